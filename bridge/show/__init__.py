@@ -1,0 +1,1 @@
+"""The show file and the chip profiles: reading them, and saying what is wrong with them."""

@@ -1,0 +1,170 @@
+"""A TOML file being checked. It gathers every mistake, each with its line, before it gives up."""
+
+import json
+import re
+import tomllib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from bridge.errors import UserError
+from bridge.show.keys import Table, choices_of
+from bridge.show.locate import Where, folded, key_lines
+from bridge.show.textfile import LEGACY_ENCODING, TextFile, read_text
+from bridge.text import either, nearest, printable, suggestion
+
+MAX_MISTAKES = 200
+MAX_LINE_CHARACTERS = 20_000  # tomllib's time grows with the square of a dotted key's length
+
+T = TypeVar("T", bound=Table)
+
+_LOOKALIKES = {
+    "\u201c\u201d\u201e\u2018\u2019": 'It has typographic quotes: use plain ones (").',
+    "\u00a0\u202f\u200b\u3000\ufeff": "It has a non-breaking or invisible space: use a plain one.",
+    "\0": "It has zero bytes: the file is damaged, or is not text.",
+}
+
+
+@dataclass(frozen=True, order=True)
+class Remark:
+    """A mistake or a warning, and where it stands."""
+
+    file: str
+    line: int
+    key: str
+    text: str
+
+    def __str__(self) -> str:
+        return printable(": ".join(filter(None, [f"{self.file}:{self.line}", self.key, self.text])))
+
+
+class ShowError(UserError):
+    """All the mistakes of a show file or a chip profile."""
+
+    def __init__(self, mistakes: list[Remark]) -> None:
+        self.mistakes = sorted(mistakes)
+        super().__init__("\n".join(map(str, self.mistakes)))
+
+
+def quoted(value: object) -> str:
+    """A value as the user would have typed it, cut short."""
+    text = json.dumps(value, default=str, ensure_ascii=False)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+class Document:
+    def __init__(self, path: Path, file: TextFile | None = None) -> None:
+        self.path = path
+        file = file or read_text(path)
+        self._text = file.text
+        self.mistakes: list[Remark] = []
+        self.warnings: list[Remark] = []
+        self._faulted: set[Where] = set()
+        self.data = self._parse()
+        if file.encoding == LEGACY_ENCODING:
+            line = next(n for n, text in enumerate(self._text.split("\n"), 1) if not text.isascii())
+            text = "the file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
+            self.warnings.append(Remark(str(path), line, "", text))
+
+    def mistake(self, where: Where, text: str) -> None:
+        """Note a mistake, unless this key has one already: the second would only follow from it."""
+        if not self.faulted(where):
+            self._faulted.add(folded(where))
+            self.mistakes.append(self._remark(where, text))
+        if len(self.mistakes) >= MAX_MISTAKES:
+            self.finish()
+
+    def faulted(self, where: Where) -> bool:
+        return folded(where) in self._faulted or folded(where[:-1]) in self._faulted
+
+    def warn(self, where: Where, text: str) -> None:
+        if len(self.warnings) < MAX_MISTAKES:
+            self.warnings.append(self._remark(where, text))
+
+    def finish(self) -> None:
+        if self.mistakes:
+            raise ShowError(self.mistakes)
+
+    def table(self, model: type[T], where: Where, data: object) -> T:
+        """Check one table. A bad key gets its default, so that the checks across tables can go on."""
+        if not isinstance(data, dict):
+            self.mistake(where, f"found {quoted(data)}; allowed: a table of keys.")
+            return model()
+        values = self._known_keys(model, where, data)
+        for key in model.required:
+            if key not in values:
+                self.mistake((*where, key), f"this key is missing; give {model.model_fields[key].description}.")
+        try:
+            return model.model_validate(values)
+        except ValidationError as error:
+            for key in dict.fromkeys(str(found["loc"][0]) for found in error.errors()):
+                self.mistake((*where, key), _bad_value(model, key, values.pop(key)))
+            return model.model_validate(values)
+
+    def _known_keys(self, model: type[Table], where: Where, data: dict[str, Any]) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        known = model.model_fields
+        for typed, value in data.items():
+            key = typed.lower()
+            if key in values:
+                self.mistake((*where, key), "this key stands twice, in different letter case. Remove one.")
+            elif key in known:
+                values[key] = value
+            else:
+                self.mistake((*where, typed), f"unknown key.{suggestion(key, known)} Allowed: {either(known)}.")
+                if (meant := nearest(key, known)) and meant not in map(str.lower, data):
+                    self._faulted.add(folded((*where, meant)))
+        return values
+
+    @cached_property
+    def _lines(self) -> dict[Where, int]:
+        return key_lines(self._text)
+
+    def _remark(self, where: Where, text: str) -> Remark:
+        ways = (folded(where[:length]) for length in range(len(where), 0, -1))
+        line = next((self._lines[way] for way in ways if way in self._lines), 1)
+        key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:64]}" for part in where)
+        return Remark(str(self.path), line, key.removeprefix("."), text)
+
+    def _parse(self) -> dict[str, Any]:
+        lines = self._text.split("\n")
+        for line, text in enumerate(lines, 1):
+            if len(text) > MAX_LINE_CHARACTERS:
+                raise self._not_toml(line, f"the line is longer than {MAX_LINE_CHARACTERS:,} characters.")
+        try:
+            return tomllib.loads(self._text)
+        except RecursionError:
+            raise self._not_toml(1, "brackets are nested too deeply.") from None
+        except ValueError as error:
+            place = re.search(r"at line (\d+)", str(error))
+            line = int(place[1]) if place else self._text.rstrip().count("\n") + 1
+            raise self._not_toml(line, f"{str(error)[:200]}. {_syntax_hint(lines[line - 1])}") from None
+
+    def _not_toml(self, line: int, text: str) -> ShowError:
+        return ShowError([Remark(str(self.path), line, "", f"not valid TOML: {text}")])
+
+
+def _bad_value(model: type[Table], key: str, value: object) -> str:
+    field = model.model_fields[key]
+    text = f"found {quoted(value)}; allowed: {field.description}."
+    if not isinstance(value, str):
+        return text
+    if re.fullmatch(r"[\d_.]+|true|false", value):
+        return f"{text} Numbers, true and false stand without quotes."
+    return text + suggestion(value, choices_of(field))
+
+
+def _syntax_hint(line: str) -> str:
+    for characters, hint in _LOOKALIKES.items():
+        if any(character in line for character in characters):
+            return hint
+    if re.search(r"=\s*\d+,\d", line):
+        return "Write numbers as 2.2 or 2_000_000, without commas."
+    if re.search(r"=\s*(true|false)\b", line, re.IGNORECASE):
+        return "Write true and false in lower case."
+    if re.search(r"=\s*[A-Za-z/]", line):
+        return 'Text stands in quotes, as in chip = "ws2805".'
+    return f"The line reads: {line.strip()[:80]}"

@@ -1,0 +1,106 @@
+"""From a show file to a Show, or to all of its mistakes."""
+
+import socket
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+
+from bridge.show import schema
+from bridge.show.document import Document, quoted
+from bridge.show.fixtures import FixtureReader, warn_of_overlaps
+from bridge.show.looks import check_against_chip
+from bridge.show.model import Fixture, Output, Show
+from bridge.show.outputs import OutputReader, check_length
+from bridge.show.textfile import TextFile
+from bridge.text import either, ranges, suggestion
+
+_Outputs = dict[str, tuple[schema.OutputKeys, Output | None]]  # by name in lower case
+
+
+def load_show(path: Path, *, bufsiz: int | None = None, file: TextFile | None = None) -> Show:
+    """Raises ShowError. `bufsiz` is this box's spidev limit; `file` stands in for what is on the disk."""
+    document = Document(path, file)
+    top = document.table(schema.TopKeys, (), document.data)
+    network = document.table(schema.NetworkKeys, ("network",), _or_empty(top.network))
+    artnet = document.table(schema.ArtNetKeys, ("artnet",), _or_empty(top.artnet))
+    sacn = document.table(schema.SacnKeys, ("sacn",), _or_empty(top.sacn))
+    tables = _read_outputs(document, _or_empty(top.output))
+    fixtures = _read_fixtures(document, [] if top.fixture is None else top.fixture, tables)
+    outputs = _with_fixtures([output for _, output in tables.values() if output], fixtures)
+    for output in outputs:
+        check_length(document, output, bufsiz)
+    name = top.name or socket.gethostname()
+    show = Show(path, name, top.on_exit, network, artnet, sacn, outputs, tuple(fixtures))
+    _check_inputs(document, show)
+    document.finish()
+    warn_of_overlaps(document, fixtures)
+    for output in outputs:
+        if not output.fixtures:
+            document.warn(("output", output.name), "no fixture is on this output, so it is left alone.")
+    return replace(show, warnings=tuple(sorted(document.warnings)))
+
+
+def _or_empty(table: object) -> object:
+    return {} if table is None else table
+
+
+def _read_outputs(document: Document, tables: object) -> _Outputs:
+    if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
+        document.mistake(("output",), "each output is a table with a name, such as [output.truss].")
+        return {}
+    if len(tables) > schema.MAX_OUTPUTS:
+        document.mistake(("output",), f"there are {len(tables)} outputs; the limit is {schema.MAX_OUTPUTS}.")
+        document.finish()
+    reader = OutputReader(document)
+    outputs: _Outputs = {}
+    for name, table in tables.items():
+        where = ("output", name)
+        if not (0 < len(name) <= 64 and name.isprintable()):
+            document.mistake(where, f"found the name {quoted(name)}; allowed: 1 to 64 printable characters.")
+        if name.lower() in outputs:
+            document.mistake(where, "two outputs have this name, in different letter case. Rename one.")
+        keys = document.table(schema.OutputKeys, where, table)
+        if output := reader.read(name, keys):
+            check_against_chip(document, output.chip, (where, keys))
+        outputs[name.lower()] = keys, output
+    return outputs
+
+
+def _read_fixtures(document: Document, tables: object, outputs: _Outputs) -> list[Fixture]:
+    if not isinstance(tables, list):
+        document.mistake(("fixture",), "each fixture starts with the line [[fixture]], in double brackets.")
+        return []
+    if len(tables) > schema.MAX_FIXTURES:
+        document.mistake(("fixture",), f"there are {len(tables)} fixtures; the limit is {schema.MAX_FIXTURES}.")
+        return []
+    reader = FixtureReader(document)
+    fixtures = []
+    for index, table in enumerate(tables):
+        keys = document.table(schema.FixtureKeys, ("fixture", index), table)
+        defaults, output = outputs.get(keys.output.lower(), (None, None))
+        if defaults and output:
+            fixtures.append(reader.read(index, keys, output.name, output.chip, defaults))
+        elif not defaults and not document.faulted(("output",)):
+            allowed = f"Allowed: {either(list(outputs)[:20])}." if outputs else "Add an output first."
+            text = f'there is no output "{keys.output}".{suggestion(keys.output, outputs)} {allowed}'
+            document.mistake(("fixture", index, "output"), text)
+    return fixtures
+
+
+def _with_fixtures(outputs: list[Output], fixtures: list[Fixture]) -> tuple[Output, ...]:
+    by_output = defaultdict(list)
+    for fixture in fixtures:
+        by_output[fixture.output].append(fixture)
+    return tuple(replace(output, fixtures=tuple(by_output[output.name])) for output in outputs)
+
+
+def _check_inputs(document: Document, show: Show) -> None:
+    ports: dict[int, str] = {}
+    for table, keys in (("artnet", show.artnet), ("sacn", show.sacn)):
+        if keys.enabled and ports.setdefault(keys.port, table) != table:
+            document.mistake((table, "port"), f"[{ports[keys.port]}] uses port {keys.port}. Choose another.")
+    if not ports:
+        document.warn(("sacn", "enabled"), "every protocol is switched off, so no console can reach this box.")
+    beyond = [universe for universe in show.universes if show.artnet.port_address(universe) is None]
+    if beyond and show.artnet.enabled:
+        document.warn(("artnet",), f"Art-Net ends at 32767, so it cannot reach universes {ranges(beyond)}.")

@@ -1,0 +1,57 @@
+"""Finds the line of each key in valid TOML, which tomllib does not tell."""
+
+import re
+from collections import Counter
+
+Where = tuple[str | int, ...]
+"""The way to a value, such as ("fixture", 2, "pixels")."""
+
+_TOKEN = re.compile(
+    r'''"""(?:\\.|[^\\])*?"{3,5}'''
+    r"""|'''.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|\#[^\n]*|[\w-]+|[^ \t]""",
+    re.DOTALL,
+)
+
+
+def folded(where: Where) -> Where:
+    return tuple(part.lower() if isinstance(part, str) else part for part in where)
+
+
+def key_lines(text: str) -> dict[Where, int]:
+    """The first line on which each table and key stands, by its way in lower case."""
+    lines: dict[Where, int] = {}
+    items: Counter[Where] = Counter()
+    table: Where = ()
+    for line, tokens in _statements(text):
+        if tokens[:2] == ["[", "["]:
+            array = _key(tokens)
+            where = table = (*array, items[array])
+            items[array] += 1
+        elif tokens[0] == "[":
+            where = table = _key(tokens)
+        else:
+            where = (*table, *_key(tokens[: tokens.index("=")]))
+        for length in range(1, len(where) + 1):
+            lines.setdefault(where[:length], line)
+    return lines
+
+
+def _key(tokens: list[str]) -> Where:
+    return tuple(token.strip("\"'").lower() for token in tokens if token not in ("[", "]", "."))
+
+
+def _statements(text: str) -> list[tuple[int, list[str]]]:
+    """Each header or assignment, which may run over several lines, with its first line."""
+    statements: list[tuple[int, list[str]]] = []
+    line, depth, fresh = 1, 0, True
+    for token in _TOKEN.findall(text):
+        if token == "\n":
+            fresh = depth == 0
+        elif not token.startswith("#"):
+            if fresh:
+                statements.append((line, []))
+                fresh = False
+            statements[-1][1].append(token)
+            depth += (token in ("[", "{")) - (token in ("]", "}"))
+        line += token.count("\n")
+    return statements

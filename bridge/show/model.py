@@ -1,0 +1,105 @@
+"""A show that has passed its checks, with every default filled in."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from bridge.show.addressing import Span
+from bridge.show.chips import Chip
+from bridge.show.document import Remark
+from bridge.show.schema import ArtNetKeys, NetworkKeys, SacnKeys
+
+VIRTUAL = "virtual"
+
+
+@dataclass(frozen=True)
+class Look:
+    order: str
+
+
+@dataclass(frozen=True)
+class Fixture:
+    name: str
+    output: str
+    pixels: int
+    width: int
+    look: Look
+    spans: tuple[Span, ...]
+
+    @property
+    def channels(self) -> int:
+        return sum(span.length for span in self.spans)
+
+
+@dataclass(frozen=True)
+class Port:
+    """A device and its settings. When any of this changes, the device is opened anew."""
+
+    device: str
+    speed_hz: int | None = None  # for SPI; the next two are for serial
+    protocol: str | None = None
+    baud: int | None = None
+
+    @property
+    def spi(self) -> tuple[int, int] | None:
+        """The bus and the chip select."""
+        match = re.fullmatch(r"/dev/spidev([0-9]{1,5})\.([0-9]{1,3})", self.device)
+        return (int(match[1]), int(match[2])) if match else None
+
+    @property
+    def is_virtual(self) -> bool:
+        return self.device == VIRTUAL
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    chip: Chip
+    port: Port
+    invert: bool
+    fixtures: tuple[Fixture, ...] = ()
+
+    @cached_property
+    def pixels(self) -> int:
+        return sum(fixture.pixels for fixture in self.fixtures)
+
+    @cached_property
+    def channels(self) -> int:
+        """How many the console has to send."""
+        return sum(fixture.channels for fixture in self.fixtures)
+
+    @property
+    def speed_hz(self) -> int:
+        return self.port.speed_hz or self.chip.speed_hz
+
+    @property
+    def spi_frame_bytes(self) -> int:
+        return self.chip.frame_bytes(self.pixels, self.speed_hz)
+
+
+@dataclass(frozen=True)
+class Show:
+    path: Path
+    name: str
+    on_exit: str
+    network: NetworkKeys
+    artnet: ArtNetKeys
+    sacn: SacnKeys
+    outputs: tuple[Output, ...]
+    fixtures: tuple[Fixture, ...]  # in file order
+    warnings: tuple[Remark, ...] = ()
+
+    @cached_property
+    def universes(self) -> list[int]:
+        return sorted({span.universe for fixture in self.fixtures for span in fixture.spans})
+
+    @cached_property
+    def lines(self) -> dict[str, tuple[Output, ...]]:
+        """The outputs that have pixels, by the device that they share."""
+        lines: dict[str, tuple[Output, ...]] = {}
+        for output in self.outputs:
+            if output.pixels:
+                key = f"{VIRTUAL} {output.name}" if output.port.is_virtual else output.port.device
+                lines[key] = (*lines.get(key, ()), output)
+        return lines

@@ -1,0 +1,84 @@
+"""Every key of the show file, with its default and its limits. docs/show-file.md gives their meaning."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from bridge.show.carriers import CARRIERS
+from bridge.show.keys import Table, Word, flag, nested, number, one_of, text, whole
+
+SLOTS = 512
+MAX_UNIVERSE = 63999  # E1.31's highest
+MAX_PORT_ADDRESS = 32767  # Art-Net's
+MAX_PIXELS = 65536  # on one output
+MAX_OUTPUTS = 1024
+MAX_FIXTURES = 20_000
+MAX_UNIVERSES = 16384
+
+
+class TopKeys(Table):
+    name: str | None = text(None)
+    on_exit: Word = one_of("black", ["black", "hold"])
+    network: Any = nested("the table [network]")
+    artnet: Any = nested("the table [artnet]")
+    sacn: Any = nested("the table [sacn]")
+    output: Any = nested("tables such as [output.truss]")
+    fixture: Any = nested("tables that start with [[fixture]]")
+
+
+class NetworkKeys(Table):
+    interfaces: list[Annotated[str, Field(pattern=r"^[!-.0-9;-~]{1,15}$")]] | None = Field(
+        None, min_length=1, max_length=32, description='a list of 1 to 32 interface names, such as ["eth0"]'
+    )
+    merge: Word = one_of("htp", ["htp", "ltp"])
+
+
+class ArtNetKeys(Table):
+    enabled: bool = flag(True)
+    port: int = whole(6454, 1, 65535)
+    priority: int = whole(100, 0, 200)
+    loss_seconds: float = number(10, 0.1, 86400)
+    first_universe: int = whole(0, 0, MAX_PORT_ADDRESS)
+
+    def port_address(self, universe: int) -> int | None:
+        """The Art-Net number of a universe, if Art-Net's 15 bits reach that far."""
+        port_address = universe - 1 + self.first_universe
+        return port_address if port_address <= MAX_PORT_ADDRESS else None
+
+    def universe(self, port_address: int) -> int:
+        return port_address + 1 - self.first_universe
+
+
+class SacnKeys(Table):
+    enabled: bool = flag(True)
+    port: int = whole(5568, 1, 65535)
+    loss_seconds: float = number(2.5, 0.1, 86400)
+    strict_sync: bool = flag(False)
+
+
+class LookKeys(Table):
+    """These stand on a fixture, or on an output as the default of its fixtures."""
+
+    order: Word | None = text(None, 'the channels\' letters in wire order, such as "grb" or "grbwc"')
+
+
+class OutputKeys(LookKeys):
+    required = ("chip", "device")
+
+    chip: str = text("", "a name from `pixelbridge chips`, or the path of a profile", most=1024)
+    device: str = text("", '"/dev/spidev0.0" or the like, the path of a serial port, or "virtual"', most=1024)
+    speed_hz: int | None = whole(None, 1, 1_000_000_000)
+    protocol: Word | None = one_of(None, CARRIERS)
+    baud: int | None = whole(None, 1200, 100_000_000)
+    invert: bool = flag(False)
+
+
+class FixtureKeys(LookKeys):
+    required = ("output", "pixels")
+
+    name: str | None = text(None)
+    output: str = text("", "the name of an output")
+    pixels: int = whole(1, 1, MAX_PIXELS)
+    universe: int | None = whole(None, 1, MAX_UNIVERSE)
+    address: int | None = whole(None, 1, SLOTS)
+    universe_size: int | None = whole(None, 1, SLOTS)
