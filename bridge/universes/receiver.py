@@ -1,0 +1,249 @@
+"""All patched universes and their streams: who is admitted, who has timed out, and what is due."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+from bridge.universes.assembler import Assembler
+from bridge.universes.feed import Batch, Feed
+from bridge.universes.stream import Source, State, Stream
+from bridge.universes.sync import MAX_SYNC_GROUPS, SyncGroup, SyncKey
+from bridge.universes.universe import Universe
+
+START_WAIT_S = 2.5  # for a first source, before the loss look
+SLOT_PRIORITIES_LOSS_S = 2.5
+_JOIN_S = 0.1  # a sender that was running before us is heard within this time
+_SWEEP_S = 1.0
+_TOGETHER_S = 0.05  # the streams of one frame time out in one step, so that the change is one frame
+
+SourceEvent = Callable[[Stream, str], None]
+
+
+class Receiver:
+    def __init__(self, now: float, on_source: SourceEvent = lambda stream, event: None) -> None:
+        """`on_source` hears when a source has "started", "stopped" or "timed out"."""
+        self.universes: dict[int, Universe] = {}
+        self.assemblers: dict[str, Assembler] = {}
+        self.sync_groups: dict[SyncKey, SyncGroup] = {}
+        self._on_source = on_source
+        self._readers: dict[int, list[Assembler]] = {}
+        self._gathering: set[Feed] = set()
+        self._streams_of: Counter[Source] = Counter()
+        self._started_at = now
+        self._sweep_at = now + _SWEEP_S
+        self._remix_at = math.inf
+
+    def streams(self) -> Iterator[Stream]:
+        for universe in self.universes.values():
+            yield from universe.streams.values()
+
+    def patch(self, lines: Mapping[str, Iterable[int]], ltp: bool, now: float) -> None:
+        """Say which universes each line reads. Those that stay keep their sources and their levels."""
+        wanted = {name: sorted(set(numbers)) for name, numbers in lines.items()}
+        numbers = sorted({number for numbers in wanted.values() for number in numbers})
+        self.universes, before = {n: self.universes.get(n) or Universe(n) for n in numbers}, self.universes
+        kept = {k: a for k, a in self.assemblers.items() if list(a.universes) == wanted.get(k)}
+        for name, assembler in self.assemblers.items():
+            if name not in kept:
+                assembler.on_frame = lambda now: None
+                for stream in (
+                    s for u in assembler.universes.values() for s in u.streams.values() if s.takers
+                ):
+                    assembler.release(stream, now)
+                assembler.remix(now)
+        for number in before.keys() - self.universes.keys():
+            for stream in list(before[number].streams.values()):
+                self._forget(before[number], stream, now)
+        self.assemblers = {name: kept.get(name) or self._assembler(wanted[name], now) for name in wanted}
+        self._readers = defaultdict(list)
+        for assembler in self.assemblers.values():
+            for number in assembler.universes:
+                self._readers[number].append(assembler)
+        for universe in self.universes.values():
+            universe.ltp = ltp
+        for stream in self.streams():
+            if stream.takers:
+                self._attach(stream)
+        for stream in self.streams():
+            if stream.takers:
+                self._recount(stream)
+
+    def _assembler(self, numbers: list[int], now: float) -> Assembler:
+        assembler = Assembler({n: self.universes[n] for n in numbers}, self._gathering, now + START_WAIT_S)
+        for number in numbers:
+            if readers := self._readers.get(number):
+                assembler.inherit(number, readers[0])
+        return assembler
+
+    def admit(self, universe: Universe, source: Source, now: float) -> Stream | None:
+        """This source's stream in the universe, made if need be. None if there is no room."""
+        stream = universe.streams.get(source)
+        if stream and stream.state is State.RETIRED:
+            self.remove(stream, now, "timed out")
+            stream = None
+        return stream or universe.add(source, now)
+
+    def deliver(self, stream: Stream, levels: bytes, now: float) -> None:
+        """Runs for every packet of levels."""
+        stream.heard_at = now
+        stream.levels = levels
+        stream.packets += 1
+        if stream.state is not State.LIVE:
+            self._wake(stream)
+        sync = stream.sync
+        if sync is not None and sync.holds:
+            sync.held[stream] = levels
+        else:
+            for take in stream.takers:
+                take(stream, levels, now)
+
+    def deliver_frame(self, batch: Batch, now: float) -> None:
+        """For a source that says itself where its frames end."""
+        for stream, levels in batch.items():
+            stream.heard_at, stream.levels = now, levels
+            stream.packets += 1
+            if stream.state is not State.LIVE:
+                self._wake(stream)
+        self._show(batch, now)
+
+    def set_slot_priorities(self, stream: Stream, priorities: bytes | None, now: float) -> None:
+        stream.slot_priorities_at = now
+        if priorities != stream.slot_priorities:
+            stream.slot_priorities = priorities
+            self.universes[stream.universe].review()
+            for assembler in self._readers[stream.universe]:
+                assembler.remix_soon(stream.universe, now)
+            self._note_remixes(stream)
+            self._sweep_at = min(self._sweep_at, now + SLOT_PRIORITIES_LOSS_S)
+
+    def remove(self, stream: Stream, now: float, why: str = "stopped") -> None:
+        """End a stream at once. The others take over, or the universe is lost."""
+        universe = self.universes[stream.universe]
+        for assembler in self._readers[stream.universe] if stream.takers else ():
+            assembler.release(stream, now)
+        self._forget(universe, stream, now, why)
+        if not universe.in_state(State.LIVE):
+            for silent in universe.in_state(State.SILENT):
+                self._forget(universe, silent, now, "timed out")
+
+    def _forget(self, universe: Universe, stream: Stream, now: float, why: str = "") -> None:
+        universe.remove(stream)
+        self.join_sync(stream, None)
+        stream.state = State.RETIRED
+        if not stream.takers:
+            return
+        for assembler in self._readers[stream.universe]:
+            assembler.detach(stream, now)
+        self._note_remixes(stream)
+        self._streams_of[stream.source] -= 1
+        if not self._streams_of[stream.source]:
+            del self._streams_of[stream.source]
+            if why:
+                self._on_source(stream, why)
+
+    def _wake(self, stream: Stream) -> None:
+        was_new, stream.state = stream.state is State.NEW, State.LIVE
+        self._sweep_at = min(self._sweep_at, stream.heard_at + stream.loss_s)
+        self._attach(stream)
+        if was_new:
+            self._streams_of[stream.source] += 1
+            if self._streams_of[stream.source] == 1:
+                self._on_source(stream, "started")
+
+    def _attach(self, stream: Stream) -> None:
+        readers = self._readers[stream.universe]
+        stream.takers = [reader.attach(stream, self._started_at + _JOIN_S).take for reader in readers]
+
+    def _recount(self, stream: Stream) -> None:
+        for assembler in self._readers[stream.universe]:
+            assembler.recount(stream)
+
+    def _note_remixes(self, stream: Stream) -> None:
+        self._remix_at = min(self._remix_at, *(reader.remix_at for reader in self._readers[stream.universe]))
+
+    def sync_group(self, key: SyncKey, loss_s: float) -> SyncGroup | None:
+        """None past the limit, and then the sender's data is shown without sync."""
+        if key not in self.sync_groups and len(self.sync_groups) < MAX_SYNC_GROUPS:
+            self.sync_groups[key] = SyncGroup(loss_s)
+        return self.sync_groups.get(key)
+
+    def join_sync(self, stream: Stream, group: SyncGroup | None) -> None:
+        if stream.sync is not group:
+            if stream.sync:
+                stream.sync.held.pop(stream, None)
+            stream.sync = group
+
+    def synchronise(self, group: SyncGroup, now: float) -> None:
+        if not group.holds:
+            group.holds = True
+            for feed in [f for f in self._gathering if any(s.sync is group for s in f.waiting)]:
+                feed.release(now)
+        group.synced_at = now
+        self._release_held(group, now)
+
+    def _release_held(self, group: SyncGroup, now: float) -> None:
+        held, group.held = group.held, {}
+        self._show(held, now)
+
+    def _show(self, batch: Batch, now: float) -> None:
+        shares: dict[Assembler, Batch] = defaultdict(dict)
+        for stream, levels in batch.items():
+            for assembler in self._readers[stream.universe]:
+                shares[assembler][stream] = levels
+        for assembler, share in shares.items():
+            assembler.show(share, now)
+
+    def next_due(self) -> float:
+        """When `tick` has something to do."""
+        due = min(self._sweep_at, self._remix_at)
+        for feed in self._gathering:
+            due = min(due, feed.deadline())
+        return due
+
+    def tick(self, now: float) -> None:
+        for feed in [feed for feed in self._gathering if feed.deadline() <= now]:
+            feed.release(now)
+        if self._sweep_at <= now:
+            self._sweep(now)
+        if self._remix_at <= now:
+            self._remix_at = math.inf
+            for assembler in self.assemblers.values():
+                assembler.remix(now)
+
+    def _sweep(self, now: float) -> None:
+        self._sweep_at = now + _SWEEP_S
+        in_use = set()
+        for stream in list(self.streams()):
+            self._age(stream, now)
+            in_use.add(stream.sync)
+        for key, group in list(self.sync_groups.items()):
+            if group.gives_up_at() <= now:
+                group.holds = False
+                self._release_held(group, now)
+            self._sweep_at = min(self._sweep_at, group.gives_up_at())
+            if group not in in_use:
+                del self.sync_groups[key]
+
+    def _age(self, stream: Stream, now: float) -> None:
+        universe = self.universes[stream.universe]
+        if universe.streams.get(stream.source) is not stream:
+            return  # it went with the last live stream of its universe, earlier in this sweep
+        stream.measure_rate(now)
+        if stream.slot_priorities is not None:
+            self._age_slot_priorities(stream, now)
+        expires_at = stream.heard_at + stream.loss_s
+        if expires_at > now:
+            self._sweep_at = min(self._sweep_at, expires_at + _TOGETHER_S)
+        elif stream.state is State.LIVE and len(universe.in_state(State.LIVE)) > 1:
+            stream.state = State.SILENT
+            self._recount(stream)
+        elif stream.state is not State.SILENT:
+            self.remove(stream, now, "timed out")
+
+    def _age_slot_priorities(self, stream: Stream, now: float) -> None:
+        expires_at = stream.slot_priorities_at + SLOT_PRIORITIES_LOSS_S
+        # Only while its levels go on: a console that has vanished must not seize all slots as it goes.
+        if expires_at <= stream.heard_at:
+            self.set_slot_priorities(stream, None, now)
+        elif expires_at > now:
+            self._sweep_at = min(self._sweep_at, expires_at + _TOGETHER_S)

@@ -1,0 +1,101 @@
+"""Learns how a sender without sync paces its universes, to tell where its frames begin and end.
+
+Most send a frame in one burst, and then it is enough to count the universes. Some spread them
+out, even evenly over the whole frame time. For those, two things are learnt from each cycle
+(every universe once, up to the first repeat):
+
+- how long to wait for the next universe before showing an incomplete frame;
+- which universe opens a frame, for when a lost packet or a late start has put the count out of step.
+"""
+
+from itertools import pairwise
+
+from bridge.universes.stream import Stream
+
+# With the 1 ms steps of the loop's timer, this gets a lone universe out within 10 ms.
+LONE_WAIT_S = 0.007
+
+_BURST_S = 0.001
+_MAX_SPACING_S = 0.06  # universes further apart than this are separate changes, not one frame
+_HICCUP_S = 0.015  # the stall that is forgiven a steady sender in the middle of a frame
+_PAUSE_S = 0.25  # a sender that is quiet for this long has stopped streaming
+_CLEARLY = 1.3  # how much longer than the others a gap must be to mark the end of a frame
+_TRUST = 3  # cycles
+_MAX_SCORE = 16
+
+
+class Rhythm:
+    def __init__(self) -> None:
+        self.opener: Stream | None = None  # set only where no pause could put the count back in step
+        self.first_heard: Stream | None = None  # set if the sender began while we were listening
+        self._spacing_s = 0.0  # between the universes of a frame
+        self._rest_s = 0.0  # between frames
+        self._whole_cycles = 0
+        self._broken_cycles = 0
+        self._same_order = 0  # rises while the order stays the same, and falls fast when it does not
+        self._believed: Stream | None = None
+        self._believed_by_timing = False
+        self._candidate: Stream | None = None
+        self._votes = 0
+
+    def patience_s(self, gathered: int) -> float:
+        """How long after its latest universe an incomplete frame is shown."""
+        patience_s = 2 * self._spacing_s
+        if gathered > 1 and self._whole_cycles >= _TRUST:
+            patience_s += _HICCUP_S
+        if self._rest_s > self._spacing_s * _CLEARLY:
+            # Give up before the next frame begins, so that a lost packet spoils one frame only.
+            patience_s = min(patience_s, 0.3 * self._spacing_s + 0.7 * self._rest_s)
+        return max(patience_s, LONE_WAIT_S)
+
+    def learn(self, cycle: dict[Stream, float], repeated: Stream, live: int, now: float) -> None:
+        """`cycle` holds each stream's time of arrival, in order; `repeated` has just come again."""
+        times = [*cycle.values(), now]
+        if len(cycle) < max(live, 2):
+            self._learn_from_broken(now - times[-2])
+            return
+        self._whole_cycles += 1
+        self._broken_cycles = 0
+        rest_s = now - times[-2]
+        if times[-2] - times[0] < _BURST_S and rest_s > LONE_WAIT_S + _BURST_S:
+            self._spacing_s, self._rest_s, self.opener = self._spacing_s / 2, rest_s, None
+            return
+        gaps = [later - earlier for earlier, later in pairwise(times)]
+        spacing_s, self._rest_s = sorted(gaps)[-2:]
+        if spacing_s > _MAX_SPACING_S or self._rest_s > _PAUSE_S:
+            spacing_s = min(spacing_s, LONE_WAIT_S / 2)
+        self._spacing_s = max(spacing_s, 0.8 * self._spacing_s)
+        self._learn_opener([*cycle, repeated], gaps, self._rest_s > spacing_s * _CLEARLY + _BURST_S / 2)
+
+    def _learn_from_broken(self, pause_s: float) -> None:
+        """One broken cycle is a lost packet. More mean that the sender skips unchanged universes."""
+        self._whole_cycles = 0
+        self._broken_cycles += 1
+        if self._broken_cycles > 2 or pause_s > _MAX_SPACING_S * 2:
+            self._spacing_s, self._same_order, self.opener = 0.0, 0, None
+
+    def _learn_opener(self, order: list[Stream], gaps: list[float], has_rest: bool) -> None:
+        same = order[0] is order[-1]
+        self._same_order = max(-_MAX_SCORE, min(_MAX_SCORE, self._same_order + (1 if same else -4)))
+        if has_rest:
+            self._vote(order[gaps.index(max(gaps)) + 1], by_timing=True)
+        elif same and not self._believed_by_timing:
+            lowest = min(order, key=lambda stream: stream.universe)
+            self._vote(_first_of_new_number(order[1:]) or self.first_heard or lowest, by_timing=False)
+        needed = self._rest_s < self.patience_s(1) * _CLEARLY
+        self.opener = self._believed if needed and self._same_order >= _TRUST else None
+
+    def _vote(self, stream: Stream, by_timing: bool) -> None:
+        """A single stall looks like the end of a frame too, so a belief takes several cycles in a row."""
+        self._votes = self._votes + 1 if stream is self._candidate else 1
+        self._candidate = stream
+        if self._votes >= _TRUST:
+            self._believed, self._believed_by_timing = stream, by_timing
+
+
+def _first_of_new_number(order: list[Stream]) -> Stream | None:
+    """Most senders give all universes of a frame the same sequence number."""
+    steps = [(later.sequence - earlier.sequence) % 256 for earlier, later in pairwise(order)]
+    if sum(steps) == 1:
+        return order[steps.index(1) + 1]
+    return order[0] if sum(steps) == 0 and order[0].sequence else None

@@ -1,0 +1,54 @@
+"""What one source sends to one universe."""
+
+from collections.abc import Callable
+from enum import Enum
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from bridge.universes.sync import SyncGroup
+
+
+class Source(NamedTuple):
+    """The address is part of it because every xLights shares one CID, and so does every FPP."""
+
+    protocol: str
+    address: str
+    identity: bytes = b""  # the CID in sACN, the physical port in Art-Net
+
+
+class State(Enum):
+    NEW = "new"  # known, but it has sent no levels yet
+    LIVE = "live"
+    SILENT = "silent"  # timed out; its look stays until a backup proves to be alive
+    RETIRED = "retired"  # out of the merge, about to be forgotten
+
+
+Taker = Callable[["Stream", bytes, float], None]
+
+
+class Stream:
+    def __init__(self, source: Source, universe: int, lane: int, now: float) -> None:
+        self.source = source
+        self.universe = universe
+        self.lane = lane  # tells apart the streams that one host sends to one universe
+        self.state = State.NEW
+        self.name = ""
+        self.priority = 0
+        self.loss_s = 0.0
+        self.heard_at = now
+        self.sequence = 0
+        self.levels = b""  # the latest, which may still be waiting for the rest of their frame
+        self.slot_priorities: bytes | None = None
+        self.slot_priorities_at = now
+        self.sync: SyncGroup | None = None
+        self.takers: list[Taker] = []  # one for each line that reads this universe
+        self.packets = 0
+        self.rate_hz = 0.0
+        self._counted = (0, now)
+
+    def measure_rate(self, now: float) -> None:
+        packets, since = self._counted
+        # A still scene may come only every 4 s, so wait for a packet before calling the rate zero.
+        if now - since >= (0.9 if self.packets > packets else 4.5):
+            self.rate_hz = (self.packets - packets) / (now - since)
+            self._counted = (self.packets, now)

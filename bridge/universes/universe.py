@@ -1,0 +1,70 @@
+"""One patched universe: its sources, and which of them has the say."""
+
+from collections.abc import Mapping
+from itertools import count
+
+from bridge.universes.merge import Offer, merge, winning
+from bridge.universes.stream import Source, State, Stream
+
+MAX_SOURCES = 8
+
+
+class Universe:
+    def __init__(self, number: int) -> None:
+        self.number = number
+        self.ltp = False
+        self.streams: dict[Source, Stream] = {}  # in the order in which they last sent a frame
+        self.sole: Stream | None = None  # the usual case, which needs no merge
+
+    def add(self, source: Source, now: float) -> Stream | None:
+        """None when full: the established sources keep the string."""
+        if len(self.streams) >= MAX_SOURCES:
+            return None
+        taken = {stream.lane for other, stream in self.streams.items() if other[:2] == source[:2]}
+        lane = next(lane for lane in count() if lane not in taken)
+        self.streams[source] = Stream(source, self.number, lane, now)
+        self.review()
+        return self.streams[source]
+
+    def remove(self, stream: Stream) -> None:
+        del self.streams[stream.source]
+        self.review()
+
+    def review(self) -> None:
+        """To be called when a stream gains or loses its per-address priorities."""
+        streams = list(self.streams.values())
+        self.sole = streams[0] if len(streams) == 1 and streams[0].slot_priorities is None else None
+
+    def in_state(self, *states: State) -> list[Stream]:
+        return [stream for stream in self.streams.values() if stream.state in states]
+
+    def heard_from(self, stream: Stream) -> None:
+        """A frame of this stream is ready to be shown.
+
+        When a cable is pulled, the main console may time out just before the backup does. So the
+        silent keep their place until the best of the rest has been heard again, and the backup's
+        look never flashes up on the way to the loss look.
+        """
+        self.streams[stream.source] = self.streams.pop(stream.source)
+        silent = self.in_state(State.SILENT)
+        if silent and stream.state is State.LIVE:
+            rivals = self.in_state(State.LIVE)
+            if all(stream.priority >= rival.priority for rival in rivals):
+                for gone in silent:
+                    gone.state = State.RETIRED
+
+    def mix(self, levels: Mapping[Stream, bytes]) -> bytes | None:
+        """Merge these levels of the universe's streams. None if it has no stream among them."""
+        offers = [
+            Offer(levels[stream], stream.priority, stream.slot_priorities)
+            for stream in self.streams.values()
+            if stream in levels and stream.state is not State.RETIRED
+        ]
+        return merge(offers, self.ltp) if offers else None
+
+    def winners(self) -> list[Stream]:
+        streams = self.in_state(State.LIVE, State.SILENT)
+        if self.sole:
+            return streams
+        wins = winning([Offer(s.levels, s.priority, s.slot_priorities) for s in streams], self.ltp)
+        return [stream for stream, won in zip(streams, wins, strict=True) if won]
