@@ -66,7 +66,9 @@ class Document:
         self.data = self._parse()
         if file.encoding == LEGACY_ENCODING:
             line = next(n for n, text in enumerate(self._text.split("\n"), 1) if not text.isascii())
-            text = "the file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
+            text = (
+                "the file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
+            )
             self.warnings.append(Remark(str(path), line, "", text))
 
     def mistake(self, where: Where, text: str) -> None:
@@ -96,7 +98,9 @@ class Document:
         values = self._known_keys(model, where, data)
         for key in model.required:
             if key not in values:
-                self.mistake((*where, key), f"this key is missing; give {model.model_fields[key].description}.")
+                self.mistake(
+                    (*where, key), f"this key is missing; give {model.model_fields[key].description}."
+                )
         try:
             return model.model_validate(values)
         except ValidationError as error:
@@ -114,7 +118,9 @@ class Document:
             elif key in known:
                 values[key] = value
             else:
-                self.mistake((*where, typed), f"unknown key.{suggestion(key, known)} Allowed: {either(known)}.")
+                self.mistake(
+                    (*where, typed), f"unknown key.{suggestion(key, known)} Allowed: {either(known)}."
+                )
                 if (meant := nearest(key, known)) and meant not in map(str.lower, data):
                     self._faulted.add(folded((*where, meant)))
         return values

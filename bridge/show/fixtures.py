@@ -30,7 +30,9 @@ class FixtureReader:
     def _name(self, index: int, keys: FixtureKeys) -> str:
         name = keys.name or f"Fixture {index + 1}"
         if name.lower() in self._names:
-            self._document.mistake(("fixture", index, "name"), f'another fixture is called "{name}". Rename one.')
+            self._document.mistake(
+                ("fixture", index, "name"), f'another fixture is called "{name}". Rename one.'
+            )
         self._names.add(name.lower())
         return name
 
@@ -39,7 +41,9 @@ class FixtureReader:
         universe = keys.universe or self._last.universe
         address = keys.address or (1 if keys.universe else self._last.last + 1)
         if size and keys.address and address > size:
-            document.mistake((*where, "address"), f"found {address}; with this universe_size it is 1 to {size}.")
+            document.mistake(
+                (*where, "address"), f"found {address}; with this universe_size it is 1 to {size}."
+            )
         spans = lay_out(universe, address, cells, width, size)
         if keys.address and spans[0].universe != universe and not size:
             document.warn(

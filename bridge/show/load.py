@@ -71,7 +71,9 @@ def _read_fixtures(document: Document, tables: object, outputs: _Outputs) -> lis
         document.mistake(("fixture",), "each fixture starts with the line [[fixture]], in double brackets.")
         return []
     if len(tables) > schema.MAX_FIXTURES:
-        document.mistake(("fixture",), f"there are {len(tables)} fixtures; the limit is {schema.MAX_FIXTURES}.")
+        document.mistake(
+            ("fixture",), f"there are {len(tables)} fixtures; the limit is {schema.MAX_FIXTURES}."
+        )
         return []
     reader = FixtureReader(document)
     fixtures = []
@@ -96,11 +98,13 @@ def _with_fixtures(outputs: list[Output], fixtures: list[Fixture]) -> tuple[Outp
 
 def _check_inputs(document: Document, show: Show) -> None:
     ports: dict[int, str] = {}
-    for table, keys in (("artnet", show.artnet), ("sacn", show.sacn)):
-        if keys.enabled and ports.setdefault(keys.port, table) != table:
-            document.mistake((table, "port"), f"[{ports[keys.port]}] uses port {keys.port}. Choose another.")
+    for table, port in show.ports.items():
+        if ports.setdefault(port, table) != table:
+            document.mistake((table, "port"), f"[{ports[port]}] uses port {port}. Choose another.")
     if not ports:
-        document.warn(("sacn", "enabled"), "every protocol is switched off, so no console can reach this box.")
+        document.warn(
+            ("sacn", "enabled"), "every protocol is switched off, so no console can reach this box."
+        )
     beyond = [universe for universe in show.universes if show.artnet.port_address(universe) is None]
     if beyond and show.artnet.enabled:
         document.warn(("artnet",), f"Art-Net ends at 32767, so it cannot reach universes {ranges(beyond)}.")

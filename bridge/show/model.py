@@ -1,7 +1,7 @@
 """A show that has passed its checks, with every default filled in."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -103,3 +103,14 @@ class Show:
                 key = f"{VIRTUAL} {output.name}" if output.port.is_virtual else output.port.device
                 lines[key] = (*lines.get(key, ()), output)
         return lines
+
+    @property
+    def ports(self) -> dict[str, int]:
+        """The UDP port of each protocol that is switched on."""
+        tables: dict[str, ArtNetKeys | SacnKeys] = {"artnet": self.artnet, "sacn": self.sacn}
+        return {protocol: keys.port for protocol, keys in tables.items() if keys.enabled}
+
+    def made_virtual(self) -> "Show":
+        """The same show, with the same bytes on each wire, on no hardware."""
+        outputs = tuple(replace(o, port=replace(o.port, device=VIRTUAL)) for o in self.outputs)
+        return replace(self, outputs=outputs)

@@ -49,7 +49,9 @@ class OutputReader:
             path = profiles[typed.lower()]
         else:
             allowed = f"{', '.join(profiles)}, or the path of a profile"
-            self._mistake(name, "chip", f'unknown chip "{typed}".{suggestion(typed, profiles)} Allowed: {allowed}.')
+            self._mistake(
+                name, "chip", f'unknown chip "{typed}".{suggestion(typed, profiles)} Allowed: {allowed}.'
+            )
             return None
         try:
             self._chips[typed] = load_chip(path)
@@ -130,7 +132,9 @@ def check_length(document: Document, output: Output, bufsiz: int | None) -> None
     elif port.protocol:
         most = CARRIERS[port.protocol].most_pixels(output.chip.channels)
         if pixels > most:
-            document.mistake(where, f"it has {pixels} pixels; {port.protocol} carries {most} of these. {split}.")
+            document.mistake(
+                where, f"it has {pixels} pixels; {port.protocol} carries {most} of these. {split}."
+            )
     elif port.spi:
         size = output.spi_frame_bytes
         found = f"a frame of {pixels} pixels takes {size} bytes, and must be one SPI transfer"

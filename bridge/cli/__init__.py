@@ -1,0 +1,54 @@
+"""The `pixelbridge` command."""
+
+import importlib
+import os
+import sys
+
+import click
+
+from bridge import __version__
+from bridge.errors import UserError
+from bridge.text import printable
+
+# Each command's module is imported only when it is called, which keeps the daemon small and quick to start.
+_COMMANDS = {
+    "demo": "demo",
+    "run": "run",
+    "check": "check",
+    "send": "send",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module = importlib.import_module(f"bridge.cli.{_COMMANDS[cmd_name]}")
+        command: click.Command = getattr(module, cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except UserError as error:
+            for line in str(error).split("\n"):
+                click.echo(printable(line), err=True)
+            ctx.exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="pixelbridge")
+def cli() -> None:
+    """Turns this box into an Art-Net and sACN pixel controller. Start with `pixelbridge demo`."""
+
+
+def main() -> None:
+    # Otherwise numpy starts a thread for each core, for linear algebra that we never do.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A name must not end a command just because the terminal's encoding lacks one of its letters.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    cli(prog_name="pixelbridge")

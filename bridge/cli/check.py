@@ -1,0 +1,71 @@
+"""`check`: every mistake in a show file, or else what the show needs."""
+
+from pathlib import Path
+
+import click
+from rich.table import Table
+
+from bridge.cli.options import show_argument
+from bridge.cli.tables import console, table
+from bridge.encoders import encoder_for
+from bridge.outputs.spi import read_bufsiz
+from bridge.show.load import load_show
+from bridge.show.model import Fixture, Output, Show
+from bridge.show.outputs import BUFSIZ_FIX, DEFAULT_BUFSIZ
+from bridge.text import count, printable, ranges
+
+
+@click.command()
+@show_argument
+def check(path: Path) -> None:
+    """Find every mistake in a show file, or print its patch."""
+    bufsiz = read_bufsiz()
+    show = load_show(path, bufsiz=bufsiz)
+    if show.fixtures:
+        console().print(patch_table(show), "", _outputs_table(show), "")
+    for warning in show.warnings:
+        click.echo(f"Warning: {warning}")
+    needed = max((output.spi_frame_bytes for output in show.outputs if output.port.spi), default=0)
+    if bufsiz is None and needed > DEFAULT_BUFSIZ:
+        click.echo(f"The box needs a spidev.bufsiz of {needed} or more, and the default is {DEFAULT_BUFSIZ}:")
+        click.echo(f"  {BUFSIZ_FIX}.")
+    sizes = (
+        count(len(show.outputs), "output"),
+        count(len(show.fixtures), "fixture"),
+        count(len(show.universes), "universe"),
+    )
+    click.echo(printable(f"{path} is good: {', '.join(sizes)}."))
+
+
+def patch_table(show: Show) -> Table:
+    def row(fixture: Fixture) -> list[object]:
+        first, last = fixture.spans[0], fixture.spans[-1]
+        port_addresses = (show.artnet.port_address(span.universe) for span in fixture.spans)
+        return [
+            fixture.name,
+            fixture.output,
+            fixture.pixels,
+            fixture.look.order,
+            f"{first.universe}/{first.address}",
+            f"{last.universe}/{last.last}",
+            ranges(number for number in port_addresses if number is not None) or "-",
+        ]
+
+    return table(["Fixture", "Output", ">Pixels", "Order", "From", "To", "Art-Net"], map(row, show.fixtures))
+
+
+def _outputs_table(show: Show) -> Table:
+    def row(output: Output, frame_s: float) -> list[object]:
+        port = output.port
+        return [
+            output.name,
+            output.chip.name,
+            port.device,
+            f"{port.protocol} {port.baud}" if port.protocol else f"{output.speed_hz / 1e6:g} MHz",
+            output.pixels,
+            f"{1 / frame_s:.1f}",
+            output.spi_frame_bytes if port.spi else "-",
+        ]
+
+    rows = [row(output, encoder_for(line).frame_s()) for line in show.lines.values() for output in line]
+    return table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">bufsiz"], rows)

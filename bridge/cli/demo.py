@@ -1,0 +1,152 @@
+"""`demo`: the real daemon on virtual strings, fed over loopback and drawn from its wire bytes."""
+
+import asyncio
+import contextlib
+import logging
+import socket
+import sys
+from dataclasses import replace
+
+import click
+import numpy as np
+from rich.console import Group, RenderableType
+from rich.live import Live
+from rich.text import Text
+
+from bridge.cli import patterns
+from bridge.cli.options import SECONDS
+from bridge.cli.sender import Sender
+from bridge.cli.strips import strip
+from bridge.cli.tables import console
+from bridge.colour.screen import screen_colours
+from bridge.daemon.inputs import PROTOCOL_NAMES
+from bridge.daemon.log import logging_to_stderr
+from bridge.daemon.node import Node
+from bridge.daemon.serve import Daemon, running
+from bridge.errors import UserError
+from bridge.show.chips import shipped
+from bridge.show.load import load_show
+from bridge.show.model import Show
+from bridge.text import printable
+
+_PRIORITY = 10  # below a console's 100, so that QLC+ takes over as soon as it sends
+_FPS = 40
+_DRAWS_PER_S = 20
+_UNATTENDED_S = 3.0
+
+
+@click.command()
+@click.option(
+    "--seconds", type=SECONDS, help="Stop after this long. Default: at Ctrl-C, or after 3 in a pipe."
+)
+def demo(seconds: float | None) -> None:
+    """Light three virtual strings, with no hardware and no console."""
+    if seconds is None and not sys.stdout.isatty():
+        seconds = _UNATTENDED_S
+    with logging_to_stderr(logging.ERROR):
+        asyncio.run(_demo(_on_free_ports(load_show(shipped("shows")["demo"])), seconds))
+
+
+def _on_free_ports(show: Show) -> Show:
+    """A show that is running on this box must neither hear the demo nor lose its packets to it."""
+    # QLC+ holds 6454 itself, and shares it.
+    sacn_port = _free_port(socket.SOCK_DGRAM, show.sacn.port)
+    artnet_port = _free_port(socket.SOCK_DGRAM, show.artnet.port, shared=sacn_port == show.sacn.port)
+    return replace(
+        show,
+        artnet=show.artnet.model_copy(update={"port": artnet_port}),
+        sacn=show.sacn.model_copy(update={"port": sacn_port}),
+    )
+
+
+def _free_port(kind: socket.SocketKind, preferred: int, shared: bool = False) -> int:
+    with socket.socket(socket.AF_INET, kind) as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shared)
+        try:
+            probe.bind(("127.0.0.1", preferred))
+        except OSError:
+            probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+async def _demo(show: Show, seconds: float | None) -> None:
+    def picture(elapsed_s: float) -> dict[int, bytes]:
+        looks = zip((_rainbow, _whites, _comet), show.fixtures, strict=True)
+        return patterns.as_universes(show.fixtures, (look(f.pixels, elapsed_s) for look, f in looks))
+
+    async with running(show) as daemon:
+        sender = Sender("sacn", "127.0.0.1", show.sacn.port, "pixelbridge demo", _PRIORITY)
+        if sys.stdout.isatty():
+            drawing = asyncio.create_task(_draw(daemon))
+        else:
+            click.echo("\n".join(_advice(show)))
+        await sender.stream(picture, _FPS, seconds, daemon.stopping)
+        if sys.stdout.isatty():
+            daemon.stopping.set()
+            await drawing
+        else:
+            _summarise(daemon.node)
+
+
+def _rainbow(pixels: int, elapsed_s: float) -> patterns.Levels:
+    return patterns.rainbow(pixels, 3, elapsed_s, np.ones(5))
+
+
+def _whites(pixels: int, elapsed_s: float) -> patterns.Levels:
+    cold = 0.5 + 0.5 * np.sin(2 * np.pi * (np.arange(pixels) / pixels + elapsed_s / 8))
+    return np.pad(np.column_stack([1 - cold, cold]), ((0, 0), (3, 0)))
+
+
+def _comet(pixels: int, elapsed_s: float) -> patterns.Levels:
+    behind = (elapsed_s * pixels / 4 - np.arange(pixels)) % pixels
+    glow = np.clip(1 - behind / (0.6 * pixels), 0, 1)[:, None] ** 3
+    return np.asarray(_rainbow(pixels, elapsed_s / 2) * glow)
+
+
+def _advice(show: Show) -> list[str]:
+    moved = (show.artnet.port, show.sacn.port) != (6454, 5568)
+    ports = [f"The usual ports are taken, so Art-Net is on {show.artnet.port} and sACN on {show.sacn.port}."]
+    return [
+        "To take over with QLC+ on this machine, open Inputs/Outputs and tick Output",
+        "beside ArtNet 127.0.0.1, for universes 1, 2 and 3.",
+        *(ports if moved else []),
+    ]
+
+
+async def _draw(daemon: Daemon) -> None:
+    with Live(console=console(), auto_refresh=False) as live:
+        while not daemon.stopping.is_set():
+            live.update(_view(daemon.node, live.console.width), refresh=True)
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(daemon.stopping.wait(), 1 / _DRAWS_PER_S)
+
+
+def _view(node: Node, columns: int) -> RenderableType:
+    rows = [
+        Text.assemble(("pixelbridge demo", "bold"), "  drawn from the bytes on each virtual wire"),
+        Text(),
+    ]
+    for line in node.lines.values():
+        output, strings = line.outputs[0], line.worker.showing() or line.program.encoder.black()
+        fixture = output.fixtures[0]
+        universe = node.inputs.receiver.universes[fixture.spans[0].universe]
+        senders = (
+            s.name or f"{PROTOCOL_NAMES[s.source.protocol]} {s.source.address}" for s in universe.winners()
+        )
+        facts = f"  {output.chip.name}, universe {universe.number}, from {', '.join(senders) or 'nobody'}"
+        rows += [Text.assemble((fixture.name, "bold"), (printable(facts), "dim"), no_wrap=True)]
+        rows += [strip(screen_colours(output, strings[0])[0], columns), Text()]
+    return Group(*rows, *map(Text, _advice(node.show)), Text("Ctrl-C stops.", "dim"))
+
+
+def _summarise(node: Node) -> None:
+    for line in node.lines.values():
+        output, written, strings = line.outputs[0], line.worker.written, line.worker.showing()
+        if not written or not strings:
+            raise UserError(
+                f'No frame has reached "{output.name}". Give it longer, or check the firewall on lo.'
+            )
+        click.echo(
+            f"{output.chip.name}: {line.worker.frames} frames of {output.pixels} pixels, {len(written.wire)} "
+            f"bytes each on the wire; pixel 1 now shows {list(strings[0][: output.chip.channels])}"
+        )

@@ -1,0 +1,106 @@
+"""`send`: test patterns over the network."""
+
+import asyncio
+import json
+import signal
+from pathlib import Path
+
+import click
+import numpy as np
+
+from bridge.cli import patterns
+from bridge.cli.options import FILE, SECONDS, Number
+from bridge.cli.sender import Sender
+from bridge.errors import UserError
+from bridge.show.document import ShowError
+from bridge.show.load import load_show
+from bridge.show.model import Show
+from bridge.show.schema import MAX_PIXELS, MAX_UNIVERSE
+from bridge.show.textfile import TextFile
+from bridge.text import ranges
+
+
+def _colour(ctx: click.Context, param: click.Parameter, text: str) -> patterns.Levels:
+    parts = [part.strip() for part in text.split(",")]
+    if not 3 <= len(parts) <= 5 or not all(p.isdecimal() and len(p) < 4 and int(p) < 256 for p in parts):
+        raise click.BadParameter(
+            "give 3 to 5 levels from 0 to 255: red, green, blue, warm, cold, as in 255,0,0."
+        )
+    return np.array([int(part) / 255 for part in parts] + [0] * (5 - len(parts)))
+
+
+@click.command()
+@click.argument(
+    "pattern", type=click.Choice(list(patterns.PATTERNS), case_sensitive=False), default="rainbow"
+)
+@click.option("--show", "path", type=FILE, help="Take the patch and the ports from this show file.")
+@click.option(
+    "--universe", type=click.IntRange(1, MAX_UNIVERSE), default=1, help="Without --show: the first one."
+)
+@click.option("--pixels", type=click.IntRange(1, MAX_PIXELS), default=170, help="Without --show: how many.")
+@click.option("--chip", default="ws2801", help="Without --show: the chip, for its number of channels.")
+@click.option(
+    "--colour", default="128,128,128", callback=_colour, help="Levels, as R,G,B or R,G,B,WARM,COLD."
+)
+@click.option("--protocol", type=click.Choice(["sacn", "artnet"], case_sensitive=False), default="sacn")
+@click.option("--to", "host", default="127.0.0.1", show_default=True, help="The node's address.")
+@click.option("--port", type=click.IntRange(1, 65535), help="If not the protocol's or the show's.")
+@click.option("--priority", type=click.IntRange(0, 200), default=100, show_default=True, help="For sACN.")
+@click.option("--fps", type=Number(1, 200), default=40, show_default=True)
+@click.option("--seconds", type=SECONDS, help="Stop after this long, instead of at Ctrl-C.")
+def send(
+    pattern: str,
+    path: Path | None,
+    universe: int,
+    pixels: int,
+    chip: str,
+    colour: patterns.Levels,
+    protocol: str,
+    host: str,
+    port: int | None,
+    priority: int,
+    fps: float,
+    seconds: float | None,
+) -> None:
+    """Send a test pattern as sACN or Art-Net.
+
+    `channels` lights one channel at a time, and names it. Universes count from 1, as in the
+    show file, so universe 1 goes out as Art-Net 0.
+    """
+    show = load_show(path) if path else _one_string(chip, universe, pixels)
+    if not show.fixtures:
+        raise UserError(f"{path} has no fixtures to send to.")
+    port = port or (show.sacn.port if protocol == "sacn" else show.artnet.port)
+    sender = Sender(protocol, host, port, "pixelbridge send", priority, show.artnet)
+    width = max(fixture.width for fixture in show.fixtures)
+    named = None
+
+    def picture(elapsed_s: float) -> dict[int, bytes]:
+        nonlocal named
+        channel = patterns.CHANNEL_NAMES[int(elapsed_s / patterns.CHANNEL_S) % width]
+        if pattern == "channels" and channel != named:
+            click.echo(named := channel)
+        draw = patterns.PATTERNS[pattern]
+        return patterns.as_universes(
+            show.fixtures, (draw(f.pixels, width, elapsed_s, colour) for f in show.fixtures)
+        )
+
+    async def stream() -> None:
+        stop = asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        await sender.stream(picture, fps, seconds, stop)
+
+    click.echo(f"Sending {pattern} to {host}:{port}, universes {ranges(show.universes)}. Ctrl-C stops.")
+    asyncio.run(stream())
+
+
+def _one_string(chip: str, universe: int, pixels: int) -> Show:
+    text = (
+        f'output.string = {{chip = {json.dumps(chip)}, device = "virtual"}}\n'
+        f'fixture = [{{output = "string", universe = {universe}, pixels = {pixels}}}]\n'
+    )
+    try:
+        return load_show(Path("send"), file=TextFile(text))
+    except ShowError as error:
+        raise click.UsageError(error.mistakes[0].text) from None

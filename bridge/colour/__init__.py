@@ -1,0 +1,1 @@
+"""From the fixtures' channels to the levels of a string's chips, in wire order."""

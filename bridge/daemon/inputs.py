@@ -1,0 +1,78 @@
+"""The network side of a node: from sockets to the receiver, and what the log says of it."""
+
+from collections.abc import Callable
+
+from bridge.daemon.log import log
+from bridge.errors import UserError
+from bridge.network.listeners import Listeners
+from bridge.protocols.drops import DAMAGED, Drop
+from bridge.show.model import Show
+from bridge.universes.intake import ArtNetIntake, Intake, SacnIntake
+from bridge.universes.receiver import Receiver
+from bridge.universes.stream import Stream
+from bridge.universes.universe import MAX_SOURCES
+from bridge.universes.unpatched import Unpatched
+
+PROTOCOL_NAMES = {"artnet": "Art-Net", "sacn": "sACN"}
+
+
+class Inputs:
+    def __init__(self, now: float, after_burst: Callable[[], None]) -> None:
+        self.receiver = Receiver(now, _log_source)
+        self.unpatched = Unpatched()
+        self._artnet = ArtNetIntake(self.receiver, self.unpatched)
+        self._sacn = SacnIntake(self.receiver, self.unpatched)
+        self._sacn.on_sync_address = self._join
+        self.intakes: dict[str, Intake] = {intake.protocol: intake for intake in (self._artnet, self._sacn)}
+        for intake in self.intakes.values():
+            intake.on_first_drop = _drop_logger(intake.protocol)
+        receivers = {protocol: intake.receive for protocol, intake in self.intakes.items()}
+        self.listeners = Listeners(receivers, after_burst, lambda endpoint, datagram, address: None)
+        self._universes: frozenset[int] = frozenset()
+
+    def configure(self, show: Show) -> None:
+        """Raises UserError, and changes nothing, if a port cannot be had."""
+        self.listeners.listen(show.ports, show.network.interfaces)
+        self._show = show
+        self._artnet.settings, self._sacn.settings = show.artnet, show.sacn
+        self._universes = frozenset(show.universes)
+        self._join()
+
+    def look_around(self, now: float) -> None:
+        """Once a second: interfaces come and go."""
+        before = self.listeners.interfaces
+        try:
+            self.listeners.listen(self._show.ports, self._show.network.interfaces)
+        except (UserError, OSError) as error:
+            log.error("%s", error, extra={"topic": "listen"})
+        if self.listeners.interfaces != before:
+            log.info("Interfaces are now: %s.", ", ".join(self.listeners.interfaces) or "none")
+        self._join()
+        self.unpatched.forget_old(now)
+
+    def _join(self) -> None:
+        groups = self.listeners.groups
+        failed_before = groups.failed
+        wanted = self._universes | self._sacn.sync_addresses()
+        self.listeners.join(wanted if self._show.sacn.enabled else frozenset())
+        if groups.failed and not failed_before:
+            log.error("%d multicast groups could not be joined: %s.", groups.failed, groups.failure)
+
+
+def _log_source(stream: Stream, event: str) -> None:
+    name = f' "{stream.name}"' if stream.name else ""
+    protocol = PROTOCOL_NAMES[stream.source.protocol]
+    log.info("%s source%s at %s has %s.", protocol, name, stream.source.address, event)
+
+
+def _drop_logger(protocol: str) -> Callable[[Drop, str], None]:
+    def log_drop(drop: Drop, address: str) -> None:
+        name = PROTOCOL_NAMES[protocol]
+        if drop in DAMAGED:
+            log.warning("A damaged %s packet came from %s (%s). More are only counted.", name, address, drop)
+        elif drop is Drop.TOO_MANY_SOURCES:
+            log.warning(
+                "%s from %s is ignored: a universe has %d sources already.", name, address, MAX_SOURCES
+            )
+
+    return log_drop

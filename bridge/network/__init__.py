@@ -1,0 +1,1 @@
+"""The UDP sockets: listening, multicast groups, and the interfaces that they live on."""

@@ -1,0 +1,131 @@
+"""One listening UDP socket, run by asyncio-dgram."""
+
+import asyncio
+import contextlib
+import errno
+import socket
+import struct
+import time
+from collections.abc import Callable
+from typing import Any
+
+import asyncio_dgram
+
+from bridge.errors import UserError, reason
+
+RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024
+_MAX_DATAGRAM_BYTES = 9216  # a jumbo frame
+_BURST_PACKETS = 512  # then the loop gets a turn, so that a flood cannot starve timers and commands
+
+# Python 3.11 has no names for these.
+_SO_RCVBUFFORCE, _SO_MEMINFO = 33, 55
+_MEMINFO_DROPS = struct.Struct("32xI")
+
+Receive = Callable[[bytes, str, float], bool]
+"""Takes a datagram, its sender and the time. True if it is to be answered instead."""
+
+Answer = Callable[["Endpoint", bytes, str], None]
+
+
+class _DrainingSocket(socket.socket):
+    """Reads a whole burst each time that asyncio asks for one datagram.
+
+    asyncio reads one datagram in each pass of its loop, and asyncio-dgram queues it for a task,
+    which costs ten times as much as the read. So levels are dealt with right here, and only the
+    datagrams that need an answer go on to asyncio-dgram's queue, which therefore stays short.
+    """
+
+    receive: Receive
+    after_burst: Callable[[], None]
+
+    def recvfrom(self, bufsize: int, flags: int = 0, /) -> tuple[bytes, Any]:
+        """Ends with BlockingIOError, as any empty socket does, unless it has a datagram to pass on."""
+        read, receive, clock = super().recvfrom, self.receive, time.monotonic
+        try:
+            for _ in range(_BURST_PACKETS):
+                datagram, sender = read(_MAX_DATAGRAM_BYTES)
+                if receive(datagram, sender[0], clock()):
+                    return datagram, sender
+        except OSError:
+            raise
+        except Exception as error:
+            # Our own fault. Were it raised, asyncio would close the socket, and the box would be deaf for good.
+            asyncio.get_running_loop().call_exception_handler({"message": "in a packet", "exception": error})
+        finally:
+            self.after_burst()
+        raise BlockingIOError
+
+
+class Endpoint:
+    def __init__(self, table: str, port: int, interface: str | None) -> None:
+        """Binds the port. `table` is the protocol's table in the show file, for the error message."""
+        self.port = port
+        self._socket = sock = _DrainingSocket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._task: asyncio.Task[None] | None = None
+        self._stream: asyncio_dgram.aio.DatagramServer | None = None
+        try:
+            # A QLC+ on the same host holds 6454 too. SO_REUSEPORT would share the senders out between us.
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            if interface:
+                sock.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, interface.encode())
+            _enlarge_receive_buffer(sock)
+            # A socket bound to one address would get neither broadcast nor multicast.
+            sock.bind(("0.0.0.0", port))
+        except OSError as error:
+            sock.close()
+            raise UserError(_cannot_listen(table, port, interface, error)) from None
+
+    def start(self, receive: Receive, after_burst: Callable[[], None], answer: Answer) -> None:
+        self._socket.receive, self._socket.after_burst = receive, after_burst
+        self._task = asyncio.create_task(self._serve(answer))
+
+    async def _serve(self, answer: Answer) -> None:
+        stream = await asyncio_dgram.from_socket(self._socket)
+        assert isinstance(stream, asyncio_dgram.aio.DatagramServer)
+        self._stream = stream
+        with contextlib.closing(stream):
+            while True:
+                # A send that has failed is reported here, and is no reason to stop listening.
+                with contextlib.suppress(OSError):
+                    datagram, sender = await stream.recv()
+                    assert isinstance(sender, tuple)
+                    answer(self, datagram, sender[0])
+
+    async def send(self, datagram: bytes, address: str, port: int) -> None:
+        if self._stream:
+            with contextlib.suppress(OSError, asyncio_dgram.TransportClosed):
+                await self._stream.send(datagram, (address, port))
+
+    def kernel_drops(self) -> int:
+        """Packets that came while the receive buffer was full."""
+        info = self._socket.getsockopt(socket.SOL_SOCKET, _SO_MEMINFO, _MEMINFO_DROPS.size)
+        return int(_MEMINFO_DROPS.unpack(info)[0])
+
+    def close(self) -> None:
+        if self._task:
+            self._task.cancel()
+        else:
+            self._socket.close()
+
+
+def _enlarge_receive_buffer(sock: socket.socket) -> None:
+    try:
+        sock.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, RECEIVE_BUFFER_BYTES)
+    except PermissionError:
+        # The kernel caps this one at net.core.rmem_max, without an error.
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
+
+
+def port_in_use(table: str, port: int) -> str:
+    return (
+        f"UDP port {port} is in use by another program. Stop that one (`sudo ss -ulpn 'sport = :{port}'` "
+        f"names it), or set port or enabled = false under [{table}]."
+    )
+
+
+def _cannot_listen(table: str, port: int, interface: str | None, error: OSError) -> str:
+    if error.errno == errno.EADDRINUSE:
+        return port_in_use(table, port)
+    if error.errno == errno.EACCES:
+        return f"UDP port {port} needs root. Set a port of 1024 or more under [{table}]."
+    return f"Cannot listen on UDP port {port} of {interface or 'this box'}: {reason(error)}."

@@ -1,0 +1,1 @@
+"""The devices, and the one worker thread that drives each."""

@@ -1,0 +1,78 @@
+"""What a worker needs of a device, and the words for a device that fails."""
+
+import errno
+import grp
+import os
+from typing import Protocol
+
+from bridge.errors import reason
+from bridge.show.model import Port
+from bridge.show.outputs import BUFSIZ_FIX
+
+
+class Device(Protocol):
+    boot_s: float  # how long after opening it is deaf
+
+    def write(self, wire: bytes) -> None:
+        """Send one whole frame, or raise OSError."""
+
+    def close(self) -> None: ...
+
+
+class Stalled(OSError):
+    """The device is there but takes no data. It stays open, and the write is tried again."""
+
+
+class Unusable(OSError):
+    """A fault whose text names its own fix."""
+
+
+class VirtualDevice:
+    """Takes any frame. The worker paces it like a real wire, and the preview decodes what it was sent."""
+
+    boot_s = 0.0
+
+    def write(self, wire: bytes) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
+
+
+def explain(port: Port, error: OSError) -> str:
+    """One line: what is wrong with the device, and what to do."""
+    device = port.device
+    if isinstance(error, Stalled | Unusable):
+        return f"{device} {error}"
+    if error.errno == errno.ENOENT and port.spi:
+        return f"{device} does not exist. {spi_enable_fix(port.spi[0])}"
+    if error.errno == errno.ENOENT:
+        return f"{device} does not exist. Plug the adapter in, or find its name in /dev/serial/by-id."
+    if error.errno in (errno.EACCES, errno.EPERM):
+        return f"{device} may not be opened (permission denied). {permission_fix(device)}"
+    if error.errno in (errno.EBUSY, errno.EAGAIN):
+        return f"{device} is in use by another program. Stop that one; `sudo fuser -v {device}` names it."
+    if error.errno == errno.EMSGSIZE:
+        return f"{device} refuses a frame this long. To raise its limit, {BUFSIZ_FIX}."
+    return f"{device} has failed ({reason(error)}). Check its cable, its power and its name."
+
+
+def spi_enable_fix(bus: int, pi_5: bool = False) -> str:
+    setting = f"dtoverlay=spi{bus}-1cs{'-pi5' if pi_5 and bus > 1 else ''}" if bus else "dtparam=spi=on"
+    return f"On a Raspberry Pi, add {setting} to /boot/firmware/config.txt and reboot."
+
+
+def device_group(device: str) -> str | None:
+    """The group that may use this device, if there is one besides root."""
+    try:
+        status = os.stat(device)
+        return grp.getgrgid(status.st_gid).gr_name if status.st_gid and status.st_mode & 0o060 else None
+    except (OSError, KeyError):
+        return None
+
+
+def permission_fix(device: str) -> str:
+    if group := device_group(device):
+        return f"Join its group: `sudo usermod -aG {group} $USER`, then log in again."
+    rule = f'KERNEL=="{os.path.basename(os.path.realpath(device))}", GROUP="dialout", MODE="0660"'
+    return f"Put {rule} into /etc/udev/rules.d/90-pixelbridge.rules, join the group dialout, and reboot."

@@ -1,0 +1,95 @@
+"""Keeps one device open, whatever happens to it, and knows when it may take the next frame."""
+
+import contextlib
+import math
+from collections.abc import Callable
+
+from bridge.encoders.base import Encoder
+from bridge.outputs.device import Device, Stalled, VirtualDevice, explain
+from bridge.outputs.spi import SpiDevice
+from bridge.show.model import Output, Port
+
+RETRY_S = 0.5
+REOPEN_STALLED_S = 30.0
+
+Opener = Callable[[Output], Device]
+
+
+def open_device(output: Output) -> Device:
+    port = output.port
+    if port.spi:
+        return SpiDevice(*port.spi, output.speed_hz)
+    if port.is_virtual:
+        return VirtualDevice()
+    from bridge.outputs.serial import SerialDevice
+
+    return SerialDevice(port)
+
+
+class Driver:
+    """Used by the worker's thread alone; others only read its attributes."""
+
+    def __init__(
+        self, on_fault: Callable[[str | None], None], clock: Callable[[], float], opener: Opener = open_device
+    ) -> None:
+        """`on_fault` hears the text of a fault when it begins, and None when it ends."""
+        self.fault: str | None = None
+        self.errors = 0
+        self.ready_at = -math.inf
+        self.writing_since: float | None = None
+        self.device: Device | None = None
+        self._on_fault = on_fault
+        self._clock = clock
+        self._opener = opener
+        self._settings: tuple[Port, int] | None = None
+        self._written_at = 0.0
+
+    def use(self, output: Output) -> None:
+        """Take this output's device settings, closing the device if they are new."""
+        if self._settings != (output.port, output.speed_hz):
+            self.close()
+        self._output, self._settings = output, (output.port, output.speed_hz)
+
+    def open(self) -> None:
+        try:
+            self.device = self._opener(self._output)
+        except OSError as error:
+            self._fail(error)
+        else:
+            self._written_at = self._clock()
+            self.ready_at = max(self.ready_at, self._written_at + self.device.boot_s)
+
+    def write(self, wire: bytes, encoder: Encoder) -> float | None:
+        """Returns when the frame began, or None if it has failed."""
+        assert self.device
+        self.writing_since = began = self._clock()
+        try:
+            self.device.write(wire)
+        except OSError as error:
+            self._fail(error)
+            return None
+        finally:
+            self.writing_since = None
+        # An SPI write returns when the frame is out, a serial one as soon as it is queued.
+        self._written_at = self._clock()
+        self.ready_at = max(self._written_at, began + len(wire) * encoder.byte_s) + encoder.rest_s
+        if self.fault:
+            self.fault = None
+            self._on_fault(None)
+        return began
+
+    def close(self) -> None:
+        device, self.device = self.device, None
+        if device:
+            with contextlib.suppress(OSError):
+                device.close()
+
+    def _fail(self, error: OSError) -> None:
+        self.errors += 1
+        is_new, self.fault = self.fault is None, explain(self._output.port, error)
+        if is_new:
+            self._on_fault(self.fault)
+        # Opening anew resets the controller, so a stall gets time to pass by itself.
+        if not isinstance(error, Stalled) or self._clock() - self._written_at > REOPEN_STALLED_S:
+            self.close()
+            self.ready_at = self._clock() + RETRY_S

@@ -1,0 +1,117 @@
+"""A serial port. pyserial opens it and sets it up; the writing is ours, as its own can spin or hang."""
+
+import contextlib
+import fcntl
+import os
+import select
+import struct
+import termios
+import time
+from collections.abc import Iterator
+
+import serial
+
+from bridge.outputs.device import Stalled, Unusable
+from bridge.show.carriers import CARRIERS
+from bridge.show.model import Port
+
+BOOT_S = 2.0  # the kernel raises DTR on open, which resets most Arduino and ESP boards
+STALL_S = 0.5
+_POLL_S = 0.002
+_BAUD_TOLERANCE = 0.03
+_STALLED = "has stalled: it takes no data. Reset the controller, or plug it in again."
+
+# struct termios2 and its requests, as on ARM, x86 and RISC-V.
+_TERMIOS2 = struct.Struct("4I20s2I")
+_TCGETS2, _TCSETS2, _BOTHER = 0x802C542A, 0x402C542B, 0o010000
+
+
+@contextlib.contextmanager
+def _as_os_errors() -> Iterator[None]:
+    """On an unplugged port some calls raise termios.error, which is no OSError."""
+    try:
+        yield
+    except termios.error as error:
+        raise OSError(*error.args) from None
+
+
+class SerialDevice:
+    def __init__(self, port: Port) -> None:
+        assert port.protocol and port.baud
+        self.boot_s = BOOT_S if CARRIERS[port.protocol].boots else 0.0
+        self._baud = port.baud
+        self._unsent = b""
+        # On glibc 2.42 pyserial fails at a rate outside its list, so the real one is set afterwards.
+        is_standard = hasattr(termios, f"B{port.baud}")
+        self._serial = serial.Serial(baudrate=port.baud if is_standard else 38400, exclusive=True)
+        self._serial.port = port.device
+        try:
+            with _as_os_errors():
+                self._open()
+                self._set_baud(port.baud, is_standard)
+        except OSError:
+            self.close()
+            raise
+        self._writable = select.poll()
+        self._writable.register(self._serial.fileno(), select.POLLOUT)
+
+    def _open(self) -> None:
+        try:
+            self._serial.open()
+        except serial.SerialException as error:
+            raise OSError(
+                error.errno, os.strerror(error.errno) if error.errno else "not a serial port"
+            ) from None
+
+    def _set_baud(self, baud: int, is_set: bool) -> None:
+        if not is_set:
+            iflag, oflag, cflag, lflag, controls, _, _ = _TERMIOS2.unpack(self._settings())
+            cflag = cflag & ~termios.CBAUD | _BOTHER
+            fcntl.ioctl(
+                self._serial, _TCSETS2, _TERMIOS2.pack(iflag, oflag, cflag, lflag, controls, baud, baud)
+            )
+        # A driver takes a rate that its chip cannot make, and sets another without an error.
+        real = _TERMIOS2.unpack(self._settings())[-1]
+        if abs(real - baud) > baud * _BAUD_TOLERANCE:
+            raise Unusable(f"runs at {real} baud when asked for {baud}. Lower baud, or use a faster adapter.")
+
+    def _settings(self) -> bytes:
+        return fcntl.ioctl(self._serial, _TCGETS2, bytes(_TERMIOS2.size))
+
+    def write(self, wire: bytes) -> None:
+        with _as_os_errors():
+            # What a firmware prints must not pile up: past 4 KB the kernel stops reading, and it may hang.
+            self._serial.reset_input_buffer()
+            # The far end counts bytes, so a frame that a stall has cut is finished first.
+            self._send_unsent()
+            self._await_empty_queue()
+            self._unsent = wire
+            self._send_unsent()
+
+    def _send_unsent(self) -> None:
+        while self._unsent:
+            try:
+                self._unsent = self._unsent[os.write(self._serial.fileno(), self._unsent) :]
+            except BlockingIOError:
+                if not self._writable.poll(self._stall_s(os.sysconf("SC_PAGESIZE")) * 1000):
+                    raise Stalled(_STALLED) from None
+
+    def _await_empty_queue(self) -> None:
+        """Frames that queue in the kernel are lag, and a device may be slower than its baud rate."""
+        least, since = 2**31, 0.0
+        while queued := self._serial.out_waiting:
+            if queued < least:
+                least, since = queued, time.monotonic()
+            elif time.monotonic() - since > self._stall_s(queued):
+                raise Stalled(_STALLED)
+            time.sleep(_POLL_S)
+
+    def _stall_s(self, queued_bytes: int) -> float:
+        return STALL_S + queued_bytes * 10 / self._baud
+
+    def close(self) -> None:
+        # Closing waits up to 30 s for unsent bytes.
+        if self._unsent:
+            with contextlib.suppress(OSError, termios.error):
+                self._serial.reset_output_buffer()
+        self._serial.close()

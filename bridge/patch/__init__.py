@@ -1,0 +1,1 @@
+"""From the slots of universes to the fixtures' channels."""
