@@ -7,8 +7,10 @@ from bridge.errors import UserError
 from bridge.network.listeners import Listeners
 from bridge.protocols.drops import DAMAGED, Drop
 from bridge.show.model import Show
-from bridge.universes.intake import ArtNetIntake, Intake, SacnIntake
+from bridge.universes.artnet_intake import ArtNetIntake
+from bridge.universes.intake import Intake
 from bridge.universes.receiver import Receiver
+from bridge.universes.sacn_intake import SacnIntake
 from bridge.universes.stream import Stream
 from bridge.universes.universe import MAX_SOURCES
 from bridge.universes.unpatched import Unpatched
@@ -34,7 +36,8 @@ class Inputs:
         """Raises UserError, and changes nothing, if a port cannot be had."""
         self.listeners.listen(show.ports, show.network.interfaces)
         self._show = show
-        self._artnet.settings, self._sacn.settings = show.artnet, show.sacn
+        self._artnet.configure(show.artnet)
+        self._sacn.configure(show.sacn)
         self._universes = frozenset(show.universes)
         self._join()
 

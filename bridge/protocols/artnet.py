@@ -21,7 +21,8 @@ _MADRIX_ID = b"MadrixN\0"  # older versions' own sync packet, which is no damage
 _HEAD = struct.Struct("<8sHBB")  # id, opcode, version
 _DMX = struct.Struct("<BBHBB")  # sequence, physical, port-address, length
 _POLL = struct.Struct(">BxHH")  # flags, top and bottom of the target range
-_DMX_SLOTS_AT = _HEAD.size + _DMX.size
+SEQUENCE_AT = _HEAD.size
+SLOTS_AT = _HEAD.size + _DMX.size
 _SHORTEST = _HEAD.size + 2
 _TARGETED = 0x20
 
@@ -62,12 +63,12 @@ def parse(datagram: bytes) -> Dmx | Sync | Poll | Drop:
 
 
 def _parse_dmx(datagram: bytes) -> Dmx | Drop:
-    if len(datagram) < _DMX_SLOTS_AT:
+    if len(datagram) < SLOTS_AT:
         return Drop.TOO_SHORT
     sequence, physical, port_address, length_high, length_low = _DMX.unpack_from(datagram, _HEAD.size)
     # The length should be even, but xLights, FPP and WLED send odd ones.
     length = min(length_high << 8 | length_low, 512)
-    slots = datagram[_DMX_SLOTS_AT : _DMX_SLOTS_AT + length]
+    slots = datagram[SLOTS_AT : SLOTS_AT + length]
     if not slots:
         return Drop.BAD_LENGTH
     return Dmx(port_address & 0x7FFF, sequence, physical, length, slots)

@@ -26,6 +26,7 @@ _DISCOVERY_VECTORS = ((8, 2), (4, 4))  # the standard's, and the 2014 draft that
 _ROOT = struct.Struct(">16s2xI16s2xI")  # preamble, root vector, CID, framing vector
 _DATA = struct.Struct(">64sBHBBH2x6sHB")
 _SYNC = struct.Struct(">BH2x")
+SEQUENCE_AT = 111
 SLOTS_AT = _ROOT.size + _DATA.size
 
 

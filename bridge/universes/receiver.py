@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from bridge.universes.assembler import Assembler
 from bridge.universes.feed import Batch, Feed
-from bridge.universes.stream import Source, State, Stream
+from bridge.universes.stream import LIVE, Source, State, Stream
 from bridge.universes.sync import MAX_SYNC_GROUPS, SyncGroup, SyncKey
 from bridge.universes.universe import Universe
 
@@ -88,7 +88,7 @@ class Receiver:
         stream.heard_at = now
         stream.levels = levels
         stream.packets += 1
-        if stream.state is not State.LIVE:
+        if stream.state is not LIVE:
             self._wake(stream)
         sync = stream.sync
         if sync is not None and sync.holds:
@@ -102,7 +102,7 @@ class Receiver:
         for stream, levels in batch.items():
             stream.heard_at, stream.levels = now, levels
             stream.packets += 1
-            if stream.state is not State.LIVE:
+            if stream.state is not LIVE:
                 self._wake(stream)
         self._show(batch, now)
 

@@ -8,6 +8,7 @@ out, even evenly over the whole frame time. For those, two things are learnt fro
 - which universe opens a frame, for when a lost packet or a late start has put the count out of step.
 """
 
+import math
 from itertools import pairwise
 
 from bridge.universes.stream import Stream
@@ -18,7 +19,7 @@ LONE_WAIT_S = 0.007
 _BURST_S = 0.001
 _MAX_SPACING_S = 0.06  # universes further apart than this are separate changes, not one frame
 _HICCUP_S = 0.015  # the stall that is forgiven a steady sender in the middle of a frame
-_PAUSE_S = 0.25  # a sender that is quiet for this long has stopped streaming
+_PAUSE_S = 0.25  # a longer rest counts as part of a rhythm only when it comes twice
 _CLEARLY = 1.3  # how much longer than the others a gap must be to mark the end of a frame
 _TRUST = 3  # cycles
 _MAX_SCORE = 16
@@ -30,6 +31,7 @@ class Rhythm:
         self.first_heard: Stream | None = None  # set if the sender began while we were listening
         self._spacing_s = 0.0  # between the universes of a frame
         self._rest_s = 0.0  # between frames
+        self._last_rest_s = math.inf
         self._whole_cycles = 0
         self._broken_cycles = 0
         self._same_order = 0  # rises while the order stays the same, and falls fast when it does not
@@ -58,14 +60,21 @@ class Rhythm:
         self._broken_cycles = 0
         rest_s = now - times[-2]
         if times[-2] - times[0] < _BURST_S and rest_s > LONE_WAIT_S + _BURST_S:
-            self._spacing_s, self._rest_s, self.opener = self._spacing_s / 2, rest_s, None
+            self._spacing_s, self.opener = self._spacing_s / 2, None
+            self._learn_rest(rest_s)
             return
         gaps = [later - earlier for earlier, later in pairwise(times)]
-        spacing_s, self._rest_s = sorted(gaps)[-2:]
-        if spacing_s > _MAX_SPACING_S or self._rest_s > _PAUSE_S:
+        spacing_s, rest_s = sorted(gaps)[-2:]
+        is_streaming = rest_s < _PAUSE_S or math.isclose(rest_s, self._last_rest_s, rel_tol=0.1)
+        if spacing_s > _MAX_SPACING_S or not is_streaming:
             spacing_s = min(spacing_s, LONE_WAIT_S / 2)
         self._spacing_s = max(spacing_s, 0.8 * self._spacing_s)
-        self._learn_opener([*cycle, repeated], gaps, self._rest_s > spacing_s * _CLEARLY + _BURST_S / 2)
+        self._learn_rest(rest_s)
+        self._learn_opener([*cycle, repeated], gaps, rest_s > spacing_s * _CLEARLY + _BURST_S / 2)
+
+    def _learn_rest(self, rest_s: float) -> None:
+        # The shorter of two, as losing a frame's first packet makes one rest look longer.
+        self._rest_s, self._last_rest_s = min(rest_s, self._last_rest_s), rest_s
 
     def _learn_from_broken(self, pause_s: float) -> None:
         """One broken cycle is a lost packet. More mean that the sender skips unchanged universes."""

@@ -23,6 +23,11 @@ class State(Enum):
     RETIRED = "retired"  # out of the merge, about to be forgotten
 
 
+LIVE = State.LIVE  # for the code that runs on every packet: an Enum's attributes are slow
+
+Fingerprint = tuple[str, bytes, int]
+"""A packet's sender, its header after the sequence number, and its length."""
+
 Taker = Callable[["Stream", bytes, float], None]
 
 
@@ -37,6 +42,8 @@ class Stream:
         self.loss_s = 0.0
         self.heard_at = now
         self.sequence = 0
+        self.head = b""  # its latest header, up to the sequence number
+        self.fingerprint: Fingerprint = ("", b"", 0)
         self.levels = b""  # the latest, which may still be waiting for the rest of their frame
         self.slot_priorities: bytes | None = None
         self.slot_priorities_at = now
