@@ -1,0 +1,37 @@
+import pytest
+from click.testing import CliRunner
+
+from bridge.cli import cli
+from tests.support.shows import string
+
+
+@pytest.fixture
+def check(tmp_path, monkeypatch):
+    def check(text, bufsiz=None):
+        monkeypatch.setattr("bridge.cli.check.read_bufsiz", lambda: bufsiz)
+        (tmp_path / "show.toml").write_text(text)
+        return CliRunner().invoke(cli, ["check", str(tmp_path / "show.toml")], catch_exceptions=False)
+
+    return check
+
+
+def test_the_patch_and_the_top_frame_rate(check):
+    result = check(string("ws2801", 'name = "[red]Truss"; pixels = 1000; universe = 3'))
+    assert result.exit_code == 0
+    assert {"[red]Truss", "3/1", "8/450", "2-7", "40.0", "3000"} <= set(result.stdout.split())
+
+
+def test_away_from_the_box_it_states_the_size_needed_and_passes(check):
+    result = check(string("ws2818b", "pixels = 900"))
+    assert result.exit_code == 0
+    assert "spidev.bufsiz of 11040" in result.stdout
+
+
+def test_on_the_box_it_fails_with_the_line_to_add(check):
+    result = check(string("ws2818b", "pixels = 900"), bufsiz=4096)
+    assert result.exit_code == 1
+    assert "spidev.bufsiz=65536 to the one line of /boot/firmware/cmdline.txt" in result.stderr
+
+
+def test_a_wrong_call_is_status_2():
+    assert CliRunner().invoke(cli, ["check"]).exit_code == 2

@@ -1,0 +1,41 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support.box import Box  # noqa: E402
+from tests.support.namespaces import Cable  # noqa: E402
+from tests.support.needs import needs_program, needs_root  # noqa: E402
+
+# Seeded and untimed, so that every machine tries the same examples and reaches the same verdict.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def box():
+    """The real daemon in a process of its own, on loopback and emulated SPI."""
+    needs_program("cc", "gcc")
+    with Box() as box:
+        yield box
+        assert "Traceback" not in box.log()
+
+
+@pytest.fixture
+def cable():
+    """Two private network namespaces, a node's and a console's, with a link between them."""
+    needs_root()
+    needs_program("ip", "iproute2")
+    with Cable() as cable:
+        yield cable
+
+
+@pytest.fixture
+def cabled_box(cable):
+    """The daemon with its default network settings, at the node's end of the cable."""
+    needs_program("cc", "gcc")
+    with Box(cable.node) as box:
+        yield box
+        assert "Traceback" not in box.log()

@@ -1,0 +1,65 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bridge.encoders import encoder_for
+from tests.support import chips
+from tests.support.shows import load, pattern, string
+
+PI_CORES_MHZ = (200, 250, 400, 500, 550)
+
+
+def encoder(chip, pixels=1, settings=""):
+    return encoder_for(load(string(chip, f"pixels = {pixels}", settings)).outputs)
+
+
+def real_clock_hz(core_mhz, asked_hz):
+    divisor = -(-core_mhz * 10**6 // asked_hz)
+    return core_mhz * 10**6 / (divisor + divisor % 2)
+
+
+def back_to_back(wire, hz):
+    first = chips.Transfer(0, hz, 0, wire)
+    return [first, chips.Transfer(first.end_ns, hz, 0, wire)]
+
+
+@pytest.mark.parametrize(
+    ("chip", "pulses"), [("ws2805", "c8c88c8c"), ("ws2818b", "e8e88e8e"), ("ws2818b-alt", "c8c88c8c")]
+)
+def test_each_chip_has_its_own_symbols(chip, pulses):
+    assert encoder(chip).encode([b"\xa5"]) == bytes(120) + bytes.fromhex(pulses) + bytes(120)
+
+
+@pytest.mark.parametrize("core_mhz", PI_CORES_MHZ)
+@pytest.mark.parametrize("chip", ["ws2805", "ws2818b"])
+def test_every_clock_that_is_allowed_meets_the_datasheet_on_every_pi(chip, core_mhz):
+    levels = pattern(30)
+    for low, high in load(string(chip, "pixels = 1")).outputs[0].chip.speed_windows_hz():
+        for asked_hz in (*range(low, high, 20_011), high):
+            wire = encoder(chip, settings=f"speed_hz = {asked_hz}").encode([levels])
+            latched = chips.latched(chip, back_to_back(wire, real_clock_hz(core_mhz, asked_hz)))
+            assert [frame.data for frame in latched] == [levels, levels]
+
+
+@pytest.mark.parametrize(("chip", "other"), [("ws2805", "ws2818b"), ("ws2818b", "ws2805")])
+def test_neither_waveform_would_do_for_the_other_chip(chip, other):
+    with pytest.raises(chips.WireFault, match="T1L"):
+        chips.latched(other, back_to_back(encoder(chip).encode([pattern(30)]), 3_125_000))
+
+
+@given(st.binary(min_size=15, max_size=15), st.sampled_from(["ws2801", "ws2805", "ws2818b"]), st.booleans())
+def test_decoding_undoes_encoding(levels, chip, invert):
+    coder = encoder(chip, settings=f"invert = {str(invert).lower()}")
+    assert coder.decode(coder.encode([levels])) == [levels]
+
+
+def test_invert_turns_black_too():
+    coder = encoder("ws2801", settings="invert = true")
+    assert coder.encode([bytes([0, 255, 10])]) == bytes([255, 0, 245])
+    assert coder.encode(coder.black()) == b"\xff\xff\xff"
+
+
+def test_frame_times():
+    assert encoder("ws2801", 1000).frame_s() == pytest.approx(1000 * 24e-6 + 1e-3)
+    assert encoder("ws2818b", 1024).frame_s() < 1 / 30
+    assert encoder("ws2805", 1024).frame_s() > 0.051

@@ -1,0 +1,132 @@
+"""The worker, one step at a time, on a clock that is moved by hand."""
+
+import errno
+import itertools
+
+import pytest
+
+from bridge.outputs.device import Stalled
+from bridge.outputs.worker import Frame, Program, Worker
+from tests.support.shows import load, serial, string
+
+
+class Bench:
+    """The clock, the device and the console. Console frames arrive while the worker sleeps or waits."""
+
+    boot_s = 0.0
+
+    def __init__(self, text):
+        self.time = 0.0
+        self.arrivals, self.writes, self.faults = [], [], []
+        self.error = None
+        self.opened = 0
+        self.program = Program(load(text).outputs)
+        self.worker = Worker(self.program, self.faults.append, self, self.open)
+
+    def now(self):
+        return self.time
+
+    def sleep(self, seconds):
+        self.time += seconds
+        while self.arrivals and self.arrivals[0][0] <= self.time:
+            at, channels = self.arrivals.pop(0)
+            self.worker.submit(Frame(self.program, channels, at))
+
+    def wait(self, signal, timeout_s):
+        self.sleep(max(0, min([timeout_s] + [at - self.time for at, _ in self.arrivals[:1]])) + 1e-9)
+
+    def open(self, output):
+        if self.error and not isinstance(self.error, Stalled):
+            raise self.error
+        self.opened += 1
+        return self
+
+    def write(self, wire):
+        if isinstance(self.error, Stalled):
+            self.sleep(0.5)
+        if self.error:
+            raise self.error
+        self.writes.append((self.time, wire))
+
+    def close(self):
+        pass
+
+    def run_until(self, seconds):
+        while self.time < seconds:
+            self.worker.step()
+
+
+def test_nothing_is_written_before_the_first_frame():
+    bench = Bench(string("ws2801", "pixels = 1"))
+    bench.run_until(100)
+    assert (bench.opened, bench.writes) == (1, [])
+
+
+def test_a_frame_goes_at_once_and_is_repeated_each_second():
+    bench = Bench(string("ws2801", "pixels = 1"))
+    bench.arrivals = [(0.25, b"abc")]
+    bench.run_until(3)
+    assert bench.writes == [(pytest.approx(at), b"abc") for at in (0.25, 1.25, 2.25)]
+
+
+def test_a_ws2801_gets_its_millisecond_of_latch():
+    bench = Bench(string("ws2801", "pixels = 100"))
+    bench.arrivals = [(n / 10_000, bytes(300)) for n in range(1000)]
+    bench.run_until(0.1)
+    gaps = [later[0] - earlier[0] for earlier, later in itertools.pairwise(bench.writes)]
+    assert gaps == [pytest.approx(100 * 24e-6 + 1e-3)] * len(gaps)
+    assert len(gaps) > 25
+
+
+def test_a_slow_line_drops_old_frames_and_never_lags():
+    frame_s = 906 * 10 / 115200
+    bench = Bench(string("ws2801", "pixels = 300", serial("adalight")))
+    bench.arrivals = [(n / 50, n.to_bytes(3) * 300) for n in range(3000)]
+    bench.run_until(60.5)
+    assert all(at - int.from_bytes(wire[6:9]) / 50 < frame_s * 1.05 for at, wire in bench.writes)
+    assert all(later[0] - earlier[0] >= frame_s for earlier, later in itertools.pairwise(bench.writes))
+    assert int.from_bytes(bench.writes[-1][1][6:9]) == 2999
+    assert bench.worker.replaced == 3000 - len(bench.writes)
+
+
+def test_a_board_gets_time_to_boot():
+    bench = Bench(string("ws2801", "pixels = 1"))
+    bench.boot_s = 2
+    bench.arrivals = [(0.1, b"old"), (1.9, b"new")]
+    bench.run_until(2.5)
+    assert bench.writes == [(2, b"new")]
+
+
+def test_a_device_missing_for_a_day_is_one_fault_and_gets_the_current_frame_on_return():
+    bench = Bench(string("ws2801", "pixels = 1"))
+    bench.error = OSError(errno.ENOENT, "")
+    bench.arrivals = [(1, b"old"), (2, b"new")]
+    bench.run_until(86400)
+    bench.error = None
+    bench.run_until(86401)
+    assert bench.writes[0][1] == b"new"
+    assert bench.writes[0][0] < 86401
+    assert bench.faults == [
+        "/dev/spidev0.0 does not exist. On a Raspberry Pi, add dtparam=spi=on to /boot/firmware/config.txt and reboot.",
+        None,
+    ]
+
+
+def test_a_device_that_may_not_be_opened_names_the_fix():
+    bench = Bench(string("ws2801", "pixels = 1"))
+    bench.error = OSError(errno.EACCES, "")
+    bench.run_until(5)
+    (fault,) = bench.faults
+    assert "permission denied" in fault
+    assert "group" in fault
+
+
+def test_a_stalled_device_is_not_reset_at_once_but_in_the_end():
+    bench = Bench(string("ws2801", "pixels = 1"))
+    bench.error = Stalled("has stalled")
+    bench.arrivals = [(0.1, b"abc")]
+    bench.run_until(20)
+    assert bench.opened == 1
+    bench.run_until(40)
+    assert bench.opened == 2
+    assert bench.faults == ["/dev/spidev0.0 has stalled"]

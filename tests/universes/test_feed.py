@@ -1,0 +1,167 @@
+"""When a frame goes out, for senders without sync."""
+
+import random
+
+import pytest
+
+from tests.support.desk import BACKUP, Desk
+
+
+def stream(desk, levels, order=(1, 2, 3, 4), spacing_s=0.0, period_s=0.025, lose=(), numbered=True):
+    """Frames whose slots all hold the frame's level. `order` may be a function, for a new one each frame."""
+    for level in levels:
+        began = desk.now
+        for n, universe in enumerate(order() if callable(order) else order):
+            desk.wait(spacing_s if n else 0)
+            if (level, universe) not in lose:
+                desk.artnet(universe - 1, bytes([level] * 2), sequence=level if numbered else 0)
+        desk.wait(began + period_s - desk.now)
+
+
+def mixed(desk, after=0):
+    return [f.firsts for f in desk.frames if len(set(f.firsts)) > 1 and max(f.firsts) > after]
+
+
+def whole(desk):
+    return {f.firsts[0] for f in desk.frames if len(set(f.firsts)) == 1}
+
+
+def test_a_frame_goes_out_with_its_last_universe_and_no_later():
+    desk = Desk([1, 2, 3])
+    for universe in (3, 1):
+        desk.sacn(universe, b"a")
+    assert desk.frames == []
+    desk.sacn(2, b"a")
+    assert [(f.at, f.firsts) for f in desk.frames] == [(desk.now, (97, 97, 97))]
+
+
+def test_a_universe_that_nobody_sends_is_not_waited_for():
+    desk = Desk([1, 2, 3, 4, 5])
+    stream(desk, [1])
+    sent_at = desk.now
+    stream(desk, [2])
+    assert (desk.frames[-1].at, desk.frames[-1].firsts) == (sent_at, (2, 2, 2, 2, 0))
+
+
+def test_nor_is_one_whose_sender_has_dropped_it():
+    desk = Desk([1, 2])
+    desk.sacn(2, b"b")
+    desk.keep_sending(3, lambda: desk.sacn(1, b"a"))
+    desk.sacn(1, b"c")
+    assert desk.showing(1, 1) == b"c"
+
+
+@pytest.mark.parametrize("spacing_s", [0, 0.001, 0.004])
+@pytest.mark.parametrize("pause_s", [0, 0.15, 2])
+def test_a_universe_that_comes_alone_goes_out_within_10_ms(spacing_s, pause_s):
+    desk = Desk([1, 2, 3, 4])
+    stream(desk, range(1, 20), spacing_s=spacing_s)
+    for level in range(100, 105):
+        desk.wait(pause_s)
+        desk.artnet(1, bytes([level]))
+        desk.wait(0.0085)
+        assert desk.frames[-1].firsts == (19, level, 19, 19)
+
+
+def test_faders_moved_in_turn_are_not_taken_for_a_slow_frame():
+    desk = Desk([1, 2])
+    for level in range(1, 20):
+        desk.artnet(level % 2, bytes([level]))
+        desk.wait(0.0085)
+        assert level in desk.frames[-1].firsts
+        desk.wait(0.1)
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+@pytest.mark.parametrize("order", [(1, 2, 3, 4), (4, 3, 2, 1), (3, 1, 4, 2), (2, 1)])
+@pytest.mark.parametrize(
+    ("spacing_s", "period_s"),
+    [
+        (0, 0.025),
+        (0, 0.002),
+        (0.001, 0.025),
+        (0.005, 0.025),
+        (0.00625, 0.025),
+        (0.012, 0.1),
+        (0.025, 0.1),
+    ],
+)
+def test_a_steady_sender_is_never_mixed(order, spacing_s, period_s, numbered):
+    desk = Desk(order)
+    stream(desk, range(1, 100), order, spacing_s, period_s, numbered=numbered)
+    # Nothing can tell the first universe ever from one that comes alone.
+    assert mixed(desk, after=1 if spacing_s > 0.007 else 0) == []
+    assert whole(desk) == set(range(1, 100))
+
+
+@pytest.mark.parametrize("universes", [2, 3, 8])
+@pytest.mark.parametrize("spacing_s", [0, 0.003, 0.011])
+def test_nor_in_a_new_order_each_frame(universes, spacing_s):
+    desk, dice = Desk(range(1, universes + 1)), random.Random(1)
+    stream(desk, range(1, 200), lambda: dice.sample(range(1, universes + 1), universes), spacing_s, 0.1)
+    assert mixed(desk, after=1) == []
+
+
+@pytest.mark.parametrize("lost", [1, 2, 4])
+@pytest.mark.parametrize(
+    ("spacing_s", "period_s"), [(0, 0.025), (0.0002, 0.005), (0.004, 0.025), (0.012, 0.06), (0.01, 0.04)]
+)
+def test_a_lost_packet_spoils_only_its_own_frame(lost, spacing_s, period_s):
+    desk = Desk([1, 2, 3, 4])
+    stream(desk, range(1, 60), spacing_s=spacing_s, period_s=period_s, lose=[(30, lost)])
+    assert mixed(desk, after=30) == []
+    assert whole(desk) >= set(range(31, 60))
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+@pytest.mark.parametrize(
+    ("spacing_s", "period_s"), [(0, 0.025), (0.0002, 0.005), (0.012, 0.06), (0.01, 0.04)]
+)
+def test_a_start_in_the_middle_of_a_frame_neither_blinks_nor_stays_out_of_step(spacing_s, period_s, numbered):
+    desk = Desk([1, 2, 3, 4], up_for_s=0)
+    stream(desk, range(1, 40), (1, 2, 3, 4), spacing_s, period_s, [(1, 1), (1, 2)], numbered)
+    assert all(0 not in frame.firsts for frame in desk.frames)
+    assert mixed(desk, after=6) == []
+
+
+def test_a_very_slow_sender_is_learnt_from_two_frames():
+    desk = Desk([1, 2, 3, 4])
+    stream(desk, range(1, 20), spacing_s=0.02, period_s=0.5)
+    assert mixed(desk, after=2) == []
+
+
+def test_a_steady_sender_may_stall_in_the_middle_of_a_frame():
+    desk = Desk([1, 2, 3, 4])
+    stream(desk, range(1, 10))
+    stream(desk, [10], (1, 2), period_s=0.012)
+    stream(desk, [10], (3, 4), period_s=0.013)
+    assert mixed(desk) == []
+
+
+def test_one_console_does_not_cut_the_frames_of_another():
+    desk = Desk([1, 2])
+    for level in range(1, 30):
+        for universe in (1, 2):
+            desk.sacn(universe, bytes([level]))
+            desk.sacn(universe, b"\0", BACKUP)
+        desk.wait(0.025)
+    assert mixed(desk) == []
+    assert whole(desk) == set(range(1, 30))
+
+
+def test_a_sender_with_a_cid_for_each_universe_is_still_one_sender():
+    desk = Desk([1, 2])
+    for level in range(1, 5):
+        for universe in (1, 2):
+            desk.sacn(universe, bytes([level]), source=universe)
+        desk.wait(0.025)
+    assert [frame.firsts for frame in desk.frames] == [(1, 1), (2, 2), (3, 3), (4, 4)]
+
+
+def test_lines_that_share_a_universe_each_go_when_they_are_complete():
+    desk = Desk([1, 2], [2, 3])
+    desk.sacn(1, b"a")
+    desk.sacn(2, b"b")
+    assert (len(desk.shown[0]), len(desk.shown[1])) == (1, 0)
+    desk.sacn(3, b"c")
+    assert desk.shown[1][0].firsts == tuple(b"bc")
