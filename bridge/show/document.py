@@ -60,11 +60,12 @@ class Document:
         self.path = path
         file = file or read_text(path)
         self._text = file.text
+        self._is_legacy = file.encoding == LEGACY_ENCODING
         self.mistakes: list[Remark] = []
         self.warnings: list[Remark] = []
         self._faulted: set[Where] = set()
         self.data = self._parse()
-        if file.encoding == LEGACY_ENCODING:
+        if self._is_legacy:
             line = next(n for n, text in enumerate(self._text.split("\n"), 1) if not text.isascii())
             text = (
                 "the file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
@@ -136,6 +137,9 @@ class Document:
         return Remark(str(self.path), line, key.removeprefix("."), text)
 
     def _parse(self) -> dict[str, Any]:
+        if not self._text.strip():
+            # What a full disk or a broken copy leaves. Loading it would turn a running show off.
+            raise ShowError([Remark(str(self.path), 1, "", "the file is empty. Put back a copy of it.")])
         lines = self._text.split("\n")
         for line, text in enumerate(lines, 1):
             if len(text) > MAX_LINE_CHARACTERS:
@@ -147,7 +151,10 @@ class Document:
         except ValueError as error:
             place = re.search(r"at line (\d+)", str(error))
             line = int(place[1]) if place else self._text.rstrip().count("\n") + 1
-            raise self._not_toml(line, f"{str(error)[:200]}. {_syntax_hint(lines[line - 1])}") from None
+            hint = _syntax_hint(lines[line - 1])
+            if self._is_legacy and not lines[line - 1].isascii():
+                hint = "The file is not UTF-8, which may be why: save it as UTF-8, with plain quotes."
+            raise self._not_toml(line, f"{str(error)[:200]}. {hint}") from None
 
     def _not_toml(self, line: int, text: str) -> ShowError:
         return ShowError([Remark(str(self.path), line, "", f"not valid TOML: {text}")])

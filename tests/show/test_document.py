@@ -61,7 +61,11 @@ def test_what_is_no_show_file_is_refused_at_once(tmp_path):
     (tmp_path / "huge").write_bytes(b"\n" * 4_000_001)
     (tmp_path / "binary").write_bytes(b"\n\n\x81\xff")
     (tmp_path / "deep").write_text("a = " + "[" * 5000)
+    (tmp_path / "empty").touch()
+    (tmp_path / "japanese").write_bytes('name = "表示"'.encode("cp932"))
     for name, words in {
+        "empty": "the file is empty",
+        "japanese": "not UTF-8",
         "pipe": "not a regular file",
         ".": "not a regular file",
         "missing": "No such file",
