@@ -7,6 +7,7 @@ from rich.table import Table
 
 from bridge.cli.options import show_argument
 from bridge.cli.tables import console, table
+from bridge.daemon.discovery import unannounced_warning
 from bridge.encoders import encoder_for
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
@@ -25,6 +26,8 @@ def check(path: Path) -> None:
         console().print(patch_table(show), "", _outputs_table(show), "")
     for warning in show.warnings:
         click.echo(f"Warning: {warning}")
+    if unannounced := unannounced_warning(show):
+        click.echo(f"Warning: {unannounced}")
     needed = max((output.spi_frame_bytes for output in show.outputs if output.port.spi), default=0)
     if bufsiz is None and needed > DEFAULT_BUFSIZ:
         click.echo(f"The box needs a spidev.bufsiz of {needed} or more, and the default is {DEFAULT_BUFSIZ}:")

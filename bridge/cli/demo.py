@@ -19,7 +19,7 @@ from bridge.cli.sender import Sender
 from bridge.cli.strips import strip
 from bridge.cli.tables import console
 from bridge.colour.screen import screen_colours
-from bridge.daemon.inputs import PROTOCOL_NAMES
+from bridge.daemon.hints import PROTOCOL_NAMES
 from bridge.daemon.log import logging_to_stderr
 from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon, running

@@ -2,12 +2,17 @@
 
 from collections.abc import Callable
 
+from bridge.daemon import hints
+from bridge.daemon.hints import PROTOCOL_NAMES
 from bridge.daemon.log import log
 from bridge.errors import UserError
+from bridge.network.endpoint import Answer
 from bridge.network.listeners import Listeners
+from bridge.patch.flat import FlatMap
 from bridge.protocols.drops import DAMAGED, Drop
 from bridge.show.model import Show
 from bridge.universes.artnet_intake import ArtNetIntake
+from bridge.universes.ddp_intake import DdpIntake
 from bridge.universes.intake import Intake
 from bridge.universes.receiver import Receiver
 from bridge.universes.sacn_intake import SacnIntake
@@ -15,22 +20,25 @@ from bridge.universes.stream import Stream
 from bridge.universes.universe import MAX_SOURCES
 from bridge.universes.unpatched import Unpatched
 
-PROTOCOL_NAMES = {"artnet": "Art-Net", "sacn": "sACN"}
-
 
 class Inputs:
-    def __init__(self, now: float, after_burst: Callable[[], None]) -> None:
+    def __init__(self, now: float, after_burst: Callable[[], None], answer: Answer) -> None:
         self.receiver = Receiver(now, _log_source)
         self.unpatched = Unpatched()
         self._artnet = ArtNetIntake(self.receiver, self.unpatched)
         self._sacn = SacnIntake(self.receiver, self.unpatched)
         self._sacn.on_sync_address = self._join
-        self.intakes: dict[str, Intake] = {intake.protocol: intake for intake in (self._artnet, self._sacn)}
+        self._ddp = DdpIntake(self.receiver, self.unpatched)
+        self._ddp.on_stray = _log_stray_ddp
+        self.intakes: dict[str, Intake] = {
+            intake.protocol: intake for intake in (self._artnet, self._sacn, self._ddp)
+        }
         for intake in self.intakes.values():
             intake.on_first_drop = _drop_logger(intake.protocol)
         receivers = {protocol: intake.receive for protocol, intake in self.intakes.items()}
-        self.listeners = Listeners(receivers, after_burst, lambda endpoint, datagram, address: None)
+        self.listeners = Listeners(receivers, after_burst, answer)
         self._universes: frozenset[int] = frozenset()
+        self._has_hinted = False
 
     def configure(self, show: Show) -> None:
         """Raises UserError, and changes nothing, if a port cannot be had."""
@@ -38,7 +46,9 @@ class Inputs:
         self._show = show
         self._artnet.configure(show.artnet)
         self._sacn.configure(show.sacn)
+        self._ddp.configure(show.ddp, FlatMap(show.fixtures if show.ddp.enabled else []))
         self._universes = frozenset(show.universes)
+        self._has_hinted = False
         self._join()
 
     def look_around(self, now: float) -> None:
@@ -52,6 +62,13 @@ class Inputs:
             log.info("Interfaces are now: %s.", ", ".join(self.listeners.interfaces) or "none")
         self._join()
         self.unpatched.forget_old(now)
+        if not self._has_hinted and (hint := self.off_by_one(now)):
+            self._has_hinted = True
+            log.warning("%s", hint, extra={"topic": "off by one"})
+
+    def off_by_one(self, now: float) -> str | None:
+        found = self.unpatched.off_by_one(self.receiver.universes, now)
+        return hints.off_by_one(self._show, *found) if found else None
 
     def _join(self) -> None:
         groups = self.listeners.groups
@@ -66,6 +83,14 @@ def _log_source(stream: Stream, event: str) -> None:
     name = f' "{stream.name}"' if stream.name else ""
     protocol = PROTOCOL_NAMES[stream.source.protocol]
     log.info("%s source%s at %s has %s.", protocol, name, stream.source.address, event)
+
+
+def _log_stray_ddp(channel: int, patched: range, address: str) -> None:
+    log.warning(
+        "DDP from %s is for channel %d, but the fixtures have %d to %d. If they stay dark, set first_channel "
+        "under [ddp], or untick Keep Channel Numbers in xLights.",
+        *(address, channel, patched.start, patched.stop - 1),
+    )
 
 
 def _drop_logger(protocol: str) -> Callable[[Drop, str], None]:

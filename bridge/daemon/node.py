@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 from bridge.daemon.alarm import Alarm
+from bridge.daemon.discovery import Discovery
 from bridge.daemon.inputs import Inputs
 from bridge.daemon.line import Line
 from bridge.daemon.log import log
@@ -20,11 +21,13 @@ class Node:
         """Binds the ports and starts the workers. Raises UserError if a port cannot be had."""
         now = time.monotonic()
         self.show = show
+        self.started_at = now
         self.lines: dict[str, Line] = {}
         self._housekeeping_at = now + HOUSEKEEPING_S
         self._lines_due_at = math.inf
         self._alarm = Alarm(self._next_due, self._tick)
-        self.inputs = Inputs(now, self._alarm.update)
+        self.inputs = Inputs(now, self._alarm.update, lambda *heard: self._discovery.hear(*heard))
+        self._discovery: Discovery = Discovery(self.inputs.receiver, self.inputs.intakes["artnet"])
         self.inputs.configure(show)
         universes = {
             key: [
@@ -36,8 +39,9 @@ class Node:
         for key, outputs in show.lines.items():
             program = Program(outputs)
             worker = Worker(program, _fault_logger(outputs[0].name))
-            self.lines[key] = Line(program, worker, self.inputs.receiver.assemblers[key])
+            self.lines[key] = Line(program, worker, self.inputs.receiver.assemblers[key], self._line_is_due)
             worker.start()
+        self._discovery.configure(show, list(self.lines.values()))
         self._lines_due_at = min((line.due_at for line in self.lines.values()), default=math.inf)
         self._alarm.update()
 
@@ -50,6 +54,9 @@ class Node:
         for line in self.lines.values():
             line.worker.join(max(0.0, now + STOP_S - time.monotonic()))
 
+    def _line_is_due(self, due_at: float) -> None:
+        self._lines_due_at = min(self._lines_due_at, due_at)
+
     def _next_due(self) -> float:
         return min(self.inputs.receiver.next_due(), self._housekeeping_at, self._lines_due_at)
 
@@ -57,11 +64,13 @@ class Node:
         self.inputs.receiver.tick(now)
         for line in self.lines.values():
             if line.due_at <= now:
-                line.send(now)
+                line.send(time.monotonic())
         self._lines_due_at = min((line.due_at for line in self.lines.values()), default=math.inf)
         if self._housekeeping_at <= now:
             self._housekeeping_at = time.monotonic() + HOUSEKEEPING_S
             self.inputs.look_around(now)
+            for line in self.lines.values():
+                line.worker.rate.measure(line.worker.frames, now)
 
 
 def _fault_logger(name: str) -> Callable[[str | None], None]:

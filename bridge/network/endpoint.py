@@ -15,7 +15,7 @@ from bridge.errors import UserError, reason
 
 RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024
 _MAX_DATAGRAM_BYTES = 9216  # a jumbo frame
-_BURST_PACKETS = 512  # then the loop gets a turn, so that a flood cannot starve timers and commands
+_BURST_S = 0.004  # then the loop gets a turn, so that a flood cannot starve timers and commands
 
 # Python 3.11 has no names for these.
 _SO_RCVBUFFORCE, _SO_MEMINFO = 33, 55
@@ -41,10 +41,13 @@ class _DrainingSocket(socket.socket):
     def recvfrom(self, bufsize: int, flags: int = 0, /) -> tuple[bytes, Any]:
         """Ends with BlockingIOError, as any empty socket does, unless it has a datagram to pass on."""
         read, receive, clock = super().recvfrom, self.receive, time.monotonic
+        now = clock()
+        until = now + _BURST_S
         try:
-            for _ in range(_BURST_PACKETS):
+            while now < until:
                 datagram, sender = read(_MAX_DATAGRAM_BYTES)
-                if receive(datagram, sender[0], clock()):
+                now = clock()
+                if receive(datagram, sender[0], now):
                     return datagram, sender
         except OSError:
             raise
@@ -59,7 +62,7 @@ class _DrainingSocket(socket.socket):
 class Endpoint:
     def __init__(self, table: str, port: int, interface: str | None) -> None:
         """Binds the port. `table` is the protocol's table in the show file, for the error message."""
-        self.port = port
+        self.interface = interface
         self._socket = sock = _DrainingSocket(socket.AF_INET, socket.SOCK_DGRAM)
         self._task: asyncio.Task[None] | None = None
         self._stream: asyncio_dgram.aio.DatagramServer | None = None

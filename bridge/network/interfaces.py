@@ -2,6 +2,7 @@
 
 import socket
 from collections.abc import Sequence
+from pathlib import Path
 
 import ifaddr
 
@@ -20,3 +21,25 @@ def addresses() -> dict[str, list[str]]:
                 # An alias, eth0:1, is another address of eth0.
                 found.setdefault(adapter.name.partition(":")[0], []).append(address.ip)
     return found
+
+
+def facing(peer: str, interface: str | None) -> str | None:
+    """Our address as this peer would see it. None if there is no route to it."""
+    try:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+            if interface:
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, interface.encode())
+            probe.connect((peer, 9))  # sends nothing; it only makes the kernel choose a route
+            address: str = probe.getsockname()[0]
+    except OSError:
+        return None
+    return None if address == "0.0.0.0" else address
+
+
+def mac_of(address: str) -> bytes:
+    """The hardware address of the interface that has this IP address. Zeros mean unknown."""
+    try:
+        name = next(name for name, own in addresses().items() if address in own)
+        return bytes.fromhex(Path("/sys/class/net", name, "address").read_text().replace(":", ""))
+    except (StopIteration, OSError, ValueError):
+        return bytes(6)

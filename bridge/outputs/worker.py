@@ -9,6 +9,7 @@ from typing import NamedTuple
 from bridge.colour.renderer import Renderer
 from bridge.encoders import encoder_for
 from bridge.outputs.driver import Driver, Opener, open_device
+from bridge.rate import Rate
 from bridge.show.model import Output
 
 
@@ -18,6 +19,7 @@ class Program:
     def __init__(self, outputs: Sequence[Output]) -> None:
         self.outputs = outputs
         self.encoder = encoder_for(outputs)
+        self.frame_s = self.encoder.frame_s()
         self.renderers = [Renderer(output) for output in outputs]
         self.shares: list[slice] = []  # of the line's channels, for each output
         for output in outputs:
@@ -62,6 +64,7 @@ class Worker:
         self.driver = Driver(on_fault, self._clock.now, opener)
         self.frames = 0
         self.replaced = 0
+        self.rate = Rate(self._clock.now())
         self.delay_s = 0.0  # from a frame's last packet to the start of its transfer, smoothed
         self.written: Written | None = None
         self._program = program

@@ -25,6 +25,7 @@ SEQUENCE_AT = _HEAD.size
 SLOTS_AT = _HEAD.size + _DMX.size
 _SHORTEST = _HEAD.size + 2
 _TARGETED = 0x20
+_MAKER, _OLA_MAKER = slice(24, 26), (0x7A70).to_bytes(2, "little")  # the ESTA code in a reply
 
 
 class Dmx(NamedTuple):
@@ -43,12 +44,18 @@ class Poll(NamedTuple):
     target: range | None  # the port-addresses asked about; None for all
 
 
-def parse(datagram: bytes) -> Dmx | Sync | Poll | Drop:
+class OlaReply(NamedTuple):
+    """An ArtPollReply from OLA, which needs its answers in a form of its own. Other replies are of no use to us."""
+
+
+def parse(datagram: bytes) -> Dmx | Sync | Poll | OlaReply | Drop:
     if len(datagram) < _SHORTEST:
         return Drop.TOO_SHORT
     identifier, opcode, version_high, version_low = _HEAD.unpack_from(datagram)
     if identifier != ID:
         return Drop.OTHER_KIND if identifier == _MADRIX_ID else Drop.BAD_HEADER
+    if opcode == OP_POLL_REPLY and datagram[_MAKER] == _OLA_MAKER:
+        return OlaReply()
     if opcode not in (OP_DMX, OP_SYNC, OP_POLL):
         return Drop.START_CODE if opcode == OP_NZS else Drop.OTHER_KIND
     if version_high == 0 and version_low < VERSION:

@@ -106,7 +106,7 @@ class Document:
             return model.model_validate(values)
         except ValidationError as error:
             for key in dict.fromkeys(str(found["loc"][0]) for found in error.errors()):
-                self.mistake((*where, key), _bad_value(model, key, values.pop(key)))
+                self.mistake((*where, key), bad_value(model, key, values.pop(key)))
             return model.model_validate(values)
 
     def _known_keys(self, model: type[Table], where: Where, data: dict[str, Any]) -> dict[str, Any]:
@@ -160,7 +160,7 @@ class Document:
         return ShowError([Remark(str(self.path), line, "", f"not valid TOML: {text}")])
 
 
-def _bad_value(model: type[Table], key: str, value: object) -> str:
+def bad_value(model: type[Table], key: str, value: object) -> str:
     field = model.model_fields[key]
     text = f"found {quoted(value)}; allowed: {field.description}."
     if not isinstance(value, str):

@@ -23,7 +23,9 @@ class FixtureReader:
 
     def read(self, index: int, keys: FixtureKeys, output: str, chip: Chip, defaults: OutputKeys) -> Fixture:
         where = ("fixture", index)
-        look = resolve_look(self._document, chip, (where, keys), (("output", output), defaults))
+        look = resolve_look(
+            self._document, chip, chip.channels, (where, keys), (("output", output), defaults)
+        )
         spans = self._place(where, keys, keys.pixels, chip.channels)
         return Fixture(self._name(index, keys), output, keys.pixels, chip.channels, look, spans)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from bridge.show.addressing import Span
 from bridge.show.chips import Chip
 from bridge.show.document import Remark
-from bridge.show.schema import ArtNetKeys, NetworkKeys, SacnKeys
+from bridge.show.schema import ArtNetKeys, DdpKeys, NetworkKeys, SacnKeys
 
 VIRTUAL = "virtual"
 
@@ -16,6 +16,8 @@ VIRTUAL = "virtual"
 @dataclass(frozen=True)
 class Look:
     order: str
+    on_loss: str | tuple[int, ...]
+    fade_seconds: float
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,7 @@ class Show:
     network: NetworkKeys
     artnet: ArtNetKeys
     sacn: SacnKeys
+    ddp: DdpKeys
     outputs: tuple[Output, ...]
     fixtures: tuple[Fixture, ...]  # in file order
     warnings: tuple[Remark, ...] = ()
@@ -107,7 +110,11 @@ class Show:
     @property
     def ports(self) -> dict[str, int]:
         """The UDP port of each protocol that is switched on."""
-        tables: dict[str, ArtNetKeys | SacnKeys] = {"artnet": self.artnet, "sacn": self.sacn}
+        tables: dict[str, ArtNetKeys | SacnKeys | DdpKeys] = {
+            "artnet": self.artnet,
+            "sacn": self.sacn,
+            "ddp": self.ddp,
+        }
         return {protocol: keys.port for protocol, keys in tables.items() if keys.enabled}
 
     def made_virtual(self) -> "Show":

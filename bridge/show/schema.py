@@ -15,6 +15,8 @@ MAX_OUTPUTS = 1024
 MAX_FIXTURES = 20_000
 MAX_UNIVERSES = 16384
 
+LOSS_WORDS = ("hold", "black", "fade")
+
 
 class TopKeys(Table):
     name: str | None = text(None)
@@ -22,6 +24,7 @@ class TopKeys(Table):
     network: Any = nested("the table [network]")
     artnet: Any = nested("the table [artnet]")
     sacn: Any = nested("the table [sacn]")
+    ddp: Any = nested("the table [ddp]")
     output: Any = nested("tables such as [output.truss]")
     fixture: Any = nested("tables that start with [[fixture]]")
 
@@ -56,10 +59,24 @@ class SacnKeys(Table):
     strict_sync: bool = flag(False)
 
 
+class DdpKeys(Table):
+    enabled: bool = flag(False)
+    port: int = whole(4048, 1, 65535)
+    priority: int = whole(100, 0, 200)
+    loss_seconds: float = number(2.5, 0.1, 86400)
+    first_channel: int = whole(1, 1, 2**32 - 1)
+
+
 class LookKeys(Table):
     """These stand on a fixture, or on an output as the default of its fixtures."""
 
     order: Word | None = text(None, 'the channels\' letters in wire order, such as "grb" or "grbwc"')
+    on_loss: Annotated[str, Field(max_length=1024)] | list[Annotated[int, Field(ge=0, le=255)]] = Field(
+        "hold",
+        examples=list(LOSS_WORDS),
+        description='"hold", "black", "fade", or a list of levels from 0 to 255',
+    )
+    fade_seconds: float = number(3, 0, 3600)
 
 
 class OutputKeys(LookKeys):

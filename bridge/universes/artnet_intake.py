@@ -42,7 +42,7 @@ class ArtNetIntake(Intake):
             self._sync(address, now)
         elif isinstance(packet, Drop):
             self.drop(packet, address)
-        return isinstance(packet, artnet.Poll)
+        return isinstance(packet, artnet.Poll | artnet.OlaReply)
 
     def _dmx(self, packet: artnet.Dmx, address: str, now: float) -> Stream | None:
         number = self._settings.universe(packet.port_address)

@@ -146,6 +146,7 @@ class Receiver:
         self._sweep_at = min(self._sweep_at, stream.heard_at + stream.loss_s)
         self._attach(stream)
         if was_new:
+            self.universes[stream.universe].was_heard = True
             self._streams_of[stream.source] += 1
             if self._streams_of[stream.source] == 1:
                 self._on_source(stream, "started")
@@ -228,7 +229,7 @@ class Receiver:
         universe = self.universes[stream.universe]
         if universe.streams.get(stream.source) is not stream:
             return  # it went with the last live stream of its universe, earlier in this sweep
-        stream.measure_rate(now)
+        stream.rate.measure(stream.packets, now)
         if stream.slot_priorities is not None:
             self._age_slot_priorities(stream, now)
         expires_at = stream.heard_at + stream.loss_s

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from enum import Enum
 from typing import TYPE_CHECKING, NamedTuple
 
+from bridge.rate import Rate
+
 if TYPE_CHECKING:
     from bridge.universes.sync import SyncGroup
 
@@ -50,12 +52,4 @@ class Stream:
         self.sync: SyncGroup | None = None
         self.takers: list[Taker] = []  # one for each line that reads this universe
         self.packets = 0
-        self.rate_hz = 0.0
-        self._counted = (0, now)
-
-    def measure_rate(self, now: float) -> None:
-        packets, since = self._counted
-        # A still scene may come only every 4 s, so wait for a packet before calling the rate zero.
-        if now - since >= (0.9 if self.packets > packets else 4.5):
-            self.rate_hz = (self.packets - packets) / (now - since)
-            self._counted = (self.packets, now)
+        self.rate = Rate(now)

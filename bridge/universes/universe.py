@@ -13,6 +13,7 @@ class Universe:
     def __init__(self, number: int) -> None:
         self.number = number
         self.ltp = False
+        self.was_heard = False
         self.streams: dict[Source, Stream] = {}  # in the order in which they last sent a frame
         self.sole: Stream | None = None  # the usual case, which needs no merge
 

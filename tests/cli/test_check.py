@@ -35,3 +35,8 @@ def test_on_the_box_it_fails_with_the_line_to_add(check):
 
 def test_a_wrong_call_is_status_2():
     assert CliRunner().invoke(cli, ["check"]).exit_code == 2
+
+
+def test_it_says_what_artpollreply_cannot_announce(check):
+    result = check(string("ws2801", "pixels = 1024; universe_size = 3"))
+    assert (result.exit_code, "no room for universes 1021-1024" in result.stdout) == (0, True)

@@ -29,3 +29,16 @@ def test_it_works_on_the_same_host_when_it_has_the_port_first(cable, cabled_box,
         wait_for(lambda: "Starting startup function" in log.read_text())
         cabled_box.run(network + string("ws2818b", "pixels = 340"))
         cabled_box.until(b"".join(SCENES), chip="ws2818b")
+
+
+def test_it_takes_our_poll_reply(cable, cabled_box):
+    cabled_box.run('name = "Stage left"\n' + string("ws2801", "pixels = 1"))
+    with qlcplus(cable.console, workspace(cabled_box, "ArtNet", CONSOLE, [b"abc"])) as log:
+        wait_for(lambda: 'shortName:  "Stage left"' in log.read_text())
+
+
+def test_on_the_same_host_our_own_reply_comes_back_and_sets_nothing_off(cable, cabled_box):
+    cabled_box.run(string("ws2801", "pixels = 1"))
+    with qlcplus(cable.node, workspace(cabled_box, "ArtNet", "127.0.0.1", [b"abc"])):
+        cabled_box.until(b"abc")
+    assert "damaged" not in cabled_box.log()

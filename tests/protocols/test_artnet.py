@@ -54,4 +54,6 @@ def test_polls():
 
 @given(st.integers(0, len(DMX)), st.binary(max_size=600))
 def test_no_bytes_make_it_raise(keep, tail):
-    assert isinstance(artnet.parse(DMX[:keep] + tail), artnet.Dmx | artnet.Sync | artnet.Poll | Drop)
+    assert isinstance(
+        artnet.parse(DMX[:keep] + tail), artnet.Dmx | artnet.Sync | artnet.Poll | artnet.OlaReply | Drop
+    )

@@ -5,6 +5,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from bridge.universes.artnet_intake import ArtNetIntake
+from bridge.universes.ddp_intake import DdpIntake
 from bridge.universes.receiver import Receiver
 from bridge.universes.sacn_intake import SacnIntake
 from bridge.universes.unpatched import Unpatched
@@ -34,6 +35,7 @@ class Desk:
         self.unpatched = Unpatched()
         self.sacn_in = SacnIntake(self.receiver, self.unpatched)
         self.artnet_in = ArtNetIntake(self.receiver, self.unpatched)
+        self.ddp_in = DdpIntake(self.receiver, self.unpatched)
         self._sequences = defaultdict(lambda: itertools.count(1))
         self.shown = defaultdict(list)
         self.patch(*lines, ltp=ltp)

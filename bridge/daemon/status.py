@@ -1,0 +1,97 @@
+"""The node's state as plain data: the JSON of `status --json`. docs/commands.md describes it."""
+
+import time
+from typing import Any
+
+from bridge import __version__
+from bridge.daemon.line import Line
+from bridge.daemon.node import Node
+from bridge.protocols.drops import Drop
+from bridge.show.model import Output
+from bridge.universes.stream import State, Stream
+from bridge.universes.universe import Universe
+
+Json = dict[str, Any]
+
+
+def status(node: Node) -> Json:
+    now, inputs = time.monotonic(), node.inputs
+    return {
+        "name": node.show.name,
+        "version": __version__,
+        "show": str(node.show.path),
+        "uptime_seconds": round(now - node.started_at, 1),
+        "network": {
+            "interfaces": list(inputs.listeners.interfaces),
+            "multicast_groups": inputs.listeners.groups.joined,
+            "multicast_failures": inputs.listeners.groups.failed,
+        },
+        "protocols": [_protocol(node, protocol, port) for protocol, port in node.show.ports.items()],
+        "universes": [_universe(node, universe) for universe in inputs.receiver.universes.values()],
+        "unpatched": [
+            {
+                "protocol": stray.protocol,
+                "number": stray.wire_number,
+                "universe": stray.universe,
+                "address": stray.address,
+                "packets": stray.packets,
+            }
+            for _, stray in sorted(inputs.unpatched.strays.items())
+        ],
+        "outputs": [_output(line, output, now) for line in node.lines.values() for output in line.outputs],
+    }
+
+
+def _protocol(node: Node, protocol: str, port: int) -> Json:
+    intake = node.inputs.intakes[protocol]
+    return {
+        "protocol": protocol,
+        "port": port,
+        "packets": intake.packets,
+        "kernel_drops": node.inputs.listeners.kernel_drops(protocol),
+        "drops": {drop.value: intake.drops[drop] for drop in Drop},
+    }
+
+
+def _universe(node: Node, universe: Universe) -> Json:
+    streams, winners = universe.in_state(State.LIVE, State.SILENT), universe.winners()
+    streams.sort(key=lambda stream: (-stream.priority, stream.source))
+    return {
+        "universe": universe.number,
+        "artnet": node.show.artnet.port_address(universe.number),
+        "state": "live" if streams else "lost" if universe.was_heard else "waiting",
+        "sources": [_source(stream, stream in winners) for stream in streams],
+    }
+
+
+def _source(stream: Stream, is_winning: bool) -> Json:
+    return {
+        "protocol": stream.source.protocol,
+        "name": stream.name,
+        "address": stream.source.address,
+        "priority": stream.priority,
+        "per_address_priority": stream.slot_priorities is not None,
+        "sync": stream.sync is not None and stream.sync.holds,
+        "channels": len(stream.levels),
+        "packets": stream.packets,
+        "rate_hz": round(stream.rate.hz, 1),
+        "winning": is_winning,
+    }
+
+
+def _output(line: Line, output: Output, now: float) -> Json:
+    worker = line.worker
+    fault = worker.driver.fault
+    return {
+        "name": output.name,
+        "chip": output.chip.name,
+        "device": output.port.device,
+        "pixels": output.pixels,
+        "state": "failed" if fault else "running" if worker.frames else "waiting",
+        "fault": fault,
+        "frames": worker.frames,
+        "replaced_frames": worker.replaced,
+        "errors": worker.driver.errors,
+        "rate_hz": round(worker.rate.hz, 1),
+        "delay_seconds": round(worker.delay_s, 6),
+    }

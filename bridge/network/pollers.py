@@ -1,0 +1,56 @@
+"""Who has sent an ArtPoll, and when each gets its answer. A poll of 14 bytes can ask for 60 KB."""
+
+import math
+import random
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+MAX_POLLERS = 64
+MIN_INTERVAL_S = 1.0
+_FORGET_S = 30.0
+_MAX_TARGETS = 16
+_ALL = range(32768)
+
+
+@dataclass
+class Poller:
+    heard_at: float
+    answered_at: float = -math.inf
+    is_ola: bool = False
+    targets: list[range] = field(default_factory=list)  # of the polls that wait for their answer
+
+
+def _random_delay_s() -> float:
+    """Art-Net asks for up to a second, so that the nodes of a network do not all answer at once."""
+    return random.uniform(0.02, 0.8)
+
+
+class Pollers:
+    def __init__(self, delay_s: Callable[[], float] = _random_delay_s) -> None:
+        self.known: dict[str, Poller] = {}
+        self._delay_s = delay_s
+
+    def poll(self, address: str, target: range | None, now: float) -> float | None:
+        """When to answer. None if an answer is on its way already, or if there are too many pollers."""
+        if address not in self.known:
+            self.known = {a: p for a, p in self.known.items() if p.targets or now - p.heard_at < _FORGET_S}
+            if len(self.known) >= MAX_POLLERS:
+                return None
+        poller = self.known.setdefault(address, Poller(now))
+        poller.heard_at = now
+        was_waiting = bool(poller.targets)
+        if target is None or len(poller.targets) >= _MAX_TARGETS:
+            poller.targets = [_ALL]
+        else:
+            poller.targets.append(target)
+        return None if was_waiting else max(now + self._delay_s(), poller.answered_at + MIN_INTERVAL_S)
+
+    def answer(self, address: str, pages: list[list[int]], now: float) -> list[tuple[int, list[int]]]:
+        """The pages that this poller has asked for, each with its bind index."""
+        poller = self.known[address]
+        targets, poller.targets, poller.answered_at = poller.targets, [], now
+        return [
+            (index, page)
+            for index, page in enumerate(pages, 1)
+            if _ALL in targets or any(port in target for port in page for target in targets)
+        ]

@@ -1,0 +1,64 @@
+"""What a fixture shows when its console has gone. The look replaces its channels, before any colour work."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridge.show.model import Fixture
+
+FADE_STEP_S = 0.02
+
+
+class LossLooks:
+    """For the fixtures of one line. Only the pixels that a lost universe feeds are touched."""
+
+    def __init__(self, fixtures: Sequence[Fixture]) -> None:
+        def for_each_channel(values: Sequence[object]) -> NDArray[np.float64]:
+            return np.repeat(np.array(values, float), [fixture.channels for fixture in fixtures])
+
+        self._fixtures = fixtures
+        self._acts = for_each_channel([f.look.on_loss != "hold" for f in fixtures]) > 0
+        self._fade_s = for_each_channel([f.look.fade_seconds * (f.look.on_loss == "fade") for f in fixtures])
+        self._levels = np.concatenate([_loss_levels(fixture) for fixture in fixtures])
+        self._lost_at: dict[int, float] = {}
+        self._since = np.full(len(self._acts), math.inf)
+        self._settled_at = -math.inf
+        self._gone = self._since < math.inf
+
+    def apply(self, channels: bytes, lost_at: Mapping[int, float], now: float) -> tuple[bytes, float]:
+        """The channels to show, and when that will next change by itself."""
+        if lost_at != self._lost_at:
+            self._plan(lost_at)
+        levels = np.frombuffer(channels, np.uint8)
+        if now >= self._settled_at:
+            return np.where(self._gone, self._levels, levels).tobytes(), math.inf
+        gone, ends_at = self._since <= now, self._since + self._fade_s
+        fading = gone & (now < ends_at)
+        shown = np.where(gone, self._levels, levels)
+        shown[fading] = np.rint(levels[fading] * (ends_at[fading] - now) / self._fade_s[fading])
+        return shown.tobytes(), now + FADE_STEP_S if fading.any() else float(
+            self._since[~gone].min(initial=math.inf)
+        )
+
+    def _plan(self, lost_at: Mapping[int, float]) -> None:
+        self._lost_at = dict(lost_at)
+        since = np.concatenate([_lost_since(fixture, lost_at) for fixture in self._fixtures])
+        self._since = np.where(self._acts, since, math.inf)
+        self._gone = self._since < math.inf
+        self._settled_at = (self._since + self._fade_s)[self._gone].max(initial=-math.inf)
+
+
+def _loss_levels(fixture: Fixture) -> NDArray[np.uint8]:
+    look = fixture.look.on_loss
+    return np.resize(np.array(look if isinstance(look, tuple) else [0], np.uint8), fixture.channels)
+
+
+def _lost_since(fixture: Fixture, lost_at: Mapping[int, float]) -> NDArray[np.float64]:
+    """For each channel. A pixel that is split over two universes goes with either."""
+    spans = fixture.spans
+    since = np.repeat(
+        [lost_at.get(span.universe, math.inf) for span in spans], [span.length for span in spans]
+    )
+    return np.repeat(since.reshape(-1, fixture.width).min(axis=1), fixture.width)

@@ -1,0 +1,113 @@
+"""ArtPollReply. A console that steers by replies sends only the universes that they list."""
+
+import socket
+import struct
+import unicodedata
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from bridge.protocols.artnet import ID, OP_POLL_REPLY, PORT
+
+MAX_PAGES = 255  # the bind index is one byte, from 1
+_PORTS_PER_PAGE = 4
+
+_REPLY = struct.Struct(
+    ">8s2s4s2s"  # id, opcode, address, port
+    "HBBHxB2s"  # firmware, Net, Sub-Net, OEM, Status1, ESTA
+    "18s64s64s"  # port name, long name, report
+    "H4s4x4s4s4s"  # number of ports, their types, GoodOutputA, SwIn, SwOut
+    "7x6s4sBB"  # style 0 (a node), MAC, bind address, bind index, Status2
+    "4sB8xH11x"  # GoodOutputB, Status3, refresh rate
+)
+_OEM_UNKNOWN = 0x00FF
+_ESTA_PROTOTYPE = 0x7FF0
+_FIRMWARE = 1
+_SET_LOCALLY, _ADDRESSES_OF_15_BITS = 0x10, 0x08
+_OUTPUTS_DMX = 0x80
+_CONTINUOUS_WITHOUT_RDM = 0xF0
+_IS_OUTPUT, _IS_MERGING, _IS_LTP, _TAKES_SACN = 0x80, 0x08, 0x02, 0x01
+
+
+class Indicator(IntEnum):
+    LOCATE = 0x40
+    NORMAL = 0xC0
+
+
+class Failsafe(IntEnum):
+    HOLD = 0x00
+    ZERO = 0x40
+    SCENE = 0xC0
+
+
+class PortState(NamedTuple):
+    port_address: int
+    is_output: bool = False
+    is_merging: bool = False
+    takes_sacn: bool = False
+
+
+class NodeState(NamedTuple):
+    name: str
+    address: str
+    mac: bytes
+    is_well: bool
+    report: str
+    replies: int
+    ltp: bool
+    failsafe: Failsafe
+    refresh_hz: int
+    indicator: Indicator = Indicator.NORMAL
+
+
+def paginate(port_addresses: Iterable[int]) -> tuple[list[list[int]], list[int]]:
+    """The ports of each page, and those for which no page is left.
+
+    One port to a page is the preferred form. Where that takes too many, a page holds up to four,
+    which must share their Net and Sub-Net.
+    """
+    ordered = sorted(port_addresses)
+    pages: list[list[int]] = []
+    most = 1 if len(ordered) <= MAX_PAGES else _PORTS_PER_PAGE
+    for port_address in ordered:
+        if pages and len(pages[-1]) < most and pages[-1][0] >> 4 == port_address >> 4:
+            pages[-1].append(port_address)
+        else:
+            pages.append([port_address])
+    return pages[:MAX_PAGES] or [[]], [port_address for page in pages[MAX_PAGES:] for port_address in page]
+
+
+def build(node: NodeState, bind_index: int, ports: Sequence[PortState], for_ola: bool = False) -> bytes:
+    net, sub_net = divmod(ports[0].port_address >> 4, 16) if ports else (0, 0)
+    # OLA ignores the Sub-Net field and looks for it in the top half of each switch.
+    switches = bytes(port.port_address & (0xFF if for_ola else 0x0F) for port in ports)
+    outputs = bytes(
+        _IS_OUTPUT * port.is_output
+        | _IS_MERGING * port.is_merging
+        | _IS_LTP * node.ltp
+        | _TAKES_SACN * port.takes_sacn
+        for port in ports
+    )
+    report = f"#{1 if node.is_well else 2:04x} [{node.replies % 10000:04}] {node.report}"
+    address = socket.inet_aton(node.address)
+    # fmt: off
+    return _REPLY.pack(
+        ID, _little(OP_POLL_REPLY), address, _little(PORT),
+        _FIRMWARE, net, sub_net, _OEM_UNKNOWN, node.indicator | _SET_LOCALLY, _little(_ESTA_PROTOTYPE),
+        _text(node.name, 17), _text(node.name, 63), _text(report, 63),
+        # We have no inputs, but SwIn is where QLC+ reads a node's universe.
+        len(ports), bytes([_OUTPUTS_DMX] * len(ports)), outputs, switches, switches,
+        node.mac, address, bind_index, _ADDRESSES_OF_15_BITS,
+        bytes([_CONTINUOUS_WITHOUT_RDM] * len(ports)), node.failsafe, min(node.refresh_hz, 0xFFFF),
+    )
+    # fmt: on
+
+
+def _little(value: int) -> bytes:
+    return value.to_bytes(2, "little")
+
+
+def _text(text: str, most: int) -> bytes:
+    """Art-Net's text is ASCII. Accents are dropped, and other letters become question marks."""
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(letters).encode("ascii", "replace")[:most]

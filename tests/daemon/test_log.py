@@ -1,0 +1,23 @@
+import logging
+
+from bridge.daemon.log import RateLimit
+
+
+def passed(limit, message, *args):
+    record = logging.LogRecord("", logging.INFO, "", 0, message, args, None)
+    return record.getMessage() if limit.filter(record) else None
+
+
+def test_a_day_of_faults_is_a_bounded_log_that_owns_up_to_what_it_left_out():
+    now = 0
+    limit = RateLimit(lambda: now)
+    lines = []
+    for now in range(86400):
+        lines += filter(None, [passed(limit, "fault %d", now)])
+    assert len(lines) < 12 + 86400 / 300
+    assert lines[-1].endswith("(299 lines like this were left out.)")
+    assert passed(limit, "another topic") == "another topic"
+
+
+def test_text_from_the_network_stays_text():
+    assert passed(RateLimit(), "%s", "a\x1b[2J\nb\u202e %s") == r"a\x1b[2J\nb\u202e %s"

@@ -1,0 +1,51 @@
+from bridge.protocols.pollreply import Failsafe, NodeState, PortState, build, paginate
+
+NODE = NodeState(
+    "Bühne links, ganz hinten",
+    "192.0.2.1",
+    bytes.fromhex("020000aabbcc"),
+    True,
+    "fine",
+    10007,
+    True,
+    Failsafe.ZERO,
+    300,
+)
+
+
+def test_every_field_stands_at_its_offset():
+    reply = build(
+        NODE, 9, [PortState(0x123, is_output=True, is_merging=True), PortState(0x124, takes_sacn=True)]
+    )
+    expected = bytearray(239)
+    for at, field in {
+        0: b"Art-Net\0\x00\x21",
+        10: bytes.fromhex("c0000201 3619 0001 01 02 00ff 00 d0 f07f"),
+        26: b"Buhne links, ganz",
+        44: b"Buhne links, ganz hinten",
+        108: b"#0001 [0007] fine",
+        172: bytes.fromhex("0002 80800000 00000000 8a030000 03040000 03040000"),
+        201: bytes.fromhex("020000aabbcc c0000201 09 08 f0f00000 40"),
+        226: bytes.fromhex("012c"),
+    }.items():
+        expected[at : at + len(field)] = field
+    assert reply == expected
+
+
+def test_ola_gets_the_sub_net_where_it_looks_for_it():
+    assert build(NODE, 1, [PortState(0x123)], for_ola=True)[190] == 0x23
+
+
+def test_one_port_to_a_page_while_that_fits():
+    assert paginate(range(255)) == ([[n] for n in range(255)], [])
+    assert paginate([]) == ([[]], [])
+
+
+def test_then_four_that_share_their_sub_net():
+    pages, left_out = paginate(range(14, 270))
+    assert (pages[:2], left_out) == ([[14, 15], [16, 17, 18, 19]], [])
+
+
+def test_and_what_is_left_over_is_named():
+    pages, left_out = paginate(range(1024))
+    assert (len(pages), left_out) == (255, [1020, 1021, 1022, 1023])

@@ -1,0 +1,134 @@
+"""Takeover and loss."""
+
+import itertools
+
+import pytest
+
+from tests.support.desk import BACKUP, MAIN, THIRD, Desk
+from tests.support.packets import TERMINATED
+
+
+def looks(desk):
+    return [look for look, _ in itertools.groupby(frame.firsts for frame in desk.frames)]
+
+
+class Consoles(Desk):
+    def __init__(self):
+        super().__init__([1, 2])
+        self.keep_sending(1, self.main, self.backup)
+
+    def main(self, **fields):
+        for universe in (1, 2):
+            self.sacn(universe, b"\5", priority=200, **fields)
+
+    def backup(self):
+        for universe in (1, 2):
+            self.sacn(universe, b"\11", BACKUP)
+
+    def third(self):
+        for universe in (1, 2):
+            self.sacn(universe, b"\3", THIRD, priority=10)
+
+
+def test_the_backup_takes_over_after_2_5_s_with_nothing_between():
+    desk = Consoles()
+    desk.keep_sending(2.45, desk.backup)
+    assert looks(desk) == [(5, 5)]
+    desk.keep_sending(0.15, desk.backup)
+    assert looks(desk) == [(5, 5), (9, 9)]
+    desk.main()
+    assert looks(desk)[-1] == (5, 5)
+
+
+def test_and_at_once_when_the_main_terminates():
+    desk = Consoles()
+    for _ in range(3):
+        desk.main(options=TERMINATED)
+    desk.wait(0.003)
+    assert looks(desk) == [(5, 5), (9, 9)]
+    assert desk.events == [(MAIN, "started"), (BACKUP, "started"), (MAIN, "stopped")]
+
+
+def test_the_backups_other_universes_are_never_blocked():
+    desk = Desk([1], [2])
+    desk.sacn(1, b"a", priority=200)
+    desk.sacn(2, b"b", BACKUP)
+    assert desk.shown[1][-1].firsts == (98,)
+
+
+@pytest.mark.parametrize("backup_outlives_s", [0, 0.03, 1, 2.4])
+def test_when_all_vanish_together_the_backups_look_never_flashes(backup_outlives_s):
+    desk = Consoles()
+    desk.keep_sending(backup_outlives_s, desk.backup)
+    desk.wait(2.6)
+    assert looks(desk) == [(5, 5)]
+    assert desk.is_lost()
+    assert not list(desk.receiver.streams())
+
+
+def test_nor_when_a_third_source_goes_on():
+    desk = Consoles()
+    desk.keep_sending(1, desk.backup, desk.third)
+    desk.keep_sending(3, desk.third)
+    assert looks(desk) == [(5, 5), (3, 3)]
+
+
+def test_nor_that_of_a_backup_on_artnet():
+    desk = Desk([1])
+    desk.keep_sending(1, lambda: desk.sacn(1, b"\5", priority=200), lambda: desk.artnet(0, b"\11"))
+    desk.wait(11)
+    assert (looks(desk), desk.is_lost()) == ([(5,)], True)
+
+
+def test_nor_that_of_a_console_which_had_only_some_slots():
+    desk = Desk([1])
+    feeds = (
+        lambda: desk.sacn(1, b"\5\5"),
+        lambda: desk.sacn(1, bytes([0, 200]), BACKUP, start_code=0xDD),
+        lambda: desk.sacn(1, b"\11\11", BACKUP),
+    )
+    desk.keep_sending(1, *feeds)
+    desk.keep_sending(1, feeds[0], feeds[2])
+    desk.wait(5)
+    assert {frame.levels[1][:2] for frame in desk.frames[1:]} == {b"\5\11"}
+
+
+def test_without_per_address_packets_a_source_falls_back_to_its_packet_priority():
+    desk = Desk([1])
+    desk.sacn(1, bytes([100, 0]), start_code=0xDD)
+    desk.keep_sending(2.4, lambda: desk.sacn(1, b"ab"))
+    assert desk.showing(1, 2) == b"a\0"
+    desk.keep_sending(0.3, lambda: desk.sacn(1, b"ab"))
+    assert desk.showing(1, 2) == b"ab"
+
+
+def test_a_goodbye_from_a_stranger_changes_nothing():
+    desk = Desk([1])
+    desk.sacn(1, b"abc")
+    desk.sacn(1, b"xyz", BACKUP, options=TERMINATED)
+    desk.wait(0.1)
+    assert (len(desk.frames), desk.is_lost()) == (1, False)
+
+
+def test_the_last_look_stays_and_the_other_universe_lives_on():
+    desk = Desk([1, 2])
+    desk.sacn(2, b"\0\0\xff")
+    desk.keep_sending(3600, lambda: desk.sacn(1, b"abc"), period_s=1)
+    assert (desk.showing(2), desk.is_lost(2), desk.is_lost(1)) == (b"\0\0\xff", True, False)
+
+
+@pytest.mark.parametrize("period_s", [2, 4])
+def test_a_still_artnet_scene_is_no_loss_even_with_a_packet_missing(period_s):
+    desk = Desk([1])
+    for n in range(600 // period_s):
+        if n != 50:
+            desk.artnet(0, b"abc")
+        desk.wait(period_s)
+        assert not desk.is_lost()
+    assert desk.events == [(MAIN, "started")]
+
+
+def test_the_rate_of_each_source_is_measured():
+    desk = Desk([1])
+    desk.keep_sending(4, lambda: desk.sacn(1, b"a"))
+    assert next(desk.receiver.streams()).rate.hz == pytest.approx(40, abs=1)

@@ -1,0 +1,141 @@
+import pytest
+
+from bridge.protocols.drops import Drop
+from bridge.show.schema import SacnKeys
+from tests.support import packets
+from tests.support.desk import BACKUP, MAIN, THIRD, Desk
+
+
+class Synced(Desk):
+    def __init__(self, protocol, **fields):
+        super().__init__([1, 2], [3])
+        self.protocol, self.fields = protocol, fields
+
+    def data(self, level, sender=MAIN):
+        for universe in (1, 2, 3):
+            if self.protocol == "sacn":
+                self.sacn(universe, bytes([level]), sender, sync=7000, **self.fields)
+            else:
+                self.artnet(universe - 1, bytes([level]), sender)
+        self.wait(0.02)
+
+    def sync(self, sender=MAIN):
+        self.sacn_sync(7000, sender) if self.protocol == "sacn" else self.artsync(sender)
+
+    def lit(self):
+        return set(self.shown[0][-1].firsts + self.shown[1][-1].firsts)
+
+
+both = pytest.mark.parametrize("protocol", ["sacn", "artnet"])
+
+
+@both
+def test_a_sync_releases_all_outputs_together(protocol):
+    desk = Synced(protocol)
+    desk.data(1), desk.sync()
+    desk.data(2)
+    assert desk.lit() == {1}
+    desk.sync()
+    assert [(f.at, f.firsts) for f in desk.shown[0][1:] + desk.shown[1][1:]] == [
+        (desk.now, (2, 2)),
+        (desk.now, (2,)),
+    ]
+
+
+@both
+def test_a_sync_that_never_comes_holds_nothing(protocol):
+    desk = Synced(protocol)
+    for level in range(1, 200):
+        desk.data(level)
+        assert desk.lit() == {level}
+
+
+@pytest.mark.parametrize(("protocol", "loss_s"), [("sacn", 2.5), ("artnet", 4)])
+def test_output_goes_on_when_the_sync_stops(protocol, loss_s):
+    desk = Synced(protocol)
+    desk.data(1), desk.sync()
+    stopped_at = desk.now
+    while desk.lit() == {1}:
+        desk.data(2)
+    assert desk.now - stopped_at == pytest.approx(loss_s, abs=0.03)
+    desk.data(3)
+    assert desk.lit() == {3}
+
+
+@pytest.mark.parametrize(
+    ("strict", "options", "freezes"),
+    [(True, 0, True), (True, packets.FORCE_SYNC, False), (False, packets.FORCE_SYNC, False)],
+)
+def test_only_strict_sync_obeys_the_force_bit(strict, options, freezes):
+    desk = Synced("sacn", options=options)
+    desk.sacn_in.configure(SacnKeys(strict_sync=strict))
+    desk.data(1), desk.sync()
+    desk.keep_sending(5, lambda: desk.data(2))
+    assert desk.lit() == ({1} if freezes else {2})
+    desk.sync()
+    assert desk.lit() == {2}
+
+
+def test_the_named_group_is_joined_without_being_patched_and_left_again():
+    desk = Desk([1])
+    desk.sacn(1, b"a", sync=63999)  # LedFx
+    assert desk.sacn_in.sync_addresses() == {63999}
+    desk.wait(4)
+    assert desk.sacn_in.sync_addresses() == set()
+
+
+def test_xlights_sends_sync_that_its_data_does_not_name():
+    desk = Desk([1])
+    desk.sacn(1, b"abc")
+    desk.sacn_sync(5)
+    desk.sacn(1, b"def")
+    assert (desk.showing(), desk.sacn_in.drops) == (b"def", {Drop.UNUSED_SYNC: 1})
+
+
+@both
+def test_the_sync_of_another_console_releases_nothing(protocol):
+    desk = Synced(protocol)
+    desk.data(1), desk.sync()
+    desk.data(2), desk.sync(BACKUP)
+    assert desk.lit() == {1}
+
+
+def test_sacn_may_have_a_host_that_sends_only_the_sync():
+    desk = Synced("sacn")
+    desk.data(1), desk.sync(THIRD)
+    desk.data(2)
+    assert desk.lit() == {1}
+    desk.sync(THIRD)
+    assert desk.lit() == {2}
+
+
+def test_a_late_sync_packet_does_not_release_the_next_frame():
+    desk = Synced("sacn")
+    desk.data(1), desk.sync(), desk.sync()
+    desk.data(2)
+    desk.sacn_in.receive(packets.sacn_sync(7000, 1), MAIN, desk.now)
+    assert desk.lit() == {1}
+
+
+def test_artsync_is_ignored_while_two_hosts_merge():
+    desk = Synced("artnet")
+    desk.data(1), desk.sync()
+    desk.data(0, BACKUP)
+    desk.data(2)
+    assert desk.lit() == {2}
+
+
+def test_data_that_drops_its_sync_address_is_shown_at_once():
+    desk = Desk([1])
+    desk.sacn(1, b"aaa", sync=7), desk.sacn_sync(7), desk.sacn(1, b"old", sync=7)
+    desk.sacn(1, b"new"), desk.sacn_sync(7)
+    assert desk.showing() == b"new"
+
+
+def test_past_the_limit_an_established_sync_goes_on():
+    desk = Synced("sacn")
+    desk.data(1), desk.sync()
+    for address in range(1, 500):
+        desk.sacn(1, b"\0", BACKUP, sync=address)
+    desk.data(2)
+    assert (desk.lit(), len(desk.sacn_in.sync_addresses())) == ({1}, 64)
