@@ -16,6 +16,7 @@ _COMMANDS = {
     "run": "run",
     "check": "check",
     "send": "send",
+    "chips": "chips",
 }
 
 

@@ -7,7 +7,8 @@ from rich.table import Table
 
 from bridge.cli.options import show_argument
 from bridge.cli.tables import console, table
-from bridge.daemon.discovery import unannounced_warning
+from bridge.colour.power import full_white_amps
+from bridge.daemon import advice
 from bridge.encoders import encoder_for
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
@@ -24,10 +25,8 @@ def check(path: Path) -> None:
     show = load_show(path, bufsiz=bufsiz)
     if show.fixtures:
         console().print(patch_table(show), "", _outputs_table(show), "")
-    for warning in show.warnings:
+    for warning in advice.warnings(show):
         click.echo(f"Warning: {warning}")
-    if unannounced := unannounced_warning(show):
-        click.echo(f"Warning: {unannounced}")
     needed = max((output.spi_frame_bytes for output in show.outputs if output.port.spi), default=0)
     if bufsiz is None and needed > DEFAULT_BUFSIZ:
         click.echo(f"The box needs a spidev.bufsiz of {needed} or more, and the default is {DEFAULT_BUFSIZ}:")
@@ -48,18 +47,21 @@ def patch_table(show: Show) -> Table:
             fixture.name,
             fixture.output,
             fixture.pixels,
+            fixture.mode + " 16-bit" * (fixture.bits == 16) + " +dimmer" * fixture.dimmer,
             fixture.look.order,
             f"{first.universe}/{first.address}",
             f"{last.universe}/{last.last}",
             ranges(number for number in port_addresses if number is not None) or "-",
         ]
 
-    return table(["Fixture", "Output", ">Pixels", "Order", "From", "To", "Art-Net"], map(row, show.fixtures))
+    return table(
+        ["Fixture", "Output", ">Pixels", "Mode", "Order", "From", "To", "Art-Net"], map(row, show.fixtures)
+    )
 
 
 def _outputs_table(show: Show) -> Table:
     def row(output: Output, frame_s: float) -> list[object]:
-        port = output.port
+        port, amps = output.port, full_white_amps(output)
         return [
             output.name,
             output.chip.name,
@@ -67,8 +69,10 @@ def _outputs_table(show: Show) -> Table:
             f"{port.protocol} {port.baud}" if port.protocol else f"{output.speed_hz / 1e6:g} MHz",
             output.pixels,
             f"{1 / frame_s:.1f}",
+            ("?" if amps is None else f"{amps:.2f} A")
+            + (f", max {output.max_amps:g}" if output.max_amps else ""),
             output.spi_frame_bytes if port.spi else "-",
         ]
 
     rows = [row(output, encoder_for(line).frame_s()) for line in show.lines.values() for output in line]
-    return table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">bufsiz"], rows)
+    return table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">Full white", ">bufsiz"], rows)

@@ -127,7 +127,7 @@ def _view(node: Node, columns: int) -> RenderableType:
         Text(),
     ]
     for line in node.lines.values():
-        output, strings = line.outputs[0], line.worker.showing() or line.program.encoder.black()
+        ((output, levels),) = line.showing()
         fixture = output.fixtures[0]
         universe = node.inputs.receiver.universes[fixture.spans[0].universe]
         senders = (
@@ -135,18 +135,18 @@ def _view(node: Node, columns: int) -> RenderableType:
         )
         facts = f"  {output.chip.name}, universe {universe.number}, from {', '.join(senders) or 'nobody'}"
         rows += [Text.assemble((fixture.name, "bold"), (printable(facts), "dim"), no_wrap=True)]
-        rows += [strip(screen_colours(output, strings[0])[0], columns), Text()]
+        rows += [strip(screen_colours(output, levels)[0], columns), Text()]
     return Group(*rows, *map(Text, _advice(node.show)), Text("Ctrl-C stops.", "dim"))
 
 
 def _summarise(node: Node) -> None:
     for line in node.lines.values():
-        output, written, strings = line.outputs[0], line.worker.written, line.worker.showing()
-        if not written or not strings:
+        ((output, levels),), written = line.showing(), line.worker.written
+        if not written:
             raise UserError(
                 f'No frame has reached "{output.name}". Give it longer, or check the firewall on lo.'
             )
         click.echo(
             f"{output.chip.name}: {line.worker.frames} frames of {output.pixels} pixels, {len(written.wire)} "
-            f"bytes each on the wire; pixel 1 now shows {list(strings[0][: output.chip.channels])}"
+            f"bytes each on the wire; pixel 1 now shows {list(levels[: output.chip.channels])}"
         )

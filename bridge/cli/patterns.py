@@ -9,7 +9,7 @@ from bridge.show.model import Fixture
 from bridge.show.schema import SLOTS
 
 Levels = NDArray[np.float64]
-"""One row for each pixel: red, green, blue, warm and cold, from 0 to 1."""
+"""One row for each of the console's pixels: red, green, blue, warm and cold, from 0 to 1."""
 
 Pattern = Callable[[int, int, float, Levels], Levels]
 """From the number of pixels, their channels, the seconds since the start and the chosen colour."""
@@ -45,11 +45,22 @@ def channels(pixels: int, width: int, seconds: float, colour: Levels) -> Levels:
 PATTERNS: dict[str, Pattern] = {"solid": solid, "chase": chase, "rainbow": rainbow, "channels": channels}
 
 
+def _as_channels(fixture: Fixture, levels: Levels) -> bytes:
+    columns = dict(zip("rgbwc", levels.T, strict=True))
+    white = columns["w"] + columns["c"]
+    columns |= {"l": np.minimum(white, 1), "t": columns["c"] / np.maximum(white, 1e-9)}
+    if fixture.mode == "rgbw":
+        columns["w"] = columns["l"]
+    cells = np.column_stack([columns[role] for role in fixture.roles])
+    scaled = np.rint(cells * (2**fixture.bits - 1)).astype(f">u{fixture.bits // 8}")
+    return b"\xff" * fixture.dimmer + bytes(scaled.tobytes())
+
+
 def as_universes(fixtures: Sequence[Fixture], pictures: Iterable[Levels]) -> dict[int, bytes]:
     """What a console would send to show one picture on each fixture."""
     universes: dict[int, bytearray] = {}
     for fixture, levels in zip(fixtures, pictures, strict=True):
-        data = np.rint(levels[:, : fixture.width] * 255).astype(np.uint8).tobytes()
+        data = _as_channels(fixture, levels)
         for span in fixture.spans:
             universes.setdefault(span.universe, bytearray(SLOTS))[span.slots] = data[: span.length]
             data = data[span.length :]

@@ -14,7 +14,7 @@ from bridge.cli.sender import Sender
 from bridge.errors import UserError
 from bridge.show.document import ShowError
 from bridge.show.load import load_show
-from bridge.show.model import Show
+from bridge.show.model import Fixture, Show
 from bridge.show.schema import MAX_PIXELS, MAX_UNIVERSE
 from bridge.show.textfile import TextFile
 from bridge.text import ranges
@@ -72,7 +72,7 @@ def send(
         raise UserError(f"{path} has no fixtures to send to.")
     port = port or (show.sacn.port if protocol == "sacn" else show.artnet.port)
     sender = Sender(protocol, host, port, "pixelbridge send", priority, show.artnet)
-    width = max(fixture.width for fixture in show.fixtures)
+    width = max(output.chip.channels for output in show.outputs)
     named = None
 
     def picture(elapsed_s: float) -> dict[int, bytes]:
@@ -80,10 +80,13 @@ def send(
         channel = patterns.CHANNEL_NAMES[int(elapsed_s / patterns.CHANNEL_S) % width]
         if pattern == "channels" and channel != named:
             click.echo(named := channel)
-        draw = patterns.PATTERNS[pattern]
-        return patterns.as_universes(
-            show.fixtures, (draw(f.pixels, width, elapsed_s, colour) for f in show.fixtures)
-        )
+        return patterns.as_universes(show.fixtures, (draw(fixture, elapsed_s) for fixture in show.fixtures))
+
+    def draw(fixture: Fixture, elapsed_s: float) -> patterns.Levels:
+        levels = patterns.PATTERNS[pattern](fixture.cells, width, elapsed_s, colour)
+        if "r" not in fixture.roles and pattern != "channels" and not levels[:, 3:].any():
+            levels[:, 3:] = levels[:, [0, 2]]  # a fixture of whites alone shows red as warm and blue as cold
+        return levels
 
     async def stream() -> None:
         stop = asyncio.Event()

@@ -1,21 +1,105 @@
-"""Turns one output's channels into its string's levels."""
+"""Turns one output's channels into its string's levels, by the cheapest way that its fixtures allow."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
+from numpy.typing import NDArray
 
+from bridge.colour.light import Light, Mixer, recipe
+from bridge.colour.quantiser import Quantiser
+from bridge.patch.geometry import cells
 from bridge.show.chips import LETTERS
-from bridge.show.model import Output
+from bridge.show.model import Fixture, Output
+
+_DARK = -1  # in an index: the zero that is put after the last value
 
 
 class Renderer:
-    def __init__(self, output: Output) -> None:
-        width = output.chip.channels
-        orders = [[LETTERS.index(letter) for letter in fixture.look.order] for fixture in output.fixtures]
-        self._index = None
-        if any(order != sorted(order) for order in orders):
-            order_of_pixel = np.repeat(orders, [fixture.pixels for fixture in output.fixtures], axis=0)
-            self._index = (np.arange(output.pixels)[:, None] * width + order_of_pixel).ravel()
+    """This one passes the channels through, for a string that takes them just as they come."""
+
+    is_dithering = False
 
     def render(self, channels: bytes) -> bytes:
-        if self._index is None:
-            return channels
-        return bytes(np.frombuffer(channels, np.uint8).take(self._index).data)
+        return channels
+
+
+class _Reordering(Renderer):
+    """Order and geometry are one gather."""
+
+    def __init__(self, output: Output) -> None:
+        def places(fixture: Fixture, start: int) -> NDArray[np.intp]:
+            roles = np.array([fixture.roles.find(letter) for letter in fixture.look.order])
+            return np.where(roles < 0, _DARK, start + cells(fixture)[:, None] * fixture.width + roles)
+
+        self._index = _wire_index(
+            output, [places(*pair) for pair in zip(output.fixtures, _starts(output), strict=True)]
+        )
+
+    def render(self, channels: bytes) -> bytes:
+        return np.frombuffer(channels + b"\0", np.uint8).take(self._index).tobytes()
+
+
+class _Colouring(Renderer):
+    def __init__(self, output: Output) -> None:
+        fixtures, starts, rows = output.fixtures, _starts(output), output.chip.channels
+        by_recipe = defaultdict(list)
+        for n, fixture in enumerate(fixtures):
+            by_recipe[recipe(fixture)].append(n)
+        self._mixers = []
+        places, first = {}, 0
+        for members in by_recipe.values():
+            self._mixers.append(Mixer([fixtures[n] for n in members], [starts[n] for n in members], rows))
+            columns = [0, *accumulate(fixtures[n].cells for n in members)]
+            for n, column in zip(members, columns, strict=False):
+                row = np.array([LETTERS.index(letter) for letter in fixtures[n].look.order])
+                places[n] = first + row * columns[-1] + column + cells(fixtures[n])[:, None]
+            first += rows * columns[-1]
+        self._index = _wire_index(output, [places[n] for n in range(len(fixtures))])
+        self._quantiser = Quantiser(output)
+        self._channels: bytes | None = None
+
+    def render(self, channels: bytes) -> bytes:
+        if channels != self._channels:
+            self._channels = channels
+            self._quantiser.set(self._light(channels))
+            self.is_dithering = self._quantiser.is_dithering
+        return self._quantiser.next_levels()
+
+    def _light(self, channels: bytes) -> Light:
+        array = np.frombuffer(channels, np.uint8)
+        parts = [mixer.light(array).ravel() for mixer in self._mixers]
+        return np.concatenate([*parts, np.zeros(1, np.float32)]).take(self._index)
+
+
+def renderer_for(output: Output) -> Renderer:
+    if output.max_amps is not None or not all(_only_copies(f, output.chip.channels) for f in output.fixtures):
+        return _Colouring(output)
+    return Renderer() if all(map(_is_straight, output.fixtures)) else _Reordering(output)
+
+
+def _only_copies(fixture: Fixture, chip_channels: int) -> bool:
+    look = fixture.look
+    mixes_white = (
+        "t" in fixture.roles or look.white != "off" or (fixture.mode == "rgbw" and chip_channels != 4)
+    )
+    scales = fixture.dimmer or fixture.bits > 8 or {look.gamma, look.brightness, *look.balance} != {1}
+    return not (mixes_white or scales)
+
+
+def _is_straight(fixture: Fixture) -> bool:
+    is_moved = fixture.skip or fixture.reverse or fixture.zigzag or fixture.group > 1
+    return fixture.look.order == fixture.roles and not is_moved
+
+
+def _starts(output: Output) -> list[int]:
+    return [0, *accumulate(fixture.channels for fixture in output.fixtures[:-1])]
+
+
+def _wire_index(output: Output, places: Sequence[NDArray[np.intp]]) -> NDArray[np.intp]:
+    """Joins the fixtures' indexes, with their skipped pixels in front."""
+    parts = []
+    for fixture, index in zip(output.fixtures, places, strict=True):
+        parts += [np.full(fixture.skip * output.chip.channels, _DARK), index.ravel()]
+    return np.concatenate(parts).astype(np.intp)

@@ -14,9 +14,14 @@ def screen_colours(output: Output, levels: bytes) -> list[NDArray[np.uint8]]:
     string = np.frombuffer(levels, np.uint8).reshape(-1, output.chip.channels) / 255
     colours, start = [], 0
     for fixture in output.fixtures:
-        emitters = dict(zip("rgb", np.eye(3), strict=True)) | {"w": tint(2700), "c": tint(6500)}
+        look, start = fixture.look, start + fixture.skip
+        whites = {
+            "w": tint(look.warm_kelvin if "c" in look.order else look.white_kelvin),
+            "c": tint(look.cold_kelvin),
+        }
+        emitters = dict(zip("rgb", np.eye(3), strict=True)) | whites
         pixels = string[start : start + fixture.pixels, :, None]
-        light = (pixels * np.array([emitters[letter] for letter in fixture.look.order])).sum(axis=1)
+        light = (pixels * np.array([emitters[letter] for letter in look.order])).sum(axis=1)
         light /= np.maximum(light.max(axis=1, keepdims=True), 1)
         colours.append(np.rint(light ** (1 / _SCREEN_GAMMA) * 255).astype(np.uint8))
         start += fixture.pixels

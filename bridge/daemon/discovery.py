@@ -14,7 +14,6 @@ from bridge.protocols import artnet, pollreply
 from bridge.protocols.drops import Drop
 from bridge.protocols.pollreply import Failsafe, NodeState, PortState
 from bridge.show.model import Show
-from bridge.text import ranges
 from bridge.universes.intake import Intake
 from bridge.universes.receiver import Receiver
 from bridge.universes.stream import State
@@ -27,15 +26,6 @@ def announced(show: Show) -> tuple[list[list[int]], list[int]]:
     port_addresses = (show.artnet.port_address(universe) for universe in show.universes)
     pages, left_out = pollreply.paginate(number for number in port_addresses if number is not None)
     return pages, [show.artnet.universe(number) for number in left_out] if show.artnet.enabled else []
-
-
-def unannounced_warning(show: Show) -> str | None:
-    if left_out := announced(show)[1]:
-        return (
-            f"ArtPollReply has no room for universes {ranges(left_out)}. A console that sends only what is "
-            "announced must be set to send them anyway, or use sACN."
-        )
-    return None
 
 
 def _failsafe(show: Show) -> Failsafe:

@@ -34,5 +34,16 @@ class Line:
             self._on_due(self.due_at)
         self.worker.submit(Frame(self.program, channels, now))
 
+    def showing(self) -> list[tuple[Output, bytes]]:
+        """Each output with the levels of its latest frame; black before the first."""
+        written = self.worker.written
+        if written is None or written.program is not self.program:
+            strings: Sequence[bytes] = self.program.encoder.black()
+        elif self.outputs[0].port.is_virtual:
+            strings = self.program.encoder.decode(written.wire)
+        else:
+            strings = written.strings
+        return list(zip(self.outputs, strings, strict=True))
+
     def stop(self, black: bool, now: float) -> None:
         self.worker.stop(Frame(self.program, None, now) if black else None)

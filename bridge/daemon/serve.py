@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bridge import __version__
-from bridge.daemon.discovery import unannounced_warning
+from bridge.daemon import advice
 from bridge.daemon.hints import PROTOCOL_NAMES
 from bridge.daemon.log import log
 from bridge.daemon.node import Node
@@ -71,5 +71,5 @@ def _announce(show: Show) -> None:
     log.info(
         'pixelbridge %s runs "%s": %s, universes %s, %s.', __version__, show.name, outputs, universes, ports
     )
-    for warning in filter(None, [*show.warnings, unannounced_warning(show)]):
+    for warning in advice.warnings(show):
         log.warning("%s", warning, extra={"topic": "show warning"})

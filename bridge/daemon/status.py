@@ -4,6 +4,7 @@ import time
 from typing import Any
 
 from bridge import __version__
+from bridge.colour.power import amps
 from bridge.daemon.line import Line
 from bridge.daemon.node import Node
 from bridge.protocols.drops import Drop
@@ -38,7 +39,7 @@ def status(node: Node) -> Json:
             }
             for _, stray in sorted(inputs.unpatched.strays.items())
         ],
-        "outputs": [_output(line, output, now) for line in node.lines.values() for output in line.outputs],
+        "outputs": [_output(line, *shown) for line in node.lines.values() for shown in line.showing()],
     }
 
 
@@ -79,9 +80,9 @@ def _source(stream: Stream, is_winning: bool) -> Json:
     }
 
 
-def _output(line: Line, output: Output, now: float) -> Json:
+def _output(line: Line, output: Output, levels: bytes) -> Json:
     worker = line.worker
-    fault = worker.driver.fault
+    fault, current = worker.driver.fault, amps(output, levels)
     return {
         "name": output.name,
         "chip": output.chip.name,
@@ -94,4 +95,6 @@ def _output(line: Line, output: Output, now: float) -> Json:
         "errors": worker.driver.errors,
         "rate_hz": round(worker.rate.hz, 1),
         "delay_seconds": round(worker.delay_s, 6),
+        "amps": current if current is None else round(current, 3),
+        "max_amps": output.max_amps,
     }

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from bridge.encoders.base import Encoder
 from bridge.encoders.serial import SERIAL_ENCODERS
-from bridge.encoders.spi import Clocked, SingleWire
+from bridge.encoders.spi import Clocked, Framed, SingleWire
 from bridge.show.model import Output
 
 
@@ -13,4 +13,6 @@ def encoder_for(outputs: Sequence[Output]) -> Encoder:
     first = outputs[0]
     if first.port.protocol:
         return SERIAL_ENCODERS[first.port.protocol](outputs)
-    return SingleWire(outputs) if first.chip.timing else Clocked(outputs)
+    if first.chip.timing:
+        return SingleWire(outputs)
+    return Clocked(outputs) if first.chip.framing == "plain" else Framed(outputs)

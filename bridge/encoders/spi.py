@@ -21,6 +21,30 @@ class Clocked(Encoder):
         return [wire]
 
 
+class Framed(Clocked):
+    """APA102, P9813 and LPD8806, which find the start of a frame by a run of zeros."""
+
+    def _frame(self, strings: Sequence[bytes]) -> bytes:
+        output = self.outputs[0]
+        levels = np.frombuffer(strings[0], np.uint8).reshape(-1, 3)
+        before, after = output.chip.padding_bytes(len(levels), output.speed_hz)
+        if output.chip.has_pixel_header:
+            pixels = np.full((len(levels), 4), 0xFF, np.uint8)  # for an APA102: full current
+            pixels[:, 1:] = levels
+            if output.chip.framing == "p9813":
+                top = levels >> 6
+                pixels[:, 0] ^= top[:, 0] << 4 | top[:, 1] << 2 | top[:, 2]
+        else:
+            pixels = (levels >> 1 | 0x80).astype(np.uint8)
+        return b"".join((bytes(before), pixels.tobytes(), bytes(after)))
+
+    def _unframe(self, wire: bytes) -> list[bytes]:
+        if not self.outputs[0].chip.has_pixel_header:
+            return [(np.frombuffer(wire.strip(b"\0"), np.uint8) << 1).tobytes()]
+        words = np.frombuffer(wire, np.uint8, len(wire) // 4 * 4).reshape(-1, 4)
+        return [words[words[:, 0] != 0, 1:].tobytes()]
+
+
 class SingleWire(Encoder):
     """The reset is part of the transfer, so the next one may follow at once."""
 

@@ -18,6 +18,7 @@ from bridge.show.model import Port
 BOOT_S = 2.0  # the kernel raises DTR on open, which resets most Arduino and ESP boards
 STALL_S = 0.5
 _POLL_S = 0.002
+_DMX_BREAK_S, _DMX_MARK_S = 110e-6, 16e-6  # at least; a sleep only ever lasts longer
 _BAUD_TOLERANCE = 0.03
 _STALLED = "has stalled: it takes no data. Reset the controller, or plug it in again."
 
@@ -45,6 +46,10 @@ class SerialDevice:
         is_standard = hasattr(termios, f"B{port.baud}")
         self._serial = serial.Serial(baudrate=port.baud if is_standard else 38400, exclusive=True)
         self._serial.port = port.device
+        self._is_dmx = port.protocol == "opendmx"
+        if self._is_dmx:
+            self._serial.stopbits = serial.STOPBITS_TWO
+            self._serial.rts = False  # it switches the adapter's line driver on
         try:
             with _as_os_errors():
                 self._open()
@@ -85,8 +90,17 @@ class SerialDevice:
             # The far end counts bytes, so a frame that a stall has cut is finished first.
             self._send_unsent()
             self._await_empty_queue()
+            if self._is_dmx:
+                self._send_break()
             self._unsent = wire
             self._send_unsent()
+
+    def _send_break(self) -> None:
+        # send_break() would last 250 ms.
+        self._serial.break_condition = True
+        time.sleep(_DMX_BREAK_S)
+        self._serial.break_condition = False
+        time.sleep(_DMX_MARK_S)
 
     def _send_unsent(self) -> None:
         while self._unsent:

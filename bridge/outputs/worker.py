@@ -6,11 +6,13 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from bridge.colour.renderer import Renderer
+from bridge.colour.renderer import renderer_for
 from bridge.encoders import encoder_for
 from bridge.outputs.driver import Driver, Opener, open_device
 from bridge.rate import Rate
 from bridge.show.model import Output
+
+_DITHER_STEP_S = 0.001  # faster would only cost CPU: the chips' own PWM cycle is about this long
 
 
 class Program:
@@ -20,7 +22,7 @@ class Program:
         self.outputs = outputs
         self.encoder = encoder_for(outputs)
         self.frame_s = self.encoder.frame_s()
-        self.renderers = [Renderer(output) for output in outputs]
+        self.renderers = [renderer_for(output) for output in outputs]
         self.shares: list[slice] = []  # of the line's channels, for each output
         for output in outputs:
             start = self.shares[-1].stop if self.shares else 0
@@ -160,15 +162,7 @@ class Worker:
             return
         self.frames += 1
         self.written = Written(program, strings, wire)
-        self._repeat_at = began + encoder.repeat_s
+        is_dithering = channels is not None and any(renderer.is_dithering for renderer in program.renderers)
+        self._repeat_at = began + (_DITHER_STEP_S if is_dithering else encoder.repeat_s)
         if is_new:
             self.delay_s += (began - complete_at - self.delay_s) / min(self.frames, 16)
-
-    def showing(self) -> Sequence[bytes] | None:
-        """The levels of the latest frame. On a virtual device they are read back from its wire bytes."""
-        written = self.written
-        if written is None:
-            return None
-        if written.program.outputs[0].port.is_virtual:
-            return written.program.encoder.decode(written.wire)
-        return written.strings

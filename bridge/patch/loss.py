@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,8 @@ class LossLooks:
             return np.repeat(np.array(values, float), [fixture.channels for fixture in fixtures])
 
         self._fixtures = fixtures
-        self._acts = for_each_channel([f.look.on_loss != "hold" for f in fixtures]) > 0
+        self._acts = np.concatenate([_acts(fixture) for fixture in fixtures])
+        self._is_coarse = np.concatenate([_per_channel(f, False, [f.bits == 16, False]) for f in fixtures])
         self._fade_s = for_each_channel([f.look.fade_seconds * (f.look.on_loss == "fade") for f in fixtures])
         self._levels = np.concatenate([_loss_levels(fixture) for fixture in fixtures])
         self._lost_at: dict[int, float] = {}
@@ -37,7 +39,14 @@ class LossLooks:
         gone, ends_at = self._since <= now, self._since + self._fade_s
         fading = gone & (now < ends_at)
         shown = np.where(gone, self._levels, levels)
-        shown[fading] = np.rint(levels[fading] * (ends_at[fading] - now) / self._fade_s[fading])
+        at = np.flatnonzero(fading)
+        gain = (ends_at[at] - now) / self._fade_s[at]
+        shown[at] = np.rint(levels[at] * gain)
+        # A 16-bit level fades as one number, or its fine byte would jump about.
+        coarse, gain = at[self._is_coarse[at]], gain[self._is_coarse[at]]
+        shown[coarse], shown[coarse + 1] = np.divmod(
+            np.rint((levels[coarse] * 256.0 + levels[coarse + 1]) * gain), 256
+        )
         return shown.tobytes(), now + FADE_STEP_S if fading.any() else float(
             self._since[~gone].min(initial=math.inf)
         )
@@ -50,15 +59,36 @@ class LossLooks:
         self._settled_at = (self._since + self._fade_s)[self._gone].max(initial=-math.inf)
 
 
+def _per_channel(fixture: Fixture, dimmer: object, cell: Sequence[object]) -> NDArray[Any]:
+    """One value for the dimmer, if there is one, and these over and over for the cells."""
+    return np.concatenate(
+        [np.array([dimmer])[: fixture.dimmer], np.resize(np.array(cell), fixture.cells * fixture.width)]
+    )
+
+
+def _acts(fixture: Fixture) -> NDArray[np.bool_]:
+    look = fixture.look.on_loss
+    if look in ("black", "fade"):
+        # Fading the temperature would change the colour, and fading the dimmer would fade twice.
+        return _per_channel(
+            fixture, False, [role != "t" for role in fixture.roles for _ in range(fixture.bits // 8)]
+        )
+    return np.full(fixture.channels, look != "hold")
+
+
 def _loss_levels(fixture: Fixture) -> NDArray[np.uint8]:
     look = fixture.look.on_loss
-    return np.resize(np.array(look if isinstance(look, tuple) else [0], np.uint8), fixture.channels)
+    return _per_channel(fixture, 255, look if isinstance(look, tuple) else [0]).astype(np.uint8)
 
 
 def _lost_since(fixture: Fixture, lost_at: Mapping[int, float]) -> NDArray[np.float64]:
-    """For each channel. A pixel that is split over two universes goes with either."""
+    """For each channel. A pixel that is split over two universes goes with either, and all go with the dimmer."""
     spans = fixture.spans
     since = np.repeat(
-        [lost_at.get(span.universe, math.inf) for span in spans], [span.length for span in spans]
+        [float(lost_at.get(span.universe, math.inf)) for span in spans], [span.length for span in spans]
     )
-    return np.repeat(since.reshape(-1, fixture.width).min(axis=1), fixture.width)
+    dimmer = since[: fixture.dimmer]
+    cells = (
+        since[fixture.dimmer :].reshape(-1, fixture.width).min(axis=1, initial=dimmer.min(initial=math.inf))
+    )
+    return np.concatenate([dimmer, np.repeat(cells, fixture.width)])

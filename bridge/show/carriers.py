@@ -2,20 +2,28 @@
 
 from dataclasses import dataclass
 
+DMX_BAUD = 250_000
+
 
 @dataclass(frozen=True)
 class Carrier:
     baud: int
-    channels: tuple[int, ...]  # of a pixel
+    channels: tuple[int, ...] = (3, 4, 5)  # of a pixel
     max_bytes: int = 2**31
     max_pixels: int = 2**31
     boots: bool = False  # opening the port resets an Arduino or ESP board, which is then deaf for a while
+    clocked_chips: bool = True
+    is_shared: bool = False  # several outputs may be on one port
 
     def most_pixels(self, channels: int) -> int:
         return min(self.max_pixels, self.max_bytes // channels)
 
 
 CARRIERS = {
-    "tpm2": Carrier(115_200, (3, 4, 5), max_bytes=65535, boots=True),
+    "tpm2": Carrier(115_200, max_bytes=65535, boots=True),
     "adalight": Carrier(115_200, (3,), max_pixels=65536, boots=True),
+    "awa": Carrier(2_000_000, (3, 4), max_pixels=4096, boots=True),
+    "pixelblaze": Carrier(2_000_000, max_bytes=4806, clocked_chips=False, is_shared=True),
+    "enttec": Carrier(115_200, max_bytes=512),
+    "opendmx": Carrier(DMX_BAUD, max_bytes=512),
 }

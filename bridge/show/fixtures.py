@@ -1,12 +1,16 @@
 """The rules for [[fixture]]: its look, and its place in the universes."""
 
+from dataclasses import replace
+
 from bridge.show.addressing import Span, lay_out
 from bridge.show.chips import Chip
 from bridge.show.document import Document
 from bridge.show.locate import Where
 from bridge.show.looks import resolve_look
 from bridge.show.model import Fixture
+from bridge.show.modes import OWN_MODES, modes_of
 from bridge.show.schema import MAX_UNIVERSE, MAX_UNIVERSES, SLOTS, FixtureKeys, OutputKeys
+from bridge.text import either
 
 MAX_CHANNELS = MAX_UNIVERSES * SLOTS
 
@@ -23,11 +27,20 @@ class FixtureReader:
 
     def read(self, index: int, keys: FixtureKeys, output: str, chip: Chip, defaults: OutputKeys) -> Fixture:
         where = ("fixture", index)
+        mode = self._mode(where, keys, chip)
         look = resolve_look(
-            self._document, chip, chip.channels, (where, keys), (("output", output), defaults)
+            self._document, chip, mode, keys.bits, (where, keys), (("output", output), defaults)
         )
-        spans = self._place(where, keys, keys.pixels, chip.channels)
-        return Fixture(self._name(index, keys), output, keys.pixels, chip.channels, look, spans)
+        shape = keys.model_dump(include={"pixels", "bits", "dimmer", "skip", "reverse", "zigzag", "group"})
+        fixture = Fixture(self._name(index, keys), output, mode=mode, look=look, **shape)
+        return replace(fixture, spans=self._place(where, keys, fixture.cells, fixture.width))
+
+    def _mode(self, where: Where, keys: FixtureKeys, chip: Chip) -> str:
+        allowed = modes_of(chip.channels)
+        if keys.mode and keys.mode not in allowed:
+            text = f'"{keys.mode}" needs a warm and a cold white, which {chip.name} lacks. Use {either(allowed)}.'
+            self._document.mistake((*where, "mode"), text)
+        return keys.mode or OWN_MODES[chip.channels]
 
     def _name(self, index: int, keys: FixtureKeys) -> str:
         name = keys.name or f"Fixture {index + 1}"
@@ -46,7 +59,7 @@ class FixtureReader:
             document.mistake(
                 (*where, "address"), f"found {address}; with this universe_size it is 1 to {size}."
             )
-        spans = lay_out(universe, address, cells, width, size)
+        spans = lay_out(universe, address, cells, width, size, lead=keys.dimmer)
         if keys.address and spans[0].universe != universe and not size:
             document.warn(
                 (*where, "address"),

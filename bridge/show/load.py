@@ -10,7 +10,7 @@ from bridge.show.document import Document, quoted
 from bridge.show.fixtures import FixtureReader, warn_of_overlaps
 from bridge.show.looks import check_against_chip
 from bridge.show.model import Fixture, Output, Show
-from bridge.show.outputs import OutputReader, check_length
+from bridge.show.outputs import OutputReader, check_length, check_power
 from bridge.show.textfile import TextFile
 from bridge.text import either, ranges, suggestion
 
@@ -30,6 +30,7 @@ def load_show(path: Path, *, bufsiz: int | None = None, file: TextFile | None = 
     outputs = _with_fixtures([output for _, output in tables.values() if output], fixtures)
     for output in outputs:
         check_length(document, output, bufsiz)
+        check_power(document, output)
     name = top.name or socket.gethostname()
     show = Show(path, name, top.on_exit, network, artnet, sacn, ddp, outputs, tuple(fixtures))
     _check_inputs(document, show)

@@ -1,10 +1,15 @@
 """The rules for the look keys, which a fixture takes from its output unless it has its own."""
 
+from collections.abc import Callable
+
 from bridge.show.chips import Chip
 from bridge.show.document import Document, bad_value
 from bridge.show.locate import Where
 from bridge.show.model import Look
+from bridge.show.modes import MODES
 from bridge.show.schema import LOSS_WORDS, LookKeys
+
+NEUTRAL_KELVIN = 6500  # equal red, green and blue are taken to be this white, as in sRGB
 
 Placed = tuple[Where, LookKeys]
 
@@ -16,29 +21,73 @@ def check_against_chip(document: Document, chip: Chip, placed: Placed) -> None:
             (*where, "order"),
             f'found "{keys.order}"; {chip.name} needs each of the letters "{chip.order}" once, in wire order.',
         )
+    if keys.balance is not None and len(keys.balance) != chip.channels:
+        names = ", ".join(
+            ["red", "green", "blue", "warm" if chip.channels == 5 else "white", "cold"][: chip.channels]
+        )
+        document.mistake(
+            (*where, "balance"), f"found {len(keys.balance)} gains; {chip.name} needs these: {names}."
+        )
+    if keys.white != "off" and chip.channels == 3:
+        document.mistake((*where, "white"), f"{chip.name} has no white LEDs. Remove the key.")
 
 
-def resolve_look(document: Document, chip: Chip, width: int, fixture: Placed, output: Placed) -> Look:
-    """`width` is the number of channels that the console sends for a pixel."""
+def resolve_look(
+    document: Document, chip: Chip, mode: str, bits: int, fixture: Placed, output: Placed
+) -> Look:
     check_against_chip(document, chip, fixture)
     own = fixture[1].model_fields_set & LookKeys.model_fields.keys()
     keys = output[1].model_copy(update={key: getattr(fixture[1], key) for key in own})
 
-    def place(key: str) -> Where:
-        return (*(fixture if key in own else output)[0], key)
+    def mistake(key: str, text: str) -> None:
+        document.mistake((*(fixture if key in own else output)[0], key), text)
 
+    if "white" in own and keys.white != "off" and mode != "rgb":
+        mistake(
+            "white",
+            f'in mode "{mode}" the console drives the whites itself. Set mode = "rgb", or remove this.',
+        )
     return Look(
-        keys.order or chip.order, _on_loss(document, place("on_loss"), keys.on_loss, width), keys.fade_seconds
+        order=keys.order or chip.order,
+        white=keys.white if mode == "rgb" else "off",
+        warm_kelvin=keys.warm_kelvin,
+        cold_kelvin=keys.cold_kelvin,
+        white_kelvin=_white_kelvin(keys, chip, mistake),
+        gamma=keys.gamma,
+        brightness=keys.brightness,
+        balance=tuple(keys.balance or [1] * chip.channels),
+        dither=keys.dither,
+        on_loss=_on_loss(keys.on_loss, len(MODES[mode]), bits, mistake),
+        fade_seconds=keys.fade_seconds,
     )
 
 
-def _on_loss(document: Document, where: Where, value: str | list[int], width: int) -> str | tuple[int, ...]:
-    if isinstance(value, list):
-        if len(value) != width:
-            document.mistake(
-                where, f"found {len(value)} levels; give one for each of a pixel's {width} channels."
-            )
-        return tuple(value)
-    if value.lower() not in LOSS_WORDS:
-        document.mistake(where, bad_value(LookKeys, "on_loss", value))
-    return value.lower()
+def _white_kelvin(keys: LookKeys, chip: Chip, mistake: Callable[[str, str], None]) -> float:
+    warm, cold, white = keys.warm_kelvin, keys.cold_kelvin, keys.white_kelvin
+    if warm >= cold:
+        key = "warm_kelvin" if "warm_kelvin" in keys.model_fields_set else "cold_kelvin"
+        mistake(
+            key, f"warm_kelvin ({warm:g}) must be below cold_kelvin ({cold:g}). To swap the LEDs, use order."
+        )
+    elif white and chip.channels == 5 and not warm <= white <= cold:
+        mistake("white_kelvin", f"found {white:g}; the two whites can mix {warm:g} to {cold:g}.")
+    if chip.channels == 3:
+        return white or NEUTRAL_KELVIN
+    if chip.channels == 4 and "warm_kelvin" in keys.model_fields_set:
+        return white or warm
+    return white or 2 / (1 / warm + 1 / cold)  # halfway in mired: both whites alike
+
+
+def _on_loss(
+    value: str | list[int], roles: int, bits: int, mistake: Callable[[str, str], None]
+) -> str | tuple[int, ...]:
+    """Levels come back as the channels of one cell."""
+    if isinstance(value, str):
+        if value.lower() not in LOSS_WORDS:
+            mistake("on_loss", bad_value(LookKeys, "on_loss", value))
+        return value.lower()
+    if len(value) == roles:
+        return tuple(level for level in value for _ in range(bits // 8))
+    if len(value) != roles * bits // 8:
+        mistake("on_loss", f"found {len(value)} levels; give one for each of a pixel's {roles} channels.")
+    return tuple(value)

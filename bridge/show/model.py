@@ -8,6 +8,7 @@ from pathlib import Path
 from bridge.show.addressing import Span
 from bridge.show.chips import Chip
 from bridge.show.document import Remark
+from bridge.show.modes import MODES
 from bridge.show.schema import ArtNetKeys, DdpKeys, NetworkKeys, SacnKeys
 
 VIRTUAL = "virtual"
@@ -16,6 +17,14 @@ VIRTUAL = "virtual"
 @dataclass(frozen=True)
 class Look:
     order: str
+    white: str
+    warm_kelvin: float
+    cold_kelvin: float
+    white_kelvin: float
+    gamma: float
+    brightness: float
+    balance: tuple[float, ...]
+    dither: bool
     on_loss: str | tuple[int, ...]
     fade_seconds: float
 
@@ -25,13 +34,33 @@ class Fixture:
     name: str
     output: str
     pixels: int
-    width: int
+    mode: str
+    bits: int
+    dimmer: bool
+    skip: int
+    reverse: bool
+    zigzag: int  # the length of a row, or 0
+    group: int
     look: Look
-    spans: tuple[Span, ...]
+    spans: tuple[Span, ...] = ()
+
+    @property
+    def roles(self) -> str:
+        return MODES[self.mode]
+
+    @property
+    def cells(self) -> int:
+        """The pixels as the console sees them: a group is one."""
+        return -(-self.pixels // self.group)
+
+    @property
+    def width(self) -> int:
+        """The channels of a cell."""
+        return len(self.roles) * self.bits // 8
 
     @property
     def channels(self) -> int:
-        return sum(span.length for span in self.spans)
+        return self.dimmer + self.cells * self.width
 
 
 @dataclass(frozen=True)
@@ -59,12 +88,20 @@ class Output:
     name: str
     chip: Chip
     port: Port
+    channel: int
     invert: bool
+    max_amps: float | None
+    channel_ma: float | None
     fixtures: tuple[Fixture, ...] = ()
 
     @cached_property
     def pixels(self) -> int:
-        return sum(fixture.pixels for fixture in self.fixtures)
+        """On the string, the skipped ones included."""
+        return sum(fixture.skip + fixture.pixels for fixture in self.fixtures)
+
+    @property
+    def idle_amps(self) -> float:
+        return self.pixels * self.chip.idle_ma / 1000
 
     @cached_property
     def channels(self) -> int:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from bridge.errors import UserError
-from bridge.show.carriers import CARRIERS
+from bridge.show.carriers import CARRIERS, DMX_BAUD
 from bridge.show.chips import Chip, load_chip, shipped
 from bridge.show.document import Document, ShowError
 from bridge.show.model import VIRTUAL, Output, Port
@@ -28,7 +28,8 @@ class OutputReader:
         """The output, still without fixtures; None where its chip is unknown."""
         port = self._port(name, keys)
         chip = self._chip(name, keys.chip)
-        output = Output(name, chip or _STAND_IN, port, keys.invert)
+        channel_ma = keys.channel_ma or (chip.channel_ma if chip else None)
+        output = Output(name, chip or _STAND_IN, port, keys.channel, keys.invert, keys.max_amps, channel_ma)
         self._claim(output)
         if chip is None:
             return None
@@ -71,6 +72,12 @@ class OutputReader:
                 self._mistake(name, "device", f'found "{keys.device}"; allowed: {allowed}.{hint}')
             elif keys.protocol is None:
                 self._mistake(name, "protocol", f"a serial port needs this key: {either(CARRIERS)}.")
+        if (
+            keys.channel
+            and keys.protocol != "pixelblaze"
+            and not self._document.faulted(("output", name, "protocol"))
+        ):
+            self._mistake(name, "channel", 'this key is for protocol = "pixelblaze". Remove it.')
         if keys.protocol and not bare.spi:
             if keys.speed_hz:
                 self._mistake(name, "speed_hz", "this is the SPI clock; on a serial port set baud instead.")
@@ -87,17 +94,22 @@ class OutputReader:
         # A port may be named twice: by its stable link, and as ttyUSB0.
         wire = port.spi[0] if port.spi else os.path.realpath(port.device)
         owner = self._owners.setdefault((wire,), output)
-        if owner is output:
-            return
-        if port.spi:
+        if port.protocol and CARRIERS[port.protocol].is_shared and port == owner.port:
+            owner = self._owners.setdefault((wire, output.channel), output)
+            if owner is not output:
+                self._mistake(
+                    name, "channel", f'output "{owner.name}" has channel {output.channel} of this port.'
+                )
+        elif owner is not output and port.spi:
             self._mistake(
                 name,
                 "device",
                 f'output "{owner.name}" is on SPI bus {wire} already. Strings have no chip select, so both '
                 "would show all the data. Use another bus, or chain the strings as fixtures of one output.",
             )
-        else:
-            self._mistake(name, "device", f'output "{owner.name}" uses this port already. Use another.')
+        elif owner is not output:
+            sharing = "Only pixelblaze outputs can share one, with the same device and baud."
+            self._mistake(name, "device", f'output "{owner.name}" uses this port already. {sharing}')
 
     def _check_speed(self, output: Output) -> None:
         chip, windows = output.chip, output.chip.speed_windows_hz()
@@ -113,14 +125,32 @@ class OutputReader:
 
     def _check_carrier(self, output: Output) -> None:
         chip, protocol = output.chip, output.port.protocol
-        able = [name for name, carrier in CARRIERS.items() if chip.channels in carrier.channels]
+        able = [
+            n for n, c in CARRIERS.items() if chip.channels in c.channels and (chip.timing or c.clocked_chips)
+        ]
         if protocol and protocol not in able:
+            is_clocked = chip.channels in CARRIERS[protocol].channels
+            why = "needs a clock line" if is_clocked else f"has {chip.channels} channels a pixel"
             self._mistake(
                 output.name,
                 "protocol",
-                f"{protocol} cannot carry {chip.name}, which has {chip.channels} channels a pixel. "
-                f"Use {either(able)}.",
+                f"{protocol} cannot carry {chip.name}, which {why}. Use {either(able)}.",
             )
+        if protocol == "opendmx" and output.port.baud != DMX_BAUD:
+            self._mistake(output.name, "baud", f"DMX always runs at {DMX_BAUD}. Remove the key.")
+
+
+def check_power(document: Document, output: Output) -> None:
+    where = ("output", output.name, "max_amps")
+    if output.max_amps is None or document.faulted(("output", output.name, "channel_ma")):
+        return
+    if output.channel_ma is None:
+        text = f"the current of {output.chip.name} depends on its board. Give channel_ma too: one channel at full."
+        document.mistake(where, text)
+    elif output.max_amps <= output.idle_amps:
+        document.mistake(
+            where, f"found {output.max_amps:g}; the chips draw {output.idle_amps:g} A even when dark."
+        )
 
 
 def check_length(document: Document, output: Output, bufsiz: int | None) -> None:

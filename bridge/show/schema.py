@@ -6,6 +6,7 @@ from pydantic import Field
 
 from bridge.show.carriers import CARRIERS
 from bridge.show.keys import Table, Word, flag, nested, number, one_of, text, whole
+from bridge.show.modes import MODES
 
 SLOTS = 512
 MAX_UNIVERSE = 63999  # E1.31's highest
@@ -71,6 +72,17 @@ class LookKeys(Table):
     """These stand on a fixture, or on an output as the default of its fixtures."""
 
     order: Word | None = text(None, 'the channels\' letters in wire order, such as "grb" or "grbwc"')
+    white: Word = one_of("off", ["off", "extract", "add"])
+    warm_kelvin: float = number(2700, 1000, 15000)
+    cold_kelvin: float = number(6500, 1000, 15000)
+    white_kelvin: float | None = number(None, 1000, 15000)
+    gamma: float = number(1, 0.1, 5)
+    brightness: float = number(1, 0, 1)
+    balance: list[Annotated[float, Field(ge=0, le=1)]] | None = Field(
+        None,
+        description="a list of gains from 0 to 1, for red, green, blue and the whites, such as [1, 0.8, 0.9]",
+    )
+    dither: bool = flag(False)
     on_loss: Annotated[str, Field(max_length=1024)] | list[Annotated[int, Field(ge=0, le=255)]] = Field(
         "hold",
         examples=list(LOSS_WORDS),
@@ -87,7 +99,10 @@ class OutputKeys(LookKeys):
     speed_hz: int | None = whole(None, 1, 1_000_000_000)
     protocol: Word | None = one_of(None, CARRIERS)
     baud: int | None = whole(None, 1200, 100_000_000)
+    channel: int = whole(0, 0, 63)
     invert: bool = flag(False)
+    max_amps: float | None = number(None, 0.001, 10_000)
+    channel_ma: float | None = number(None, 0.01, 100_000)
 
 
 class FixtureKeys(LookKeys):
@@ -99,3 +114,10 @@ class FixtureKeys(LookKeys):
     universe: int | None = whole(None, 1, MAX_UNIVERSE)
     address: int | None = whole(None, 1, SLOTS)
     universe_size: int | None = whole(None, 1, SLOTS)
+    mode: Word | None = one_of(None, MODES)
+    bits: int = Field(8, ge=8, le=16, multiple_of=8, description="8 or 16")
+    dimmer: bool = flag(False)
+    skip: int = whole(0, 0, MAX_PIXELS)
+    reverse: bool = flag(False)
+    zigzag: int = whole(0, 0, MAX_PIXELS)
+    group: int = whole(1, 1, MAX_PIXELS)

@@ -2,7 +2,7 @@ import pytest
 from click.testing import CliRunner
 
 from bridge.cli import cli
-from tests.support.shows import string
+from tests.support.shows import serial, string
 
 
 @pytest.fixture
@@ -40,3 +40,16 @@ def test_a_wrong_call_is_status_2():
 def test_it_says_what_artpollreply_cannot_announce(check):
     result = check(string("ws2801", "pixels = 1024; universe_size = 3"))
     assert (result.exit_code, "no room for universes 1021-1024" in result.stdout) == (0, True)
+
+
+def test_the_current_at_full_white(check):
+    assert "8.06 A" in check(string("ws2805", "pixels = 100")).stdout
+
+
+@pytest.mark.parametrize(("pixels", "warns"), [(50, False), (300, True)])
+def test_dither_on_a_long_string_is_warned_of(check, pixels, warns):
+    assert ("flicker" in check(string("ws2805", f"pixels = {pixels}; dither = true")).stdout) is warns
+
+
+def test_a_controller_that_may_reorder_is_warned_of(check):
+    assert 'set order = "rgb"' in check(string("ws2812b", "pixels = 1", serial("adalight"))).stdout

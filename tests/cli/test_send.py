@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bridge.cli import patterns
-from tests.support.shows import string
+from tests.support.shows import load, string
 
 WHITE = np.ones(5)
 
@@ -42,3 +42,9 @@ def test_the_chase_walks_along_the_string():
 
 def test_the_rainbow_runs_through_red_green_and_blue():
     assert np.allclose(patterns.rainbow(3, 3, 0, WHITE), np.eye(3, 5))
+
+
+def test_a_pattern_is_put_into_each_fixtures_mode():
+    show = load(string("ws2805", 'pixels = 2; group = 2; mode = "rgb+cct"; bits = 16; dimmer = true'))
+    sent = patterns.as_universes(show.fixtures, [np.array([[1, 0, 0, 0, 0.2]])])
+    assert sent[1][:12] == bytes.fromhex("ff ffff 0000 0000 3333 ffff 00")

@@ -1,8 +1,11 @@
+import tomllib
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from bridge.encoders import encoder_for
+from bridge.show.chips import shipped
 from tests.support import chips
 from tests.support.shows import load, pattern, string
 
@@ -63,3 +66,49 @@ def test_frame_times():
     assert encoder("ws2801", 1000).frame_s() == pytest.approx(1000 * 24e-6 + 1e-3)
     assert encoder("ws2818b", 1024).frame_s() < 1 / 30
     assert encoder("ws2805", 1024).frame_s() > 0.051
+
+
+PROFILES = {name: tomllib.loads(path.read_text()) for name, path in shipped("chips").items()}
+
+
+@pytest.mark.parametrize("core_mhz", PI_CORES_MHZ)
+@pytest.mark.parametrize("name", [name for name, profile in PROFILES.items() if "single_wire" in profile])
+def test_every_single_wire_profile_is_held_to_its_own_limits_on_every_pi(name, core_mhz, monkeypatch):
+    limits, levels = PROFILES[name]["single_wire"], pattern(60)
+    pulses = [limits[key] for key in ("t0h_ns", "t0l_ns", "t1h_ns", "t1l_ns")]
+    chip = chips.SingleWire(
+        len(PROFILES[name]["order"]), *pulses, cycle=1250, reset=limits["reset_us"] * 1000
+    )
+    monkeypatch.setitem(chips.SINGLE_WIRE, name, chip)
+    latched = chips.latched(
+        name, back_to_back(encoder(name).encode([levels]), real_clock_hz(core_mhz, 3_125_000))
+    )
+    assert [frame.data for frame in latched] == [levels, levels]
+
+
+@pytest.mark.parametrize(
+    ("chip", "frame"),
+    [
+        ("ws2801", "ff0000 00807e"),
+        ("ws2801s", "ff0000 00807e"),
+        ("apa102", "00000000 ffff0000 ff00807e 00000000 00"),
+        ("sk9822", "00000000 ffff0000 ff00807e 00000000 00"),
+        ("lpd8806", "00 ff8080 80c0bf 00"),
+        ("p9813", "00000000 cfff0000 f600807e 00000000 00000000"),
+    ],
+)
+def test_every_clocked_profile(chip, frame):
+    coder, levels = encoder(chip, 2), bytes.fromhex("ff0000 00807e")
+    assert coder.encode([levels]) == bytes.fromhex(frame)
+    assert coder.decode(bytes.fromhex(frame)) == [
+        levels.replace(b"\xff", b"\xfe") if chip == "lpd8806" else levels
+    ]
+    assert coder.outputs[0].speed_hz <= PROFILES[chip]["clocked"]["max_speed_hz"]
+
+
+@pytest.mark.parametrize("name", PROFILES)
+def test_the_size_that_is_checked_is_the_size_that_is_sent(name):
+    coder = encoder(name, 100)
+    assert len(coder.encode(coder.black())) == coder.outputs[0].spi_frame_bytes
+    assert coder.decode(coder.encode(coder.black())) == coder.black()
+    assert PROFILES[name]["source"]

@@ -101,3 +101,17 @@ def test_no_frame_is_queued_behind_another(adapter, monkeypatch):
     device.write(b"abc")
     assert queued == []
     device.close()
+
+
+def test_open_dmx_is_8n2_with_rts_low_and_a_break_before_each_frame(adapter, monkeypatch):
+    breaks = []
+    monkeypatch.setattr(
+        "serial.Serial._update_break_state", lambda s: breaks.append((s.break_condition, len(adapter.read())))
+    )
+    device = opened(adapter, "opendmx", 250_000)
+    device.write(b"\0abc")
+    wait_for(lambda: adapter.read() == b"\0abc")
+    assert breaks == [(True, 0), (False, 0)]
+    assert termios.tcgetattr(adapter.terminal)[2] & termios.CSTOPB
+    assert (device._serial.rts, device.boot_s) == (False, 0)
+    device.close()

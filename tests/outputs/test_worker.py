@@ -130,3 +130,11 @@ def test_a_stalled_device_is_not_reset_at_once_but_in_the_end():
     bench.run_until(40)
     assert bench.opened == 2
     assert bench.faults == ["/dev/spidev0.0 has stalled"]
+
+
+def test_dither_refreshes_as_fast_as_the_wire_allows_and_stops_without_a_remainder():
+    bench = Bench(string("ws2801", "pixels = 50; brightness = 0.5; dither = true"))
+    bench.arrivals = [(0, b"\5" * 150), (1, b"\4" * 150)]
+    bench.run_until(2.5)
+    assert sum(at < 1 for at, _ in bench.writes) == pytest.approx(1 / (50 * 24e-6 + 1e-3), abs=1)
+    assert [wire for at, wire in bench.writes if at > 1] == [b"\2" * 150] * 2

@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bridge.colour.renderer import Renderer
+from bridge.colour.renderer import renderer_for
 from bridge.patch.channels import Patch
 from tests.support.shows import fixture, load, output, pattern
 
@@ -46,7 +46,7 @@ def through_the_patch(letters, fixtures):
         text + "".join(fixture(";".join(f"{k} = {v!r}" for k, v in keys.items())) for keys in fixtures)
     )
     levels = {universe: pattern(512, universe) for universe in show.universes}
-    return Renderer(show.outputs[0]).render(Patch(show.fixtures).channels(levels)), levels
+    return renderer_for(show.outputs[0]).render(Patch(show.fixtures).channels(levels)), levels
 
 
 @given(patches())

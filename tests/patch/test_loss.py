@@ -50,3 +50,17 @@ def test_at_start_the_look_waits_for_its_time():
 def test_mistakes(on_loss, words):
     (found,) = mistakes(string("ws2801", f"pixels = 1; on_loss = {on_loss}"))
     assert words in found
+
+
+def test_a_fade_leaves_the_dimmer_and_the_temperature_and_takes_16_bits_as_one():
+    loss = looks(
+        string(
+            "ws2805", 'pixels = 1; mode = "cct"; bits = 16; dimmer = true; on_loss = "fade"; fade_seconds = 2'
+        )
+    )
+    assert loss.apply(bytes([200, 1, 2, 77, 88]), {1: 0}, 1)[0] == bytes([200, 0, 129, 77, 88])
+
+
+def test_levels_open_the_dimmer_and_are_widened_to_16_bits():
+    loss = looks(string("ws2805", 'pixels = 1; mode = "ww"; bits = 16; dimmer = true; on_loss = [3, 4]'))
+    assert loss.apply(bytes(5), {1: 0}, 1)[0] == bytes([255, 3, 3, 4, 4])

@@ -1,0 +1,101 @@
+"""From the console's channels to linear light: dimmer, gamma, whites, balance and brightness."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridge.colour.tint import tint
+from bridge.show.model import Fixture, Look
+
+Light = NDArray[np.float32]
+"""Levels from 0 to 255 that keep their fractions, with 24 bits of precision."""
+
+
+def recipe(fixture: Fixture) -> tuple[object, ...]:
+    """Fixtures with the same recipe take the same steps, and are worked out together."""
+    return fixture.mode, fixture.bits, fixture.dimmer, fixture.look.gamma, fixture.look.white
+
+
+def cold_share(look: Look) -> float:
+    """How much of `white_kelvin` comes from the cold LEDs. Whites mix about evenly in mired, not in kelvin."""
+    warm, cold, white = (1 / kelvin for kelvin in (look.warm_kelvin, look.cold_kelvin, look.white_kelvin))
+    return (warm - white) / (warm - cold)
+
+
+@lru_cache(maxsize=32)
+def _curve(bits: int, gamma: float) -> Light:
+    return (np.linspace(0, 1, 2**bits) ** gamma * 255).astype(np.float32)
+
+
+class Mixer:
+    """For fixtures of one recipe. Its arrays have a row for each channel and a column for each cell."""
+
+    def __init__(self, fixtures: Sequence[Fixture], starts: Sequence[int], chip_channels: int) -> None:
+        """`starts` says where each fixture begins among the output's channels."""
+        first, counts = fixtures[0], [fixture.cells for fixture in fixtures]
+
+        def for_each_cell(values: Sequence[object]) -> Light:
+            return np.repeat(np.array(values, np.float32).T, counts, axis=-1)
+
+        self._roles, self._white, self._chip_channels = first.roles, first.look.white, chip_channels
+        cell_starts = np.concatenate(
+            [
+                start + f.dimmer + np.arange(f.cells) * f.width
+                for f, start in zip(fixtures, starts, strict=True)
+            ]
+        )
+        self._coarse = cell_starts + np.arange(0, first.width, first.bits // 8)[:, None]
+        self._fine = self._coarse + 1 if first.bits == 16 else None
+        self._dimmers = np.repeat(starts, counts) if first.dimmer else None
+        self._curve = _curve(first.bits, first.look.gamma)
+        # Dimming before the curve is the same as multiplying by the dimmer's own place on it.
+        self._dimmer_curve = _curve(8, first.look.gamma) / 255
+        looks = [fixture.look for fixture in fixtures]
+        self._gains = for_each_cell([np.multiply(look.balance, look.brightness) for look in looks])
+        self._cold_share = for_each_cell([cold_share(look) for look in looks])
+        self._tint = for_each_cell([_white_tint(look, chip_channels) for look in looks])
+
+    def light(self, channels: NDArray[np.uint8]) -> Light:
+        """Rows of red, green, blue, warm and cold, as far as the chip has them."""
+        raw = channels.take(self._coarse).astype(np.intp)
+        if self._fine is not None:
+            raw = raw << 8 | channels.take(self._fine)
+        levels = self._curve.take(raw)
+        if self._dimmers is not None:
+            levels *= self._dimmer_curve.take(channels.take(self._dimmers))
+        light = np.zeros(self._gains.shape, np.float32)
+        if self._roles.startswith("rgb"):
+            light[:3] = levels[:3]
+        if self._roles.endswith("wc"):
+            light[3:] = levels[-2:]
+        elif self._roles.endswith("lt"):
+            # A temperature is no brightness, so it passes neither the curve nor the dimmer.
+            self._add_white(light, levels[-2], raw[-1].astype(np.float32) / (len(self._curve) - 1))
+        elif self._roles.endswith("w"):
+            self._add_white(light, levels[-1], self._cold_share)
+        elif self._white != "off":
+            # The most white that fits under all three colours. A saturated colour has none.
+            white = np.minimum((light[:3] / self._tint).min(axis=0), 255)
+            if self._white == "extract":
+                light[:3] = np.maximum(light[:3] - white * self._tint, 0)
+            self._add_white(light, white, self._cold_share)
+        light *= self._gains
+        return light
+
+    def _add_white(self, light: Light, white: Light, share: Light) -> None:
+        if self._chip_channels == 5:
+            light[4] = white * share
+            light[3] = white - light[4]
+        elif self._chip_channels == 4:
+            light[3] = white
+        else:
+            np.minimum(light + white * self._tint, 255, out=light)
+
+
+def _white_tint(look: Look, chip_channels: int) -> NDArray[np.float64]:
+    if chip_channels < 5:
+        return tint(look.white_kelvin)
+    share = cold_share(look)
+    return (1 - share) * tint(look.warm_kelvin) + share * tint(look.cold_kelvin)

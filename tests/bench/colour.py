@@ -1,0 +1,31 @@
+"""What colouring and encoding cost, as a share of the frame's time on the wire."""
+
+import random
+import statistics
+import time
+
+from bridge.outputs.worker import Program
+from tests.support.shows import load, string
+
+EVERYTHING = (
+    "bits = 16; dimmer = true; skip = 1; reverse = true; zigzag = 32; order = 'grbcw'; gamma = 2.2; "
+    "brightness = 0.9; balance = [1, 0.9, 0.8, 1, 0.9]; dither = true"
+)
+LOOKS = {
+    "no settings": ("", ""),
+    "everything, rgb+cct": (f"mode = 'rgb+cct'; {EVERYTHING}", "max_amps = 5"),
+    "everything, extract": (f"mode = 'rgb'; white = 'extract'; {EVERYTHING}", "max_amps = 5"),
+}
+
+
+def colour():
+    for name, (settings, output) in LOOKS.items():
+        program = Program(load(string("ws2805", f"pixels = 1024; {settings}", output)).outputs)
+        times = []
+        for _ in range(500):
+            channels = b"\xf0" + random.randbytes(program.outputs[0].channels - 1)
+            began = time.perf_counter()
+            program.encoder.encode([program.renderers[0].render(channels)])
+            times.append(time.perf_counter() - began)
+        share = statistics.median(times) / program.frame_s
+        print(f"1,024 WS2805 pixels, {name}: {share:.3%} of their time on the wire")
