@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+PROTOCOL_NAMES = {"artnet": "Art-Net", "sacn": "sACN", "ddp": "DDP"}
+
 
 def printable(text: str) -> str:
     """Escape whatever a terminal or a log would act on, such as ESC, a newline or a direction mark."""

@@ -16,7 +16,18 @@ _COMMANDS = {
     "run": "run",
     "check": "check",
     "send": "send",
+    "init": "edit",
+    "output": "edit",
+    "fixture": "edit",
     "chips": "chips",
+    "doctor": "doctor",
+    "service": "service",
+    "status": "status",
+    "monitor": "monitor",
+    "test": "control",
+    "identify": "control",
+    "blackout": "control",
+    "reload": "control",
 }
 
 

@@ -6,40 +6,42 @@ import click
 from rich.table import Table
 
 from bridge.cli.options import show_argument
-from bridge.cli.tables import console, table
+from bridge.cli.tables import console, say, table
 from bridge.colour.power import full_white_amps
 from bridge.daemon import advice
 from bridge.encoders import encoder_for
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Fixture, Output, Show
-from bridge.show.outputs import BUFSIZ_FIX, DEFAULT_BUFSIZ
-from bridge.text import count, printable, ranges
+from bridge.show.outputs import DEFAULT_BUFSIZ, bufsiz_fix
+from bridge.text import count, ranges
 
 
 @click.command()
 @show_argument
-def check(path: Path) -> None:
+@click.option("--node", help="Print only this box's part of the show, and hold it to this box's spidev.")
+def check(path: Path, node: str | None) -> None:
     """Find every mistake in a show file, or print its patch."""
     bufsiz = read_bufsiz()
-    show = load_show(path, bufsiz=bufsiz)
+    show = load_show(path, bufsiz=bufsiz, node=node)
+    show = show.for_node(node) if node else show
     if show.fixtures:
-        console().print(patch_table(show), "", _outputs_table(show), "")
+        console().print(fixtures_table(show), "", outputs_table(show), "")
     for warning in advice.warnings(show):
-        click.echo(f"Warning: {warning}")
+        say(f"Warning: {warning}")
     needed = max((output.spi_frame_bytes for output in show.outputs if output.port.spi), default=0)
-    if bufsiz is None and needed > DEFAULT_BUFSIZ:
+    if (bufsiz is None or show.nodes) and needed > DEFAULT_BUFSIZ:
         click.echo(f"The box needs a spidev.bufsiz of {needed} or more, and the default is {DEFAULT_BUFSIZ}:")
-        click.echo(f"  {BUFSIZ_FIX}.")
+        click.echo(f"  {bufsiz_fix()}.")
     sizes = (
         count(len(show.outputs), "output"),
         count(len(show.fixtures), "fixture"),
         count(len(show.universes), "universe"),
     )
-    click.echo(printable(f"{path} is good: {', '.join(sizes)}."))
+    say(f"{path} is good: {', '.join(sizes)}.")
 
 
-def patch_table(show: Show) -> Table:
+def fixtures_table(show: Show) -> Table:
     def row(fixture: Fixture) -> list[object]:
         first, last = fixture.spans[0], fixture.spans[-1]
         port_addresses = (show.artnet.port_address(span.universe) for span in fixture.spans)
@@ -59,20 +61,21 @@ def patch_table(show: Show) -> Table:
     )
 
 
-def _outputs_table(show: Show) -> Table:
-    def row(output: Output, frame_s: float) -> list[object]:
+def outputs_table(show: Show) -> Table:
+    def row(output: Output, frame_s: float | None) -> list[object]:
         port, amps = output.port, full_white_amps(output)
         return [
             output.name,
             output.chip.name,
-            port.device,
+            f"{output.node}:{port.device}" if output.node else port.device,
             f"{port.protocol} {port.baud}" if port.protocol else f"{output.speed_hz / 1e6:g} MHz",
             output.pixels,
-            f"{1 / frame_s:.1f}",
+            f"{1 / frame_s:.1f}" if frame_s else "-",
             ("?" if amps is None else f"{amps:.2f} A")
             + (f", max {output.max_amps:g}" if output.max_amps else ""),
             output.spi_frame_bytes if port.spi else "-",
         ]
 
-    rows = [row(output, encoder_for(line).frame_s()) for line in show.lines.values() for output in line]
+    frame_s = {output.name: encoder_for(line).frame_s() for line in show.lines.values() for output in line}
+    rows = [row(output, frame_s.get(output.name)) for output in show.outputs]
     return table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">Full white", ">bufsiz"], rows)

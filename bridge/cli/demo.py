@@ -18,8 +18,7 @@ from bridge.cli.options import SECONDS
 from bridge.cli.sender import Sender
 from bridge.cli.strips import strip
 from bridge.cli.tables import console
-from bridge.colour.screen import screen_colours
-from bridge.daemon.hints import PROTOCOL_NAMES
+from bridge.colour.screen import emitters, screen_colours
 from bridge.daemon.log import logging_to_stderr
 from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon, running
@@ -27,7 +26,7 @@ from bridge.errors import UserError
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.text import printable
+from bridge.text import PROTOCOL_NAMES, printable
 
 _PRIORITY = 10  # below a console's 100, so that QLC+ takes over as soon as it sends
 _FPS = 40
@@ -44,7 +43,7 @@ def demo(seconds: float | None) -> None:
     if seconds is None and not sys.stdout.isatty():
         seconds = _UNATTENDED_S
     with logging_to_stderr(logging.ERROR):
-        asyncio.run(_demo(_on_free_ports(load_show(shipped("shows")["demo"])), seconds))
+        asyncio.run(_demo(seconds))
 
 
 def _on_free_ports(show: Show) -> Show:
@@ -69,12 +68,14 @@ def _free_port(kind: socket.SocketKind, preferred: int, shared: bool = False) ->
         return int(probe.getsockname()[1])
 
 
-async def _demo(show: Show, seconds: float | None) -> None:
+async def _demo(seconds: float | None) -> None:
+    show = _on_free_ports(load_show(shipped("shows")["demo"]))
+
     def picture(elapsed_s: float) -> dict[int, bytes]:
         looks = zip((_rainbow, _whites, _comet), show.fixtures, strict=True)
         return patterns.as_universes(show.fixtures, (look(f.pixels, elapsed_s) for look, f in looks))
 
-    async with running(show) as daemon:
+    async with running(lambda: show) as daemon:
         sender = Sender("sacn", "127.0.0.1", show.sacn.port, "pixelbridge demo", _PRIORITY)
         if sys.stdout.isatty():
             drawing = asyncio.create_task(_draw(daemon))
@@ -135,7 +136,7 @@ def _view(node: Node, columns: int) -> RenderableType:
         )
         facts = f"  {output.chip.name}, universe {universe.number}, from {', '.join(senders) or 'nobody'}"
         rows += [Text.assemble((fixture.name, "bold"), (printable(facts), "dim"), no_wrap=True)]
-        rows += [strip(screen_colours(output, levels)[0], columns), Text()]
+        rows += [strip(screen_colours(levels, emitters(fixture.look)), columns), Text()]
     return Group(*rows, *map(Text, _advice(node.show)), Text("Ctrl-C stops.", "dim"))
 
 

@@ -6,9 +6,19 @@ from typing import Any
 
 import click
 
+from bridge.control.places import SOCKET_VARIABLE
+
 FILE = click.Path(path_type=Path, readable=False)
 
 show_argument = click.argument("path", metavar="SHOW", type=FILE)
+force_option = click.option("--force", is_flag=True, help="Replace what is there.")
+node_option = click.option("--node", help="Which box of the show file this is. By default the host name.")
+socket_option = click.option(
+    "--socket",
+    type=FILE,
+    envvar=SOCKET_VARIABLE,
+    help="The daemon's control socket, where several are running.",
+)
 
 
 class Number(click.FloatRange):

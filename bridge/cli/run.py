@@ -1,19 +1,28 @@
 """`run`: the daemon."""
 
-import asyncio
+import signal
+import sys
+from functools import partial
 from pathlib import Path
 
 import click
 
-from bridge.cli.options import show_argument
-from bridge.daemon.log import logging_to_stderr
-from bridge.daemon.serve import Launch, serve
+from bridge.cli.options import node_option, show_argument
 
 
 @click.command()
 @show_argument
+@node_option
 @click.option("--virtual", is_flag=True, help="Use no hardware: every output is a virtual string.")
-def run(path: Path, virtual: bool) -> None:
-    """Run a show until SIGTERM or Ctrl-C."""
+def run(path: Path, node: str | None, virtual: bool) -> None:
+    """Run a show. SIGHUP reloads it; SIGTERM or Ctrl-C stops it."""
+    # The imports take seconds on a Pi, and a signal in that time must not count as a crash.
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))
+    import asyncio
+
+    from bridge.daemon.log import logging_to_stderr
+    from bridge.daemon.serve import load_for_box, serve
+
     with logging_to_stderr():
-        asyncio.run(serve(Launch(path, virtual)))
+        asyncio.run(serve(partial(load_for_box, path.absolute(), node, virtual)))

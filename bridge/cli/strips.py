@@ -11,6 +11,7 @@ _UNLIT = 24  # so that a dark string can be told from the background
 
 def strip(colours: NDArray[np.uint8], columns: int) -> Text:
     """One row of blocks for these RGB colours. Where they do not fit, each block is the brightest of several."""
+    columns = max(columns, 1)
     if len(colours) > columns:
         colours = np.maximum.reduceat(colours, np.arange(columns) * len(colours) // columns)
     text = Text(no_wrap=True, overflow="crop")

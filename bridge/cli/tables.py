@@ -1,8 +1,9 @@
-"""Tables for the terminal, in which names stay plain text."""
+"""Lines and tables for the terminal, in which names stay plain text."""
 
 import sys
 from collections.abc import Iterable
 
+import click
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -10,6 +11,10 @@ from rich.text import Text
 from bridge.text import printable
 
 _UNLIMITED_COLUMNS = 1000
+
+
+def say(text: str) -> None:
+    click.echo(printable(text))
 
 
 def console() -> Console:

@@ -14,15 +14,20 @@ _PIXELBLAZE_V1_BYTES, _PIXELBLAZE_V2_BYTES = 720, 2408
 
 def warnings(show: Show) -> Iterator[str]:
     yield from map(str, show.warnings)
+    for part in [show.for_node(node) for node in show.nodes] or [show]:
+        yield from _of_announcement(part)
+    for outputs in show.lines.values():
+        fps = 1 / encoder_for(outputs).frame_s()
+        for output in outputs:
+            yield from (f'Output "{output.name}": {text}' for text in _of_output(output, fps))
+
+
+def _of_announcement(show: Show) -> Iterator[str]:
     if left_out := announced(show)[1]:
         yield (
             f"ArtPollReply has no room for universes {ranges(left_out)}. A console that sends only what is "
             "announced must be set to send them anyway, or use sACN."
         )
-    for outputs in show.lines.values():
-        fps = 1 / encoder_for(outputs).frame_s()
-        for output in outputs:
-            yield from (f'Output "{output.name}": {text}' for text in _of_output(output, fps))
 
 
 def _of_output(output: Output, fps: float) -> Iterator[str]:

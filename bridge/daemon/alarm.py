@@ -17,14 +17,14 @@ class Alarm:
         """To be called after anything that may have changed what is due."""
         due = self._next_due()
         if due != self._due:
-            self.cancel()
+            if self._handle:
+                self._handle.cancel()
             self._due = due
-            self._handle = self._loop.call_at(due, self._ring)
+            self._handle = self._loop.call_at(due, self._ring) if due < math.inf else None
 
-    def cancel(self) -> None:
-        if self._handle:
-            self._handle.cancel()
-        self._due = math.inf
+    def stop(self) -> None:
+        self._next_due = lambda: math.inf
+        self.update()
 
     def _ring(self) -> None:
         # The time for which it was set, not the clock's: if this process was held up,

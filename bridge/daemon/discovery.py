@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from bridge import __version__
 from bridge.daemon.line import Line
@@ -12,7 +12,7 @@ from bridge.network.endpoint import Endpoint
 from bridge.network.pollers import Pollers
 from bridge.protocols import artnet, pollreply
 from bridge.protocols.drops import Drop
-from bridge.protocols.pollreply import Failsafe, NodeState, PortState
+from bridge.protocols.pollreply import Failsafe, Indicator, NodeState, PortState
 from bridge.show.model import Show
 from bridge.universes.intake import Intake
 from bridge.universes.receiver import Receiver
@@ -36,7 +36,8 @@ def _failsafe(show: Show) -> Failsafe:
 
 
 class Discovery:
-    def __init__(self, receiver: Receiver, intake: Intake) -> None:
+    def __init__(self, receiver: Receiver, intake: Intake, overrides: Container[str]) -> None:
+        self._overrides = overrides
         self._receiver = receiver
         self._intake = intake
         self._pollers = Pollers()
@@ -48,7 +49,7 @@ class Discovery:
         self._show, self._lines = show, lines
         self._pages = announced(show)[0]
         self._failsafe = _failsafe(show)
-        self._refresh_hz = int(min((1 / line.program.frame_s for line in lines), default=0))
+        self._refresh_hz = int(min((1 / line.plan.program.frame_s for line in lines), default=0))
 
     def hear(self, endpoint: Endpoint, datagram: bytes, address: str) -> None:
         packet = artnet.parse(datagram)
@@ -94,7 +95,16 @@ class Discovery:
         report = f"Output {failed[0]} has failed" if failed else f"pixelbridge {__version__} is well"
         mac, ltp = interfaces.mac_of(address), show.network.merge == "ltp"
         return NodeState(
-            show.name, address, mac, not failed, report, self._replies, ltp, self._failsafe, self._refresh_hz
+            show.name,
+            address,
+            mac,
+            not failed,
+            report,
+            self._replies,
+            ltp,
+            self._failsafe,
+            self._refresh_hz,
+            Indicator.LOCATE if "identify" in self._overrides else Indicator.NORMAL,
         )
 
     def _port_state(self, port_address: int) -> PortState:

@@ -1,9 +1,8 @@
 """The words for the commonest fault in this field: a universe number that is off by one."""
 
 from bridge.show.model import Show
+from bridge.text import PROTOCOL_NAMES
 from bridge.universes.unpatched import Stray
-
-PROTOCOL_NAMES = {"artnet": "Art-Net", "sacn": "sACN", "ddp": "DDP"}
 
 
 def off_by_one(show: Show, stray: Stray, silent: int) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from bridge.daemon import hints
-from bridge.daemon.hints import PROTOCOL_NAMES
 from bridge.daemon.log import log
 from bridge.errors import UserError
 from bridge.network.endpoint import Answer
@@ -11,6 +10,7 @@ from bridge.network.listeners import Listeners
 from bridge.patch.flat import FlatMap
 from bridge.protocols.drops import DAMAGED, Drop
 from bridge.show.model import Show
+from bridge.text import PROTOCOL_NAMES
 from bridge.universes.artnet_intake import ArtNetIntake
 from bridge.universes.ddp_intake import DdpIntake
 from bridge.universes.intake import Intake
@@ -19,6 +19,8 @@ from bridge.universes.sacn_intake import SacnIntake
 from bridge.universes.stream import Stream
 from bridge.universes.universe import MAX_SOURCES
 from bridge.universes.unpatched import Unpatched
+
+_LATELY_S = 60.0
 
 
 class Inputs:
@@ -39,6 +41,7 @@ class Inputs:
         self.listeners = Listeners(receivers, after_burst, answer)
         self._universes: frozenset[int] = frozenset()
         self._has_hinted = False
+        self._overflows: dict[str, tuple[int, float]] = {}  # the kernel's drops, and when they last rose
 
     def configure(self, show: Show) -> None:
         """Raises UserError, and changes nothing, if a port cannot be had."""
@@ -61,10 +64,17 @@ class Inputs:
         if self.listeners.interfaces != before:
             log.info("Interfaces are now: %s.", ", ".join(self.listeners.interfaces) or "none")
         self._join()
+        for protocol in self._show.ports:
+            if (drops := self.listeners.kernel_drops(protocol)) > self._overflows.get(protocol, (0,))[0]:
+                self._overflows[protocol] = (drops, now)
         self.unpatched.forget_old(now)
         if not self._has_hinted and (hint := self.off_by_one(now)):
             self._has_hinted = True
             log.warning("%s", hint, extra={"topic": "off by one"})
+
+    def overflowing(self, now: float) -> list[str]:
+        """The protocols whose receive buffer has been full lately."""
+        return [protocol for protocol, (_, at) in self._overflows.items() if now - at < _LATELY_S]
 
     def off_by_one(self, now: float) -> str | None:
         found = self.unpatched.off_by_one(self.receiver.universes, now)

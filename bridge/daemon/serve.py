@@ -1,59 +1,121 @@
-"""The daemon's life, from start to the signal that ends it."""
+"""The daemon's life: start, reloads, and the signal that ends it."""
 
 import asyncio
 import contextlib
 import resource
 import signal
-from collections.abc import AsyncIterator
-from dataclasses import dataclass
+from collections.abc import AsyncIterator, Callable, Collection, Coroutine
 from pathlib import Path
 
 from bridge import __version__
-from bridge.daemon import advice
-from bridge.daemon.hints import PROTOCOL_NAMES
+from bridge.control.server import control_server
+from bridge.daemon import advice, systemd
+from bridge.daemon.line import Plan
 from bridge.daemon.log import log
 from bridge.daemon.node import Node
+from bridge.daemon.requests import Requests
+from bridge.daemon.threads import in_thread
+from bridge.doctor.findings import box_findings
+from bridge.doctor.system import System
+from bridge.errors import UserError, reason
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.text import count, either, ranges
+from bridge.text import PROTOCOL_NAMES, count, either, ranges
+
+Loader = Callable[[], Show]
+"""Reads the show anew, at the start and at each reload. Raises UserError."""
 
 
-@dataclass(frozen=True)
-class Launch:
-    """What `run` was asked for."""
-
-    path: Path
-    virtual: bool = False
-
-    def load(self) -> Show:
-        if self.virtual:
-            return load_show(self.path).made_virtual()
-        return load_show(self.path, bufsiz=read_bufsiz())
+def load_for_box(path: Path, node: str | None, virtual: bool) -> Show:
+    show = load_show(path, bufsiz=None if virtual else read_bufsiz(), node=node).for_node(node)
+    return show.made_virtual() if virtual else show
 
 
 class Daemon:
-    def __init__(self, show: Show) -> None:
+    def __init__(self, load: Loader) -> None:
         self.stopping = asyncio.Event()
+        self._load = load
+        self._one_reload = asyncio.Lock()
+        self._hangups = 0
+        self._tasks: set[asyncio.Task[None]] = set()
+        show = load()
+        self._warnings = _warnings(show, own_ports=())
         self.node = Node(show)
+
+    def spawn(self, work: Coroutine[None, None, None]) -> None:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    def announce(self) -> None:
+        log.info('pixelbridge %s runs "%s": %s.', __version__, self.node.show.name, _summary(self.node.show))
+        _log_warnings(self._warnings)
+
+    async def reload(self) -> list[str]:
+        """Returns the new show's warnings. Raises UserError, and then the old show runs on."""
+        async with self._one_reload:
+            try:
+                show, plans, warnings = await in_thread(self._prepare)
+                if self.stopping.is_set():
+                    raise UserError("The daemon is stopping.")
+                self.node.apply(show, plans)
+            except UserError as error:
+                first, *more = str(error).split("\n")
+                self.node.reload_error = first + f" And {len(more)} more." * bool(more)
+                log.error("The reload is refused, and the show runs on: %s", self.node.reload_error)
+                raise UserError(f"{error}\nThe running show was kept.") from None
+        self.node.reload_error = None
+        log.info("Reloaded: %s.", _summary(show))
+        _log_warnings([warning for warning in warnings if warning not in self._warnings])
+        self._warnings = warnings
+        return warnings
+
+    def _prepare(self) -> tuple[Show, dict[str, Plan], list[str]]:
+        show = self._load()
+        return show, self.node.plan(show), _warnings(show, self.node.show.ports.values())
+
+    def hang_up(self) -> None:
+        """One reload may run and one wait. The waiting one reads the file last, so more would add nothing."""
+
+        async def reload() -> None:
+            try:
+                with contextlib.suppress(UserError):
+                    await self.reload()
+            finally:
+                self._hangups -= 1
+
+        if self._hangups < 2:
+            self._hangups += 1
+            self.spawn(reload())
 
 
 @contextlib.asynccontextmanager
-async def running(show: Show) -> AsyncIterator[Daemon]:
+async def running(load: Loader) -> AsyncIterator[Daemon]:
     _allow_many_sockets()
-    daemon = Daemon(show)
-    try:
-        for number in (signal.SIGTERM, signal.SIGINT):
-            asyncio.get_running_loop().add_signal_handler(number, daemon.stopping.set)
-        _announce(show)
-        yield daemon
-    finally:
-        daemon.node.stop()
-        log.info("Stopped.")
+    daemon, loop = Daemon(load), asyncio.get_running_loop()
+    async with contextlib.AsyncExitStack() as stack:
+        try:
+            loop.add_signal_handler(signal.SIGTERM, daemon.stopping.set)
+            loop.add_signal_handler(signal.SIGINT, daemon.stopping.set)
+            loop.add_signal_handler(signal.SIGHUP, daemon.hang_up)
+            try:
+                await stack.enter_async_context(control_server(Requests(daemon.node, daemon.reload).handle))
+            except OSError as error:
+                log.warning("There is no control socket, so `status` will not work: %s.", reason(error))
+            daemon.announce()
+            systemd.notify("READY=1")
+            daemon.spawn(systemd.feed_watchdog(lambda: daemon.node.workers_are_well))
+            yield daemon
+        finally:
+            systemd.notify("STOPPING=1")
+            daemon.stopping.set()
+            daemon.node.stop()
+    log.info("Stopped.")
 
 
-async def serve(launch: Launch) -> None:
-    async with running(launch.load()) as daemon:
+async def serve(load: Loader) -> None:
+    async with running(load) as daemon:
         await daemon.stopping.wait()
 
 
@@ -63,13 +125,17 @@ def _allow_many_sockets() -> None:
     resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 65536)), hard))
 
 
-def _announce(show: Show) -> None:
+def _warnings(show: Show, own_ports: Collection[int]) -> list[str]:
+    return [*advice.warnings(show), *box_findings(show, System(), own_ports)]
+
+
+def _log_warnings(warnings: list[str]) -> None:
+    for warning in warnings:
+        log.warning("%s", warning, extra={"topic": "warning"})
+
+
+def _summary(show: Show) -> str:
     ports = either(
         (f"{PROTOCOL_NAMES[protocol]} on port {port}" for protocol, port in show.ports.items()), "and"
     )
-    outputs, universes = count(len(show.outputs), "output"), ranges(show.universes) or "none"
-    log.info(
-        'pixelbridge %s runs "%s": %s, universes %s, %s.', __version__, show.name, outputs, universes, ports
-    )
-    for warning in advice.warnings(show):
-        log.warning("%s", warning, extra={"topic": "show warning"})
+    return f"{count(len(show.outputs), 'output')}, universes {ranges(show.universes) or 'none'}, {ports}"

@@ -1,5 +1,6 @@
 """The node's state as plain data: the JSON of `status --json`. docs/commands.md describes it."""
 
+import math
 import time
 from typing import Any
 
@@ -7,6 +8,7 @@ from bridge import __version__
 from bridge.colour.power import amps
 from bridge.daemon.line import Line
 from bridge.daemon.node import Node
+from bridge.daemon.problems import problems
 from bridge.protocols.drops import Drop
 from bridge.show.model import Output
 from bridge.universes.stream import State, Stream
@@ -22,6 +24,16 @@ def status(node: Node) -> Json:
         "version": __version__,
         "show": str(node.show.path),
         "uptime_seconds": round(now - node.started_at, 1),
+        "problems": [{"severity": severity, "text": text} for severity, text in problems(node, now)],
+        "overrides": [
+            {
+                "kind": kind,
+                "target": o.target,
+                "seconds_left": None if o.ends_at == math.inf else round(o.ends_at - now, 1),
+            }
+            for kind, o in node.overrides.items()
+            if now < o.ends_at
+        ],
         "network": {
             "interfaces": list(inputs.listeners.interfaces),
             "multicast_groups": inputs.listeners.groups.joined,

@@ -3,11 +3,12 @@
 import errno
 import grp
 import os
+from pathlib import Path
 from typing import Protocol
 
 from bridge.errors import reason
 from bridge.show.model import Port
-from bridge.show.outputs import BUFSIZ_FIX
+from bridge.show.outputs import BOOT_FOLDER, bufsiz_fix
 
 
 class Device(Protocol):
@@ -44,35 +45,38 @@ def explain(port: Port, error: OSError) -> str:
     device = port.device
     if isinstance(error, Stalled | Unusable):
         return f"{device} {error}"
-    if error.errno == errno.ENOENT and port.spi:
-        return f"{device} does not exist. {spi_enable_fix(port.spi[0])}"
     if error.errno == errno.ENOENT:
-        return f"{device} does not exist. Plug the adapter in, or find its name in /dev/serial/by-id."
+        return explain_missing(port)
     if error.errno in (errno.EACCES, errno.EPERM):
-        return f"{device} may not be opened (permission denied). {permission_fix(device)}"
+        return explain_permission(port, Path(device))
     if error.errno in (errno.EBUSY, errno.EAGAIN):
         return f"{device} is in use by another program. Stop that one; `sudo fuser -v {device}` names it."
     if error.errno == errno.EMSGSIZE:
-        return f"{device} refuses a frame this long. To raise its limit, {BUFSIZ_FIX}."
+        return f"{device} refuses a frame this long. To raise its limit, {bufsiz_fix()}."
     return f"{device} has failed ({reason(error)}). Check its cable, its power and its name."
 
 
-def spi_enable_fix(bus: int, pi_5: bool = False) -> str:
+def explain_missing(port: Port, boot_folder: str = BOOT_FOLDER, pi_5: bool = False) -> str:
+    if not port.spi:
+        return f"{port.device} does not exist. Plug the adapter in, or find its name in /dev/serial/by-id."
+    bus = port.spi[0]
     setting = f"dtoverlay=spi{bus}-1cs{'-pi5' if pi_5 and bus > 1 else ''}" if bus else "dtparam=spi=on"
-    return f"On a Raspberry Pi, add {setting} to /boot/firmware/config.txt and reboot."
+    return f"{port.device} does not exist. On a Raspberry Pi, add {setting} to {boot_folder}/config.txt and reboot."
 
 
-def device_group(device: str) -> str | None:
+def device_group(path: Path) -> str | None:
     """The group that may use this device, if there is one besides root."""
     try:
-        status = os.stat(device)
+        status = path.stat()
         return grp.getgrgid(status.st_gid).gr_name if status.st_gid and status.st_mode & 0o060 else None
     except (OSError, KeyError):
         return None
 
 
-def permission_fix(device: str) -> str:
-    if group := device_group(device):
-        return f"Join its group: `sudo usermod -aG {group} $USER`, then log in again."
-    rule = f'KERNEL=="{os.path.basename(os.path.realpath(device))}", GROUP="dialout", MODE="0660"'
-    return f"Put {rule} into /etc/udev/rules.d/90-pixelbridge.rules, join the group dialout, and reboot."
+def explain_permission(port: Port, path: Path) -> str:
+    if group := device_group(path):
+        fix = f"Join its group: `sudo usermod -aG {group} $USER`, then log in again."
+    else:
+        rule = f'KERNEL=="{os.path.basename(os.path.realpath(path))}", GROUP="dialout", MODE="0660"'
+        fix = f"Put {rule} into /etc/udev/rules.d/90-pixelbridge.rules, join the group dialout, and reboot."
+    return f"{port.device} may not be opened (permission denied). {fix}"

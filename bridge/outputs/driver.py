@@ -27,18 +27,16 @@ def open_device(output: Output) -> Device:
 
 
 class Driver:
-    """Used by the worker's thread alone; others only read its attributes."""
+    """Used by the worker's thread alone, but for `report` and the attributes."""
 
-    def __init__(
-        self, on_fault: Callable[[str | None], None], clock: Callable[[], float], opener: Opener = open_device
-    ) -> None:
-        """`on_fault` hears the text of a fault when it begins, and None when it ends."""
+    def __init__(self, clock: Callable[[], float], opener: Opener) -> None:
+        # Hears the text of a fault when it begins, and None when it ends.
+        self.on_fault: Callable[[str | None], None] = lambda fault: None
         self.fault: str | None = None
         self.errors = 0
         self.ready_at = -math.inf
         self.writing_since: float | None = None
         self.device: Device | None = None
-        self._on_fault = on_fault
         self._clock = clock
         self._opener = opener
         self._settings: tuple[Port, int] | None = None
@@ -75,8 +73,13 @@ class Driver:
         self.ready_at = max(self._written_at, began + len(wire) * encoder.byte_s) + encoder.rest_s
         if self.fault:
             self.fault = None
-            self._on_fault(None)
+            self.on_fault(None)
         return began
+
+    def report(self, fault: str) -> None:
+        is_new, self.fault = self.fault is None, fault
+        if is_new:
+            self.on_fault(fault)
 
     def close(self) -> None:
         device, self.device = self.device, None
@@ -86,9 +89,7 @@ class Driver:
 
     def _fail(self, error: OSError) -> None:
         self.errors += 1
-        is_new, self.fault = self.fault is None, explain(self._output.port, error)
-        if is_new:
-            self._on_fault(self.fault)
+        self.report(explain(self._output.port, error))
         # Opening anew resets the controller, so a stall gets time to pass by itself.
         if not isinstance(error, Stalled) or self._clock() - self._written_at > REOPEN_STALLED_S:
             self.close()

@@ -1,32 +1,22 @@
 """One thread for each device. It holds one waiting frame, so a slow wire drops frames and never lags."""
 
+import contextlib
+import logging
+import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from bridge.colour.renderer import renderer_for
-from bridge.encoders import encoder_for
+from bridge.colour.overlays import Overlay
 from bridge.outputs.driver import Driver, Opener, open_device
+from bridge.outputs.program import Program
 from bridge.rate import Rate
-from bridge.show.model import Output
 
+REAL_TIME_PRIORITY = 10  # below the kernel's interrupt threads, which carry our transfers
+STUCK_S = 2.0
 _DITHER_STEP_S = 0.001  # faster would only cost CPU: the chips' own PWM cycle is about this long
-
-
-class Program:
-    """All that is worked out for a line when the show loads."""
-
-    def __init__(self, outputs: Sequence[Output]) -> None:
-        self.outputs = outputs
-        self.encoder = encoder_for(outputs)
-        self.frame_s = self.encoder.frame_s()
-        self.renderers = [renderer_for(output) for output in outputs]
-        self.shares: list[slice] = []  # of the line's channels, for each output
-        for output in outputs:
-            start = self.shares[-1].stop if self.shares else 0
-            self.shares.append(slice(start, start + output.channels))
 
 
 class Frame(NamedTuple):
@@ -35,6 +25,7 @@ class Frame(NamedTuple):
     program: Program
     channels: bytes | None  # None is black
     complete_at: float
+    overlays: Sequence[Overlay] | None = None
 
 
 class Written(NamedTuple):
@@ -55,15 +46,9 @@ class Clock:
 
 
 class Worker:
-    def __init__(
-        self,
-        program: Program,
-        on_fault: Callable[[str | None], None],
-        clock: Clock | None = None,
-        opener: Opener = open_device,
-    ) -> None:
+    def __init__(self, program: Program, clock: Clock | None = None, opener: Opener = open_device) -> None:
         self._clock = clock or Clock()
-        self.driver = Driver(on_fault, self._clock.now, opener)
+        self.driver = Driver(self._clock.now, opener)
         self.frames = 0
         self.replaced = 0
         self.rate = Rate(self._clock.now())
@@ -108,13 +93,29 @@ class Worker:
     def is_alive(self) -> bool:
         return self._thread is not None and self._thread.is_alive()
 
+    def look_after(self, now: float) -> None:
+        """To be called about once a second, from outside: a thread that is dead or stuck cannot say so."""
+        self.rate.measure(self.frames, now)
+        since = self.driver.writing_since
+        if not self.is_alive:
+            self.start()
+        elif since is not None and now - since > STUCK_S + self._program.frame_s and not self.driver.fault:
+            self.driver.report(
+                f"{self._program.outputs[0].port.device} has stalled: a write does not return."
+            )
+
     def _run(self) -> None:
+        _take_real_time_priority()
         try:
             while not self._stopping:
                 self.step()
             if self._waiting and self.driver.device:
                 self.step()
             self._sleep_until_ready()
+        except Exception as error:
+            if not self.driver.fault:
+                logging.getLogger("pixelbridge").exception("A worker has died.")
+            self.driver.report(f"its worker has died of a fault in pixelbridge itself ({error!r}).")
         finally:
             self.driver.close()
 
@@ -147,22 +148,25 @@ class Worker:
             self._clock.sleep(pause_s)
 
     def _write(self, frame: Frame, is_new: bool) -> None:
-        program, channels, complete_at = frame
-        encoder = program.encoder
-        if channels is None:
-            strings = encoder.black()
-        else:
-            strings = [
-                r.render(channels[share]) for r, share in zip(program.renderers, program.shares, strict=True)
-            ]
+        program, channels, complete_at, overlays = frame
+        encoder, strings = program.encoder, program.strings(channels, overlays)
+        before = self.written.program if self.written else program
+        last_wire = before.last_wire(program, strings) if before is not program else None
         wire = encoder.encode(strings)
-        began = self.driver.write(wire, encoder)
+        began = (
+            self.driver.write(last_wire, before.encoder) if last_wire else self.driver.write(wire, encoder)
+        )
         if began is None:
             self._repeat_at = 0.0
             return
         self.frames += 1
         self.written = Written(program, strings, wire)
-        is_dithering = channels is not None and any(renderer.is_dithering for renderer in program.renderers)
-        self._repeat_at = began + (_DITHER_STEP_S if is_dithering else encoder.repeat_s)
+        self._repeat_at = began + (_DITHER_STEP_S if program.is_dithering or last_wire else encoder.repeat_s)
         if is_new:
             self.delay_s += (began - complete_at - self.delay_s) / min(self.frames, 16)
+
+
+def _take_real_time_priority() -> None:
+    """Where it is allowed. A busy box then cannot delay a frame."""
+    with contextlib.suppress(OSError):
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(REAL_TIME_PRIORITY))

@@ -17,8 +17,10 @@ from bridge.text import either, ranges, suggestion
 _Outputs = dict[str, tuple[schema.OutputKeys, Output | None]]  # by name in lower case
 
 
-def load_show(path: Path, *, bufsiz: int | None = None, file: TextFile | None = None) -> Show:
-    """Raises ShowError. `bufsiz` is this box's spidev limit; `file` stands in for what is on the disk."""
+def load_show(
+    path: Path, *, bufsiz: int | None = None, node: str | None = None, file: TextFile | None = None
+) -> Show:
+    """Raises ShowError. The outputs of `node` must fit `bufsiz`. `file` stands in for what is on the disk."""
     document = Document(path, file)
     top = document.table(schema.TopKeys, (), document.data)
     network = document.table(schema.NetworkKeys, ("network",), _or_empty(top.network))
@@ -28,11 +30,12 @@ def load_show(path: Path, *, bufsiz: int | None = None, file: TextFile | None = 
     tables = _read_outputs(document, _or_empty(top.output))
     fixtures = _read_fixtures(document, [] if top.fixture is None else top.fixture, tables)
     outputs = _with_fixtures([output for _, output in tables.values() if output], fixtures)
-    for output in outputs:
-        check_length(document, output, bufsiz)
-        check_power(document, output)
     name = top.name or socket.gethostname()
     show = Show(path, name, top.on_exit, network, artnet, sacn, ddp, outputs, tuple(fixtures))
+    here = show.which_node(node)
+    for output in outputs:
+        check_length(document, output, bufsiz if output.is_on(here) else None)
+        check_power(document, output)
     _check_inputs(document, show)
     document.finish()
     warn_of_overlaps(document, fixtures)

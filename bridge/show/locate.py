@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 
 Where = tuple[str | int, ...]
 """The way to a value, such as ("fixture", 2, "pixels")."""
@@ -20,20 +21,29 @@ def folded(where: Where) -> Where:
 def key_lines(text: str) -> dict[Where, int]:
     """The first line on which each table and key stands, by its way in lower case."""
     lines: dict[Where, int] = {}
-    items: Counter[Where] = Counter()
-    table: Where = ()
-    for line, tokens in _statements(text):
-        if tokens[:2] == ["[", "["]:
-            array = _key(tokens)
-            where = table = (*array, items[array])
-            items[array] += 1
-        elif tokens[0] == "[":
-            where = table = _key(tokens)
-        else:
-            where = (*table, *_key(tokens[: tokens.index("=")]))
+    for line, where, _ in _ways(text):
         for length in range(1, len(where) + 1):
             lines.setdefault(where[:length], line)
     return lines
+
+
+def table_lines(text: str) -> dict[Where, int]:
+    """Likewise, for the tables that have a header of their own."""
+    return {where: line for line, where, is_header in _ways(text) if is_header}
+
+
+def _ways(text: str) -> Iterator[tuple[int, Where, bool]]:
+    items: Counter[Where] = Counter()
+    table: Where = ()
+    for line, tokens in _statements(text):
+        if tokens[0] != "[":
+            yield line, (*table, *_key(tokens[: tokens.index("=")])), False
+            continue
+        table = _key(tokens)
+        if tokens[1] == "[":
+            items[table] += 1
+            table = (*table, items[table] - 1)
+        yield line, table, True
 
 
 def _key(tokens: list[str]) -> Where:

@@ -1,15 +1,18 @@
 """A show that has passed its checks, with every default filled in."""
 
 import re
+import socket
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from bridge.errors import UserError
 from bridge.show.addressing import Span
 from bridge.show.chips import Chip
 from bridge.show.document import Remark
 from bridge.show.modes import MODES
 from bridge.show.schema import ArtNetKeys, DdpKeys, NetworkKeys, SacnKeys
+from bridge.text import either, suggestion
 
 VIRTUAL = "virtual"
 
@@ -92,7 +95,11 @@ class Output:
     invert: bool
     max_amps: float | None
     channel_ma: float | None
+    node: str | None  # None is every box
     fixtures: tuple[Fixture, ...] = ()
+
+    def is_on(self, node: str | None) -> bool:
+        return self.node in (None, node)
 
     @cached_property
     def pixels(self) -> int:
@@ -141,6 +148,7 @@ class Show:
         for output in self.outputs:
             if output.pixels:
                 key = f"{VIRTUAL} {output.name}" if output.port.is_virtual else output.port.device
+                key = f"{output.node} {key}" if output.node else key
                 lines[key] = (*lines.get(key, ()), output)
         return lines
 
@@ -153,6 +161,37 @@ class Show:
             "ddp": self.ddp,
         }
         return {protocol: keys.port for protocol, keys in tables.items() if keys.enabled}
+
+    @cached_property
+    def last_addresses(self) -> dict[int, int]:
+        """The highest address that is read in each universe."""
+        spans = (span for fixture in self.fixtures for span in fixture.spans)
+        return dict(sorted((span.universe, span.last) for span in spans))
+
+    @property
+    def nodes(self) -> list[str]:
+        return sorted({output.node for output in self.outputs if output.node})
+
+    def which_node(self, asked: str | None) -> str:
+        """The name that this box has in the file: the one asked for, or its host name, with or without the domain."""
+        host = socket.gethostname().lower()
+        return asked.lower() if asked else host if host in self.nodes else host.partition(".")[0]
+
+    def for_node(self, asked: str | None) -> "Show":
+        """One box's part of a show that several share."""
+        if not self.nodes:
+            return self
+        node = self.which_node(asked)
+        outputs = tuple(replace(output, node=None) for output in self.outputs if output.is_on(node))
+        if node not in self.nodes and (asked or not outputs):
+            raise UserError(
+                f'{self.path} has no output for the node "{node}".{suggestion(node, self.nodes)} '
+                f"Give --node with {either(self.nodes[:20])}."
+            )
+        names = {output.name for output in outputs}
+        fixtures = tuple(fixture for fixture in self.fixtures if fixture.output in names)
+        name = self.name if self.name.lower() == node else f"{node}: {self.name}"
+        return replace(self, name=name, outputs=outputs, fixtures=fixtures)
 
     def made_virtual(self) -> "Show":
         """The same show, with the same bytes on each wire, on no hardware."""

@@ -1,6 +1,7 @@
 """The rules for [output.NAME]: can this chip be driven from this device?"""
 
 import os
+from collections import defaultdict
 from pathlib import Path
 
 from bridge.errors import UserError
@@ -13,7 +14,11 @@ from bridge.text import either, suggestion
 
 MAX_TRANSFER_BYTES = 65532  # above this the kernel cuts a transfer in two, and the pause latches the string
 DEFAULT_BUFSIZ = 4096
-BUFSIZ_FIX = "add spidev.bufsiz=65536 to the one line of /boot/firmware/cmdline.txt and reboot"
+BOOT_FOLDER = "/boot/firmware"
+
+
+def bufsiz_fix(boot_folder: str = BOOT_FOLDER) -> str:
+    return f"add spidev.bufsiz=65536 to the one line of {boot_folder}/cmdline.txt and reboot"
 
 
 class OutputReader:
@@ -22,14 +27,16 @@ class OutputReader:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._chips: dict[str, Chip | None] = {}
-        self._owners: dict[tuple[object, ...], Output] = {}
+        self._users: dict[int | str, list[Output]] = defaultdict(list)  # of each bus and port
 
     def read(self, name: str, keys: OutputKeys) -> Output | None:
         """The output, still without fixtures; None where its chip is unknown."""
         port = self._port(name, keys)
         chip = self._chip(name, keys.chip)
         channel_ma = keys.channel_ma or (chip.channel_ma if chip else None)
-        output = Output(name, chip or _STAND_IN, port, keys.channel, keys.invert, keys.max_amps, channel_ma)
+        output = Output(
+            name, chip or _STAND_IN, port, keys.channel, keys.invert, keys.max_amps, channel_ma, keys.node
+        )
         self._claim(output)
         if chip is None:
             return None
@@ -93,23 +100,27 @@ class OutputReader:
             return
         # A port may be named twice: by its stable link, and as ttyUSB0.
         wire = port.spi[0] if port.spi else os.path.realpath(port.device)
-        owner = self._owners.setdefault((wire,), output)
-        if port.protocol and CARRIERS[port.protocol].is_shared and port == owner.port:
-            owner = self._owners.setdefault((wire, output.channel), output)
-            if owner is not output:
+        rivals = [other for other in self._users[wire] if other.is_on(output.node) or output.node is None]
+        self._users[wire].append(output)
+        if (
+            port.protocol
+            and CARRIERS[port.protocol].is_shared
+            and all(other.port == port for other in rivals)
+        ):
+            for owner in (other for other in rivals if other.channel == output.channel):
                 self._mistake(
                     name, "channel", f'output "{owner.name}" has channel {output.channel} of this port.'
                 )
-        elif owner is not output and port.spi:
+        elif rivals and port.spi:
             self._mistake(
                 name,
                 "device",
-                f'output "{owner.name}" is on SPI bus {wire} already. Strings have no chip select, so both '
+                f'output "{rivals[0].name}" is on SPI bus {wire} already. Strings have no chip select, so both '
                 "would show all the data. Use another bus, or chain the strings as fixtures of one output.",
             )
-        elif owner is not output:
+        elif rivals:
             sharing = "Only pixelblaze outputs can share one, with the same device and baud."
-            self._mistake(name, "device", f'output "{owner.name}" uses this port already. {sharing}')
+            self._mistake(name, "device", f'output "{rivals[0].name}" uses this port already. {sharing}')
 
     def _check_speed(self, output: Output) -> None:
         chip, windows = output.chip, output.chip.speed_windows_hz()
@@ -171,7 +182,7 @@ def check_length(document: Document, output: Output, bufsiz: int | None) -> None
         if size > MAX_TRANSFER_BYTES:
             document.mistake(where, f"{found}; the kernel's limit is {MAX_TRANSFER_BYTES}. {split}.")
         elif bufsiz is not None and size > bufsiz:
-            document.mistake(where, f"{found}; spidev.bufsiz is {bufsiz} here. To raise it, {BUFSIZ_FIX}.")
+            document.mistake(where, f"{found}; spidev.bufsiz is {bufsiz} here. To raise it, {bufsiz_fix()}.")
 
 
 # Lets an output whose chip is misspelt still claim its device, so that a clash is reported in the same run.

@@ -26,7 +26,7 @@ class Assembler:
         self._shown: Batch = {}
         self._stale: set[int] = set()
 
-    def attach(self, stream: Stream, joined_late_until: float = 0.0) -> Feed:
+    def attach(self, stream: Stream, joined_late_until: float = 0.0) -> None:
         """Count on this stream from now on.
 
         Before `joined_late_until` we may have come in at the middle of a frame. Its rest is not
@@ -40,25 +40,21 @@ class Assembler:
             else:
                 feed.rhythm.first_heard = stream
         feed = self._feeds[key]
-        feed.streams.add(stream)
-        self.recount(stream)
+        feed.count(stream)
         feed.expected = len(self.universes)  # a sender that has just begun may have more to come
-        return feed
 
-    def recount(self, stream: Stream) -> None:
-        feed = self._feeds[_sender(stream)]
-        feed.live = feed.expected = sum(other.state is State.LIVE for other in feed.streams)
+    def feed_of(self, stream: Stream) -> Feed:
+        return self._feeds[_sender(stream)]
 
     def release(self, stream: Stream, now: float) -> None:
         """Show what this stream's sender has sent so far, if the stream is part of it."""
-        feed = self._feeds[_sender(stream)]
+        feed = self.feed_of(stream)
         if stream in feed.waiting:
             feed.release(now)
 
     def detach(self, stream: Stream, now: float) -> None:
-        feed = self._feeds[_sender(stream)]
+        feed = self.feed_of(stream)
         feed.forget(stream)
-        self.recount(stream)
         if not feed.streams:
             del self._feeds[_sender(stream)]
         self._shown.pop(stream, None)
@@ -100,6 +96,25 @@ class Assembler:
         self.remix_at = math.inf
         if changed:
             self.on_frame(now)
+
+    def retire(self, now: float) -> Batch:
+        """A reload has replaced this assembler. Returns what it had gathered of unfinished frames."""
+        self.on_frame = lambda now: None
+        self.remix(now)
+        self._gathering.difference_update(self._feeds.values())
+        return {stream: levels for feed in self._feeds.values() for stream, levels in feed.waiting.items()}
+
+    def adopt(self, unfinished: Batch, now: float) -> None:
+        """Take over the streams that were running before a reload."""
+        streams = [s for universe in self.universes.values() for s in universe.streams.values() if s.takers]
+        for stream in streams:
+            self.attach(stream)
+            self.feed_of(stream).rhythm.first_heard = None
+        for stream in streams:
+            self.feed_of(stream).count(stream)
+        for stream, levels in unfinished.items():
+            if stream.universe in self.universes:
+                self.feed_of(stream).take(stream, levels, now)
 
     def inherit(self, number: int, other: "Assembler") -> None:
         """Take over a universe from the assembler that had it before a reload."""

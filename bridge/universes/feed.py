@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from bridge.universes.rhythm import Rhythm
-from bridge.universes.stream import Stream
+from bridge.universes.stream import LIVE, Stream
 
 Batch = dict[Stream, bytes]
 
@@ -17,7 +17,7 @@ class Feed:
         self.streams: set[Stream] = set()
         self.rhythm = Rhythm()
         self.waiting: Batch = {}
-        self.live = 0
+        self._live: set[Stream] = set()
         self.expected = 0
         self.not_before = 0.0
         self._cycle: dict[Stream, float] = {}
@@ -27,7 +27,7 @@ class Feed:
         """Runs for every packet."""
         cycle = self._cycle
         if stream in cycle:
-            self.rhythm.learn(cycle, stream, self.live, now)
+            self.rhythm.learn(cycle, stream, len(self._live), now)
             cycle.clear()
         cycle[stream] = self._last_at = now
         waiting = self.waiting
@@ -45,11 +45,22 @@ class Feed:
 
     def release(self, now: float) -> None:
         self._gathering.discard(self)
-        self.expected = self.live
+        self.expected = len(self._live)
         if self.waiting:
             self._show(self.waiting, now)
             self.waiting.clear()
 
+    def count(self, stream: Stream) -> None:
+        """Wait for this stream in each frame, if it is live."""
+        self.streams.add(stream)
+        if stream.state is LIVE:
+            self._live.add(stream)
+        else:
+            self._live.discard(stream)
+            self._cycle.pop(stream, None)
+        self.expected = len(self._live)
+
     def forget(self, stream: Stream) -> None:
+        """For a stream that has ended."""
+        self.count(stream)
         self.streams.discard(stream)
-        self._cycle.pop(stream, None)

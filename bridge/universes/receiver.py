@@ -43,14 +43,10 @@ class Receiver:
         numbers = sorted({number for numbers in wanted.values() for number in numbers})
         self.universes, before = {n: self.universes.get(n) or Universe(n) for n in numbers}, self.universes
         kept = {k: a for k, a in self.assemblers.items() if list(a.universes) == wanted.get(k)}
-        for name, assembler in self.assemblers.items():
-            if name not in kept:
-                assembler.on_frame = lambda now: None
-                for stream in (
-                    s for u in assembler.universes.values() for s in u.streams.values() if s.takers
-                ):
-                    assembler.release(stream, now)
-                assembler.remix(now)
+        replaced = [assembler for name, assembler in self.assemblers.items() if name not in kept]
+        unfinished: Batch = {}
+        for assembler in replaced:
+            unfinished |= assembler.retire(now)
         for number in before.keys() - self.universes.keys():
             for stream in list(before[number].streams.values()):
                 self._forget(before[number], stream, now)
@@ -61,12 +57,17 @@ class Receiver:
                 self._readers[number].append(assembler)
         for universe in self.universes.values():
             universe.ltp = ltp
+        self._reattach(
+            [assembler for name, assembler in self.assemblers.items() if name not in kept], unfinished, now
+        )
+
+    def _reattach(self, fresh: list[Assembler], unfinished: Batch, now: float) -> None:
+        """The frames that were half gathered go on in the new assemblers."""
+        for assembler in fresh:
+            assembler.adopt(unfinished, now)
         for stream in self.streams():
             if stream.takers:
-                self._attach(stream)
-        for stream in self.streams():
-            if stream.takers:
-                self._recount(stream)
+                self._connect(stream)
 
     def _assembler(self, numbers: list[int], now: float) -> Assembler:
         assembler = Assembler({n: self.universes[n] for n in numbers}, self._gathering, now + START_WAIT_S)
@@ -144,20 +145,17 @@ class Receiver:
     def _wake(self, stream: Stream) -> None:
         was_new, stream.state = stream.state is State.NEW, State.LIVE
         self._sweep_at = min(self._sweep_at, stream.heard_at + stream.loss_s)
-        self._attach(stream)
+        for assembler in self._readers[stream.universe]:
+            assembler.attach(stream, self._started_at + _JOIN_S)
+        self._connect(stream)
         if was_new:
             self.universes[stream.universe].was_heard = True
             self._streams_of[stream.source] += 1
             if self._streams_of[stream.source] == 1:
                 self._on_source(stream, "started")
 
-    def _attach(self, stream: Stream) -> None:
-        readers = self._readers[stream.universe]
-        stream.takers = [reader.attach(stream, self._started_at + _JOIN_S).take for reader in readers]
-
-    def _recount(self, stream: Stream) -> None:
-        for assembler in self._readers[stream.universe]:
-            assembler.recount(stream)
+    def _connect(self, stream: Stream) -> None:
+        stream.takers = [reader.feed_of(stream).take for reader in self._readers[stream.universe]]
 
     def _note_remixes(self, stream: Stream) -> None:
         self._remix_at = min(self._remix_at, *(reader.remix_at for reader in self._readers[stream.universe]))
@@ -237,7 +235,8 @@ class Receiver:
             self._sweep_at = min(self._sweep_at, expires_at + _TOGETHER_S)
         elif stream.state is State.LIVE and len(universe.in_state(State.LIVE)) > 1:
             stream.state = State.SILENT
-            self._recount(stream)
+            for assembler in self._readers[stream.universe]:
+                assembler.feed_of(stream).count(stream)
         elif stream.state is not State.SILENT:
             self.remove(stream, now, "timed out")
 

@@ -4,7 +4,7 @@ import random
 import statistics
 import time
 
-from bridge.outputs.worker import Program
+from bridge.outputs.program import Program
 from tests.support.shows import load, string
 
 EVERYTHING = (
@@ -25,7 +25,7 @@ def colour():
         for _ in range(500):
             channels = b"\xf0" + random.randbytes(program.outputs[0].channels - 1)
             began = time.perf_counter()
-            program.encoder.encode([program.renderers[0].render(channels)])
+            program.encoder.encode(program.strings(channels))
             times.append(time.perf_counter() - began)
         share = statistics.median(times) / program.frame_s
         print(f"1,024 WS2805 pixels, {name}: {share:.3%} of their time on the wire")

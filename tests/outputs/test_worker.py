@@ -2,12 +2,15 @@
 
 import errno
 import itertools
+import queue
 
 import pytest
 
-from bridge.outputs.device import Stalled
-from bridge.outputs.worker import Frame, Program, Worker
+from bridge.outputs.device import Stalled, VirtualDevice
+from bridge.outputs.program import Program
+from bridge.outputs.worker import Frame, Worker
 from tests.support.shows import load, serial, string
+from tests.support.waiting import PATIENCE_S
 
 
 class Bench:
@@ -21,7 +24,8 @@ class Bench:
         self.error = None
         self.opened = 0
         self.program = Program(load(text).outputs)
-        self.worker = Worker(self.program, self.faults.append, self, self.open)
+        self.worker = Worker(self.program, self, self.open)
+        self.worker.driver.on_fault = self.faults.append
 
     def now(self):
         return self.time
@@ -138,3 +142,46 @@ def test_dither_refreshes_as_fast_as_the_wire_allows_and_stops_without_a_remaind
     bench.run_until(2.5)
     assert sum(at < 1 for at, _ in bench.writes) == pytest.approx(1 / (50 * 24e-6 + 1e-3), abs=1)
     assert [wire for at, wire in bench.writes if at > 1] == [b"\2" * 150] * 2
+
+
+def test_pixels_that_a_reload_has_dropped_are_turned_off():
+    bench = Bench(string("ws2801", "pixels = 2"))
+    bench.arrivals = [(0, b"abcdef")]
+    bench.run_until(0.1)
+    bench.program = Program(load(string("ws2801", "pixels = 1")).outputs)
+    bench.arrivals = [(1.5, b"xyz")]
+    bench.run_until(2)
+    assert [wire for at, wire in bench.writes if at >= 1.5] == [b"xyz\0\0\0", b"xyz"]
+    assert bench.opened == 1
+
+
+def test_new_device_settings_open_it_anew():
+    bench = Bench(string("ws2801", "pixels = 1"))
+    bench.run_until(0.1)
+    bench.program = Program(load(string("ws2801", "pixels = 1", "speed_hz = 2_000_000")).outputs)
+    bench.arrivals = [(bench.time, b"xyz")]
+    bench.run_until(bench.time + 0.5)
+    assert (bench.opened, bench.writes[0][1]) == (2, b"xyz")
+
+
+def test_a_worker_that_dies_is_noticed_and_started_again(caplog):
+    faults, writes = [], queue.Queue()
+
+    class Fragile(VirtualDevice):
+        def write(self, wire):
+            if not faults:
+                raise RuntimeError("a bug")
+            writes.put(wire)
+
+    program = Program(load(string("ws2801", "pixels = 1")).outputs)
+    worker = Worker(program, opener=lambda output: Fragile())
+    worker.driver.on_fault = faults.append
+    worker.start()
+    worker.submit(Frame(program, b"abc", 0))
+    worker.join(PATIENCE_S)
+    assert (worker.is_alive, "a bug" in faults[0], "A worker has died" in caplog.text) == (False, True, True)
+    worker.look_after(0)
+    assert writes.get(timeout=PATIENCE_S) == b"abc"
+    worker.stop(None)
+    worker.join(PATIENCE_S)
+    assert faults[1:] == [None]

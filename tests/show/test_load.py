@@ -1,5 +1,6 @@
 import pytest
 
+from bridge.errors import UserError
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
 from tests.support.shows import fixture, load, mistakes, output, serial, string
@@ -133,3 +134,29 @@ def test_fixtures_that_read_the_same_channels_are_pointed_out():
     (warning,) = load(text).warnings
     assert '"B" and "A" overlap' in warning.text
     assert not load(text.replace("90", "91")).warnings
+
+
+SITE = (
+    'name = "Site"\n'
+    + string("ws2801", 'pixels = 170; name = "L"', 'node = "Left"')
+    + string("ws2805", 'pixels = 300; name = "R"', 'node = "right"; device = "/dev/spidev0.0"', bus=1)
+)
+
+
+def test_each_box_takes_its_part_of_a_site_at_the_sites_addresses(monkeypatch):
+    monkeypatch.setattr("socket.gethostname", lambda: "LEFT.local")
+    left, right = load(SITE, bufsiz=4096).for_node(None), load(SITE).for_node("Right")
+    assert (left.name, left.universes, [f.name for f in left.fixtures]) == ("left: Site", [1], ["L"])
+    assert (right.universes, list(right.lines)) == ([2, 3, 4], ["/dev/spidev0.0"])
+    assert "spidev.bufsiz" in mistakes(SITE, bufsiz=4096, node="right")[0]
+
+
+@pytest.mark.parametrize("asked", [None, "rihgt"])
+def test_a_box_that_the_site_does_not_know_is_told_the_names(asked):
+    with pytest.raises(UserError, match="Give --node with left or right"):
+        load(SITE).for_node(asked)
+
+
+def test_an_output_without_a_node_is_on_every_box():
+    assert len(load(SITE + string("ws2801", "pixels = 1", bus=2)).for_node("left").outputs) == 2
+    assert "on SPI bus 0" in mistakes(SITE + output("ws2801", 'device = "/dev/spidev0.1"', bus=2))[0]

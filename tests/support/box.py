@@ -11,6 +11,7 @@ import tempfile
 from collections import defaultdict
 from pathlib import Path
 
+from bridge.control.client import Client
 from tests.support import chips, packets
 from tests.support.adapter import Adapter
 from tests.support.waiting import PATIENCE_S, wait_for
@@ -116,6 +117,12 @@ class Box:
         return subprocess.run(
             command, env=self.env, cwd=self.dir, capture_output=True, text=True, timeout=PATIENCE_S
         )
+
+    def status(self):
+        return Client(self.dir / "control.sock").ask("status")
+
+    def problems(self):
+        return " ".join(problem["text"] for problem in self.status()["problems"])
 
     def stop(self):
         if self.process is None:

@@ -132,3 +132,31 @@ def test_the_rate_of_each_source_is_measured():
     desk = Desk([1])
     desk.keep_sending(4, lambda: desk.sacn(1, b"a"))
     assert next(desk.receiver.streams()).rate.hz == pytest.approx(40, abs=1)
+
+
+def test_a_new_patch_forgets_no_source_and_no_level():
+    desk = Consoles()
+    desk.patch([2, 3], [1])
+    assert (desk.showing(2, 1), desk.is_lost(2), desk.is_lost(3)) == (b"\5", False, True)
+    desk.main(options=TERMINATED)
+    desk.wait(0.003)
+    assert (desk.showing(2, 1), desk.shown[1][-1].firsts) == (b"\11", (9,))
+
+
+def test_nor_does_it_cut_the_frame_that_is_arriving():
+    desk = Desk([1, 2])
+    desk.sacn(1, b"a"), desk.sacn(2, b"a"), desk.wait(0.025)
+    desk.sacn(1, b"b")
+    desk.patch([1, 2, 3])
+    assert desk.showing(1, 1) == b"a"
+    desk.sacn(2, b"b")
+    assert looks(desk) == [(97, 97), (98, 98, 0)]
+
+
+def test_a_universe_that_leaves_the_patch_leaves_nothing_behind():
+    desk = Consoles()
+    desk.sacn(2, b"a", THIRD)
+    desk.patch([1])
+    desk.keep_sending(1, desk.main)
+    assert {stream.universe for stream in desk.receiver.streams()} == {1}
+    assert list(desk.unpatched.strays) == [("sacn", 2)]

@@ -1,0 +1,56 @@
+"""`test`, `identify`, `blackout` and `reload`: orders for the running daemon."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bridge.cli.options import SECONDS, socket_option
+from bridge.cli.tables import say
+from bridge.colour.overlays import TESTS
+from bridge.control.client import Client
+
+
+def _override_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        socket_option,
+        click.option(
+            "--release", "--off", is_flag=True, help="End it, and give the console its fixtures back."
+        ),
+        click.option("--seconds", type=SECONDS, help="End it by itself after this long."),
+        click.argument("target", metavar="[FIXTURE_OR_OUTPUT]", required=False),
+    ):
+        command = option(command)
+    return command
+
+
+@click.command()
+@click.argument("pattern", type=click.Choice(list(TESTS), case_sensitive=False), default="order")
+@_override_options
+def test(socket: Path | None, **arguments: Any) -> None:
+    """Show a pattern that finds the colour order, the warm white or the pixel count, for 2 minutes."""
+    say(Client(socket).ask("test", **arguments))
+
+
+@click.command()
+@_override_options
+def identify(socket: Path | None, **arguments: Any) -> None:
+    """Blink a fixture, an output or the whole box, for 10 seconds."""
+    say(Client(socket).ask("identify", **arguments))
+
+
+@click.command()
+@_override_options
+def blackout(socket: Path | None, **arguments: Any) -> None:
+    """Keep a fixture, an output or the whole box dark, until released."""
+    say(Client(socket).ask("blackout", **arguments))
+
+
+@click.command()
+@socket_option
+def reload(socket: Path | None) -> None:
+    """Take up changes to the show file, without a blink."""
+    for warning in Client(socket).ask("reload"):
+        say(f"Warning: {warning}")
+    say("Reloaded.")

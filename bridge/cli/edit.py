@@ -1,0 +1,181 @@
+"""`init`, `output` and `fixture`: set-up without an editor. The options are made from the show file's keys."""
+
+import contextlib
+import glob
+import typing
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+from pydantic.fields import FieldInfo
+
+from bridge.cli.check import fixtures_table, outputs_table
+from bridge.cli.options import FILE, force_option, show_argument
+from bridge.cli.tables import console, say
+from bridge.errors import UserError
+from bridge.files import refuse_to_overwrite, write_atomically
+from bridge.show.chips import shipped
+from bridge.show.edit import Editor, editing
+from bridge.show.keys import choices_of
+from bridge.show.load import load_show
+from bridge.show.schema import FixtureKeys, LookKeys, OutputKeys
+from bridge.text import either
+
+_BLANK_SHOW = """\
+# A pixelbridge show. Add a string to it, here or with these commands, and then check it:
+#   pixelbridge output add SHOW cove --chip ws2805 --device /dev/spidev0.0
+#   pixelbridge fixture add SHOW Cove --output cove --pixels 60 --universe 1
+#   pixelbridge check SHOW
+
+# name = "Stage left"    # shown in consoles; by default the host name
+# on_exit = "black"      # or "hold"
+
+# [network]
+# interfaces = ["eth0"]  # by default all
+
+# [artnet]
+# first_universe = 0     # the Art-Net number of universe 1
+"""
+
+Completer = Callable[[click.Context, click.Parameter, str], list[str]]
+
+
+@click.command()
+@show_argument
+@click.option("--from", "ready", type=click.Choice(list(shipped("shows"))), help="Start from a ready show.")
+@force_option
+def init(path: Path, ready: str | None, force: bool) -> None:
+    """Write a new show file."""
+    if not force:
+        refuse_to_overwrite(path)
+    write_atomically(path, shipped("shows")[ready].read_bytes() if ready else _BLANK_SHOW.encode())
+    step = f"check {path}" if ready else f"output add {path} NAME --chip CHIP --device DEVICE"
+    say(f"Wrote {path}. Next: pixelbridge {step}")
+
+
+def _completer(words: Callable[[click.Context], Iterable[str]]) -> Completer:
+    def complete(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
+        with contextlib.suppress(UserError):
+            return [word for word in words(ctx) if word.startswith(typed)]
+        return []
+
+    return complete
+
+
+def _names(kind: str) -> Callable[[click.Context], Iterable[str]]:
+    def names(ctx: click.Context) -> Iterable[str]:
+        # While an option still lacks its value, click has not yet placed the arguments.
+        path = ctx.params.get("path") or next(iter(ctx.args), None)
+        return Editor(Path(path)).tables(kind) if path else []
+
+    return names
+
+
+def _devices(ctx: click.Context) -> list[str]:
+    return [*sorted(glob.glob("/dev/spidev*") + glob.glob("/dev/serial/by-*/*")), "virtual"]
+
+
+def _number(text: str) -> int | float:
+    try:
+        return int(text)
+    except ValueError:
+        return float(text)
+
+
+def _word_or_numbers(text: str) -> str | list[int | float]:
+    try:
+        return [_number(part) for part in text.strip("[]").split(",")]
+    except ValueError:
+        return text
+
+
+def _option(key: str, field: FieldInfo, required: bool) -> click.Option:
+    kinds = {
+        typing.get_origin(kind) or kind for kind in (field.annotation, *typing.get_args(field.annotation))
+    }
+    names = list(dict.fromkeys([f"--{key.replace('_', '-')}", f"--{key}"]))
+    if bool in kinds:
+        return click.Option([f"--{key}/--no-{key}"], default=None)
+    words = {"chip": lambda ctx: shipped("chips"), "device": _devices, "output": _names("output")}
+    reader: Any = int if int in kinds else _number if float in kinds else str
+    return click.Option(
+        [*names, key],
+        type=_word_or_numbers if key in ("balance", "on_loss") else reader,
+        metavar="VALUE" if reader is str else "N",
+        required=required,
+        help=field.description,
+        shell_complete=_completer(words.get(key, lambda ctx: choices_of(field))),
+    )
+
+
+def _save(editor: Editor, done: str, name: str) -> None:
+    show, mistakes = editor.save()
+    say(f"{done} A running daemon takes it up with `pixelbridge reload`.")
+    for mistake in mistakes:
+        say(f"Still wrong: {mistake}")
+    if show and editor.before:
+        starts = {fixture.name: fixture.spans[0][:2] for fixture in editor.before.fixtures}
+        moved = [
+            f.name
+            for f in show.fixtures
+            if f.name != name and starts.get(f.name) not in (None, f.spans[0][:2])
+        ]
+        if moved:
+            say(f"Warning: {either(moved[:8], 'and')} now start at other addresses, as they follow on.")
+        older = {warning.text for warning in editor.before.warnings}
+        for warning in show.warnings:
+            if warning.text not in older and warning.key.startswith("fixture"):
+                say(f"Warning: {warning}")
+
+
+def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
+    group = click.Group(kind, help=f"Add, change, remove or list a show's {kind}s.")
+    fields = sorted(model.model_fields.items(), key=lambda item: item[0] in LookKeys.model_fields)
+    path = click.Argument(["path"], metavar="SHOW", type=FILE)
+    known_name = click.Argument(["which"], metavar="NAME", shell_complete=_completer(_names(kind)))
+    new_keys = [_option(key, field, key in model.required) for key, field in fields if key != "name"]
+    any_keys = [_option(key, field, False) for key, field in fields]
+
+    def given(options: dict[str, object]) -> dict[str, object]:
+        return {key: options[key] for key, _ in fields if options.get(key) is not None}
+
+    @group.command(
+        params=[path, click.Argument(["which"], metavar="NAME"), *new_keys], help=f"Add one {kind}."
+    )
+    def add(path: Path, which: str, **options: object) -> None:
+        with editing(path) as editor:
+            editor.add(kind, which, given(options))
+            _save(editor, f'Added the {kind} "{which}".', which)
+
+    @group.command("set", params=[path, known_name, *any_keys], help=f"Change the keys of one {kind}.")
+    @click.option("--unset", metavar="KEY", multiple=True, help="Remove a key, so that its default holds.")
+    def change(path: Path, which: str, unset: tuple[str, ...], **options: object) -> None:
+        if not (unset or given(options)):
+            raise click.UsageError("Give at least one key to change.")
+        with editing(path) as editor:
+            editor.change(kind, which, given(options), [key.replace("-", "_") for key in unset])
+            _save(editor, f'Changed the {kind} "{which}".', which)
+
+    @group.command(params=[path, known_name], help=f"Remove one {kind}.")
+    def remove(path: Path, which: str) -> None:
+        with editing(path) as editor:
+            fixtures = editor.tables("fixture").items() if kind == "output" else ()
+            if users := [
+                name for name, (_, keys) in fixtures if str(keys.get("output")).lower() == which.lower()
+            ]:
+                raise UserError(
+                    f'The output "{which}" still has {either(users[:8], "and")}. Remove or move them first.'
+                )
+            editor.remove(kind, which)
+            _save(editor, f'Removed the {kind} "{which}".', which)
+
+    @group.command("list", params=[path], help=f"List the {kind}s.")
+    def show_all(path: Path) -> None:
+        console().print((outputs_table if kind == "output" else fixtures_table)(load_show(path)))
+
+    return group
+
+
+output = _commands("output", OutputKeys)
+fixture = _commands("fixture", FixtureKeys)

@@ -1,0 +1,85 @@
+"""The commands' end of the control socket."""
+
+import contextlib
+import json
+import os
+import socket
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, BinaryIO, cast
+
+from bridge.control.places import SOCKET_VARIABLE, folders_for_client, is_listening
+from bridge.errors import UserError, reason
+
+_PATIENCE_S = 15.0
+_NOT_RUNNING = "No pixelbridge daemon is running. Start one with `pixelbridge run SHOW`."
+_NOT_ALLOWED = "You may not use the daemon's socket in {}. Use sudo, or join the group that owns it."
+
+
+def _search() -> tuple[list[Path], list[Path]]:
+    """The sockets that answer, and the folders that are closed to us."""
+    found: dict[Path, Path] = {}
+    closed = []
+    for folder in folders_for_client():
+        try:
+            sockets = [folder / name for name in sorted(os.listdir(folder))]
+            found |= {path.resolve(): path for path in sockets if is_listening(path)}
+        except PermissionError:
+            closed.append(folder)
+        except OSError:
+            continue
+    return list(found.values()), closed
+
+
+def running_daemons() -> list[Path]:
+    if chosen := os.environ.get(SOCKET_VARIABLE):
+        with contextlib.suppress(PermissionError):
+            return [Path(chosen)] if is_listening(Path(chosen)) else []
+    return _search()[0]
+
+
+def _the_daemon() -> Path:
+    found, closed = _search()
+    if len(found) > 1:
+        raise UserError(
+            f"Several daemons are running. Choose one with --socket: {', '.join(map(str, found))}"
+        )
+    if not found:
+        raise UserError(_NOT_ALLOWED.format(closed[0]) if closed else _NOT_RUNNING)
+    return found[0]
+
+
+class Client:
+    def __init__(self, path: Path | None) -> None:
+        self.path = path or _the_daemon()
+
+    def ask(self, command: str, **arguments: object) -> Any:
+        with self.talk(command, **arguments) as (result, _):
+            return result
+
+    @contextlib.contextmanager
+    def talk(self, command: str, **arguments: object) -> Iterator[tuple[Any, BinaryIO]]:
+        """The result, and the connection, for the commands that go on to stream."""
+        try:
+            with socket.socket(socket.AF_UNIX) as sock:
+                sock.settimeout(_PATIENCE_S)
+                sock.connect(str(self.path))
+                sock.sendall(json.dumps({"command": command, **arguments}).encode() + b"\n")
+                with sock.makefile("rwb") as stream:
+                    yield _result(stream.readline()), cast(BinaryIO, stream)
+        except (FileNotFoundError, ConnectionRefusedError):
+            raise UserError(_NOT_RUNNING) from None
+        except PermissionError:
+            raise UserError(_NOT_ALLOWED.format(self.path.parent)) from None
+        except OSError as error:
+            raise UserError(f"The daemon has stopped answering: {reason(error)}.") from None
+
+
+def _result(line: bytes) -> Any:
+    try:
+        reply = json.loads(line)
+        if "error" in reply:
+            raise UserError(reply["error"])
+        return reply["result"]
+    except (ValueError, KeyError, TypeError):
+        raise UserError("The daemon gave no answer. It may be stopping; try again.") from None

@@ -1,0 +1,1 @@
+"""What this box lacks for a show, each with its fix. It only reads."""

@@ -1,0 +1,97 @@
+"""The box under examination. Tests give it a made-up tree as its root."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from bridge.network import interfaces
+
+_INCLUDE_DEPTH = 4
+
+# The words in a board's model, its generation, and the sections of config.txt that apply to it.
+_BOARDS = [
+    ("Pi 500", 5, "pi5 pi500"),
+    ("Pi 5", 5, "pi5"),
+    ("Module 5", 5, "pi5 cm5"),
+    ("Pi 400", 4, "pi4 pi400"),
+    ("Pi 4", 4, "pi4"),
+    ("Module 4S", 4, "pi4 cm4s"),
+    ("Module 4", 4, "pi4 cm4"),
+    ("Pi 3 Model . Plus", 3, "pi3 pi3+"),
+    ("Module 3 Plus", 3, "pi3 pi3+ cm3+"),
+    ("Module 3", 3, "pi3 cm3"),
+    ("Pi 3", 3, "pi3"),
+    ("Zero 2", 3, "pi0 pi0w pi02"),  # the Zeros scale their clock as a Pi 3 does
+    ("Zero W", 3, "pi0 pi0w"),
+    ("Zero", 3, "pi0"),
+    ("Pi 2", 2, "pi2"),
+    ("Raspberry Pi", 1, "pi1"),
+]
+
+
+@dataclass(frozen=True)
+class System:
+    root: Path = Path("/")
+    may_open: Callable[[Path], bool] = lambda path: os.access(path, os.R_OK | os.W_OK)
+    addresses: Callable[[], dict[str, list[str]]] = interfaces.addresses
+
+    def path(self, name: str) -> Path:
+        return self.root / name.lstrip("/")
+
+    def read(self, name: str) -> str:
+        """Empty where it cannot be read."""
+        try:
+            return self.path(name).read_text(encoding="utf-8-sig", errors="replace")
+        except (OSError, ValueError):
+            return ""
+
+    @cached_property
+    def model(self) -> str:
+        return (
+            self.read("/proc/device-tree/model") or self.read("/sys/firmware/devicetree/base/model")
+        ).strip("\0\n")
+
+    @cached_property
+    def _board(self) -> tuple[int, str]:
+        boards = _BOARDS if self.model.startswith("Raspberry Pi") else []
+        return next(
+            ((number, names) for words, number, names in boards if re.search(words, self.model)), (0, "")
+        )
+
+    @property
+    def pi(self) -> int:
+        """The Raspberry Pi's generation; 0 on any other machine."""
+        return self._board[0]
+
+    @cached_property
+    def boot_folder(self) -> str:
+        is_older = self.read("/boot/config.txt") and not self.read("/boot/firmware/config.txt")
+        return "/boot" if is_older else "/boot/firmware"
+
+    @cached_property
+    def boot_settings(self) -> dict[str, str]:
+        """The lines of config.txt that apply to this board."""
+        settings, applies = {}, True
+        for line in self._boot_lines("config.txt", _INCLUDE_DEPTH):
+            if section := re.fullmatch(r"\[(all|none|(?:pi|cm)\d\S*)\]", line):
+                applies = section[1] in ("all", *self._board[1].split())
+            elif applies and "=" in line:
+                key, _, value = line.partition("=")
+                settings[key.strip()] = value.strip()
+        return settings
+
+    def _boot_lines(self, name: str, depth: int) -> Iterator[str]:
+        for line in self.read(f"{self.boot_folder}/{name}").splitlines():
+            line = line.partition("#")[0].strip()
+            if line.startswith("include ") and depth:
+                yield from self._boot_lines(line.split()[1], depth - 1)
+            else:
+                yield line.lower()
+
+    def udp_ports(self) -> set[int]:
+        """Those that some program holds. Read, not tried: binding a shared port would take its packets."""
+        tables = self.read("/proc/net/udp") + self.read("/proc/net/udp6")
+        return {int(port, 16) for port in re.findall(r"^\s*\d+: \w+:(\w{4}) ", tables, re.MULTILINE)}

@@ -1,0 +1,153 @@
+import shlex
+from pathlib import Path
+
+import pytest
+from click.shell_completion import ShellComplete
+from click.testing import CliRunner
+
+from bridge.cli import cli
+from bridge.show.chips import shipped
+from bridge.show.load import load_show
+
+SHOW = """\
+# The top
+[output.a]  # first
+chip = "ws2805"
+device = "virtual"
+
+# About One
+[[fixture]]
+name = "One"
+output = "a"
+# Counted twice
+PIXELS = 10  # of 12
+
+[output.b]
+chip = "ws2801"
+device = "virtual"
+
+# About the second
+[[fixture]]
+output = "b"
+pixels = 1
+"""
+FILE = Path("show.toml")
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_with_a_show(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    FILE.write_text(SHOW)
+
+
+def run(words, status=0):
+    result = CliRunner().invoke(cli, shlex.split(words), catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result.output
+
+
+def test_from_nothing_to_a_show():
+    run("init new.toml")
+    assert load_show(Path("new.toml")).outputs == ()
+    run(
+        "output add new.toml 'the cove' --chip ws2805 --device /dev/spidev0.0 --max-amps 2.5 --speed_hz 6_250_000"
+    )
+    run(
+        """fixture add new.toml 'A "b"' --output 'the cove' --pixels 3 --reverse --balance 1,.5,1,1,1 --on-loss black"""
+    )
+    show = load_show(Path("new.toml"))
+    output, fixture = show.outputs[0], show.fixtures[0]
+    assert (output.max_amps, output.speed_hz) == (2.5, 6_250_000)
+    assert (fixture.name, fixture.reverse, fixture.look.balance[1], fixture.look.on_loss) == (
+        'A "b"',
+        True,
+        0.5,
+        "black",
+    )
+    assert "the cove" in run("output list new.toml")
+    assert "1/15" in run("fixture list new.toml")
+
+
+def test_init_starts_from_a_ready_show_and_overwrites_only_when_asked():
+    assert "--force" in run("init show.toml --from ws2805-cove", 1)
+    assert FILE.read_text() == SHOW
+    run("init show.toml --from ws2805-cove --force")
+    assert FILE.read_text() == shipped("shows")["ws2805-cove"].read_text()
+
+
+def test_set_changes_its_lines_and_no_other():
+    assert "Fixture 2 now start" in run("fixture set show.toml one --pixels 12 --gamma 2.2")
+    assert FILE.read_text() == SHOW.replace("10  # of 12\n", "12  # of 12\ngamma = 2.2\n")
+    run("fixture set show.toml One --pixels 10 --unset gamma")
+    assert FILE.read_text() == SHOW
+
+
+def test_remove_keeps_every_comment_line():
+    run("fixture remove show.toml One")
+    assert [line for line in FILE.read_text().splitlines() if line.startswith("#")] == [
+        "# The top",
+        "# About One",
+        "# Counted twice",
+        "# About the second",
+    ]
+    run("output remove show.toml a")
+    assert [output.name for output in load_show(FILE).outputs] == ["b"]
+
+
+def test_the_file_keeps_its_encoding_and_line_ends():
+    FILE.write_bytes(SHOW.replace("\n", "\r\n").encode("utf-16"))
+    run("output set show.toml b --invert")
+    expected = SHOW.replace('"virtual"\n\n# About the', '"virtual"\ninvert = true\n\n# About the')
+    assert FILE.read_bytes() == expected.replace("\n", "\r\n").encode("utf-16")
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        ("output add show.toml c --chip ws2850 --device virtual", 1, 'Did you mean "ws2805"'),
+        ("output add show.toml A --chip ws2805 --device virtual", 1, "already"),
+        ("output add show.toml c --chip ws2805", 2, "--device"),
+        ("output set show.toml a --unset chip", 1, "this key is missing"),
+        ("output set show.toml a --unset chips", 1, 'Did you mean "chip"'),
+        ("output set show.toml a", 2, "at least one key"),
+        ("output remove show.toml a", 1, "still has One"),
+        ("fixture set show.toml Once --pixels 1", 1, 'Did you mean "One"'),
+        ("fixture set show.toml One --pixels many", 2, "--pixels"),
+        ("fixture set show.toml One --gamma nan", 1, "0.1 to 5"),
+        ("fixture add show.toml 'a\nb' --output a --pixels 1", 1, "1 to 64 characters"),
+        ("fixture add show.toml 'a\udcffb' --output a --pixels 1", 1, "not changed"),
+        ("fixture add nowhere/show.toml X --output a --pixels 1", 1, "cannot read"),
+    ],
+)
+def test_a_bad_edit_changes_nothing(words, status, message):
+    assert message in run(words, status)
+    assert FILE.read_text() == SHOW
+
+
+def test_a_broken_file_can_be_mended_one_mistake_at_a_time():
+    FILE.write_text(SHOW.replace("= 10", "= 0").replace("ws2801", "ws9999"))
+    assert "Still wrong" in run("fixture set show.toml One --pixels 5")
+    run("output set show.toml b --chip ws2801")
+    assert load_show(FILE).outputs[0].pixels == 5
+
+
+def test_an_inline_table_is_left_to_an_editor():
+    FILE.write_text('output.a = {chip = "ws2801", device = "virtual"}\n')
+    assert "inline" in run("output set show.toml a --invert", 1)
+
+
+@pytest.mark.parametrize(
+    ("words", "typed", "offered"),
+    [
+        ("", "blac", ["blackout"]),
+        ("output add show.toml c --chip", "ws280", ["ws2801", "ws2801s", "ws2805"]),
+        ("fixture set show.toml", "O", ["One"]),
+        ("fixture add show.toml X --output", "", ["a", "b"]),
+        ("fixture add show.toml X --mode", "c", ["cct"]),
+        ("fixture set missing.toml", "", []),
+    ],
+)
+def test_completion(words, typed, offered):
+    assert [
+        item.value for item in ShellComplete(cli, {}, "pixelbridge", "").get_completions(words.split(), typed)
+    ] == offered

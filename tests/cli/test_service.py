@@ -1,0 +1,52 @@
+import os
+import subprocess
+
+import pytest
+from click.testing import CliRunner
+
+from bridge.cli import cli
+from tests.support.needs import needs_program
+from tests.support.shows import serial, string
+
+
+def unit(folder, name="show.toml", *options):
+    (folder / name).write_text(
+        string("ws2801", "pixels = 1") + string("ws2801", "pixels = 1", serial("tpm2"), bus=1)
+    )
+    return CliRunner().invoke(cli, ["service", str(folder / name), *options], catch_exceptions=False)
+
+
+@pytest.mark.parametrize("options", [[], ["--user", "daemon", "--node", "left"]])
+@pytest.mark.parametrize("name", ["show.toml", 'my "50%" $HOME\nUser=root é.toml'])
+def test_systemd_accepts_the_unit(tmp_path, name, options):
+    needs_program("systemd-analyze", "systemd")
+    text = unit(tmp_path, name, *options).stdout
+    (tmp_path / "pixelbridge.service").write_text(text)
+    result = subprocess.run(
+        ["systemd-analyze", "verify", tmp_path / "pixelbridge.service"], capture_output=True, text=True
+    )
+    assert (result.returncode, result.stdout + result.stderr) == (0, "")
+    assert "User=root" not in text.splitlines()
+
+
+def test_a_path_stays_a_path(tmp_path):
+    assert r'/a \x22b\x22 %%i $$X\x0a"' in unit(tmp_path, 'a "b" %i $X\n').stdout
+
+
+def test_it_is_unprivileged_and_has_the_devices_groups(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "grp.getgrall", lambda: [type("Group", (), {"gr_name": name}) for name in ("spi", "dialout", "sudo")]
+    )
+    lines = unit(tmp_path, "show.toml", "--user", "nobody").stdout.splitlines()
+    assert {"User=nobody", "SupplementaryGroups=dialout spi", "CapabilityBoundingSet=", "Type=notify"} <= set(
+        lines
+    )
+
+
+def test_root_gets_a_made_up_user_and_hears_what_that_may_not_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "getuid", lambda: 0)
+    monkeypatch.delenv("SUDO_USER", raising=False)
+    tmp_path.chmod(0o700)
+    result = unit(tmp_path)
+    assert "DynamicUser=yes" in result.stdout
+    assert "may not read" in result.stderr

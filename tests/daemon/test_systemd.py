@@ -1,0 +1,41 @@
+import asyncio
+import time
+
+import pytest
+
+from bridge.daemon import systemd
+from bridge.daemon.node import Node
+from bridge.outputs.program import Program
+from tests.support.shows import load, string
+from tests.support.waiting import PATIENCE_S
+
+
+def test_the_watchdog_is_fed_only_while_all_is_well(monkeypatch):
+    heard, verdicts = [], [True, False, False, True]
+    monkeypatch.setenv("WATCHDOG_USEC", "3")
+    monkeypatch.setattr(systemd, "notify", lambda message: heard.append((message, len(verdicts))))
+    with pytest.raises(IndexError):
+        asyncio.run(systemd.feed_watchdog(verdicts.pop))
+    assert heard == [("WATCHDOG=1", 3), ("WATCHDOG=1", 0)]
+
+
+def test_all_is_not_well_while_a_worker_is_dead(monkeypatch):
+    async def scenario():
+        node = Node(
+            load(
+                '[network]\ninterfaces = ["absent"]\n' + string("ws2801", "pixels = 1", 'device = "virtual"')
+            )
+        )
+        (line,) = node.lines.values()
+        with monkeypatch.context() as broken:
+            broken.setattr(Program, "strings", None)
+            line.send(0)
+            line.worker.join(PATIENCE_S)
+        verdicts = []
+        for _ in range(2):
+            node._keep_house(time.monotonic())
+            verdicts.append(node.workers_are_well)
+        node.stop()
+        return verdicts
+
+    assert asyncio.run(scenario()) == [False, True]
