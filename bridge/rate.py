@@ -1,6 +1,7 @@
 """How fast a counter rises."""
 
-_WINDOW_S = 0.9
+_ENOUGH = 10  # events, for a first figure before a whole window has passed
+_SHORTEST_S, _WINDOW_S = 0.1, 0.9
 _LONGEST_GAP_S = 4.5  # a still Art-Net scene may come only every 4 s
 
 
@@ -11,6 +12,7 @@ class Rate:
 
     def measure(self, total: int, now: float) -> None:
         """To be called about once a second."""
-        if now - self._since >= (_WINDOW_S if total > self._total or self.hz > 1 else _LONGEST_GAP_S):
-            self.hz = (total - self._total) / (now - self._since)
+        elapsed_s, new = now - self._since, total - self._total
+        if new >= _ENOUGH or elapsed_s >= (_WINDOW_S if new or self.hz > 1 else _LONGEST_GAP_S):
+            self.hz = new / max(elapsed_s, _SHORTEST_S)
             self._total, self._since = total, now

@@ -38,6 +38,43 @@ _BLANK_SHOW = """\
 # first_universe = 0     # the Art-Net number of universe 1
 """
 
+_MEANINGS = {
+    "chip": "The string's chip",
+    "device": "What it hangs on",
+    "speed_hz": "The SPI clock",
+    "protocol": "On a serial port",
+    "baud": "On a serial port",
+    "channel": "On a Pixelblaze expander",
+    "invert": "For WS2801 boards whose outputs are reversed",
+    "max_amps": "The supply's limit",
+    "channel_ma": "The current of one channel at full",
+    "node": "Which box drives it",
+    "name": "A new name",
+    "output": "Which string it lies on",
+    "pixels": "Chips, not LEDs",
+    "universe": "Without it, right after the fixture before",
+    "address": "Its first channel",
+    "universe_size": "The channels used in each universe, which lets pixels be split",
+    "mode": "A pixel's channels",
+    "bits": "Of each channel",
+    "dimmer": "One master channel before the pixels",
+    "skip": "Dark pixels before it",
+    "reverse": "Wired backwards",
+    "zigzag": "The length of a matrix's rows",
+    "group": "Pixels that share channels",
+    "order": "The colour order",
+    "white": "What rgb mode does with the white LEDs",
+    "warm_kelvin": "The warm LEDs",
+    "cold_kelvin": "The cold LEDs",
+    "white_kelvin": "The white that rgb and rgbw modes mix",
+    "gamma": "The dimming curve",
+    "brightness": "A gain for all channels",
+    "balance": "A gain for each",
+    "dither": "Smooths dim fades",
+    "on_loss": "When the console has gone",
+    "fade_seconds": "Of that fade",
+}
+
 Completer = Callable[[click.Context, click.Parameter, str], list[str]]
 
 
@@ -96,7 +133,7 @@ def _option(key: str, field: FieldInfo, required: bool) -> click.Option:
     }
     names = list(dict.fromkeys([f"--{key.replace('_', '-')}", f"--{key}"]))
     if bool in kinds:
-        return click.Option([f"--{key}/--no-{key}"], default=None)
+        return click.Option([f"--{key}/--no-{key}"], default=None, help=f"{_MEANINGS[key]}.")
     words = {"chip": lambda ctx: shipped("chips"), "device": _devices, "output": _names("output")}
     reader: Any = int if int in kinds else _number if float in kinds else str
     return click.Option(
@@ -104,7 +141,7 @@ def _option(key: str, field: FieldInfo, required: bool) -> click.Option:
         type=_word_or_numbers if key in ("balance", "on_loss") else reader,
         metavar="VALUE" if reader is str else "N",
         required=required,
-        help=field.description,
+        help=f"{_MEANINGS[key]}: {field.description}.",
         shell_complete=_completer(words.get(key, lambda ctx: choices_of(field))),
     )
 
