@@ -1,0 +1,79 @@
+"""`export`: the patch, for the console and for the crew."""
+
+import ipaddress
+from pathlib import Path
+
+import click
+
+from bridge.cli.options import FILE, force_option, show_argument
+from bridge.cli.tables import say
+from bridge.errors import UserError, reason
+from bridge.export.qxw import FILE_NAME, LOOPBACK, Workspace
+from bridge.export.sheet import patch_sheet
+from bridge.files import refuse_to_overwrite, write_atomically
+from bridge.show.load import load_show
+from bridge.show.model import Show
+from bridge.text import count
+
+_part_option = click.option("--node", help="Only this box's fixtures.")
+
+
+def _load(path: Path, node: str | None) -> Show:
+    return load_show(path).for_node(node) if node else load_show(path)
+
+
+@click.group()
+def export() -> None:
+    """Hand the patch to QLC+, or to the crew."""
+
+
+@export.command()
+@show_argument
+@click.argument("folder", metavar="DIR", type=FILE)
+@click.option(
+    "--to", type=ipaddress.IPv4Address, metavar="IP", default=LOOPBACK, show_default=True, help="The bridge."
+)
+@click.option(
+    "--line", type=ipaddress.IPv4Address, metavar="IP", default=LOOPBACK, help="The console's own address."
+)
+@_part_option
+@force_option
+def qlcplus(
+    path: Path,
+    folder: Path,
+    to: ipaddress.IPv4Address,
+    line: ipaddress.IPv4Address,
+    node: str | None,
+    force: bool,
+) -> None:
+    """Write a QLC+ workspace with its fixture definitions."""
+    show = _load(path, node)
+    if not show.fixtures:
+        raise UserError(f"{path} has no fixtures to export.")
+    workspace = Workspace(show, str(to), str(line))
+    files = {folder / name: data for name, data in workspace.files().items()}
+    for file in () if force else files:
+        refuse_to_overwrite(file)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UserError(f"Cannot make the folder {folder}: {reason(error)}.") from None
+    for file, data in files.items():
+        write_atomically(file, data)
+    if len(show.nodes) > 1:
+        workspace.notes.append(
+            f"All boxes' universes go to {to}. Give --to a broadcast address, or use --node."
+        )
+    for note in workspace.notes:
+        say(f"Note: {note}")
+    say(f"Open {folder / FILE_NAME} in QLC+, and keep the {count(len(files) - 1, '.qxf file')} beside it.")
+
+
+@export.command()
+@show_argument
+@_part_option
+def csv(path: Path, node: str | None) -> None:
+    """Print the patch sheet, with sACN and Art-Net numbers side by side."""
+    sheet = patch_sheet(_load(path, node))
+    # Without the mark, Excel reads anything but ASCII in the wrong code page.
+    click.echo(sheet.encode("ascii" if sheet.isascii() else "utf-8-sig"), nl=False)

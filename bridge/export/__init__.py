@@ -1,0 +1,1 @@
+"""The patch in the forms that a console and a crew can use."""

@@ -1,0 +1,36 @@
+"""A fixture, cut at the ends of its universes."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bridge.show.addressing import Span
+from bridge.show.model import Fixture
+
+
+class Part(NamedTuple):
+    fixture: Fixture
+    span: Span
+    first: int  # its first channel, counted through the fixture's cells; the dimmer is -1
+
+    @property
+    def name(self) -> str:
+        spans = self.fixture.spans
+        return self.fixture.name if len(spans) == 1 else f"{self.fixture.name} {spans.index(self.span) + 1}"
+
+    @property
+    def cells(self) -> range:
+        """Those that have a channel in this part."""
+        width = self.fixture.width
+        return range(max(self.first, 0) // width, -(-(self.first + self.span.length) // width))
+
+    @property
+    def whole_cells(self) -> range:
+        width = self.fixture.width
+        return range(-(-max(self.first, 0) // width), (self.first + self.span.length) // width)
+
+
+def parts_of(fixture: Fixture) -> Iterator[Part]:
+    first = -fixture.dimmer
+    for span in fixture.spans:
+        yield Part(fixture, span, first)
+        first += span.length

@@ -1,0 +1,34 @@
+import csv
+import io
+
+import pytest
+
+from bridge.export.sheet import patch_sheet
+from tests.support.shows import load, string
+
+
+def rows(settings):
+    return list(csv.DictReader(io.StringIO(patch_sheet(load(string("ws2805", settings))))))
+
+
+def test_a_row_for_each_universe_with_both_numbers():
+    columns = ("sACN universe", "Art-Net universe", "Art-Net Net", "Art-Net Sub-Net", "Art-Net Uni")
+    columns += ("Dimmer address", "First address", "Last address", "First pixel", "Last pixel")
+    found = rows("pixels = 205; group = 2; dimmer = true; universe = 292")
+    assert [[row[column] for column in columns] for row in found] == [
+        ["292", "291", "1", "2", "3", "1", "1", "511", "1", "204"],
+        ["293", "292", "1", "2", "4", "", "1", "5", "205", "205"],
+    ]
+
+
+def test_past_artnet_its_columns_are_empty():
+    assert rows("pixels = 1; universe = 40000")[0]["Art-Net universe"] == ""
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)", " =1", "\uff1d1"])
+def test_no_name_is_a_formula(name):
+    assert rows(f'pixels = 1; name = "{name}"')[0]["Fixture"] == f"'{name}"
+
+
+def test_commas_and_quotes_stay_in_their_cell():
+    assert rows("""pixels = 1; name = 'a, "b"'""")[0]["Fixture"] == 'a, "b"'
