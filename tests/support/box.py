@@ -50,6 +50,7 @@ class Box:
         self.process = None
         standard = {"artnet": packets.ARTNET_PORT, "sacn": packets.SACN_PORT, "ddp": packets.DDP_PORT}
         self.ports = standard if namespace else {protocol: free_port() for protocol in standard}
+        self.web_port = free_port(socket.SOCK_STREAM)
         self._socket = namespace.socket("127.0.0.1") if namespace else socket.socket(type=socket.SOCK_DGRAM)
         self._sequences = defaultdict(lambda: itertools.count(1))
         self._adapters = []

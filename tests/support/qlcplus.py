@@ -1,9 +1,12 @@
 """Real QLC+, without a screen. It broadcasts, so it only ever runs inside a namespace."""
 
 import contextlib
+import socket
 import subprocess
 
 from tests.support.needs import needs_program
+from tests.support.waiting import wait_for
+from tests.support.websocket import WebSocket
 
 
 def scene_workspace(plugin, line_address, scenes, parameters=""):
@@ -54,3 +57,10 @@ def qlcplus(namespace, workspace, *options):
     finally:
         process.kill()
         process.wait()
+
+
+def web_api(namespace):
+    """Of a QLC+ that was started with -w."""
+    sock = namespace.socket("127.0.0.1", kind=socket.SOCK_STREAM)
+    wait_for(lambda: sock.connect_ex(("127.0.0.1", 9999)) == 0)
+    return WebSocket(sock, "/qlcplusWS")

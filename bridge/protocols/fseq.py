@@ -1,0 +1,86 @@
+"""The header of FSEQ, the sequence format of xLights and FPP: versions 1 and 2.0 to 2.2.
+
+After it come the frames, all of one length and one time step, plain or compressed in blocks.
+"""
+
+import struct
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+MAX_HEADER_BYTES = 65535
+MAX_CHANNELS = 8_388_608  # as in FPP
+MAX_RANGES = 255
+FRAME_COUNT_AT = 14
+
+_MAGIC = (b"PSEQ", b"FSEQ")  # the second in the earliest files
+# Magic, offset of the frames, minor and major version, offset of the notes, channels, frames,
+# step; and in version 2: compression, blocks, sparse ranges.
+_FIXED = struct.Struct("<4sHBBHIIBxBBBx8x")
+_V1_BYTES = 28
+_BLOCK_ENTRY_BYTES, _RANGE_BYTES = 8, 6
+_OUR_NOTE = struct.pack("<H2s12s", 16, b"sp", b"pixelbridge")  # the sequence's producer
+
+Range = tuple[int, int]
+"""Channels that follow one another: the first, counted from 0, and how many."""
+
+
+class Compression(IntEnum):
+    NONE = 0
+    ZSTD = 1
+    ZLIB = 2
+
+
+class Header(NamedTuple):
+    frames_at: int
+    channels: int  # in a frame of the file
+    frames: int | None  # None where the file's length decides
+    step_ms: int
+    compression: Compression
+    ranges: list[Range]  # which of the show's channels a frame holds
+
+
+def parse_header(data: bytes) -> Header | str:
+    """From the start of a file. A text says what is wrong with it."""
+    if data[:4] not in _MAGIC or len(data) < _V1_BYTES:
+        return "it is not an FSEQ file"
+    _, frames_at, _, major, _, channels, frames, step_ms, packing, blocks, range_count = _FIXED.unpack_from(
+        data.ljust(_FIXED.size, b"\0")
+    )
+    if major not in (1, 2):
+        return f"it is FSEQ version {major}, and only 1 and 2 are known"
+    if major == 1:
+        packing = blocks = range_count = 0
+    # From 2.1 on, the top half of the compression byte extends the number of blocks.
+    ranges_at = (_V1_BYTES if major == 1 else _FIXED.size) + (packing >> 4 << 8 | blocks) * _BLOCK_ENTRY_BYTES
+    ranges_end = ranges_at + range_count * _RANGE_BYTES
+    ranges = [(_u24(data, at), _u24(data, at + 3)) for at in range(ranges_at, ranges_end, _RANGE_BYTES)]
+    if not ranges_end <= frames_at <= len(data) or not step_ms or packing & 0x0F > max(Compression):
+        return "its header is damaged"
+    if not 0 < channels <= MAX_CHANNELS:
+        return f"it has {channels} channels a frame, and the limit is 1 to {MAX_CHANNELS}"
+    if ranges and sum(length for _, length in ranges) != channels:
+        return "its header is damaged: the channel ranges do not add up"
+    # After a power loss, our own count is up to a second behind the frames.
+    is_ours = data[ranges_end:frames_at].startswith(_OUR_NOTE)
+    compression = Compression(packing & 0x0F)
+    return Header(
+        frames_at, channels, None if is_ours else frames, step_ms, compression, ranges or [(0, channels)]
+    )
+
+
+def build_header(ranges: Sequence[Range], step_ms: int) -> bytes:
+    """Version 2.0, uncompressed, with no frames yet."""
+    sparse = ranges if len(ranges) > 1 or ranges[0][0] else []
+    table = b"".join(number.to_bytes(3, "little") for pair in sparse for number in pair)
+    notes_at = _FIXED.size + len(table)
+    frames_at = -(-(notes_at + len(_OUR_NOTE)) // 4) * 4
+    channels = sum(length for _, length in ranges)
+    fixed = _FIXED.pack(
+        _MAGIC[0], frames_at, 0, 2, notes_at, channels, 0, step_ms, Compression.NONE, 0, len(sparse)
+    )
+    return (fixed + table + _OUR_NOTE).ljust(frames_at, b"\0")
+
+
+def _u24(data: bytes, at: int) -> int:
+    return int.from_bytes(data[at : at + 3], "little")
