@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable
 
-PROTOCOL_NAMES = {"artnet": "Art-Net", "sacn": "sACN", "ddp": "DDP"}
+PROTOCOL_NAMES = {"artnet": "Art-Net", "sacn": "sACN", "ddp": "DDP", "play": "Playback"}
 
 
 def printable(text: str) -> str:

@@ -28,6 +28,9 @@ _COMMANDS = {
     "identify": "control",
     "blackout": "control",
     "reload": "control",
+    "export": "export",
+    "record": "recordings",
+    "play": "recordings",
 }
 
 

@@ -10,6 +10,7 @@ from bridge.cli.tables import console, say, table
 from bridge.colour.power import full_white_amps
 from bridge.daemon import advice
 from bridge.encoders import encoder_for
+from bridge.errors import UserError
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Fixture, Output, Show
@@ -25,6 +26,8 @@ def check(path: Path, node: str | None) -> None:
     bufsiz = read_bufsiz()
     show = load_show(path, bufsiz=bufsiz, node=node)
     show = show.for_node(node) if node else show
+    if unplayable := [f"{path}: {fault}" for fault in advice.unplayable_recordings(show)]:
+        raise UserError("\n".join(unplayable))
     if show.fixtures:
         console().print(fixtures_table(show), "", outputs_table(show), "")
     for warning in advice.warnings(show):

@@ -26,6 +26,7 @@ from bridge.errors import UserError
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
 from bridge.show.model import Show
+from bridge.show.schema import WebKeys
 from bridge.text import PROTOCOL_NAMES, printable
 
 _PRIORITY = 10  # below a console's 100, so that QLC+ takes over as soon as it sends
@@ -55,6 +56,7 @@ def _on_free_ports(show: Show) -> Show:
         show,
         artnet=show.artnet.model_copy(update={"port": artnet_port}),
         sacn=show.sacn.model_copy(update={"port": sacn_port}),
+        web=WebKeys(port=_free_port(socket.SOCK_STREAM, WebKeys().port, shared=True)),
     )
 
 
@@ -108,6 +110,7 @@ def _advice(show: Show) -> list[str]:
     moved = (show.artnet.port, show.sacn.port) != (6454, 5568)
     ports = [f"The usual ports are taken, so Art-Net is on {show.artnet.port} and sACN on {show.sacn.port}."]
     return [
+        f"The page is at {show.web and show.web.url}",
         "To take over with QLC+ on this machine, open Inputs/Outputs and tick Output",
         "beside ArtNet 127.0.0.1, for universes 1, 2 and 3.",
         *(ports if moved else []),

@@ -36,6 +36,8 @@ _BLANK_SHOW = """\
 
 # [artnet]
 # first_universe = 0     # the Art-Net number of universe 1
+
+# [web]                  # the page and the metrics, at http://127.0.0.1:8080/
 """
 
 _MEANINGS = {

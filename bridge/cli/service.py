@@ -81,13 +81,12 @@ def service(path: Path, node: str | None, user: str | None) -> None:
                 f"Warning: the service's user may not read {needed}. Move it to /opt or /etc, or give --user."
             )
             click.echo(printable(warning), err=True)
+    ports = [*show.ports.values(), *([show.web.port] if show.web else [])]
     unit = _UNIT.format(
         run=_command_line([*program, "run", str(path), *([f"--node={node}"] if node else [])]),
         reload=_command_line([*program, "reload", "--socket=/run/pixelbridge/control.sock"]),
         identity="\n".join([*_user_lines(user), *_group_lines(show)]),
-        capabilities="CAP_NET_BIND_SERVICE"
-        if min(show.ports.values(), default=_FIRST_OPEN_PORT) < _FIRST_OPEN_PORT
-        else "",
+        capabilities="CAP_NET_BIND_SERVICE" * any(port < _FIRST_OPEN_PORT for port in ports),
     )
     click.echo(unit, nl=False)
 

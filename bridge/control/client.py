@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import socket
+import struct
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, cast
@@ -11,7 +12,10 @@ from typing import Any, BinaryIO, cast
 from bridge.control.places import SOCKET_VARIABLE, folders_for_client, is_listening
 from bridge.errors import UserError, reason
 
+FRAME_TIME = struct.Struct("d")  # in front of each frame that the daemon sends to `record`
+
 _PATIENCE_S = 15.0
+CUT_OFF = "The daemon has stopped, or a reload has changed its patch."
 _NOT_RUNNING = "No pixelbridge daemon is running. Start one with `pixelbridge run SHOW`."
 _NOT_ALLOWED = "You may not use the daemon's socket in {}. Use sudo, or join the group that owns it."
 
@@ -71,6 +75,8 @@ class Client:
             raise UserError(_NOT_RUNNING) from None
         except PermissionError:
             raise UserError(_NOT_ALLOWED.format(self.path.parent)) from None
+        except (BrokenPipeError, ConnectionResetError):
+            raise UserError(CUT_OFF) from None
         except OSError as error:
             raise UserError(f"The daemon has stopped answering: {reason(error)}.") from None
 

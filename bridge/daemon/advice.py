@@ -1,9 +1,12 @@
 """What is doubtful in a show that loads. `check` prints it, and `run` logs it once."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 
 from bridge.daemon.discovery import announced
 from bridge.encoders import encoder_for
+from bridge.errors import UserError
 from bridge.show.model import Output, Show
 from bridge.text import ranges
 
@@ -20,6 +23,20 @@ def warnings(show: Show) -> Iterator[str]:
         fps = 1 / encoder_for(outputs).frame_s()
         for output in outputs:
             yield from (f'Output "{output.name}": {text}' for text in _of_output(output, fps))
+
+
+def unplayable_recordings(show: Show) -> Iterator[str]:
+    wanted = defaultdict(list)
+    for fixture in show.fixtures:
+        if isinstance(fixture.look.on_loss, Path):
+            wanted[fixture.look.on_loss].append((fixture.offset, fixture.channels))
+    for path, ranges_of_fixtures in wanted.items():
+        from bridge.recordings.reader import read_frames
+
+        try:
+            next(read_frames(path, ranges_of_fixtures))
+        except UserError as error:
+            yield f"on_loss: {error}"
 
 
 def _of_announcement(show: Show) -> Iterator[str]:

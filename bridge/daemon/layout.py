@@ -28,6 +28,7 @@ def _fixtures(node: Node) -> Iterator[Json]:
                 "mode": fixture.mode,
                 "zigzag": fixture.zigzag,
                 "reverse": fixture.reverse,
+                "bits": fixture.bits,
                 "spans": fixture.spans,
                 "start": start,  # in `levels`
                 "emitters": emitters(fixture.look),

@@ -1,7 +1,9 @@
 """A line: one device, the outputs on it, and the way from their universes to its worker."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from bridge.daemon.overrides import Override, Painter
 from bridge.outputs.program import Program
@@ -26,47 +28,61 @@ class Plan:
         )
 
 
+@dataclass
+class Surroundings:
+    """What all the lines of a node share."""
+
+    on_due: Callable[[float], None]  # hears when a line's look will next change by itself, as in a fade
+    on_recordings: Callable[[], None]  # hears that a line needs other recordings than before
+    recorded_frames: Mapping[Path, bytes]
+    overrides: dict[str, Override] = field(default_factory=dict)
+    taps: list[Callable[["Line", float], None]] = field(default_factory=list)  # hear of each frame
+
+
 class Line:
-    def __init__(
-        self,
-        plan: Plan,
-        worker: Worker,
-        assembler: Assembler,
-        overrides: dict[str, Override],
-        on_due: Callable[[float], None],
-    ) -> None:
-        """`on_due` hears when the look will next change by itself, as in a fade."""
+    def __init__(self, plan: Plan, worker: Worker, assembler: Assembler, around: Surroundings) -> None:
         self.plan = plan
         self.outputs = plan.program.outputs
         self.worker = worker
         self.assembler = assembler
         self.due_at = math.inf
-        self._overrides = overrides
+        self.recordings: frozenset[Path] = frozenset()  # those that it is showing
+        self._around = around
         self._painter = Painter(self.outputs)
-        self._on_due = on_due
         assembler.on_frame = self.send
 
     def start(self, now: float) -> None:
         """Universes that are new get time to arrive, so that neither a start nor a reload blinks."""
         awaited = [at for at in self.assembler.lost_at.values() if at > now]
-        if len(awaited) == len(self.assembler.universes) and not self._overrides:
+        if len(awaited) == len(self.assembler.universes) and not self._around.overrides:
             self.due_at = min(awaited)
         else:
             self.due_at = now + _NEW_UNIVERSE_WAIT_S * bool(awaited)
-        self._on_due(self.due_at)
+        self._around.on_due(self.due_at)
 
     def send(self, now: float) -> None:
         """Hand the current look to the worker."""
-        plan, assembler = self.plan, self.assembler
+        plan, assembler, around = self.plan, self.assembler, self._around
         channels, overlays, self.due_at = plan.patch.channels(assembler.levels), None, math.inf
-        if plan.loss and assembler.lost_at:
-            channels, self.due_at = plan.loss.apply(channels, assembler.lost_at, now)
-            self._on_due(self.due_at)
-        if self._overrides:
-            overlays, changes_at = self._painter.paint(self._overrides, now)
+        if plan.loss and (assembler.lost_at or self.recordings):
+            channels = self._with_loss_looks(plan.loss, channels, now)
+        if around.overrides:
+            overlays, changes_at = self._painter.paint(around.overrides, now)
             self.due_at = min(self.due_at, changes_at)
-            self._on_due(self.due_at)
+            around.on_due(self.due_at)
         self.worker.submit(Frame(plan.program, channels, now, overlays))
+        for tap in around.taps:
+            tap(self, now)
+
+    def _with_loss_looks(self, loss: LossLooks, channels: bytes, now: float) -> bytes:
+        channels, self.due_at = loss.apply(
+            channels, self.assembler.lost_at, self._around.recorded_frames, now
+        )
+        self._around.on_due(self.due_at)
+        if (recordings := loss.recordings(now)) != self.recordings:
+            self.recordings = recordings
+            self._around.on_recordings()
+        return channels
 
     def showing(self) -> list[tuple[Output, bytes]]:
         """Each output with the levels of its latest frame; black before the first."""

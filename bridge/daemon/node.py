@@ -4,14 +4,16 @@ import math
 import os
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 
 from bridge.colour.overlays import Pattern
 from bridge.daemon.alarm import Alarm
 from bridge.daemon.discovery import Discovery
 from bridge.daemon.inputs import Inputs
-from bridge.daemon.line import Line, Plan
+from bridge.daemon.line import Line, Plan, Surroundings
 from bridge.daemon.log import log
 from bridge.daemon.overrides import Override
+from bridge.daemon.replays import Replays
 from bridge.errors import UserError
 from bridge.outputs.worker import Worker
 from bridge.show.model import Show
@@ -27,8 +29,10 @@ class Node:
         self.lines: dict[str, Line] = {}
         plans = self.plan(show)
         self.started_at = now = time.monotonic()
-        self.overrides: dict[str, Override] = {}
-        self.reload_error: str | None = None
+        self.replays = Replays(self._show_recording)
+        self._around = Surroundings(self._line_is_due, self._keep_replays, self.replays.frames)
+        self.overrides, self.taps = self._around.overrides, self._around.taps
+        self.faults: dict[str, str] = {}  # of the parts around the node, for `status`
         self.workers_are_well = True
         self._housekeeping_at = now + HOUSEKEEPING_S
         self._lines_due_at = math.inf
@@ -58,7 +62,8 @@ class Node:
             before = old.pop(_device_of(key), None)
             worker = before.worker if before else Worker(plan.program)
             worker.driver.on_fault = _fault_logger(plan.program.outputs[0].name)
-            lines[key] = Line(plan, worker, receiver.assemblers[key], self.overrides, self._line_is_due)
+            lines[key] = Line(plan, worker, receiver.assemblers[key], self._around)
+            lines[key].recordings = before.recordings if before and plan.loss else frozenset()
             if before and before.plan is plan:
                 lines[key].due_at = before.due_at
             else:
@@ -68,6 +73,7 @@ class Node:
         for line in old.values():
             line.stop(show.on_exit == "black", now)
         self.lines = lines
+        self._keep_replays()
         self._discovery.configure(show, list(lines.values()))
         self.alarm.update()
 
@@ -90,11 +96,22 @@ class Node:
         self.inputs.listeners.close()
         self.alarm.stop()
         now, lines, self.lines = time.monotonic(), self.lines.values(), {}
+        self._keep_replays()
         for line in lines:
             line.assembler.on_frame = lambda now: None
             line.stop(self.show.on_exit == "black", now)
         for line in lines:
             line.worker.join(max(0.0, now + STOP_S - time.monotonic()))
+
+    def _keep_replays(self) -> None:
+        channels = sum(self.show.ranges[-1]) if self.show.fixtures else 0
+        self.replays.keep({path for line in self.lines.values() for path in line.recordings}, channels)
+
+    def _show_recording(self, path: Path) -> None:
+        for line in self.lines.values():
+            if path in line.recordings:
+                line.send(time.monotonic())
+        self.alarm.update()
 
     def _send_all(self, now: float) -> None:
         for line in self.lines.values():

@@ -18,10 +18,8 @@ def problems(node: Node, now: float) -> list[Problem]:
         *_of_universes(node, now),
         *_of_network(node, now),
     ]
-    if node.reload_error:
-        found.append(
-            ("warning", f"The last reload was refused, and the show before runs on: {node.reload_error}")
-        )
+    found += [("warning", fault) for fault in node.faults.values()]
+    found += [("error", fault) for fault in node.replays.faults.values()]
     return sorted(found, key=lambda problem: ("error", "warning", "note").index(problem[0]))
 
 

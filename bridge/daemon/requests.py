@@ -11,6 +11,7 @@ from bridge.control.server import Connection
 from bridge.daemon.layout import layout, levels
 from bridge.daemon.node import Node
 from bridge.daemon.status import status
+from bridge.daemon.streams import Streams
 from bridge.errors import UserError
 from bridge.text import either
 
@@ -21,11 +22,12 @@ _DEFAULT_SECONDS = {"identify": 10.0, "test": 120.0}
 class Request(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
 
-    command: Literal["status", "pixels", "reload", "test", "identify", "blackout"]
+    command: Literal["status", "pixels", "reload", "test", "identify", "blackout", "record", "play"]
     target: str | None = Field(None, min_length=1, max_length=64)
     pattern: str = Field("order", max_length=64)
     seconds: float | None = Field(None, gt=0, le=MAX_SECONDS)
     release: bool = False
+    priority: int = Field(100, ge=0, le=200)
 
 
 def parse(line: bytes) -> Request:
@@ -55,6 +57,7 @@ class Requests:
     def __init__(self, node: Node, reload: Callable[[], Awaitable[list[str]]]) -> None:
         self._node = node
         self._reload = reload
+        self._streams = Streams(node)
 
     async def handle(self, line: bytes, connection: Connection) -> None:
         request, node = parse(line), self._node
@@ -67,5 +70,9 @@ class Requests:
                 )
             case "reload":
                 await connection.reply(result=await self._reload())
+            case "record":
+                await self._streams.record(connection)
+            case "play":
+                await self._streams.play(connection, request.priority)
             case _:
                 await connection.reply(result=override(node, request))

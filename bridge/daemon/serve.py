@@ -13,6 +13,7 @@ from bridge.daemon import advice, systemd
 from bridge.daemon.line import Plan
 from bridge.daemon.log import log
 from bridge.daemon.node import Node
+from bridge.daemon.page import Page
 from bridge.daemon.requests import Requests
 from bridge.daemon.threads import in_thread
 from bridge.doctor.findings import box_findings
@@ -42,6 +43,7 @@ class Daemon:
         show = load()
         self._warnings = _warnings(show, own_ports=())
         self.node = Node(show)
+        self.page = Page(self.node)
 
     def spawn(self, work: Coroutine[None, None, None]) -> None:
         task = asyncio.create_task(work)
@@ -62,10 +64,15 @@ class Daemon:
                 self.node.apply(show, plans)
             except UserError as error:
                 first, *more = str(error).split("\n")
-                self.node.reload_error = first + f" And {len(more)} more." * bool(more)
-                log.error("The reload is refused, and the show runs on: %s", self.node.reload_error)
+                log.error(
+                    "The reload is refused, and the show runs on: %s",
+                    first + f" And {len(more)} more." * bool(more),
+                )
+                # Not the mistake itself: it may quote the token's line, and anybody may read the page.
+                self.node.faults["reload"] = "The last reload was refused. `pixelbridge reload` says why."
                 raise UserError(f"{error}\nThe running show was kept.") from None
-        self.node.reload_error = None
+        self.node.faults.pop("reload", None)
+        await self.page.update()
         log.info("Reloaded: %s.", _summary(show))
         _log_warnings([warning for warning in warnings if warning not in self._warnings])
         self._warnings = warnings
@@ -103,6 +110,8 @@ async def running(load: Loader) -> AsyncIterator[Daemon]:
                 await stack.enter_async_context(control_server(Requests(daemon.node, daemon.reload).handle))
             except OSError as error:
                 log.warning("There is no control socket, so `status` will not work: %s.", reason(error))
+            stack.push_async_callback(daemon.page.close)
+            await daemon.page.update()
             daemon.announce()
             systemd.notify("READY=1")
             daemon.spawn(systemd.feed_watchdog(lambda: daemon.node.workers_are_well))
@@ -126,7 +135,11 @@ def _allow_many_sockets() -> None:
 
 
 def _warnings(show: Show, own_ports: Collection[int]) -> list[str]:
-    return [*advice.warnings(show), *box_findings(show, System(), own_ports)]
+    return [
+        *advice.warnings(show),
+        *advice.unplayable_recordings(show),
+        *box_findings(show, System(), own_ports),
+    ]
 
 
 def _log_warnings(warnings: list[str]) -> None:

@@ -1,7 +1,10 @@
 """What a fixture shows when its console has gone. The look replaces its channels, before any colour work."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,16 +27,29 @@ class LossLooks:
         self._is_coarse = np.concatenate([_per_channel(f, False, [f.bits == 16, False]) for f in fixtures])
         self._fade_s = for_each_channel([f.look.fade_seconds * (f.look.on_loss == "fade") for f in fixtures])
         self._levels = np.concatenate([_loss_levels(fixture) for fixture in fixtures])
+        self._recorded = _recorded_channels(fixtures)
+        self._recordings_from: dict[Path, float] = {}
         self._lost_at: dict[int, float] = {}
         self._since = np.full(len(self._acts), math.inf)
         self._settled_at = -math.inf
         self._gone = self._since < math.inf
 
-    def apply(self, channels: bytes, lost_at: Mapping[int, float], now: float) -> tuple[bytes, float]:
-        """The channels to show, and when that will next change by itself."""
+    def recordings(self, now: float) -> frozenset[Path]:
+        """Those that should be playing, as of the last `apply`."""
+        return frozenset(path for path, since in self._recordings_from.items() if since <= now)
+
+    def apply(
+        self, channels: bytes, lost_at: Mapping[int, float], frames: Mapping[Path, bytes], now: float
+    ) -> tuple[bytes, float]:
+        """The channels to show, and when that will next change by itself. `frames` are the recordings' current ones."""
         if lost_at != self._lost_at:
             self._plan(lost_at)
         levels = np.frombuffer(channels, np.uint8)
+        for path, (ours, theirs) in self._recorded.items():
+            # Until a recording's first frame has been read, and if it cannot be, the look holds.
+            self._levels[ours] = (
+                np.frombuffer(frames[path], np.uint8)[theirs] if path in frames else levels[ours]
+            )
         if now >= self._settled_at:
             return np.where(self._gone, self._levels, levels).tobytes(), math.inf
         gone, ends_at = self._since <= now, self._since + self._fade_s
@@ -56,7 +72,19 @@ class LossLooks:
         since = np.concatenate([_lost_since(fixture, lost_at) for fixture in self._fixtures])
         self._since = np.where(self._acts, since, math.inf)
         self._gone = self._since < math.inf
+        self._recordings_from = {path: self._since[ours].min() for path, (ours, _) in self._recorded.items()}
         self._settled_at = (self._since + self._fade_s)[self._gone].max(initial=-math.inf)
+
+
+def _recorded_channels(fixtures: Sequence[Fixture]) -> dict[Path, NDArray[np.intp]]:
+    """For each recording, two rows: the line's channels that it fills, and their places in its frames."""
+    places = defaultdict(list)
+    for fixture, start in zip(fixtures, accumulate((f.channels for f in fixtures), initial=0), strict=False):
+        if isinstance(fixture.look.on_loss, Path):
+            places[fixture.look.on_loss].append(
+                np.array([[start], [fixture.offset]]) + np.arange(fixture.channels)
+            )
+    return {path: np.hstack(rows) for path, rows in places.items()}
 
 
 def _per_channel(fixture: Fixture, dimmer: object, cell: Sequence[object]) -> NDArray[Any]:

@@ -1,6 +1,7 @@
 """A TOML file being checked. It gathers every mistake, each with its line, before it gives up."""
 
 import json
+import os
 import re
 import tomllib
 from dataclasses import dataclass
@@ -71,6 +72,10 @@ class Document:
                 "the file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
             )
             self.warnings.append(Remark(str(path), line, "", text))
+
+    def resolve(self, typed: str) -> Path:
+        """A path in the file starts from the file's own folder."""
+        return self.path.parent / os.path.expanduser(typed)
 
     def mistake(self, where: Where, text: str) -> None:
         """Note a mistake, unless this key has one already: the second would only follow from it."""

@@ -23,6 +23,7 @@ class FixtureReader:
         self._last = Span(1, 1, 0)
         self._names: set[str] = set()
         self._universes: set[int] = set()
+        self._offset = 0
         self._channels = 0
 
     def read(self, index: int, keys: FixtureKeys, output: str, chip: Chip, defaults: OutputKeys) -> Fixture:
@@ -32,7 +33,8 @@ class FixtureReader:
             self._document, chip, mode, keys.bits, (where, keys), (("output", output), defaults)
         )
         shape = keys.model_dump(include={"pixels", "bits", "dimmer", "skip", "reverse", "zigzag", "group"})
-        fixture = Fixture(self._name(index, keys), output, mode=mode, look=look, **shape)
+        fixture = Fixture(self._name(index, keys), output, mode=mode, look=look, offset=self._offset, **shape)
+        self._offset += fixture.channels
         return replace(fixture, spans=self._place(where, keys, fixture.cells, fixture.width))
 
     def _mode(self, where: Where, keys: FixtureKeys, chip: Chip) -> str:

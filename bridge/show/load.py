@@ -27,11 +27,12 @@ def load_show(
     artnet = document.table(schema.ArtNetKeys, ("artnet",), _or_empty(top.artnet))
     sacn = document.table(schema.SacnKeys, ("sacn",), _or_empty(top.sacn))
     ddp = document.table(schema.DdpKeys, ("ddp",), _or_empty(top.ddp))
+    web = None if top.web is None else document.table(schema.WebKeys, ("web",), top.web)
     tables = _read_outputs(document, _or_empty(top.output))
     fixtures = _read_fixtures(document, [] if top.fixture is None else top.fixture, tables)
     outputs = _with_fixtures([output for _, output in tables.values() if output], fixtures)
     name = top.name or socket.gethostname()
-    show = Show(path, name, top.on_exit, network, artnet, sacn, ddp, outputs, tuple(fixtures))
+    show = Show(path, name, top.on_exit, network, artnet, sacn, ddp, web, outputs, tuple(fixtures))
     here = show.which_node(node)
     for output in outputs:
         check_length(document, output, bufsiz if output.is_on(here) else None)

@@ -1,6 +1,7 @@
 """The rules for the look keys, which a fixture takes from its output unless it has its own."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from bridge.show.chips import Chip
 from bridge.show.document import Document, bad_value
@@ -57,7 +58,7 @@ def resolve_look(
         brightness=keys.brightness,
         balance=tuple(keys.balance or [1] * chip.channels),
         dither=keys.dither,
-        on_loss=_on_loss(keys.on_loss, len(MODES[mode]), bits, mistake),
+        on_loss=_recording(document, keys.on_loss) or _on_loss(keys.on_loss, len(MODES[mode]), bits, mistake),
         fade_seconds=keys.fade_seconds,
     )
 
@@ -76,6 +77,12 @@ def _white_kelvin(keys: LookKeys, chip: Chip, mistake: Callable[[str, str], None
     if chip.channels == 4 and "warm_kelvin" in keys.model_fields_set:
         return white or warm
     return white or 2 / (1 / warm + 1 / cold)  # halfway in mired: both whites alike
+
+
+def _recording(document: Document, value: str | list[int]) -> Path | None:
+    """Whether it plays is checked apart: a damaged recording must not keep a console from the lights."""
+    is_path = isinstance(value, str) and ("/" in value or "." in value) and value.isprintable()
+    return document.resolve(str(value)) if is_path else None
 
 
 def _on_loss(

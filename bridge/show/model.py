@@ -11,7 +11,7 @@ from bridge.show.addressing import Span
 from bridge.show.chips import Chip
 from bridge.show.document import Remark
 from bridge.show.modes import MODES
-from bridge.show.schema import ArtNetKeys, DdpKeys, NetworkKeys, SacnKeys
+from bridge.show.schema import ArtNetKeys, DdpKeys, NetworkKeys, SacnKeys, WebKeys
 from bridge.text import either, suggestion
 
 VIRTUAL = "virtual"
@@ -28,7 +28,7 @@ class Look:
     brightness: float
     balance: tuple[float, ...]
     dither: bool
-    on_loss: str | tuple[int, ...]
+    on_loss: str | tuple[int, ...] | Path
     fade_seconds: float
 
 
@@ -45,6 +45,7 @@ class Fixture:
     zigzag: int  # the length of a row, or 0
     group: int
     look: Look
+    offset: int  # how many channels the fixtures before it have, on all boxes: its place in a recording
     spans: tuple[Span, ...] = ()
 
     @property
@@ -133,13 +134,14 @@ class Show:
     artnet: ArtNetKeys
     sacn: SacnKeys
     ddp: DdpKeys
+    web: WebKeys | None
     outputs: tuple[Output, ...]
     fixtures: tuple[Fixture, ...]  # in file order
     warnings: tuple[Remark, ...] = ()
 
     @cached_property
     def universes(self) -> list[int]:
-        return sorted({span.universe for fixture in self.fixtures for span in fixture.spans})
+        return sorted({span.universe for span in self.spans})
 
     @cached_property
     def lines(self) -> dict[str, tuple[Output, ...]]:
@@ -163,10 +165,24 @@ class Show:
         return {protocol: keys.port for protocol, keys in tables.items() if keys.enabled}
 
     @cached_property
+    def spans(self) -> list[Span]:
+        return [span for fixture in self.fixtures for span in fixture.spans]
+
+    @cached_property
+    def ranges(self) -> list[tuple[int, int]]:
+        """The fixtures' places in a recording, as runs of channels: the first, from 0, and how many."""
+        ranges: list[tuple[int, int]] = []
+        for fixture in self.fixtures:
+            start, length = (
+                ranges.pop() if ranges and sum(ranges[-1]) == fixture.offset else (fixture.offset, 0)
+            )
+            ranges.append((start, length + fixture.channels))
+        return ranges
+
+    @cached_property
     def last_addresses(self) -> dict[int, int]:
         """The highest address that is read in each universe."""
-        spans = (span for fixture in self.fixtures for span in fixture.spans)
-        return dict(sorted((span.universe, span.last) for span in spans))
+        return dict(sorted((span.universe, span.last) for span in self.spans))
 
     @property
     def nodes(self) -> list[str]:

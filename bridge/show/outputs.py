@@ -2,7 +2,6 @@
 
 import os
 from collections import defaultdict
-from pathlib import Path
 
 from bridge.errors import UserError
 from bridge.show.carriers import CARRIERS, DMX_BAUD
@@ -52,7 +51,7 @@ class OutputReader:
             return chip
         profiles = shipped("chips")
         if "/" in typed or typed.lower().endswith(".toml"):
-            path = self._document.path.parent / Path(os.path.expanduser(typed))
+            path = self._document.resolve(typed)
         elif typed.lower() in profiles:
             path = profiles[typed.lower()]
         else:

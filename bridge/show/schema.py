@@ -1,8 +1,9 @@
 """Every key of the show file, with its default and its limits. docs/show-file.md gives their meaning."""
 
+import ipaddress
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from bridge.show.carriers import CARRIERS
 from bridge.show.keys import Table, Word, flag, nested, number, one_of, text, whole
@@ -26,6 +27,7 @@ class TopKeys(Table):
     artnet: Any = nested("the table [artnet]")
     sacn: Any = nested("the table [sacn]")
     ddp: Any = nested("the table [ddp]")
+    web: Any = nested("the table [web]")
     output: Any = nested("tables such as [output.truss]")
     fixture: Any = nested("tables that start with [[fixture]]")
 
@@ -68,6 +70,24 @@ class DdpKeys(Table):
     first_channel: int = whole(1, 1, 2**32 - 1)
 
 
+def _ip_address(text: str) -> str:
+    return "127.0.0.1" if text.lower() == "localhost" else str(ipaddress.ip_address(text))
+
+
+class WebKeys(Table):
+    bind: Annotated[str, AfterValidator(_ip_address)] = Field(
+        default="127.0.0.1", description='an address of this box, or "0.0.0.0" for all'
+    )
+    port: int = whole(8080, 1, 65535)
+    token: str | None = Field(
+        default=None, pattern=r"^[!-~]{1,200}$", description="1 to 200 ASCII characters, without spaces"
+    )
+
+    @property
+    def url(self) -> str:
+        return f"http://{f'[{self.bind}]' if ':' in self.bind else self.bind}:{self.port}/"
+
+
 class LookKeys(Table):
     """These stand on a fixture, or on an output as the default of its fixtures."""
 
@@ -86,7 +106,7 @@ class LookKeys(Table):
     on_loss: Annotated[str, Field(max_length=1024)] | list[Annotated[int, Field(ge=0, le=255)]] = Field(
         "hold",
         examples=list(LOSS_WORDS),
-        description='"hold", "black", "fade", or a list of levels from 0 to 255',
+        description='"hold", "black", "fade", a list of levels from 0 to 255, or the path of an .fseq file',
     )
     fade_seconds: float = number(3, 0, 3600)
 

@@ -72,7 +72,7 @@ class Assembler:
                 changed = True
             else:
                 universe.heard_from(stream)
-                changed |= self._remix(universe)
+                changed |= self._remix(universe, slots)
         if self.lost_at:
             for stream in batch:
                 changed |= self.lost_at.pop(stream.universe, None) is not None
@@ -127,12 +127,14 @@ class Assembler:
         else:
             del self.lost_at[number]
 
-    def _remix(self, universe: Universe) -> bool:
+    def _remix(self, universe: Universe, fresh: bytes | None = None) -> bool:
+        """True if the levels have changed or the `fresh` ones have won. A backup's frame is not worth a transfer."""
         mixed = universe.mix(self._shown)
         before = self.levels[universe.number]
-        if mixed is not None:
-            self.levels[universe.number] = mixed.ljust(SLOTS, b"\0")
-        return self.levels[universe.number] != before
+        if mixed is None:
+            return False
+        self.levels[universe.number] = mixed.ljust(SLOTS, b"\0")
+        return mixed is fresh or self.levels[universe.number] != before
 
 
 def _sender(stream: Stream) -> tuple[str, str, int]:

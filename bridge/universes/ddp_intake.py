@@ -87,7 +87,6 @@ class DdpIntake(Intake):
 
     def _show(self, sender: _Sender, universes: list[int], address: str, now: float) -> None:
         levels = self._map.spread(sender.channels, universes)
-        settings = self._settings
-        self.deliver_frame(
-            Source(self.protocol, address), levels, settings.priority, settings.loss_seconds, now
-        )
+        source, settings = Source(self.protocol, address), self._settings
+        if not self._receiver.deliver_frame(source, levels, settings.priority, settings.loss_seconds, now):
+            self.drop(Drop.TOO_MANY_SOURCES, address)

@@ -37,17 +37,6 @@ class Intake:
         if self.drops[drop] == 1:
             self.on_first_drop(drop, address)
 
-    def deliver_frame(
-        self, source: Source, levels: dict[int, bytes], priority: int, loss_s: float, now: float
-    ) -> None:
-        """A whole frame at once, by universe."""
-        batch = {}
-        for number, slots in levels.items():
-            if stream := self._admit(self._receiver.universes[number], source, now):
-                stream.priority, stream.loss_s = priority, loss_s
-                batch[stream] = slots
-        self._receiver.deliver_frame(batch, now)
-
     def _remember(self, fingerprint: Fingerprint, head: bytes, stream: Stream) -> None:
         """Only a stream's latest header is kept, since its priority and its sync come from that one."""
         if len(self._familiar) > MAX_SOURCES * len(self._receiver.universes):

@@ -98,14 +98,20 @@ class Receiver:
             for take in stream.takers:
                 take(stream, levels, now)
 
-    def deliver_frame(self, batch: Batch, now: float) -> None:
-        """For a source that says itself where its frames end."""
-        for stream, levels in batch.items():
-            stream.heard_at, stream.levels = now, levels
-            stream.packets += 1
-            if stream.state is not LIVE:
-                self._wake(stream)
+    def deliver_frame(
+        self, source: Source, levels: Mapping[int, bytes], priority: int, loss_s: float, now: float
+    ) -> bool:
+        """For a source that says itself where its frames end. False if a universe had no room for it."""
+        batch = {}
+        for number, slots in levels.items():
+            if stream := self.admit(self.universes[number], source, now):
+                stream.priority, stream.loss_s, stream.heard_at = priority, loss_s, now
+                stream.levels = batch[stream] = slots
+                stream.packets += 1
+                if stream.state is not LIVE:
+                    self._wake(stream)
         self._show(batch, now)
+        return len(batch) == len(levels)
 
     def set_slot_priorities(self, stream: Stream, priorities: bytes | None, now: float) -> None:
         stream.slot_priorities_at = now

@@ -48,7 +48,11 @@ def test_a_bad_file_or_a_taken_port_keeps_the_running_show(box):
         ]:
             box.write_show(text)
             result = box.cli("reload")
-            assert (result.returncode, words in result.stderr, words in box.problems()) == (1, True, True)
+            assert (result.returncode, words in result.stderr, "reload was refused" in box.problems()) == (
+                1,
+                True,
+                True,
+            )
             box.until(words[:3].encode(), lambda words=words: box.sacn(1, words[:3].encode()))
 
 

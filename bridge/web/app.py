@@ -1,0 +1,153 @@
+"""The routes."""
+
+import asyncio
+import contextlib
+import json
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable
+from pathlib import Path
+
+from aiohttp import WSMsgType, web
+
+from bridge.daemon import requests
+from bridge.daemon.layout import layout, levels
+from bridge.daemon.node import Node
+from bridge.daemon.overrides import KINDS
+from bridge.daemon.status import status
+from bridge.daemon.threads import in_thread
+from bridge.errors import UserError
+from bridge.show.schema import WebKeys
+from bridge.web import access
+from bridge.web.metrics import metrics
+
+MAX_VIEWERS = 16
+MAX_REQUEST_BYTES = 1024
+MAX_SHARE_OF_TIME = 0.1
+_FRAME_S = 1 / 20
+_STATUS_S = 1.0
+_PATIENCE_S = 15.0
+
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+
+class _Turns:
+    """Work for browsers takes turns and rests between them, so that the wire keeps most of the loop's time."""
+
+    def __init__(self) -> None:
+        self._lock = asyncio.Lock()
+        self._next_at = 0.0
+
+    @contextlib.asynccontextmanager
+    async def turn(self) -> AsyncIterator[None]:
+        async with self._lock:
+            if (pause_s := self._next_at - time.monotonic()) > 0:
+                await asyncio.sleep(pause_s)
+            began = time.process_time()
+            try:
+                yield
+            finally:
+                self._next_at = time.monotonic() + (time.process_time() - began) * (1 / MAX_SHARE_OF_TIME - 1)
+
+
+class Site:
+    def __init__(self, node: Node, settings: WebKeys) -> None:
+        self.viewers: set[asyncio.BaseTransport | None] = set()
+        self._node, self._settings = node, settings
+        self._turns = _Turns()
+        folder = Path(__file__).with_name("static")
+        self._files = {f"/{path.name}": (path.read_bytes(), _TYPES[path.suffix]) for path in folder.iterdir()}
+        self._files["/"] = self._files["/index.html"]
+        self.app = web.Application(client_max_size=MAX_REQUEST_BYTES, middlewares=[self._guard])
+        self.app.add_routes(web.get(path, self._file) for path in self._files)
+        self.app.add_routes([web.get("/api/status", self._status), web.get("/metrics", self._metrics)])
+        self.app.add_routes([web.get("/page/live", self._live), web.post("/page/override", self._override)])
+
+    @web.middleware
+    async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        async with self._turns.turn():
+            refusal = access.refusal_to_read(self._settings, request.headers, _own_address(request))
+        response = web.Response(status=403, text=refusal) if refusal else await handler(request)
+        if not response.prepared:
+            response.headers.update(_HEADERS)
+        return response
+
+    async def _file(self, request: web.Request) -> web.Response:
+        body, content_type = self._files[request.path]
+        return web.Response(body=body, content_type=content_type, charset="utf-8")
+
+    async def _status(self, request: web.Request) -> web.Response:
+        async with self._turns.turn():
+            return web.json_response(status(self._node))
+
+    async def _metrics(self, request: web.Request) -> web.Response:
+        async with self._turns.turn():
+            report = status(self._node)
+            body = await in_thread(lambda: metrics(report))
+        return web.Response(body=body, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
+
+    async def _override(self, request: web.Request) -> web.Response:
+        if refusal := access.refusal_to_act(self._settings, request.headers, _own_address(request)):
+            return web.Response(status=401 if refusal == access.NEEDS_TOKEN else 403, text=refusal)
+        # A form on another site cannot send this type, even from a browser that leaves out Origin.
+        if request.content_type != "application/json":
+            return web.Response(status=415, text="Send application/json.")
+        try:
+            order = requests.parse(await asyncio.wait_for(request.read(), _PATIENCE_S))
+            if order.command not in KINDS:
+                raise UserError("The page can only identify, test and black out.")
+            async with self._turns.turn():
+                return web.Response(text=requests.override(self._node, order))
+        except UserError as error:
+            return web.Response(status=400, text=str(error))
+        except (OSError, web.RequestPayloadError):
+            return web.Response(status=400, text="The request was cut short.")
+
+    async def _live(self, request: web.Request) -> web.StreamResponse:
+        if len(self.viewers) >= MAX_VIEWERS:
+            return web.Response(status=503, text=f"{MAX_VIEWERS} pages are open already.")
+        socket = web.WebSocketResponse(
+            max_msg_size=MAX_REQUEST_BYTES, compress=False, autoping=False, timeout=1
+        )
+        transport = request.transport
+        self.viewers.add(transport)
+        try:
+            await socket.prepare(request)
+            with contextlib.suppress(OSError):
+                await self._serve_viewer(socket)
+        finally:
+            self.viewers.discard(transport)
+            if socket.prepared and transport:
+                transport.abort()
+        return socket
+
+    async def _serve_viewer(self, socket: web.WebSocketResponse) -> None:
+        """The page asks for each frame once it has drawn the last, so a slow one simply gets fewer."""
+        node, show, status_at = self._node, None, 0.0
+        while True:
+            async with asyncio.timeout(_PATIENCE_S):
+                message = await socket.receive()
+                if message.type is not WSMsgType.TEXT:
+                    return
+                async with self._turns.turn():
+                    news: dict[str, object] = {}
+                    if node.show is not show:
+                        show = node.show
+                        news |= {"layout": layout(node), "read_only": access.is_read_only(self._settings)}
+                    if news or message.data == "status" or time.monotonic() >= status_at:
+                        news["status"], status_at = status(node), time.monotonic() + _STATUS_S
+                    text, pixels = news and json.dumps(news), levels(node)
+                if text:
+                    await socket.send_str(text)
+                await socket.send_bytes(pixels)
+            await asyncio.sleep(_FRAME_S)
+
+
+def _own_address(request: web.Request) -> str:
+    return str(request.get_extra_info("sockname", ("",))[0])

@@ -1,0 +1,101 @@
+"""The status as Prometheus metrics. Labels come from the show file alone, so the network cannot multiply them."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from prometheus_client import CollectorRegistry, generate_latest
+from prometheus_client.core import Metric
+from prometheus_client.registry import Collector
+
+Json = dict[str, Any]
+Samples = Iterable[tuple[Mapping[str, object], float | None]]
+
+
+def metrics(report: Json) -> bytes:
+    registry = CollectorRegistry()
+    registry.register(_StatusCollector(report))
+    return generate_latest(registry)
+
+
+class _StatusCollector(Collector):
+    def __init__(self, report: Json) -> None:
+        self._report = report
+
+    def collect(self) -> Iterator[Metric]:
+        for name, description, samples in _families(self._report):
+            kind = "counter" if name.endswith("_total") else "gauge"
+            metric = Metric(f"pixelbridge_{name.removesuffix('_total')}", description, kind)
+            for labels, value in samples:
+                if value is not None:
+                    metric.add_sample(
+                        f"pixelbridge_{name}", {key: str(text) for key, text in labels.items()}, value
+                    )
+            yield metric
+
+
+def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
+    def of_protocols(key: str) -> Samples:
+        return [({"protocol": protocol["protocol"]}, protocol[key]) for protocol in report["protocols"]]
+
+    def of_outputs(key: str) -> Samples:
+        return [({"output": output["name"]}, output[key]) for output in report["outputs"]]
+
+    severities = [problem["severity"] for problem in report["problems"]]
+    drops = [
+        ({"protocol": p["protocol"], "reason": why}, n)
+        for p in report["protocols"]
+        for why, n in p["drops"].items()
+    ]
+    universes = [({"universe": universe["universe"]}, universe) for universe in report["universes"]]
+    rates = [
+        (labels, max((s["rate_hz"] for s in u["sources"] if s["winning"]), default=0))
+        for labels, u in universes
+    ]
+    working = [({"output": output["name"]}, output["state"] != "failed") for output in report["outputs"]]
+
+    yield (
+        "info",
+        "The show's name and the version.",
+        [({"name": report["name"], "version": report["version"]}, 1)],
+    )
+    yield "uptime_seconds", "Since the daemon started.", [({}, report["uptime_seconds"])]
+    yield (
+        "problems",
+        "As in status.",
+        [({"severity": s}, severities.count(s)) for s in ("error", "warning", "note")],
+    )
+    yield "overrides", "Blackouts, tests and identifies in force.", [({}, len(report["overrides"]))]
+    yield (
+        "multicast_failures",
+        "Groups that could not be joined.",
+        [({}, report["network"]["multicast_failures"])],
+    )
+    yield (
+        "unpatched_universes",
+        "Universes that arrive but are not patched.",
+        [({}, len(report["unpatched"]))],
+    )
+    yield "packets_total", "Packets read.", of_protocols("packets")
+    yield "drops_total", "Packets read and not used.", drops
+    yield "kernel_drops_total", "Packets lost to a full receive buffer.", of_protocols("kernel_drops")
+    yield (
+        "universe_sources",
+        "Sources of a universe.",
+        [(labels, len(u["sources"])) for labels, u in universes],
+    )
+    yield (
+        "universe_lost",
+        "1 when its last source has gone.",
+        [(la, u["state"] == "lost") for la, u in universes],
+    )
+    yield "universe_rate_hertz", "Packets a second from its winning source.", rates
+    yield "output_up", "0 while the device has a fault.", working
+    yield "output_frames_total", "Frames written.", of_outputs("frames")
+    yield (
+        "output_replaced_frames_total",
+        "Frames that a newer one has overtaken.",
+        of_outputs("replaced_frames"),
+    )
+    yield "output_errors_total", "Failed opens and writes.", of_outputs("errors")
+    yield "output_delay_seconds", "From a frame's last packet to its transfer.", of_outputs("delay_seconds")
+    yield "output_current_amperes", "Estimated from the latest frame.", of_outputs("amps")

@@ -1,0 +1,71 @@
+// The link to the daemon. The page asks for a frame whenever it has drawn the last one.
+import { allowActions, identify, setUpActions, showOverrides } from "./actions.js";
+import { byId } from "./dom.js";
+import { drawPixels, showFixtures } from "./pixels.js";
+import { showPatch, showStatus } from "./status.js";
+
+const RETRY_MS = 1000;
+const SILENCE_MS = 5000; // a phone that has left the Wi-Fi is never told that its socket is dead
+
+let socket = null;
+let heardAt = 0;
+let readOnly = false;
+let nextRequest = "";
+
+function uptime(seconds) {
+  const minutes = Math.floor(seconds / 60);
+  const [days, hours] = [Math.floor(minutes / 1440), Math.floor(minutes / 60) % 24];
+  return days ? `${days} d ${hours} h` : hours ? `${hours} h ${minutes % 60} min` : `${minutes} min`;
+}
+
+function takeNews({ layout, status, read_only }) {
+  if (layout) {
+    readOnly = read_only;
+    showFixtures(layout.fixtures, identify);
+    showPatch(layout.fixtures, status.universes);
+    allowActions(!readOnly);
+  }
+  showStatus(status);
+  showOverrides(status.overrides);
+  document.body.className = "online";
+  byId("link").textContent = `Live · up ${uptime(status.uptime_seconds)}${readOnly ? " · read-only" : ""}`;
+}
+
+function connect() {
+  const own = new WebSocket(new URL("page/live", location).href.replace(/^http/, "ws"));
+  const request = () => {
+    if (own.readyState === WebSocket.OPEN) own.send(nextRequest);
+    nextRequest = "";
+  };
+  own.binaryType = "arraybuffer";
+  own.onopen = request;
+  own.onclose = drop;
+  own.onmessage = ({ data }) => {
+    heardAt = performance.now();
+    if (typeof data === "string") return takeNews(JSON.parse(data));
+    drawPixels(new Uint8Array(data));
+    requestAnimationFrame(request); // which waits while the page is hidden
+  };
+  socket = own;
+  heardAt = performance.now();
+}
+
+function drop() {
+  socket.onclose = socket.onmessage = null;
+  socket.close();
+  socket = null;
+  document.body.className = "offline";
+  byId("link").textContent = "No link to the box. Trying again…";
+  allowActions(false);
+}
+
+function look() {
+  if (socket && performance.now() - heardAt > SILENCE_MS) drop();
+  if (!socket && !document.hidden) connect();
+}
+
+setUpActions(() => (nextRequest = "status"));
+allowActions(false);
+document.addEventListener("visibilitychange", look);
+setInterval(look, RETRY_MS);
+look();

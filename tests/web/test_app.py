@@ -1,0 +1,127 @@
+import contextlib
+import http.client
+import json
+import socket
+
+from prometheus_client.parser import text_string_to_metric_families
+
+from tests.support import packets
+from tests.support.shows import string
+from tests.support.waiting import PATIENCE_S, wait_for
+from tests.support.websocket import WebSocket
+
+ONE_PIXEL = string("ws2801", "pixels = 1")
+JSON = {"Content-Type": "application/json"}
+BLACKOUT = '{"command": "blackout"}'
+
+
+def run(box, show=ONE_PIXEL, web=""):
+    box.run(f"{show}[web]\nport = {box.web_port}\n{web}\n")
+
+
+def fetch(box, path, body=None, headers=None):
+    with contextlib.closing(
+        http.client.HTTPConnection("127.0.0.1", box.web_port, timeout=PATIENCE_S)
+    ) as connection:
+        connection.request("POST" if body else "GET", path, body, headers or {})
+        response = connection.getresponse()
+        return response.status, response.read().decode()
+
+
+def connect(box):
+    return socket.create_connection(("127.0.0.1", box.web_port), PATIENCE_S)
+
+
+def test_the_json_is_that_of_the_command(box):
+    run(box)
+    served, printed = json.loads(fetch(box, "/api/status")[1]), json.loads(box.cli("status", "--json").stdout)
+    assert served.keys() == printed.keys()
+    assert all(served[key] == printed[key] for key in ("name", "protocols", "universes", "problems"))
+
+
+def test_prometheus_reads_the_metrics_and_the_network_adds_no_label(box):
+    odd = 'a"b\\c{}'
+    run(
+        box,
+        f"name = '{odd}'\n" + ONE_PIXEL.replace("output.o0", f"output.'{odd}'").replace('"o0"', f"'{odd}'"),
+    )
+
+    def samples():
+        families = text_string_to_metric_families(fetch(box, "/metrics")[1])
+        return {(s.name, *s.labels.values()): s.value for family in families for s in family.samples}
+
+    before = samples()
+    box.spi().unlink()
+    box.sacn(1, b"abc"), box.sacn(1, b"", options=packets.TERMINATED)
+    for n in range(2, 50):
+        box.sacn(n, b"abc", source=n, name=b"desk %d" % n)
+    wait_for(lambda: samples()["pixelbridge_output_up", odd] == 0)
+    after = samples()
+    assert after.keys() == before.keys()
+    assert all(name.startswith("pixelbridge_") for name, *_ in after)
+    assert (before["pixelbridge_universe_lost", "1"], after["pixelbridge_universe_lost", "1"]) == (0, 1)
+    assert (before["pixelbridge_output_up", odd], after["pixelbridge_packets_total", "sacn"]) == (1, 50)
+
+
+def test_only_the_page_itself_can_act(box):
+    run(box, web='token = "s3cret"')
+    allowed = JSON | {"Authorization": "Bearer s3cret"}
+    for body, headers, status in [
+        (BLACKOUT, JSON, 401),
+        (BLACKOUT, allowed | {"Origin": "http://evil.example"}, 403),
+        (BLACKOUT, allowed | {"Host": "evil.example"}, 403),
+        (BLACKOUT, allowed | {"Content-Type": "text/plain"}, 415),
+        (BLACKOUT + " " * 2000, allowed, 413),
+        ('{"command": "reload"}', allowed, 400),
+        ("{", allowed, 400),
+    ]:
+        assert fetch(box, "/page/override", body, headers)[0] == status
+    with connect(box) as sock:
+        assert WebSocket(sock, "/page/live", "Origin: http://evil.example\r\n").status == 403
+    assert box.status()["overrides"] == []
+    assert fetch(box, "/page/override", BLACKOUT, allowed)[0] == 200
+    assert box.status()["overrides"][0]["kind"] == "blackout"
+
+
+def test_a_refused_reload_does_not_show_the_token(box):
+    run(box, web='token = "s3cret"')
+    box.file.write_text(box.file.read_text().replace('"s3cret"', '"s3cret'))
+    box.cli("reload")
+    report = fetch(box, "/api/status")[1]
+    assert ("reload was refused" in report, "s3cret" in report) == (True, False)
+
+
+def test_clients_that_hang_or_babble_cost_neither_frames_nor_the_page_nor_the_log(box):
+    run(box)
+    with contextlib.ExitStack() as stack:
+        viewers = [
+            stack.enter_context(contextlib.closing(WebSocket(connect(box), "/page/live"))) for _ in range(17)
+        ]
+        assert [viewer.status for viewer in viewers] == [101] * 16 + [503]
+        for n in range(200):
+            stack.enter_context(connect(box)).sendall([b"", b"GET / HT", b"\xff\0 junk\r\n\r\n"][n % 3])
+        box.until(b"abc", lambda: box.sacn(1, b"abc"))
+        assert fetch(box, "/")[0] == 200
+        viewers[0].send("")
+        assert "layout" in json.loads(viewers[0].receive())
+        assert viewers[0].receive() == b"abc"
+        assert box.stop() == 0
+    assert "ERROR" not in box.log()
+
+
+def test_a_taken_port_does_not_stop_the_lights_and_is_tried_again(box):
+    with socket.create_server(("127.0.0.1", box.web_port)):
+        run(box)
+        box.until(b"abc", lambda: box.sacn(1, b"abc"))
+        assert "Change port under [web]" in box.problems()
+    box.logs("The page is at")
+    assert fetch(box, "/")[0] == 200
+
+
+def test_a_reload_switches_it_on_and_off(box):
+    box.run(ONE_PIXEL)
+    for show, is_on in ((f"{ONE_PIXEL}[web]\nport = {box.web_port}\n", True), (ONE_PIXEL, False)):
+        box.write_show(show)
+        box.cli("reload")
+        with socket.socket() as sock:
+            assert (sock.connect_ex(("127.0.0.1", box.web_port)) == 0) is is_on
