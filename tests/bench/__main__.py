@@ -1,0 +1,33 @@
+"""The benchmark: `sudo .venv/bin/python -m tests.bench [PART ...]`. docs/performance.md has its figures."""
+
+import os
+import shutil
+import sys
+
+from tests.bench import parts
+from tests.bench.colour import colour
+from tests.support.namespaces import Cable
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        parts.ola,
+        parts.arena,
+        parts.inputs,
+        parts.page,
+        parts.wire,
+        parts.idle,
+        parts.start,
+        parts.growth,
+    )
+} | {"colour": lambda namespace: colour()}
+
+chosen = sys.argv[1:] or list(PARTS)
+if not set(chosen) <= PARTS.keys():
+    sys.exit(f"The parts are: {' '.join(PARTS)}")
+if os.geteuid() or not all(map(shutil.which, ("ip", "cc", "olad"))):
+    sys.exit("It needs root, for a private network, and Debian's iproute2, gcc and ola.")
+sys.stdout.reconfigure(line_buffering=True)
+with Cable() as cable:
+    for name in chosen:
+        PARTS[name](cable.node)
