@@ -23,6 +23,7 @@ from bridge.daemon.log import logging_to_stderr
 from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon, running
 from bridge.errors import UserError
+from bridge.network.loop import run
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
 from bridge.show.model import Show
@@ -44,7 +45,7 @@ def demo(seconds: float | None) -> None:
     if seconds is None and not sys.stdout.isatty():
         seconds = _UNATTENDED_S
     with logging_to_stderr(logging.ERROR):
-        asyncio.run(_demo(seconds))
+        run(_demo(seconds))
 
 
 def _on_free_ports(show: Show) -> Show:
@@ -151,6 +152,6 @@ def _summarise(node: Node) -> None:
                 f'No frame has reached "{output.name}". Give it longer, or check the firewall on lo.'
             )
         click.echo(
-            f"{output.chip.name}: {line.worker.frames} frames of {output.pixels} pixels, {len(written.wire)} "
+            f"{output.chip.name}: {line.worker.frames} frames of {output.pixels} pixels, {len(written[-1])} "
             f"bytes each on the wire; pixel 1 now shows {list(levels[: output.chip.channels])}"
         )

@@ -19,10 +19,8 @@ def run(path: Path, node: str | None, virtual: bool) -> None:
     # The imports take seconds on a Pi, and a signal in that time must not count as a crash.
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))
-    import asyncio
-
     from bridge.daemon.log import logging_to_stderr
     from bridge.daemon.serve import load_for_box, serve
 
     with logging_to_stderr():
-        asyncio.run(serve(partial(load_for_box, path.absolute(), node, virtual)))
+        serve(partial(load_for_box, path.absolute(), node, virtual))

@@ -24,7 +24,7 @@ _LATELY_S = 60.0
 
 
 class Inputs:
-    def __init__(self, now: float, after_burst: Callable[[], None], answer: Answer) -> None:
+    def __init__(self, now: float, after_batch: Callable[[], None], answer: Answer) -> None:
         self.receiver = Receiver(now, _log_source)
         self.unpatched = Unpatched()
         self._artnet = ArtNetIntake(self.receiver, self.unpatched)
@@ -38,7 +38,7 @@ class Inputs:
         for intake in self.intakes.values():
             intake.on_first_drop = _drop_logger(intake.protocol)
         receivers = {protocol: intake.receive for protocol, intake in self.intakes.items()}
-        self.listeners = Listeners(receivers, after_burst, answer)
+        self.listeners = Listeners(receivers, after_batch, answer)
         self._universes: frozenset[int] = frozenset()
         self._has_hinted = False
         self._overflows: dict[str, tuple[int, float]] = {}  # the kernel's drops, and when they last rose

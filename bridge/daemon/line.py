@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bridge.daemon.overrides import Override, Painter
 from bridge.outputs.program import Program
-from bridge.outputs.worker import Frame, Worker
+from bridge.outputs.worker import Worker
 from bridge.patch.channels import Patch
 from bridge.patch.loss import LossLooks
 from bridge.show.model import Output
@@ -70,7 +70,7 @@ class Line:
             overlays, changes_at = self._painter.paint(around.overrides, now)
             self.due_at = min(self.due_at, changes_at)
             around.on_due(self.due_at)
-        self.worker.submit(Frame(plan.program, channels, now, overlays))
+        self.worker.submit(plan.program, channels, now, overlays)
         for tap in around.taps:
             tap(self, now)
 
@@ -86,14 +86,14 @@ class Line:
 
     def showing(self) -> list[tuple[Output, bytes]]:
         """Each output with the levels of its latest frame; black before the first."""
-        written, program = self.worker.written, self.plan.program
-        if written is None or written.program is not program:
-            strings: Sequence[bytes] = program.encoder.black()
+        program, strings, wire = self.worker.written or (None, [], b"")
+        if program is not self.plan.program:
+            strings = self.plan.program.encoder.black()
         elif self.outputs[0].port.is_virtual:
-            strings = program.encoder.decode(written.wire)
-        else:
-            strings = written.strings
+            strings = program.encoder.decode(wire)
         return list(zip(self.outputs, strings, strict=True))
 
     def stop(self, black: bool, now: float) -> None:
-        self.worker.stop(Frame(self.plan.program, None, now) if black else None)
+        if black:
+            self.worker.submit(self.plan.program, None, now)
+        self.worker.stop()

@@ -122,7 +122,7 @@ class Node:
         self._lines_due_at = min(self._lines_due_at, due_at)
 
     def _next_due(self) -> float:
-        return min(self.inputs.receiver.next_due(), self._housekeeping_at, self._lines_due_at)
+        return self.inputs.receiver.next_due(self._housekeeping_at, self._lines_due_at)
 
     def _tick(self, now: float) -> None:
         self.inputs.receiver.tick(now)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from bridge.daemon.log import log
 from bridge.errors import UserError
+from bridge.scheduling import use_any_core
 
 _RETRY_S = 5.0
 
@@ -39,6 +40,7 @@ class Replays:
     def _play(self, path: Path, channels: int, stop: threading.Event) -> None:
         from bridge.recordings.reader import paced_frames
 
+        use_any_core()
         with contextlib.suppress(RuntimeError):  # the loop has closed
             while not stop.is_set():
                 try:

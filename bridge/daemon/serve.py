@@ -2,12 +2,13 @@
 
 import asyncio
 import contextlib
+import gc
 import resource
 import signal
 from collections.abc import AsyncIterator, Callable, Collection, Coroutine
 from pathlib import Path
 
-from bridge import __version__
+from bridge import __version__, scheduling
 from bridge.control.server import control_server
 from bridge.daemon import advice, systemd
 from bridge.daemon.line import Plan
@@ -19,6 +20,7 @@ from bridge.daemon.threads import in_thread
 from bridge.doctor.findings import box_findings
 from bridge.doctor.system import System
 from bridge.errors import UserError, reason
+from bridge.network.loop import run
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Show
@@ -34,7 +36,7 @@ def load_for_box(path: Path, node: str | None, virtual: bool) -> Show:
 
 
 class Daemon:
-    def __init__(self, load: Loader) -> None:
+    def __init__(self, load: Loader, real_time: bool) -> None:
         self.stopping = asyncio.Event()
         self._load = load
         self._one_reload = asyncio.Lock()
@@ -42,6 +44,8 @@ class Daemon:
         self._tasks: set[asyncio.Task[None]] = set()
         show = load()
         self._warnings = _warnings(show, own_ports=())
+        if real_time:
+            scheduling.put_frames_first()
         self.node = Node(show)
         self.page = Page(self.node)
 
@@ -98,9 +102,9 @@ class Daemon:
 
 
 @contextlib.asynccontextmanager
-async def running(load: Loader) -> AsyncIterator[Daemon]:
+async def running(load: Loader, real_time: bool = False) -> AsyncIterator[Daemon]:
     _allow_many_sockets()
-    daemon, loop = Daemon(load), asyncio.get_running_loop()
+    daemon, loop = Daemon(load, real_time), asyncio.get_running_loop()
     async with contextlib.AsyncExitStack() as stack:
         try:
             loop.add_signal_handler(signal.SIGTERM, daemon.stopping.set)
@@ -123,9 +127,13 @@ async def running(load: Loader) -> AsyncIterator[Daemon]:
     log.info("Stopped.")
 
 
-async def serve(load: Loader) -> None:
-    async with running(load) as daemon:
-        await daemon.stopping.wait()
+def serve(load: Loader) -> None:
+    async def until_stopped() -> None:
+        async with running(load, real_time=True) as daemon:
+            gc.freeze()  # or a full collection would go through every module, in the middle of some frame
+            await daemon.stopping.wait()
+
+    run(until_stopped())
 
 
 def _allow_many_sockets() -> None:

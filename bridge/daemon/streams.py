@@ -128,7 +128,7 @@ class _Tap:
             self._timer.cancel()
         self._changed.clear()
         self._has_begun = self._has_begun or any(
-            stream.takers for stream in self._node.inputs.receiver.streams()
+            stream.feeds for stream in self._node.inputs.receiver.streams()
         )
         has_room = self._writer.transport.get_write_buffer_size() < _MAX_UNSENT_BYTES
         if has_room and not self._writer.is_closing():

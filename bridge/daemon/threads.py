@@ -2,16 +2,13 @@
 
 import asyncio
 import concurrent.futures
-import sys
 import threading
 from collections.abc import Callable
 from typing import TypeVar
 
-T = TypeVar("T")
+from bridge.scheduling import use_any_core
 
-# The loop gives up the interpreter at each packet that it reads. Beside a busy thread it would then
-# wait 5 ms, Python's default, to get it back: over half a second for a frame of 128 universes.
-_SWITCH_INTERVAL_S = 20e-6
+T = TypeVar("T")
 
 
 async def in_thread(work: Callable[[], T]) -> T:
@@ -20,11 +17,11 @@ async def in_thread(work: Callable[[], T]) -> T:
     future.set_running_or_notify_cancel()
 
     def run() -> None:
+        use_any_core()
         try:
             future.set_result(work())
         except Exception as error:
             future.set_exception(error)
 
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     threading.Thread(target=run, daemon=True).start()
     return await asyncio.wrap_future(future)

@@ -5,65 +5,28 @@ import contextlib
 import errno
 import socket
 import struct
-import time
 from collections.abc import Callable
-from typing import Any
 
 import asyncio_dgram
 
 from bridge.errors import UserError, reason
+from bridge.network.draining import DrainingSocket, Receive
+from bridge.network.loop import DrainingLoop
 
 RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024
-_MAX_DATAGRAM_BYTES = 9216  # a jumbo frame
-_BURST_S = 0.004  # then the loop gets a turn, so that a flood cannot starve timers and commands
 
 # Python 3.11 has no names for these.
 _SO_RCVBUFFORCE, _SO_MEMINFO = 33, 55
 _MEMINFO_DROPS = struct.Struct("32xI")
 
-Receive = Callable[[bytes, str, float], bool]
-"""Takes a datagram, its sender and the time. True if it is to be answered instead."""
-
 Answer = Callable[["Endpoint", bytes, str], None]
-
-
-class _DrainingSocket(socket.socket):
-    """Reads a whole burst each time that asyncio asks for one datagram.
-
-    asyncio reads one datagram in each pass of its loop, and asyncio-dgram queues it for a task,
-    which costs ten times as much as the read. So levels are dealt with right here, and only the
-    datagrams that need an answer go on to asyncio-dgram's queue, which therefore stays short.
-    """
-
-    receive: Receive
-    after_burst: Callable[[], None]
-
-    def recvfrom(self, bufsize: int, flags: int = 0, /) -> tuple[bytes, Any]:
-        """Ends with BlockingIOError, as any empty socket does, unless it has a datagram to pass on."""
-        read, receive, clock = super().recvfrom, self.receive, time.monotonic
-        now = clock()
-        until = now + _BURST_S
-        try:
-            while now < until:
-                datagram, sender = read(_MAX_DATAGRAM_BYTES)
-                now = clock()
-                if receive(datagram, sender[0], now):
-                    return datagram, sender
-        except OSError:
-            raise
-        except Exception as error:
-            # Our own fault. Were it raised, asyncio would close the socket, and the box would be deaf for good.
-            asyncio.get_running_loop().call_exception_handler({"message": "in a packet", "exception": error})
-        finally:
-            self.after_burst()
-        raise BlockingIOError
 
 
 class Endpoint:
     def __init__(self, table: str, port: int, interface: str | None) -> None:
         """Binds the port. `table` is the protocol's table in the show file, for the error message."""
         self.interface = interface
-        self._socket = sock = _DrainingSocket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket = sock = DrainingSocket()
         self._task: asyncio.Task[None] | None = None
         self._stream: asyncio_dgram.aio.DatagramServer | None = None
         try:
@@ -78,14 +41,16 @@ class Endpoint:
             sock.close()
             raise UserError(_cannot_listen(table, port, interface, error)) from None
 
-    def start(self, receive: Receive, after_burst: Callable[[], None], answer: Answer) -> None:
-        self._socket.receive, self._socket.after_burst = receive, after_burst
+    def start(self, receive: Receive, after_batch: Callable[[], None], answer: Answer) -> None:
+        self._socket.receive, self._socket.after_batch = receive, after_batch
         self._task = asyncio.create_task(self._serve(answer))
 
     async def _serve(self, answer: Answer) -> None:
         stream = await asyncio_dgram.from_socket(self._socket)
         assert isinstance(stream, asyncio_dgram.aio.DatagramServer)
         self._stream = stream
+        if isinstance(loop := asyncio.get_running_loop(), DrainingLoop):
+            loop.drain_while_waiting(self._socket)
         with contextlib.closing(stream):
             while True:
                 # A send that has failed is reported here, and is no reason to stop listening.

@@ -69,8 +69,9 @@ class Driver:
         finally:
             self.writing_since = None
         # An SPI write returns when the frame is out, a serial one as soon as it is queued.
-        self._written_at = self._clock()
-        self.ready_at = max(self._written_at, began + len(wire) * encoder.byte_s) + encoder.rest_s
+        self._written_at = returned = self._clock()
+        sent = began + len(wire) * encoder.byte_s
+        self.ready_at = (sent if sent > returned else returned) + encoder.rest_s
         if self.fault:
             self.fault = None
             self.on_fault(None)

@@ -8,9 +8,11 @@ import numpy as np
 
 from bridge.colour.overlays import CLEAR, Overlay
 from bridge.colour.quantiser import Quantiser
-from bridge.colour.renderer import renderer_for
+from bridge.colour.renderer import Renderer, renderer_for
 from bridge.encoders import encoder_for
 from bridge.show.model import Output
+
+_DITHER_FRAME_S = 0.001  # faster would only cost CPU: the chips' own PWM cycle is about this long
 
 
 class Program:
@@ -18,24 +20,27 @@ class Program:
         self.outputs = outputs
         self.encoder = encoder_for(outputs)
         self.frame_s = self.encoder.frame_s()
-        self.is_dithering = False
+        self.repeat_s = (
+            self.encoder.repeat_s
+        )  # how long the latest strings may rest before they are made again
         bounds = pairwise([0, *accumulate(output.channels for output in outputs)])
         self._parts = [
             (renderer_for(output), slice(*share)) for output, share in zip(outputs, bounds, strict=True)
         ]
+        self._is_plain = len(outputs) == 1 and type(self._parts[0][0]) is Renderer
 
     def strings(self, channels: bytes | None, overlays: Sequence[Overlay] | None = None) -> list[bytes]:
         """The levels of each output. Without channels, black."""
-        self.is_dithering = False
         if channels is None:
             return self.encoder.black()
-        strings = []
-        for renderer, share in self._parts:
-            strings.append(renderer.render(channels[share]))
-            self.is_dithering |= renderer.is_dithering
+        if self._is_plain and not overlays:
+            return [channels]
+        strings = [renderer.render(channels[share]) for renderer, share in self._parts]
+        is_dithering = any(renderer.is_dithering for renderer, _ in self._parts)
         if overlays:
             strings = list(map(_overlaid, strings, overlays, self._limiters))
-            self.is_dithering &= any(overlay.min() == CLEAR for overlay in overlays)
+            is_dithering &= any(overlay.min() == CLEAR for overlay in overlays)
+        self.repeat_s = max(0.0, _DITHER_FRAME_S - self.frame_s) if is_dithering else self.encoder.repeat_s
         return strings
 
     @cached_property
@@ -43,17 +48,21 @@ class Program:
         return [Quantiser(output) for output in self.outputs]
 
     def last_wire(self, successor: "Program", strings: Sequence[bytes]) -> bytes | None:
-        """After a reload that has dropped pixels: the new picture at the old length, which turns them off."""
-
-        def wiring(output: Output) -> tuple[object, ...]:
-            return output.port, output.channel, output.chip, output.invert
-
-        new = {wiring(output): string for output, string in zip(successor.outputs, strings, strict=True)}
-        kept = [new.get(wiring(output), b"") for output in self.outputs]
-        padded = [
-            string.ljust(len(black), b"\0") for string, black in zip(kept, self.encoder.black(), strict=True)
-        ]
-        return self.encoder.encode(padded) if any(kept) and padded != kept else None
+        """For a reload that drops pixels: the new picture at the old length, which turns them off."""
+        new = {
+            output.channel: (output, string)
+            for output, string in zip(successor.outputs, strings, strict=True)
+        }
+        kept, drops_pixels = [], False
+        for output, black in zip(self.outputs, self.encoder.black(), strict=True):
+            other, string = new.get(output.channel, (output, b""))
+            drops_pixels |= len(string) < len(black)
+            kept.append(
+                string[: len(black)].ljust(len(black), b"\0")
+                if other.chip.channels == output.chip.channels
+                else black
+            )
+        return self.encoder.encode(kept) if drops_pixels else None
 
 
 def _overlaid(levels: bytes, overlay: Overlay, limiter: Quantiser) -> bytes:

@@ -1,37 +1,24 @@
 """One thread for each device. It holds one waiting frame, so a slow wire drops frames and never lags."""
 
-import contextlib
+import _thread
 import logging
-import os
 import threading
 import time
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from bridge.colour.overlays import Overlay
 from bridge.outputs.driver import Driver, Opener, open_device
 from bridge.outputs.program import Program
 from bridge.rate import Rate
+from bridge.scheduling import take_real_time_priority
 
-REAL_TIME_PRIORITY = 10  # below the kernel's interrupt threads, which carry our transfers
 STUCK_S = 2.0
-_DITHER_STEP_S = 0.001  # faster would only cost CPU: the chips' own PWM cycle is about this long
+_IDLE_S = 60.0
+_DELAY_FRAMES = 16
 
-
-class Frame(NamedTuple):
-    """It carries its program, so that a reload never pairs old channels with a new patch."""
-
-    program: Program
-    channels: bytes | None  # None is black
-    complete_at: float
-    overlays: Sequence[Overlay] | None = None
-
-
-class Written(NamedTuple):
-    program: Program
-    strings: Sequence[bytes]
-    wire: bytes
+# It carries its program, so that a reload never pairs old channels with a new patch.
+_Frame = tuple[Program, bytes | None, float, Sequence[Overlay] | None]
 
 
 class Clock:
@@ -39,36 +26,38 @@ class Clock:
 
     now = staticmethod(time.monotonic)
     sleep = staticmethod(time.sleep)
-
-    @staticmethod
-    def wait(signal: "threading.Lock", timeout_s: float) -> None:
-        signal.acquire(True, timeout_s)
+    wait = staticmethod(_thread.LockType.acquire)
 
 
 class Worker:
     def __init__(self, program: Program, clock: Clock | None = None, opener: Opener = open_device) -> None:
-        self._clock = clock or Clock()
-        self.driver = Driver(self._clock.now, opener)
+        clock = clock or Clock()
+        self._now, self._sleep, self._wait = clock.now, clock.sleep, clock.wait
+        self.driver = Driver(clock.now, opener)
+        self.driver.use(program.outputs[0])
         self.frames = 0
         self.replaced = 0
-        self.rate = Rate(self._clock.now())
+        self.rate = Rate(clock.now())
         self.delay_s = 0.0  # from a frame's last packet to the start of its transfer, smoothed
-        self.written: Written | None = None
+        self.written: tuple[Program, Sequence[bytes], bytes] | None = (
+            None  # with its strings, and its wire bytes
+        )
         self._program = program
-        self.driver.use(program.outputs[0])
-        self._waiting: deque[Frame] = deque(maxlen=1)
-        self._current: Frame | None = None
-        self._repeat_at = 0.0
+        self._waiting: deque[_Frame] = deque(maxlen=1)
+        self._current: _Frame | None = None
+        self._repeat_s = _IDLE_S
         self._stopping = False
         self._thread: threading.Thread | None = None
         # A bare lock, released to wake the thread: an Event or a Queue costs several times as much.
         self._signal = threading.Lock()
 
-    def submit(self, frame: Frame) -> None:
-        """Never waits."""
+    def submit(
+        self, program: Program, channels: bytes | None, now: float, overlays: Sequence[Overlay] | None = None
+    ) -> None:
+        """Never waits. Without channels, the frame is black."""
         if self._waiting:
             self.replaced += 1
-        self._waiting.append(frame)
+        self._waiting.append((program, channels, now, overlays))
         if self._signal.locked():
             self._signal.release()
 
@@ -77,10 +66,8 @@ class Worker:
         self._thread = threading.Thread(target=self._run, name=self._program.outputs[0].name, daemon=True)
         self._thread.start()
 
-    def stop(self, last: Frame | None) -> None:
-        """Ask the thread to end, after writing `last` if the device allows."""
-        if last:
-            self._waiting.append(last)
+    def stop(self) -> None:
+        """Ask the thread to end, after writing the waiting frame if the device allows."""
         self._stopping = True
         if self._signal.locked():
             self._signal.release()
@@ -105,13 +92,14 @@ class Worker:
             )
 
     def _run(self) -> None:
-        _take_real_time_priority()
+        take_real_time_priority()
         try:
             while not self._stopping:
                 self.step()
             if self._waiting and self.driver.device:
                 self.step()
-            self._sleep_until_ready()
+            # A serial frame is still on its way, and closing the port may reset the board.
+            self._sleep(max(0.0, self.driver.ready_at - self._now()))
         except Exception as error:
             if not self.driver.fault:
                 logging.getLogger("pixelbridge").exception("A worker has died.")
@@ -121,52 +109,43 @@ class Worker:
 
     def step(self) -> None:
         """Wait for one thing to be due, and do it."""
-        driver, clock = self.driver, self._clock
-        if driver.device and not self._waiting and not self._stopping:
-            timeout_s = self._repeat_at - clock.now() if self._current else 60.0
-            if timeout_s > 0:
-                clock.wait(self._signal, timeout_s)
-                if not self._waiting:
-                    return
-        # The frame is picked only once the wire is free, so that it is the newest.
-        self._sleep_until_ready()
-        is_new = bool(self._waiting)
-        if is_new:
-            self._current = self._waiting.pop()
-            if self._current.program is not self._program:
-                self._program = self._current.program
-                driver.use(self._program.outputs[0])
-        if driver.device is None:
-            driver.open()
-            self._repeat_at = 0.0
-        elif self._current:
-            self._write(self._current, is_new)
-
-    def _sleep_until_ready(self) -> None:
-        pause_s = self.driver.ready_at - self._clock.now()
+        driver, waiting = self.driver, self._waiting
+        if not waiting and driver.device and self._wait(self._signal, True, self._repeat_s) and not waiting:
+            return
+        pause_s = driver.ready_at - self._now()
         if pause_s > 0:
-            self._clock.sleep(pause_s)
+            self._sleep(pause_s)
+        # The frame is picked only once the wire is free, so that it is the newest.
+        newest = waiting.pop() if waiting else None
+        if newest:
+            self._current = newest
+            if newest[0] is not self._program:
+                self._change_program(newest)
+        if not driver.device:
+            driver.open()
+            self._repeat_s = 0.0 if self._current else _IDLE_S
+        elif self._current:
+            self._write(self._current, newest is not None)
 
-    def _write(self, frame: Frame, is_new: bool) -> None:
+    def _change_program(self, frame: _Frame) -> None:
+        """After a reload. Pixels that it has dropped are turned off first, with the settings that lit them."""
+        before, (program, channels, _, overlays) = self._program, frame
+        self._program = program
+        if self.driver.device and (wire := before.last_wire(program, program.strings(channels, overlays))):
+            self.driver.write(wire, before.encoder)
+            self._sleep(max(0.0, self.driver.ready_at - self._now()))
+        self.driver.use(program.outputs[0])
+
+    def _write(self, frame: _Frame, is_new: bool) -> None:
         program, channels, complete_at, overlays = frame
-        encoder, strings = program.encoder, program.strings(channels, overlays)
-        before = self.written.program if self.written else program
-        last_wire = before.last_wire(program, strings) if before is not program else None
-        wire = encoder.encode(strings)
-        began = (
-            self.driver.write(last_wire, before.encoder) if last_wire else self.driver.write(wire, encoder)
-        )
+        strings = program.strings(channels, overlays)
+        wire = program.encoder.encode(strings)
+        began = self.driver.write(wire, program.encoder)
         if began is None:
-            self._repeat_at = 0.0
+            self._repeat_s = 0.0
             return
         self.frames += 1
-        self.written = Written(program, strings, wire)
-        self._repeat_at = began + (_DITHER_STEP_S if program.is_dithering or last_wire else encoder.repeat_s)
+        self.written = program, strings, wire
+        self._repeat_s = program.repeat_s
         if is_new:
-            self.delay_s += (began - complete_at - self.delay_s) / min(self.frames, 16)
-
-
-def _take_real_time_priority() -> None:
-    """Where it is allowed. A busy box then cannot delay a frame."""
-    with contextlib.suppress(OSError):
-        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(REAL_TIME_PRIORITY))
+            self.delay_s += (began - complete_at - self.delay_s) / (_DELAY_FRAMES if self.delay_s else 1)

@@ -4,7 +4,7 @@ from bridge.protocols import artnet
 from bridge.protocols.artnet import SEQUENCE_AT, SLOTS_AT
 from bridge.protocols.drops import Drop
 from bridge.show.schema import ArtNetKeys
-from bridge.universes.intake import ECHO_S, LATE_STEPS, Intake
+from bridge.universes.intake import ECHO_S, LATE_STEPS, NO_STREAMS, Intake
 from bridge.universes.receiver import Receiver
 from bridge.universes.stream import LIVE, Source, Stream
 from bridge.universes.sync import ARTSYNC_LOSS_S, SyncGroup
@@ -12,6 +12,7 @@ from bridge.universes.universe import Universe
 from bridge.universes.unpatched import Unpatched
 
 _FORGETS_SEQUENCE_S = 1.0
+_TAIL, _SLOTS = slice(SEQUENCE_AT + 1, SLOTS_AT), slice(SLOTS_AT, None)
 
 
 class ArtNetIntake(Intake):
@@ -24,20 +25,24 @@ class ArtNetIntake(Intake):
 
     def configure(self, settings: ArtNetKeys) -> None:
         self._settings = settings
-        self._familiar.clear()
+        self._forget_all()
 
     def receive(self, datagram: bytes, address: str, now: float) -> bool:
         self.packets += 1
-        fingerprint = (address, datagram[SEQUENCE_AT + 1 : SLOTS_AT], len(datagram))
-        stream = self._familiar.get(fingerprint)
-        if stream is not None and stream.state is LIVE and datagram.startswith(stream.head):
-            self._levels(stream, datagram[SEQUENCE_AT], datagram[SLOTS_AT:], now)
+        stream = self._familiar.get(address, NO_STREAMS).get(datagram[_TAIL])
+        if (
+            stream
+            and stream.state is LIVE
+            and len(datagram) == stream.size
+            and datagram.startswith(stream.head)
+        ):
+            self._levels(stream, datagram[SEQUENCE_AT], datagram[_SLOTS], now)
             return False
         packet = artnet.parse(datagram)
         if isinstance(packet, artnet.Dmx):
             stream = self._dmx(packet, address, now)
             if stream and len(datagram) == SLOTS_AT + packet.length:
-                self._remember(fingerprint, datagram[:SEQUENCE_AT], stream)
+                self._remember(stream, datagram, SEQUENCE_AT, SLOTS_AT)
         elif isinstance(packet, artnet.Sync):
             self._sync(address, now)
         elif isinstance(packet, Drop):
@@ -61,8 +66,8 @@ class ArtNetIntake(Intake):
             self.drop(drop, stream.source.address)
             return
         stream.sequence, self._previous = sequence, stream
-        universe = self._receiver.universes[stream.universe]
-        if stream.sync is None or universe.sole is not stream:
+        if stream.sync is None or not stream.is_sole:
+            universe = self._receiver.universes[stream.universe]
             self._receiver.join_sync(stream, self._sync_group(universe, stream.source.address))
         self._receiver.deliver(stream, levels, now)
 

@@ -63,14 +63,14 @@ class Assembler:
     def show(self, batch: Batch, now: float) -> None:
         """Take in one sender's frame, and pass the result on."""
         self._shown.update(batch)
-        universes, levels = self.universes, self.levels
+        levels = self.levels
         changed = False
         for stream, slots in batch.items():
-            universe = universes[stream.universe]
-            if universe.sole is stream:
+            if stream.is_sole:
                 levels[stream.universe] = slots.ljust(SLOTS, b"\0")
                 changed = True
             else:
+                universe = self.universes[stream.universe]
                 universe.heard_from(stream)
                 changed |= self._remix(universe, slots)
         if self.lost_at:
@@ -106,7 +106,7 @@ class Assembler:
 
     def adopt(self, unfinished: Batch, now: float) -> None:
         """Take over the streams that were running before a reload."""
-        streams = [s for universe in self.universes.values() for s in universe.streams.values() if s.takers]
+        streams = [s for universe in self.universes.values() for s in universe.streams.values() if s.feeds]
         for stream in streams:
             self.attach(stream)
             self.feed_of(stream).rhythm.first_heard = None

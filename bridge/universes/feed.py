@@ -14,6 +14,7 @@ class Feed:
     def __init__(self, show: Callable[[Batch, float], None], gathering: set["Feed"]) -> None:
         self._show = show
         self._gathering = gathering  # the feeds with an incomplete frame, which the receiver watches
+        self.alone = (self,)  # shared by its streams, which saves each packet a cache miss
         self.streams: set[Stream] = set()
         self.rhythm = Rhythm()
         self.waiting: Batch = {}
@@ -27,7 +28,7 @@ class Feed:
         """Runs for every packet."""
         cycle = self._cycle
         if stream in cycle:
-            self.rhythm.learn(cycle, stream, len(self._live), now)
+            self.rhythm.learn(cycle, self._last_at, stream, len(self._live), now)
             cycle.clear()
         cycle[stream] = self._last_at = now
         waiting = self.waiting

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from bridge.protocols.drops import Drop
 from bridge.universes.receiver import Receiver
-from bridge.universes.stream import Fingerprint, Source, Stream
+from bridge.universes.stream import Source, Stream
 from bridge.universes.universe import MAX_SOURCES, Universe
 from bridge.universes.unpatched import Unpatched
 
@@ -13,6 +13,7 @@ LATE_STEPS = range(
     256 - 19, 256
 )  # sequence steps back of 1 to 19; a larger one is a sender that has restarted
 ECHO_S = 0.002  # the same packet, heard on a second interface
+NO_STREAMS: dict[bytes, Stream] = {}
 
 
 class Intake:
@@ -26,7 +27,9 @@ class Intake:
         self._unpatched = unpatched
         # A steady sender repeats its header byte for byte, but for the sequence number. A header that
         # has passed every check once is known again by a look-up, which costs far less than a parse.
-        self._familiar: dict[Fingerprint, Stream] = {}
+        self._familiar: dict[str, dict[bytes, Stream]] = {}  # by sender, and by the header's tail
+        self._remembered = 0
+        self._head = b"?"  # the latest, which a sender's streams then share
 
     def receive(self, datagram: bytes, address: str, now: float) -> bool:
         """Act on a packet. True if it is one for discovery instead."""
@@ -37,14 +40,26 @@ class Intake:
         if self.drops[drop] == 1:
             self.on_first_drop(drop, address)
 
-    def _remember(self, fingerprint: Fingerprint, head: bytes, stream: Stream) -> None:
+    def _remember(self, stream: Stream, datagram: bytes, sequence_at: int, slots_at: int) -> None:
         """Only a stream's latest header is kept, since its priority and its sync come from that one."""
-        if len(self._familiar) > MAX_SOURCES * len(self._receiver.universes):
-            self._familiar.clear()  # of streams that have ended
-        if self._familiar.get(stream.fingerprint) is stream:
-            del self._familiar[stream.fingerprint]
-        stream.fingerprint, stream.head = fingerprint, head
-        self._familiar[fingerprint] = stream
+        self._remembered += 1
+        if self._remembered > 2 * MAX_SOURCES * len(self._receiver.universes):
+            self._forget_all()  # and with them, the streams that have ended
+        by_tail = self._familiar.setdefault(stream.source.address, {})
+        if by_tail.get(stream.tail) is stream:
+            del by_tail[stream.tail]
+        if not datagram.startswith(self._head):
+            self._head = datagram[:sequence_at]
+        stream.head, stream.tail, stream.size = (
+            self._head,
+            datagram[sequence_at + 1 : slots_at],
+            len(datagram),
+        )
+        by_tail[stream.tail] = stream
+
+    def _forget_all(self) -> None:
+        self._familiar.clear()
+        self._remembered = 0
 
     def _universe(self, number: int, wire_number: int, address: str, now: float) -> Universe | None:
         universes = self._receiver.universes

@@ -66,7 +66,7 @@ class Receiver:
         for assembler in fresh:
             assembler.adopt(unfinished, now)
         for stream in self.streams():
-            if stream.takers:
+            if stream.feeds:
                 self._connect(stream)
 
     def _assembler(self, numbers: list[int], now: float) -> Assembler:
@@ -95,8 +95,8 @@ class Receiver:
         if sync is not None and sync.holds:
             sync.held[stream] = levels
         else:
-            for take in stream.takers:
-                take(stream, levels, now)
+            for feed in stream.feeds:
+                feed.take(stream, levels, now)
 
     def deliver_frame(
         self, source: Source, levels: Mapping[int, bytes], priority: int, loss_s: float, now: float
@@ -126,7 +126,7 @@ class Receiver:
     def remove(self, stream: Stream, now: float, why: str = "stopped") -> None:
         """End a stream at once. The others take over, or the universe is lost."""
         universe = self.universes[stream.universe]
-        for assembler in self._readers[stream.universe] if stream.takers else ():
+        for assembler in self._readers[stream.universe] if stream.feeds else ():
             assembler.release(stream, now)
         self._forget(universe, stream, now, why)
         if not universe.in_state(State.LIVE):
@@ -137,7 +137,7 @@ class Receiver:
         universe.remove(stream)
         self.join_sync(stream, None)
         stream.state = State.RETIRED
-        if not stream.takers:
+        if not stream.feeds:
             return
         for assembler in self._readers[stream.universe]:
             assembler.detach(stream, now)
@@ -161,7 +161,8 @@ class Receiver:
                 self._on_source(stream, "started")
 
     def _connect(self, stream: Stream) -> None:
-        stream.takers = [reader.feed_of(stream).take for reader in self._readers[stream.universe]]
+        feeds = tuple(reader.feed_of(stream) for reader in self._readers[stream.universe])
+        stream.feeds = feeds[0].alone if len(feeds) == 1 else feeds
 
     def _note_remixes(self, stream: Stream) -> None:
         self._remix_at = min(self._remix_at, *(reader.remix_at for reader in self._readers[stream.universe]))
@@ -198,9 +199,9 @@ class Receiver:
         for assembler, share in shares.items():
             assembler.show(share, now)
 
-    def next_due(self) -> float:
-        """When `tick` has something to do."""
-        due = min(self._sweep_at, self._remix_at)
+    def next_due(self, *others: float) -> float:
+        """When `tick` has something to do, or the earliest of these other times."""
+        due = min(self._sweep_at, self._remix_at, *others)
         for feed in self._gathering:
             due = min(due, feed.deadline())
         return due

@@ -23,6 +23,29 @@ _PAUSE_S = 0.25  # a longer rest counts as part of a rhythm only when it comes t
 _CLEARLY = 1.3  # how much longer than the others a gap must be to mark the end of a frame
 _TRUST = 3  # cycles
 _MAX_SCORE = 16
+_FORGETTING = (
+    0.97  # a cycle's share of the longest spacing seen, since a changing order shows it only now and then
+)
+_SELF_HEALING_REST_S = (
+    LONE_WAIT_S + _BURST_S
+)  # after a longer rest, waiting in vain has put the count back in step
+
+
+class _Ballot:
+    """A single stall looks like the end of a frame too, so a stream wins only by several votes in a row."""
+
+    def __init__(self) -> None:
+        self.winner: Stream | None = None
+        self._candidate: Stream | None = None
+        self._votes = 0
+
+    def vote(self, stream: Stream) -> bool:
+        """True if this stream is the winner."""
+        self._votes = self._votes + 1 if stream is self._candidate else 1
+        self._candidate = stream
+        if self._votes >= _TRUST:
+            self.winner = stream
+        return stream is self.winner
 
 
 class Rhythm:
@@ -35,10 +58,8 @@ class Rhythm:
         self._whole_cycles = 0
         self._broken_cycles = 0
         self._same_order = 0  # rises while the order stays the same, and falls fast when it does not
-        self._believed: Stream | None = None
-        self._believed_by_timing = False
-        self._candidate: Stream | None = None
-        self._votes = 0
+        self._after_pause = _Ballot()
+        self._believed = _Ballot()
 
     def patience_s(self, gathered: int) -> float:
         """How long after its latest universe an incomplete frame is shown."""
@@ -50,31 +71,60 @@ class Rhythm:
             patience_s = min(patience_s, 0.3 * self._spacing_s + 0.7 * self._rest_s)
         return max(patience_s, LONE_WAIT_S)
 
-    def learn(self, cycle: dict[Stream, float], repeated: Stream, live: int, now: float) -> None:
+    def learn(
+        self, cycle: dict[Stream, float], last_at: float, repeated: Stream, live: int, now: float
+    ) -> None:
         """`cycle` holds each stream's time of arrival, in order; `repeated` has just come again."""
-        times = [*cycle.values(), now]
-        if len(cycle) < max(live, 2):
-            self._learn_from_broken(now - times[-2])
+        rest_s = now - last_at
+        if len(cycle) < live or live < 2:
+            self._learn_from_broken(rest_s)
             return
         self._whole_cycles += 1
         self._broken_cycles = 0
-        rest_s = now - times[-2]
-        if times[-2] - times[0] < _BURST_S and rest_s > LONE_WAIT_S + _BURST_S:
-            self._spacing_s, self.opener = self._spacing_s / 2, None
-            self._learn_rest(rest_s)
-            return
-        gaps = [later - earlier for earlier, later in pairwise(times)]
-        spacing_s, rest_s = sorted(gaps)[-2:]
+        if rest_s > _SELF_HEALING_REST_S and last_at - next(iter(cycle.values())) < _BURST_S:
+            self._spacing_s *= _FORGETTING
+            self.opener = None
+        else:
+            gaps = [later - earlier for earlier, later in pairwise([*cycle.values(), now])]
+            rest_s = self._learn_spread([*cycle, repeated], gaps)
+        # The shorter of two, as losing a frame's first packet makes one rest look longer.
+        self._rest_s = rest_s if rest_s < self._last_rest_s else self._last_rest_s
+        self._last_rest_s = rest_s
+
+    def _learn_spread(self, order: list[Stream], gaps: list[float]) -> float:
+        """`gaps` lie between the streams of `order`. Returns the one that is the rest between two frames."""
+        same = order[0] is order[-1]
+        self._same_order = max(-_MAX_SCORE, min(_MAX_SCORE, self._same_order + (1 if same else -4)))
+        second_s, longest_s = sorted(gaps)[-2:]
+        rest_at = gaps.index(longest_s)
+        after_pause = self._after_pause.winner  # what it showed last holds while the pauses are all alike
+        if longest_s > second_s * _CLEARLY + _BURST_S / 2:
+            self._after_pause.vote(after_pause := order[rest_at + 1])
+        likeliest = self._likeliest_opener(order[1:], after_pause)
+        if same and self._believed.vote(likeliest) and self._same_order >= _TRUST:
+            rest_at = order.index(likeliest, 1) - 1
+        rest_s = gaps.pop(rest_at)
+        spacing_s = max(gaps)
         is_streaming = rest_s < _PAUSE_S or math.isclose(rest_s, self._last_rest_s, rel_tol=0.1)
         if spacing_s > _MAX_SPACING_S or not is_streaming:
             spacing_s = min(spacing_s, LONE_WAIT_S / 2)
-        self._spacing_s = max(spacing_s, 0.8 * self._spacing_s)
-        self._learn_rest(rest_s)
-        self._learn_opener([*cycle, repeated], gaps, rest_s > spacing_s * _CLEARLY + _BURST_S / 2)
+        self._spacing_s = max(spacing_s, self._spacing_s * _FORGETTING)
+        heals_itself = min(rest_s, self._last_rest_s) > max(spacing_s * _CLEARLY**2, _SELF_HEALING_REST_S)
+        self.opener = None if heals_itself or self._same_order < _TRUST else self._believed.winner
+        return rest_s
 
-    def _learn_rest(self, rest_s: float) -> None:
-        # The shorter of two, as losing a frame's first packet makes one rest look longer.
-        self._rest_s, self._last_rest_s = min(rest_s, self._last_rest_s), rest_s
+    def _likeliest_opener(self, order: list[Stream], after_pause: Stream | None) -> Stream:
+        """No one sign is sure. The longest pause, say, may be where the sender sends other lines' universes."""
+        weights = dict.fromkeys(order, 0.0)
+        for stream, weight in (
+            (after_pause, 3.0),
+            (_first_of_new_number(order), 2.0),
+            (self.first_heard, 1.5),
+            (min(order, key=lambda stream: stream.universe), 1.2),
+        ):
+            if stream in weights:
+                weights[stream] += weight
+        return max(order, key=weights.__getitem__)
 
     def _learn_from_broken(self, pause_s: float) -> None:
         """One broken cycle is a lost packet. More mean that the sender skips unchanged universes."""
@@ -82,24 +132,6 @@ class Rhythm:
         self._broken_cycles += 1
         if self._broken_cycles > 2 or pause_s > _MAX_SPACING_S * 2:
             self._spacing_s, self._same_order, self.opener = 0.0, 0, None
-
-    def _learn_opener(self, order: list[Stream], gaps: list[float], has_rest: bool) -> None:
-        same = order[0] is order[-1]
-        self._same_order = max(-_MAX_SCORE, min(_MAX_SCORE, self._same_order + (1 if same else -4)))
-        if has_rest:
-            self._vote(order[gaps.index(max(gaps)) + 1], by_timing=True)
-        elif same and not self._believed_by_timing:
-            lowest = min(order, key=lambda stream: stream.universe)
-            self._vote(_first_of_new_number(order[1:]) or self.first_heard or lowest, by_timing=False)
-        needed = self._rest_s < self.patience_s(1) * _CLEARLY
-        self.opener = self._believed if needed and self._same_order >= _TRUST else None
-
-    def _vote(self, stream: Stream, by_timing: bool) -> None:
-        """A single stall looks like the end of a frame too, so a belief takes several cycles in a row."""
-        self._votes = self._votes + 1 if stream is self._candidate else 1
-        self._candidate = stream
-        if self._votes >= _TRUST:
-            self._believed, self._believed_by_timing = stream, by_timing
 
 
 def _first_of_new_number(order: list[Stream]) -> Stream | None:

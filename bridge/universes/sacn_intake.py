@@ -6,13 +6,15 @@ from bridge.protocols import e131
 from bridge.protocols.drops import Drop
 from bridge.protocols.e131 import SEQUENCE_AT, SLOTS_AT
 from bridge.show.schema import SacnKeys
-from bridge.universes.intake import ECHO_S, LATE_STEPS, Intake
+from bridge.universes.intake import ECHO_S, LATE_STEPS, NO_STREAMS, Intake
 from bridge.universes.receiver import Receiver
 from bridge.universes.stream import LIVE, Source, State, Stream
 from bridge.universes.sync import SACN_SYNC_LOSS_S, SyncGroup
 from bridge.universes.unpatched import Unpatched
 
 _CLAMPED_PRIORITIES = bytes(min(value, e131.MAX_PRIORITY) for value in range(256))
+_FIRST_LATE_STEP = LATE_STEPS.start
+_TAIL, _SLOTS = slice(SEQUENCE_AT + 1, SLOTS_AT), slice(SLOTS_AT, None)
 
 
 class SacnIntake(Intake):
@@ -25,7 +27,7 @@ class SacnIntake(Intake):
 
     def configure(self, settings: SacnKeys) -> None:
         self._settings = settings
-        self._familiar.clear()
+        self._forget_all()
 
     def sync_addresses(self) -> set[int]:
         """The groups to join besides the patch's: LedFx and FPP multicast the sync even for unicast data."""
@@ -33,18 +35,23 @@ class SacnIntake(Intake):
 
     def receive(self, datagram: bytes, address: str, now: float) -> bool:
         self.packets += 1
-        fingerprint = (address, datagram[SEQUENCE_AT + 1 : SLOTS_AT], len(datagram))
-        stream = self._familiar.get(fingerprint)
-        if stream is not None and stream.state is LIVE and datagram.startswith(stream.head):
+        stream = self._familiar.get(address, NO_STREAMS).get(datagram[_TAIL])
+        if (
+            stream
+            and stream.state is LIVE
+            and len(datagram) == stream.size
+            and datagram.startswith(stream.head)
+        ):
             sequence = datagram[SEQUENCE_AT]
-            if 0 < (sequence - stream.sequence) % 256 < LATE_STEPS.start:
+            if 0 < (sequence - stream.sequence) % 256 < _FIRST_LATE_STEP:
                 stream.sequence = sequence
-                self._receiver.deliver(stream, datagram[SLOTS_AT : SLOTS_AT + len(stream.levels)], now)
+                self._receiver.deliver(stream, datagram[_SLOTS], now)
                 return False
         packet = e131.parse(datagram)
         if isinstance(packet, e131.Data):
-            if stream := self._data(packet, address, now):
-                self._remember(fingerprint, datagram[:SEQUENCE_AT], stream)
+            stream = self._data(packet, address, now)
+            if stream and len(datagram) == SLOTS_AT + len(packet.slots):
+                self._remember(stream, datagram, SEQUENCE_AT, SLOTS_AT)
         elif isinstance(packet, e131.Sync):
             self._sync(packet, address, now)
         else:

@@ -1,12 +1,13 @@
 """What one source sends to one universe."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
 from enum import Enum
 from typing import TYPE_CHECKING, NamedTuple
 
 from bridge.rate import Rate
 
 if TYPE_CHECKING:
+    from bridge.universes.feed import Feed
     from bridge.universes.sync import SyncGroup
 
 
@@ -27,29 +28,29 @@ class State(Enum):
 
 LIVE = State.LIVE  # for the code that runs on every packet: an Enum's attributes are slow
 
-Fingerprint = tuple[str, bytes, int]
-"""A packet's sender, its header after the sequence number, and its length."""
 
-Taker = Callable[["Stream", bytes, float], None]
-
-
+@dataclass(eq=False, slots=True)
 class Stream:
-    def __init__(self, source: Source, universe: int, lane: int, now: float) -> None:
-        self.source = source
-        self.universe = universe
-        self.lane = lane  # tells apart the streams that one host sends to one universe
-        self.state = State.NEW
-        self.name = ""
-        self.priority = 0
-        self.loss_s = 0.0
-        self.heard_at = now
-        self.sequence = 0
-        self.head = b""  # its latest header, up to the sequence number
-        self.fingerprint: Fingerprint = ("", b"", 0)
-        self.levels = b""  # the latest, which may still be waiting for the rest of their frame
-        self.slot_priorities: bytes | None = None
-        self.slot_priorities_at = now
-        self.sync: SyncGroup | None = None
-        self.takers: list[Taker] = []  # one for each line that reads this universe
-        self.packets = 0
-        self.rate = Rate(now)
+    """Slots keep it in one piece of memory. After the pause between two frames, each piece is a cache miss."""
+
+    source: Source
+    universe: int
+    lane: int  # tells apart the streams that one host sends to one universe
+    heard_at: float
+    rate: Rate
+    state: State = State.NEW
+    is_sole: bool = False  # the usual case: there is nothing to merge it with
+    sequence: int = 0
+    packets: int = 0
+    levels: bytes = b""  # the latest, which may still be waiting for the rest of their frame
+    sync: "SyncGroup | None" = None
+    feeds: "tuple[Feed, ...]" = ()  # one for each line that reads this universe
+    # Its latest packet: the header before and after the sequence number, and the length.
+    head: bytes = b""
+    tail: bytes = b""
+    size: int = 0
+    name: str = ""
+    priority: int = 0
+    loss_s: float = 0.0
+    slot_priorities: bytes | None = None
+    slot_priorities_at: float = 0.0

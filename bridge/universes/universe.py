@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from itertools import count
 
+from bridge.rate import Rate
 from bridge.universes.merge import Offer, merge, winning
 from bridge.universes.stream import Source, State, Stream
 
@@ -15,7 +16,6 @@ class Universe:
         self.ltp = False
         self.was_heard = False
         self.streams: dict[Source, Stream] = {}  # in the order in which they last sent a frame
-        self.sole: Stream | None = None  # the usual case, which needs no merge
 
     def add(self, source: Source, now: float) -> Stream | None:
         """None when full: the established sources keep the string."""
@@ -23,7 +23,7 @@ class Universe:
             return None
         taken = {stream.lane for other, stream in self.streams.items() if other[:2] == source[:2]}
         lane = next(lane for lane in count() if lane not in taken)
-        self.streams[source] = Stream(source, self.number, lane, now)
+        self.streams[source] = Stream(source, self.number, lane, now, Rate(now))
         self.review()
         return self.streams[source]
 
@@ -33,8 +33,8 @@ class Universe:
 
     def review(self) -> None:
         """To be called when a stream gains or loses its per-address priorities."""
-        streams = list(self.streams.values())
-        self.sole = streams[0] if len(streams) == 1 and streams[0].slot_priorities is None else None
+        for stream in self.streams.values():
+            stream.is_sole = len(self.streams) == 1 and stream.slot_priorities is None
 
     def in_state(self, *states: State) -> list[Stream]:
         return [stream for stream in self.streams.values() if stream.state in states]
@@ -65,7 +65,7 @@ class Universe:
 
     def winners(self) -> list[Stream]:
         streams = self.in_state(State.LIVE, State.SILENT)
-        if self.sole:
+        if streams and streams[0].is_sole:
             return streams
         wins = winning([Offer(s.levels, s.priority, s.slot_priorities) for s in streams], self.ltp)
         return [stream for stream, won in zip(streams, wins, strict=True) if won]

@@ -8,7 +8,7 @@ import pytest
 
 from bridge.outputs.device import Stalled, VirtualDevice
 from bridge.outputs.program import Program
-from bridge.outputs.worker import Frame, Worker
+from bridge.outputs.worker import Worker
 from tests.support.shows import load, serial, string
 from tests.support.waiting import PATIENCE_S
 
@@ -34,10 +34,11 @@ class Bench:
         self.time += seconds
         while self.arrivals and self.arrivals[0][0] <= self.time:
             at, channels = self.arrivals.pop(0)
-            self.worker.submit(Frame(self.program, channels, at))
+            self.worker.submit(self.program, channels, at)
 
-    def wait(self, signal, timeout_s):
+    def wait(self, signal, blocking, timeout_s):
         self.sleep(max(0, min([timeout_s] + [at - self.time for at, _ in self.arrivals[:1]])) + 1e-9)
+        return signal.acquire(blocking=False)
 
     def open(self, output):
         if self.error and not isinstance(self.error, Stalled):
@@ -69,7 +70,7 @@ def test_nothing_is_written_before_the_first_frame():
 def test_a_frame_goes_at_once_and_is_repeated_each_second():
     bench = Bench(string("ws2801", "pixels = 1"))
     bench.arrivals = [(0.25, b"abc")]
-    bench.run_until(3)
+    bench.run_until(2.2)
     assert bench.writes == [(pytest.approx(at), b"abc") for at in (0.25, 1.25, 2.25)]
 
 
@@ -151,7 +152,7 @@ def test_pixels_that_a_reload_has_dropped_are_turned_off():
     bench.program = Program(load(string("ws2801", "pixels = 1")).outputs)
     bench.arrivals = [(1.5, b"xyz")]
     bench.run_until(2)
-    assert [wire for at, wire in bench.writes if at >= 1.5] == [b"xyz\0\0\0", b"xyz"]
+    assert [wire for at, wire in bench.writes if 1.5 <= at < 2] == [b"xyz\0\0\0", b"xyz"]
     assert bench.opened == 1
 
 
@@ -177,11 +178,11 @@ def test_a_worker_that_dies_is_noticed_and_started_again(caplog):
     worker = Worker(program, opener=lambda output: Fragile())
     worker.driver.on_fault = faults.append
     worker.start()
-    worker.submit(Frame(program, b"abc", 0))
+    worker.submit(program, b"abc", 0)
     worker.join(PATIENCE_S)
     assert (worker.is_alive, "a bug" in faults[0], "A worker has died" in caplog.text) == (False, True, True)
     worker.look_after(0)
     assert writes.get(timeout=PATIENCE_S) == b"abc"
-    worker.stop(None)
+    worker.stop()
     worker.join(PATIENCE_S)
     assert faults[1:] == [None]

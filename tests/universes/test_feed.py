@@ -165,3 +165,26 @@ def test_lines_that_share_a_universe_each_go_when_they_are_complete():
     assert (len(desk.shown[0]), len(desk.shown[1])) == (1, 0)
     desk.sacn(3, b"c")
     assert desk.shown[1][0].firsts == tuple(b"bc")
+
+
+def test_a_line_whose_universes_lie_far_apart_in_the_senders_order():
+    desk = Desk([1, 4], [2, 3])
+    stream(desk, range(1, 60), spacing_s=0.005)
+    assert mixed(desk, after=5) == []
+    assert whole(desk) >= set(range(5, 60))
+
+
+@pytest.mark.parametrize("numbered", [True, False])
+def test_a_sender_may_change_its_order(numbered):
+    desk = Desk([1, 2, 3, 4])
+    for first, order in [(1, (1, 2, 3, 4)), (30, (4, 3, 2, 1)), (60, (3, 1, 4, 2))]:
+        stream(desk, range(first, first + 29), order, 0.003, numbered=numbered)
+    assert mixed(desk) == []
+
+
+def test_counters_that_are_one_apart_do_not_outweigh_the_pause():
+    desk = Desk([1, 2])
+    desk.sacn(2, b"\0"), desk.wait(0.1)
+    for level in range(1, 40):
+        desk.sacn(1, bytes([level])), desk.wait(0.003), desk.sacn(2, bytes([level])), desk.wait(0.022)
+    assert mixed(desk, after=1) == []

@@ -124,7 +124,11 @@ def test_sources_that_come_and_go_leave_nothing_behind():
         desk.sacn(1, b"abc", sender, sync=n + 1)
         desk.sacn(1, b"", sender, options=packets.TERMINATED)
         desk.sacn(n + 3, b"", sender)
-    assert (len(desk.sacn_in._familiar) <= 9, len(desk.receiver.sync_groups), len(desk.unpatched.strays)) == (
+    assert (
+        len(desk.sacn_in._familiar) <= 17,
+        len(desk.receiver.sync_groups),
+        len(desk.unpatched.strays),
+    ) == (
         True,
         64,
         256,

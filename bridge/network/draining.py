@@ -1,0 +1,61 @@
+"""A socket that reads whole bursts.
+
+asyncio reads one datagram in each pass of its loop, and asyncio-dgram queues it for a task, which
+costs ten times as much as the read. So levels are dealt with right here, and only the datagrams
+that need an answer go on to asyncio-dgram, whose unbounded queue therefore stays short.
+"""
+
+import asyncio
+import socket
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from bridge.network.batch import BATCH_DATAGRAMS, Batch
+from bridge.scheduling import give_way
+
+Receive = Callable[[bytes, str, float], bool]
+"""Takes a datagram, its sender and the time. True if it is to be answered instead."""
+
+
+class DrainingSocket(socket.socket):
+    def __init__(self) -> None:
+        super().__init__(socket.AF_INET, socket.SOCK_DGRAM)
+        self.setblocking(False)
+        self.receive: Receive = lambda datagram, address, now: False
+        self.after_batch: Callable[[], None] = lambda: None
+        self.kept: deque[tuple[bytes, str]] = deque()  # for `recvfrom`
+        self._batch = Batch(self.fileno())
+
+    def drain(self) -> None:
+        """One batch. The loop calls again while there is more, so a flood cannot starve its timers."""
+        batch, receive = self._batch, self.receive
+        count = batch.read()
+        now, data, starts, lengths, hosts = (
+            time.monotonic(),
+            batch.data,
+            batch.starts,
+            batch.lengths,
+            batch.hosts,
+        )
+        try:
+            for n in range(count):
+                datagram, address = data[starts[n] : starts[n] + lengths[n]], batch.names[hosts[n]]
+                if receive(datagram, address, now):
+                    self.kept.append((datagram, address))
+        except Exception as error:
+            # Our own fault, which must neither end the loop nor leave the box deaf.
+            asyncio.get_running_loop().call_exception_handler({"message": "in a packet", "exception": error})
+        self.after_batch()
+        if count == BATCH_DATAGRAMS:
+            give_way()  # the frames that are whole need not wait for the rest of a long burst
+
+    def recvfrom(self, bufsize: int, flags: int = 0, /) -> tuple[bytes, Any]:
+        """What asyncio calls for one datagram. The sender's port is left out: Art-Net answers to its own."""
+        if not self.kept:
+            self.drain()
+        if not self.kept:
+            raise BlockingIOError
+        datagram, address = self.kept.popleft()
+        return datagram, (address, 0)
