@@ -1,11 +1,18 @@
-"""How fast a counter rises."""
+"""Things that are measured once a second."""
 
 _ENOUGH = 10  # events, for a first figure before a whole window has passed
 _SHORTEST_S, _WINDOW_S = 0.1, 0.9
 _LONGEST_GAP_S = 4.5  # a still Art-Net scene may come only every 4 s
 
 
+def next_second(now: float) -> float:
+    """Work that is done once a second is done on the second, so that all of it shares one wake-up."""
+    return now // 1 + 1
+
+
 class Rate:
+    """How fast a counter rises."""
+
     def __init__(self, now: float) -> None:
         self.hz = 0.0
         self._total, self._since = 0, now

@@ -40,6 +40,10 @@ def take_real_time_priority() -> bool:
     return True
 
 
+def has_real_time_priority() -> bool:
+    return os.sched_getparam(0).sched_priority > 0
+
+
 def use_any_core() -> None:
     """For a thread that the loop has started for slow work."""
     with contextlib.suppress(OSError):

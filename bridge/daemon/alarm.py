@@ -13,24 +13,27 @@ class Alarm:
         self._handle: asyncio.TimerHandle | None = None
         self._due = math.inf
 
-    def update(self) -> None:
-        """To be called after anything that may have changed what is due."""
-        due = self._next_due()
-        if due != self._due:
+    def no_later_than(self, due: float) -> None:
+        if due < self._due:
             if self._handle:
                 self._handle.cancel()
-            self._due = due
-            self._handle = self._loop.call_at(due, self._ring) if due < math.inf else None
+            self._due, self._handle = due, self._loop.call_at(due, self._ring)
+
+    def reset(self) -> None:
+        """Set it anew, for when what it was set for has gone."""
+        if self._due > -math.inf:
+            self._due = math.inf
+            self.no_later_than(self._next_due())
 
     def stop(self) -> None:
-        self._next_due = lambda: math.inf
-        self.update()
+        if self._handle:
+            self._handle.cancel()
+        self._due = -math.inf
 
     def _ring(self) -> None:
         # The time for which it was set, not the clock's: if this process was held up,
         # the rest of a frame may be waiting in the socket, and must not be taken for late.
-        due, self._due = self._due, math.inf
         try:
-            self._tick(due)
+            self._tick(self._due)
         finally:
-            self.update()
+            self.reset()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from bridge.daemon import hints
 from bridge.daemon.log import log
 from bridge.errors import UserError
+from bridge.network import interfaces
 from bridge.network.endpoint import Answer
 from bridge.network.listeners import Listeners
 from bridge.patch.flat import FlatMap
@@ -41,6 +42,8 @@ class Inputs:
         self.listeners = Listeners(receivers, after_batch, answer)
         self._universes: frozenset[int] = frozenset()
         self._has_hinted = False
+        self._watcher = interfaces.Watcher(self._follow_interfaces)
+        self._is_behind = False  # an interface has come, and its ports could not be had
         self._overflows: dict[str, tuple[int, float]] = {}  # the kernel's drops, and when they last rose
 
     def configure(self, show: Show) -> None:
@@ -54,15 +57,25 @@ class Inputs:
         self._has_hinted = False
         self._join()
 
-    def look_around(self, now: float) -> None:
-        """Once a second: interfaces come and go."""
-        before = self.listeners.interfaces
+    def close(self) -> None:
+        self._watcher.close()
+        self.listeners.close()
+
+    def _follow_interfaces(self) -> None:
+        before, self._is_behind = self.listeners.interfaces, False
         try:
             self.listeners.listen(self._show.ports, self._show.network.interfaces)
         except (UserError, OSError) as error:
+            self._is_behind = True
             log.error("%s", error, extra={"topic": "listen"})
         if self.listeners.interfaces != before:
             log.info("Interfaces are now: %s.", ", ".join(self.listeners.interfaces) or "none")
+        self._join()
+
+    def look_around(self, now: float) -> None:
+        """Once a second."""
+        if self._is_behind:
+            self._follow_interfaces()
         self._join()
         for protocol in self._show.ports:
             if (drops := self.listeners.kernel_drops(protocol)) > self._overflows.get(protocol, (0,))[0]:
@@ -83,7 +96,8 @@ class Inputs:
     def _join(self) -> None:
         groups = self.listeners.groups
         failed_before = groups.failed
-        wanted = self._universes | self._sacn.sync_addresses()
+        syncs = self._sacn.sync_addresses()
+        wanted = self._universes | syncs if syncs else self._universes
         self.listeners.join(wanted if self._show.sacn.enabled else frozenset())
         if groups.failed and not failed_before:
             log.error("%d multicast groups could not be joined: %s.", groups.failed, groups.failure)

@@ -16,10 +16,10 @@ from bridge.daemon.overrides import Override
 from bridge.daemon.replays import Replays
 from bridge.errors import UserError
 from bridge.outputs.worker import Worker
+from bridge.rate import next_second
 from bridge.show.model import Show
 from bridge.text import suggestion
 
-HOUSEKEEPING_S = 1.0
 STOP_S = 1.2  # for the last frames; a stalled device gets no longer
 
 
@@ -34,10 +34,13 @@ class Node:
         self.overrides, self.taps = self._around.overrides, self._around.taps
         self.faults: dict[str, str] = {}  # of the parts around the node, for `status`
         self.workers_are_well = True
-        self._housekeeping_at = now + HOUSEKEEPING_S
+        self._housekeeping_at = next_second(now)
         self._lines_due_at = math.inf
-        self.alarm = Alarm(self._next_due, self._tick)
-        self.inputs = Inputs(now, self.alarm.update, lambda *heard: self._discovery.hear(*heard))
+        self._alarm = Alarm(self._next_due, self._tick)
+        self._was_gathering = False
+        self.inputs = Inputs(now, self._after_batch, lambda *heard: self._discovery.hear(*heard))
+        self.inputs.receiver.on_due = self._alarm.no_later_than
+        self._gathering = self.inputs.receiver.gathering
         self._discovery: Discovery = Discovery(
             self.inputs.receiver, self.inputs.intakes["artnet"], self.overrides
         )
@@ -75,7 +78,7 @@ class Node:
         self.lines = lines
         self._keep_replays()
         self._discovery.configure(show, list(lines.values()))
-        self.alarm.update()
+        self._alarm.reset()
 
     def override(self, kind: str, pattern: Pattern, target: str | None, seconds: float | None) -> None:
         now = time.monotonic()
@@ -93,8 +96,8 @@ class Node:
             self._send_all(time.monotonic())
 
     def stop(self) -> None:
-        self.inputs.listeners.close()
-        self.alarm.stop()
+        self.inputs.close()
+        self._alarm.stop()
         now, lines, self.lines = time.monotonic(), self.lines.values(), {}
         self._keep_replays()
         for line in lines:
@@ -111,18 +114,26 @@ class Node:
         for line in self.lines.values():
             if path in line.recordings:
                 line.send(time.monotonic())
-        self.alarm.update()
 
     def _send_all(self, now: float) -> None:
         for line in self.lines.values():
             line.send(now)
-        self.alarm.update()
 
     def _line_is_due(self, due_at: float) -> None:
         self._lines_due_at = min(self._lines_due_at, due_at)
+        self._alarm.no_later_than(due_at)
+
+    def _after_batch(self) -> None:
+        """A frame that is left incomplete needs the alarm; one that has come whole must not even cost a look at it."""
+        if self._gathering:
+            self._was_gathering = True
+            self._alarm.no_later_than(self.inputs.receiver.next_due())
+        elif self._was_gathering:
+            self._was_gathering = False
+            self._alarm.reset()
 
     def _next_due(self) -> float:
-        return self.inputs.receiver.next_due(self._housekeeping_at, self._lines_due_at)
+        return min(self.inputs.receiver.next_due(), self._housekeeping_at, self._lines_due_at)
 
     def _tick(self, now: float) -> None:
         self.inputs.receiver.tick(now)
@@ -133,7 +144,7 @@ class Node:
                     line.send(max(now, time.monotonic()))
                 self._line_is_due(line.due_at)
         if self._housekeeping_at <= now:
-            self._housekeeping_at = time.monotonic() + HOUSEKEEPING_S
+            self._housekeeping_at = next_second(time.monotonic())
             self._keep_house(time.monotonic())
 
     def _keep_house(self, now: float) -> None:

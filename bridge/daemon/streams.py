@@ -78,12 +78,10 @@ class Streams:
                         return
                     show, levels = node.show, flat_map.spread(frame, flat_map.universes)
                     receiver.deliver_frame(source, levels, priority, _PLAY_LOSS_S, time.monotonic())
-                    node.alarm.update()
                     await asyncio.sleep(0)  # frames that are buffered would otherwise keep the loop
             finally:
                 for stream in [stream for stream in receiver.streams() if stream.source == source]:
                     receiver.remove(stream, time.monotonic())
-                node.alarm.update()
 
 
 class _Tap:

@@ -3,7 +3,9 @@
 import ctypes
 import mmap
 import socket
+from collections.abc import Callable
 from ctypes import c_int, c_size_t, c_uint, c_void_p, sizeof
+from functools import partial
 from typing import Any
 
 BATCH_DATAGRAMS = 32
@@ -52,8 +54,9 @@ class Batch:
         self._vectors = (_Vector * BATCH_DATAGRAMS)()
         self._addresses = (_Address * BATCH_DATAGRAMS)()
         self._messages = (_Message * BATCH_DATAGRAMS)()
-        self._fd = fd
         base = ctypes.addressof(ctypes.c_char.from_buffer(self.data))
+        # Gives the number of datagrams, or -1 for none. The socket must be non-blocking.
+        self.read: Callable[[], int] = partial(_recvmmsg, fd, self._messages, BATCH_DATAGRAMS, 0, None)
         self.starts = [n * _DATAGRAM_BYTES for n in range(BATCH_DATAGRAMS)]
         for start, vector, address, message in zip(
             self.starts, self._vectors, self._addresses, self._messages, strict=True
@@ -62,11 +65,6 @@ class Batch:
             message.header = _Header(ctypes.addressof(address), sizeof(address), ctypes.addressof(vector), 1)
         self.lengths = _column(self._messages, _Message.length.offset, sizeof(_Message))
         self.hosts = _column(self._addresses, _Address.host.offset, sizeof(_Address))
-
-    def read(self) -> int:
-        """How many datagrams have come; below 1 for none. The socket must be non-blocking."""
-        count: int = _recvmmsg(self._fd, self._messages, BATCH_DATAGRAMS, 0, None)
-        return count
 
 
 def _column(structures: ctypes.Array[Any], offset: int, size: int) -> memoryview:

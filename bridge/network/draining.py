@@ -12,8 +12,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-from bridge.network.batch import BATCH_DATAGRAMS, Batch
-from bridge.scheduling import give_way
+from bridge.network.batch import Batch
+from bridge.scheduling import give_way, has_real_time_priority
 
 Receive = Callable[[bytes, str, float], bool]
 """Takes a datagram, its sender and the time. True if it is to be answered instead."""
@@ -27,6 +27,8 @@ class DrainingSocket(socket.socket):
         self.after_batch: Callable[[], None] = lambda: None
         self.kept: deque[tuple[bytes, str]] = deque()  # for `recvfrom`
         self._batch = Batch(self.fileno())
+        # At ordinary priority the workers need no help, and our turn would go to any busy program.
+        self._gives_way = has_real_time_priority()
 
     def drain(self) -> None:
         """One batch. The loop calls again while there is more, so a flood cannot starve its timers."""
@@ -47,9 +49,9 @@ class DrainingSocket(socket.socket):
         except Exception as error:
             # Our own fault, which must neither end the loop nor leave the box deaf.
             asyncio.get_running_loop().call_exception_handler({"message": "in a packet", "exception": error})
+        if self._gives_way:
+            give_way()  # whole frames need wait neither for our bookkeeping nor for the rest of a long burst
         self.after_batch()
-        if count == BATCH_DATAGRAMS:
-            give_way()  # the frames that are whole need not wait for the rest of a long burst
 
     def recvfrom(self, bufsize: int, flags: int = 0, /) -> tuple[bytes, Any]:
         """What asyncio calls for one datagram. The sender's port is left out: Art-Net answers to its own."""

@@ -1,10 +1,37 @@
 """This box's network interfaces."""
 
+import asyncio
+import contextlib
 import socket
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import ifaddr
+
+_LINK_NEWS = 1  # RTMGRP_LINK
+
+
+class Watcher:
+    """Calls back when the kernel says that an interface has come, gone or changed."""
+
+    def __init__(self, on_change: Callable[[], None]) -> None:
+        self._on_change = on_change
+        self._socket = socket.socket(
+            socket.AF_NETLINK, socket.SOCK_RAW | socket.SOCK_NONBLOCK, socket.NETLINK_ROUTE
+        )
+        self._socket.bind((0, _LINK_NEWS))
+        asyncio.get_running_loop().add_reader(self._socket, self._read)
+
+    def _read(self) -> None:
+        # The news itself is not needed, so it does not matter if some has been lost.
+        with contextlib.suppress(OSError):
+            while self._socket.recv(1):
+                pass
+        self._on_change()
+
+    def close(self) -> None:
+        asyncio.get_running_loop().remove_reader(self._socket)
+        self._socket.close()
 
 
 def present(chosen: Sequence[str] | None) -> dict[str, int]:

@@ -10,6 +10,7 @@ from bridge.colour.overlays import CLEAR, Overlay
 from bridge.colour.quantiser import Quantiser
 from bridge.colour.renderer import Renderer, renderer_for
 from bridge.encoders import encoder_for
+from bridge.encoders.spi import Clocked
 from bridge.show.model import Output
 
 _DITHER_FRAME_S = 0.001  # faster would only cost CPU: the chips' own PWM cycle is about this long
@@ -27,14 +28,15 @@ class Program:
         self._parts = [
             (renderer_for(output), slice(*share)) for output, share in zip(outputs, bounds, strict=True)
         ]
-        self._is_plain = len(outputs) == 1 and type(self._parts[0][0]) is Renderer
+        # A WS2801 without settings: the console's bytes are the wire's.
+        self.is_raw = (
+            type(self._parts[0][0]) is Renderer and type(self.encoder) is Clocked and not outputs[0].invert
+        )
 
     def strings(self, channels: bytes | None, overlays: Sequence[Overlay] | None = None) -> list[bytes]:
         """The levels of each output. Without channels, black."""
         if channels is None:
             return self.encoder.black()
-        if self._is_plain and not overlays:
-            return [channels]
         strings = [renderer.render(channels[share]) for renderer, share in self._parts]
         is_dithering = any(renderer.is_dithering for renderer, _ in self._parts)
         if overlays:

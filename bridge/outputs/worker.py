@@ -138,8 +138,11 @@ class Worker:
 
     def _write(self, frame: _Frame, is_new: bool) -> None:
         program, channels, complete_at, overlays = frame
-        strings = program.strings(channels, overlays)
-        wire = program.encoder.encode(strings)
+        if program.is_raw and channels and not overlays:
+            strings, wire = [channels], channels
+        else:
+            strings = program.strings(channels, overlays)
+            wire = program.encoder.encode(strings)
         began = self.driver.write(wire, program.encoder)
         if began is None:
             self._repeat_s = 0.0

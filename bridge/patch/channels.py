@@ -41,6 +41,9 @@ class Patch:
 
     def channels(self, levels: Mapping[int, bytes]) -> bytes:
         if self._index is None:
-            return b"".join([levels[universe][slots] for universe, slots in self._slices])
-        slots = np.frombuffer(b"".join([levels[universe] for universe in self.universes]), np.uint8)
-        return slots.take(self._index).tobytes()
+            pieces = []
+            for universe, slots in self._slices:
+                pieces.append(levels[universe][slots])
+            return b"".join(pieces)
+        joined = np.frombuffer(b"".join([levels[universe] for universe in self.universes]), np.uint8)
+        return joined.take(self._index).tobytes()

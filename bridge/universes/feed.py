@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bridge.universes.rhythm import Rhythm
+from bridge.universes.rhythm import BURST_S, SELF_HEALING_REST_S, STEADY_BURSTS, Rhythm
 from bridge.universes.stream import LIVE, Stream
 
 Batch = dict[Stream, bytes]
@@ -21,30 +21,52 @@ class Feed:
         self._live: set[Stream] = set()
         self.expected = 0
         self.not_before = 0.0
-        self._cycle: dict[Stream, float] = {}
-        self._last_at = 0.0
+        # When each stream has come since the last repeat. None while the sender's steady bursts teach nothing new.
+        self._cycle: dict[Stream, float] | None = {}
+        self._began_at = self._last_at = 0.0
 
     def take(self, stream: Stream, levels: bytes, now: float) -> None:
         """Runs for every packet."""
-        cycle = self._cycle
+        waiting = self.waiting
+        if stream in waiting or (stream is self.rhythm.opener and waiting):
+            self.release(now)  # the next frame has begun
+        if not waiting:
+            self._gathering.add(self)
+            self._began_at = now
+            if now - self._last_at < SELF_HEALING_REST_S:
+                self._watch_again()
+        if self._cycle is not None:
+            self._observe(self._cycle, stream, now)
+        waiting[stream] = levels
+        self._last_at = now
+        if len(waiting) < self.expected:
+            return
+        if self._cycle is None and now - self._began_at < BURST_S:
+            self._gathering.discard(self)
+            self._show(waiting, now)
+            waiting.clear()
+        else:
+            self.release(now)
+
+    def _observe(self, cycle: dict[Stream, float], stream: Stream, now: float) -> None:
         if stream in cycle:
             self.rhythm.learn(cycle, self._last_at, stream, len(self._live), now)
             cycle.clear()
-        cycle[stream] = self._last_at = now
-        waiting = self.waiting
-        if not waiting:
-            self._gathering.add(self)
-        elif stream in waiting or stream is self.rhythm.opener:
-            self.release(now)  # the next frame has begun
-            self._gathering.add(self)
-        waiting[stream] = levels
-        if len(waiting) >= self.expected:
-            self.release(now)
+        cycle[stream] = now
+        if self.rhythm.bursts >= STEADY_BURSTS:
+            self._cycle = None
+
+    def _watch_again(self) -> None:
+        if self._cycle is None:
+            self.rhythm.bursts = 0
+            self._cycle = {stream: min(stream.heard_at, self._last_at) for stream in self.waiting}
 
     def deadline(self) -> float:
         return max(self._last_at + self.rhythm.patience_s(len(self.waiting)), self.not_before)
 
     def release(self, now: float) -> None:
+        """Show the frame as it is."""
+        self._watch_again()
         self._gathering.discard(self)
         self.expected = len(self._live)
         if self.waiting:
@@ -54,11 +76,13 @@ class Feed:
     def count(self, stream: Stream) -> None:
         """Wait for this stream in each frame, if it is live."""
         self.streams.add(stream)
+        self._watch_again()
         if stream.state is LIVE:
             self._live.add(stream)
         else:
             self._live.discard(stream)
-            self._cycle.pop(stream, None)
+            if self._cycle:
+                self._cycle.pop(stream, None)
         self.expected = len(self._live)
 
     def forget(self, stream: Stream) -> None:

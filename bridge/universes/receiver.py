@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
+from bridge.rate import next_second
 from bridge.universes.assembler import Assembler
 from bridge.universes.feed import Batch, Feed
 from bridge.universes.stream import LIVE, Source, State, Stream
@@ -13,7 +14,6 @@ from bridge.universes.universe import Universe
 START_WAIT_S = 2.5  # for a first source, before the loss look
 SLOT_PRIORITIES_LOSS_S = 2.5
 _JOIN_S = 0.1  # a sender that was running before us is heard within this time
-_SWEEP_S = 1.0
 _TOGETHER_S = 0.05  # the streams of one frame time out in one step, so that the change is one frame
 
 SourceEvent = Callable[[Stream, str], None]
@@ -27,10 +27,12 @@ class Receiver:
         self.sync_groups: dict[SyncKey, SyncGroup] = {}
         self._on_source = on_source
         self._readers: dict[int, list[Assembler]] = {}
-        self._gathering: set[Feed] = set()
+        self.gathering: set[Feed] = set()  # those with an incomplete frame
+        # Hears of all that falls due, but for those frames.
+        self.on_due: Callable[[float], None] = lambda due: None
         self._streams_of: Counter[Source] = Counter()
         self._started_at = now
-        self._sweep_at = now + _SWEEP_S
+        self._sweep_at = next_second(now)
         self._remix_at = math.inf
 
     def streams(self) -> Iterator[Stream]:
@@ -70,7 +72,7 @@ class Receiver:
                 self._connect(stream)
 
     def _assembler(self, numbers: list[int], now: float) -> Assembler:
-        assembler = Assembler({n: self.universes[n] for n in numbers}, self._gathering, now + START_WAIT_S)
+        assembler = Assembler({n: self.universes[n] for n in numbers}, self.gathering, now + START_WAIT_S)
         for number in numbers:
             if readers := self._readers.get(number):
                 assembler.inherit(number, readers[0])
@@ -121,7 +123,6 @@ class Receiver:
             for assembler in self._readers[stream.universe]:
                 assembler.remix_soon(stream.universe, now)
             self._note_remixes(stream)
-            self._sweep_at = min(self._sweep_at, now + SLOT_PRIORITIES_LOSS_S)
 
     def remove(self, stream: Stream, now: float, why: str = "stopped") -> None:
         """End a stream at once. The others take over, or the universe is lost."""
@@ -151,6 +152,7 @@ class Receiver:
     def _wake(self, stream: Stream) -> None:
         was_new, stream.state = stream.state is State.NEW, State.LIVE
         self._sweep_at = min(self._sweep_at, stream.heard_at + stream.loss_s)
+        self.on_due(self._sweep_at)
         for assembler in self._readers[stream.universe]:
             assembler.attach(stream, self._started_at + _JOIN_S)
         self._connect(stream)
@@ -166,6 +168,7 @@ class Receiver:
 
     def _note_remixes(self, stream: Stream) -> None:
         self._remix_at = min(self._remix_at, *(reader.remix_at for reader in self._readers[stream.universe]))
+        self.on_due(self._remix_at)
 
     def sync_group(self, key: SyncKey, loss_s: float) -> SyncGroup | None:
         """None past the limit, and then the sender's data is shown without sync."""
@@ -182,7 +185,7 @@ class Receiver:
     def synchronise(self, group: SyncGroup, now: float) -> None:
         if not group.holds:
             group.holds = True
-            for feed in [f for f in self._gathering if any(s.sync is group for s in f.waiting)]:
+            for feed in [f for f in self.gathering if any(s.sync is group for s in f.waiting)]:
                 feed.release(now)
         group.synced_at = now
         self._release_held(group, now)
@@ -199,15 +202,15 @@ class Receiver:
         for assembler, share in shares.items():
             assembler.show(share, now)
 
-    def next_due(self, *others: float) -> float:
-        """When `tick` has something to do, or the earliest of these other times."""
-        due = min(self._sweep_at, self._remix_at, *others)
-        for feed in self._gathering:
+    def next_due(self) -> float:
+        """When `tick` has something to do."""
+        due = min(self._sweep_at, self._remix_at)
+        for feed in self.gathering:
             due = min(due, feed.deadline())
         return due
 
     def tick(self, now: float) -> None:
-        for feed in [feed for feed in self._gathering if feed.deadline() <= now]:
+        for feed in [feed for feed in self.gathering if feed.deadline() <= now]:
             feed.release(now)
         if self._sweep_at <= now:
             self._sweep(now)
@@ -217,7 +220,7 @@ class Receiver:
                 assembler.remix(now)
 
     def _sweep(self, now: float) -> None:
-        self._sweep_at = now + _SWEEP_S
+        self._sweep_at = next_second(now)
         in_use = set()
         for stream in list(self.streams()):
             self._age(stream, now)

@@ -15,8 +15,9 @@ from bridge.universes.stream import Stream
 
 # With the 1 ms steps of the loop's timer, this gets a lone universe out within 10 ms.
 LONE_WAIT_S = 0.007
+BURST_S = 0.001
+STEADY_BURSTS = 16
 
-_BURST_S = 0.001
 _MAX_SPACING_S = 0.06  # universes further apart than this are separate changes, not one frame
 _HICCUP_S = 0.015  # the stall that is forgiven a steady sender in the middle of a frame
 _PAUSE_S = 0.25  # a longer rest counts as part of a rhythm only when it comes twice
@@ -26,8 +27,8 @@ _MAX_SCORE = 16
 _FORGETTING = (
     0.97  # a cycle's share of the longest spacing seen, since a changing order shows it only now and then
 )
-_SELF_HEALING_REST_S = (
-    LONE_WAIT_S + _BURST_S
+SELF_HEALING_REST_S = (
+    LONE_WAIT_S + BURST_S
 )  # after a longer rest, waiting in vain has put the count back in step
 
 
@@ -52,6 +53,7 @@ class Rhythm:
     def __init__(self) -> None:
         self.opener: Stream | None = None  # set only where no pause could put the count back in step
         self.first_heard: Stream | None = None  # set if the sender began while we were listening
+        self.bursts = 0  # cycles in a row that have come as one
         self._spacing_s = 0.0  # between the universes of a frame
         self._rest_s = 0.0  # between frames
         self._last_rest_s = math.inf
@@ -76,20 +78,22 @@ class Rhythm:
     ) -> None:
         """`cycle` holds each stream's time of arrival, in order; `repeated` has just come again."""
         rest_s = now - last_at
-        if len(cycle) < live or live < 2:
+        if len(cycle) < live:
+            self.bursts = 0
             self._learn_from_broken(rest_s)
             return
         self._whole_cycles += 1
         self._broken_cycles = 0
-        if rest_s > _SELF_HEALING_REST_S and last_at - next(iter(cycle.values())) < _BURST_S:
-            self._spacing_s *= _FORGETTING
+        if len(cycle) == 1 or (rest_s > SELF_HEALING_REST_S and last_at - min(cycle.values()) < BURST_S):
+            self.bursts += 1
+            self._spacing_s = self._spacing_s * _FORGETTING if self.bursts < STEADY_BURSTS else 0.0
             self.opener = None
         else:
+            self.bursts = 0
             gaps = [later - earlier for earlier, later in pairwise([*cycle.values(), now])]
             rest_s = self._learn_spread([*cycle, repeated], gaps)
         # The shorter of two, as losing a frame's first packet makes one rest look longer.
-        self._rest_s = rest_s if rest_s < self._last_rest_s else self._last_rest_s
-        self._last_rest_s = rest_s
+        self._rest_s, self._last_rest_s = min(rest_s, self._last_rest_s), rest_s
 
     def _learn_spread(self, order: list[Stream], gaps: list[float]) -> float:
         """`gaps` lie between the streams of `order`. Returns the one that is the rest between two frames."""
@@ -98,7 +102,7 @@ class Rhythm:
         second_s, longest_s = sorted(gaps)[-2:]
         rest_at = gaps.index(longest_s)
         after_pause = self._after_pause.winner  # what it showed last holds while the pauses are all alike
-        if longest_s > second_s * _CLEARLY + _BURST_S / 2:
+        if longest_s > second_s * _CLEARLY + BURST_S / 2:
             self._after_pause.vote(after_pause := order[rest_at + 1])
         likeliest = self._likeliest_opener(order[1:], after_pause)
         if same and self._believed.vote(likeliest) and self._same_order >= _TRUST:
@@ -109,7 +113,7 @@ class Rhythm:
         if spacing_s > _MAX_SPACING_S or not is_streaming:
             spacing_s = min(spacing_s, LONE_WAIT_S / 2)
         self._spacing_s = max(spacing_s, self._spacing_s * _FORGETTING)
-        heals_itself = min(rest_s, self._last_rest_s) > max(spacing_s * _CLEARLY**2, _SELF_HEALING_REST_S)
+        heals_itself = min(rest_s, self._last_rest_s) > max(spacing_s * _CLEARLY**2, SELF_HEALING_REST_S)
         self.opener = None if heals_itself or self._same_order < _TRUST else self._believed.winner
         return rest_s
 

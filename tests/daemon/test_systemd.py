@@ -23,7 +23,7 @@ def test_all_is_not_well_while_a_worker_is_dead(monkeypatch):
     async def scenario():
         node = Node(
             load(
-                '[network]\ninterfaces = ["absent"]\n' + string("ws2801", "pixels = 1", 'device = "virtual"')
+                '[network]\ninterfaces = ["absent"]\n' + string("ws2805", "pixels = 1", 'device = "virtual"')
             )
         )
         (line,) = node.lines.values()

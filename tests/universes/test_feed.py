@@ -188,3 +188,15 @@ def test_counters_that_are_one_apart_do_not_outweigh_the_pause():
     for level in range(1, 40):
         desk.sacn(1, bytes([level])), desk.wait(0.003), desk.sacn(2, bytes([level])), desk.wait(0.022)
     assert mixed(desk, after=1) == []
+
+
+@pytest.mark.parametrize(
+    ("spacing_s", "period_s", "learnt_after"), [(0.004, 0.025, 0), (0.012, 0.06, 30), (0.0002, 0.005, 0)]
+)
+def test_a_sender_of_steady_bursts_may_change_its_pace(spacing_s, period_s, learnt_after):
+    desk = Desk([1, 2, 3, 4])
+    stream(desk, range(1, 30))
+    stream(desk, range(30, 60), spacing_s=spacing_s, period_s=period_s)
+    assert mixed(desk, after=learnt_after) == []
+    stream(desk, range(60, 90), spacing_s=spacing_s, period_s=period_s, lose=[(70, 1)])
+    assert mixed(desk, after=70) == []
