@@ -34,7 +34,8 @@ def _replace(target: Path, data: bytes) -> None:
             if old:
                 # After an edit under sudo, the daemon's user must still be able to read it.
                 with contextlib.suppress(PermissionError):
-                    os.fchown(descriptor, old.st_uid, old.st_gid)
+                    os.fchown(descriptor, -1, old.st_gid)
+                    os.fchown(descriptor, old.st_uid, -1)
             os.fchmod(descriptor, stat.S_IMODE(old.st_mode) if old else 0o666 & ~_umask())
             os.fsync(descriptor)
         os.replace(name, target)

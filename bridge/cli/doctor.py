@@ -8,8 +8,8 @@ from bridge.cli.options import node_option, show_argument
 from bridge.cli.tables import say
 from bridge.control.client import Client, running_daemons
 from bridge.doctor.findings import box_findings, device_findings
-from bridge.doctor.system import System
 from bridge.show.load import load_show
+from bridge.system import System
 from bridge.text import count
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import glob
+import os
 import typing
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -15,11 +16,14 @@ from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.tables import console, say
 from bridge.errors import UserError
 from bridge.files import refuse_to_overwrite, write_atomically
+from bridge.outputs.device import refusal
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor, editing
 from bridge.show.keys import choices_of
 from bridge.show.load import load_show
+from bridge.show.model import Port
 from bridge.show.schema import FixtureKeys, LookKeys, OutputKeys
+from bridge.system import System
 from bridge.text import either
 
 _BLANK_SHOW = """\
@@ -112,7 +116,8 @@ def _names(kind: str) -> Callable[[click.Context], Iterable[str]]:
 
 
 def _devices(ctx: click.Context) -> list[str]:
-    return [*sorted(glob.glob("/dev/spidev*") + glob.glob("/dev/serial/by-*/*")), "virtual"]
+    found = sorted(glob.glob("/dev/spidev*") + glob.glob("/dev/serial/by-*/*"))
+    return [*(device for device in found if not refusal(Port(device), System())), "virtual"]
 
 
 def _number(text: str) -> int | float:
@@ -168,6 +173,23 @@ def _save(editor: Editor, done: str, name: str) -> None:
                 say(f"Warning: {warning}")
 
 
+def _port_changes(
+    editor: Editor, kind: str, name: str, keys: dict[str, object]
+) -> list[tuple[str, dict[str, object]]]:
+    """An expander's outputs must agree on the port's baud rate and on its name, so these change for all."""
+    outputs = editor.before.outputs if editor.before and kind == "output" else ()
+    changed = next((output for output in outputs if output.name.lower() == name.lower()), None)
+    if changed is None or changed.port.is_virtual:
+        return []
+    if os.path.realpath(str(keys.get("device", changed.port.device))) != os.path.realpath(
+        changed.port.device
+    ):
+        return []  # it moves to another port
+    shared = {key: value for key, value in keys.items() if key in ("device", "baud")}
+    others = (o for o in outputs if o is not changed and (o.port, o.node) == (changed.port, changed.node))
+    return [(other.name, shared) for other in others if shared]
+
+
 def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
     group = click.Group(kind, help=f"Add, change, remove or list a show's {kind}s.")
     fields = sorted(model.model_fields.items(), key=lambda item: item[0] in LookKeys.model_fields)
@@ -194,6 +216,8 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
             raise click.UsageError("Give at least one key to change.")
         with editing(path) as editor:
             editor.change(kind, which, given(options), [key.replace("-", "_") for key in unset])
+            for neighbour, keys in _port_changes(editor, kind, which, given(options)):
+                editor.change(kind, neighbour, keys, [])
             _save(editor, f'Changed the {kind} "{which}".', which)
 
     @group.command(params=[path, known_name], help=f"Remove one {kind}.")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from bridge.colour.light import Light, Mixer, recipe
 from bridge.colour.quantiser import Quantiser
 from bridge.patch.geometry import cells
-from bridge.show.chips import LETTERS
+from bridge.show.chips import LETTERS, Chip
 from bridge.show.model import Fixture, Output
 
 _DARK = -1  # in an index: the zero that is put after the last value
@@ -74,18 +74,18 @@ class _Colouring(Renderer):
 
 
 def renderer_for(output: Output) -> Renderer:
-    if output.max_amps is not None or not all(_only_copies(f, output.chip.channels) for f in output.fixtures):
+    if output.max_amps is not None or not all(_only_copies(f, output.chip) for f in output.fixtures):
         return _Colouring(output)
     return Renderer() if all(map(_is_straight, output.fixtures)) else _Reordering(output)
 
 
-def _only_copies(fixture: Fixture, chip_channels: int) -> bool:
+def _only_copies(fixture: Fixture, chip: Chip) -> bool:
     look = fixture.look
     mixes_white = (
-        "t" in fixture.roles or look.white != "off" or (fixture.mode == "rgbw" and chip_channels != 4)
+        "t" in fixture.roles or look.white != "off" or (fixture.mode == "rgbw" and chip.channels != 4)
     )
     scales = fixture.dimmer or fixture.bits > 8 or {look.gamma, look.brightness, *look.balance} != {1}
-    return not (mixes_white or scales)
+    return not (mixes_white or scales or (look.dither and chip.level_bits < 8))
 
 
 def _is_straight(fixture: Fixture) -> bool:

@@ -54,6 +54,7 @@ class Inputs:
         self._sacn.configure(show.sacn)
         self._ddp.configure(show.ddp, FlatMap(show.fixtures if show.ddp.enabled else []))
         self._universes = frozenset(show.universes)
+        self.unpatched.strays.clear()
         self._has_hinted = False
         self._join()
 

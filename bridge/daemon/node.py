@@ -107,8 +107,9 @@ class Node:
             line.worker.join(max(0.0, now + STOP_S - time.monotonic()))
 
     def _keep_replays(self) -> None:
-        channels = sum(self.show.ranges[-1]) if self.show.fixtures else 0
-        self.replays.keep({path for line in self.lines.values() for path in line.recordings}, channels)
+        paths = {path for line in self.lines.values() for path in line.recordings}
+        ends = {f.look.on_loss: f.offset + f.channels for f in self.show.fixtures} if paths else {}
+        self.replays.keep({path: ends[path] for path in paths if path in ends})
 
     def _show_recording(self, path: Path) -> None:
         for line in self.lines.values():

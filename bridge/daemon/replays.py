@@ -3,7 +3,7 @@
 import asyncio
 import contextlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from bridge.daemon.log import log
@@ -19,19 +19,18 @@ class Replays:
         self.faults: dict[Path, str] = {}
         self._on_frame = on_frame
         self._loop = asyncio.get_running_loop()
-        self._playing: dict[Path, threading.Event] = {}
-        self._channels = 0
+        self._playing: dict[tuple[Path, int], threading.Event] = {}
 
-    def keep(self, paths: set[Path], channels: int) -> None:
-        """Play exactly these, for the show's first so many channels."""
-        for path in list(self._playing):
-            if path not in paths or channels != self._channels:
-                self._playing.pop(path).set()
-                self.frames.pop(path, None)
-                self.faults.pop(path, None)
-        self._channels = channels
-        for path in paths - self._playing.keys():
-            stop = self._playing[path] = threading.Event()
+    def keep(self, wanted: Mapping[Path, int]) -> None:
+        """Play exactly these, each for the show's first so many channels."""
+        for path, channels in self._playing.keys() - wanted.items():
+            self._playing.pop((path, channels)).set()
+            self.faults.pop(path, None)
+            last = self.frames.pop(path, None)
+            if last and path in wanted:
+                self.frames[path] = last.ljust(wanted[path], b"\0")  # until it has started again
+        for path, channels in wanted.items() - self._playing.keys():
+            stop = self._playing[path, channels] = threading.Event()
             # A thread of its own, since the loop must not wait for an SD card.
             threading.Thread(
                 target=self._play, args=(path, channels, stop), name="replay", daemon=True

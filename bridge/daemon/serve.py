@@ -18,13 +18,15 @@ from bridge.daemon.page import Page
 from bridge.daemon.requests import Requests
 from bridge.daemon.threads import in_thread
 from bridge.doctor.findings import box_findings
-from bridge.doctor.system import System
 from bridge.errors import UserError, reason
 from bridge.network.loop import run
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Show
+from bridge.system import System
 from bridge.text import PROTOCOL_NAMES, count, either, ranges
+
+_LOGGED_WARNINGS = 20
 
 Loader = Callable[[], Show]
 """Reads the show anew, at the start and at each reload. Raises UserError."""
@@ -144,15 +146,19 @@ def _allow_many_sockets() -> None:
 
 def _warnings(show: Show, own_ports: Collection[int]) -> list[str]:
     return [
+        *box_findings(show, System(), own_ports),
         *advice.warnings(show),
         *advice.unplayable_recordings(show),
-        *box_findings(show, System(), own_ports),
     ]
 
 
 def _log_warnings(warnings: list[str]) -> None:
-    for warning in warnings:
-        log.warning("%s", warning, extra={"topic": "warning"})
+    for n, warning in enumerate(warnings[:_LOGGED_WARNINGS]):
+        log.warning("%s", warning, extra={"topic": ("warning", n)})
+    if len(warnings) > _LOGGED_WARNINGS:
+        log.warning(
+            "`pixelbridge check` and `doctor` have %d more warnings.", len(warnings) - _LOGGED_WARNINGS
+        )
 
 
 def _summary(show: Show) -> str:

@@ -109,10 +109,16 @@ class _Tap:
             self._flush()
         if not self._changed:
             self._changed_at = now
-            self._timer = asyncio.get_running_loop().call_later(_OTHER_LINES_WAIT_S, self._flush)
+            self._timer = asyncio.get_running_loop().call_later(_OTHER_LINES_WAIT_S, self._give_up)
         self._changed.add(line)
         self._levels |= line.assembler.levels
         if len(self._changed) == len(self._node.lines):
+            self._flush()
+
+    def _give_up(self) -> None:
+        if self._node.inputs.receiver.gathering and time.monotonic() - self._changed_at < _HEARTBEAT_S:
+            self._timer = asyncio.get_running_loop().call_later(_OTHER_LINES_WAIT_S, self._give_up)
+        else:
             self._flush()
 
     def beat(self) -> None:

@@ -6,13 +6,13 @@ import re
 import shlex
 from collections.abc import Collection, Iterator
 
-from bridge.doctor.system import System
 from bridge.encoders import encoder_for
 from bridge.network.endpoint import RECEIVE_BUFFER_BYTES, port_in_use
-from bridge.outputs.device import explain_missing, explain_permission
+from bridge.outputs.device import explain_missing, explain_permission, refusal
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.model import Output, Show
 from bridge.show.outputs import DEFAULT_BUFSIZ, bufsiz_fix
+from bridge.system import System
 from bridge.text import either
 
 CONSOLE_FPS = 40
@@ -25,8 +25,10 @@ def device_findings(show: Show, system: System) -> Iterator[str]:
     """Apart from the rest, because a running daemon's workers report these themselves."""
     for port in dict.fromkeys(output.port for output in show.outputs if not output.port.is_virtual):
         path = system.path(port.device)
-        if not os.path.exists(path):
-            yield explain_missing(port, system.boot_folder, pi_5=system.pi == 5)
+        if why := refusal(port, system):
+            yield f"{port.device} {why}"
+        elif not os.path.exists(path):
+            yield explain_missing(port, system)
         elif not system.may_open(path):
             yield explain_permission(port, path)
 

@@ -8,7 +8,11 @@ from typing import Protocol
 
 from bridge.errors import reason
 from bridge.show.model import Port
-from bridge.show.outputs import BOOT_FOLDER, bufsiz_fix
+from bridge.show.outputs import bufsiz_fix
+from bridge.system import System
+
+_LAST_BUS = {1: 1, 2: 1, 3: 1, 4: 6, 5: 5}  # by a Pi's generation
+_PI_5_EEPROM_BUS = 10
 
 
 class Device(Protocol):
@@ -46,22 +50,36 @@ def explain(port: Port, error: OSError) -> str:
     if isinstance(error, Stalled | Unusable):
         return f"{device} {error}"
     if error.errno == errno.ENOENT:
-        return explain_missing(port)
+        return explain_missing(port, System())
     if error.errno in (errno.EACCES, errno.EPERM):
         return explain_permission(port, Path(device))
     if error.errno in (errno.EBUSY, errno.EAGAIN):
         return f"{device} is in use by another program. Stop that one; `sudo fuser -v {device}` names it."
     if error.errno == errno.EMSGSIZE:
-        return f"{device} refuses a frame this long. To raise its limit, {bufsiz_fix()}."
+        return f"{device} refuses a frame this long. To raise its limit, {bufsiz_fix(System().boot_folder)}."
     return f"{device} has failed ({reason(error)}). Check its cable, its power and its name."
 
 
-def explain_missing(port: Port, boot_folder: str = BOOT_FOLDER, pi_5: bool = False) -> str:
+def explain_missing(port: Port, system: System) -> str:
+    missing = f"{port.device} does not exist."
     if not port.spi:
-        return f"{port.device} does not exist. Plug the adapter in, or find its name in /dev/serial/by-id."
-    bus = port.spi[0]
-    setting = f"dtoverlay=spi{bus}-1cs{'-pi5' if pi_5 and bus > 1 else ''}" if bus else "dtparam=spi=on"
-    return f"{port.device} does not exist. On a Raspberry Pi, add {setting} to {boot_folder}/config.txt and reboot."
+        return f"{missing} Plug the adapter in, or find its name in /dev/serial/by-id."
+    bus, select = port.spi
+    if system.pi and bus > _LAST_BUS[system.pi]:
+        return f"{missing} This Pi's header has no SPI bus {bus}: use /dev/spidev0.0."
+    setting = (
+        f"dtoverlay=spi{bus}-{select + 1}cs{'-pi5' * (system.pi == 5 and bus > 1)}"
+        if bus
+        else "dtparam=spi=on"
+    )
+    return f"{missing} On a Raspberry Pi, add {setting} to {system.boot_folder}/config.txt and reboot."
+
+
+def refusal(port: Port, system: System) -> str | None:
+    """Why this device must not be written to, though it may be there."""
+    if port.spi and system.pi == 5 and port.spi[0] == _PI_5_EEPROM_BUS:
+        return "is this Pi's boot EEPROM, and no pin of its header. Use /dev/spidev0.0."
+    return None
 
 
 def device_group(path: Path) -> str | None:

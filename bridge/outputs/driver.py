@@ -2,12 +2,14 @@
 
 import contextlib
 import math
+import os
 from collections.abc import Callable
 
 from bridge.encoders.base import Encoder
-from bridge.outputs.device import Device, Stalled, VirtualDevice, explain
+from bridge.outputs.device import Device, Stalled, Unusable, VirtualDevice, explain, refusal
 from bridge.outputs.spi import SpiDevice
-from bridge.show.model import Output, Port
+from bridge.show.model import Output
+from bridge.system import System
 
 RETRY_S = 0.5
 REOPEN_STALLED_S = 30.0
@@ -17,6 +19,8 @@ Opener = Callable[[Output], Device]
 
 def open_device(output: Output) -> Device:
     port = output.port
+    if why := refusal(port, System()):
+        raise Unusable(why)
     if port.spi:
         return SpiDevice(*port.spi, output.speed_hz)
     if port.is_virtual:
@@ -24,6 +28,12 @@ def open_device(output: Output) -> Device:
     from bridge.outputs.serial import SerialDevice
 
     return SerialDevice(port)
+
+
+def _settings(output: Output) -> tuple[object, ...]:
+    """Another name for the same port is no change: opening it anew would reset the board."""
+    port = output.port
+    return os.path.realpath(port.device), port.protocol, port.baud, None if port.protocol else output.speed_hz
 
 
 class Driver:
@@ -39,14 +49,13 @@ class Driver:
         self.device: Device | None = None
         self._clock = clock
         self._opener = opener
-        self._settings: tuple[Port, int] | None = None
         self._written_at = 0.0
 
     def use(self, output: Output) -> None:
         """Take this output's device settings, closing the device if they are new."""
-        if self._settings != (output.port, output.speed_hz):
+        if self.device and _settings(self._output) != _settings(output):
             self.close()
-        self._output, self._settings = output, (output.port, output.speed_hz)
+        self._output: Output = output
 
     def open(self) -> None:
         try:

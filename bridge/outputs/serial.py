@@ -42,6 +42,7 @@ class SerialDevice:
         self.boot_s = BOOT_S if CARRIERS[port.protocol].boots else 0.0
         self._baud = port.baud
         self._unsent = b""
+        self._is_writing = False  # and stays so after a write that has failed
         # On glibc 2.42 pyserial fails at a rate outside its list, so the real one is set afterwards.
         is_standard = hasattr(termios, f"B{port.baud}")
         self._serial = serial.Serial(baudrate=port.baud if is_standard else 38400, exclusive=True)
@@ -84,6 +85,7 @@ class SerialDevice:
         return fcntl.ioctl(self._serial, _TCGETS2, bytes(_TERMIOS2.size))
 
     def write(self, wire: bytes) -> None:
+        self._is_writing = True
         with _as_os_errors():
             # What a firmware prints must not pile up: past 4 KB the kernel stops reading, and it may hang.
             self._serial.reset_input_buffer()
@@ -94,6 +96,7 @@ class SerialDevice:
                 self._send_break()
             self._unsent = wire
             self._send_unsent()
+        self._is_writing = False
 
     def _send_break(self) -> None:
         # send_break() would last 250 ms.
@@ -125,7 +128,7 @@ class SerialDevice:
 
     def close(self) -> None:
         # Closing waits up to 30 s for unsent bytes.
-        if self._unsent:
+        if self._is_writing:
             with contextlib.suppress(OSError, termios.error):
                 self._serial.reset_output_buffer()
         self._serial.close()

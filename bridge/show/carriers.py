@@ -23,7 +23,7 @@ CARRIERS = {
     "tpm2": Carrier(115_200, max_bytes=65535, boots=True),
     "adalight": Carrier(115_200, (3,), max_pixels=65536, boots=True),
     "awa": Carrier(2_000_000, (3, 4), max_pixels=4096, boots=True),
-    "pixelblaze": Carrier(2_000_000, max_bytes=4806, clocked_chips=False, is_shared=True),
+    "pixelblaze": Carrier(2_000_000, max_bytes=4808, clocked_chips=False, is_shared=True),
     "enttec": Carrier(115_200, max_bytes=512),
     "opendmx": Carrier(DMX_BAUD, max_bytes=512),
 }

@@ -3,12 +3,15 @@
 import contextlib
 import fcntl
 import os
+import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.items import Item
 
 from bridge.errors import UserError, reason
 from bridge.files import write_atomically
@@ -26,7 +29,8 @@ class Editor:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._file = read_text(path)
-        self._data = _lower_keys(Document(path, self._file).data)
+        data = Document(path, self._file).data
+        self._data, self._spelling = _lower_keys(data), {key.lower(): key for key in data}
         self._lines = self._file.text.removesuffix("\n").split("\n")
         self.before, self._old_mistakes = self._load(self._file.text)
 
@@ -47,7 +51,11 @@ class Editor:
     def add(self, kind: str, name: str, keys: Mapping[str, object]) -> None:
         if name.lower() in map(str.lower, self.tables(kind)):
             raise UserError(f'{self.path} has the {kind} "{name}" already. Change it with `{kind} set`.')
-        table = {kind: {name: dict(keys)}} if kind == "output" else {kind: [{"name": name, **keys}]}
+        table = {
+            self._spelling.get(kind, kind): {name: dict(keys)}
+            if kind == "output"
+            else [{"name": name, **keys}]
+        }
         self._lines += ["", *tomlkit.dumps(table).strip("\n").split("\n")]
 
     def change(self, kind: str, name: str, keys: Mapping[str, object], unset: Sequence[str]) -> None:
@@ -55,13 +63,17 @@ class Editor:
         body = slice(lines.start + 1, lines.stop)
         table = tomlkit.parse("".join(f"{line}\n" for line in self._lines[body]))
         spelling = {key.lower(): key for key in table}
+        comments: list[str] = []
         for key in unset:
             if key.lower() not in spelling:
                 raise UserError(f'The {kind} "{name}" does not set {key}.{suggestion(key, spelling)}')
-            table.pop(spelling[key.lower()], None)
+            if (typed := spelling[key.lower()]) in table:
+                item = table.item(typed)
+                comments += [item.trivia.comment] if isinstance(item, Item) and item.trivia.comment else []
+                del table[typed]
         for key, value in keys.items():
             table[spelling.get(key, key)] = value
-        self._lines[body] = tomlkit.dumps(table).split("\n")[:-1]
+        self._lines[body] = tomlkit.dumps(table).split("\n")[:-1] + comments
 
     def remove(self, kind: str, name: str) -> None:
         lines = self._lines_of(kind, name)
@@ -72,9 +84,10 @@ class Editor:
     def save(self) -> tuple[Show | None, list[Remark]]:
         """Write the file, unless the change has added a mistake. Returns the show, or its older mistakes."""
         text = "\n".join(self._lines) + "\n"
+        text = text if text.strip() else "# A pixelbridge show.\n"  # an empty file counts as a damaged one
         show, mistakes = self._load(text)
-        old = {mistake.text for mistake in self._old_mistakes}
-        if added := [mistake for mistake in mistakes if mistake.text not in old]:
+        more = Counter(map(_kind, mistakes)) - Counter(map(_kind, self._old_mistakes))
+        if added := [mistake for mistake in mistakes if _kind(mistake) in more]:
             problems = (f"{mistake.key or self.path}: {mistake.text}" for mistake in added)
             raise UserError("\n".join([*problems, f"{self.path} was not changed."]))
         try:
@@ -99,7 +112,7 @@ class Editor:
         if where is None:
             known = either(list(tables)[:20], "and") if tables else "none"
             raise UserError(f'{self.path} has no {kind} "{name}".{suggestion(name, tables)} It has: {known}.')
-        headers = table_lines(self._file.text)
+        headers = table_lines("\n".join(self._lines))
         if folded(where) not in headers:
             raise UserError(
                 f'The {kind} "{name}" is written inline in {self.path}. Change it with an editor.'
@@ -123,6 +136,11 @@ def editing(path: Path) -> Iterator[Editor]:
         yield Editor(path)
     finally:
         os.close(folder)
+
+
+def _kind(mistake: Remark) -> str:
+    """What stays the same of an old mistake when fixtures are renumbered, or when it is half mended."""
+    return re.sub(r"\[\d+\]", "", mistake.key.lower())
 
 
 def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Finds the line of each key in valid TOML, which tomllib does not tell."""
 
 import re
+import tomllib
 from collections import Counter
 from collections.abc import Iterator
 
@@ -47,7 +48,8 @@ def _ways(text: str) -> Iterator[tuple[int, Where, bool]]:
 
 
 def _key(tokens: list[str]) -> Where:
-    return tuple(token.strip("\"'").lower() for token in tokens if token not in ("[", "]", "."))
+    words = (token for token in tokens if token not in ("[", "]", "."))
+    return tuple((tomllib.loads(f"k = {word}")["k"] if word[0] in "\"'" else word).lower() for word in words)
 
 
 def _statements(text: str) -> list[tuple[int, list[str]]]:

@@ -87,10 +87,10 @@ class ArtNetIntake(Intake):
         for stream in universe.in_state(LIVE):
             if stream.source.protocol == self.protocol and stream.source.address != address:
                 return None
-        return self._receiver.sync_group((self.protocol, address, 0), ARTSYNC_LOSS_S)
+        return self._receiver.sync_group((Source(self.protocol, address), 0), ARTSYNC_LOSS_S)
 
     def _sync(self, address: str, now: float) -> None:
-        group = self._receiver.sync_groups.get((self.protocol, address, 0))
+        group = self._receiver.sync_groups.get((Source(self.protocol, address), 0))
         if group is None:
             self.drop(Drop.UNUSED_SYNC, address)
         else:

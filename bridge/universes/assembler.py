@@ -46,17 +46,17 @@ class Assembler:
     def feed_of(self, stream: Stream) -> Feed:
         return self._feeds[_sender(stream)]
 
-    def release(self, stream: Stream, now: float) -> None:
-        """Show what this stream's sender has sent so far, if the stream is part of it."""
+    def leave_feed(self, stream: Stream, now: float) -> None:
+        """If its last levels are still waiting they are shown first, as they are the look that is held."""
         feed = self.feed_of(stream)
         if stream in feed.waiting:
             feed.release(now)
-
-    def detach(self, stream: Stream, now: float) -> None:
-        feed = self.feed_of(stream)
         feed.forget(stream)
         if not feed.streams:
             del self._feeds[_sender(stream)]
+
+    def detach(self, stream: Stream, now: float) -> None:
+        self.leave_feed(stream, now)
         self._shown.pop(stream, None)
         self.remix_soon(stream.universe, now)
 
@@ -102,7 +102,11 @@ class Assembler:
         self.on_frame = lambda now: None
         self.remix(now)
         self._gathering.difference_update(self._feeds.values())
-        return {stream: levels for feed in self._feeds.values() for stream, levels in feed.waiting.items()}
+        unfinished: Batch = {}
+        for feed in self._feeds.values():
+            unfinished |= feed.waiting
+            feed.waiting.clear()
+        return unfinished
 
     def adopt(self, unfinished: Batch, now: float) -> None:
         """Take over the streams that were running before a reload."""

@@ -36,8 +36,9 @@ class DdpIntake(Intake):
         self._senders: dict[str, _Sender] = {}
 
     def configure(self, settings: DdpKeys, flat_map: FlatMap) -> None:
-        if (flat_map.size, flat_map.universes) != (self._map.size, self._map.universes):
-            self._senders.clear()
+        for sender in self._senders.values():
+            sender.channels = sender.channels[: flat_map.size].ljust(flat_map.size, b"\0")
+            sender.universes.intersection_update(flat_map.universes)
         self._settings, self._map = settings, flat_map
 
     def receive(self, datagram: bytes, address: str, now: float) -> bool:
@@ -46,10 +47,14 @@ class DdpIntake(Intake):
         if isinstance(packet, Drop):
             self.drop(packet, address)
             return False
+        if address in self._senders and now - self._senders[address].heard_at >= self._settings.loss_seconds:
+            del self._senders[
+                address
+            ]  # or a push that is meant for other controllers would bring its old look back
         written = self._write(packet, address, now) if packet.channels else []
         sender = self._senders.get(address)
         if sender and packet.push:
-            sender.heard_at = sender.pushed_at = now
+            sender.pushed_at = now
             self._show(sender, sorted(sender.universes), address, now)
         elif sender and now - sender.pushed_at > _PUSH_LOSS_S:
             self._show(sender, written, address, now)

@@ -56,10 +56,11 @@ class Feed:
         if self.rhythm.bursts >= STEADY_BURSTS:
             self._cycle = None
 
-    def _watch_again(self) -> None:
+    def _watch_again(self) -> dict[Stream, float]:
         if self._cycle is None:
             self.rhythm.bursts = 0
             self._cycle = {stream: min(stream.heard_at, self._last_at) for stream in self.waiting}
+        return self._cycle
 
     def deadline(self) -> float:
         return max(self._last_at + self.rhythm.patience_s(len(self.waiting)), self.not_before)
@@ -75,17 +76,14 @@ class Feed:
 
     def count(self, stream: Stream) -> None:
         """Wait for this stream in each frame, if it is live."""
+        self.forget(stream)
         self.streams.add(stream)
-        self._watch_again()
         if stream.state is LIVE:
             self._live.add(stream)
-        else:
-            self._live.discard(stream)
-            if self._cycle:
-                self._cycle.pop(stream, None)
-        self.expected = len(self._live)
+            self.expected += 1
 
     def forget(self, stream: Stream) -> None:
-        """For a stream that has ended."""
-        self.count(stream)
+        self._watch_again().pop(stream, None)
         self.streams.discard(stream)
+        self._live.discard(stream)
+        self.expected = len(self._live)

@@ -1,7 +1,8 @@
 """All patched universes and their streams: who is admitted, who has timed out, and what is due."""
 
+import itertools
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from bridge.rate import next_second
@@ -30,7 +31,7 @@ class Receiver:
         self.gathering: set[Feed] = set()  # those with an incomplete frame
         # Hears of all that falls due, but for those frames.
         self.on_due: Callable[[float], None] = lambda due: None
-        self._streams_of: Counter[Source] = Counter()
+        self._streams_of: dict[Source, set[Stream]] = {}
         self._started_at = now
         self._sweep_at = next_second(now)
         self._remix_at = math.inf
@@ -127,23 +128,21 @@ class Receiver:
     def remove(self, stream: Stream, now: float, why: str = "stopped") -> None:
         """End a stream at once. The others take over, or the universe is lost."""
         universe = self.universes[stream.universe]
-        for assembler in self._readers[stream.universe] if stream.feeds else ():
-            assembler.release(stream, now)
         self._forget(universe, stream, now, why)
         if not universe.in_state(State.LIVE):
             for silent in universe.in_state(State.SILENT):
                 self._forget(universe, silent, now, "timed out")
 
     def _forget(self, universe: Universe, stream: Stream, now: float, why: str = "") -> None:
+        for assembler in self._readers[stream.universe] if stream.feeds else ():
+            assembler.detach(stream, now)
         universe.remove(stream)
         self.join_sync(stream, None)
         stream.state = State.RETIRED
         if not stream.feeds:
             return
-        for assembler in self._readers[stream.universe]:
-            assembler.detach(stream, now)
         self._note_remixes(stream)
-        self._streams_of[stream.source] -= 1
+        self._streams_of[stream.source].remove(stream)
         if not self._streams_of[stream.source]:
             del self._streams_of[stream.source]
             if why:
@@ -153,14 +152,40 @@ class Receiver:
         was_new, stream.state = stream.state is State.NEW, State.LIVE
         self._sweep_at = min(self._sweep_at, stream.heard_at + stream.loss_s)
         self.on_due(self._sweep_at)
+        if was_new:
+            self.universes[stream.universe].was_heard = True
+            if stream.source not in self._streams_of:
+                self._on_source(stream, "started")
+            siblings = self._streams_of.setdefault(stream.source, set())
+            self._choose_lane(stream, siblings)
+            siblings.add(stream)
+        self._attach(stream)
+
+    def _choose_lane(self, stream: Stream, siblings: set[Stream]) -> None:
+        """A host's sources share a lane, and so a frame, unless two of them meet in a universe."""
+
+        def taken(by_rivals_of: Stream) -> set[int]:
+            others = self.universes[by_rivals_of.universe].streams.values()
+            return {
+                o.lane
+                for o in others
+                if o.feeds and o.source != stream.source and o.source[:2] == stream.source[:2]
+            }
+
+        stream.lane = next(iter(siblings)).lane if siblings else 0
+        if stream.lane in taken(stream):
+            busy = set().union(*map(taken, (stream, *siblings)))
+            stream.lane = next(lane for lane in itertools.count() if lane not in busy)
+            for sibling in siblings:
+                for assembler in self._readers[sibling.universe]:
+                    assembler.leave_feed(sibling, stream.heard_at)
+                sibling.lane = stream.lane
+                self._attach(sibling)
+
+    def _attach(self, stream: Stream) -> None:
         for assembler in self._readers[stream.universe]:
             assembler.attach(stream, self._started_at + _JOIN_S)
         self._connect(stream)
-        if was_new:
-            self.universes[stream.universe].was_heard = True
-            self._streams_of[stream.source] += 1
-            if self._streams_of[stream.source] == 1:
-                self._on_source(stream, "started")
 
     def _connect(self, stream: Stream) -> None:
         feeds = tuple(reader.feed_of(stream) for reader in self._readers[stream.universe])

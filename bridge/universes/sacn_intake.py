@@ -1,5 +1,6 @@
 """sACN's rules for a packet: its source, its sequence number, its options, its sync."""
 
+import math
 from collections.abc import Callable
 
 from bridge.protocols import e131
@@ -31,7 +32,7 @@ class SacnIntake(Intake):
 
     def sync_addresses(self) -> set[int]:
         """The groups to join besides the patch's: LedFx and FPP multicast the sync even for unicast data."""
-        return {address for protocol, _, address in self._receiver.sync_groups if protocol == self.protocol}
+        return {address for _, address in self._receiver.sync_groups if address}
 
     def receive(self, datagram: bytes, address: str, now: float) -> bool:
         self.packets += 1
@@ -91,13 +92,13 @@ class SacnIntake(Intake):
             self._receiver.set_slot_priorities(stream, packet.slots.translate(_CLAMPED_PRIORITIES), now)
             return
         stream.name, stream.priority = e131.source_name(packet.name), packet.priority
-        self._receiver.join_sync(stream, self._sync_group(packet, stream.source.address))
+        self._receiver.join_sync(stream, self._sync_group(packet, stream.source))
         self._receiver.deliver(stream, packet.slots, now)
 
-    def _sync_group(self, packet: e131.Data, address: str) -> SyncGroup | None:
+    def _sync_group(self, packet: e131.Data, source: Source) -> SyncGroup | None:
         if not packet.sync_address:
             return None
-        key = (self.protocol, address, packet.sync_address)
+        key = (source, packet.sync_address)
         is_new = key not in self._receiver.sync_groups
         if group := self._receiver.sync_group(key, SACN_SYNC_LOSS_S):
             group.may_freeze = self._settings.strict_sync and not packet.options & e131.FORCE_SYNC
@@ -107,25 +108,22 @@ class SacnIntake(Intake):
 
     def _sync(self, packet: e131.Sync, address: str, now: float) -> None:
         groups = self._receiver.sync_groups
-        if own := groups.get((self.protocol, address, packet.address)):
+        if own := groups.get((Source(self.protocol, address, packet.cid), packet.address)):
             own.own_sync_at = now
             released = [own]
         else:
-            # The standard lets another host send the sync. It must not cut the frames of one that sends its own.
-            released = [
-                group
-                for (protocol, _, sync_address), group in groups.items()
-                if (protocol, sync_address) == (self.protocol, packet.address)
-                and now - group.own_sync_at > group.loss_s
-            ]
+            # The standard lets another source send the sync. It must not cut the frames of one that sends its own.
+            named = (group for (_, sync_address), group in groups.items() if sync_address == packet.address)
+            released = [group for group in named if now - group.own_sync_at > group.loss_s]
         if not released:
             self.drop(Drop.UNUSED_SYNC, address)
         for group in released:
-            step, age_s = (packet.sequence - group.sequence) % 256, now - group.synced_at
+            step = (packet.sequence - group.sequence) % 256
+            age_s = now - group.synced_at if group.synced_by == (address, packet.cid) else math.inf
             if step == 0 and age_s < ECHO_S:
                 self.drop(Drop.DUPLICATE, address)
             elif step in LATE_STEPS and age_s < group.loss_s:
                 self.drop(Drop.OUT_OF_ORDER, address)
             else:
-                group.sequence = packet.sequence
+                group.synced_by, group.sequence = (address, packet.cid), packet.sequence
                 self._receiver.synchronise(group, now)

@@ -35,10 +35,10 @@ class Stream:
 
     source: Source
     universe: int
-    lane: int  # tells apart the streams that one host sends to one universe
     heard_at: float
     rate: Rate
     state: State = State.NEW
+    lane: int = 0  # tells apart the senders on one host
     is_sole: bool = False  # the usual case: there is nothing to merge it with
     sequence: int = 0
     packets: int = 0

@@ -1,7 +1,6 @@
 """One patched universe: its sources, and which of them has the say."""
 
 from collections.abc import Mapping
-from itertools import count
 
 from bridge.rate import Rate
 from bridge.universes.merge import Offer, merge, winning
@@ -21,9 +20,7 @@ class Universe:
         """None when full: the established sources keep the string."""
         if len(self.streams) >= MAX_SOURCES:
             return None
-        taken = {stream.lane for other, stream in self.streams.items() if other[:2] == source[:2]}
-        lane = next(lane for lane in count() if lane not in taken)
-        self.streams[source] = Stream(source, self.number, lane, now, Rate(now))
+        self.streams[source] = Stream(source, self.number, now, Rate(now))
         self.review()
         return self.streams[source]
 

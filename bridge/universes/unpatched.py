@@ -8,6 +8,7 @@ from bridge.universes.universe import Universe
 MAX_UNPATCHED = 256
 _FORGET_S = 30.0
 _SETTLE_S = 0.3  # the rest of the sender's frame has come by then
+_FRESH_S = 2.2  # QLC+ repeats within this; any older, and the silent universe may just have gone with it
 
 
 @dataclass
@@ -47,7 +48,9 @@ class Unpatched:
     def off_by_one(self, universes: Mapping[int, Universe], now: float) -> tuple[Stray, int] | None:
         """A stray at one end of a run of patched universes, and the silent one at its other end."""
         for stray in self.strays.values():
-            for step in (1, -1) if now - stray.first_at >= _SETTLE_S else ():
+            for step in (
+                (1, -1) if now - stray.first_at >= _SETTLE_S and now - stray.heard_at < _FRESH_S else ()
+            ):
                 end = stray.universe
                 while end + step in universes:
                     end += step

@@ -6,6 +6,7 @@ import sys
 
 from tests.bench import parts
 from tests.bench.colour import colour
+from tests.bench.nodes import nodes
 from tests.support.namespaces import Cable
 
 PARTS = {
@@ -19,6 +20,7 @@ PARTS = {
         parts.idle,
         parts.start,
         parts.growth,
+        nodes,
     )
 } | {"colour": lambda namespace: colour()}
 

@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from bridge.cli import cli
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
+from tests.support.shows import fixture, output, serial, string
 
 SHOW = """\
 # The top
@@ -56,9 +57,9 @@ def test_from_nothing_to_a_show():
         """fixture add new.toml 'A "b"' --output 'the cove' --pixels 3 --reverse --balance 1,.5,1,1,1 --on-loss black"""
     )
     show = load_show(Path("new.toml"))
-    output, fixture = show.outputs[0], show.fixtures[0]
-    assert (output.max_amps, output.speed_hz) == (2.5, 6_250_000)
-    assert (fixture.name, fixture.reverse, fixture.look.balance[1], fixture.look.on_loss) == (
+    cove, added = show.outputs[0], show.fixtures[0]
+    assert (cove.max_amps, cove.speed_hz) == (2.5, 6_250_000)
+    assert (added.name, added.reverse, added.look.balance[1], added.look.on_loss) == (
         'A "b"',
         True,
         0.5,
@@ -91,7 +92,7 @@ def test_remove_keeps_every_comment_line():
         "# About the second",
     ]
     run("output remove show.toml a")
-    assert [output.name for output in load_show(FILE).outputs] == ["b"]
+    assert [kept.name for kept in load_show(FILE).outputs] == ["b"]
 
 
 def test_the_file_keeps_its_encoding_and_line_ends():
@@ -151,3 +152,35 @@ def test_completion(words, typed, offered):
     assert [
         item.value for item in ShellComplete(cli, {}, "pixelbridge", "").get_completions(words.split(), typed)
     ] == offered
+
+
+def test_a_half_mended_mistake_is_saved_and_a_second_like_it_is_not():
+    FILE.write_text(string("ws2805", "pixels = 4000") + fixture("pixels = 4000"))
+    run("fixture set show.toml 'Fixture 1' --pixels 400")
+    FILE.write_text(string("ws2805", "pixels = 0") + fixture("pixels = 1"))
+    run("fixture set show.toml 'Fixture 2' --pixels 0", 1)
+
+
+def test_an_expanders_outputs_change_their_port_together():
+    Path("link").symlink_to("/dev/ttyUSB7")
+    FILE.write_text(
+        "".join(output("ws2805", f"{serial('pixelblaze', '/dev/ttyUSB7')}; channel = {n}", n) for n in (0, 1))
+    )
+    run(f"output set show.toml o0 --device {Path('link').absolute()} --baud 1000000")
+    assert {(Path(o.port.device).name, o.port.baud) for o in load_show(FILE).outputs} == {("link", 1_000_000)}
+
+
+def test_odd_but_valid_files():
+    FILE.write_text(
+        SHOW.replace("[[fixture]]", "[[Fixture]]").replace(
+            "pixels = 1\n", "pixels = 1\ngamma = 2  # by eye\n"
+        )
+    )
+    run("fixture add show.toml New --output a --pixels 1")
+    run("fixture set show.toml 'Fixture 2' --unset gamma")
+    assert "# by eye" in FILE.read_text()
+    FILE.write_text(output("ws2801"))
+    run("""output add show.toml '12" ring' --chip ws2801 --device virtual""")
+    run("""output remove show.toml '12" ring'""")
+    run("output remove show.toml o0")
+    assert load_show(FILE).outputs == ()

@@ -57,3 +57,7 @@ def test_a_7_bit_chip_is_dithered_and_limited_in_its_own_steps():
 def test_the_current_of_one_pixel_at_full(chip, expected):
     output = load(string(chip, "pixels = 1")).outputs[0]
     assert amps(output, b"\xff" * output.chip.channels) == (expected and pytest.approx(expected))
+
+
+def test_dither_alone_gives_a_7_bit_chip_its_eighth_bit():
+    assert set(frames("lpd8806", "pixels = 1; dither = true", [1] * 3)[0].ravel()) == {0, 2}

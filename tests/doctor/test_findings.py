@@ -3,7 +3,8 @@
 import pytest
 
 from bridge.doctor.findings import box_findings, device_findings
-from bridge.doctor.system import System
+from bridge.outputs.driver import open_device
+from bridge.system import System
 from tests.support.shows import load, serial, string
 
 MODELS = {
@@ -155,3 +156,18 @@ def test_a_port_in_use_unless_by_us(examine, pi):
 def test_no_usable_interface(examine, pi):
     assert "No network interface" in examine(pi, addresses=lambda: {"lo": ["127.0.0.1"]})[0]
     assert "wlan0 is missing" in examine(pi, '[network]\ninterfaces = ["wlan0"]\n' + STRING)[0]
+
+
+def test_a_pi_5s_boot_eeprom_is_no_output(examine, tmp_path, monkeypatch):
+    show = string("ws2801", "pixels = 1", bus=10)
+    assert "boot EEPROM" in examine(5, show, {"dev/spidev10.0": ""})[0]
+    monkeypatch.setattr("bridge.outputs.driver.System", lambda: System(tmp_path))
+    with pytest.raises(OSError, match="boot EEPROM"):
+        open_device(load(show).outputs[0])
+
+
+@pytest.mark.parametrize(
+    ("device", "fix"), [("spidev1.1", "dtoverlay=spi1-2cs"), ("spidev4.1", "has no SPI bus 4")]
+)
+def test_the_fix_fits_the_board_and_the_chip_select(examine, device, fix):
+    assert fix in examine(3, string("ws2801", "pixels = 1", f'device = "/dev/{device}"'))[0]

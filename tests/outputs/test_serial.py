@@ -115,3 +115,15 @@ def test_open_dmx_is_8n2_with_rts_low_and_a_break_before_each_frame(adapter, mon
     assert termios.tcgetattr(adapter.terminal)[2] & termios.CSTOPB
     assert (device._serial.rts, device.boot_s) == (False, 0)
     device.close()
+
+
+def test_a_stalled_queue_is_thrown_away_so_that_closing_does_not_wait_for_it(adapter, monkeypatch):
+    flushed = []
+    monkeypatch.setattr(serial_output, "STALL_S", 0)
+    monkeypatch.setattr("serial.Serial.out_waiting", 300)
+    monkeypatch.setattr("serial.Serial.reset_output_buffer", lambda self: flushed.append(True))
+    device = opened(adapter)
+    with pytest.raises(Stalled):
+        device.write(b"abc")
+    device.close()
+    assert flushed

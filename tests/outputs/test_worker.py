@@ -186,3 +186,13 @@ def test_a_worker_that_dies_is_noticed_and_started_again(caplog):
     worker.stop()
     worker.join(PATIENCE_S)
     assert faults[1:] == [None]
+
+
+def test_another_name_for_the_port_does_not_reset_the_board(tmp_path):
+    (tmp_path / "link").symlink_to("/dev/ttyUSB0")
+    bench = Bench(string("ws2801", "pixels = 1", serial("tpm2")))
+    bench.run_until(0.1)
+    bench.program = Program(load(string("ws2801", "pixels = 1", serial("tpm2", tmp_path / "link"))).outputs)
+    bench.arrivals = [(bench.time, b"xyz")]
+    bench.run_until(bench.time + 0.5)
+    assert (bench.opened, bench.writes[0][1][4:7]) == (1, b"xyz")

@@ -108,3 +108,23 @@ def test_no_bytes_make_it_raise(keep, tail):
     desk = Ddp()
     desk.ddp_in.receive(bytes.fromhex("41 00 0b 01 00000258 0002 ffff")[:keep] + tail, MAIN, desk.now)
     assert desk.ddp_in.packets == 1
+
+
+def test_an_old_look_does_not_come_back():
+    desk = Ddp()
+    desk.send(0, DATA)
+    desk.keep_sending(6, lambda: desk.send(0, b"", kind=0x80))
+    assert desk.is_lost(7)
+    desk.send(0, b"abc")
+    assert (desk.channels()[:6], desk.is_lost(2)) == (b"abc\0\0\0", True)
+
+
+def test_a_reload_keeps_a_senders_buffer_and_its_push():
+    desk = Ddp()
+    desk.send(0, DATA)
+    longer = load(FIXTURES.replace("pixels = 1\n", "pixels = 2\n"))
+    desk.ddp_in.configure(desk.show.ddp, FlatMap(longer.fixtures))
+    desk.send(0, b"new", 0x40)
+    assert desk.channels() == DATA
+    desk.send(600, b"end")
+    assert desk.channels() == b"new" + DATA[3:600] + b"end"

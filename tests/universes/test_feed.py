@@ -200,3 +200,14 @@ def test_a_sender_of_steady_bursts_may_change_its_pace(spacing_s, period_s, lear
     assert mixed(desk, after=learnt_after) == []
     stream(desk, range(60, 90), spacing_s=spacing_s, period_s=period_s, lose=[(70, 1)])
     assert mixed(desk, after=70) == []
+
+
+@pytest.mark.parametrize("order", [(1, 2), (2, 1)])
+def test_a_sender_that_restarts_with_one_more_universe_is_still_one_sender(order):
+    desk = Desk([1, 2])
+    desk.sacn(1, b"\0"), desk.wait(0.1)
+    for level in range(1, 200):
+        for universe in order:
+            desk.sacn(universe, bytes([level]), source=2)
+        desk.wait(0.025)
+    assert mixed(desk, after=1) == []

@@ -139,3 +139,15 @@ def test_past_the_limit_an_established_sync_goes_on():
         desk.sacn(1, b"\0", BACKUP, sync=address)
     desk.data(2)
     assert (desk.lit(), len(desk.sacn_in.sync_addresses())) == ({1}, 64)
+
+
+@pytest.mark.parametrize("ahead", [0, 5])
+def test_two_programs_on_one_host_keep_their_own_sync(ahead):
+    desk = Desk([1, 2])
+    for n in range(1, 20):
+        desk.sacn(1, bytes([n]), sync=63999)
+        if n > 1:
+            desk.sacn_in.receive(packets.sacn_sync(63999, n + ahead, source=2), MAIN, desk.now)
+        desk.sacn(2, bytes([n]), sync=63999)
+        desk.sacn_sync(63999), desk.wait(0.025)
+    assert [frame.firsts for frame in desk.frames] == [(n, n) for n in range(1, 20)]

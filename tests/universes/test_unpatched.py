@@ -45,3 +45,11 @@ def test_a_full_list_still_takes_the_stray_that_matters_and_empties_in_time():
     assert (len(desk.unpatched.strays), ("sacn", 499) in desk.unpatched.strays) == (256, True)
     desk.unpatched.forget_old(desk.now + 31)
     assert not desk.unpatched.strays
+
+
+def test_nor_is_a_console_that_has_gone():
+    desk = Desk([1, 2])
+    desk.keep_sending(1, *(lambda n=n: desk.sacn(n, b"a") for n in (1, 2, 3)))
+    for _ in range(300):
+        desk.wait(0.1)
+        assert desk.unpatched.off_by_one(desk.receiver.universes, desk.now) is None

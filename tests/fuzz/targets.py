@@ -1,0 +1,113 @@
+"""Each parser that we wrote, with its seeds. A target may raise UserError, and nothing else."""
+
+import contextlib
+import tempfile
+from itertools import islice
+from pathlib import Path
+
+from bridge.daemon import advice, requests
+from bridge.daemon.line import Plan
+from bridge.encoders import encoder_for
+from bridge.errors import UserError
+from bridge.export.qxw import Workspace
+from bridge.export.sheet import patch_sheet
+from bridge.patch.flat import FlatMap
+from bridge.recordings.reader import read_frames
+from bridge.show.chips import shipped
+from bridge.show.load import load_show
+from tests.support import packets
+from tests.support.desk import Desk
+from tests.support.sequences import fseq
+from tests.support.shows import load, string
+
+_SCRATCH = tempfile.TemporaryDirectory()
+_SHOWS = [
+    load(string("ws2801", f"pixels = {n}") + string("ws2801", "pixels = 100", bus=1)) for n in (100, 300)
+]
+_MAPS = [FlatMap(show.fixtures) for show in _SHOWS]
+_SEPARATOR = b"\xfe\xed"
+
+
+def _file(name, data):
+    path = Path(_SCRATCH.name, name)
+    path.write_bytes(data)
+    return path
+
+
+def network(data):
+    """A run of packets through the whole receiver. Each starts with a byte for its sender, and one for the pause."""
+    desk = Desk([1], [1, 2])
+    desk.ddp_in.configure(_SHOWS[0].ddp, _MAPS[0])
+    for step in filter(lambda step: len(step) >= 2, data.split(_SEPARATOR)):
+        if step[0] >= 250:
+            show = _SHOWS[step[0] % 2]
+            desk.ddp_in.configure(show.ddp, _MAPS[step[0] % 2])
+            desk.patch(show.universes[:1], show.universes, ltp=step[1] > 127)
+        intake = (desk.sacn_in, desk.artnet_in, desk.ddp_in)[step[0] % 3]
+        intake.receive(step[2:], f"192.0.2.{step[0] // 64}", desk.now)
+        desk.wait((step[1] / 128) ** 4)
+    desk.wait(30)
+    assert not (list(desk.receiver.streams()) or desk.receiver.gathering or desk.receiver.sync_groups)
+
+
+def show_file(data):
+    with contextlib.suppress(UserError):
+        show = load_show(_file("show.toml", data))
+        if 0 < sum(output.pixels for output in show.outputs) < 2000:
+            for outputs in show.lines.values():
+                program = Plan(outputs).program
+                program.encoder.encode(program.strings(b"\xa5" * sum(output.channels for output in outputs)))
+            list(advice.warnings(show)), patch_sheet(show), Workspace(show, "127.0.0.1", "127.0.0.1")
+
+
+def profile(data):
+    with contextlib.suppress(UserError):
+        encoder = encoder_for(load(string(_file("chip.toml", data), "pixels = 1")).outputs)
+        levels = [b"\x80\x02\xfe\x54\xaa"[: encoder.outputs[0].chip.channels]]
+        assert encoder.decode(encoder.encode(levels)) == levels
+
+
+def recording(data):
+    with contextlib.suppress(UserError):
+        assert all(
+            len(frame) == 7 for frame, _ in islice(read_frames(_file("r.fseq", data), [(0, 4), (9, 3)]), 50)
+        )
+
+
+def control(data):
+    with contextlib.suppress(UserError):
+        requests.parse(data)
+
+
+def _run(protocol, *datagrams):
+    return _SEPARATOR.join(
+        bytes([protocol + 66 * (n // 3), 40]) + datagram for n, datagram in enumerate(datagrams)
+    )
+
+
+_SACN = [
+    packets.sacn_data(1 + n % 2, b"abc", n, sync=n % 3, source=n // 4, start_code=0xDD * (n == 5))
+    for n in range(8)
+]
+TARGETS = {
+    network: [
+        _run(0, *_SACN, packets.sacn_sync(1), packets.sacn_data(1, b"", 9, options=packets.TERMINATED)),
+        _run(
+            1, *(packets.art_dmx(n % 2, b"abcd", n) for n in range(6)), packets.art_sync(), packets.art_poll()
+        ),
+        _run(2, packets.ddp(0, b"abc", push=False), packets.ddp(508, b"abcdef"), packets.ddp(0, b"")),
+    ],
+    show_file: [
+        path.read_bytes()
+        for path in [*shipped("shows").values(), *Path(__file__).parents[1].glob("samples/show*.toml")]
+    ],
+    profile: [path.read_bytes() for path in shipped("chips").values()],
+    recording: [
+        fseq([b"abcdef"] * 7, compression, ranges)
+        for compression in range(3)
+        for ranges in ([], [(1, 2), (8, 4)])
+    ],
+    control: [
+        b'{"command": "test", "target": "a", "pattern": "count", "seconds": 1.5, "release": false, "priority": 1}'
+    ],
+}

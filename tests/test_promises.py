@@ -1,0 +1,82 @@
+"""What users have stored, and what programs rely on, stays as it is."""
+
+import tomllib
+from dataclasses import asdict
+from pathlib import Path
+
+from bridge.recordings.reader import read_frames
+from bridge.show.load import load_show
+from bridge.web.metrics import metrics
+from tests.support.shows import string
+from tests.support.waiting import wait_for
+
+SAMPLES = Path(__file__).with_name("samples")
+
+
+def test_a_show_of_the_first_release_opens_whole():
+    show, stored = load_show(SAMPLES / "show-1.toml"), tomllib.loads((SAMPLES / "show-1.toml").read_text())
+    assert (show.name, show.on_exit) == ("Stage left", "hold")
+    for table in ("network", "artnet", "sacn", "ddp", "web"):
+        assert stored[table].items() <= getattr(show, table).model_dump().items()
+    for output in show.outputs:
+        loaded = asdict(output) | asdict(output.port)
+        assert all(
+            loaded[key] == value
+            for key, value in stored["output"][output.name].items()
+            if key not in ("chip", "gamma", "on_loss")
+        )
+    truss, cove = show.fixtures
+    loaded, own = asdict(cove) | asdict(cove.look), stored["fixture"][1]
+    placed = ("universe", "address", "universe_size", "balance", "on_loss")
+    assert all(loaded[key] == value for key, value in own.items() if key not in placed)
+    assert (cove.spans, cove.look.gamma) == (((3, 500, 11), (4, 1, 26)), 2.2)
+    assert (cove.look.balance, cove.look.on_loss) == ((1, 0.9, 0.8, 0.7, 0.6), (255, 255, 128, 128, 0, 0))
+    assert truss.look.on_loss == SAMPLES / "recording-1.fseq"
+
+
+def test_so_do_its_chip_profiles():
+    clocked, single_wire = (output.chip for output in load_show(SAMPLES / "show-1.toml").outputs)
+    assert (clocked.order, clocked.framing, clocked.max_speed_hz, clocked.latch_us) == (
+        "bgr",
+        "apa102",
+        8_000_000,
+        10,
+    )
+    assert (single_wire.order, single_wire.channel_ma, single_wire.idle_ma) == ("grbcw", 12.5, 0.5)
+    assert tuple(asdict(single_wire.timing).values()) == (
+        (220, 380),
+        (580, 1000),
+        (580, 1000),
+        (580, 1000),
+        1250,
+        300,
+    )
+
+
+def test_and_its_recording():
+    assert list(read_frames(SAMPLES / "recording-1.fseq", [(0, 3)])) == [
+        (b"abc", 0.02),
+        (b"abc", 0.02),
+        (b"def", 0.02),
+    ]
+
+
+def names(value, prefix=""):
+    if isinstance(value, list):
+        return {name for item in value for name in names(item, prefix)}
+    if isinstance(value, dict):
+        return {
+            name for key, item in value.items() for name in {prefix + key, *names(item, f"{prefix}{key}.")}
+        }
+    return set()
+
+
+def test_no_name_of_the_json_or_the_metrics_has_gone(box):
+    box.run(string("ws2805", "pixels = 1"))
+    box.cli("blackout")
+    box.artnet(0, b"abc"), box.artnet(9, b"abc")
+    report = wait_for(lambda: (report := box.status())["unpatched"] and report)
+    series = {
+        line.split("{")[0].split()[0] for line in metrics(report).decode().splitlines() if line[0] != "#"
+    }
+    assert set((SAMPLES / "names-1.txt").read_text().split()) <= names(report) | series
