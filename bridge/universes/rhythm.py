@@ -55,6 +55,8 @@ class Rhythm:
         self.first_heard: Stream | None = None  # set if the sender began while we were listening
         self.bursts = 0  # cycles in a row that have come as one
         self._spacing_s = 0.0  # between the universes of a frame
+        self._latest_spacing_s = 0.0
+        self._doubts = 0
         self._rest_s = 0.0  # between frames
         self._last_rest_s = math.inf
         self._whole_cycles = 0
@@ -68,9 +70,9 @@ class Rhythm:
         patience_s = 2 * self._spacing_s
         if gathered > 1 and self._whole_cycles >= _TRUST:
             patience_s += _HICCUP_S
-        if self._rest_s > self._spacing_s * _CLEARLY:
+        if self._rest_s > self._latest_spacing_s * _CLEARLY:
             # Give up before the next frame begins, so that a lost packet spoils one frame only.
-            patience_s = min(patience_s, 0.3 * self._spacing_s + 0.7 * self._rest_s)
+            patience_s = min(patience_s, 0.3 * self._latest_spacing_s + 0.7 * self._rest_s)
         return max(patience_s, LONE_WAIT_S)
 
     def learn(
@@ -86,14 +88,23 @@ class Rhythm:
         self._broken_cycles = 0
         if len(cycle) == 1 or (rest_s > SELF_HEALING_REST_S and last_at - min(cycle.values()) < BURST_S):
             self.bursts += 1
+            self._latest_spacing_s = self._doubts = 0
             self._spacing_s = self._spacing_s * _FORGETTING if self.bursts < STEADY_BURSTS else 0.0
             self.opener = None
         else:
             self.bursts = 0
             gaps = [later - earlier for earlier, later in pairwise([*cycle.values(), now])]
+            if self._is_two_halves(gaps):
+                return
             rest_s = self._learn_spread([*cycle, repeated], gaps)
         # The shorter of two, as losing a frame's first packet makes one rest look longer.
         self._rest_s, self._last_rest_s = min(rest_s, self._last_rest_s), rest_s
+
+    def _is_two_halves(self, gaps: list[float]) -> bool:
+        """With packets lost from two frames in a row, their remains can make up one cycle, with a rest inside it."""
+        has_two_rests = 2 * self._latest_spacing_s < self._rest_s < sorted(gaps)[-2] * _CLEARLY
+        self._doubts = self._doubts + 1 if has_two_rests else 0
+        return 0 < self._doubts < _TRUST
 
     def _learn_spread(self, order: list[Stream], gaps: list[float]) -> float:
         """`gaps` lie between the streams of `order`. Returns the one that is the rest between two frames."""
@@ -112,7 +123,7 @@ class Rhythm:
         is_streaming = rest_s < _PAUSE_S or math.isclose(rest_s, self._last_rest_s, rel_tol=0.1)
         if spacing_s > _MAX_SPACING_S or not is_streaming:
             spacing_s = min(spacing_s, LONE_WAIT_S / 2)
-        self._spacing_s = max(spacing_s, self._spacing_s * _FORGETTING)
+        self._spacing_s, self._latest_spacing_s = max(spacing_s, self._spacing_s * _FORGETTING), spacing_s
         heals_itself = min(rest_s, self._last_rest_s) > max(spacing_s * _CLEARLY**2, SELF_HEALING_REST_S)
         self.opener = None if heals_itself or self._same_order < _TRUST else self._believed.winner
         return rest_s

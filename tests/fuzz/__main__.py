@@ -16,7 +16,8 @@ target = by_name[sys.argv[1]]
 with tempfile.TemporaryDirectory() as corpus:
     for n, seed in enumerate(TARGETS[target]):
         Path(corpus, str(n)).write_bytes(seed)
+    # Instrumented code leaks inside atheris 3.0, some 7 MB a second on the network target.
     atheris.Setup(
-        [sys.argv[0], corpus, f"-max_total_time={sys.argv[2]}", "-timeout=10", "-rss_limit_mb=1000"], target
+        [sys.argv[0], corpus, f"-max_total_time={sys.argv[2]}", "-timeout=10", "-rss_limit_mb=4000"], target
     )
     atheris.Fuzz()

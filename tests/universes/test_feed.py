@@ -211,3 +211,13 @@ def test_a_sender_that_restarts_with_one_more_universe_is_still_one_sender(order
             desk.sacn(universe, bytes([level]), source=2)
         desk.wait(0.025)
     assert mixed(desk, after=1) == []
+
+
+@pytest.mark.parametrize("universes", [2, 3, 8])
+@pytest.mark.parametrize("spacing_s", [0, 0.001])
+@pytest.mark.parametrize("seed", range(10))
+def test_random_loss_spoils_only_the_frames_that_it_hits(universes, spacing_s, seed):
+    order, dice = range(1, universes + 1), random.Random(seed)
+    desk, lose = Desk(order), {(level, u) for level in range(5, 250) for u in order if dice.random() < 0.1}
+    stream(desk, range(1, 250), order, spacing_s, lose=lose)
+    assert {max(levels) for levels in mixed(desk)} <= {level for level, _ in lose}
