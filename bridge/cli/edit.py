@@ -1,29 +1,20 @@
-"""`init`, `output` and `fixture`: set-up without an editor. The options are made from the show file's keys."""
+"""`init`, `output` and `fixture`: set-up without an editor."""
 
-import contextlib
-import glob
 import os
-import typing
-from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
 
 import click
-from pydantic.fields import FieldInfo
 
 from bridge.cli.check import fixtures_table, outputs_table
+from bridge.cli.key_options import completer, option_for, table_names
 from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.tables import console, say
 from bridge.errors import UserError
 from bridge.files import refuse_to_overwrite, write_atomically
-from bridge.outputs.device import refusal
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor, editing
-from bridge.show.keys import choices_of
 from bridge.show.load import load_show
-from bridge.show.model import Port
 from bridge.show.schema import FixtureKeys, LookKeys, OutputKeys
-from bridge.system import System
 from bridge.text import either
 
 _BLANK_SHOW = """\
@@ -44,45 +35,6 @@ _BLANK_SHOW = """\
 # [web]                  # the page and the metrics, at http://127.0.0.1:8080/
 """
 
-_MEANINGS = {
-    "chip": "The string's chip",
-    "device": "What it hangs on",
-    "speed_hz": "The SPI clock",
-    "protocol": "On a serial port",
-    "baud": "On a serial port",
-    "channel": "On a Pixelblaze expander",
-    "invert": "For WS2801 boards whose outputs are reversed",
-    "max_amps": "The supply's limit",
-    "channel_ma": "The current of one channel at full",
-    "node": "Which box drives it",
-    "name": "A new name",
-    "output": "Which string it lies on",
-    "pixels": "Chips, not LEDs",
-    "universe": "Without it, right after the fixture before",
-    "address": "Its first channel",
-    "universe_size": "The channels used in each universe, which lets pixels be split",
-    "mode": "A pixel's channels",
-    "bits": "Of each channel",
-    "dimmer": "One master channel before the pixels",
-    "skip": "Dark pixels before it",
-    "reverse": "Wired backwards",
-    "zigzag": "The length of a matrix's rows",
-    "group": "Pixels that share channels",
-    "order": "The colour order",
-    "white": "What rgb mode does with the white LEDs",
-    "warm_kelvin": "The warm LEDs",
-    "cold_kelvin": "The cold LEDs",
-    "white_kelvin": "The white that rgb and rgbw modes mix",
-    "gamma": "The dimming curve",
-    "brightness": "A gain for all channels",
-    "balance": "A gain for each",
-    "dither": "Smooths dim fades",
-    "on_loss": "When the console has gone",
-    "fade_seconds": "Of that fade",
-}
-
-Completer = Callable[[click.Context, click.Parameter, str], list[str]]
-
 
 @click.command()
 @show_argument
@@ -95,62 +47,6 @@ def init(path: Path, ready: str | None, force: bool) -> None:
     write_atomically(path, shipped("shows")[ready].read_bytes() if ready else _BLANK_SHOW.encode())
     step = f"check {path}" if ready else f"output add {path} NAME --chip CHIP --device DEVICE"
     say(f"Wrote {path}. Next: pixelbridge {step}")
-
-
-def _completer(words: Callable[[click.Context], Iterable[str]]) -> Completer:
-    def complete(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
-        with contextlib.suppress(UserError):
-            return [word for word in words(ctx) if word.startswith(typed)]
-        return []
-
-    return complete
-
-
-def _names(kind: str) -> Callable[[click.Context], Iterable[str]]:
-    def names(ctx: click.Context) -> Iterable[str]:
-        # While an option still lacks its value, click has not yet placed the arguments.
-        path = ctx.params.get("path") or next(iter(ctx.args), None)
-        return Editor(Path(path)).tables(kind) if path else []
-
-    return names
-
-
-def _devices(ctx: click.Context) -> list[str]:
-    found = sorted(glob.glob("/dev/spidev*") + glob.glob("/dev/serial/by-*/*"))
-    return [*(device for device in found if not refusal(Port(device), System())), "virtual"]
-
-
-def _number(text: str) -> int | float:
-    try:
-        return int(text)
-    except ValueError:
-        return float(text)
-
-
-def _word_or_numbers(text: str) -> str | list[int | float]:
-    try:
-        return [_number(part) for part in text.strip("[]").split(",")]
-    except ValueError:
-        return text
-
-
-def _option(key: str, field: FieldInfo, required: bool) -> click.Option:
-    kinds = {
-        typing.get_origin(kind) or kind for kind in (field.annotation, *typing.get_args(field.annotation))
-    }
-    names = list(dict.fromkeys([f"--{key.replace('_', '-')}", f"--{key}"]))
-    if bool in kinds:
-        return click.Option([f"--{key}/--no-{key}"], default=None, help=f"{_MEANINGS[key]}.")
-    words = {"chip": lambda ctx: shipped("chips"), "device": _devices, "output": _names("output")}
-    reader: Any = int if int in kinds else _number if float in kinds else str
-    return click.Option(
-        [*names, key],
-        type=_word_or_numbers if key in ("balance", "on_loss") else reader,
-        metavar="VALUE" if reader is str else "N",
-        required=required,
-        help=f"{_MEANINGS[key]}: {field.description}.",
-        shell_complete=_completer(words.get(key, lambda ctx: choices_of(field))),
-    )
 
 
 def _save(editor: Editor, done: str, name: str) -> None:
@@ -194,9 +90,9 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
     group = click.Group(kind, help=f"Add, change, remove or list a show's {kind}s.")
     fields = sorted(model.model_fields.items(), key=lambda item: item[0] in LookKeys.model_fields)
     path = click.Argument(["path"], metavar="SHOW", type=FILE)
-    known_name = click.Argument(["which"], metavar="NAME", shell_complete=_completer(_names(kind)))
-    new_keys = [_option(key, field, key in model.required) for key, field in fields if key != "name"]
-    any_keys = [_option(key, field, False) for key, field in fields]
+    known_name = click.Argument(["which"], metavar="NAME", shell_complete=completer(table_names(kind)))
+    new_keys = [option_for(key, field, key in model.required) for key, field in fields if key != "name"]
+    any_keys = [option_for(key, field, False) for key, field in fields]
 
     def given(options: dict[str, object]) -> dict[str, object]:
         return {key: options[key] for key, _ in fields if options.get(key) is not None}

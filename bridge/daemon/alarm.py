@@ -20,7 +20,7 @@ class Alarm:
             self._due, self._handle = due, self._loop.call_at(due, self._ring)
 
     def reset(self) -> None:
-        """Set it anew, for when what it was set for has gone."""
+        """Set it anew, from all that is due."""
         if self._due > -math.inf:
             self._due = math.inf
             self.no_later_than(self._next_due())

@@ -6,6 +6,7 @@ from bridge.daemon import hints
 from bridge.daemon.log import log
 from bridge.errors import UserError
 from bridge.network import interfaces
+from bridge.network.draining import Unfinished
 from bridge.network.endpoint import Answer
 from bridge.network.listeners import Listeners
 from bridge.patch.flat import FlatMap
@@ -25,8 +26,10 @@ _LATELY_S = 60.0
 
 
 class Inputs:
-    def __init__(self, now: float, after_batch: Callable[[], None], answer: Answer) -> None:
-        self.receiver = Receiver(now, _log_source)
+    def __init__(self, now: float, on_due: Callable[[float], None], answer: Answer) -> None:
+        """`on_due` hears when the receiver must next be ticked."""
+        self.receiver = Receiver(now, _log_source, on_due)
+        unfinished = Unfinished(self.receiver.gathering, lambda: on_due(self.receiver.next_due()))
         self.unpatched = Unpatched()
         self._artnet = ArtNetIntake(self.receiver, self.unpatched)
         self._sacn = SacnIntake(self.receiver, self.unpatched)
@@ -39,7 +42,7 @@ class Inputs:
         for intake in self.intakes.values():
             intake.on_first_drop = _drop_logger(intake.protocol)
         receivers = {protocol: intake.receive for protocol, intake in self.intakes.items()}
-        self.listeners = Listeners(receivers, after_batch, answer)
+        self.listeners = Listeners(receivers, unfinished, answer)
         self._universes: frozenset[int] = frozenset()
         self._has_hinted = False
         self._watcher = interfaces.Watcher(self._follow_interfaces)

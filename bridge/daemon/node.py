@@ -37,10 +37,7 @@ class Node:
         self._housekeeping_at = next_second(now)
         self._lines_due_at = math.inf
         self._alarm = Alarm(self._next_due, self._tick)
-        self._was_gathering = False
-        self.inputs = Inputs(now, self._after_batch, lambda *heard: self._discovery.hear(*heard))
-        self.inputs.receiver.on_due = self._alarm.no_later_than
-        self._gathering = self.inputs.receiver.gathering
+        self.inputs = Inputs(now, self._alarm.no_later_than, lambda *heard: self._discovery.hear(*heard))
         self._discovery: Discovery = Discovery(
             self.inputs.receiver, self.inputs.intakes["artnet"], self.overrides
         )
@@ -123,15 +120,6 @@ class Node:
     def _line_is_due(self, due_at: float) -> None:
         self._lines_due_at = min(self._lines_due_at, due_at)
         self._alarm.no_later_than(due_at)
-
-    def _after_batch(self) -> None:
-        """A frame that is left incomplete needs the alarm; one that has come whole must not even cost a look at it."""
-        if self._gathering:
-            self._was_gathering = True
-            self._alarm.no_later_than(self.inputs.receiver.next_due())
-        elif self._was_gathering:
-            self._was_gathering = False
-            self._alarm.reset()
 
     def _next_due(self) -> float:
         return min(self.inputs.receiver.next_due(), self._housekeeping_at, self._lines_due_at)

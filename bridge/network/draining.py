@@ -9,8 +9,8 @@ import asyncio
 import socket
 import time
 from collections import deque
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sized
+from typing import Any, NamedTuple
 
 from bridge.network.batch import Batch
 from bridge.scheduling import give_way, has_real_time_priority
@@ -19,12 +19,19 @@ Receive = Callable[[bytes, str, float], bool]
 """Takes a datagram, its sender and the time. True if it is to be answered instead."""
 
 
+class Unfinished(NamedTuple):
+    """The frames that have arrived only in part, and how to see that they go out even if the rest never comes."""
+
+    frames: Sized
+    arm_timer: Callable[[], None]
+
+
 class DrainingSocket(socket.socket):
     def __init__(self) -> None:
         super().__init__(socket.AF_INET, socket.SOCK_DGRAM)
         self.setblocking(False)
         self.receive: Receive = lambda datagram, address, now: False
-        self.after_batch: Callable[[], None] = lambda: None
+        self.unfinished = Unfinished((), lambda: None)
         self.kept: deque[tuple[bytes, str]] = deque()  # for `recvfrom`
         self._batch = Batch(self.fileno())
         # At ordinary priority the workers need no help, and our turn would go to any busy program.
@@ -50,13 +57,13 @@ class DrainingSocket(socket.socket):
             # Our own fault, which must neither end the loop nor leave the box deaf.
             asyncio.get_running_loop().call_exception_handler({"message": "in a packet", "exception": error})
         if self._gives_way:
-            give_way()  # whole frames need wait neither for our bookkeeping nor for the rest of a long burst
-        self.after_batch()
+            give_way()  # whole frames need not wait for the rest of a long burst
 
     def recvfrom(self, bufsize: int, flags: int = 0, /) -> tuple[bytes, Any]:
         """What asyncio calls for one datagram. The sender's port is left out: Art-Net answers to its own."""
         if not self.kept:
             self.drain()
+            self.unfinished.arm_timer()
         if not self.kept:
             raise BlockingIOError
         datagram, address = self.kept.popleft()

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import asyncio_dgram
 
 from bridge.errors import UserError, reason
-from bridge.network.draining import DrainingSocket, Receive
+from bridge.network.draining import DrainingSocket, Receive, Unfinished
 from bridge.network.loop import DrainingLoop
 
 RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024
@@ -41,16 +41,17 @@ class Endpoint:
             sock.close()
             raise UserError(_cannot_listen(table, port, interface, error)) from None
 
-    def start(self, receive: Receive, after_batch: Callable[[], None], answer: Answer) -> None:
-        self._socket.receive, self._socket.after_batch = receive, after_batch
+    def start(self, receive: Receive, unfinished: Unfinished, answer: Answer) -> None:
+        self._socket.receive, self._socket.unfinished = receive, unfinished
         self._task = asyncio.create_task(self._serve(answer))
 
     async def _serve(self, answer: Answer) -> None:
         stream = await asyncio_dgram.from_socket(self._socket)
         assert isinstance(stream, asyncio_dgram.aio.DatagramServer)
         self._stream = stream
-        if isinstance(loop := asyncio.get_running_loop(), DrainingLoop):
-            loop.drain_while_waiting(self._socket)
+        loop = asyncio.get_running_loop()
+        assert isinstance(loop, DrainingLoop)
+        loop.drain_while_waiting(self._socket)
         with contextlib.closing(stream):
             while True:
                 # A send that has failed is reported here, and is no reason to stop listening.

@@ -2,11 +2,11 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from bridge.network import interfaces
-from bridge.network.draining import Receive
+from bridge.network.draining import Receive, Unfinished
 from bridge.network.endpoint import Answer, Endpoint
 from bridge.network.groups import Groups
 from bridge.protocols.e131 import multicast_group
@@ -20,13 +20,11 @@ class _Binding(NamedTuple):
 
 
 class Listeners:
-    def __init__(
-        self, receivers: Mapping[str, Receive], after_batch: Callable[[], None], answer: Answer
-    ) -> None:
+    def __init__(self, receivers: Mapping[str, Receive], unfinished: Unfinished, answer: Answer) -> None:
         self.groups = Groups()
         self.interfaces: dict[str, int] = {}
         self._receivers = receivers
-        self._after_batch = after_batch
+        self._unfinished = unfinished
         self._answer = answer
         self._endpoints: dict[_Binding, Endpoint] = {}
         self._closed_drops: Counter[str] = Counter()
@@ -49,7 +47,7 @@ class Listeners:
             self._closed_drops[binding.protocol] += endpoint.kernel_drops()
             endpoint.close()
         for binding, endpoint in opened.items():
-            endpoint.start(self._receivers[binding.protocol], self._after_batch, self._answer)
+            endpoint.start(self._receivers[binding.protocol], self._unfinished, self._answer)
         self._endpoints |= opened
         self.interfaces = present
 

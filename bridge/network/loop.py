@@ -13,9 +13,10 @@ import time
 from collections.abc import Coroutine
 from typing import Any
 
-from bridge.network.draining import DrainingSocket
+from bridge.network.draining import DrainingSocket, Unfinished
 
 _LONGEST_WAIT_S = 3600.0
+_GRACE_S = 0.001
 
 
 class _Selector(selectors.EpollSelector):
@@ -39,16 +40,29 @@ class _Selector(selectors.EpollSelector):
 
     def _drain_while_waiting(self, wait_s: float) -> None:
         until, self.is_needed = time.monotonic() + wait_s, False
+        unfinished: Unfinished | None = None
+        arm_at = until
         while wait_s > 0 and not self.is_needed:
             events = self._epoll.poll(wait_s, 2)
             if len(events) != 1:
-                return
+                break
             ((fd, event),) = events
             sock = self._sockets.get(fd)
             if sock is None or event != select.EPOLLIN:
-                return
+                break
             sock.drain()
-            wait_s = 0 if sock.kept else until - time.monotonic()
+            now = time.monotonic()
+            if sock.unfinished.frames:
+                # The rest of a frame is usually microseconds behind, and then no timer need be set for it.
+                if unfinished is None:
+                    unfinished, arm_at = sock.unfinished, min(until, now + _GRACE_S)
+                wait_s = arm_at - now
+            else:
+                unfinished, wait_s = None, until - now
+            if sock.kept:
+                break
+        if unfinished:
+            unfinished.arm_timer()
 
     def unregister(self, fileobj: Any) -> selectors.SelectorKey:
         key = super().unregister(fileobj)

@@ -68,7 +68,7 @@ class ArtNetIntake(Intake):
         stream.sequence, self._previous = sequence, stream
         if stream.sync is None or not stream.is_sole:
             universe = self._receiver.universes[stream.universe]
-            self._receiver.join_sync(stream, self._sync_group(universe, stream.source.address))
+            self._receiver.syncs.join(stream, self._sync_group(universe, stream.source.address))
         self._receiver.deliver(stream, levels, now)
 
     def _repeats(self, stream: Stream, sequence: int, levels: bytes, now: float) -> Drop | None:
@@ -87,12 +87,12 @@ class ArtNetIntake(Intake):
         for stream in universe.in_state(LIVE):
             if stream.source.protocol == self.protocol and stream.source.address != address:
                 return None
-        return self._receiver.sync_group((Source(self.protocol, address), 0), ARTSYNC_LOSS_S)
+        return self._receiver.syncs.group((Source(self.protocol, address), 0), ARTSYNC_LOSS_S)
 
     def _sync(self, address: str, now: float) -> None:
-        group = self._receiver.sync_groups.get((Source(self.protocol, address), 0))
+        group = self._receiver.syncs.groups.get((Source(self.protocol, address), 0))
         if group is None:
             self.drop(Drop.UNUSED_SYNC, address)
         else:
             self._previous = None
-            self._receiver.synchronise(group, now)
+            self._receiver.syncs.synchronise(group, now)

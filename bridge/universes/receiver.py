@@ -9,7 +9,7 @@ from bridge.rate import next_second
 from bridge.universes.assembler import Assembler
 from bridge.universes.feed import Batch, Feed
 from bridge.universes.stream import LIVE, Source, State, Stream
-from bridge.universes.sync import MAX_SYNC_GROUPS, SyncGroup, SyncKey
+from bridge.universes.sync import Syncs
 from bridge.universes.universe import Universe
 
 START_WAIT_S = 2.5  # for a first source, before the loss look
@@ -21,16 +21,20 @@ SourceEvent = Callable[[Stream, str], None]
 
 
 class Receiver:
-    def __init__(self, now: float, on_source: SourceEvent = lambda stream, event: None) -> None:
-        """`on_source` hears when a source has "started", "stopped" or "timed out"."""
+    def __init__(
+        self, now: float, on_source: SourceEvent, on_due: Callable[[float], None] = lambda due: None
+    ) -> None:
+        """`on_source` hears when a source has "started", "stopped" or "timed out".
+
+        `on_due` hears of all that falls due, but for the incomplete frames in `gathering`.
+        """
         self.universes: dict[int, Universe] = {}
         self.assemblers: dict[str, Assembler] = {}
-        self.sync_groups: dict[SyncKey, SyncGroup] = {}
+        self.gathering: set[Feed] = set()
+        self.syncs = Syncs(self._show, self.gathering)
         self._on_source = on_source
+        self._on_due = on_due
         self._readers: dict[int, list[Assembler]] = {}
-        self.gathering: set[Feed] = set()  # those with an incomplete frame
-        # Hears of all that falls due, but for those frames.
-        self.on_due: Callable[[float], None] = lambda due: None
         self._streams_of: dict[Source, set[Stream]] = {}
         self._started_at = now
         self._sweep_at = next_second(now)
@@ -137,7 +141,7 @@ class Receiver:
         for assembler in self._readers[stream.universe] if stream.feeds else ():
             assembler.detach(stream, now)
         universe.remove(stream)
-        self.join_sync(stream, None)
+        self.syncs.join(stream, None)
         stream.state = State.RETIRED
         if not stream.feeds:
             return
@@ -151,7 +155,7 @@ class Receiver:
     def _wake(self, stream: Stream) -> None:
         was_new, stream.state = stream.state is State.NEW, State.LIVE
         self._sweep_at = min(self._sweep_at, stream.heard_at + stream.loss_s)
-        self.on_due(self._sweep_at)
+        self._on_due(self._sweep_at)
         if was_new:
             self.universes[stream.universe].was_heard = True
             if stream.source not in self._streams_of:
@@ -193,31 +197,7 @@ class Receiver:
 
     def _note_remixes(self, stream: Stream) -> None:
         self._remix_at = min(self._remix_at, *(reader.remix_at for reader in self._readers[stream.universe]))
-        self.on_due(self._remix_at)
-
-    def sync_group(self, key: SyncKey, loss_s: float) -> SyncGroup | None:
-        """None past the limit, and then the sender's data is shown without sync."""
-        if key not in self.sync_groups and len(self.sync_groups) < MAX_SYNC_GROUPS:
-            self.sync_groups[key] = SyncGroup(loss_s)
-        return self.sync_groups.get(key)
-
-    def join_sync(self, stream: Stream, group: SyncGroup | None) -> None:
-        if stream.sync is not group:
-            if stream.sync:
-                stream.sync.held.pop(stream, None)
-            stream.sync = group
-
-    def synchronise(self, group: SyncGroup, now: float) -> None:
-        if not group.holds:
-            group.holds = True
-            for feed in [f for f in self.gathering if any(s.sync is group for s in f.waiting)]:
-                feed.release(now)
-        group.synced_at = now
-        self._release_held(group, now)
-
-    def _release_held(self, group: SyncGroup, now: float) -> None:
-        held, group.held = group.held, {}
-        self._show(held, now)
+        self._on_due(self._remix_at)
 
     def _show(self, batch: Batch, now: float) -> None:
         shares: dict[Assembler, Batch] = defaultdict(dict)
@@ -246,17 +226,10 @@ class Receiver:
 
     def _sweep(self, now: float) -> None:
         self._sweep_at = next_second(now)
-        in_use = set()
-        for stream in list(self.streams()):
+        streams = list(self.streams())
+        for stream in streams:
             self._age(stream, now)
-            in_use.add(stream.sync)
-        for key, group in list(self.sync_groups.items()):
-            if group.gives_up_at() <= now:
-                group.holds = False
-                self._release_held(group, now)
-            self._sweep_at = min(self._sweep_at, group.gives_up_at())
-            if group not in in_use:
-                del self.sync_groups[key]
+        self._sweep_at = min(self._sweep_at, self.syncs.sweep({stream.sync for stream in streams}, now))
 
     def _age(self, stream: Stream, now: float) -> None:
         universe = self.universes[stream.universe]

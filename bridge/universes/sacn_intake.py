@@ -32,7 +32,7 @@ class SacnIntake(Intake):
 
     def sync_addresses(self) -> set[int]:
         """The groups to join besides the patch's: LedFx and FPP multicast the sync even for unicast data."""
-        return {address for _, address in self._receiver.sync_groups if address}
+        return {address for _, address in self._receiver.syncs.groups if address}
 
     def receive(self, datagram: bytes, address: str, now: float) -> bool:
         self.packets += 1
@@ -92,22 +92,22 @@ class SacnIntake(Intake):
             self._receiver.set_slot_priorities(stream, packet.slots.translate(_CLAMPED_PRIORITIES), now)
             return
         stream.name, stream.priority = e131.source_name(packet.name), packet.priority
-        self._receiver.join_sync(stream, self._sync_group(packet, stream.source))
+        self._receiver.syncs.join(stream, self._sync_group(packet, stream.source))
         self._receiver.deliver(stream, packet.slots, now)
 
     def _sync_group(self, packet: e131.Data, source: Source) -> SyncGroup | None:
         if not packet.sync_address:
             return None
         key = (source, packet.sync_address)
-        is_new = key not in self._receiver.sync_groups
-        if group := self._receiver.sync_group(key, SACN_SYNC_LOSS_S):
+        is_new = key not in self._receiver.syncs.groups
+        if group := self._receiver.syncs.group(key, SACN_SYNC_LOSS_S):
             group.may_freeze = self._settings.strict_sync and not packet.options & e131.FORCE_SYNC
             if is_new:
                 self.on_sync_address()
         return group
 
     def _sync(self, packet: e131.Sync, address: str, now: float) -> None:
-        groups = self._receiver.sync_groups
+        groups = self._receiver.syncs.groups
         if own := groups.get((Source(self.protocol, address, packet.cid), packet.address)):
             own.own_sync_at = now
             released = [own]
@@ -126,4 +126,4 @@ class SacnIntake(Intake):
                 self.drop(Drop.OUT_OF_ORDER, address)
             else:
                 group.synced_by, group.sequence = (address, packet.cid), packet.sequence
-                self._receiver.synchronise(group, now)
+                self._receiver.syncs.synchronise(group, now)

@@ -21,7 +21,7 @@ class Console:
         self.is_on = True
         self.mangle = None  # from a frame's packets to those that are sent, and whether some are lost or late
         self.sent = set()
-        self.spoilt = set()  # the frames that no receiver could have shown whole
+        self.spoilt = {}  # the frames that did not leave whole and in time, and why
 
     def packets(self, frame, **fields):
         fields |= {"source": self.source, "priority": self.priority}
@@ -40,5 +40,8 @@ class Console:
             began = time.monotonic()
             self.send(addressed)
             self.sent.add(frame)
-            if is_spoilt or time.monotonic() - began > _STALL_S:
-                self.spoilt.add(frame)
+            if is_spoilt:
+                self.spoilt[frame] = "mixed, as packets were lost or late on purpose"
+            elif time.monotonic() - began > _STALL_S:
+                # The next frame then follows with no pause, so its start cannot be told from this one's end.
+                self.spoilt |= dict.fromkeys((frame, frame + 1), "mixed, as the sender itself stalled")

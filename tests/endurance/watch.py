@@ -28,9 +28,10 @@ class Watch:
                 return
         newest = max(labels, key=lambda label: label[1])
         if len(set(labels)) > 1:
-            is_excused = newest[1] in self.consoles[newest[0]].spoilt
-            self.counts["mixed, as packets were lost or late"] += is_excused
-            self.faults += [] if is_excused else [f"a split frame: {labels}"]
+            if excuse := self.consoles[newest[0]].spoilt.get(newest[1]):
+                self.counts[excuse] += 1
+            else:
+                self.faults.append(f"a split frame: {labels}")
         if newest[0] == self.latest[0] and newest[1] < self.latest[1]:
             self.faults.append(f"back from {self.latest} to {labels}")
         self.latest = newest

@@ -47,7 +47,7 @@ def network(data):
         intake.receive(step[2:], f"192.0.2.{step[0] // 64}", desk.now)
         desk.wait((step[1] / 128) ** 4)
     desk.wait(30)
-    assert not (list(desk.receiver.streams()) or desk.receiver.gathering or desk.receiver.sync_groups)
+    assert not (list(desk.receiver.streams()) or desk.receiver.gathering or desk.receiver.syncs.groups)
 
 
 def show_file(data):

@@ -126,7 +126,7 @@ def test_sources_that_come_and_go_leave_nothing_behind():
         desk.sacn(n + 3, b"", sender)
     assert (
         len(desk.sacn_in._familiar) <= 17,
-        len(desk.receiver.sync_groups),
+        len(desk.receiver.syncs.groups),
         len(desk.unpatched.strays),
     ) == (
         True,
@@ -135,5 +135,5 @@ def test_sources_that_come_and_go_leave_nothing_behind():
     )
     desk.wait(1)
     assert not (
-        desk.receiver.sync_groups or desk.receiver.assemblers["0"]._feeds or desk.receiver._streams_of
+        desk.receiver.syncs.groups or desk.receiver.assemblers["0"]._feeds or desk.receiver._streams_of
     )

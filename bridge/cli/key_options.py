@@ -1,0 +1,114 @@
+"""An option for each key of the show file, with its help and its completion."""
+
+import contextlib
+import glob
+import typing
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+from pydantic.fields import FieldInfo
+
+from bridge.errors import UserError
+from bridge.outputs.device import refusal
+from bridge.show.chips import shipped
+from bridge.show.edit import Editor
+from bridge.show.keys import choices_of
+from bridge.show.model import Port
+from bridge.system import System
+
+_MEANINGS = {
+    "chip": "The string's chip",
+    "device": "What it hangs on",
+    "speed_hz": "The SPI clock",
+    "protocol": "On a serial port",
+    "baud": "On a serial port",
+    "channel": "On a Pixelblaze expander",
+    "invert": "For WS2801 boards whose outputs are reversed",
+    "max_amps": "The supply's limit",
+    "channel_ma": "The current of one channel at full",
+    "node": "Which box drives it",
+    "name": "A new name",
+    "output": "Which string it lies on",
+    "pixels": "Chips, not LEDs",
+    "universe": "Without it, right after the fixture before",
+    "address": "Its first channel",
+    "universe_size": "The channels used in each universe, which lets pixels be split",
+    "mode": "A pixel's channels",
+    "bits": "Of each channel",
+    "dimmer": "One master channel before the pixels",
+    "skip": "Dark pixels before it",
+    "reverse": "Wired backwards",
+    "zigzag": "The length of a matrix's rows",
+    "group": "Pixels that share channels",
+    "order": "The colour order",
+    "white": "What rgb mode does with the white LEDs",
+    "warm_kelvin": "The warm LEDs",
+    "cold_kelvin": "The cold LEDs",
+    "white_kelvin": "The white that rgb and rgbw modes mix",
+    "gamma": "The dimming curve",
+    "brightness": "A gain for all channels",
+    "balance": "A gain for each",
+    "dither": "Smooths dim fades",
+    "on_loss": "When the console has gone",
+    "fade_seconds": "Of that fade",
+}
+
+Completer = Callable[[click.Context, click.Parameter, str], list[str]]
+
+
+def completer(words: Callable[[click.Context], Iterable[str]]) -> Completer:
+    def complete(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
+        with contextlib.suppress(UserError):
+            return [word for word in words(ctx) if word.startswith(typed)]
+        return []
+
+    return complete
+
+
+def table_names(kind: str) -> Callable[[click.Context], Iterable[str]]:
+    def names(ctx: click.Context) -> Iterable[str]:
+        # While an option still lacks its value, click has not yet placed the arguments.
+        path = ctx.params.get("path") or next(iter(ctx.args), None)
+        return Editor(Path(path)).tables(kind) if path else []
+
+    return names
+
+
+def _devices(ctx: click.Context) -> list[str]:
+    found = sorted(glob.glob("/dev/spidev*") + glob.glob("/dev/serial/by-*/*"))
+    return [*(device for device in found if not refusal(Port(device), System())), "virtual"]
+
+
+def _number(text: str) -> int | float:
+    try:
+        return int(text)
+    except ValueError:
+        return float(text)
+
+
+def _word_or_numbers(text: str) -> str | list[int | float]:
+    try:
+        return [_number(part) for part in text.strip("[]").split(",")]
+    except ValueError:
+        return text
+
+
+def option_for(key: str, field: FieldInfo, required: bool) -> click.Option:
+    kinds = {
+        typing.get_origin(kind) or kind for kind in (field.annotation, *typing.get_args(field.annotation))
+    }
+    names = list(dict.fromkeys([f"--{key.replace('_', '-')}", f"--{key}"]))
+    if bool in kinds:
+        return click.Option([f"--{key}/--no-{key}"], default=None, help=f"{_MEANINGS[key]}.")
+    words = {"chip": lambda ctx: shipped("chips"), "device": _devices, "output": table_names("output")}
+    reader: Any = int if int in kinds else _number if float in kinds else str
+    return click.Option(
+        [*names, key],
+        type=_word_or_numbers if key in ("balance", "on_loss") else reader,
+        metavar="VALUE" if reader is str else "N",
+        required=required,
+        help=f"{_MEANINGS[key]}: {field.description}.",
+        shell_complete=completer(words.get(key, lambda ctx: choices_of(field))),
+    )
