@@ -7,7 +7,7 @@ import sys
 import click
 
 from bridge import __version__
-from bridge.errors import UserError
+from bridge.errors import UserError, reason
 from bridge.text import printable
 
 # Each command's module is imported only when it is called, which keeps the daemon small and quick to start.
@@ -52,18 +52,16 @@ class _Commands(click.Group):
             for line in str(error).split("\n"):
                 click.echo(printable(line), err=True)
             ctx.exit(1)
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except OSError as error:
+            click.echo(printable(f"{error.filename or 'pixelbridge'}: {reason(error)}."), err=True)
+            # What could not be written would fail again, with a traceback, as Python exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(1)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="pixelbridge")
 def cli() -> None:
     """Turns this box into an Art-Net and sACN pixel controller. Start with `pixelbridge demo`."""
-
-
-def main() -> None:
-    # Otherwise numpy starts a thread for each core, for linear algebra that we never do.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # A name must not end a command just because the terminal's encoding lacks one of its letters.
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
-    cli(prog_name="pixelbridge")

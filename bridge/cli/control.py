@@ -51,6 +51,7 @@ def blackout(socket: Path | None, **arguments: Any) -> None:
 @socket_option
 def reload(socket: Path | None) -> None:
     """Take up changes to the show file, without a blink."""
-    for warning in Client(socket).ask("reload"):
+    result = Client(socket).ask("reload")
+    for warning in result["warnings"]:
         say(f"Warning: {warning}")
-    say("Reloaded.")
+    say(f"Reloaded {result['show']}.")

@@ -78,7 +78,7 @@ async def _demo(seconds: float | None) -> None:
         looks = zip((_rainbow, _whites, _comet), show.fixtures, strict=True)
         return patterns.as_universes(show.fixtures, (look(f.pixels, elapsed_s) for look, f in looks))
 
-    async with running(lambda: show) as daemon:
+    async with running(show, lambda: show) as daemon:
         sender = Sender("sacn", "127.0.0.1", show.sacn.port, "pixelbridge demo", _PRIORITY)
         if sys.stdout.isatty():
             drawing = asyncio.create_task(_draw(daemon))

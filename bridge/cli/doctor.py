@@ -6,7 +6,7 @@ import click
 
 from bridge.cli.options import node_option, show_argument
 from bridge.cli.tables import say
-from bridge.control.client import Client, running_daemons
+from bridge.control.claim import is_claimed
 from bridge.doctor.findings import box_findings, device_findings
 from bridge.show.load import load_show
 from bridge.system import System
@@ -20,7 +20,7 @@ from bridge.text import count
 def doctor(ctx: click.Context, path: Path, node: str | None) -> None:
     """Find what this box lacks for a show, with the fix. Changes nothing."""
     show, system = load_show(path).for_node(node), System()
-    own_ports = [p["port"] for socket in running_daemons() for p in Client(socket).ask("status")["protocols"]]
+    own_ports = show.ports.values() if is_claimed(show, system) else ()
     findings = [*device_findings(show, system), *box_findings(show, system, own_ports)]
     for finding in findings:
         say(f"- {finding}")

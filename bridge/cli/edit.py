@@ -9,6 +9,7 @@ from bridge.cli.check import fixtures_table, outputs_table
 from bridge.cli.key_options import completer, option_for, table_names
 from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.tables import console, say
+from bridge.daemon import advice
 from bridge.errors import UserError
 from bridge.files import refuse_to_overwrite, write_atomically
 from bridge.show.chips import shipped
@@ -51,9 +52,11 @@ def init(path: Path, ready: str | None, force: bool) -> None:
 
 def _save(editor: Editor, done: str, name: str) -> None:
     show, mistakes = editor.save()
-    say(f"{done} A running daemon takes it up with `pixelbridge reload`.")
+    say(f"{done} A daemon that runs this show takes it up with `pixelbridge reload`.")
     for mistake in mistakes:
         say(f"Still wrong: {mistake}")
+    for fault in advice.unplayable_recordings(show) if show else ():
+        say(f"Warning: {fault}")
     if show and editor.before:
         starts = {fixture.name: fixture.spans[0][:2] for fixture in editor.before.fixtures}
         moved = [

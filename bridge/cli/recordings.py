@@ -49,6 +49,7 @@ def _stop_on_signals() -> Iterator[threading.Event]:
 @socket_option
 def record(path: Path, seconds: float | None, step_ms: int, force: bool, socket: Path | None) -> None:
     """Record what the console sends to the running daemon, as an FSEQ file."""
+    path = path if path.suffix or not path.name else path.with_suffix(".fseq")
     if not force or (path.exists() and not path.is_file()):
         refuse_to_overwrite(path)
     if not os.access(path.parent, os.W_OK):
@@ -87,7 +88,7 @@ def _received(
     while not stop.is_set():
         data = stream.read(FRAME_TIME.size + size)
         if len(data) < FRAME_TIME.size + size:
-            raise UserError(f"{CUT_OFF} What was recorded until then will play.")
+            raise UserError(f"{CUT_OFF} What was recorded until then is kept, and will play.")
         (at,), frame = FRAME_TIME.unpack_from(data), data[FRAME_TIME.size :]
         if math.isnan(at):  # no console yet
             if time.monotonic() > ends_at:

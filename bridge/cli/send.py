@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 import numpy as np
+from click.core import ParameterSource
 
 from bridge.cli import patterns
 from bridge.cli.options import FILE, SECONDS, Number
@@ -67,6 +68,15 @@ def send(
     `channels` lights one channel at a time, and names it. Universes count from 1, as in the
     show file, so universe 1 goes out as Art-Net 0.
     """
+    source_of = click.get_current_context().get_parameter_source
+    if path and any(
+        source_of(name) is not ParameterSource.DEFAULT for name in ("universe", "pixels", "chip")
+    ):
+        raise click.UsageError(
+            "With --show, the file gives the patch: leave out --universe, --pixels and --chip."
+        )
+    if ":" in host:
+        raise click.UsageError("--to takes an IPv4 address or a host name alone. Give a port with --port.")
     show = load_show(path) if path else _one_string(chip, universe, pixels)
     if not show.fixtures:
         raise UserError(f"{path} has no fixtures to send to.")

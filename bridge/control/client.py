@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO, cast
 
-from bridge.control.places import SOCKET_VARIABLE, folders_for_client, is_listening
+from bridge.control.places import folders_for_client, is_listening
 from bridge.errors import UserError, reason
 
 FRAME_TIME = struct.Struct("d")  # in front of each frame that the daemon sends to `record`
@@ -33,13 +33,6 @@ def _search() -> tuple[list[Path], list[Path]]:
         except OSError:
             continue
     return list(found.values()), closed
-
-
-def running_daemons() -> list[Path]:
-    if chosen := os.environ.get(SOCKET_VARIABLE):
-        with contextlib.suppress(PermissionError):
-            return [Path(chosen)] if is_listening(Path(chosen)) else []
-    return _search()[0]
 
 
 def _the_daemon() -> Path:

@@ -29,14 +29,14 @@ def unplayable_recordings(show: Show) -> Iterator[str]:
     wanted = defaultdict(list)
     for fixture in show.fixtures:
         if isinstance(fixture.look.on_loss, Path):
-            wanted[fixture.look.on_loss].append((fixture.offset, fixture.channels))
-    for path, ranges_of_fixtures in wanted.items():
+            wanted[fixture.look.on_loss].append(fixture)
+    for path, fixtures in wanted.items():
         from bridge.recordings.reader import read_frames
 
         try:
-            next(read_frames(path, ranges_of_fixtures))
+            next(read_frames(path, [(fixture.offset, fixture.channels) for fixture in fixtures]))
         except UserError as error:
-            yield f"on_loss: {error}"
+            yield f'on_loss of "{fixtures[0].name}": {error}'
 
 
 def _of_announcement(show: Show) -> Iterator[str]:

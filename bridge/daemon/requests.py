@@ -69,7 +69,7 @@ class Requests:
                     result=layout(node) | {"levels": base64.b64encode(levels(node)).decode()}
                 )
             case "reload":
-                await connection.reply(result=await self._reload())
+                await connection.reply(result={"warnings": await self._reload(), "show": str(node.show.path)})
             case "record":
                 await self._streams.record(connection)
             case "play":

@@ -9,6 +9,7 @@ from collections.abc import AsyncIterator, Callable, Collection, Coroutine
 from pathlib import Path
 
 from bridge import __version__, scheduling
+from bridge.control.claim import claim
 from bridge.control.server import control_server
 from bridge.daemon import advice, systemd
 from bridge.daemon.line import Plan
@@ -29,7 +30,7 @@ from bridge.text import PROTOCOL_NAMES, count, either, ranges
 _LOGGED_WARNINGS = 20
 
 Loader = Callable[[], Show]
-"""Reads the show anew, at the start and at each reload. Raises UserError."""
+"""Reads the show anew, for a reload. Raises UserError."""
 
 
 def load_for_box(path: Path, node: str | None, virtual: bool) -> Show:
@@ -38,16 +39,13 @@ def load_for_box(path: Path, node: str | None, virtual: bool) -> Show:
 
 
 class Daemon:
-    def __init__(self, load: Loader, real_time: bool) -> None:
+    def __init__(self, show: Show, load: Loader) -> None:
         self.stopping = asyncio.Event()
         self._load = load
         self._one_reload = asyncio.Lock()
         self._hangups = 0
         self._tasks: set[asyncio.Task[None]] = set()
-        show = load()
         self._warnings = _warnings(show, own_ports=())
-        if real_time:
-            scheduling.put_frames_first()
         self.node = Node(show)
         self.page = Page(self.node)
 
@@ -104,9 +102,9 @@ class Daemon:
 
 
 @contextlib.asynccontextmanager
-async def running(load: Loader, real_time: bool = False) -> AsyncIterator[Daemon]:
+async def running(show: Show, load: Loader) -> AsyncIterator[Daemon]:
     _allow_many_sockets()
-    daemon, loop = Daemon(load, real_time), asyncio.get_running_loop()
+    daemon, loop = Daemon(show, load), asyncio.get_running_loop()
     async with contextlib.AsyncExitStack() as stack:
         try:
             loop.add_signal_handler(signal.SIGTERM, daemon.stopping.set)
@@ -131,11 +129,14 @@ async def running(load: Loader, real_time: bool = False) -> AsyncIterator[Daemon
 
 def serve(load: Loader) -> None:
     async def until_stopped() -> None:
-        async with running(load, real_time=True) as daemon:
+        async with running(show, load) as daemon:
             gc.freeze()  # or a full collection would go through every module, in the middle of some frame
             await daemon.stopping.wait()
 
-    run(until_stopped())
+    show = load()
+    with claim(show):
+        scheduling.put_frames_first()
+        run(until_stopped())
 
 
 def _allow_many_sockets() -> None:

@@ -34,7 +34,7 @@ def device_findings(show: Show, system: System) -> Iterator[str]:
 
 
 def box_findings(show: Show, system: System, own_ports: Collection[int] = ()) -> Iterator[str]:
-    """`own_ports` are held by a running pixelbridge, and are no fault."""
+    """`own_ports` are held by this show's own daemon, and are no fault."""
     on_spi = [output for output in show.outputs if output.port.spi and output.pixels]
     single_wire = [output for output in on_spi if output.chip.timing]
     yield from _bufsiz(on_spi, system)

@@ -138,6 +138,7 @@ class Show:
     outputs: tuple[Output, ...]
     fixtures: tuple[Fixture, ...]  # in file order
     warnings: tuple[Remark, ...] = ()
+    node: str | None = None  # the box whose part of the file this is
 
     @cached_property
     def universes(self) -> list[int]:
@@ -207,7 +208,7 @@ class Show:
         names = {output.name for output in outputs}
         fixtures = tuple(fixture for fixture in self.fixtures if fixture.output in names)
         name = self.name if self.name.lower() == node else f"{node}: {self.name}"
-        return replace(self, name=name, outputs=outputs, fixtures=fixtures)
+        return replace(self, name=name, outputs=outputs, fixtures=fixtures, node=node)
 
     def made_virtual(self) -> "Show":
         """The same show, with the same bytes on each wire, on no hardware."""

@@ -1,6 +1,7 @@
 """The rules for [output.NAME]: can this chip be driven from this device?"""
 
 import os
+import re
 from collections import defaultdict
 
 from bridge.errors import UserError
@@ -73,7 +74,9 @@ class OutputReader:
         bare = Port(device)
         if not (bare.spi or bare.is_virtual):
             if not device.startswith("/") or device.lower().startswith("/dev/spi"):
-                hint = suggestion(device, ["/dev/spidev0.0", "/dev/ttyUSB0", VIRTUAL])
+                hint = suggestion(
+                    device, [_spi_like(device)] if "spi" in device.lower() else [VIRTUAL, "/dev/ttyUSB0"]
+                )
                 allowed = OutputKeys.model_fields["device"].description
                 self._mistake(name, "device", f'found "{keys.device}"; allowed: {allowed}.{hint}')
             elif keys.protocol is None:
@@ -148,6 +151,11 @@ class OutputReader:
             )
         if protocol == "opendmx" and output.port.baud != DMX_BAUD:
             self._mistake(output.name, "baud", f"DMX always runs at {DMX_BAUD}. Remove the key.")
+
+
+def _spi_like(typed: str) -> str:
+    bus, select, *_ = [*re.findall(r"[0-9]{1,3}", typed), "0", "0"]
+    return f"/dev/spidev{bus}.{select}"
 
 
 def check_power(document: Document, output: Output) -> None:

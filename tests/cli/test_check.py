@@ -1,7 +1,10 @@
+import subprocess
+
 import pytest
 from click.testing import CliRunner
 
 from bridge.cli import cli
+from tests.support.box import COMMAND
 from tests.support.shows import serial, string
 
 
@@ -53,3 +56,12 @@ def test_dither_on_a_long_string_is_warned_of(check, pixels, warns):
 
 def test_a_controller_that_may_reorder_is_warned_of(check):
     assert 'set order = "rgb"' in check(string("ws2812b", "pixels = 1", serial("adalight"))).stdout
+
+
+def test_a_full_disk_under_standard_output_is_one_line(tmp_path):
+    (tmp_path / "show.toml").write_text(string("ws2801", "pixels = 1"))
+    with open("/dev/full", "w") as full:
+        result = subprocess.run(
+            [*COMMAND, "export", "csv", tmp_path / "show.toml"], stdout=full, stderr=subprocess.PIPE
+        )
+    assert (result.returncode, result.stderr) == (1, b"pixelbridge: No space left on device.\n")

@@ -184,3 +184,7 @@ def test_odd_but_valid_files():
     run("""output remove show.toml '12" ring'""")
     run("output remove show.toml o0")
     assert load_show(FILE).outputs == ()
+
+
+def test_a_recording_that_is_not_there_yet_is_warned_of():
+    assert 'on_loss of "One": Cannot play' in run("output set show.toml a --on-loss typo.fseq")

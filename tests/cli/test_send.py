@@ -27,7 +27,16 @@ def test_without_a_show_it_sends_rgb_pixels_and_names_the_channel(box):
     box.logs("has stopped")
 
 
-@pytest.mark.parametrize("words", [["--colour", "red"], ["--chip", "ws2850"], ["--fps", "nan"]])
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["--colour", "red"],
+        ["--chip", "ws2850"],
+        ["--fps", "nan"],
+        ["--show", "x", "--universe", "2"],
+        ["--to", "127.0.0.1:5568"],
+    ],
+)
 def test_wrong_calls(box, words):
     assert box.cli("send", *words, "--port", box.ports["sacn"]).returncode == 2
 

@@ -33,7 +33,7 @@ def test_a_reload_adds_and_removes_outputs(box):
     box.run(ONE_PIXEL)
     box.until(b"abc", lambda: box.sacn(1, b"abc"))
     box.write_show(SECOND)
-    assert box.cli("reload").stdout == "Reloaded.\n"
+    assert box.cli("reload").stdout == f"Reloaded {box.file}.\n"
     box.until(b"two", lambda: box.sacn(2, b"two"), bus=1)
     box.until(bytes(3))
 
@@ -193,3 +193,10 @@ def test_a_box_runs_only_its_own_outputs(box):
     )
     box.until(b"def", lambda: box.sacn(1, b"abcdef"), bus=1)
     assert box.transfers(0) == []
+
+
+def test_a_second_daemon_on_the_same_show_refuses(box):
+    box.run(ONE_PIXEL)
+    result = box.cli("run", box.file, "--virtual")
+    assert (result.returncode, "is running already" in result.stderr) == (1, True)
+    box.until(b"abc", lambda: box.sacn(1, b"abc"))

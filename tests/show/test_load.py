@@ -72,6 +72,7 @@ address = 513
         (string("ws2801", "pixels = 1", serial("tpm2") + "; speed_hz = 1000000"), "set baud"),
         (string("ws2801", "pixels = 1", 'device = "spidev0.0"'), 'Did you mean "/dev/spidev0.0"'),
         (string("ws2801", "pixels = 1", 'device = "/dev/spidev0"'), 'Did you mean "/dev/spidev0.0"'),
+        (string("ws2801", "pixels = 1", 'device = "spi1.0"'), 'Did you mean "/dev/spidev1.0"'),
         (string("ws2801", "pixels = 21846", serial("tpm2")), "tpm2 carries 21845"),
         (string("ws2801", 'pixels = "12"'), "without quotes"),
         (string("ws2801", "pixels = true"), "a whole number"),
