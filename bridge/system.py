@@ -1,10 +1,10 @@
-"""The box under examination. Tests give it a made-up tree as its root."""
+"""What kind of box this is, and how it is set up. Tests give it a made-up tree as its root."""
 
 import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from bridge.network import interfaces
@@ -95,3 +95,9 @@ class System:
         """Those that some program holds. Read, not tried: binding a shared port would take its packets."""
         tables = self.read("/proc/net/udp") + self.read("/proc/net/udp6")
         return {int(port, 16) for port in re.findall(r"^\s*\d+: \w+:(\w{4}) ", tables, re.MULTILINE)}
+
+
+@cache
+def this_box() -> System:
+    """For what does not change while we run, such as the model: a missing device asks twice a second."""
+    return System()

@@ -16,7 +16,7 @@ from bridge.show.chips import shipped
 from bridge.show.edit import Editor
 from bridge.show.keys import choices_of
 from bridge.show.model import Port
-from bridge.system import System
+from bridge.system import this_box
 
 _MEANINGS = {
     "chip": "The string's chip",
@@ -78,7 +78,7 @@ def table_names(kind: str) -> Callable[[click.Context], Iterable[str]]:
 
 def _devices(ctx: click.Context) -> list[str]:
     found = sorted(glob.glob("/dev/spidev*") + glob.glob("/dev/serial/by-*/*"))
-    return [*(device for device in found if not refusal(Port(device), System())), "virtual"]
+    return [*(device for device in found if not refusal(Port(device), this_box())), "virtual"]
 
 
 def _number(text: str) -> int | float:

@@ -1,6 +1,7 @@
 """Multicast memberships, for any number of universes, with the kernel's default limits."""
 
 import contextlib
+import errno
 import socket
 import struct
 from collections.abc import Iterable
@@ -44,17 +45,27 @@ class Groups:
         roomy = [holder for holder, held in self._holders.items() if len(held) < _PER_SOCKET]
         for membership in missing:
             try:
-                if not roomy:
-                    roomy.append(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
-                    self._holders[roomy[-1]] = set()
-                roomy[-1].setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, _request(membership))
+                self._add(membership, roomy)
             except OSError as error:
                 self.failed += 1
                 self.failure = reason(error)
-                continue
-            self._holders[roomy[-1]].add(membership)
-            if len(self._holders[roomy[-1]]) == _PER_SOCKET:
-                roomy.pop()
+
+    def _add(self, membership: Membership, roomy: list[socket.socket]) -> None:
+        if not roomy:
+            roomy.append(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+            self._holders[roomy[-1]] = set()
+        held = self._holders[roomy[-1]]
+        try:
+            roomy[-1].setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, _request(membership))
+        except OSError as error:
+            if error.errno != errno.ENOBUFS or not held:
+                raise
+            roomy.pop()  # this kernel allows fewer than the usual number
+            self._add(membership, roomy)
+            return
+        held.add(membership)
+        if len(held) == _PER_SOCKET:
+            roomy.pop()
 
 
 def _request(membership: Membership) -> bytes:

@@ -9,7 +9,7 @@ from typing import Protocol
 from bridge.errors import reason
 from bridge.show.model import Port
 from bridge.show.outputs import bufsiz_fix
-from bridge.system import System
+from bridge.system import System, this_box
 
 _LAST_BUS = {1: 1, 2: 1, 3: 1, 4: 6, 5: 5}  # by a Pi's generation
 _PI_5_EEPROM_BUS = 10
@@ -50,13 +50,15 @@ def explain(port: Port, error: OSError) -> str:
     if isinstance(error, Stalled | Unusable):
         return f"{device} {error}"
     if error.errno == errno.ENOENT:
-        return explain_missing(port, System())
+        return explain_missing(port, this_box())
     if error.errno in (errno.EACCES, errno.EPERM):
         return explain_permission(port, Path(device))
     if error.errno in (errno.EBUSY, errno.EAGAIN):
         return f"{device} is in use by another program. Stop that one; `sudo fuser -v {device}` names it."
     if error.errno == errno.EMSGSIZE:
-        return f"{device} refuses a frame this long. To raise its limit, {bufsiz_fix(System().boot_folder)}."
+        return (
+            f"{device} refuses a frame this long. To raise its limit, {bufsiz_fix(this_box().boot_folder)}."
+        )
     return f"{device} has failed ({reason(error)}). Check its cable, its power and its name."
 
 

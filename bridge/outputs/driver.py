@@ -9,7 +9,7 @@ from bridge.encoders.base import Encoder
 from bridge.outputs.device import Device, Stalled, Unusable, VirtualDevice, explain, refusal
 from bridge.outputs.spi import SpiDevice
 from bridge.show.model import Output
-from bridge.system import System
+from bridge.system import this_box
 
 RETRY_S = 0.5
 REOPEN_STALLED_S = 30.0
@@ -19,7 +19,7 @@ Opener = Callable[[Output], Device]
 
 def open_device(output: Output) -> Device:
     port = output.port
-    if why := refusal(port, System()):
+    if why := refusal(port, this_box()):
         raise Unusable(why)
     if port.spi:
         return SpiDevice(*port.spi, output.speed_hz)

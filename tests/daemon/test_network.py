@@ -8,7 +8,7 @@ from tests.support.box import COMMAND
 from tests.support.namespaces import BROADCAST, CONSOLE, NODE
 from tests.support.packets import ARTNET_PORT, SACN_PORT, sacn_group
 from tests.support.shows import pattern, string
-from tests.support.waiting import PATIENCE_S
+from tests.support.waiting import PATIENCE_S, wait_for
 
 ONE_PIXEL = string("ws2801", "pixels = 1")
 WITHOUT_PRIVILEGES = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]
@@ -127,3 +127,25 @@ def test_ddp(box):
     box.send("ddp", packets.ddp(5000, b"abc"))
     box.until(pattern(1200), lambda: box.send("ddp", packets.ddp(0, pattern(1200))))
     box.logs("first_channel")
+
+
+def test_a_failed_join_is_visible_and_is_tried_again(cable, cabled_box):
+    cable.node.set_kernel("igmp_max_memberships", 0)
+    cabled_box.run(string("ws2801", "pixels = 10; universe_size = 3"))
+    assert "20 multicast groups could not be joined" in cabled_box.problems()
+    cable.node.set_kernel("igmp_max_memberships", 3)
+    wait_for(lambda: cabled_box.status()["network"]["multicast_groups"] == 20)
+    assert cabled_box.log().count("could not be joined") == 1
+
+
+def test_the_same_packet_on_two_interfaces_is_applied_once(cable, cabled_box):
+    cable.plug("eth1", "198.51.100.1", "198.51.100.2")
+    for interface in ("all", "eth1"):
+        cable.node.set_kernel(f"conf/{interface}/rp_filter", 0)
+    cabled_box.run(ONE_PIXEL)
+    console = cable.console.socket(CONSOLE)
+    for line in (CONSOLE, "198.51.100.2"):
+        console.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(line))
+        console.sendto(packets.sacn_data(1, b"abc", 1), (sacn_group(1), SACN_PORT))
+    wait_for(lambda: cabled_box.status()["protocols"][1]["packets"] == 2)
+    assert cabled_box.status()["protocols"][1]["drops"]["duplicate"] == 1

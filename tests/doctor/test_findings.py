@@ -161,7 +161,7 @@ def test_no_usable_interface(examine, pi):
 def test_a_pi_5s_boot_eeprom_is_no_output(examine, tmp_path, monkeypatch):
     show = string("ws2801", "pixels = 1", bus=10)
     assert "boot EEPROM" in examine(5, show, {"dev/spidev10.0": ""})[0]
-    monkeypatch.setattr("bridge.outputs.driver.System", lambda: System(tmp_path))
+    monkeypatch.setattr("bridge.outputs.driver.this_box", lambda: System(tmp_path))
     with pytest.raises(OSError, match="boot EEPROM"):
         open_device(load(show).outputs[0])
 

@@ -25,6 +25,9 @@ class Namespace:
         for command in commands:
             subprocess.run(["ip", "-n", self.name, *command.split()], check=True)
 
+    def set_kernel(self, setting, value):
+        subprocess.run([*self.enter, "sh", "-c", f"echo {value} > /proc/sys/net/ipv4/{setting}"], check=True)
+
     def socket(self, address, port=0, kind=socket.SOCK_DGRAM):
         """A socket inside the namespace that may broadcast and multicast from this address."""
 
