@@ -6,30 +6,32 @@ Among equals the highest level wins (HTP), or the latest packet (LTP). A slot th
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bridge.show.schema import SLOTS
 
-
-class Offer(NamedTuple):
-    levels: bytes
-    priority: int
-    slot_priorities: bytes | None = None
+Offer = tuple[bytes, int, bytes | None]
+"""A source's levels, its priority, and its per-address priorities if it has them."""
 
 
 def merge(offers: Sequence[Offer], ltp: bool) -> bytes:
     """`offers` stand in the order of their arrival."""
-    if all(offer.slot_priorities is None for offer in offers):
-        top = max(offer.priority for offer in offers)
-        winners = [offer.levels for offer in offers if offer.priority == top]
-        winners = winners[-1:] if ltp else winners
-        if min(map(len, winners)) == max(len(offer.levels) for offer in offers):
-            return _highest(winners)
-    wins = _wins(offers, ltp)
-    merged: NDArray[np.uint8] = (_rows([offer.levels for offer in offers]) * wins).max(axis=0)
+    # Nearly always each source drives all the slots, and then whole packets win or lose.
+    merged, top, _ = offers[0]
+    for levels, priority, slot_priorities in offers:
+        if slot_priorities is not None or len(levels) != len(merged):
+            return _merge_by_slot(offers, ltp)
+        if priority > top or (priority == top and ltp):
+            merged, top = levels, priority
+        elif priority == top and levels != merged:
+            merged = np.maximum(np.frombuffer(merged, np.uint8), np.frombuffer(levels, np.uint8)).tobytes()
+    return merged
+
+
+def _merge_by_slot(offers: Sequence[Offer], ltp: bool) -> bytes:
+    merged: NDArray[np.uint8] = (_rows([levels for levels, _, _ in offers]) * _wins(offers, ltp)).max(axis=0)
     return merged.tobytes()
 
 
@@ -38,17 +40,8 @@ def winning(offers: Sequence[Offer], ltp: bool) -> list[bool]:
     return [bool(row.any()) for row in _wins(offers, ltp)] if offers else []
 
 
-def _highest(levels: list[bytes]) -> bytes:
-    if len(levels) == 1:
-        return levels[0]
-    highest = np.frombuffer(levels[0], np.uint8)
-    for other in levels[1:]:
-        highest = np.maximum(highest, np.frombuffer(other, np.uint8))
-    return highest.tobytes()
-
-
 def _wins(offers: Sequence[Offer], ltp: bool) -> NDArray[np.bool_]:
-    per_address = any(offer.slot_priorities is not None for offer in offers)
+    per_address = any(slot_priorities is not None for _, _, slot_priorities in offers)
     ranks = _rows([_ranks(offer, per_address) for offer in offers]).astype(np.int32)
     driven = ranks > 0
     if ltp:
@@ -59,11 +52,12 @@ def _wins(offers: Sequence[Offer], ltp: bool) -> NDArray[np.bool_]:
 
 def _ranks(offer: Offer, per_address: bool) -> bytes:
     """Each slot's standing, with 0 for not driven."""
-    if offer.slot_priorities is not None:
-        return offer.slot_priorities[: len(offer.levels)]
+    levels, priority, slot_priorities = offer
+    if slot_priorities is not None:
+        return slot_priorities[: len(levels)]
     # Per-address priorities run from 1, so beside them a packet priority of 0 counts as 1.
-    rank = max(offer.priority, 1) if per_address else offer.priority + 1
-    return bytes([rank]) * len(offer.levels)
+    rank = max(priority, 1) if per_address else priority + 1
+    return bytes([rank]) * len(levels)
 
 
 def _rows(rows: list[bytes]) -> NDArray[np.uint8]:

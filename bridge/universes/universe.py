@@ -3,10 +3,15 @@
 from collections.abc import Mapping
 
 from bridge.rate import Rate
-from bridge.universes.merge import Offer, merge, winning
+from bridge.universes.merge import merge, winning
 from bridge.universes.stream import Source, State, Stream
 
 MAX_SOURCES = 8
+
+_SILENT, _RETIRED = (
+    State.SILENT,
+    State.RETIRED,
+)  # an Enum's attributes are slow, and a merge runs for every packet
 
 
 class Universe:
@@ -44,7 +49,7 @@ class Universe:
         look never flashes up on the way to the loss look.
         """
         self.streams[stream.source] = self.streams.pop(stream.source)
-        silent = self.in_state(State.SILENT)
+        silent = [other for other in self.streams.values() if other.state is _SILENT]
         if silent and stream.state is State.LIVE:
             rivals = self.in_state(State.LIVE)
             if all(stream.priority >= rival.priority for rival in rivals):
@@ -54,9 +59,9 @@ class Universe:
     def mix(self, levels: Mapping[Stream, bytes]) -> bytes | None:
         """Merge these levels of the universe's streams. None if it has no stream among them."""
         offers = [
-            Offer(levels[stream], stream.priority, stream.slot_priorities)
+            (levels[stream], stream.priority, stream.slot_priorities)
             for stream in self.streams.values()
-            if stream in levels and stream.state is not State.RETIRED
+            if stream in levels and stream.state is not _RETIRED
         ]
         return merge(offers, self.ltp) if offers else None
 
@@ -64,5 +69,5 @@ class Universe:
         streams = self.in_state(State.LIVE, State.SILENT)
         if streams and streams[0].is_sole:
             return streams
-        wins = winning([Offer(s.levels, s.priority, s.slot_priorities) for s in streams], self.ltp)
+        wins = winning([(s.levels, s.priority, s.slot_priorities) for s in streams], self.ltp)
         return [stream for stream, won in zip(streams, wins, strict=True) if won]
