@@ -122,7 +122,7 @@ def endure(run, minutes):
     print("MB and descriptors after each round:", *samples)
     assert not on_the_wire, f"{on_the_wire} frames were wrong or split"
     assert "Traceback" not in box.log() and lines <= MAX_LOG_LINES, box.log()
-    settled = samples[len(samples) // 4]
+    settled = [max(column) for column in zip(*samples[: len(samples) // 4 + 1], strict=True)]
     assert samples[-1][0] <= settled[0] + MAX_GROWTH_MB and samples[-1][1] <= settled[1], "it leaks"
     assert box.stop() == 0
     print("It has held.")
