@@ -24,6 +24,7 @@ from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon, running
 from bridge.errors import UserError
 from bridge.network.loop import run
+from bridge.protocols import artnet, e131
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
 from bridge.show.model import Show
@@ -108,7 +109,7 @@ def _comet(pixels: int, elapsed_s: float) -> patterns.Levels:
 
 
 def _advice(show: Show) -> list[str]:
-    moved = (show.artnet.port, show.sacn.port) != (6454, 5568)
+    moved = (show.artnet.port, show.sacn.port) != (artnet.PORT, e131.PORT)
     ports = [f"The usual ports are taken, so Art-Net is on {show.artnet.port} and sACN on {show.sacn.port}."]
     return [
         f"The page is at {show.web and show.web.url}",

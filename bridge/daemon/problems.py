@@ -6,7 +6,6 @@ from bridge.daemon.node import Node
 from bridge.doctor.findings import interface_findings
 from bridge.network import interfaces
 from bridge.text import PROTOCOL_NAMES, ranges
-from bridge.universes.stream import State
 
 Problem = tuple[str, str]  # "error", "warning" or "note", and the text
 
@@ -48,7 +47,7 @@ def _of_universes(node: Node, now: float) -> Iterator[Problem]:
     unheard: list[int] = []
     short, dark = [], []
     for number, universe in node.inputs.receiver.universes.items():
-        streams = universe.in_state(State.LIVE, State.SILENT)
+        streams = universe.in_merge()
         if not streams:
             (lost if universe.was_heard else unheard).append(number)
         elif max(len(stream.levels) for stream in streams) < node.show.last_addresses[number]:

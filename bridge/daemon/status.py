@@ -11,7 +11,7 @@ from bridge.daemon.node import Node
 from bridge.daemon.problems import problems
 from bridge.protocols.drops import Drop
 from bridge.show.model import Output
-from bridge.universes.stream import State, Stream
+from bridge.universes.stream import Stream
 from bridge.universes.universe import Universe
 
 Json = dict[str, Any]
@@ -67,7 +67,7 @@ def _protocol(node: Node, protocol: str, port: int) -> Json:
 
 
 def _universe(node: Node, universe: Universe) -> Json:
-    streams, winners = universe.in_state(State.LIVE, State.SILENT), universe.winners()
+    streams, winners = universe.in_merge(), universe.winners()
     streams.sort(key=lambda stream: (-stream.priority, stream.source))
     return {
         "universe": universe.number,

@@ -21,9 +21,8 @@ class Program:
         self.outputs = outputs
         self.encoder = encoder_for(outputs)
         self.frame_s = self.encoder.frame_s()
-        self.repeat_s = (
-            self.encoder.repeat_s
-        )  # how long the latest strings may rest before they are made again
+        # How long the latest strings may rest before they are made again.
+        self.repeat_s = self.encoder.repeat_s
         bounds = pairwise([0, *accumulate(output.channels for output in outputs)])
         self._parts = [
             (renderer_for(output), slice(*share)) for output, share in zip(outputs, bounds, strict=True)

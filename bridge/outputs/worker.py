@@ -39,9 +39,8 @@ class Worker:
         self.replaced = 0
         self.rate = Rate(clock.now())
         self.delay_s = 0.0  # from a frame's last packet to the start of its transfer, smoothed
-        self.written: tuple[Program, Sequence[bytes], bytes] | None = (
-            None  # with its strings, and its wire bytes
-        )
+        # The program last written, with its strings and its wire bytes.
+        self.written: tuple[Program, Sequence[bytes], bytes] | None = None
         self._program = program
         self._waiting: deque[_Frame] = deque(maxlen=1)
         self._current: _Frame | None = None

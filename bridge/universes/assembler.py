@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from bridge.show.schema import SLOTS
 from bridge.universes.feed import Batch, Feed
-from bridge.universes.stream import State, Stream
+from bridge.universes.stream import Stream
 from bridge.universes.universe import Universe
 
 BLACK = bytes(SLOTS)
@@ -89,7 +89,7 @@ class Assembler:
         for number in self._stale:
             universe = self.universes[number]
             changed |= self._remix(universe)
-            if number not in self.lost_at and not universe.in_state(State.LIVE, State.SILENT):
+            if number not in self.lost_at and not universe.in_merge():
                 self.lost_at[number] = now
                 changed = True
         self._stale.clear()

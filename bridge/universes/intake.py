@@ -9,9 +9,8 @@ from bridge.universes.stream import Source, Stream
 from bridge.universes.universe import MAX_SOURCES, Universe
 from bridge.universes.unpatched import Unpatched
 
-LATE_STEPS = range(
-    256 - 19, 256
-)  # sequence steps back of 1 to 19; a larger one is a sender that has restarted
+# Sequence steps back of 1 to 19; a larger one is a sender that has restarted.
+LATE_STEPS = range(256 - 19, 256)
 ECHO_S = 0.002  # the same packet, heard on a second interface
 NO_STREAMS: dict[bytes, Stream] = {}
 

@@ -8,10 +8,8 @@ from bridge.universes.stream import Source, State, Stream
 
 MAX_SOURCES = 8
 
-_SILENT, _RETIRED = (
-    State.SILENT,
-    State.RETIRED,
-)  # an Enum's attributes are slow, and a merge runs for every packet
+# An Enum's attributes are slow, and a merge runs for every packet.
+_SILENT, _RETIRED = State.SILENT, State.RETIRED
 
 
 class Universe:
@@ -41,6 +39,10 @@ class Universe:
     def in_state(self, *states: State) -> list[Stream]:
         return [stream for stream in self.streams.values() if stream.state in states]
 
+    def in_merge(self) -> list[Stream]:
+        """The streams whose levels still count: a silent one's stay until it is retired."""
+        return self.in_state(State.LIVE, State.SILENT)
+
     def heard_from(self, stream: Stream) -> None:
         """A frame of this stream is ready to be shown.
 
@@ -66,7 +68,7 @@ class Universe:
         return merge(offers, self.ltp) if offers else None
 
     def winners(self) -> list[Stream]:
-        streams = self.in_state(State.LIVE, State.SILENT)
+        streams = self.in_merge()
         if streams and streams[0].is_sole:
             return streams
         wins = winning([(s.levels, s.priority, s.slot_priorities) for s in streams], self.ltp)
