@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import asdict
 from pathlib import Path
 
-from bridge.recordings.reader import read_frames
+from bridge.playback.reader import read_frames
 from bridge.show.load import load_show
 from bridge.web.metrics import metrics
 from tests.support.shows import string

@@ -19,10 +19,10 @@ from bridge.cli.sender import Sender
 from bridge.cli.strips import strip
 from bridge.cli.tables import console
 from bridge.colour.screen import emitters, screen_colours
-from bridge.daemon.log import logging_to_stderr
 from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon, running
 from bridge.errors import UserError
+from bridge.log import logging_to_stderr
 from bridge.network.loop import run
 from bridge.protocols import artnet, e131
 from bridge.show.chips import shipped

@@ -8,8 +8,8 @@ import click
 from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.tables import say
 from bridge.errors import UserError, reason
-from bridge.export.qxw import FILE_NAME, LOOPBACK, Workspace
-from bridge.export.sheet import patch_sheet
+from bridge.exchange.qxw import FILE_NAME, LOOPBACK, Workspace
+from bridge.exchange.sheet import patch_sheet
 from bridge.files import refuse_to_overwrite, write_atomically
 from bridge.show.load import load_show
 from bridge.show.model import Show

@@ -18,9 +18,9 @@ from bridge.cli.tables import say
 from bridge.control.client import CUT_OFF, FRAME_TIME, Client
 from bridge.errors import UserError, reason
 from bridge.files import refuse_to_overwrite
+from bridge.playback.reader import paced_frames
+from bridge.playback.writer import Writer
 from bridge.protocols.fseq import MAX_RANGES
-from bridge.recordings.reader import paced_frames
-from bridge.recordings.writer import Writer
 
 
 @contextlib.contextmanager

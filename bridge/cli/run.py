@@ -19,8 +19,8 @@ def run(path: Path, node: str | None, virtual: bool) -> None:
     # The imports take seconds on a Pi, and a signal in that time must not count as a crash.
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))
-    from bridge.daemon.log import logging_to_stderr
     from bridge.daemon.serve import load_for_box, serve
+    from bridge.log import logging_to_stderr
 
     with logging_to_stderr():
         serve(partial(load_for_box, path.absolute(), node, virtual))

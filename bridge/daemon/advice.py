@@ -31,7 +31,7 @@ def unplayable_recordings(show: Show) -> Iterator[str]:
         if isinstance(fixture.look.on_loss, Path):
             wanted[fixture.look.on_loss].append(fixture)
     for path, fixtures in wanted.items():
-        from bridge.recordings.reader import read_frames
+        from bridge.playback.reader import read_frames
 
         try:
             next(read_frames(path, [(fixture.offset, fixture.channels) for fixture in fixtures]))

@@ -6,13 +6,13 @@ from collections.abc import Container, Sequence
 
 from bridge import __version__
 from bridge.daemon.line import Line
-from bridge.daemon.log import log
+from bridge.log import log
 from bridge.network import interfaces
 from bridge.network.endpoint import Endpoint
-from bridge.network.pollers import Pollers
 from bridge.protocols import artnet, pollreply
 from bridge.protocols.drops import Drop
 from bridge.protocols.pollreply import Failsafe, Indicator, NodeState, PortState
+from bridge.remote.pollers import Pollers
 from bridge.show.model import Show
 from bridge.universes.intake import Intake
 from bridge.universes.receiver import Receiver

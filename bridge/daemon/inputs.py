@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from bridge.daemon import hints
-from bridge.daemon.log import log
 from bridge.errors import UserError
+from bridge.log import log
 from bridge.network import interfaces
 from bridge.network.draining import Unfinished
 from bridge.network.endpoint import Answer

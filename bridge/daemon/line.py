@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bridge.daemon.overrides import Override, Painter
+from bridge.colour.overrides import Override, Painter
 from bridge.outputs.program import Program
 from bridge.outputs.worker import Worker
 from bridge.patch.channels import Patch

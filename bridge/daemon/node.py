@@ -7,15 +7,15 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from bridge.colour.overlays import Pattern
+from bridge.colour.overrides import Override
 from bridge.daemon.alarm import Alarm
 from bridge.daemon.discovery import Discovery
 from bridge.daemon.inputs import Inputs
 from bridge.daemon.line import Line, Plan, Surroundings
-from bridge.daemon.log import log
-from bridge.daemon.overrides import Override
-from bridge.daemon.replays import Replays
 from bridge.errors import UserError
+from bridge.log import log
 from bridge.outputs.worker import Worker
+from bridge.playback.replays import Replays
 from bridge.rate import next_second
 from bridge.show.model import Show
 from bridge.text import suggestion

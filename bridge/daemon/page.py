@@ -7,10 +7,10 @@ import importlib
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 
-from bridge.daemon.log import log
 from bridge.daemon.node import Node
-from bridge.daemon.threads import in_thread
+from bridge.log import log
 from bridge.show.schema import WebKeys
+from bridge.threads import in_thread
 
 _RETRY_S = 2.0
 

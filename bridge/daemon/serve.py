@@ -13,19 +13,19 @@ from bridge.control.claim import claim
 from bridge.control.server import control_server
 from bridge.daemon import advice, systemd
 from bridge.daemon.line import Plan
-from bridge.daemon.log import log
 from bridge.daemon.node import Node
 from bridge.daemon.page import Page
 from bridge.daemon.requests import Requests
-from bridge.daemon.threads import in_thread
 from bridge.doctor.findings import box_findings
 from bridge.errors import UserError, reason
+from bridge.log import log
 from bridge.network.loop import run
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.system import System
 from bridge.text import PROTOCOL_NAMES, count, either, ranges
+from bridge.threads import in_thread
 
 _LOGGED_WARNINGS = 20
 

@@ -14,10 +14,10 @@ from bridge.control.client import FRAME_TIME
 from bridge.control.server import Connection
 from bridge.daemon.line import Line
 from bridge.daemon.node import Node
-from bridge.daemon.threads import in_thread
 from bridge.errors import UserError
 from bridge.patch.channels import Patch
 from bridge.patch.flat import FlatMap
+from bridge.threads import in_thread
 from bridge.universes.stream import Source
 
 MAX_STREAMS = 4

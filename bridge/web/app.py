@@ -9,14 +9,14 @@ from pathlib import Path
 
 from aiohttp import WSMsgType, web
 
+from bridge.colour.overrides import KINDS
 from bridge.daemon import requests
 from bridge.daemon.layout import layout, levels
 from bridge.daemon.node import Node
-from bridge.daemon.overrides import KINDS
 from bridge.daemon.status import status
-from bridge.daemon.threads import in_thread
 from bridge.errors import UserError
 from bridge.show.schema import WebKeys
+from bridge.threads import in_thread
 from bridge.web import access
 from bridge.web.metrics import metrics
 

@@ -9,10 +9,10 @@ from bridge.daemon import advice, requests
 from bridge.daemon.line import Plan
 from bridge.encoders import encoder_for
 from bridge.errors import UserError
-from bridge.export.qxw import Workspace
-from bridge.export.sheet import patch_sheet
+from bridge.exchange.qxw import Workspace
+from bridge.exchange.sheet import patch_sheet
 from bridge.patch.flat import FlatMap
-from bridge.recordings.reader import read_frames
+from bridge.playback.reader import read_frames
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
 from tests.support import packets

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bridge.errors import UserError
-from bridge.recordings import reader
+from bridge.playback import reader
 from tests.support.sequences import fseq
 from tests.support.shows import pattern
 

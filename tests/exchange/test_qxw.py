@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from bridge.cli import cli
-from bridge.export.qxw import Workspace
+from bridge.exchange.qxw import Workspace
 from tests.support.shows import fixture, load, string
 
 

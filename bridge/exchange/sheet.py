@@ -4,7 +4,7 @@ import csv
 import io
 import unicodedata
 
-from bridge.export.parts import parts_of
+from bridge.exchange.parts import parts_of
 from bridge.show.model import Show
 from bridge.text import printable
 

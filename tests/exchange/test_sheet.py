@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from bridge.export.sheet import patch_sheet
+from bridge.exchange.sheet import patch_sheet
 from tests.support.shows import load, string
 
 

@@ -4,9 +4,9 @@ import xml.etree.ElementTree as ET
 from collections import defaultdict
 
 from bridge.errors import UserError
-from bridge.export import qxf
-from bridge.export.parts import Part, parts_of
-from bridge.export.qlcxml import add, add_each, as_bytes, new_document
+from bridge.exchange import qxf
+from bridge.exchange.parts import Part, parts_of
+from bridge.exchange.qlcxml import add, add_each, as_bytes, new_document
 from bridge.protocols import artnet
 from bridge.show.model import Fixture, Show
 

@@ -6,8 +6,8 @@ import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from bridge.daemon.log import log
 from bridge.errors import UserError
+from bridge.log import log
 from bridge.scheduling import use_any_core
 
 _RETRY_S = 5.0
@@ -37,7 +37,7 @@ class Replays:
             ).start()
 
     def _play(self, path: Path, channels: int, stop: threading.Event) -> None:
-        from bridge.recordings.reader import paced_frames
+        from bridge.playback.reader import paced_frames
 
         use_any_core()
         with contextlib.suppress(RuntimeError):  # the loop has closed

@@ -3,8 +3,8 @@ import random
 
 import pytest
 
-from bridge.recordings.reader import read_frames
-from bridge.recordings.writer import Writer
+from bridge.playback.reader import read_frames
+from bridge.playback.writer import Writer
 
 #                      PSEQ     data ver  notes channels frames   step flags                       sp pixelbridge
 HEADER = (

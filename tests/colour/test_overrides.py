@@ -1,7 +1,7 @@
 import math
 
 from bridge.colour.overlays import BLACKOUT, IDENTIFY, TESTS
-from bridge.daemon.overrides import Override, Painter
+from bridge.colour.overrides import Override, Painter
 from bridge.outputs.program import Program
 from tests.support.shows import fixture, load, string
 

@@ -1,6 +1,6 @@
 import logging
 
-from bridge.daemon.log import RateLimit
+from bridge.log import RateLimit
 
 
 def passed(limit, message, *args):

@@ -1,4 +1,4 @@
-from bridge.network.pollers import Pollers
+from bridge.remote.pollers import Pollers
 
 PAGES = [[14], [15], [16]]
 

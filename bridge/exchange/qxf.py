@@ -2,8 +2,8 @@
 
 import xml.etree.ElementTree as ET
 
-from bridge.export.parts import Part
-from bridge.export.qlcxml import add, add_each, as_bytes, new_document
+from bridge.exchange.parts import Part
+from bridge.exchange.qlcxml import add, add_each, as_bytes, new_document
 
 MANUFACTURER = "pixelbridge"
 MODE = "Pixels"

@@ -1,1 +1,0 @@
-"""The patch in the forms that a console and a crew can use."""

@@ -1,1 +1,0 @@
-"""Recordings on the disk. They are streamed, so memory does not grow with their length."""
