@@ -1,7 +1,9 @@
 """What kind of box this is, and how it is set up. Tests give it a made-up tree as its root."""
 
+import grp
 import os
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -91,10 +93,29 @@ class System:
             else:
                 yield line.lower()
 
-    def udp_ports(self) -> set[int]:
-        """Those that some program holds. Read, not tried: binding a shared port would take its packets."""
+    def udp_ports(self) -> Counter[int]:
+        """How many sockets hold each. Read, not tried: binding a shared port would take its packets."""
         tables = self.read("/proc/net/udp") + self.read("/proc/net/udp6")
-        return {int(port, 16) for port in re.findall(r"^\s*\d+: \w+:(\w{4}) ", tables, re.MULTILINE)}
+        return Counter(int(port, 16) for port in re.findall(r"^\s*\d+: \w+:(\w{4}) ", tables, re.MULTILINE))
+
+    def path_filter_drops(self) -> int:
+        """How many packets rp_filter has dropped since boot."""
+        names, _, rest = self.read("/proc/net/netstat").partition("\n")
+        return int(dict(zip(names.split(), rest.split(), strict=False)).get("IPReversePathFilter", 0))
+
+    def path_filtered(self) -> list[str]:
+        """The interfaces that have rp_filter on, and "all" if that has."""
+        names = ["all", *(name for name in self.addresses() if name != "lo")]
+        return [n for n in names if self.read(f"/proc/sys/net/ipv4/conf/{n}/rp_filter").strip() in ("1", "2")]
+
+
+def device_group(path: Path) -> str | None:
+    """The group that may use this device, if there is one besides root."""
+    try:
+        status = path.stat()
+        return grp.getgrgid(status.st_gid).gr_name if status.st_gid and status.st_mode & 0o060 else None
+    except (OSError, KeyError):
+        return None
 
 
 @cache

@@ -8,7 +8,7 @@ from rich.table import Table
 from bridge.cli.options import show_argument
 from bridge.cli.tables import console, say, table
 from bridge.colour.power import full_white_amps
-from bridge.daemon import advice
+from bridge.diagnosis.show import show_problems, unplayable_recordings
 from bridge.encoders import encoder_for
 from bridge.errors import UserError
 from bridge.outputs.spi import read_bufsiz
@@ -26,12 +26,12 @@ def check(path: Path, node: str | None) -> None:
     bufsiz = read_bufsiz()
     show = load_show(path, bufsiz=bufsiz, node=node)
     show = show.for_node(node) if node else show
-    if unplayable := [f"{path}: {fault}" for fault in advice.unplayable_recordings(show)]:
+    if unplayable := [f"{path}: {fault}" for fault in unplayable_recordings(show)]:
         raise UserError("\n".join(unplayable))
     if show.fixtures:
         console().print(fixtures_table(show), "", outputs_table(show), "")
-    for warning in advice.warnings(show):
-        say(f"Warning: {warning}")
+    for problem in show_problems(show):
+        say(f"{problem.severity.capitalize()}: {problem}")
     needed = max((output.spi_frame_bytes for output in show.outputs if output.port.spi), default=0)
     if (bufsiz is None or show.nodes) and needed > DEFAULT_BUFSIZ:
         click.echo(f"The box needs a spidev.bufsiz of {needed} or more, and the default is {DEFAULT_BUFSIZ}:")

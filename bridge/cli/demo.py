@@ -19,6 +19,7 @@ from bridge.cli.sender import Sender
 from bridge.cli.strips import strip
 from bridge.cli.tables import console
 from bridge.colour.screen import emitters, screen_colours
+from bridge.control.requests import control_socket
 from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon, running
 from bridge.errors import UserError
@@ -30,6 +31,7 @@ from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.schema import WebKeys
 from bridge.text import PROTOCOL_NAMES, printable
+from bridge.web.page import page
 
 _PRIORITY = 10  # below a console's 100, so that QLC+ takes over as soon as it sends
 _FPS = 40
@@ -79,7 +81,7 @@ async def _demo(seconds: float | None) -> None:
         looks = zip((_rainbow, _whites, _comet), show.fixtures, strict=True)
         return patterns.as_universes(show.fixtures, (look(f.pixels, elapsed_s) for look, f in looks))
 
-    async with running(show, lambda: show) as daemon:
+    async with running(show, lambda: show, [control_socket, page]) as daemon:
         sender = Sender("sacn", "127.0.0.1", show.sacn.port, "pixelbridge demo", _PRIORITY)
         if sys.stdout.isatty():
             drawing = asyncio.create_task(_draw(daemon))

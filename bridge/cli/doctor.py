@@ -1,5 +1,6 @@
 """`doctor`: what this box lacks for a show."""
 
+import time
 from pathlib import Path
 
 import click
@@ -7,10 +8,16 @@ import click
 from bridge.cli.options import node_option, show_argument
 from bridge.cli.tables import say
 from bridge.control.claim import is_claimed
-from bridge.doctor.findings import box_findings, device_findings
+from bridge.diagnosis.box import box_problems
+from bridge.diagnosis.devices import device_problems
+from bridge.diagnosis.network import path_filter_problems
+from bridge.diagnosis.problem import Severity
+from bridge.network import interfaces
 from bridge.show.load import load_show
 from bridge.system import System
 from bridge.text import count
+
+_WATCH_S = 2.2  # QLC+ repeats a still look within this
 
 
 @click.command()
@@ -20,11 +27,23 @@ from bridge.text import count
 def doctor(ctx: click.Context, path: Path, node: str | None) -> None:
     """Find what this box lacks for a show, with the fix. Changes nothing."""
     show, system = load_show(path).for_node(node), System()
-    own_ports = show.ports.values() if is_claimed(show, system) else ()
-    findings = [*device_findings(show, system), *box_findings(show, system, own_ports)]
+    chosen = show.network.interfaces
+    own_sockets = (len(interfaces.present(chosen)) if chosen else 1) * is_claimed(show, system)
+    own_ports = [*show.ports.values()] * own_sockets
+    findings = [*device_problems(show.outputs, system), *box_problems(show, system, own_ports)]
+    if _is_filtering(system):
+        findings += path_filter_problems(system, Severity.WARNING)
     for finding in findings:
         say(f"- {finding}")
     if findings:
         say(f"{count(len(findings), 'thing')} to put right.")
         ctx.exit(1)
     say(f"This box{f', a {system.model},' if system.model else ''} has all that {path} needs.")
+
+
+def _is_filtering(system: System) -> bool:
+    """Is rp_filter dropping packets right now? Most boxes have it on, and it does no harm."""
+    before = system.path_filter_drops()
+    if before and system.path_filtered():
+        time.sleep(_WATCH_S)
+    return system.path_filter_drops() > before

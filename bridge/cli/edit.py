@@ -9,7 +9,7 @@ from bridge.cli.check import fixtures_table, outputs_table
 from bridge.cli.key_options import completer, option_for, table_names
 from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.tables import console, say
-from bridge.daemon import advice
+from bridge.diagnosis.show import doubtful, unplayable_recordings
 from bridge.errors import UserError
 from bridge.files import refuse_to_overwrite, write_atomically
 from bridge.show.chips import shipped
@@ -55,7 +55,7 @@ def _save(editor: Editor, done: str, name: str) -> None:
     say(f"{done} A daemon that runs this show takes it up with `pixelbridge reload`.")
     for mistake in mistakes:
         say(f"Still wrong: {mistake}")
-    for fault in advice.unplayable_recordings(show) if show else ():
+    for fault in unplayable_recordings(show) if show else ():
         say(f"Warning: {fault}")
     if show and editor.before:
         starts = {fixture.name: fixture.spans[0][:2] for fixture in editor.before.fixtures}
@@ -66,10 +66,10 @@ def _save(editor: Editor, done: str, name: str) -> None:
         ]
         if moved:
             say(f"Warning: {either(moved[:8], 'and')} now start at other addresses, as they follow on.")
-        older = {warning.text for warning in editor.before.warnings}
-        for warning in show.warnings:
-            if warning.text not in older and warning.key.startswith("fixture"):
-                say(f"Warning: {warning}")
+        older = {doubt.remark.text for doubt in editor.before.warnings}
+        for doubt in show.warnings:
+            if doubt.remark.text not in older and doubt.remark.key.startswith("fixture"):
+                say(f"Warning: {doubtful(doubt)}")
 
 
 def _port_changes(

@@ -11,7 +11,7 @@ import click
 from pydantic.fields import FieldInfo
 
 from bridge.errors import UserError
-from bridge.outputs.device import refusal
+from bridge.outputs.device import is_boot_eeprom
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor
 from bridge.show.keys import choices_of
@@ -28,6 +28,7 @@ _MEANINGS = {
     "invert": "For WS2801 boards whose outputs are reversed",
     "max_amps": "The supply's limit",
     "channel_ma": "The current of one channel at full",
+    "gather": "Wait for a frame's other universes",
     "node": "Which box drives it",
     "name": "A new name",
     "output": "Which string it lies on",
@@ -78,7 +79,7 @@ def table_names(kind: str) -> Callable[[click.Context], Iterable[str]]:
 
 def _devices(ctx: click.Context) -> list[str]:
     found = sorted(glob.glob("/dev/spidev*") + glob.glob("/dev/serial/by-*/*"))
-    return [*(device for device in found if not refusal(Port(device), this_box())), "virtual"]
+    return [*(device for device in found if not is_boot_eeprom(Port(device), this_box())), "virtual"]
 
 
 def _number(text: str) -> int | float:

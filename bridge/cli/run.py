@@ -19,8 +19,12 @@ def run(path: Path, node: str | None, virtual: bool) -> None:
     # The imports take seconds on a Pi, and a signal in that time must not count as a crash.
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))
+    from bridge.control.claim import claim
+    from bridge.control.requests import control_socket
     from bridge.daemon.serve import load_for_box, serve
     from bridge.log import logging_to_stderr
+    from bridge.web.page import page
 
-    with logging_to_stderr():
-        serve(partial(load_for_box, path.absolute(), node, virtual))
+    load = partial(load_for_box, path.absolute(), node, virtual)
+    with logging_to_stderr(), claim(show := load()):
+        serve(show, load, [control_socket, page])

@@ -11,9 +11,9 @@ import click
 
 from bridge.cli.options import node_option, show_argument
 from bridge.errors import UserError
-from bridge.outputs.device import device_group
 from bridge.show.load import load_show
 from bridge.show.model import Show
+from bridge.system import device_group
 from bridge.text import printable
 
 # No DevicePolicy and no ProtectClock: both resolve device classes at start, which locks out an

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bridge.colour.overrides import Override, Painter
+from bridge.daemon.receiver import Reading
+from bridge.merge.mixer import Mixer
 from bridge.outputs.program import Program
 from bridge.outputs.worker import Worker
 from bridge.patch.channels import Patch
 from bridge.patch.loss import LossLooks
 from bridge.show.model import Output
-from bridge.universes.assembler import Assembler
 
 _NEW_UNIVERSE_WAIT_S = 0.1
 
@@ -23,6 +24,8 @@ class Plan:
         fixtures = [fixture for output in outputs for fixture in output.fixtures]
         self.program = Program(outputs)
         self.patch = Patch(fixtures)
+        at_once = (span for o in outputs if not o.gather for fixture in o.fixtures for span in fixture.spans)
+        self.reading = Reading(self.patch.universes, {span.universe for span in at_once})
         self.loss = (
             LossLooks(fixtures) if any(fixture.look.on_loss != "hold" for fixture in fixtures) else None
         )
@@ -40,21 +43,30 @@ class Surroundings:
 
 
 class Line:
-    def __init__(self, plan: Plan, worker: Worker, assembler: Assembler, around: Surroundings) -> None:
+    def __init__(self, plan: Plan, worker: Worker, mixer: Mixer, around: Surroundings) -> None:
         self.plan = plan
         self.outputs = plan.program.outputs
+        self.frame_s = plan.program.frame_s
         self.worker = worker
-        self.assembler = assembler
+        self.mixer = mixer
         self.due_at = math.inf
         self.recordings: frozenset[Path] = frozenset()  # those that it is showing
         self._around = around
         self._painter = Painter(self.outputs)
-        assembler.on_frame = self.send
+        mixer.on_frame = self.send
+
+    @property
+    def fault(self) -> Exception | None:
+        return self.worker.driver.fault
+
+    def retire(self) -> None:
+        """Its mixer's levels are about to be those of another patch."""
+        self.mixer.on_frame = lambda now: None
 
     def start(self, now: float) -> None:
         """Universes that are new get time to arrive, so that neither a start nor a reload blinks."""
-        awaited = [at for at in self.assembler.lost_at.values() if at > now]
-        if len(awaited) == len(self.assembler.universes) and not self._around.overrides:
+        awaited = [at for at in self.mixer.lost_at.values() if at > now]
+        if len(awaited) == len(self.mixer.universes) and not self._around.overrides:
             self.due_at = min(awaited)
         else:
             self.due_at = now + _NEW_UNIVERSE_WAIT_S * bool(awaited)
@@ -62,9 +74,9 @@ class Line:
 
     def send(self, now: float) -> None:
         """Hand the current look to the worker."""
-        plan, assembler, around = self.plan, self.assembler, self._around
-        channels, overlays, self.due_at = plan.patch.channels(assembler.levels), None, math.inf
-        if plan.loss and (assembler.lost_at or self.recordings):
+        plan, mixer, around = self.plan, self.mixer, self._around
+        channels, overlays, self.due_at = plan.patch.channels(mixer.levels), None, math.inf
+        if plan.loss and (mixer.lost_at or self.recordings):
             channels = self._with_loss_looks(plan.loss, channels, now)
         if around.overrides:
             overlays, changes_at = self._painter.paint(around.overrides, now)
@@ -75,9 +87,7 @@ class Line:
             tap(self, now)
 
     def _with_loss_looks(self, loss: LossLooks, channels: bytes, now: float) -> bytes:
-        channels, self.due_at = loss.apply(
-            channels, self.assembler.lost_at, self._around.recorded_frames, now
-        )
+        channels, self.due_at = loss.apply(channels, self.mixer.lost_at, self._around.recorded_frames, now)
         self._around.on_due(self.due_at)
         if (recordings := loss.recordings(now)) != self.recordings:
             self.recordings = recordings

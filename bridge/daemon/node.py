@@ -3,66 +3,78 @@
 import math
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from bridge.colour.overlays import Pattern
 from bridge.colour.overrides import Override
 from bridge.daemon.alarm import Alarm
-from bridge.daemon.discovery import Discovery
+from bridge.daemon.health import Examination, Health, examine
 from bridge.daemon.inputs import Inputs
 from bridge.daemon.line import Line, Plan, Surroundings
+from bridge.diagnosis.devices import output_problem
 from bridge.errors import UserError
 from bridge.log import log
 from bridge.outputs.worker import Worker
 from bridge.playback.replays import Replays
 from bridge.rate import next_second
-from bridge.show.model import Show
+from bridge.show.model import Output, Show
+from bridge.sources.flat import FlatMap
+from bridge.system import this_box
 from bridge.text import suggestion
 
 STOP_S = 1.2  # for the last frames; a stalled device gets no longer
+
+
+class Prepared(NamedTuple):
+    """A show, with all that takes long to work out."""
+
+    show: Show
+    plans: Mapping[str, Plan]
+    flat_map: FlatMap
+    examination: Examination
 
 
 class Node:
     def __init__(self, show: Show) -> None:
         """Binds the ports and starts the workers. Raises UserError if a port cannot be had."""
         self.lines: dict[str, Line] = {}
-        plans = self.plan(show)
+        prepared = _prepare(show, {}, ())
         self.started_at = now = time.monotonic()
         self.replays = Replays(self._show_recording)
         self._around = Surroundings(self._line_is_due, self._keep_replays, self.replays.frames)
         self.overrides, self.taps = self._around.overrides, self._around.taps
-        self.faults: dict[str, str] = {}  # of the parts around the node, for `status`
         self.workers_are_well = True
         self._housekeeping_at = next_second(now)
         self._lines_due_at = math.inf
         self._alarm = Alarm(self._next_due, self._tick)
-        self.inputs = Inputs(now, self._alarm.no_later_than, lambda *heard: self._discovery.hear(*heard))
-        self._discovery: Discovery = Discovery(
-            self.inputs.receiver, self.inputs.intakes["artnet"], self.overrides
-        )
-        self.apply(show, plans)
+        self.inputs = Inputs(now, self._alarm.no_later_than, self.overrides)
+        self.health = Health(self.inputs, self.replays, self.overrides)
+        self.inputs.on_change = self.health.examine_soon
+        self.apply(prepared)
 
-    def plan(self, show: Show) -> dict[str, Plan]:
-        """Changes nothing, so it may run in another thread. A line that stays as it is keeps its plan."""
-        kept = {key: line.plan for key, line in self.lines.items() if line.outputs == show.lines.get(key)}
-        return {key: kept.get(key) or Plan(outputs) for key, outputs in show.lines.items()}
+    def prepare(self, show: Show) -> Prepared:
+        """Changes nothing, so it may run in another thread."""
+        return _prepare(show, self.lines, self.inputs.listeners.ports)
 
-    def apply(self, show: Show, plans: Mapping[str, Plan]) -> None:
+    def apply(self, prepared: Prepared) -> None:
         """Go over to this show. Raises UserError, and changes nothing, if a port cannot be had."""
-        self.inputs.configure(show)
+        show, plans, receiver = prepared.show, prepared.plans, self.inputs.receiver
+        self.inputs.configure(show, prepared.flat_map)
         self.show, now = show, time.monotonic()
-        receiver = self.inputs.receiver
-        receiver.patch(
-            {key: plan.patch.universes for key, plan in plans.items()}, show.network.merge == "ltp", now
-        )
+        for key, line in self.lines.items():
+            if line.plan is not plans.get(key):
+                line.retire()
+        readings = {key: plan.reading for key, plan in plans.items()}
+        receiver.patch(readings, show.network.merge == "ltp", show.last_addresses, now)
         old = {_device_of(key): line for key, line in self.lines.items()}
         lines = {}
         for key, plan in plans.items():
             before = old.pop(_device_of(key), None)
             worker = before.worker if before else Worker(plan.program)
-            worker.driver.on_fault = _fault_logger(plan.program.outputs[0].name)
-            lines[key] = Line(plan, worker, receiver.assemblers[key], self._around)
+            worker.driver.on_fault = _fault_logger(plan.program.outputs[0])
+            lines[key] = Line(plan, worker, receiver.mixers[key], self._around)
             lines[key].recordings = before.recordings if before and plan.loss else frozenset()
             if before and before.plan is plan:
                 lines[key].due_at = before.due_at
@@ -74,7 +86,8 @@ class Node:
             line.stop(show.on_exit == "black", now)
         self.lines = lines
         self._keep_replays()
-        self._discovery.configure(show, list(lines.values()))
+        self.inputs.discovery.configure(show, receiver.universes, list(lines.values()))
+        self.health.configure(show, lines.values(), prepared.examination, now)
         self._alarm.reset()
 
     def override(self, kind: str, pattern: Pattern, target: str | None, seconds: float | None) -> None:
@@ -98,7 +111,7 @@ class Node:
         now, lines, self.lines = time.monotonic(), self.lines.values(), {}
         self._keep_replays()
         for line in lines:
-            line.assembler.on_frame = lambda now: None
+            line.retire()
             line.stop(self.show.on_exit == "black", now)
         for line in lines:
             line.worker.join(max(0.0, now + STOP_S - time.monotonic()))
@@ -138,6 +151,7 @@ class Node:
 
     def _keep_house(self, now: float) -> None:
         self.inputs.look_around(now)
+        self.health.look_around(now)
         for kind in [kind for kind, override in self.overrides.items() if override.ends_at <= now]:
             self.release(kind)
         self.workers_are_well = all(line.worker.is_alive for line in self.lines.values())
@@ -145,18 +159,28 @@ class Node:
             line.worker.look_after(now)
 
 
+def _prepare(show: Show, running: Mapping[str, Line], own_ports: Collection[int]) -> Prepared:
+    """A line that stays as it is keeps its plan."""
+    kept = {key: line.plan for key, line in running.items() if line.outputs == show.lines.get(key)}
+    plans = {key: kept.get(key) or Plan(outputs) for key, outputs in show.lines.items()}
+    return Prepared(show, plans, FlatMap(show.fixtures if show.ddp.enabled else []), examine(show, own_ports))
+
+
 def _device_of(key: str) -> str:
     """A port keeps its worker, and so its light, when the show calls it by another of its names."""
     return os.path.realpath(key) if key.startswith("/") else key
 
 
-def _fault_logger(name: str) -> Callable[[str | None], None]:
-    topic = {"topic": ("output", name)}
+def _fault_logger(output: Output) -> Callable[[Exception | None], None]:
+    """At once, and not with the other problems: a loose plug fails for less than a second."""
+    topic = {"topic": ("output", output.name)}
 
-    def log_fault(fault: str | None) -> None:
+    def log_fault(fault: Exception | None) -> None:
         if fault:
-            log.error('Output "%s": %s Trying again until it works.', name, fault, extra=topic)
+            log.error(
+                "%s Trying again until it works.", output_problem(output, fault, this_box()), extra=topic
+            )
         else:
-            log.info('Output "%s" works again.', name, extra=topic)
+            log.info('Output "%s" works again.', output.name, extra=topic)
 
     return log_fault

@@ -13,10 +13,20 @@ from collections.abc import Callable, Sized
 from typing import Any, NamedTuple
 
 from bridge.network.batch import Batch
+from bridge.network.route import Route
 from bridge.scheduling import give_way, has_real_time_priority
 
-Receive = Callable[[bytes, str, float], bool]
-"""Takes a datagram, its sender and the time. True if it is to be answered instead."""
+_IP_PKTINFO = 8  # Python 3.11 has no name for it
+
+Receive = Callable[[bytes, Route, float], bool]
+"""Takes a datagram, its route and the time. True if it is to be answered instead."""
+
+
+class Asker(NamedTuple):
+    """Of a datagram that is to be answered."""
+
+    route: Route
+    by_broadcast: bool
 
 
 class Unfinished(NamedTuple):
@@ -30,9 +40,10 @@ class DrainingSocket(socket.socket):
     def __init__(self) -> None:
         super().__init__(socket.AF_INET, socket.SOCK_DGRAM)
         self.setblocking(False)
-        self.receive: Receive = lambda datagram, address, now: False
+        self.setsockopt(socket.IPPROTO_IP, _IP_PKTINFO, 1)
+        self.receive: Receive = lambda datagram, route, now: False
         self.unfinished = Unfinished((), lambda: None)
-        self.kept: deque[tuple[bytes, str]] = deque()  # for `recvfrom`
+        self.kept: deque[tuple[bytes, Asker]] = deque()  # for `recvfrom`
         self._batch = Batch(self.fileno())
         # At ordinary priority the workers need no help, and our turn would go to any busy program.
         self._gives_way = has_real_time_priority()
@@ -41,18 +52,13 @@ class DrainingSocket(socket.socket):
         """One batch. The loop calls again while there is more, so a flood cannot starve its timers."""
         batch, receive = self._batch, self.receive
         count = batch.read()
-        now, data, starts, lengths, hosts = (
-            time.monotonic(),
-            batch.data,
-            batch.starts,
-            batch.lengths,
-            batch.hosts,
-        )
+        now, data, starts, lengths = time.monotonic(), batch.data, batch.starts, batch.lengths
+        routes, senders, interfaces = batch.routes, batch.senders, batch.interfaces
         try:
             for n in range(count):
-                datagram, address = data[starts[n] : starts[n] + lengths[n]], batch.names[hosts[n]]
-                if receive(datagram, address, now):
-                    self.kept.append((datagram, address))
+                datagram, route = data[starts[n] : starts[n] + lengths[n]], routes[senders[n], interfaces[n]]
+                if receive(datagram, route, now):
+                    self.kept.append((datagram, Asker(route, batch.is_broadcast(n))))
         except Exception as error:
             # Our own fault, which must neither end the loop nor leave the box deaf.
             asyncio.get_running_loop().call_exception_handler({"message": "in a packet", "exception": error})
@@ -60,11 +66,10 @@ class DrainingSocket(socket.socket):
             give_way()  # whole frames need not wait for the rest of a long burst
 
     def recvfrom(self, bufsize: int, flags: int = 0, /) -> tuple[bytes, Any]:
-        """What asyncio calls for one datagram. The sender's port is left out: Art-Net answers to its own."""
+        """What asyncio calls for one datagram."""
         if not self.kept:
             self.drain()
             self.unfinished.arm_timer()
         if not self.kept:
             raise BlockingIOError
-        datagram, address = self.kept.popleft()
-        return datagram, (address, 0)
+        return self.kept.popleft()

@@ -6,11 +6,12 @@ import errno
 import socket
 import struct
 from collections.abc import Callable
+from typing import cast
 
 import asyncio_dgram
 
 from bridge.errors import UserError, reason
-from bridge.network.draining import DrainingSocket, Receive, Unfinished
+from bridge.network.draining import Asker, DrainingSocket, Receive, Unfinished
 from bridge.network.loop import DrainingLoop
 
 RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024
@@ -19,7 +20,7 @@ RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024
 _SO_RCVBUFFORCE, _SO_MEMINFO = 33, 55
 _MEMINFO_DROPS = struct.Struct("32xI")
 
-Answer = Callable[["Endpoint", bytes, str], None]
+Answer = Callable[["Endpoint", bytes, Asker], None]
 
 
 class Endpoint:
@@ -56,9 +57,8 @@ class Endpoint:
             while True:
                 # A send that has failed is reported here, and is no reason to stop listening.
                 with contextlib.suppress(OSError):
-                    datagram, sender = await stream.recv()
-                    assert isinstance(sender, tuple)
-                    answer(self, datagram, sender[0])
+                    datagram, asker = await stream.recv()
+                    answer(self, datagram, cast(Asker, asker))
 
     async def send(self, datagram: bytes, address: str, port: int) -> None:
         if self._stream:
@@ -85,16 +85,14 @@ def _enlarge_receive_buffer(sock: socket.socket) -> None:
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
 
 
-def port_in_use(table: str, port: int) -> str:
-    return (
-        f"UDP port {port} is in use by another program. Stop that one (`sudo ss -ulpn 'sport = :{port}'` "
-        f"names it), or set port or enabled = false under [{table}]."
-    )
+def free_the_port(table: str, port: int) -> str:
+    finder = f"sudo ss -ulpn 'sport = :{port}'"
+    return f"Stop that one (`{finder}` names it), or set port or enabled = false under [{table}]."
 
 
 def _cannot_listen(table: str, port: int, interface: str | None, error: OSError) -> str:
     if error.errno == errno.EADDRINUSE:
-        return port_in_use(table, port)
+        return f"UDP port {port} is in use by another program. {free_the_port(table, port)}"
     if error.errno == errno.EACCES:
         return f"UDP port {port} needs root. Set a port of 1024 or more under [{table}]."
     return f"Cannot listen on UDP port {port} of {interface or 'this box'}: {reason(error)}."

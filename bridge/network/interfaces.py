@@ -2,24 +2,27 @@
 
 import asyncio
 import contextlib
+import ipaddress
 import socket
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import ifaddr
 
-_LINK_NEWS = 1  # RTMGRP_LINK
+from bridge.network.route import Route
+
+_NEWS = 0x01 | 0x10  # RTMGRP_LINK, RTMGRP_IPV4_IFADDR
 
 
 class Watcher:
-    """Calls back when the kernel says that an interface has come, gone or changed."""
+    """Calls back when the kernel says that an interface or an address has come, gone or changed."""
 
     def __init__(self, on_change: Callable[[], None]) -> None:
         self._on_change = on_change
         self._socket = socket.socket(
             socket.AF_NETLINK, socket.SOCK_RAW | socket.SOCK_NONBLOCK, socket.NETLINK_ROUTE
         )
-        self._socket.bind((0, _LINK_NEWS))
+        self._socket.bind((0, _NEWS))
         asyncio.get_running_loop().add_reader(self._socket, self._read)
 
     def _read(self) -> None:
@@ -48,6 +51,26 @@ def addresses() -> dict[str, list[str]]:
                 # An alias, eth0:1, is another address of eth0.
                 found.setdefault(adapter.name.partition(":")[0], []).append(address.ip)
     return found
+
+
+def is_neighbour(route: Route) -> bool:
+    """Is this sender in a subnet of the interface on which it was heard?"""
+    own = (
+        ip
+        for adapter in ifaddr.get_adapters()
+        for ip in adapter.ips
+        if _index_of(adapter.name) == route.interface
+    )
+    subnets = (
+        ipaddress.ip_interface((ip.ip, ip.network_prefix)).network for ip in own if isinstance(ip.ip, str)
+    )
+    return any(ipaddress.ip_address(route.address) in subnet for subnet in subnets)
+
+
+def _index_of(name: str) -> int:
+    with contextlib.suppress(OSError):
+        return socket.if_nametoindex(name.partition(":")[0])
+    return 0
 
 
 def facing(peer: str, interface: str | None) -> str | None:

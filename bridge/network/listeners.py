@@ -9,7 +9,6 @@ from bridge.network import interfaces
 from bridge.network.draining import Receive, Unfinished
 from bridge.network.endpoint import Answer, Endpoint
 from bridge.network.groups import Groups
-from bridge.protocols.e131 import multicast_group
 
 
 class _Binding(NamedTuple):
@@ -28,7 +27,7 @@ class Listeners:
         self._answer = answer
         self._endpoints: dict[_Binding, Endpoint] = {}
         self._closed_drops: Counter[str] = Counter()
-        self._joined: tuple[frozenset[int], list[int]] = (frozenset(), [])
+        self._joined: tuple[frozenset[str], list[int]] = (frozenset(), [])
 
     def listen(self, ports: Mapping[str, int], chosen: Sequence[str] | None) -> None:
         """Listen on these ports, by protocol. If one cannot be had, raise UserError and change nothing."""
@@ -51,12 +50,17 @@ class Listeners:
         self._endpoints |= opened
         self.interfaces = present
 
-    def join(self, universes: frozenset[int]) -> None:
-        """Be in the sACN groups of these universes, on every interface that we listen on."""
-        wanted = (universes, list(self.interfaces.values()))
+    def join(self, groups: frozenset[str]) -> None:
+        """Be in these multicast groups, on every interface that we listen on."""
+        wanted = (groups, list(self.interfaces.values()))
         if wanted != self._joined or self.groups.failed:
             self._joined = wanted
-            self.groups.keep(map(multicast_group, universes), wanted[1])
+            self.groups.keep(*wanted)
+
+    @property
+    def ports(self) -> list[int]:
+        """One for each socket."""
+        return [binding.port for binding in self._endpoints]
 
     def kernel_drops(self, protocol: str) -> int:
         current = (e.kernel_drops() for binding, e in self._endpoints.items() if binding.protocol == protocol)

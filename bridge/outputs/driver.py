@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable
 
 from bridge.encoders.base import Encoder
-from bridge.outputs.device import Device, Stalled, Unusable, VirtualDevice, explain, refusal
+from bridge.outputs.device import BootEeprom, Device, Stalled, VirtualDevice, is_boot_eeprom
 from bridge.outputs.spi import SpiDevice
 from bridge.show.model import Output
 from bridge.system import this_box
@@ -19,8 +19,8 @@ Opener = Callable[[Output], Device]
 
 def open_device(output: Output) -> Device:
     port = output.port
-    if why := refusal(port, this_box()):
-        raise Unusable(why)
+    if is_boot_eeprom(port, this_box()):
+        raise BootEeprom
     if port.spi:
         return SpiDevice(*port.spi, output.speed_hz)
     if port.is_virtual:
@@ -40,9 +40,9 @@ class Driver:
     """Used by the worker's thread alone, but for `report` and the attributes."""
 
     def __init__(self, clock: Callable[[], float], opener: Opener) -> None:
-        # Hears the text of a fault when it begins, and None when it ends.
-        self.on_fault: Callable[[str | None], None] = lambda fault: None
-        self.fault: str | None = None
+        # Hears a fault when it begins, and None when it ends.
+        self.on_fault: Callable[[Exception | None], None] = lambda fault: None
+        self.fault: Exception | None = None
         self.errors = 0
         self.ready_at = -math.inf
         self.writing_since: float | None = None
@@ -86,7 +86,7 @@ class Driver:
             self.on_fault(None)
         return began
 
-    def report(self, fault: str) -> None:
+    def report(self, fault: Exception) -> None:
         is_new, self.fault = self.fault is None, fault
         if is_new:
             self.on_fault(fault)
@@ -99,7 +99,7 @@ class Driver:
 
     def _fail(self, error: OSError) -> None:
         self.errors += 1
-        self.report(explain(self._output.port, error))
+        self.report(error.with_traceback(None))
         # Opening anew resets the controller, so a stall gets time to pass by itself.
         if not isinstance(error, Stalled) or self._clock() - self._written_at > REOPEN_STALLED_S:
             self.close()

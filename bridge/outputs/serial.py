@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import serial
 
-from bridge.outputs.device import Stalled, Unusable
+from bridge.outputs.device import Stalled, WrongBaud
 from bridge.show.carriers import CARRIERS
 from bridge.show.model import Port
 
@@ -20,7 +20,6 @@ STALL_S = 0.5
 _POLL_S = 0.002
 _DMX_BREAK_S, _DMX_MARK_S = 110e-6, 16e-6  # at least; a sleep only ever lasts longer
 _BAUD_TOLERANCE = 0.03
-_STALLED = "has stalled: it takes no data. Reset the controller, or plug it in again."
 
 # struct termios2 and its requests, as on ARM, x86 and RISC-V.
 _TERMIOS2 = struct.Struct("4I20s2I")
@@ -79,7 +78,7 @@ class SerialDevice:
         # A driver takes a rate that its chip cannot make, and sets another without an error.
         real = _TERMIOS2.unpack(self._settings())[-1]
         if abs(real - baud) > baud * _BAUD_TOLERANCE:
-            raise Unusable(f"runs at {real} baud when asked for {baud}. Lower baud, or use a faster adapter.")
+            raise WrongBaud(real)
 
     def _settings(self) -> bytes:
         return fcntl.ioctl(self._serial, _TCGETS2, bytes(_TERMIOS2.size))
@@ -111,7 +110,7 @@ class SerialDevice:
                 self._unsent = self._unsent[os.write(self._serial.fileno(), self._unsent) :]
             except BlockingIOError:
                 if not self._writable.poll(self._stall_s(os.sysconf("SC_PAGESIZE")) * 1000):
-                    raise Stalled(_STALLED) from None
+                    raise Stalled from None
 
     def _await_empty_queue(self) -> None:
         """Frames that queue in the kernel are lag, and a device may be slower than its baud rate."""
@@ -120,7 +119,7 @@ class SerialDevice:
             if queued < least:
                 least, since = queued, time.monotonic()
             elif time.monotonic() - since > self._stall_s(queued):
-                raise Stalled(_STALLED)
+                raise Stalled
             time.sleep(_POLL_S)
 
     def _stall_s(self, queued_bytes: int) -> float:

@@ -5,7 +5,7 @@ import fcntl
 import os
 from pathlib import Path
 
-from bridge.outputs.device import Unusable
+from bridge.outputs.device import NoSpidev
 
 
 def read_bufsiz(root: Path = Path("/")) -> int | None:
@@ -23,7 +23,7 @@ class SpiDevice:
         try:
             import spidev
         except ImportError:
-            raise Unusable("needs the Python package spidev. Install it with pip.") from None
+            raise NoSpidev from None
         self._spi = spidev.SpiDev()
         try:
             self._spi.open(bus, chip_select)

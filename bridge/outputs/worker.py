@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from bridge.colour.overlays import Overlay
+from bridge.outputs.device import Hung
 from bridge.outputs.driver import Driver, Opener, open_device
 from bridge.outputs.program import Program
 from bridge.rate import Rate
@@ -86,9 +87,7 @@ class Worker:
         if not self.is_alive:
             self.start()
         elif since is not None and now - since > STUCK_S + self._program.frame_s and not self.driver.fault:
-            self.driver.report(
-                f"{self._program.outputs[0].port.device} has stalled: a write does not return."
-            )
+            self.driver.report(Hung())
 
     def _run(self) -> None:
         take_real_time_priority()
@@ -102,7 +101,7 @@ class Worker:
         except Exception as error:
             if not self.driver.fault:
                 logging.getLogger("pixelbridge").exception("A worker has died.")
-            self.driver.report(f"its worker has died of a fault in pixelbridge itself ({error!r}).")
+            self.driver.report(error.with_traceback(None))
         finally:
             self.driver.close()
 

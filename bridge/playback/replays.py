@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from bridge.errors import UserError
-from bridge.log import log
 from bridge.scheduling import use_any_core
 
 _RETRY_S = 5.0
@@ -57,6 +56,5 @@ class Replays:
                 self._on_frame(path)
 
     def _fail(self, path: Path, stop: threading.Event, fault: str) -> None:
-        if not stop.is_set() and self.faults.get(path) != fault:
+        if not stop.is_set():
             self.faults[path] = fault
-            log.error("%s The last look is held instead.", fault)

@@ -32,8 +32,7 @@ class Dmx(NamedTuple):
     port_address: int
     sequence: int  # 0 from a sender that does not count
     physical: int
-    length: int  # as declared; `slots` is shorter where the packet was cut
-    slots: bytes
+    slots: bytes  # fewer than declared where the packet was cut
 
 
 class Sync(NamedTuple):
@@ -78,7 +77,7 @@ def _parse_dmx(datagram: bytes) -> Dmx | Drop:
     slots = datagram[SLOTS_AT : SLOTS_AT + length]
     if not slots:
         return Drop.BAD_LENGTH
-    return Dmx(port_address & 0x7FFF, sequence, physical, length, slots)
+    return Dmx(port_address & 0x7FFF, sequence, physical, slots)
 
 
 def build_dmx(port_address: int, sequence: int, slots: bytes) -> bytes:

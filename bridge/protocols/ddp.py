@@ -5,30 +5,45 @@ from typing import NamedTuple
 
 from bridge.protocols.drops import Drop
 
-# The sequence number and the data type are skipped, as no two senders agree on them.
-_HEAD = struct.Struct(">B2xBIH")  # flags, destination, offset, length
+OUR_OUTPUTS = (1, 255)  # the ids of the default output, and of all
+
+_HEAD = struct.Struct(">BBBBIH")  # flags, sequence, data type, id, offset, length
 _VERSION_BITS, _VERSION_1 = 0xC0, 0x40
 _TIMECODE, _TIMECODE_BYTES = 0x10, 4
 _NOT_PIXELS = 0x08 | 0x04 | 0x02  # storage, reply, query
 _PUSH = 0x01
-_DISPLAYS = (1, 255)  # the default output, and all
+_JSON_IDS = (246, 250, 251)  # control, configuration, status
+_CUSTOM_TYPE = 0x80
+_CHANNELS = {1: 3, 3: 4, 4: 1}  # by a data type's kind: RGB, RGBW, grey
+_BITS = {2: 8, 3: 8, 4: 16}  # by its depth; 2 is what early senders wrote for 8 bits
 
 
 class Data(NamedTuple):
+    output: int
+    sequence: int  # no two senders count alike, so nothing is dropped for it
+    data_type: int
     offset: int
     channels: bytes
     push: bool
+
+    @property
+    def pixel(self) -> tuple[int, int] | None:
+        """The channels of a pixel and the bits of each, if the sender says."""
+        channels, bits = _CHANNELS.get(self.data_type >> 3 & 7), _BITS.get(self.data_type & 7)
+        return (channels, bits) if channels and bits and not self.data_type & _CUSTOM_TYPE else None
 
 
 def parse(datagram: bytes) -> Data | Drop:
     if len(datagram) < _HEAD.size:
         return Drop.TOO_SHORT
-    flags, destination, offset, length = _HEAD.unpack_from(datagram)
+    flags, sequence, data_type, output, offset, length = _HEAD.unpack_from(datagram)
     if flags & _VERSION_BITS != _VERSION_1:
         return Drop.BAD_VERSION
-    if flags & _NOT_PIXELS or destination not in _DISPLAYS:
+    if flags & _NOT_PIXELS or output in _JSON_IDS:
         return Drop.OTHER_KIND
     start = _HEAD.size + (_TIMECODE_BYTES if flags & _TIMECODE else 0)
     if start + length > len(datagram):
         return Drop.BAD_LENGTH
-    return Data(offset, datagram[start : start + length], bool(flags & _PUSH))
+    return Data(
+        output, sequence & 15, data_type, offset, datagram[start : start + length], bool(flags & _PUSH)
+    )

@@ -13,6 +13,7 @@ class Drop(StrEnum):
     BAD_PRIORITY = "bad_priority"
     # Sound, but not levels for this box
     OTHER_KIND = "other_kind"
+    OTHER_OUTPUT = "other_output"
     START_CODE = "start_code"
     PREVIEW = "preview"
     UNPATCHED = "unpatched"

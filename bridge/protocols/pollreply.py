@@ -1,6 +1,6 @@
 """ArtPollReply. A console that steers by replies sends only the universes that they list."""
 
-import socket
+import ipaddress
 import struct
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -89,7 +89,7 @@ def build(node: NodeState, bind_index: int, ports: Sequence[PortState], for_ola:
         for port in ports
     )
     report = f"#{1 if node.is_well else 2:04x} [{node.replies % 10000:04}] {node.report}"
-    address = socket.inet_aton(node.address)
+    address = ipaddress.IPv4Address(node.address).packed
     # fmt: off
     return _REPLY.pack(
         ID, _little(OP_POLL_REPLY), address, _little(PORT),

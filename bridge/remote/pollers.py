@@ -17,6 +17,7 @@ class Poller:
     heard_at: float
     answered_at: float = -math.inf
     is_ola: bool = False
+    is_out_of_reach: bool = False  # of our replies
     targets: list[range] = field(default_factory=list)  # of the polls that wait for their answer
 
 

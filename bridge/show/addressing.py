@@ -1,5 +1,6 @@
 """Where in the universes a fixture's channels lie."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from bridge.show.schema import SLOTS
@@ -39,3 +40,14 @@ def lay_out(
             left, lead = left - taken, 0
         universe, address = universe + 1, 1
     return tuple(spans)
+
+
+def straight_runs(spans: Iterable[Span]) -> list[Span]:
+    """The spans in order, with those that follow one another joined."""
+    runs: list[Span] = []
+    for span in spans:
+        if runs and (runs[-1].universe, runs[-1].last + 1) == (span.universe, span.address):
+            runs[-1] = runs[-1]._replace(length=runs[-1].length + span.length)
+        else:
+            runs.append(span)
+    return runs

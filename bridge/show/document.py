@@ -7,7 +7,7 @@ import tomllib
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
@@ -31,7 +31,7 @@ _LOOKALIKES = {
 
 @dataclass(frozen=True, order=True)
 class Remark:
-    """A mistake or a warning, and where it stands."""
+    """A mistake or a doubt, and where it stands."""
 
     file: str
     line: int
@@ -40,6 +40,14 @@ class Remark:
 
     def __str__(self) -> str:
         return printable(": ".join(filter(None, [f"{self.file}:{self.line}", self.key, self.text])))
+
+
+class Doubt(NamedTuple):
+    """What loads, but is more often a slip than meant."""
+
+    remark: Remark
+    code: str  # one of the diagnosis's
+    fix: str
 
 
 class ShowError(UserError):
@@ -63,15 +71,13 @@ class Document:
         self._text = file.text
         self._is_legacy = file.encoding == LEGACY_ENCODING
         self.mistakes: list[Remark] = []
-        self.warnings: list[Remark] = []
+        self.warnings: list[Doubt] = []
         self._faulted: set[Where] = set()
         self.data = self._parse()
         if self._is_legacy:
             line = next(n for n, text in enumerate(self._text.split("\n"), 1) if not text.isascii())
-            text = (
-                "the file is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."
-            )
-            self.warnings.append(Remark(str(path), line, "", text))
+            remark = Remark(str(path), line, "", "the file is not UTF-8 and was read as Windows-1252.")
+            self.warnings.append(Doubt(remark, "legacy_encoding", "If names look wrong, save it as UTF-8."))
 
     def resolve(self, typed: str) -> Path:
         """A path in the file starts from the file's own folder."""
@@ -88,9 +94,9 @@ class Document:
     def faulted(self, where: Where) -> bool:
         return folded(where) in self._faulted or folded(where[:-1]) in self._faulted
 
-    def warn(self, where: Where, text: str) -> None:
+    def warn(self, where: Where, code: str, text: str, fix: str = "") -> None:
         if len(self.warnings) < MAX_MISTAKES:
-            self.warnings.append(self._remark(where, text))
+            self.warnings.append(Doubt(self._remark(where, text), code, fix))
 
     def finish(self) -> None:
         if self.mistakes:

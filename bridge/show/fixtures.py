@@ -65,8 +65,10 @@ class FixtureReader:
         if keys.address and spans[0].universe != universe and not size:
             document.warn(
                 (*where, "address"),
+                "address_moved",
                 f"a pixel of {width} channels does not fit at {address}, so the fixture starts in universe "
-                f"{universe + 1}. Set universe_size = 512 if the console splits pixels.",
+                f"{universe + 1}.",
+                "Set universe_size = 512 if the console splits pixels.",
             )
         self._last = spans[-1]
         if universe <= MAX_UNIVERSE < self._last.universe:
@@ -96,6 +98,7 @@ def warn_of_overlaps(document: Document, fixtures: list[Fixture]) -> None:
                 warned.add(later)
                 document.warn(
                     ("fixture", later),
+                    "overlap",
                     f'"{fixtures[later].name}" and "{fixtures[earlier].name}" overlap: both read the same '
                     f"channels, from universe {span.universe}, address {span.address}.",
                 )

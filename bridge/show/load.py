@@ -42,7 +42,9 @@ def load_show(
     warn_of_overlaps(document, fixtures)
     for output in outputs:
         if not output.fixtures:
-            document.warn(("output", output.name), "no fixture is on this output, so it is left alone.")
+            document.warn(
+                ("output", output.name), "unused_output", "no fixture is on this output, so it is left alone."
+            )
     return replace(show, warnings=tuple(sorted(document.warnings)))
 
 
@@ -109,8 +111,14 @@ def _check_inputs(document: Document, show: Show) -> None:
             document.mistake((table, "port"), f"[{ports[port]}] uses port {port}. Choose another.")
     if not ports:
         document.warn(
-            ("sacn", "enabled"), "every protocol is switched off, so no console can reach this box."
+            ("sacn", "enabled"),
+            "no_protocol",
+            "every protocol is switched off, so no console can reach this box.",
         )
     beyond = [universe for universe in show.universes if show.artnet.port_address(universe) is None]
     if beyond and show.artnet.enabled:
-        document.warn(("artnet",), f"Art-Net ends at 32767, so it cannot reach universes {ranges(beyond)}.")
+        document.warn(
+            ("artnet",),
+            "beyond_artnet",
+            f"Art-Net ends at 32767, so it cannot reach universes {ranges(beyond)}.",
+        )

@@ -9,7 +9,7 @@ from pathlib import Path
 from bridge.errors import UserError
 from bridge.show.addressing import Span
 from bridge.show.chips import Chip
-from bridge.show.document import Remark
+from bridge.show.document import Doubt
 from bridge.show.modes import MODES
 from bridge.show.schema import ArtNetKeys, DdpKeys, NetworkKeys, SacnKeys, WebKeys
 from bridge.text import either, suggestion
@@ -97,6 +97,7 @@ class Output:
     max_amps: float | None
     channel_ma: float | None
     node: str | None  # None is every box
+    gather: bool = True
     fixtures: tuple[Fixture, ...] = ()
 
     def is_on(self, node: str | None) -> bool:
@@ -137,7 +138,7 @@ class Show:
     web: WebKeys | None
     outputs: tuple[Output, ...]
     fixtures: tuple[Fixture, ...]  # in file order
-    warnings: tuple[Remark, ...] = ()
+    warnings: tuple[Doubt, ...] = ()
     node: str | None = None  # the box whose part of the file this is
 
     @cached_property

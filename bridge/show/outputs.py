@@ -35,7 +35,15 @@ class OutputReader:
         chip = self._chip(name, keys.chip)
         channel_ma = keys.channel_ma or (chip.channel_ma if chip else None)
         output = Output(
-            name, chip or _STAND_IN, port, keys.channel, keys.invert, keys.max_amps, channel_ma, keys.node
+            name,
+            chip or _STAND_IN,
+            port,
+            keys.channel,
+            keys.invert,
+            keys.max_amps,
+            channel_ma,
+            keys.node,
+            keys.gather,
         )
         self._claim(output)
         if chip is None:

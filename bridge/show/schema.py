@@ -123,6 +123,7 @@ class OutputKeys(LookKeys):
     invert: bool = flag(False)
     max_amps: float | None = number(None, 0.001, 10_000)
     channel_ma: float | None = number(None, 0.01, 100_000)
+    gather: bool = flag(True)
     node: Word | None = text(None)
 
 

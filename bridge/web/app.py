@@ -10,10 +10,10 @@ from pathlib import Path
 from aiohttp import WSMsgType, web
 
 from bridge.colour.overrides import KINDS
-from bridge.daemon import requests
-from bridge.daemon.layout import layout, levels
+from bridge.control import requests
+from bridge.control.layout import layout, levels
+from bridge.control.status import status
 from bridge.daemon.node import Node
-from bridge.daemon.status import status
 from bridge.errors import UserError
 from bridge.show.schema import WebKeys
 from bridge.threads import in_thread

@@ -1,11 +1,14 @@
-"""The status as Prometheus metrics. Labels come from the show file alone, so the network cannot multiply them."""
+"""The status as Prometheus metrics. No label comes from the network, so that cannot multiply them."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
+
+from bridge.diagnosis.problem import Code
 
 Json = dict[str, Any]
 Samples = Iterable[tuple[Mapping[str, object], float | None]]
@@ -64,6 +67,8 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
         "As in status.",
         [({"severity": s}, severities.count(s)) for s in ("error", "warning", "note")],
     )
+    codes = Counter(problem["code"] for problem in report["problems"])
+    yield "problem", "How many there are now of each code.", [({"code": code}, codes[code]) for code in Code]
     yield "overrides", "Blackouts, tests and identifies in force.", [({}, len(report["overrides"]))]
     yield (
         "multicast_failures",

@@ -2,12 +2,15 @@
 
 import itertools
 import socket
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
 
 from tests.support import packets
 from tests.support.box import COMMAND
 from tests.support.namespaces import BROADCAST, CONSOLE, NODE
 from tests.support.packets import ARTNET_PORT, SACN_PORT, sacn_group
-from tests.support.shows import pattern, string
+from tests.support.shows import fixture, pattern, string
 from tests.support.waiting import PATIENCE_S, wait_for
 
 ONE_PIXEL = string("ws2801", "pixels = 1")
@@ -149,3 +152,68 @@ def test_the_same_packet_on_two_interfaces_is_applied_once(cable, cabled_box):
         console.sendto(packets.sacn_data(1, b"abc", 1), (sacn_group(1), SACN_PORT))
     wait_for(lambda: cabled_box.status()["protocols"][1]["packets"] == 2)
     assert cabled_box.status()["protocols"][1]["drops"]["duplicate"] == 1
+
+
+FAR_DESK = "198.51.100.2"
+
+
+def test_a_late_copy_on_a_second_interface_is_known_without_numbers(cable, cabled_box):
+    cable.plug("wlan0", "198.51.100.1", FAR_DESK)
+    for interface in ("all", "wlan0"):
+        cable.node.set_kernel(f"conf/{interface}/rp_filter", 0)
+    cabled_box.run(ONE_PIXEL)
+    first, second = cable.console.socket(CONSOLE), cable.console.socket(CONSOLE)
+    for sock, device in ((first, b"eth0"), (second, b"wlan0")):
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, device)
+    for sock, data in [(first, b"one"), (first, b"two"), (second, b"one"), (first, b"end")]:
+        sock.sendto(packets.art_dmx(0, data), ("255.255.255.255", ARTNET_PORT))
+    cabled_box.until(b"end")
+    wait_for(lambda: cabled_box.status()["protocols"][0]["drops"]["duplicate"] == 1)
+
+
+def test_the_kernels_path_filter_is_named_until_it_is_off(cable, cabled_box):
+    cable.console.ip(f"address add {FAR_DESK}/24 dev eth0")
+    cable.node.set_kernel("conf/all/rp_filter", 0), cable.node.set_kernel("conf/eth0/rp_filter", 2)
+    cabled_box.run(ONE_PIXEL)
+    send = multicaster(cable.console.socket(FAR_DESK))
+    wait_for(lambda: send({1: b"abc"}) or "rp_filter" in cabled_box.codes())
+    assert "net.ipv4.conf.eth0.rp_filter=0" in cabled_box.problems()
+    with ThreadPoolExecutor(1) as thread:
+        doctor = thread.submit(cabled_box.cli, "doctor", cabled_box.file)
+        wait_for(lambda: send({1: b"abc"}) or doctor.done())
+    assert "rp_filter" in doctor.result().stdout
+    cable.node.set_kernel("conf/eth0/rp_filter", 0)
+    cabled_box.until(b"abc", lambda: send({1: b"abc"}))
+    assert "rp_filter" not in cabled_box.codes()
+
+
+@pytest.mark.parametrize("has_gateway", [False, True])
+def test_a_poller_whom_the_reply_cannot_reach_is_named_until_it_can(cable, cabled_box, has_gateway):
+    cable.console.ip(f"address add {FAR_DESK}/24 dev eth0")
+    for interface in ("all", "eth0"):
+        cable.node.set_kernel(f"conf/{interface}/rp_filter", 0)
+    if has_gateway:
+        cable.node.ip("route add default via 192.0.2.254")
+    cabled_box.run(ONE_PIXEL)
+    desk = cable.console.socket(FAR_DESK, ARTNET_PORT)
+    desk.sendto(packets.art_poll(), ("255.255.255.255", ARTNET_PORT))
+    wait_for(lambda: "poller_unreachable" in cabled_box.codes())
+    assert FAR_DESK in cabled_box.problems()
+    cable.node.ip("address add 198.51.100.1/24 dev eth0")
+    poll(desk, "255.255.255.255", 1)
+    assert "poller_unreachable" not in cabled_box.codes()
+
+
+def test_what_doctor_finds_is_in_status_until_it_has_ended(cable, cabled_box):
+    cable.node.ip("address flush dev eth0")
+    with cable.node.socket("0.0.0.0", ARTNET_PORT, is_shared=True):
+        cabled_box.run(ONE_PIXEL + fixture("pixels = 1; universe = 1"))
+        findings = cabled_box.cli("doctor", cabled_box.file).stdout.splitlines()
+        assert [line for line in findings if "port 6454" in line or "No network" in line]
+        assert cabled_box.codes() >= {"port_in_use", "no_address", "overlap"}
+        assert all(
+            line[2:] in cabled_box.problems() for line in findings if "UDP" in line or "No net" in line
+        )
+    cable.node.ip(f"address add {NODE}/24 dev eth0")
+    wait_for(lambda: not cabled_box.codes() & {"port_in_use", "no_address"})
+    assert cabled_box.log().count("port 6454 is in use") == 1

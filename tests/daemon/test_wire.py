@@ -77,3 +77,11 @@ def test_virtual_leaves_the_hardware_alone(box):
     box.logs("has started")
     assert box.stop() == 0
     assert box.transfers() == []
+
+
+def test_without_gathering_a_packet_does_not_wait_for_its_sync(box):
+    box.run(string("ws2801", "pixels = 1", "gather = false"))
+    for data in (b"one", b"two", b"six"):
+        box.artnet(0, data), box.send("artnet", packets.art_sync())
+    box.until(b"six")
+    assert box.status()["universes"][0]["sources"][0]["sync"] is False

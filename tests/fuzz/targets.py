@@ -5,16 +5,18 @@ import tempfile
 from itertools import islice
 from pathlib import Path
 
-from bridge.daemon import advice, requests
+from bridge.control import requests
 from bridge.daemon.line import Plan
+from bridge.diagnosis.show import show_problems
 from bridge.encoders import encoder_for
 from bridge.errors import UserError
 from bridge.exchange.qxw import Workspace
 from bridge.exchange.sheet import patch_sheet
-from bridge.patch.flat import FlatMap
+from bridge.network.route import Route
 from bridge.playback.reader import read_frames
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
+from bridge.sources.flat import FlatMap
 from tests.support import packets
 from tests.support.desk import Desk
 from tests.support.sequences import fseq
@@ -43,11 +45,11 @@ def network(data):
             show = _SHOWS[step[0] % 2]
             desk.ddp_in.configure(show.ddp, _MAPS[step[0] % 2])
             desk.patch(show.universes[:1], show.universes, ltp=step[1] > 127)
-        intake = (desk.sacn_in, desk.artnet_in, desk.ddp_in)[step[0] % 3]
-        intake.receive(step[2:], f"192.0.2.{step[0] // 64}", desk.now)
+        route = Route(f"192.0.2.{step[0] // 64}", step[0] // 32 % 2)
+        desk.receive(("sacn", "artnet", "ddp")[step[0] % 3], step[2:], route)
         desk.wait((step[1] / 128) ** 4)
     desk.wait(30)
-    assert not (list(desk.receiver.streams()) or desk.receiver.gathering or desk.receiver.syncs.groups)
+    assert not (desk.streams() or desk.receiver.senders.gathering or desk.receiver.senders._senders)
 
 
 def show_file(data):
@@ -57,7 +59,7 @@ def show_file(data):
             for outputs in show.lines.values():
                 program = Plan(outputs).program
                 program.encoder.encode(program.strings(b"\xa5" * sum(output.channels for output in outputs)))
-            list(advice.warnings(show)), patch_sheet(show), Workspace(show, "127.0.0.1", "127.0.0.1")
+            list(show_problems(show)), patch_sheet(show), Workspace(show, "127.0.0.1", "127.0.0.1")
 
 
 def profile(data):

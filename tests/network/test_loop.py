@@ -34,17 +34,17 @@ def test_a_burst_arrives_whole_and_in_order_and_only_polls_go_on_to_be_answered(
     sent = [bytes([n]) * n for n in range(100)] + [bytes(9000), b"poll 1", b"poll 2", b"poll 3"]
     received, answered, done = [], [], asyncio.Event()
 
-    def receive(datagram, address, now):
-        received.append((datagram, address))
+    def receive(datagram, route, now):
+        received.append((datagram, route[:2]))
         return datagram.startswith(b"poll")
 
-    def answer(endpoint, datagram, address):
-        answered.append((datagram, address))
+    def answer(endpoint, datagram, asker):
+        answered.append((datagram, asker.route[:2]))
         if len(answered) == 3:
             done.set()
 
     scenario(sent, receive, done, answer=answer)
-    assert received == [(datagram, "127.0.0.7") for datagram in sent]
+    assert received == [(datagram, ("127.0.0.7", socket.if_nametoindex("lo"))) for datagram in sent]
     assert answered == received[-3:]
 
 

@@ -8,7 +8,7 @@ import termios
 import pytest
 
 from bridge.outputs import serial as serial_output
-from bridge.outputs.device import Stalled, Unusable
+from bridge.outputs.device import Stalled, WrongBaud
 from bridge.outputs.serial import SerialDevice
 from bridge.show.model import Port
 from tests.support.adapter import Adapter
@@ -37,8 +37,9 @@ def test_any_baud_rate_reaches_the_kernel(adapter, baud):
 
 def test_an_adapter_that_clamps_the_rate_is_found_out(adapter, monkeypatch):
     monkeypatch.setattr(SerialDevice, "_settings", lambda self: struct.pack("36xII", 1_000_000, 1_000_000))
-    with pytest.raises(Unusable, match="runs at 1000000 baud"):
+    with pytest.raises(WrongBaud) as caught:
         opened(adapter)
+    assert caught.value.real == 1_000_000
 
 
 def test_every_byte_passes_unchanged(adapter):

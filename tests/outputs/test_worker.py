@@ -6,9 +6,11 @@ import queue
 
 import pytest
 
+from bridge.diagnosis.devices import explain
 from bridge.outputs.device import Stalled, VirtualDevice
 from bridge.outputs.program import Program
 from bridge.outputs.worker import Worker
+from bridge.system import System
 from tests.support.shows import load, serial, string
 from tests.support.waiting import PATIENCE_S
 
@@ -25,7 +27,10 @@ class Bench:
         self.opened = 0
         self.program = Program(load(text).outputs)
         self.worker = Worker(self.program, self, self.open)
-        self.worker.driver.on_fault = self.faults.append
+        port = self.program.outputs[0].port
+        self.worker.driver.on_fault = lambda fault: self.faults.append(
+            fault and str(explain(port, fault, System()))
+        )
 
     def now(self):
         return self.time
@@ -128,13 +133,13 @@ def test_a_device_that_may_not_be_opened_names_the_fix():
 
 def test_a_stalled_device_is_not_reset_at_once_but_in_the_end():
     bench = Bench(string("ws2801", "pixels = 1"))
-    bench.error = Stalled("has stalled")
+    bench.error = Stalled()
     bench.arrivals = [(0.1, b"abc")]
     bench.run_until(20)
     assert bench.opened == 1
     bench.run_until(40)
     assert bench.opened == 2
-    assert bench.faults == ["/dev/spidev0.0 has stalled"]
+    assert [fault[:26] for fault in bench.faults] == ["/dev/spidev0.0 has stalled"]
 
 
 def test_dither_refreshes_as_fast_as_the_wire_allows_and_stops_without_a_remainder():
@@ -180,7 +185,11 @@ def test_a_worker_that_dies_is_noticed_and_started_again(caplog):
     worker.start()
     worker.submit(program, b"abc", 0)
     worker.join(PATIENCE_S)
-    assert (worker.is_alive, "a bug" in faults[0], "A worker has died" in caplog.text) == (False, True, True)
+    assert (worker.is_alive, "a bug" in str(faults[0]), "A worker has died" in caplog.text) == (
+        False,
+        True,
+        True,
+    )
     worker.look_after(0)
     assert writes.get(timeout=PATIENCE_S) == b"abc"
     worker.stop()

@@ -14,7 +14,7 @@ def changed(at, new):
 
 
 def test_artdmx():
-    assert artnet.parse(DMX) == (0x123, 7, 1, 4, bytes([10, 20, 30, 40]))
+    assert artnet.parse(DMX) == (0x123, 7, 1, bytes([10, 20, 30, 40]))
 
 
 def test_what_we_send_is_padded_to_an_even_length():

@@ -125,6 +125,9 @@ class Box:
     def problems(self):
         return " ".join(problem["text"] for problem in self.status()["problems"])
 
+    def codes(self):
+        return {problem["code"] for problem in self.status()["problems"]}
+
     def stop(self):
         if self.process is None:
             return None

@@ -4,11 +4,8 @@ import itertools
 from collections import defaultdict
 from typing import NamedTuple
 
-from bridge.universes.artnet_intake import ArtNetIntake
-from bridge.universes.ddp_intake import DdpIntake
-from bridge.universes.receiver import Receiver
-from bridge.universes.sacn_intake import SacnIntake
-from bridge.universes.unpatched import Unpatched
+from bridge.daemon.receiver import Reading, Receiver
+from bridge.network.route import Route
 from tests.support import packets
 
 MAIN, BACKUP, THIRD = "192.0.2.2", "192.0.2.3", "192.0.2.4"
@@ -32,31 +29,43 @@ class Desk:
         self.receiver = Receiver(
             self.now, lambda stream, event: self.events.append((stream.source.address, event))
         )
-        self.unpatched = Unpatched()
-        self.sacn_in = SacnIntake(self.receiver, self.unpatched)
-        self.artnet_in = ArtNetIntake(self.receiver, self.unpatched)
-        self.ddp_in = DdpIntake(self.receiver, self.unpatched)
+        self.unpatched = self.receiver.unpatched
+        self.sacn_in, self.artnet_in, self.ddp_in = (
+            self.receiver.sacn,
+            self.receiver.artnet,
+            self.receiver.ddp,
+        )
         self._sequences = defaultdict(lambda: itertools.count(1))
         self.shown = defaultdict(list)
         self.patch(*lines, ltp=ltp)
         self.wait(up_for_s)
 
-    def patch(self, *lines, ltp=False):
-        self.receiver.patch({str(n): universes for n, universes in enumerate(lines)}, ltp, self.now)
-        for n, assembler in enumerate(self.receiver.assemblers.values()):
-            assembler.on_frame = lambda now, n=n, a=assembler: self.shown[n].append(
-                Shown(now, dict(a.levels))
-            )
+    def patch(self, *lines, ltp=False, ungathered=(), reaches=None):
+        readings = {str(n): Reading(universes, ungathered) for n, universes in enumerate(lines)}
+        self.receiver.patch(readings, ltp, reaches or {}, self.now)
+        for n, mixer in enumerate(self.receiver.mixers.values()):
+            mixer.on_frame = lambda now, n=n, m=mixer: self.shown[n].append(Shown(now, dict(m.levels)))
+
+    def streams(self):
+        return list(self.receiver.roster.streams())
+
+    def receive(self, protocol, datagram, sender=MAIN):
+        """`sender` is an address, or a route."""
+        route = Route(sender) if isinstance(sender, str) else sender
+        self.receiver.intakes[protocol].receive(datagram, route, self.now)
+
+    def wait_until(self, at):
+        self.wait(max(0.0, at - self.now))
 
     @property
     def frames(self):
         return self.shown[0]
 
     def showing(self, universe=1, slots=3):
-        return self.receiver.assemblers["0"].levels[universe][:slots]
+        return self.receiver.mixers["0"].levels[universe][:slots]
 
     def is_lost(self, universe=1):
-        return universe in self.receiver.assemblers["0"].lost_at
+        return universe in self.receiver.mixers["0"].lost_at
 
     def wait(self, seconds):
         end = self.now + seconds
@@ -68,16 +77,16 @@ class Desk:
     def sacn(self, universe, data, sender=MAIN, sequence=None, **fields):
         if sequence is None:
             sequence = next(self._sequences[sender, fields.get("source", 1), universe])
-        self.sacn_in.receive(packets.sacn_data(universe, data, sequence, **fields), sender, self.now)
+        self.receive("sacn", packets.sacn_data(universe, data, sequence, **fields), sender)
 
     def sacn_sync(self, address, sender=MAIN):
-        self.sacn_in.receive(packets.sacn_sync(address, next(self._sequences[sender])), sender, self.now)
+        self.receive("sacn", packets.sacn_sync(address, next(self._sequences[sender])), sender)
 
     def artnet(self, port_address, data, sender=MAIN, sequence=0):
-        self.artnet_in.receive(packets.art_dmx(port_address, data, sequence), sender, self.now)
+        self.receive("artnet", packets.art_dmx(port_address, data, sequence), sender)
 
     def artsync(self, sender=MAIN):
-        self.artnet_in.receive(packets.art_sync(), sender, self.now)
+        self.receive("artnet", packets.art_sync(), sender)
 
     def keep_sending(self, seconds, *feeds, period_s=0.025):
         for _ in range(round(seconds / period_s)):

@@ -28,7 +28,7 @@ class Namespace:
     def set_kernel(self, setting, value):
         subprocess.run([*self.enter, "sh", "-c", f"echo {value} > /proc/sys/net/ipv4/{setting}"], check=True)
 
-    def socket(self, address, port=0, kind=socket.SOCK_DGRAM):
+    def socket(self, address, port=0, kind=socket.SOCK_DGRAM, is_shared=False):
         """A socket inside the namespace that may broadcast and multicast from this address."""
 
         def enter_and_open():
@@ -41,6 +41,7 @@ class Namespace:
         if kind == socket.SOCK_DGRAM:
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
             sock.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(address))
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, is_shared)
         sock.bind((address, port))
         self._sockets.append(sock)
         return sock

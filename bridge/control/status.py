@@ -1,0 +1,123 @@
+"""The node's state as plain data: the JSON of `status --json`. docs/commands.md describes it."""
+
+import math
+import time
+from typing import Any
+
+from bridge import __version__
+from bridge.colour.power import amps
+from bridge.daemon.line import Line
+from bridge.daemon.node import Node
+from bridge.diagnosis.devices import explain
+from bridge.diagnosis.problem import Problem
+from bridge.merge.universe import Universe
+from bridge.protocols.drops import Drop
+from bridge.show.model import Output
+from bridge.sources.stream import Stream
+from bridge.system import this_box
+
+Json = dict[str, Any]
+
+
+def status(node: Node) -> Json:
+    now, inputs = time.monotonic(), node.inputs
+    return {
+        "name": node.show.name,
+        "version": __version__,
+        "show": str(node.show.path),
+        "uptime_seconds": round(now - node.started_at, 1),
+        "problems": [_problem(problem) for problem in node.health.problems(now)],
+        "overrides": [
+            {
+                "kind": kind,
+                "target": o.target,
+                "seconds_left": None if o.ends_at == math.inf else round(o.ends_at - now, 1),
+            }
+            for kind, o in node.overrides.items()
+            if now < o.ends_at
+        ],
+        "network": {
+            "interfaces": list(inputs.listeners.interfaces),
+            "multicast_groups": inputs.listeners.groups.joined,
+            "multicast_failures": inputs.listeners.groups.failed,
+        },
+        "protocols": [_protocol(node, protocol, port) for protocol, port in node.show.ports.items()],
+        "universes": [_universe(node, universe, now) for universe in inputs.receiver.universes.values()],
+        "unpatched": [
+            {
+                "protocol": stray.protocol,
+                "number": stray.wire_number,
+                "universe": stray.universe,
+                "address": stray.address,
+                "packets": stray.packets,
+            }
+            for _, stray in sorted(inputs.receiver.unpatched.strays.items())
+        ],
+        "outputs": [_output(line, *shown) for line in node.lines.values() for shown in line.showing()],
+    }
+
+
+def _problem(problem: Problem) -> Json:
+    return {
+        "code": problem.code.value,
+        "severity": problem.severity.value,
+        "text": str(problem),
+        "fix": problem.fix,
+    }
+
+
+def _protocol(node: Node, protocol: str, port: int) -> Json:
+    intake = node.inputs.receiver.intakes[protocol]
+    return {
+        "protocol": protocol,
+        "port": port,
+        "packets": intake.packets,
+        "kernel_drops": node.inputs.listeners.kernel_drops(protocol),
+        "drops": {drop.value: intake.drops[drop] for drop in Drop},
+    }
+
+
+def _universe(node: Node, universe: Universe, now: float) -> Json:
+    streams = sorted(universe.streams, key=lambda stream: (-stream.priority, stream.source))
+    winners, is_synchronised = universe.winners(), node.inputs.receiver.senders.is_synchronised
+    return {
+        "universe": universe.number,
+        "artnet": node.show.artnet.port_address(universe.number),
+        "state": "live" if streams else "lost" if universe.was_heard else "waiting",
+        "sources": [_source(stream, stream in winners, is_synchronised(stream, now)) for stream in streams],
+    }
+
+
+def _source(stream: Stream, is_winning: bool, is_synchronised: bool) -> Json:
+    return {
+        "protocol": stream.source.protocol,
+        "name": stream.name,
+        "address": stream.source.address,
+        "priority": stream.priority,
+        "per_address_priority": stream.slot_priorities is not None,
+        "sync": is_synchronised,
+        "channels": len(stream.levels),
+        "packets": stream.packets,
+        "rate_hz": round(stream.rate.hz, 1),
+        "winning": is_winning,
+    }
+
+
+def _output(line: Line, output: Output, levels: bytes) -> Json:
+    worker = line.worker
+    fault, current = line.fault, amps(output, levels)
+    return {
+        "name": output.name,
+        "chip": output.chip.name,
+        "device": output.port.device,
+        "pixels": output.pixels,
+        "state": "failed" if fault else "running" if worker.frames else "waiting",
+        "fault": str(explain(output.port, fault, this_box())) if fault else None,
+        "frames": worker.frames,
+        "replaced_frames": worker.replaced,
+        "errors": worker.driver.errors,
+        "rate_hz": round(worker.rate.hz, 1),
+        "delay_seconds": round(worker.delay_s, 6),
+        "amps": current if current is None else round(current, 3),
+        "max_amps": output.max_amps,
+    }

@@ -1,0 +1,138 @@
+"""Hands each part of the running node to its diagnosis, for `status` and the log."""
+
+import asyncio
+import math
+from collections.abc import Collection, Iterator, Mapping
+from typing import NamedTuple
+
+from bridge.colour.overrides import Override
+from bridge.daemon.inputs import Inputs
+from bridge.daemon.line import Line
+from bridge.diagnosis import box, devices, network, packets, running, universes
+from bridge.diagnosis import show as advice
+from bridge.diagnosis.journal import Journal
+from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
+from bridge.playback.replays import Replays
+from bridge.show.model import Show
+from bridge.system import System, this_box
+from bridge.threads import in_thread
+
+_EXAMINE_S, _EXAMINE_AGAIN_S = 30.0, 2.0  # when nothing was found, and when something was
+_INTERNAL_FAULT_S = 3600.0
+
+
+class Examination(NamedTuple):
+    """What `check` and `doctor` would say. It reads files, so it is made away from the loop."""
+
+    of_show: list[Problem]
+    of_recordings: list[Problem]
+    of_box: list[Problem]
+
+    @property
+    def problems(self) -> list[Problem]:
+        return [*self.of_box, *self.of_show, *self.of_recordings]
+
+
+def examine(show: Show, own_ports: Collection[int], before: Examination | None = None) -> Examination:
+    system = System()
+    # The other outputs have workers, which report their devices themselves.
+    idle = [output for output in show.outputs if not output.pixels]
+    return Examination(
+        before.of_show if before else list(advice.show_problems(show)),
+        [] if before and not before.of_recordings else list(advice.unplayable_recordings(show)),
+        [*devices.device_problems(idle, system), *box.box_problems(show, system, own_ports)],
+    )
+
+
+class Health:
+    def __init__(self, inputs: Inputs, replays: Replays, overrides: Mapping[str, Override]) -> None:
+        self._inputs, self._replays, self._overrides = inputs, replays, overrides
+        self._examination = Examination([], [], [])
+        self._faults: dict[Code, Problem] = {}  # of the parts around the node
+        self._journal = Journal()
+        self._examining: asyncio.Task[None] | None = None
+        self._examine_at = math.inf
+        self._internal_fault_at = -math.inf
+        self._clock_was_loose = False
+
+    def configure(self, show: Show, lines: Collection[Line], examination: Examination, now: float) -> None:
+        self._show, self._lines = show, lines
+        self._take(examination, now)
+
+    def report(self, problem: Problem) -> None:
+        """Until it is withdrawn."""
+        self._faults[problem.code] = problem
+
+    def withdraw(self, code: Code) -> None:
+        self._faults.pop(code, None)
+
+    def note_internal_fault(self, now: float) -> None:
+        self._internal_fault_at = now
+
+    def examine_soon(self) -> None:
+        self._examine_at = -math.inf
+
+    def look_around(self, now: float) -> None:
+        """Once a second."""
+        self._journal.update(worst_first(self._logged(now)))
+        if self._examine_at <= now and (self._examining is None or self._examining.done()):
+            self._examine_at = now + _EXAMINE_S
+            self._examining = asyncio.create_task(self._examine_again(now))
+
+    def problems(self, now: float) -> list[Problem]:
+        """The log has lines of its own for these: an output that fails, an override, a source that goes."""
+        outputs = (
+            devices.output_problem(line.outputs[0], fault, this_box())
+            for line in self._lines
+            if (fault := line.fault)
+        )
+        return worst_first(
+            [
+                *outputs,
+                *running.override_problems(self._overrides.values(), now),
+                *self._logged(now),
+                *universes.universe_problems(self._inputs.receiver.universes.values()),
+            ]
+        )
+
+    def _logged(self, now: float) -> Iterator[Problem]:
+        inputs, receiver, show = self._inputs, self._inputs.receiver, self._show
+        if not self._lines:
+            yield advice.no_fixtures()
+        if stray := receiver.unpatched.off_by_one(receiver.roster.universes, now):
+            yield universes.off_by_one(show, *stray)
+        yield from packets.refusal_problems(receiver.refusals.lately(now), show, receiver.roster.universes)
+        yield from packets.ddp_type_problems(receiver.ddp.senders(now), show)
+        yield from universes.takeover_problems(receiver.universes.values())
+        if inputs.listening_fault:
+            yield network.cannot_listen(inputs.listening_fault)
+        yield from network.group_problems(inputs.listeners.groups)
+        yield from map(network.overflow, inputs.overflowing(now))
+        if inputs.is_filtering(now):
+            is_dark = not all(universe.streams for universe in receiver.universes.values())
+            yield from network.path_filter_problems(
+                this_box(), Severity.WARNING if is_dark else Severity.NOTE
+            )
+        yield from network.poller_problems(inputs.discovery.pollers.known, now)
+        yield from (advice.failed_recording(path, fault) for path, fault in self._replays.faults.items())
+        yield from self._examination.problems
+        yield from self._faults.values()
+        if now - self._internal_fault_at < _INTERNAL_FAULT_S:
+            yield running.internal_fault()
+
+    async def _examine_again(self, now: float) -> None:
+        show, ports, before = self._show, self._inputs.listeners.ports, self._examination
+        examination = await in_thread(lambda: examine(show, ports, before))
+        if show is self._show and ports == self._inputs.listeners.ports:
+            self._take(examination, now)
+
+    def _take(self, examination: Examination, now: float) -> None:
+        self._examination = examination
+        pause_s = _EXAMINE_AGAIN_S if examination.of_box or examination.of_recordings else _EXAMINE_S
+        self._examine_at = now + pause_s if self._examine_at > now else self._examine_at
+        # The file says what the next boot will do.
+        is_loose = any(problem.code is Code.CORE_CLOCK for problem in examination.of_box)
+        self._clock_was_loose |= is_loose
+        self.withdraw(Code.REBOOT)
+        if self._clock_was_loose and not is_loose and any(output.port.spi for output in self._show.outputs):
+            self.report(box.needs_reboot())

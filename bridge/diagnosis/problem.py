@@ -1,0 +1,114 @@
+"""One type for all faults. docs/dark.md lists the codes, which never change their meaning."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum, auto
+from functools import partial
+
+MAX_OF_A_CODE = 20
+
+
+class Severity(StrEnum):
+    ERROR = auto()
+    WARNING = auto()
+    NOTE = auto()
+
+
+class Code(StrEnum):
+    # The show file
+    LEGACY_ENCODING = auto()
+    OVERLAP = auto()
+    ADDRESS_MOVED = auto()
+    UNUSED_OUTPUT = auto()
+    NO_FIXTURES = auto()
+    NO_PROTOCOL = auto()
+    BEYOND_ARTNET = auto()
+    NOT_ANNOUNCED = auto()
+    SLOW_DITHER = auto()
+    FIRMWARE = auto()
+    DOUBLE_ORDER = auto()
+    RECORDING = auto()
+    # The box
+    BUFSIZ = auto()
+    CORE_CLOCK = auto()
+    REBOOT = auto()
+    NO_DMA = auto()
+    UNSTABLE_NAME = auto()
+    SLOW_BAUD = auto()
+    # A device
+    DEVICE_MISSING = auto()
+    DEVICE_FORBIDDEN = auto()
+    DEVICE_BUSY = auto()
+    DEVICE_STALLED = auto()
+    DEVICE_UNSUITABLE = auto()
+    DEVICE_FAILED = auto()
+    # The network
+    NO_ADDRESS = auto()
+    PORT_IN_USE = auto()
+    MULTICAST = auto()
+    RECEIVE_BUFFER = auto()
+    KERNEL_DROPS = auto()
+    RP_FILTER = auto()
+    POLLER_UNREACHABLE = auto()
+    # What is sent
+    NOTHING_ARRIVED = auto()
+    SOURCE_LOST = auto()
+    MAIN_GONE = auto()
+    OFF_BY_ONE = auto()
+    SHORT_PACKETS = auto()
+    ONLY_ZEROS = auto()
+    DAMAGED_PACKETS = auto()
+    NOT_LEVELS = auto()
+    SEQUENCE = auto()
+    TOO_MANY_SOURCES = auto()
+    TOO_MANY_POLLERS = auto()
+    DDP_ID = auto()
+    DDP_CHANNEL = auto()
+    DDP_TYPE = auto()
+    # The daemon
+    OVERRIDDEN = auto()
+    RELOAD_REFUSED = auto()
+    NO_PAGE = auto()
+    NO_CONTROL_SOCKET = auto()
+    INTERNAL = auto()
+
+
+@dataclass(frozen=True)
+class Problem:
+    severity: Severity
+    code: Code
+    text: str  # what is wrong
+    fix: str = ""
+    subject: str = ""  # tells it from others of its code, and stays the same while the text changes
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.fix}".rstrip()
+
+    @property
+    def key(self) -> tuple[Code, str]:
+        return self.code, self.subject or self.text
+
+    def about(self, lead: str) -> "Problem":
+        return replace(self, text=f"{lead}: {self.text}")
+
+
+error = partial(Problem, Severity.ERROR)
+warning = partial(Problem, Severity.WARNING)
+note = partial(Problem, Severity.NOTE)
+
+
+def worst_first(problems: Iterable[Problem]) -> list[Problem]:
+    """Each once, and no more of a code than anybody would read."""
+    listed: list[Problem] = []
+    counts: Counter[Code] = Counter()
+    unique = {problem.key: problem for problem in problems}.values()
+    totals = Counter(problem.code for problem in unique)
+    for problem in sorted(unique, key=lambda problem: list(Severity).index(problem.severity)):
+        counts[problem.code] += 1
+        if counts[problem.code] <= MAX_OF_A_CODE:
+            listed.append(problem)
+        elif counts[problem.code] == MAX_OF_A_CODE + 1:
+            more = totals[problem.code] - MAX_OF_A_CODE
+            listed.append(replace(problem, text=f"And {more} more like this.", fix="", subject="more"))
+    return listed

@@ -1,0 +1,44 @@
+"""What is amiss in the daemon itself, and in the parts around it."""
+
+import errno
+from collections.abc import Iterable, Iterator
+
+from bridge.colour.overrides import Override
+from bridge.diagnosis.problem import Code, Problem, error, warning
+from bridge.errors import reason
+from bridge.show.schema import WebKeys
+
+
+def override_problems(overrides: Iterable[Override], now: float) -> Iterator[Problem]:
+    for override in overrides:
+        if now < override.ends_at:
+            target = f'"{override.target}"' if override.target else "all fixtures"
+            text = f"The console is overridden by {override.kind} on {target}."
+            yield warning(Code.OVERRIDDEN, text, f"`pixelbridge {override.kind} --release` ends that.")
+
+
+def reload_refused() -> Problem:
+    """Not the mistake itself: it may quote the token's line, and anybody may read the page."""
+    return warning(Code.RELOAD_REFUSED, "The last reload was refused.", "`pixelbridge reload` says why.")
+
+
+def no_control_socket(fault: OSError) -> Problem:
+    text = f"There is no control socket, so `status` will not work: {reason(fault)}."
+    return warning(Code.NO_CONTROL_SOCKET, text, "Set PIXELBRIDGE_SOCKET to a path that can be written.")
+
+
+def no_page(settings: WebKeys, fault: OSError) -> Problem:
+    why, key = {
+        errno.EADDRINUSE: ("the port is in use by another program", "port"),
+        errno.EACCES: ("a port below 1024 needs root", "port"),
+    }.get(fault.errno or 0, ("this box has no such address", "bind"))
+    text = f"The page cannot be served at {settings.url} because {why}."
+    return warning(Code.NO_PAGE, text, f"Change {key} under [web].")
+
+
+def internal_fault() -> Problem:
+    return error(
+        Code.INTERNAL,
+        "pixelbridge has met a fault of its own, and runs on.",
+        "Please report it, with the log.",
+    )

@@ -1,0 +1,85 @@
+"""What is doubtful in a show that loads, on any box."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from bridge.diagnosis.problem import Code, Problem, error, note, warning
+from bridge.encoders import encoder_for
+from bridge.errors import UserError
+from bridge.remote.pages import announced
+from bridge.show.document import Doubt
+from bridge.show.model import Output, Show
+from bridge.text import ranges
+
+# Half a level then flickers at 100 Hz, which the eye no longer follows.
+INVISIBLE_DITHER_FPS = 200
+_PIXELBLAZE_V1_BYTES, _PIXELBLAZE_V2_BYTES = 720, 2408
+
+
+def show_problems(show: Show) -> Iterator[Problem]:
+    yield from map(doubtful, show.warnings)
+    for part in [show.for_node(node) for node in show.nodes] or [show]:
+        yield from _of_announcement(part)
+    for outputs in show.lines.values():
+        fps = 1 / encoder_for(outputs).frame_s()
+        for output in outputs:
+            yield from (problem.about(f'Output "{output.name}"') for problem in _of_output(output, fps))
+
+
+def doubtful(doubt: Doubt) -> Problem:
+    return warning(Code(doubt.code), str(doubt.remark), doubt.fix)
+
+
+def no_fixtures() -> Problem:
+    return warning(
+        Code.NO_FIXTURES, "The show has no fixtures on this box.", "Add one with `pixelbridge fixture add`."
+    )
+
+
+def unplayable_recordings(show: Show) -> Iterator[Problem]:
+    wanted = defaultdict(list)
+    for fixture in show.fixtures:
+        if isinstance(fixture.look.on_loss, Path):
+            wanted[fixture.look.on_loss].append(fixture)
+    for path, fixtures in wanted.items():
+        from bridge.playback.reader import read_frames
+
+        try:
+            next(read_frames(path, [(fixture.offset, fixture.channels) for fixture in fixtures]))
+        except UserError as fault:
+            yield error(Code.RECORDING, f'on_loss of "{fixtures[0].name}": {fault}', subject=str(path))
+
+
+def failed_recording(path: Path, fault: str) -> Problem:
+    return error(Code.RECORDING, f"{fault} The last look is held instead.", subject=f"playing {path}")
+
+
+def _of_announcement(show: Show) -> Iterator[Problem]:
+    if left_out := announced(show)[1]:
+        yield warning(
+            Code.NOT_ANNOUNCED,
+            f"ArtPollReply has no room for universes {ranges(left_out)}.",
+            "A console that sends only what is announced must be set to send them anyway, or use sACN.",
+        )
+
+
+def _of_output(output: Output, fps: float) -> Iterator[Problem]:
+    protocol, chip = output.port.protocol, output.chip
+    if fps < INVISIBLE_DITHER_FPS and any(fixture.look.dither for fixture in output.fixtures):
+        yield warning(
+            Code.SLOW_DITHER,
+            f"it refreshes at {fps:.0f} fps, and below {INVISIBLE_DITHER_FPS} dither shows as flicker in dim light.",
+            "Shorten the string, raise its speed, or turn dither off.",
+        )
+    if protocol == "pixelblaze":
+        size = output.pixels * chip.channels
+        if size > _PIXELBLAZE_V1_BYTES:
+            version = 2 if size <= _PIXELBLAZE_V2_BYTES else 3
+            yield note(Code.FIRMWARE, f"{size} bytes need an expander of version {version} or later.")
+    elif protocol and chip.order[:3] != "rgb" and all(f.look.order == chip.order for f in output.fixtures):
+        yield note(
+            Code.DOUBLE_ORDER,
+            f"its levels leave in the chip's order, {chip.order}.",
+            f'If the controller reorders them itself, as WLED does, set order = "{"rgbwc"[: chip.channels]}".',
+        )

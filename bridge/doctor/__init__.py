@@ -1,1 +1,0 @@
-"""What this box lacks for a show, each with its fix. It only reads."""

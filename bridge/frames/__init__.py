@@ -1,0 +1,1 @@
+"""Where a sender's frame ends, in any protocol. `feed.py` says why a frame goes out when it does."""

@@ -1,0 +1,1 @@
+"""Who wins each slot, and what is held when they have gone."""

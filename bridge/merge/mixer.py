@@ -1,0 +1,108 @@
+"""The current levels of one line's universes, changed only by whole frames."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+from bridge.frames.feed import Frame
+from bridge.merge.universe import Universe
+from bridge.show.schema import SLOTS
+from bridge.sources.stream import Stream
+
+BLACK = bytes(SLOTS)
+START_WAIT_S = 2.5  # for a first source, before the loss look
+
+
+class Mixer:
+    def __init__(self) -> None:
+        self.on_frame: Callable[[float], None] = lambda now: None
+        self.universes: dict[int, Universe] = {}
+        self.levels: dict[int, bytes] = {}  # 512 slots each; kept when the source goes
+        self.lost_at: dict[int, float] = {}  # the universes without a source, and since when
+        self._shown: Frame = {}  # each contender's latest whole frame
+        self._stale: set[int] = set()
+        self._has_changed = False
+
+    def patch(
+        self, universes: Iterable[Universe], before: Mapping[int, tuple[bytes, float | None]], now: float
+    ) -> None:
+        """`before` has the levels of the universes that were patched already, and when they were lost."""
+        self.universes, self.levels, self.lost_at = (
+            {universe.number: universe for universe in universes},
+            {},
+            {},
+        )
+        for number in self.universes:
+            self.levels[number], lost_at = before.get(number, (BLACK, now + START_WAIT_S))
+            if lost_at is not None:
+                self.lost_at[number] = lost_at
+        streams = (stream for universe in self.universes.values() for stream in universe.contenders)
+        self._shown = {stream: self._shown.get(stream, stream.levels) for stream in streams}
+        self._stale = {number for number, universe in self.universes.items() if universe.was_heard}
+
+    def show(self, frame: Frame, now: float) -> None:
+        """Take in one sender's frame, and pass the result on."""
+        self._shown.update(frame)
+        levels = self.levels
+        changed = False
+        for stream, slots in frame.items():
+            if (
+                stream.is_sole and stream.universe in levels
+            ):  # a reload may just have moved it to another line
+                levels[stream.universe] = slots.ljust(SLOTS, b"\0")
+                changed = True
+            elif universe := self.universes.get(stream.universe):
+                if universe.heard_from(stream):
+                    changed |= self._take_over(stream)
+                changed |= self._mix(universe, slots)
+        if self.lost_at:
+            for stream in frame:
+                changed |= self.lost_at.pop(stream.universe, None) is not None
+        if changed:
+            self.on_frame(now)
+
+    def promote(self, stream: Stream) -> None:
+        """Its levels, which have only been stored, count from now on."""
+        self._shown[stream] = stream.levels
+
+    def forget(self, stream: Stream) -> None:
+        self._shown.pop(stream, None)
+
+    def mark_stale(self, number: int) -> None:
+        """Who drives this universe has changed, though no levels have come."""
+        self._stale.add(number)
+
+    def settle(self, number: int) -> None:
+        """Mix it now, to be passed on with the next `remix`."""
+        if number in self._stale:
+            self._has_changed |= self._mix(self.universes[number])
+
+    def remix(self, now: float) -> None:
+        for number in self._stale:
+            self.settle(number)
+            universe = self.universes[number]
+            if not universe.streams and number not in self.lost_at:
+                self.lost_at[number], self._has_changed = now, True
+            elif number in self.lost_at and any(stream in self._shown for stream in universe.contenders):
+                del self.lost_at[number]
+                self._has_changed = True
+        self._stale.clear()
+        changed, self._has_changed = self._has_changed, False
+        if changed:
+            self.on_frame(now)
+
+    def _take_over(self, heard: Stream) -> bool:
+        """The backup takes the whole line in one frame, though it may have been heard in a part of it."""
+        changed = False
+        for universe in self.universes.values():
+            for stream in universe.contenders if universe.leftovers else ():
+                if stream.source == heard.source and universe.heard_from(stream):
+                    changed |= self._mix(universe)
+        return changed
+
+    def _mix(self, universe: Universe, fresh: bytes | None = None) -> bool:
+        """True if the levels have changed or the `fresh` ones have won. A loser's frame is not worth a transfer."""
+        mixed = universe.mix(self._shown)
+        before = self.levels[universe.number]
+        if mixed is None:
+            return False
+        self.levels[universe.number] = mixed.ljust(SLOTS, b"\0")
+        return mixed is fresh or self.levels[universe.number] != before

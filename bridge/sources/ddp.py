@@ -1,0 +1,134 @@
+"""DDP's rules: each sender writes into a buffer of its own, and its push is its sync."""
+
+import math
+from dataclasses import dataclass, field
+
+from bridge.network.route import Route
+from bridge.protocols import ddp
+from bridge.protocols.drops import Drop
+from bridge.show.schema import DdpKeys
+from bridge.sources.flat import FlatMap
+from bridge.sources.intake import Intake
+from bridge.sources.refusals import Refusals
+from bridge.sources.roster import MAX_DEPARTED, MAX_SOURCES, Roster
+from bridge.sources.sequence import ECHO_S
+from bridge.sources.stream import Source, Stream, SyncTerms
+
+PUSH = SyncTerms(0, loss_s=2.5)
+
+_KEEP_ALIVE_S = 0.02
+
+
+@dataclass
+class DdpSender:
+    source: Source
+    buffer: bytearray  # kept from frame to frame: FPP leaves out the packets that have not changed
+    heard_at: float = -math.inf
+    kept_alive_at: float = -math.inf
+    latest: ddp.Data | None = None
+    written: range = range(0)  # from the first to the last channel that it has ever sent
+    pieces: dict[int, list[range]] = field(default_factory=dict)  # in which each universe comes
+
+
+class DdpIntake(Intake):
+    protocol = "ddp"
+
+    def __init__(self, roster: Roster, refusals: Refusals) -> None:
+        super().__init__(roster, refusals)
+        self._settings = DdpKeys()
+        self._map = FlatMap([])
+        self._senders: dict[Source, DdpSender] = {}
+
+    def configure(self, settings: DdpKeys, flat_map: FlatMap) -> None:
+        for sender in self._senders.values():
+            sender.buffer = flat_map.buffer(sender.buffer)
+            # Ranges that match no packet, so that each universe's pieces are learnt anew.
+            sender.pieces = {u: [range(-1, flat_map.size)] for u in flat_map.universes if u in sender.pieces}
+        self._settings, self._map = settings, flat_map
+
+    def senders(self, now: float) -> list[DdpSender]:
+        return [
+            sender for sender in self._senders.values() if now - sender.heard_at < self._settings.loss_seconds
+        ]
+
+    def receive(self, datagram: bytes, route: Route, now: float) -> bool:
+        self.packets += 1
+        packet = ddp.parse(datagram)
+        if isinstance(packet, Drop):
+            self._reject(packet, route, now)
+        elif packet.output not in ddp.OUR_OUTPUTS:
+            self.refuse(Drop.OTHER_OUTPUT, route, now, packet.output)
+        elif not packet.channels:
+            if packet.push:
+                self._sync(self._source(route), PUSH.address, now)
+        elif self._write(packet, route, now) and packet.push:
+            self._roster.listener.sync_came(self._source(route), PUSH.address, now)
+        return False
+
+    def _write(self, packet: ddp.Data, route: Route, now: float) -> bool:
+        """False if its push does not count either."""
+        offset = packet.offset - (self._settings.first_channel - 1)
+        start, stop = max(offset, 0), min(offset + len(packet.channels), self._map.size)
+        if start >= stop:
+            self.refuse(Drop.UNPATCHED, route, now, packet.offset + 1)
+            return True
+        sender = self._sender(route, now)
+        if sender is None:
+            self.refuse(Drop.TOO_MANY_SOURCES, route, now)
+            return False
+        if now - sender.heard_at < ECHO_S and packet == sender.latest:
+            self.drops[Drop.DUPLICATE] += 1
+            return False
+        sender.heard_at, sender.latest = now, packet
+        sender.buffer[start:stop] = packet.channels[start - offset : stop - offset]
+        written = sender.written or range(start, stop)
+        sender.written = range(min(start, written.start), max(stop, written.stop))
+        pieces = self._map.pieces(start, stop)
+        if now - sender.kept_alive_at >= _KEEP_ALIVE_S:
+            pieces = self._keep_alive(sender, now) | pieces
+        streams = [self._deliver(sender, universe, piece, now) for universe, piece in pieces.items()]
+        self.drops.update([Drop.DUPLICATE] if all(stream and stream.copying for stream in streams) else [])
+        return True
+
+    def _sender(self, route: Route, now: float) -> DdpSender | None:
+        source = self._source(route)
+        sender = self._senders.get(source)
+        if sender and now - sender.heard_at < self._settings.loss_seconds:
+            return sender
+        if len(self.senders(now)) >= MAX_SOURCES:
+            return None
+        if sender is None:
+            if len(self._senders) >= MAX_SOURCES + MAX_DEPARTED:
+                del self._senders[min(self._senders, key=lambda known: self._senders[known].heard_at)]
+            before = next(
+                (s.buffer for known, s in self._senders.items() if known.address == route.address), b""
+            )
+            sender = self._senders[source] = DdpSender(source, self._map.buffer(before))
+        return sender
+
+    def _keep_alive(self, sender: DdpSender, now: float) -> dict[int, range]:
+        """Any packet speaks for all of a sender's universes. Returns those that had gone, and come back with it."""
+        sender.kept_alive_at, gone = now, []
+        for universe in sender.pieces:
+            if stream := self._roster.universes[universe].get(sender.source):
+                stream.heard_at = now
+            else:
+                gone.append(universe)
+        whole = self._map.pieces(0, self._map.size) if gone else {}
+        return {universe: whole[universe] for universe in gone}
+
+    def _deliver(self, sender: DdpSender, universe: int, piece: range, now: float) -> Stream | None:
+        stream = self._admit(sender.source, universe, now)
+        if stream is None:
+            return None
+        known = sender.pieces.setdefault(universe, [])
+        if piece not in known:
+            if any(piece.start < other.stop and other.start < piece.stop for other in known):
+                known.clear()
+                self._roster.listener.stream_recut(stream, now)
+            known.append(piece)
+        assert sender.latest
+        stream.sequence = sender.latest.sequence
+        stream.describe("", self._settings.priority, self._settings.loss_seconds, PUSH)
+        self._roster.deliver(stream, piece.start, self._map.levels(sender.buffer, universe), now)
+        return stream

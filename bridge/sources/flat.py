@@ -1,0 +1,43 @@
+"""The way from the fixtures' channels to universes, for sources that know no universes."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from bridge.show.addressing import straight_runs
+from bridge.show.model import Fixture
+from bridge.show.schema import SLOTS
+from bridge.show.slots import slot_index
+
+
+class FlatMap:
+    """Channels count through the fixtures in order, without gaps. Where two overlap, the first one's count."""
+
+    def __init__(self, fixtures: Sequence[Fixture]) -> None:
+        self._runs = straight_runs(span for fixture in fixtures for span in fixture.spans)
+        self._starts = list(accumulate((run.length for run in self._runs), initial=0))
+        self.universes = sorted({run.universe for run in self._runs})
+        slots = slot_index(self._runs, self.universes)
+        self.size = len(slots)
+        # A slot that no fixture reads points past the end, where a buffer has a zero.
+        channel_of_slot = np.full(len(self.universes) * SLOTS, self.size, np.int32)
+        read, first_reader = np.unique(slots, return_index=True)
+        channel_of_slot[read] = first_reader
+        self._channel_of_slot = dict(zip(self.universes, channel_of_slot.reshape(-1, SLOTS), strict=True))
+
+    def buffer(self, channels: bytes | bytearray = b"") -> bytearray:
+        return bytearray(channels[: self.size].ljust(self.size + 1, b"\0"))
+
+    def pieces(self, start: int, stop: int) -> dict[int, range]:
+        """For each universe that these channels reach, from the first to the last of them that it has."""
+        pieces: dict[int, range] = {}
+        for n in range(bisect_right(self._starts, start) - 1, bisect_right(self._starts, stop - 1)):
+            universe = self._runs[n].universe
+            first = pieces[universe].start if universe in pieces else max(start, self._starts[n])
+            pieces[universe] = range(first, min(stop, self._starts[n + 1]))
+        return pieces
+
+    def levels(self, buffer: bytearray, universe: int) -> bytes:
+        return np.frombuffer(buffer, np.uint8).take(self._channel_of_slot[universe]).tobytes()

@@ -1,0 +1,29 @@
+"""Frames of a recording, as one more source beside the consoles."""
+
+from bridge.sources.flat import FlatMap
+from bridge.sources.roster import Roster
+from bridge.sources.stream import Ending, Source, SyncTerms
+
+LOSS_S = 2.5
+
+_SYNC = SyncTerms(0, LOSS_S)
+
+
+class Player:
+    def __init__(self, roster: Roster, flat_map: FlatMap, number: int, priority: int) -> None:
+        self._roster = roster
+        self._map = flat_map
+        self._source = Source("play", "localhost", 0, str(number).encode())
+        self._priority = priority
+
+    def show(self, channels: bytes, now: float) -> None:
+        buffer = self._map.buffer(channels)
+        for universe in self._map.universes:
+            if stream := self._roster.admit(self._source, universe, now):
+                stream.describe("", self._priority, LOSS_S, _SYNC)
+                self._roster.deliver(stream, universe, self._map.levels(buffer, universe), now)
+        self._roster.listener.sync_came(self._source, _SYNC.address, now)
+
+    def stop(self, now: float) -> None:
+        for stream in [stream for stream in self._roster.streams() if stream.source == self._source]:
+            self._roster.end(stream, Ending.STOPPED, now)

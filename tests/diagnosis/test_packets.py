@@ -1,0 +1,122 @@
+"""What `status` says of the packets, on a clock that is moved by hand."""
+
+import struct
+
+import pytest
+
+from bridge.diagnosis.packets import ddp_type_problems, refusal_problems
+from bridge.diagnosis.universes import takeover_problems
+from bridge.sources.flat import FlatMap
+from tests.support import packets
+from tests.support.desk import BACKUP, MAIN, Desk
+from tests.support.shows import load, string
+
+
+class Watched(Desk):
+    def __init__(self, chip="ws2801", settings=""):
+        self.show = load("[ddp]\nenabled = true\n" + string(chip, f"pixels = 10; {settings}"))
+        super().__init__(self.show.universes)
+        self.ddp_in.configure(self.show.ddp, FlatMap(self.show.fixtures))
+
+    def ddp(self, data_type=0x0B, output=1, offset=0):
+        self.receive("ddp", struct.pack(">BBBBIH", 0x41, 0, data_type, output, offset, 3) + b"abc")
+
+    def problems(self):
+        receiver = self.receiver
+        found = [
+            *refusal_problems(receiver.refusals.lately(self.now), self.show, receiver.roster.universes),
+            *ddp_type_problems(receiver.ddp.senders(self.now), self.show),
+            *takeover_problems(receiver.universes.values()),
+        ]
+        return {problem.code: f"{problem.severity}: {problem}" for problem in found}
+
+
+@pytest.mark.parametrize(
+    ("send", "code", "words"),
+    [
+        (lambda d: d.ddp(output=2), "ddp_id", "id 2"),
+        (lambda d: d.ddp(offset=5000), "ddp_channel", "channel 5001, but the fixtures have 1 to 30"),
+        (lambda d: d.ddp(data_type=0x1B), "ddp_type", 'RGBW of 8 bits, but "Fixture 1" takes rgb'),
+        (lambda d: d.sacn(1, str(d.now).encode(), sequence=7), "sequence", "stuck"),
+        (lambda d: [d.sacn(1, b"a", source=n) for n in range(1, 10)], "too_many_sources", "universe 1 has 8"),
+        (lambda d: d.sacn(1, b"a", priority=255), "damaged_packets", "200 or less"),
+        (lambda d: d.sacn(0, b"a"), "damaged_packets", "from 1 to"),
+        (lambda d: d.receive("artnet", b"hello, is it me?"), "damaged_packets", "Art-Net from"),
+        (lambda d: d.sacn(1, b"a", options=packets.PREVIEW), "not_levels", "preview"),
+        (lambda d: d.sacn(1, b"a", start_code=0x17), "not_levels", "start code"),
+    ],
+)
+def test_it_says_who_sent_what_until_that_has_ended(send, code, words):
+    desk = Watched()
+    desk.keep_sending(1, lambda: send(desk))
+    assert list(desk.problems()) == [code]
+    assert words in desk.problems()[code] and MAIN in desk.problems()[code]
+    desk.wait(10)
+    assert desk.problems() == {}
+
+
+def test_a_consoles_ordinary_traffic_is_no_problem():
+    desk = Watched()
+    desk.keep_sending(
+        1,
+        lambda: desk.sacn(1, b"a"),
+        lambda: desk.sacn(1, b"p", options=packets.PREVIEW, source=2),
+        lambda: desk.sacn(1, b"t", start_code=0x17),
+        lambda: desk.artsync(),
+        lambda: desk.ddp(output=251),
+    )
+    assert desk.problems() == {}
+
+
+@pytest.mark.parametrize(
+    ("chip", "settings", "data_type", "agrees"),
+    [
+        ("ws2801", "", 0x0B, True),
+        ("ws2801", "", 0x0C, False),
+        ("ws2801", "bits = 16", 0x0C, True),
+        ("sk6812-rgbw", "", 0x1B, True),
+        ("sk6812-rgbw", "", 0x1A, True),
+        ("sk6812-rgbw", "", 0x0B, False),
+        ("ws2805", "", 0x0B, False),
+        ("ws2805", 'mode = "rgb"', 0x0B, True),
+        *(("ws2805", "", silent, True) for silent in (0x00, 0x01, 0x8B)),
+    ],
+)
+def test_the_ddp_data_type_is_held_to_the_fixtures_mode(chip, settings, data_type, agrees):
+    desk = Watched(chip, settings)
+    desk.ddp(data_type)
+    assert (desk.problems() == {}) is agrees
+
+
+@pytest.mark.parametrize(("says_goodbye", "severity"), [(False, "warning"), (True, "note")])
+def test_a_backup_that_runs_the_show_is_named_until_the_main_is_back(says_goodbye, severity):
+    desk = Watched()
+    main, backup = (
+        lambda **f: desk.sacn(1, b"a", priority=150, name=b"FOH", **f),
+        lambda: desk.sacn(1, b"b", BACKUP),
+    )
+    desk.keep_sending(1, main, backup)
+    assert desk.problems() == {}
+    if says_goodbye:
+        main(options=packets.TERMINATED)
+    desk.keep_sending(600, backup, period_s=1)
+    said = desk.problems()["main_gone"]
+    assert said.startswith(severity) and f'"FOH" at {MAIN}' in said and BACKUP in said
+    main(source=7)
+    assert desk.problems() == {}
+
+
+def test_but_not_when_it_is_the_backup_that_goes_or_both():
+    desk = Watched()
+    main, backup = lambda: desk.sacn(1, b"a", priority=150), lambda: desk.sacn(1, b"b", BACKUP)
+    desk.keep_sending(1, main, backup), desk.keep_sending(4, main)
+    assert desk.problems() == {}
+    desk.keep_sending(1, main, backup), desk.wait(4)
+    assert desk.problems() == {}
+
+
+def test_a_flood_of_senders_is_a_bounded_list():
+    desk = Watched()
+    for n in range(1000):
+        desk.receive("sacn", b"junk", f"10.0.{n // 256}.{n % 256}")
+    assert len(desk.receiver.refusals.lately(desk.now)) == 64
