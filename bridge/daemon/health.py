@@ -17,7 +17,7 @@ from bridge.show.model import Show
 from bridge.system import System, this_box
 from bridge.threads import in_thread
 
-_EXAMINE_S, _EXAMINE_AGAIN_S = 30.0, 2.0  # when nothing was found, and when something was
+_EXAMINE_S, _EXAMINE_AGAIN_S = 30.0, 5.0  # when nothing was found, and when something was
 _INTERNAL_FAULT_S = 3600.0
 
 

@@ -19,6 +19,7 @@ from bridge.system import this_box
 from bridge.text import PROTOCOL_NAMES
 
 _OVERFLOW_LATELY_S = 60.0
+_FILTER_S = 5.0
 
 
 class Inputs:
@@ -35,6 +36,7 @@ class Inputs:
         self._groups: frozenset[str] = frozenset()
         self._watcher = interfaces.Watcher(self._follow_interfaces)
         self._overflows = {protocol: Rise(0) for protocol in receiver.intakes}
+        self._filter_due_at = now
         self._filtered = Rise(this_box().path_filter_drops())
 
     def configure(self, show: Show, flat_map: FlatMap) -> None:
@@ -61,7 +63,10 @@ class Inputs:
         self._join()
         for protocol in self._show.ports:
             self._overflows[protocol].watch(self.listeners.kernel_drops(protocol), now)
-        self._filtered.watch(this_box().path_filter_drops(), now)
+        # The kernel adds up hundreds of counters to give this one, so a box that hears its console asks seldom.
+        if now >= self._filter_due_at or not all(self.receiver.roster.universes.values()):
+            self._filter_due_at = now + _FILTER_S
+            self._filtered.watch(this_box().path_filter_drops(), now)
         self.receiver.unpatched.forget_old(now)
 
     def overflowing(self, now: float) -> list[str]:

@@ -10,8 +10,8 @@ Otherwise it goes out at the first of these:
 
 import math
 from collections.abc import Callable
+from typing import Protocol
 
-from bridge.frames.patience import LONE_WAIT_S
 from bridge.frames.rhythm import Rhythm
 from bridge.frames.silences import Silences
 from bridge.frames.sync import Sync
@@ -21,15 +21,23 @@ Frame = dict[Stream, bytes]
 Show = Callable[[Frame, float], None]
 
 
+class Gatherer(Protocol):
+    """Has levels waiting, and so is watched by the timer."""
+
+    def deadline(self) -> float: ...
+
+    def give_up(self, now: float) -> None: ...
+
+
 class Feed:
     """Each sender has its own, so that one's packets never cut another's frame in two."""
 
-    def __init__(self, show: Show, gathering: set["Feed"], silences: Silences, not_before: float) -> None:
+    def __init__(self, show: Show, gathering: set[Gatherer], silences: Silences, not_before: float) -> None:
         """No part of a frame is shown alone until `not_before`."""
         self.most_pieces = math.inf  # that the line has room for
         self.sync: Sync | None = None
         self._show = show
-        self._gathering = gathering  # the feeds whose levels wait, which the timer watches
+        self._gathering = gathering
         self._not_before = not_before
         self._pieces: dict[Piece, Stream] = {}  # that a whole frame has
         self._rhythm = Rhythm(self._pieces, silences)
@@ -42,7 +50,7 @@ class Feed:
         arrived = self._arrived
         begins_frame = self._rhythm.hear(piece, stream.sequence, now)
         if self.sync:
-            self.sync.hear(piece, max(LONE_WAIT_S, self._rhythm.pause_s), now)
+            self.sync.hear(piece, self._rhythm.shortest_rest_s, now)
         if arrived and (begins_frame or piece in arrived):
             self._end_frame()
             self._release_part(now)
@@ -67,7 +75,6 @@ class Feed:
             self._release(now)
 
     def deadline(self) -> float:
-        """When `give_up` is due, if levels wait."""
         if self.sync and self.sync.marks_frames:
             return self.sync.stops_at()
         return max(self._rhythm.heard_at + self._rhythm.patience.wait_s, self._not_before)
@@ -80,6 +87,22 @@ class Feed:
     @property
     def is_held(self) -> bool:
         return self.sync is not None and self.sync.marks_frames
+
+    @property
+    def is_gathering(self) -> bool:
+        return bool(self._arrived or self._waiting)
+
+    def steady_pieces(self) -> int:
+        """How many a frame has, if counting them is all that there is to do. Else 0."""
+        return (
+            len(self._pieces)
+            if self.most_pieces < math.inf and not self.sync and self._rhythm.is_settled
+            else 0
+        )
+
+    def pass_over(self, frames: int, pause_s: float, now: float) -> None:
+        """So many whole frames have gone by without us, the last after such a pause."""
+        self._rhythm.pass_over(frames, pause_s, now)
 
     def recut(self, stream: Stream, now: float) -> None:
         """Channels that have come are being written again, in other pieces: that too is a new frame."""

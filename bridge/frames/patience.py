@@ -27,12 +27,13 @@ class Patience:
         self._shares: deque[tuple[int, float]] = deque(maxlen=_CYCLES)  # that each broken cycle has lacked
         self._absences: dict[Piece, deque[int]] = defaultdict(lambda: deque(maxlen=_ABSENCES))
 
-    def learn_gaps(self, gaps_s: Iterable[float], now: float) -> None:
-        """From a whole cycle: the gaps inside its frame."""
-        self._cycle += 1
+    def learn_gaps(self, gaps_s: Iterable[float], now: float, cycles: int = 1) -> None:
+        """From whole cycles: the gaps inside their frames."""
+        self._cycle += cycles
         self.skips = self._cycle < self._skips_until
         if now >= self._forgets_at:
-            self._earlier_late_s, self._late_s, self._forgets_at = self._late_s, 0.0, now + _MEMORY_S
+            self._earlier_late_s = self._late_s if now < self._forgets_at + _MEMORY_S else 0.0
+            self._late_s, self._forgets_at = 0.0, now + _MEMORY_S
         for gap_s in gaps_s:
             if self._late_s < gap_s <= MAX_WAIT_S and not self.skips:
                 self._late_s = gap_s

@@ -53,7 +53,7 @@ class Rhythm:
         """`pieces` are those of a whole frame, as the caller keeps them."""
         self.evidence: Evidence | None = None
         self.opener: Piece | None = None  # after a pause, None means any: the order changes
-        self.pause_s = 0.0  # the shortest silence that counts as the pause
+        self._pause_s = 0.0  # the shortest silence that counts as a pause
         self.patience = Patience()
         self.heard_at = -math.inf
         self._pieces = pieces
@@ -65,7 +65,7 @@ class Rhythm:
 
     def hear(self, piece: Piece, sequence: int, now: float) -> bool:
         """True if this piece begins a frame."""
-        if now != self._silences.heard_at:
+        if now > self._silences.heard_at:
             self._silences.hear(now)
         gap_s, is_renumbered = now - self.heard_at, sequence != self._sequence
         silence_s = self._silences.longest_since(self.heard_at) if gap_s > SHORTEST_S else 0.0
@@ -80,13 +80,26 @@ class Rhythm:
             return True  # nothing has been awaited this long
         return self._begins_frame(silence_s, piece, is_renumbered)
 
+    @property
+    def shortest_rest_s(self) -> float:
+        """Between two frames, as far as is known."""
+        return max(LONE_WAIT_S, self._pause_s if self.evidence is _PAUSE else 0.0)
+
+    @property
+    def is_settled(self) -> bool:
+        return len(self._pieces) == 1 or (self.evidence is _PAUSE and not self.patience.skips)
+
+    def pass_over(self, cycles: int, pause_s: float, now: float) -> None:
+        self.patience.learn_gaps((), now, cycles)
+        self._note_pause(pause_s, 0.0)
+
     def forget(self, piece: Piece) -> None:
         self._cycle.pop(piece, None)
         self.patience.forget(piece)
 
     def _begins_frame(self, silence_s: float, piece: Piece, is_renumbered: bool) -> bool:
         if self.evidence is _PAUSE:
-            return silence_s >= self.pause_s and self.opener in (piece, None)
+            return silence_s >= self._pause_s and self.opener in (piece, None)
         return is_renumbered if self.evidence is _NUMBERS else piece == self.opener
 
     def _learn(self, closing: _Arrival, now: float) -> None:
@@ -115,12 +128,15 @@ class Rhythm:
         *_, second, longest = sorted(arrivals)
         has_one_number = sum([arrival[3] for arrival in arrivals]) == 1
         if longest[0] > _CLEARLY * max(second[0], SHORTEST_S):
-            self._pauses_s.append(min(max(1.25 * second[0], longest[0] / 3), MAX_WAIT_S))
+            self._note_pause(longest[0], second[0])
             at = arrivals.index(longest)
             self._answer(_Signs(order[at], longest[2], at == len(order) - 1, has_one_number, keeps_order))
         elif is_whole:  # or else the gap of a lost packet may be hiding the pause
             self._answer(_Signs(None, None, False, has_one_number, keeps_order))
-        self.pause_s = min(self._pauses_s) if self.evidence is _PAUSE else 0.0
+
+    def _note_pause(self, length_s: float, longest_gap_s: float) -> None:
+        self._pauses_s.append(min(max(1.25 * longest_gap_s, length_s / 3), MAX_WAIT_S))
+        self._pause_s = min(self._pauses_s)
 
     def _answer(self, signs: _Signs) -> None:
         known = self._signs

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
-from bridge.frames.feed import Feed, Show
+from bridge.frames.feed import Feed, Gatherer, Show
+from bridge.frames.shortcut import Shortcut
 from bridge.frames.silences import Silences
 from bridge.network.route import Route
 from bridge.sources.stream import Piece, Sink, Source, Stream, SyncTerms
@@ -38,7 +39,7 @@ class _Key(NamedTuple):
 class _Sender:
     key: _Key
     silences: Silences = field(default_factory=Silences)
-    feeds: dict[Reader, Feed] = field(default_factory=dict)
+    ways: dict[Reader, Shortcut] = field(default_factory=dict)
     uses: Counter[Reader] = field(default_factory=Counter)  # how many of its streams each feed has
     identities: Counter[bytes] = field(default_factory=Counter)
     synced_by: Source | None = None
@@ -53,7 +54,7 @@ class _Place(NamedTuple):
 
 class Senders:
     def __init__(self, now: float) -> None:
-        self.gathering: set[Feed] = set()
+        self.gathering: set[Gatherer] = set()
         self._started_at = now
         self._senders: dict[_Key, _Sender] = {}
         self._places: dict[Stream, _Place] = {}
@@ -75,15 +76,16 @@ class Senders:
     def resize(self, reader: Reader) -> None:
         """Its universes have changed."""
         for sender in self._senders.values():
-            if reader in sender.feeds:
-                sender.feeds[reader].most_pieces = _most_pieces(sender.key, reader)
+            if reader in sender.ways:
+                sender.ways[reader].feed.most_pieces = _most_pieces(sender.key, reader)
 
     def recut(self, stream: Stream, now: float) -> None:
-        for feed in self._feeds_of(stream):
-            feed.recut(stream, now)
+        for way in self._ways_of(stream):
+            way.leave(now).recut(stream, now)
 
     def is_synchronised(self, stream: Stream, now: float) -> bool:
-        return any(f.is_held and f.sync and now < f.sync.stops_at() for f in self._feeds_of(stream))
+        syncs = (way.feed.sync for way in self._ways_of(stream))
+        return any(sync and sync.marks_frames and now < sync.stops_at() for sync in syncs)
 
     def synchronise(self, source: Source, address: int, now: float) -> bool:
         """False if no sender's levels are for this sync."""
@@ -92,20 +94,21 @@ class Senders:
             terms = sender.key.sync
             if terms and terms.address == address and _obeys(sender, terms, source, now):
                 sender.synced_by, sender.synced_at, is_used = source, now, True
-                for feed in sender.feeds.values():
-                    feed.synchronise(terms, now)
+                for way in sender.ways.values():
+                    way.leave(now).synchronise(terms, now)
         return is_used
 
     def next_due(self) -> float:
-        return min((feed.deadline() for feed in self.gathering), default=math.inf)
+        return min((gatherer.deadline() for gatherer in self.gathering), default=math.inf)
 
     def tick(self, now: float) -> None:
-        for feed in [feed for feed in self.gathering if feed.deadline() <= now]:
-            feed.give_up(now)
+        while due := [gatherer for gatherer in self.gathering if gatherer.deadline() <= now]:
+            for gatherer in due:
+                gatherer.give_up(now)
 
-    def _feeds_of(self, stream: Stream) -> list[Feed]:
+    def _ways_of(self, stream: Stream) -> list[Shortcut]:
         place = self._places.get(stream)
-        return [place.sender.feeds[reader] for reader in place.gatherers] if place else []
+        return [place.sender.ways[reader] for reader in place.gatherers] if place else []
 
     def _lane(self, stream: Stream, now: float) -> int:
         """A host's sources share a lane, and so their frames, unless two of them meet in a universe."""
@@ -127,25 +130,27 @@ class Senders:
         sender = self._senders.get(key) or self._senders.setdefault(key, _Sender(key))
         gatherers = tuple(reader for reader in readers if stream.universe not in reader.ungathered)
         for reader in gatherers:
-            if reader not in sender.feeds:
+            if reader not in sender.ways:
                 # We may have come in at the middle of a frame. Its rest alone would make a restart blink.
                 feed = Feed(reader.show, self.gathering, sender.silences, self._started_at + _JOIN_S)
-                sender.feeds[reader], feed.most_pieces = feed, _most_pieces(key, reader)
+                feed.most_pieces = _most_pieces(key, reader)
+                sender.ways[reader] = Shortcut(feed, reader.show, self.gathering, sender.silences)
+            sender.ways[reader].leave(now)
         sender.uses.update(gatherers)
         sender.identities[stream.source.identity] += 1
         self._places[stream] = _Place(sender, tuple(readers), gatherers)
         self._streams_of[stream.source].add(stream)
         self._lanes[key.protocol, key.route, key.lane, stream.universe] = stream
-        sinks = [sender.feeds[r].take if r in gatherers else partial(_at_once, r.show) for r in readers]
+        sinks = [sender.ways[r].take if r in gatherers else partial(_at_once, r.show) for r in readers]
         stream.sink = sinks[0] if len(sinks) == 1 else partial(_to_all, sinks)
 
     def _remove(self, stream: Stream, now: float) -> None:
         sender, _, gatherers = self._places.pop(stream)
         key, stream.sink = sender.key, None
         for reader in gatherers:
-            sender.feeds[reader].remove(stream, now)
+            sender.ways[reader].leave(now).remove(stream, now)
             if not _take_one(sender.uses, reader):
-                del sender.feeds[reader]
+                del sender.ways[reader]
         _take_one(sender.identities, stream.source.identity)
         if not sender.identities:
             del self._senders[key]

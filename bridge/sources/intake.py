@@ -12,7 +12,7 @@ from bridge.sources.sequence import LONGEST_STEP, Verdict
 from bridge.sources.stream import Source, Stream
 from bridge.sources.unpatched import Unpatched
 
-_NO_STREAMS: dict[bytes, Stream] = {}
+_NO_STREAMS: dict[bytes, tuple[Stream, ...]] = {}
 
 
 class Intake(ABC):
@@ -68,15 +68,17 @@ class UniverseIntake(Intake):
         super().__init__(roster, refusals)
         self._unpatched = unpatched
         self._tail, self._slots = slice(self.sequence_at + 1, self.slots_at), slice(self.slots_at, None)
-        self._familiar: dict[Route, dict[bytes, Stream]] = {}  # by the header's tail
+        self._familiar: dict[Route, dict[bytes, tuple[Stream, ...]]] = {}  # by the header's tail
         self._remembered = 0
         self._head = b"?"  # the latest, which a sender's streams then share
         self._previous: Stream | None = None  # that of the latest levels
 
     def receive(self, datagram: bytes, route: Route, now: float) -> bool:
         self.packets += 1
-        stream = self._familiar.get(route, _NO_STREAMS).get(datagram[self._tail])
-        if not (stream and len(datagram) == stream.size and datagram.startswith(stream.head)):
+        for stream in self._familiar.get(route, _NO_STREAMS).get(datagram[self._tail], ()):
+            if len(datagram) == stream.size and datagram.startswith(stream.head):
+                break
+        else:
             return self._parse(datagram, route, now)
         sequence, slots = datagram[self.sequence_at], datagram[self._slots]
         if 0 < (sequence - stream.sequence) % 256 <= LONGEST_STEP:  # `leads_on`, without the call
@@ -131,14 +133,14 @@ class UniverseIntake(Intake):
             self._forget_all()  # and with them, the streams that have ended
         by_tail = self._familiar.setdefault(route, {})
         before = self._familiar.get(stream.route or route, _NO_STREAMS)
-        if before.get(stream.tail) is stream:
-            del before[stream.tail]
+        if stream in before.get(stream.tail, ()):
+            before[stream.tail] = tuple(other for other in before[stream.tail] if other is not stream)
         stream.route = route
         if len(datagram) == self.slots_at + slots:
             if not datagram.startswith(self._head):
                 self._head = datagram[: self.sequence_at]
             stream.head, stream.tail, stream.size = self._head, datagram[self._tail], len(datagram)
-            by_tail[stream.tail] = stream
+            by_tail[stream.tail] = (*(other for other in by_tail.get(stream.tail, ()) if other.size), stream)
 
     def _forget_all(self) -> None:
         self._familiar.clear()

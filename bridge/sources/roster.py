@@ -6,6 +6,7 @@ from typing import Protocol
 
 from bridge.rate import Rate, next_second
 from bridge.sources import copies
+from bridge.sources.history import PACKETS, RECORD, RECORD_BYTES, longest_rest_s
 from bridge.sources.stream import Ending, Piece, Source, Stream
 
 MAX_SOURCES = 8
@@ -14,6 +15,7 @@ SLOT_PRIORITIES_LOSS_S = 2.5
 
 _TOGETHER_S = 0.05  # the streams of one frame time out in one step, so that the change is one frame
 _RESTART_S = 0.25
+_record = RECORD.pack_into
 
 
 class Listener(Protocol):
@@ -70,12 +72,12 @@ class Roster:
 
     def deliver(self, stream: Stream, piece: Piece, slots: bytes, now: float) -> None:
         """Runs for every packet of levels."""
-        fingerprint = stream.fingerprint(stream.sequence, slots)
+        fingerprint = hash(slots) ^ stream.sequence ^ stream.priority << 8  # `fingerprint`, without the call
         if stream.kin:
             copies.compare(stream, slots, fingerprint, now)
             if stream.copying:
                 self._sweep_by(stream.copying.news_at + copies.NEWS_S)
-        stream.history.note(fingerprint, now)
+        _record(stream.ring, stream.packets % PACKETS * RECORD_BYTES, fingerprint, now)
         stream.heard_at = now
         stream.packets += 1
         if len(slots) == len(stream.levels):
@@ -121,7 +123,7 @@ class Roster:
     def sweep(self, now: float) -> None:
         self.sweep_at = next_second(now)
         for streams in self.universes.values():
-            for stream in sorted(streams.values(), key=lambda stream: stream.heard_at + stream.loss_s):
+            for stream in sorted(streams.values(), key=_expiry) if len(streams) > 1 else [*streams.values()]:
                 if not stream.ending:
                     stream.rate.measure(stream.packets, now)
                     self._age(stream, now)
@@ -150,7 +152,7 @@ class Roster:
         patience_s = stream.loss_s
         if heir:
             # Unless it is known to rest this long: two programs on one host may have one name.
-            patience_s = min(patience_s, _RESTART_S + 2 * stream.history.longest_rest_s())
+            patience_s = min(patience_s, _RESTART_S + 2 * longest_rest_s(stream.ring))
         if now >= stream.heard_at + patience_s and (heir or not copies.is_replayed(stream, now)):
             self.end(stream, Ending.REPLACED if heir else Ending.TIMED_OUT, now, heir)
             return
@@ -183,6 +185,10 @@ class Roster:
         if at < self.sweep_at:
             self.sweep_at = at
             self.listener.falls_due(at)
+
+
+def _expiry(stream: Stream) -> float:
+    return stream.heard_at + stream.loss_s
 
 
 def _inherit(stream: Stream, before: Stream) -> None:

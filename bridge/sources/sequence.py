@@ -38,7 +38,7 @@ def judge(stream: Stream, sequence: int, slots: bytes, is_late: bool, now: float
     pause_s = now - stream.heard_at
     is_forgotten = min(pause_s, now - suspicion.latest_at) >= _FORGET_S
     suspicion.latest_at = now
-    is_repeat = fingerprint == stream.history.latest
+    is_repeat = fingerprint == stream.latest_fingerprint
     if _is_overruled(stream, now) and not (is_repeat and pause_s < ECHO_S):
         return Verdict.OVERRULED if is_late else Verdict.TAKE
     # Copies that have been coming between the originals go on for a while after those have stopped.
@@ -47,7 +47,7 @@ def judge(stream: Stream, sequence: int, slots: bytes, is_late: bool, now: float
     if is_forgotten or begins_anew:
         return restart(stream, now)
     is_copy = is_repeat or (
-        sequence != stream.sequence and stream.history.age_s(fingerprint, now) <= now - _memory_from(stream)
+        sequence != stream.sequence and stream.age_s(fingerprint, now) <= now - _memory_from(stream)
     )
     if is_copy:
         if now - suspicion.copied_at >= _FORGET_S:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bridge.network.route import Route
 from bridge.rate import Rate
-from bridge.sources.history import History
+from bridge.sources import history
 
 
 class Source(NamedTuple):
@@ -76,7 +76,7 @@ class Stream:
     rate: Rate
     levels: bytes = b""  # every slot that it has sent, as it last sent it
     packets: int = 0
-    history: History = field(default_factory=History)
+    ring: bytearray = field(default_factory=history.new_ring)
     sequence: int = 0
     doubts: int = 0  # packets since the last whose number led on
     suspicion: Suspicion = field(default_factory=Suspicion)
@@ -115,3 +115,11 @@ class Stream:
 
     def fingerprint(self, sequence: int, slots: bytes) -> int:
         return hash(slots) ^ sequence ^ self.priority << 8
+
+    def age_s(self, fingerprint: int | None, now: float) -> float:
+        """How long ago it last sent such a packet."""
+        return history.age_s(self.ring, self.packets, fingerprint or 0, now)
+
+    @property
+    def latest_fingerprint(self) -> int | None:
+        return history.latest(self.ring, self.packets)
