@@ -150,7 +150,7 @@ class Senders:
         for reader in gatherers:
             sender.ways[reader].leave(now).remove(stream, now)
             if not _take_one(sender.uses, reader):
-                del sender.ways[reader]
+                sender.ways.pop(reader).close()
         _take_one(sender.identities, stream.source.identity)
         if not sender.identities:
             del self._senders[key]

@@ -34,6 +34,7 @@ class Shortcut:
         self._bursts = 0  # whole ones in a row
         self._heard_at, self._pause_s = -math.inf, math.inf
         self._waiting: Frame = {}
+        silences.readers += 1
 
     def take(self, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
         """Runs for every packet."""
@@ -42,9 +43,9 @@ class Shortcut:
             self._pass_on(stream, piece, levels, now)
             return
         if gap_s:
-            self._heard_at = now
-            if now != self._silences.heard_at:
+            if self._silences.readers:
                 self._silences.hear(now)
+            self._heard_at = self._silences.heard_at = now
             if not waiting:
                 self._pause_s = gap_s
                 self._gathering.add(self)
@@ -58,6 +59,9 @@ class Shortcut:
     def leave(self, now: float) -> Feed:
         """Returns the feed, which is then up to date."""
         if self._pieces:
+            if not self._silences.readers:
+                self._silences.note(self._heard_at, self._pause_s)
+            self._silences.readers += 1
             self.feed.pass_over(self._bursts, self._pause_s, now)
             self._gathering.discard(self)
             for stream, levels in self._waiting.items():
@@ -65,6 +69,10 @@ class Shortcut:
             self._waiting.clear()
         self._pieces = self._bursts = 0
         return self.feed
+
+    def close(self) -> None:
+        """After `leave`."""
+        self._silences.readers -= 1
 
     def _pass_on(self, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
         if self._pieces or (now - self._heard_at > BURST_S) == self.feed.is_gathering:
@@ -75,6 +83,7 @@ class Shortcut:
             self._bursts += 1
             if self._bursts >= _SETTLING_FRAMES:
                 self._pieces, self._bursts = self.feed.steady_pieces(), 0
+                self._silences.readers -= bool(self._pieces)
 
     def deadline(self) -> float:
         return self._heard_at + BURST_S

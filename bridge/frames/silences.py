@@ -11,15 +11,20 @@ class Silences:
 
     def __init__(self) -> None:
         self.heard_at = -math.inf
+        self.readers = 0  # without any, a packet need only set `heard_at`
         # The end and the length of each silence since which there has been no longer one.
         self._records: deque[tuple[float, float]] = deque(maxlen=32)
 
     def hear(self, now: float) -> None:
-        length_s, self.heard_at, records = now - self.heard_at, now, self._records
+        length_s, self.heard_at = now - self.heard_at, now
         if length_s > SHORTEST_S:
-            while records and records[-1][1] <= length_s:
-                records.pop()
-            records.append((now, length_s))
+            self.note(now, length_s)
+
+    def note(self, ended_at: float, length_s: float) -> None:
+        records = self._records
+        while records and records[-1][1] <= length_s:
+            records.pop()
+        records.append((ended_at, length_s))
 
     def longest_since(self, at: float) -> float:
         for ended_at, length_s in self._records:

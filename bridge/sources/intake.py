@@ -69,13 +69,17 @@ class UniverseIntake(Intake):
         self._unpatched = unpatched
         self._tail, self._slots = slice(self.sequence_at + 1, self.slots_at), slice(self.slots_at, None)
         self._familiar: dict[Route, dict[bytes, tuple[Stream, ...]]] = {}  # by the header's tail
+        self._route: Route | None = None  # that of the latest packet, and its part of `_familiar`
+        self._by_tail = _NO_STREAMS
         self._remembered = 0
         self._head = b"?"  # the latest, which a sender's streams then share
         self._previous: Stream | None = None  # that of the latest levels
 
     def receive(self, datagram: bytes, route: Route, now: float) -> bool:
         self.packets += 1
-        for stream in self._familiar.get(route, _NO_STREAMS).get(datagram[self._tail], ()):
+        if route is not self._route:
+            self._route, self._by_tail = route, self._familiar.get(route, _NO_STREAMS)
+        for stream in self._by_tail.get(datagram[self._tail], ()):
             if len(datagram) == stream.size and datagram.startswith(stream.head):
                 break
         else:
@@ -131,7 +135,7 @@ class UniverseIntake(Intake):
         self._remembered += 1
         if self._remembered > 2 * MAX_SOURCES * len(self._roster.universes):
             self._forget_all()  # and with them, the streams that have ended
-        by_tail = self._familiar.setdefault(route, {})
+        by_tail = self._by_tail = self._familiar.setdefault(route, {})
         before = self._familiar.get(stream.route or route, _NO_STREAMS)
         if stream in before.get(stream.tail, ()):
             before[stream.tail] = tuple(other for other in before[stream.tail] if other is not stream)
