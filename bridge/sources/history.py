@@ -1,38 +1,55 @@
-"""A stream's latest packets, by which a copy of one is known.
+"""Each stream's latest packets, by which a copy of one is known.
 
-It is a ring of bytes, as those are searched a hundred times faster than a list.
+A stream has a column in a table whose rows are written in turn. The streams of a frame then write next to
+each other; with a ring of its own for each, the cache misses cost half as much as all the rest of a packet.
 """
 
 import math
 import struct
-from itertools import pairwise
 
-PACKETS = 256  # nearly 6 s at 44 Hz
+import numpy as np
+
+ROWS = 256  # nearly 6 s at 44 Hz
 RECORD = struct.Struct("=qd")  # a fingerprint, and when it came
-RECORD_BYTES = RECORD.size
+_COLUMNS = 16
+ROW_BYTES = _COLUMNS * RECORD.size
 
-_FINGERPRINT = struct.Struct("=q")
-
-
-def new_ring() -> bytearray:
-    return bytearray(PACKETS * RECORD_BYTES)
+_FIELDS = np.dtype([("fingerprint", np.int64), ("at", np.float64)])
 
 
-def age_s(ring: bytearray, packets: int, fingerprint: int, now: float) -> float:
-    """How long ago such a packet last came, of the `packets` so far. Infinite if none has."""
-    wanted = _FINGERPRINT.pack(fingerprint)
-    at = ring.rfind(wanted, 0, packets % PACKETS * RECORD_BYTES)
-    if at < 0:
-        at = ring.rfind(wanted)
-    if at < 0 or at % RECORD_BYTES or not fingerprint:
-        return math.inf
-    return now - float(RECORD.unpack_from(ring, at)[1])
+class History:
+    """Packet n is written as a RECORD into `table`, at `offset` + n % ROWS * ROW_BYTES."""
+
+    def __init__(self, table: bytearray, column: int) -> None:
+        self.table, self.offset = table, column * RECORD.size
+        self._records = np.frombuffer(table, _FIELDS)[column::_COLUMNS]
+        self._fingerprints, self._times = self._records["fingerprint"], self._records["at"]
+
+    def age_s(self, fingerprint: int, now: float) -> float:
+        """How long ago such a packet last came. Infinite if none has."""
+        rows = (self._fingerprints == fingerprint).nonzero()[0]
+        return now - float(self._times[rows].max()) if len(rows) and fingerprint else math.inf
+
+    def fingerprint_of(self, packet: int) -> int:
+        return int(self._fingerprints[packet % ROWS])
+
+    def longest_rest_s(self) -> float:
+        return float(np.diff(np.sort(self._times[self._fingerprints != 0])).max(initial=0))
+
+    def clear(self) -> None:
+        self._records.fill(0)
 
 
-def latest(ring: bytearray, packets: int) -> int | None:
-    return int(RECORD.unpack_from(ring, (packets - 1) % PACKETS * RECORD_BYTES)[0]) if packets else None
+class Histories:
+    def __init__(self) -> None:
+        self._free: list[History] = []
 
+    def take(self) -> History:
+        if not self._free:
+            table = bytearray(ROWS * ROW_BYTES)
+            self._free = [History(table, column) for column in reversed(range(_COLUMNS))]
+        return self._free.pop()
 
-def longest_rest_s(ring: bytearray) -> float:
-    times = sorted(at for fingerprint, at in RECORD.iter_unpack(ring) if fingerprint)
-    return float(max((later - earlier for earlier, later in pairwise(times)), default=0))
+    def give_back(self, history: History) -> None:
+        history.clear()
+        self._free.append(history)

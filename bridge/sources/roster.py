@@ -6,7 +6,7 @@ from typing import Protocol
 
 from bridge.rate import Rate, next_second
 from bridge.sources import copies
-from bridge.sources.history import PACKETS, RECORD, RECORD_BYTES, longest_rest_s
+from bridge.sources.history import RECORD, ROW_BYTES, ROWS, Histories
 from bridge.sources.stream import Ending, Piece, Source, Stream
 
 MAX_SOURCES = 8
@@ -38,7 +38,8 @@ class Roster:
         self.listener = listener
         self.universes: dict[int, dict[Source, Stream]] = {}
         self.sweep_at = next_second(now)
-        self._departed: dict[int, deque[Stream]] = defaultdict(lambda: deque(maxlen=MAX_DEPARTED))
+        self._departed: dict[int, deque[Stream]] = defaultdict(deque)  # the latest first
+        self._histories = Histories()
 
     def streams(self) -> Iterator[Stream]:
         for streams in self.universes.values():
@@ -49,14 +50,18 @@ class Roster:
         for number in self.universes.keys() - wanted.keys():
             for stream in list(self.universes[number].values()):
                 self.end(stream, Ending.UNPATCHED, now)
-            self._departed.pop(number, None)
+            for gone in self._departed.pop(number, ()):
+                self._histories.give_back(gone.history)
         self.universes = wanted
 
     def admit(self, source: Source, universe: int, now: float) -> Stream | None:
         """This source's stream, made if need be. None when full: the established sources keep the string."""
         streams = self.universes[universe]
         if source not in streams and len(streams) < MAX_SOURCES:
-            streams[source] = Stream(source, universe, now, now, Rate(now))
+            history = self._histories.take()
+            streams[source] = Stream(
+                source, universe, now, now, Rate(now), history, history.table, history.offset
+            )
             _introduce(streams.values())
         return streams.get(source)
 
@@ -77,7 +82,7 @@ class Roster:
             copies.compare(stream, slots, fingerprint, now)
             if stream.copying:
                 self._sweep_by(stream.copying.news_at + copies.NEWS_S)
-        _record(stream.ring, stream.packets % PACKETS * RECORD_BYTES, fingerprint, now)
+        _record(stream.table, stream.offset + stream.packets % ROWS * ROW_BYTES, fingerprint, now)
         stream.heard_at = now
         stream.packets += 1
         if len(slots) == len(stream.levels):
@@ -113,8 +118,11 @@ class Roster:
                 self.listener.stream_changed(copy, now)
             else:
                 self.end(copy, Ending.REPLACED, now)  # or the look would step back to where the copy is
+        departed = self._departed[stream.universe]
         if stream.counts and not heir:
-            self._departed[stream.universe].appendleft(stream)
+            departed.appendleft(stream)
+        if stream not in departed or len(departed) > MAX_DEPARTED:
+            self._histories.give_back((departed.pop() if stream in departed else stream).history)
         stream.ending, stream.size, stream.kin = ending, 0, ()
         del streams[stream.source]
         _introduce(streams.values())
@@ -139,6 +147,7 @@ class Roster:
         departed = self._departed.get(stream.universe, deque())
         if before := next((gone for gone in departed if _is_same_sender(gone, stream)), None):
             departed.remove(before)
+            self._histories.give_back(before.history)
             _inherit(stream, before)
         for other in list(self.universes[stream.universe].values()):
             if other is not stream and not other.ending and _succeeds(stream, other):
@@ -152,7 +161,7 @@ class Roster:
         patience_s = stream.loss_s
         if heir:
             # Unless it is known to rest this long: two programs on one host may have one name.
-            patience_s = min(patience_s, _RESTART_S + 2 * longest_rest_s(stream.ring))
+            patience_s = min(patience_s, _RESTART_S + 2 * stream.history.longest_rest_s())
         if now >= stream.heard_at + patience_s and (heir or not copies.is_replayed(stream, now)):
             self.end(stream, Ending.REPLACED if heir else Ending.TIMED_OUT, now, heir)
             return

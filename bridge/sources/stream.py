@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bridge.network.route import Route
 from bridge.rate import Rate
-from bridge.sources import history
+from bridge.sources.history import History
 
 
 class Source(NamedTuple):
@@ -74,9 +74,11 @@ class Stream:
     began_at: float
     heard_at: float
     rate: Rate
+    history: History
+    table: bytearray  # these two are the history's, kept here to spare each packet a look at it
+    offset: int
     levels: bytes = b""  # every slot that it has sent, as it last sent it
     packets: int = 0
-    ring: bytearray = field(default_factory=history.new_ring)
     sequence: int = 0
     doubts: int = 0  # packets since the last whose number led on
     suspicion: Suspicion = field(default_factory=Suspicion)
@@ -116,10 +118,6 @@ class Stream:
     def fingerprint(self, sequence: int, slots: bytes) -> int:
         return hash(slots) ^ sequence ^ self.priority << 8
 
-    def age_s(self, fingerprint: int | None, now: float) -> float:
-        """How long ago it last sent such a packet."""
-        return history.age_s(self.ring, self.packets, fingerprint or 0, now)
-
     @property
-    def latest_fingerprint(self) -> int | None:
-        return history.latest(self.ring, self.packets)
+    def latest_fingerprint(self) -> int:
+        return self.history.fingerprint_of(self.packets - 1)
