@@ -77,8 +77,12 @@ class Receiver:
             self.senders.resize(reader)
             for number in reader.universes:
                 self._mixers_of[number].append(mixer)
+        for stream in self.roster.streams():
+            stream.is_sole = False  # while the frames that were half gathered are shown
         for universe in self.universes.values():
             self._connect(universe, universe.streams, now)
+        for universe in self.universes.values():
+            universe.review()
         self._remix_soon(now)
 
     def next_due(self) -> float:

@@ -15,7 +15,7 @@ class Mixer:
     def __init__(self) -> None:
         self.on_frame: Callable[[float], None] = lambda now: None
         self.universes: dict[int, Universe] = {}
-        self.levels: dict[int, bytes] = {}  # 512 slots each; kept when the source goes
+        self.levels: dict[int, bytes] = {}  # at least as far as the patch reads; kept when the source goes
         self.lost_at: dict[int, float] = {}  # the universes without a source, and since when
         self._shown: Frame = {}  # each contender's latest whole frame
         self._stale: set[int] = set()
@@ -31,7 +31,8 @@ class Mixer:
             {},
         )
         for number in self.universes:
-            self.levels[number], lost_at = before.get(number, (BLACK, now + START_WAIT_S))
+            levels, lost_at = before.get(number, (BLACK, now + START_WAIT_S))
+            self.levels[number] = levels.ljust(SLOTS, b"\0")
             if lost_at is not None:
                 self.lost_at[number] = lost_at
         streams = (stream for universe in self.universes.values() for stream in universe.contenders)
@@ -44,12 +45,10 @@ class Mixer:
         levels = self.levels
         changed = False
         for stream, slots in frame.items():
-            if (
-                stream.is_sole and stream.universe in levels
-            ):  # a reload may just have moved it to another line
-                levels[stream.universe] = slots.ljust(SLOTS, b"\0")
+            if stream.is_sole:
+                levels[stream.universe] = slots
                 changed = True
-            elif universe := self.universes.get(stream.universe):
+            elif universe := self.universes.get(stream.universe):  # or a reload has just moved it
                 if universe.heard_from(stream):
                     changed |= self._take_over(stream)
                 changed |= self._mix(universe, slots)

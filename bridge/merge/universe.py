@@ -47,7 +47,8 @@ class Universe:
         )
         is_contested = len(self.contenders) > 1 or bool(self.leftovers)
         for stream in streams:
-            stream.is_sole = not is_contested and stream.slot_priorities is None and stream in self.contenders
+            is_whole = stream.slot_priorities is None and len(stream.levels) >= self.reach
+            stream.is_sole = is_whole and not is_contested and stream in self.contenders
 
     def heard_from(self, stream: Stream) -> bool:
         """A frame of this stream is ready to be shown. True if that completes a takeover."""
@@ -72,7 +73,7 @@ class Universe:
         return merge(offers, self.ltp) if offers else None
 
     def winners(self) -> list[Stream]:
-        if len(self.contenders) == 1 and self.contenders[0].is_sole:
+        if len(self.streams) == 1 and self.streams[0].slot_priorities is None and not self.leftovers:
             return self.contenders
         wins = winning([*map(_offer, self.streams), *self.leftovers], self.ltp, self.reach)
         return [stream for stream, won in zip(self.streams, wins, strict=False) if won]

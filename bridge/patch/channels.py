@@ -6,6 +6,7 @@ import numpy as np
 
 from bridge.show.addressing import straight_runs
 from bridge.show.model import Fixture
+from bridge.show.schema import SLOTS
 from bridge.show.slots import slot_index
 
 
@@ -26,5 +27,7 @@ class Patch:
             for universe, slots in self._slices:
                 pieces.append(levels[universe][slots])
             return b"".join(pieces)
-        joined = np.frombuffer(b"".join([levels[universe] for universe in self.universes]), np.uint8)
+        joined = np.frombuffer(
+            b"".join([levels[universe].ljust(SLOTS, b"\0") for universe in self.universes]), np.uint8
+        )
         return joined.take(self._index).tobytes()

@@ -12,7 +12,7 @@ from bridge.sources.intake import Intake
 from bridge.sources.refusals import Refusals
 from bridge.sources.roster import MAX_DEPARTED, MAX_SOURCES, Roster
 from bridge.sources.sequence import ECHO_S
-from bridge.sources.stream import Source, Stream, SyncTerms
+from bridge.sources.stream import Source, SyncTerms
 
 PUSH = SyncTerms(0, loss_s=2.5)
 
@@ -86,8 +86,9 @@ class DdpIntake(Intake):
         pieces = self._map.pieces(start, stop)
         if now - sender.kept_alive_at >= _KEEP_ALIVE_S:
             pieces = self._keep_alive(sender, now) | pieces
-        streams = [self._deliver(sender, universe, piece, now) for universe, piece in pieces.items()]
-        self.drops.update([Drop.DUPLICATE] if all(stream and stream.copying for stream in streams) else [])
+        are_copies = [self._deliver(sender, universe, piece, now) for universe, piece in pieces.items()]
+        if all(are_copies):
+            self.drops[Drop.DUPLICATE] += 1
         return True
 
     def _sender(self, route: Route, now: float) -> DdpSender | None:
@@ -117,10 +118,11 @@ class DdpIntake(Intake):
         whole = self._map.pieces(0, self._map.size) if gone else {}
         return {universe: whole[universe] for universe in gone}
 
-    def _deliver(self, sender: DdpSender, universe: int, piece: range, now: float) -> Stream | None:
+    def _deliver(self, sender: DdpSender, universe: int, piece: range, now: float) -> bool:
+        """True if it is a copy."""
         stream = self._admit(sender.source, universe, now)
         if stream is None:
-            return None
+            return False
         known = sender.pieces.setdefault(universe, [])
         if piece not in known:
             if any(piece.start < other.stop and other.start < piece.stop for other in known):
@@ -130,5 +132,4 @@ class DdpIntake(Intake):
         assert sender.latest
         stream.sequence = sender.latest.sequence
         stream.describe("", self._settings.priority, self._settings.loss_seconds, PUSH)
-        self._roster.deliver(stream, piece.start, self._map.levels(sender.buffer, universe), now)
-        return stream
+        return self._roster.deliver(stream, piece.start, self._map.levels(sender.buffer, universe), now)

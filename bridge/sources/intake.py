@@ -67,6 +67,7 @@ class UniverseIntake(Intake):
     def __init__(self, roster: Roster, refusals: Refusals, unpatched: Unpatched) -> None:
         super().__init__(roster, refusals)
         self._unpatched = unpatched
+        self._sequence_at = self.sequence_at  # an instance's own attributes are read faster
         self._tail, self._slots = slice(self.sequence_at + 1, self.slots_at), slice(self.slots_at, None)
         self._familiar: dict[Route, dict[bytes, tuple[Stream, ...]]] = {}  # by the header's tail
         self._route: Route | None = None  # that of the latest packet, and its part of `_familiar`
@@ -84,14 +85,13 @@ class UniverseIntake(Intake):
                 break
         else:
             return self._parse(datagram, route, now)
-        sequence, slots = datagram[self.sequence_at], datagram[self._slots]
+        sequence, slots = datagram[self._sequence_at], datagram[self._slots]
         if 0 < (sequence - stream.sequence) % 256 <= LONGEST_STEP:  # `leads_on`, without the call
             stream.sequence, stream.doubts = sequence, 0
         elif not self._is_new(stream, sequence, slots, route, now):
             return False
         self._previous = stream
-        self._roster.deliver(stream, stream.universe, slots, now)
-        if stream.copying:
+        if self._roster.deliver(stream, stream.universe, slots, now):
             self.drops[Drop.DUPLICATE] += 1
         return False
 
@@ -126,8 +126,8 @@ class UniverseIntake(Intake):
             self.drops[Drop.DUPLICATE] += 1
             return
         self._previous = stream
-        self._roster.deliver(stream, stream.universe, slots, now)
-        self.drops.update([Drop.DUPLICATE] if stream.copying else [])
+        if self._roster.deliver(stream, stream.universe, slots, now):
+            self.drops[Drop.DUPLICATE] += 1
         self._remember(stream, datagram, route, len(slots))
 
     def _remember(self, stream: Stream, datagram: bytes, route: Route, slots: int) -> None:

@@ -75,8 +75,8 @@ class Roster:
             for gone in self._departed.get(stream.universe, ())
         )
 
-    def deliver(self, stream: Stream, piece: Piece, slots: bytes, now: float) -> None:
-        """Runs for every packet of levels."""
+    def deliver(self, stream: Stream, piece: Piece, slots: bytes, now: float) -> bool:
+        """Runs for every packet of levels. True if it is a copy."""
         fingerprint = hash(slots) ^ stream.sequence ^ stream.priority << 8  # `fingerprint`, without the call
         if stream.kin:
             copies.compare(stream, slots, fingerprint, now)
@@ -92,8 +92,10 @@ class Roster:
             stream.levels = slots + stream.levels[len(slots) :]  # a slot that was not sent has not changed
         if stream.has_news:
             self._announce(stream, now)
-        if stream.sink:
-            stream.sink(stream, piece, stream.levels, now)
+        if sink := stream.sink:
+            sink(stream, piece, stream.levels, now)
+            return False
+        return stream.copying is not None
 
     def set_slot_priorities(self, stream: Stream, priorities: bytes | None, now: float) -> None:
         stream.slot_priorities_at = now

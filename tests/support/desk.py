@@ -21,6 +21,10 @@ class Shown(NamedTuple):
         return tuple(slots[0] for slots in self.levels.values())
 
 
+def padded(levels):
+    return {universe: slots.ljust(512, b"\0") for universe, slots in levels.items()}
+
+
 class Desk:
     def __init__(self, *lines, ltp=False, up_for_s=1.0):
         """Each line is the universes that it reads."""
@@ -44,7 +48,7 @@ class Desk:
         readings = {str(n): Reading(universes, ungathered) for n, universes in enumerate(lines)}
         self.receiver.patch(readings, ltp, reaches or {}, self.now)
         for n, mixer in enumerate(self.receiver.mixers.values()):
-            mixer.on_frame = lambda now, n=n, m=mixer: self.shown[n].append(Shown(now, dict(m.levels)))
+            mixer.on_frame = lambda now, n=n, m=mixer: self.shown[n].append(Shown(now, padded(m.levels)))
 
     def streams(self):
         return list(self.receiver.roster.streams())
@@ -62,7 +66,7 @@ class Desk:
         return self.shown[0]
 
     def showing(self, universe=1, slots=3):
-        return self.receiver.mixers["0"].levels[universe][:slots]
+        return padded(self.receiver.mixers["0"].levels)[universe][:slots]
 
     def is_lost(self, universe=1):
         return universe in self.receiver.mixers["0"].lost_at
