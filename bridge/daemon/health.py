@@ -74,7 +74,7 @@ class Health:
 
     def look_around(self, now: float) -> None:
         """Once a second."""
-        self._journal.update(worst_first(self._logged(now)))
+        self._journal.update(self._logged(now))
         if self._examine_at <= now and (self._examining is None or self._examining.done()):
             self._examine_at = now + _EXAMINE_S
             self._examining = asyncio.create_task(self._examine_again(now))

@@ -11,7 +11,7 @@ from bridge.frames.silences import Silences
 from bridge.sources.stream import Piece, Stream
 
 BURST_S = 0.002  # the longest gap inside one
-_SETTLING_FRAMES = 4
+_SETTLING_FRAMES = 3
 
 
 class Shortcut:

@@ -10,6 +10,7 @@ import socket
 import time
 from collections import deque
 from collections.abc import Callable, Sized
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from bridge.network.batch import Batch
@@ -29,7 +30,8 @@ class Asker(NamedTuple):
     by_broadcast: bool
 
 
-class Unfinished(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Unfinished:
     """The frames that have arrived only in part, and how to see that they go out even if the rest never comes."""
 
     frames: Sized

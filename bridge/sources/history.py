@@ -5,25 +5,21 @@ each other; with a ring of its own for each, the cache misses cost half as much 
 """
 
 import math
-import struct
 
 import numpy as np
 
 ROWS = 256  # nearly 6 s at 44 Hz
-RECORD = struct.Struct("=qd")  # a fingerprint, and when it came
-_COLUMNS = 16
-ROW_BYTES = _COLUMNS * RECORD.size
-
-_FIELDS = np.dtype([("fingerprint", np.int64), ("at", np.float64)])
+COLUMNS = 16
+CELLS = ROWS * COLUMNS
 
 
 class History:
-    """Packet n is written as a RECORD into `table`, at `offset` + n % ROWS * ROW_BYTES."""
+    """A packet is noted in `fingerprints` and `times`, each COLUMNS on from the last, and the first at `column`."""
 
-    def __init__(self, table: bytearray, column: int) -> None:
-        self.table, self.offset = table, column * RECORD.size
-        self._records = np.frombuffer(table, _FIELDS)[column::_COLUMNS]
-        self._fingerprints, self._times = self._records["fingerprint"], self._records["at"]
+    def __init__(self, fingerprints: "memoryview[int]", times: "memoryview[float]", column: int) -> None:
+        self.fingerprints, self.times, self.column = fingerprints, times, column
+        self._fingerprints = np.asarray(fingerprints)[column::COLUMNS]
+        self._times = np.asarray(times)[column::COLUMNS]
 
     def age_s(self, fingerprint: int, now: float) -> float:
         """How long ago such a packet last came. Infinite if none has."""
@@ -37,7 +33,7 @@ class History:
         return float(np.diff(np.sort(self._times[self._fingerprints != 0])).max(initial=0))
 
     def clear(self) -> None:
-        self._records.fill(0)
+        self._fingerprints.fill(0)
 
 
 class Histories:
@@ -46,8 +42,8 @@ class Histories:
 
     def take(self) -> History:
         if not self._free:
-            table = bytearray(ROWS * ROW_BYTES)
-            self._free = [History(table, column) for column in reversed(range(_COLUMNS))]
+            tables = memoryview(bytearray(8 * CELLS)).cast("q"), memoryview(bytearray(8 * CELLS)).cast("d")
+            self._free = [History(*tables, column) for column in reversed(range(COLUMNS))]
         return self._free.pop()
 
     def give_back(self, history: History) -> None:

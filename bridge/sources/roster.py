@@ -6,7 +6,7 @@ from typing import Protocol
 
 from bridge.rate import Rate, next_second
 from bridge.sources import copies
-from bridge.sources.history import RECORD, ROW_BYTES, ROWS, Histories
+from bridge.sources.history import CELLS, COLUMNS, Histories
 from bridge.sources.stream import Ending, Piece, Source, Stream
 
 MAX_SOURCES = 8
@@ -15,7 +15,6 @@ SLOT_PRIORITIES_LOSS_S = 2.5
 
 _TOGETHER_S = 0.05  # the streams of one frame time out in one step, so that the change is one frame
 _RESTART_S = 0.25
-_record = RECORD.pack_into
 
 
 class Listener(Protocol):
@@ -60,7 +59,15 @@ class Roster:
         if source not in streams and len(streams) < MAX_SOURCES:
             history = self._histories.take()
             streams[source] = Stream(
-                source, universe, now, now, Rate(now), history, history.table, history.offset
+                source,
+                universe,
+                now,
+                now,
+                Rate(now),
+                history,
+                history.fingerprints,
+                history.times,
+                history.column,
             )
             _introduce(streams.values())
         return streams.get(source)
@@ -82,8 +89,9 @@ class Roster:
             copies.compare(stream, slots, fingerprint, now)
             if stream.copying:
                 self._sweep_by(stream.copying.news_at + copies.NEWS_S)
-        _record(stream.table, stream.offset + stream.packets % ROWS * ROW_BYTES, fingerprint, now)
-        stream.heard_at = now
+        cell = stream.next_cell
+        stream.fingerprints[cell], stream.next_cell = fingerprint, (cell + COLUMNS) % CELLS
+        stream.heard_at = stream.times[cell] = now
         stream.packets += 1
         if len(slots) == len(stream.levels):
             stream.levels = slots

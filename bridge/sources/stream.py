@@ -75,8 +75,10 @@ class Stream:
     heard_at: float
     rate: Rate
     history: History
-    table: bytearray  # these two are the history's, kept here to spare each packet a look at it
-    offset: int
+    # These three are the history's, kept here to spare each packet a look at it.
+    fingerprints: "memoryview[int]"
+    times: "memoryview[float]"
+    next_cell: int
     levels: bytes = b""  # every slot that it has sent, as it last sent it
     packets: int = 0
     sequence: int = 0
