@@ -86,12 +86,13 @@ class Health:
             for line in self._lines
             if (fault := line.fault)
         )
+        receiver = self._inputs.receiver
         return worst_first(
             [
                 *outputs,
                 *running.override_problems(self._overrides.values(), now),
                 *self._logged(now),
-                *universes.universe_problems(self._inputs.receiver.universes.values()),
+                *universes.universe_problems(receiver.universes.values(), receiver.roster.universes),
             ]
         )
 
@@ -103,6 +104,7 @@ class Health:
             yield universes.off_by_one(show, *stray)
         yield from packets.refusal_problems(receiver.refusals.lately(now), show, receiver.roster.universes)
         yield from packets.ddp_type_problems(receiver.ddp.senders(now), show)
+        yield from map(packets.frozen, sorted(receiver.senders.frozen(now)))
         yield from universes.takeover_problems(receiver.universes.values())
         if inputs.listening_fault:
             yield network.cannot_listen(inputs.listening_fault)

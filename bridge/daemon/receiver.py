@@ -120,9 +120,11 @@ class Receiver:
 
     def stream_ended(self, stream: Stream, now: float) -> None:
         self.senders.place(stream, (), None, now)
-        if stream.ending is Ending.TIMED_OUT and self.universes[stream.universe].streams == [stream]:
+        universe = self.universes[stream.universe]
+        # What is held is the look without those that went before it, unless it is a backup that has gone with its main.
+        if universe.streams == [stream] and not (universe.lost_main and stream.ending is Ending.STOPPED):
             for mixer in self._mixers_of[stream.universe]:
-                mixer.settle(stream.universe)  # what is held is the look without those that went before it
+                mixer.settle(stream.universe)
         self.stream_changed(stream, now)
 
     def stream_recut(self, stream: Stream, now: float) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sized
 
-from bridge.diagnosis.problem import Code, Problem, note, warning
+from bridge.diagnosis.problem import Code, Problem, error, note, warning
 from bridge.protocols.drops import DAMAGED, Drop
 from bridge.remote.pollers import MAX_POLLERS
 from bridge.show.model import Show
@@ -51,13 +51,12 @@ def _explain(refusal: Refusal, show: Show, streams: Mapping[int, Sized]) -> Prob
                 f"The ArtPoll of {refusal.address} gets no reply: {MAX_POLLERS} others are polling already."
             )
             return warning(Code.TOO_MANY_POLLERS, text, "Stop one of them.", who)
-        # Beside levels, these are a console's ordinary traffic.
         case Drop.PREVIEW if not streams.get(detail):
             text = f"{who} is marked as preview data in universe {detail}, which is never shown."
             return warning(
                 Code.NOT_LEVELS, text, "Switch the console from preview or blind to live output.", who
             )
-        case Drop.START_CODE if not any(streams.values()):
+        case Drop.START_CODE if not (streams.get(detail) if detail else all(streams.values())):
             text = f"{who} has a start code other than 0, so it holds no levels."
             return warning(Code.NOT_LEVELS, text, "Set the console's start code to 0.", who)
         case Drop.OTHER_OUTPUT:
@@ -73,6 +72,13 @@ def _explain(refusal: Refusal, show: Show, streams: Mapping[int, Sized]) -> Prob
                 who,
             )
     return None
+
+
+def frozen(address: str) -> Problem:
+    text = f"sACN from {address} waits for a sync packet that no longer comes, so its look is frozen."
+    return error(
+        Code.SYNC_STOPPED, text, "Turn the sender's sync on again, or remove strict_sync under [sacn]."
+    )
 
 
 def ddp_type_problems(senders: Iterable[DdpSender], show: Show) -> Iterator[Problem]:

@@ -61,6 +61,7 @@ class Code(StrEnum):
     DAMAGED_PACKETS = auto()
     NOT_LEVELS = auto()
     SEQUENCE = auto()
+    SYNC_STOPPED = auto()
     TOO_MANY_SOURCES = auto()
     TOO_MANY_POLLERS = auto()
     DDP_ID = auto()

@@ -1,26 +1,35 @@
 """Why a patched universe is dark or wrong."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from bridge.diagnosis.problem import Code, Problem, Severity, error, note, warning
 from bridge.merge.universe import Universe
 from bridge.show.model import Show
-from bridge.sources.stream import Ending, Stream
+from bridge.sources.stream import Ending, Source, Stream
 from bridge.sources.unpatched import Stray
 from bridge.text import PROTOCOL_NAMES, ranges
 
 
-def universe_problems(universes: Iterable[Universe]) -> Iterator[Problem]:
+def universe_problems(
+    universes: Iterable[Universe], streams: Mapping[int, Mapping[Source, Stream]]
+) -> Iterator[Problem]:
+    """`streams` has those of each universe that have sent no levels, too."""
     lost: list[int] = []
     unheard: list[int] = []
-    short, dark = [], []
+    short, dark, undriven = [], [], []
     for universe in universes:
-        if not universe.streams:
+        winners = universe.winners()
+        has_priorities = any(
+            stream.slot_priorities is not None for stream in streams[universe.number].values()
+        )
+        if has_priorities and not (winners or universe.leftovers):
+            undriven.append(universe.number)
+        elif not universe.streams:
             (lost if universe.was_heard else unheard).append(universe.number)
         elif max(len(stream.levels) for stream in universe.streams) < universe.reach:
             short.append(universe.number)
-        elif not any(stream.levels.strip(b"\0") for stream in universe.winners() or universe.streams):
+        elif not any(stream.levels.strip(b"\0") for stream in winners or universe.streams):
             dark.append(universe.number)
     if lost:
         text = f"The console has stopped sending {_named(lost)}. Its fixtures show their loss look."
@@ -28,6 +37,13 @@ def universe_problems(universes: Iterable[Universe]) -> Iterator[Problem]:
     if unheard:
         fix = "Check the console's output and the cable."
         yield warning(Code.NOTHING_ARRIVED, f"Nothing has arrived for {_named(unheard)}.", fix)
+    if undriven:
+        text = f"Per-address priorities (0xDD) arrive for {_named(undriven)}, but no levels that they let through."
+        yield warning(
+            Code.NOT_LEVELS,
+            text,
+            "Patch those addresses on the console, or turn its per-address priority off.",
+        )
     if short:
         text = f"The packets of {_named(short)} are short: they end before the patch does."
         yield warning(

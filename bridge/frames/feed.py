@@ -12,6 +12,7 @@ import math
 from collections.abc import Callable
 from typing import Protocol
 
+from bridge.frames.patience import MAX_WAIT_S
 from bridge.frames.rhythm import Rhythm
 from bridge.frames.silences import Silences
 from bridge.frames.sync import Sync
@@ -44,6 +45,7 @@ class Feed:
         self._expected: float = 0
         self._arrived: set[Piece] = set()  # of this frame
         self._waiting: Frame = {}
+        self._waiting_since = 0.0
 
     def take(self, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
         """Runs for every packet."""
@@ -59,6 +61,7 @@ class Feed:
             self._expected = self.most_pieces  # a sender that has just begun may have more to come
         if not self._waiting:
             self._gathering.add(self)
+            self._waiting_since = now
         arrived.add(piece)
         self._waiting[stream] = levels
         if len(arrived) >= self._expected:
@@ -77,7 +80,8 @@ class Feed:
     def deadline(self) -> float:
         if self.sync and self.sync.marks_frames:
             return self.sync.stops_at()
-        return max(self._rhythm.heard_at + self._rhythm.patience.wait_s, self._not_before)
+        due_at = min(self._rhythm.heard_at + self._rhythm.patience.wait_s, self._waiting_since + MAX_WAIT_S)
+        return max(due_at, self._not_before)
 
     def give_up(self, now: float) -> None:
         if self.is_held:

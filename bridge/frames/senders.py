@@ -87,6 +87,16 @@ class Senders:
         syncs = (way.feed.sync for way in self._ways_of(stream))
         return any(sync and sync.marks_frames and now < sync.stops_at() for sync in syncs)
 
+    def frozen(self, now: float) -> set[str]:
+        """The addresses of those whose levels wait for a sync that has stopped, as `strict_sync` has them do."""
+        return {
+            key.route.address
+            for key, sender in self._senders.items()
+            if key.sync and key.sync.may_freeze
+            for way in sender.ways.values()
+            if way.feed.is_gathering and way.feed.sync and way.feed.sync.is_overdue(now)
+        }
+
     def synchronise(self, source: Source, address: int, now: float) -> bool:
         """False if no sender's levels are for this sync."""
         is_used = False

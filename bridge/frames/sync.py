@@ -34,6 +34,9 @@ class Sync:
     def stops_at(self) -> float:
         return math.inf if self._terms.may_freeze else self._came_at + self._terms.loss_s
 
+    def is_overdue(self, now: float) -> bool:
+        return now - self._came_at > self._terms.loss_s
+
     def hear(self, piece: Piece, pause_s: float, now: float) -> None:
         """Two frames are at least `pause_s` apart, unless they have the same pieces."""
         if piece in self._since:

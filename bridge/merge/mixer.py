@@ -48,7 +48,9 @@ class Mixer:
             if stream.is_sole:
                 levels[stream.universe] = slots
                 changed = True
-            elif universe := self.universes.get(stream.universe):  # or a reload has just moved it
+            elif (universe := self.universes.get(stream.universe)) is None:
+                del self._shown[stream]  # a reload has just moved it to another line
+            else:
                 if universe.heard_from(stream):
                     changed |= self._take_over(stream)
                 changed |= self._mix(universe, slots)

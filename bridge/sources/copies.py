@@ -43,7 +43,8 @@ def _as_copy(stream: Stream, other: Stream, slots: bytes, fingerprint: int, now:
         return None if stream.packets else Copying(other, 0.0, news_at=now)
     if not any(slots):
         return None  # all consoles begin with black
-    is_still = other.levels.startswith(slots)
+    # A still look repeats with its counter, so there a match says little, unless it is with the very beginning.
+    is_still = other.levels.startswith(slots) and now - lag_s > other.began_at + _JITTER_S
     latest_s = _JITTER_S if is_still else _LATEST_S if _is_numbered(stream) else _UNNUMBERED_LATEST_S
     return Copying(other, lag_s) if lag_s <= latest_s else None
 
@@ -60,7 +61,10 @@ def copies_of(stream: Stream) -> list[Stream]:
 
 def is_replayed(stream: Stream, now: float) -> bool:
     """A copy is still working through its past, and would step the look back if it took over."""
-    return any(now - copy.heard_at < _JITTER_S and copy.levels != stream.levels for copy in copies_of(stream))
+    lags_s = (
+        copy.copying.lag_s for copy in copies_of(stream) if copy.copying and copy.levels != stream.levels
+    )
+    return any(now < stream.heard_at + lag_s + _JITTER_S for lag_s in lags_s)
 
 
 def hand_on(stream: Stream, original: Stream) -> None:

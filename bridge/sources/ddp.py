@@ -111,9 +111,12 @@ class DdpIntake(Intake):
         """Any packet speaks for all of a sender's universes. Returns those that had gone, and come back with it."""
         sender.kept_alive_at, gone = now, []
         for universe in sender.pieces:
-            if stream := self._roster.universes[universe].get(sender.source):
+            streams = self._roster.universes[universe]
+            if stream := streams.get(sender.source):
                 stream.heard_at = now
-            else:
+            elif not any(
+                source.protocol == self.protocol for source in streams
+            ):  # which may be its other route
                 gone.append(universe)
         whole = self._map.pieces(0, self._map.size) if gone else {}
         return {universe: whole[universe] for universe in gone}

@@ -122,7 +122,7 @@ class UniverseIntake(Intake):
 
     def _take(self, stream: Stream, slots: bytes, datagram: bytes, route: Route, now: float) -> None:
         """The levels of a packet that has been parsed."""
-        if not stream.packets and self._roster.trails(stream, slots, now):
+        if not stream.packets and self._roster.trails(stream, slots, route, now):
             self.drops[Drop.DUPLICATE] += 1
             return
         self._previous = stream

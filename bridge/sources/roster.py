@@ -4,9 +4,11 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
+from bridge.network.route import Route
 from bridge.rate import Rate, next_second
 from bridge.sources import copies
 from bridge.sources.history import CELLS, COLUMNS, Histories
+from bridge.sources.sequence import FIRST_NUMBERS
 from bridge.sources.stream import Ending, Piece, Source, Stream
 
 MAX_SOURCES = 8
@@ -72,12 +74,12 @@ class Roster:
             _introduce(streams.values())
         return streams.get(source)
 
-    def trails(self, stream: Stream, slots: bytes, now: float) -> bool:
+    def trails(self, stream: Stream, slots: bytes, route: Route, now: float) -> bool:
         """Is the first packet of this stream only the late copy of one that has stopped?"""
         fingerprint = stream.fingerprint(stream.sequence, slots)
         return any(
             gone.ending is Ending.STOPPED
-            and _are_kin(gone, stream)
+            and (_are_kin(gone, stream) or (gone.route == route and stream.sequence not in FIRST_NUMBERS))
             and copies.trails(gone, slots, fingerprint, now)
             for gone in self._departed.get(stream.universe, ())
         )
@@ -116,6 +118,10 @@ class Roster:
         if stream.ending:
             return
         streams = self.universes[stream.universe]
+        if ending is Ending.STOPPED:
+            # Or the look of its earlier run, which has yet to time out, would be the one that is held.
+            for earlier in [other for other in streams.values() if _succeeds(stream, other)]:
+                self.end(earlier, Ending.REPLACED, now, stream)
         if heir:
             _inherit(heir, stream)
             if heir in stream.kin:

@@ -76,9 +76,9 @@ class SacnIntake(UniverseIntake):
             if known:
                 self._roster.end(known, Ending.STOPPED, now)
         elif packet.options & e131.PREVIEW:
-            self.refuse(Drop.PREVIEW, route, now, packet.universe)
+            self._pass_over(Drop.PREVIEW, route, packet.universe, now)
         elif packet.start_code not in (e131.LEVELS, e131.SLOT_PRIORITIES):
-            self.refuse(Drop.START_CODE, route, now, packet.universe)
+            self._pass_over(Drop.START_CODE, route, packet.universe, now)
         elif stream := self._admit(source, packet.universe, now):
             stream.sequence = packet.sequence
             if packet.start_code == e131.LEVELS:
@@ -88,6 +88,13 @@ class SacnIntake(UniverseIntake):
             else:
                 stream.loss_s = self._settings.loss_seconds
                 self._roster.set_slot_priorities(stream, packet.slots.translate(_CLAMPED_PRIORITIES), now)
+
+    def _pass_over(self, drop: Drop, route: Route, universe: int, now: float) -> None:
+        """Beside levels, such packets are a console's ordinary traffic."""
+        if self._roster.universes[universe]:
+            self.drops[drop] += 1
+        else:
+            self.refuse(drop, route, now, universe)
 
     def _judge(self, stream: Stream, sequence: int, slots: bytes, now: float) -> Verdict:
         step = (sequence - stream.sequence) % 256

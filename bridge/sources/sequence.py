@@ -17,6 +17,7 @@ ECHO_S = 0.002  # a switch, or a sender, has sent one packet twice
 
 _FORGET_S = 1.0
 _RESTART_PAUSE_S = 0.1
+_LATEST_S = 0.4  # no packet is overtaken by more, with nothing in between
 # So many doubts in a row overrule the filter, if they come at the pace of frames and not in one bunch.
 _DOUBTS, _DOUBTS_S = 3, 0.04
 
@@ -57,7 +58,7 @@ def judge(stream: Stream, sequence: int, slots: bytes, is_late: bool, now: float
         if not stream.doubts:
             suspicion.since = now
         stream.doubts += 1
-        if _is_overruled(stream, now):
+        if _is_overruled(stream, now) or (pause_s >= _LATEST_S and not (is_copy or has_echo)):
             suspicion.restarted_at, suspicion.copied_at = now, -math.inf
             return Verdict.OVERRULED if is_late else Verdict.TAKE
     return Verdict.COPY if is_copy else Verdict.LATE if is_late or has_echo else Verdict.TAKE

@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from bridge.diagnosis.packets import ddp_type_problems, refusal_problems
-from bridge.diagnosis.universes import takeover_problems
+from bridge.diagnosis.universes import takeover_problems, universe_problems
 from bridge.sources.flat import FlatMap
 from tests.support import packets
 from tests.support.desk import BACKUP, MAIN, Desk
@@ -120,3 +120,25 @@ def test_a_flood_of_senders_is_a_bounded_list():
     for n in range(1000):
         desk.receive("sacn", b"junk", f"10.0.{n // 256}.{n % 256}")
     assert len(desk.receiver.refusals.lately(desk.now)) == 64
+
+
+@pytest.mark.parametrize("fields", [{"options": packets.PREVIEW}, {"start_code": 0x17}])
+def test_one_dark_universe_is_explained_beside_a_live_one(fields):
+    desk = Watched(settings="universe_size = 15")
+    sent = [
+        lambda: desk.sacn(1, b"p", **fields),
+        lambda: desk.sacn(2, b"a"),
+        lambda: desk.sacn(2, b"p", **fields),
+    ]
+    desk.keep_sending(1, *sent)
+    assert list(desk.problems()) == ["not_levels"]
+
+
+@pytest.mark.parametrize("has_levels", [False, True])
+def test_per_address_priorities_that_let_nothing_through(has_levels):
+    desk = Watched()
+    desk.sacn(1, bytes(30), start_code=0xDD)
+    if has_levels:
+        desk.sacn(1, b"a" * 30)
+    (problem,) = universe_problems(desk.receiver.universes.values(), desk.receiver.roster.universes)
+    assert (problem.code, "0xDD" in problem.text) == ("not_levels", True)

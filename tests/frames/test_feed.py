@@ -314,3 +314,10 @@ def test_random_loss_spoils_only_the_frames_that_it_hits(universes, spacing_s, s
     desk, lose = Desk(order), {(level, u) for level in range(5, 250) for u in order if dice.random() < 0.1}
     stream(desk, range(1, 250), order, spacing_s, lose=lose)
     assert {max(levels) for levels in mixed(desk)} <= {level for level, _ in lose}
+
+
+def test_no_level_waits_longer_than_100_ms():
+    desk = Desk([1, 2, 3, 4])
+    stream(desk, range(1, 20), spacing_s=0.05, period_s=0.2)
+    stream(desk, [20], (1, 2, 3), spacing_s=0.049, period_s=0.101)
+    assert desk.frames[-1].firsts == (20, 20, 20, 19)

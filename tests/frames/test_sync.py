@@ -137,8 +137,9 @@ def test_only_strict_sync_obeys_the_force_bit(strict, options, freezes):
     desk.data(1), desk.sync()
     desk.keep_sending(5, lambda: desk.data(2))
     assert desk.lit() == ({1} if freezes else {2})
+    assert desk.receiver.senders.frozen(desk.now) == ({MAIN} if freezes else set())
     desk.sync()
-    assert desk.lit() == {2}
+    assert (desk.lit(), desk.receiver.senders.frozen(desk.now)) == ({2}, set())
 
 
 def test_the_named_group_is_joined_without_being_patched_and_left_again():

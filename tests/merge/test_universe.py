@@ -215,3 +215,12 @@ def test_a_backup_that_raises_its_priority_takes_over_with_a_whole_frame():
     desk.sacn(1, b"\12", BACKUP, priority=200), desk.wait(0.004)
     desk.sacn(2, b"\12", BACKUP, priority=200), desk.wait(0.01)
     assert looks(desk) == [(5, 5), (10, 10)]
+
+
+def test_a_backup_that_says_goodbye_with_its_main_does_not_flash_up():
+    desk = Consoles()
+    desk.main(options=TERMINATED)
+    for universe in (1, 2):
+        desk.sacn(universe, b"", BACKUP, options=TERMINATED)
+    desk.wait(1)
+    assert (looks(desk), desk.is_lost()) == ([(5, 5)], True)

@@ -145,15 +145,38 @@ def test_two_machines_that_send_different_levels_are_two_even_if_they_began_alik
     assert len(desk.receiver.universes[1].streams) == 2
 
 
-def test_after_a_goodbye_the_copy_does_not_play_the_end_again():
+@pytest.mark.parametrize("late_route", [CABLE, WIFI, OTHER_ADAPTER])
+def test_after_a_goodbye_the_copy_does_not_play_the_end_again(late_route):
     desk = Desk([1])
     sent = [
         packets.sacn_data(1, bytes([250 - n]), n, options=packets.TERMINATED * (n >= 20)) for n in range(23)
     ]
     for n in range(23 + 5):
-        for at, route in ((n, CABLE), (n - 5, WIFI)):
+        for at, route in ((n, CABLE), (n - 5, late_route)):
             if 0 <= at < 23:
                 desk.receive("sacn", sent[at], route)
         desk.wait(0.025)
     levels = [frame.firsts[0] for frame in desk.frames]
     assert (levels == sorted(levels, reverse=True), levels[-1], desk.is_lost()) == (True, 231, True)
+
+
+@pytest.mark.parametrize("kind", ["sacn", "artnet"])
+def test_a_late_copy_of_a_look_that_has_been_still_from_the_start_does_not_delay_the_blackout(kind):
+    desk, levels = Doubled(kind), [200] * 100 + [0] * 100
+    desk.add(CABLE, levels), desk.add(OTHER_ADAPTER, levels, 0.8)
+    assert desk.run() == [(200, 200), (0, 0)]
+    assert next(frame.at for frame in desk.frames if frame.firsts == (0, 0)) == pytest.approx(1 + 100 / FPS)
+
+
+@kinds
+@routes
+@pytest.mark.parametrize("frames", [20, 80, 120])
+def test_a_route_that_comes_back_brings_no_old_look(kind, route, frames):
+    desk = Doubled(kind)
+    (
+        desk.add(CABLE, FADE[:50]),
+        desk.add(CABLE, FADE[50 + frames :], first=50 + frames),
+        desk.add(route, FADE, 0.004),
+    )
+    looks = desk.run()
+    assert (set(looks) <= set(WHOLE), looks) == (True, sorted(looks, reverse=True))

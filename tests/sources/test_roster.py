@@ -55,3 +55,13 @@ def test_nor_does_a_backup_on_the_same_host_take_over_early():
     desk.sacn(1, b"a"), desk.wait(0.1)
     desk.keep_sending(2.3, lambda: desk.sacn(1, b"b", source=2, priority=50))
     assert desk.showing(1, 1) == b"a"
+
+
+@pytest.mark.parametrize("pause_s", [0.01, 0.1, 1])
+def test_an_off_that_says_goodbye_is_not_undone_by_the_on_that_did_not(pause_s):
+    desk = Desk([1])
+    desk.keep_sending(2, lambda: desk.sacn(1, b"\xff"), period_s=1)
+    desk.sacn(1, b"\xff"), desk.wait(pause_s)
+    desk.keep_sending(0.05, lambda: desk.sacn(1, b"\0", source=2))
+    desk.sacn(1, b"", source=2, options=TERMINATED), desk.wait(0.01)
+    assert (desk.showing(1, 1), desk.is_lost()) == (b"\0", True)

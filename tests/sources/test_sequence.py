@@ -114,3 +114,12 @@ def test_a_script_on_a_new_port_is_obeyed_without_any_pause(protocol):
         for number, level in enumerate(levels, 1):
             desk.send(level, number, 0.001, Route(MAIN, 2, port))
         assert desk.showing(1, 1)[0] == levels[-1]
+
+
+@both
+@pytest.mark.parametrize("step", [0, 240, 255])
+def test_no_cue_of_a_slow_sender_with_an_odd_counter_is_lost(protocol, step):
+    desk = Counting(protocol)
+    for cue, level in enumerate((200, 100, 0, 50, 9)):
+        desk.send(level, 77 + cue * step, then_s=0.5)
+    assert desk.levels() == [200, 100, 0, 50, 9]
