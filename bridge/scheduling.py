@@ -7,14 +7,22 @@ core and at one real-time priority they take clean turns, and no other program c
 
 import contextlib
 import ctypes
+import math
 import os
 import sys
+import threading
+import time
 
 REAL_TIME_PRIORITY = 10  # below the kernel's interrupt threads, which carry our packets and transfers
 
 # Beside a busy thread, such as that of a reload, the loop and each worker wait this long for the
 # interpreter every time that they wake. Python's default of 5 ms would add up to whole frames.
 _SWITCH_INTERVAL_S = 0.0002
+
+# Past these shares the priority is given up, until the load has been a fifth lower for a while.
+_MOST_OF_THE_ONLY_CORE, _MOST_OF_A_CORE = 0.5, 0.9
+_CALM, _CALM_S = 0.8, 30.0
+_SHORTEST_WINDOW_S = 0.5
 
 _LIBC = ctypes.CDLL(None)
 _ALL_CORES = os.sched_getaffinity(0)
@@ -23,25 +31,62 @@ _ALL_CORES = os.sched_getaffinity(0)
 give_way = _LIBC.sched_yield
 
 
-def put_frames_first() -> None:
-    """For the loop's thread, before it starts the workers."""
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    if take_real_time_priority():
-        with contextlib.suppress(OSError, ValueError):
-            os.sched_setaffinity(0, {_LIBC.sched_getcpu()})
+class Priority:
+    """Real-time priority for the loop and the workers, for as long as they leave room for an admin's SSH."""
+
+    def __init__(self) -> None:
+        self.is_real_time = False
+        self.is_given_up = False
+        self._threads: set[int] = set()
+        self._watched = (time.monotonic(), time.process_time())
+        self._busy_at = -math.inf
+
+    def put_frames_first(self) -> None:
+        """For the loop's thread, before it starts the workers."""
+        sys.setswitchinterval(_SWITCH_INTERVAL_S)
+        self._watched = (time.monotonic(), time.process_time())
+        self.is_real_time = _set_priority(0, real_time=True)
+        if self.is_real_time:
+            self.take()
+            with contextlib.suppress(OSError, ValueError):
+                os.sched_setaffinity(0, {_LIBC.sched_getcpu()})
+
+    def take(self) -> None:
+        """For the calling thread. The threads that it starts do not inherit it."""
+        self._threads.add(threading.get_native_id())
+        if self.is_real_time:
+            _set_priority(0, real_time=True)
+
+    def leave(self) -> None:
+        self._threads.discard(threading.get_native_id())
+
+    def watch(self, now: float, used_s: float) -> None:
+        """About once a second, with the processor time that the process has used."""
+        since, used_before_s = self._watched
+        if now - since < _SHORTEST_WINDOW_S:
+            return
+        self._watched, share = (now, used_s), (used_s - used_before_s) / (now - since)
+        limit = _MOST_OF_THE_ONLY_CORE if len(_ALL_CORES) == 1 else _MOST_OF_A_CORE
+        if share > limit * (1 if self.is_real_time else _CALM):
+            self._busy_at = now
+        is_busy = now - self._busy_at < _CALM_S
+        if (self.is_real_time and self._busy_at == now) or (self.is_given_up and not is_busy):
+            self.is_real_time, self.is_given_up = self.is_given_up, self.is_real_time
+            for thread in list(self._threads):
+                _set_priority(thread, self.is_real_time)
 
 
-def take_real_time_priority() -> bool:
-    """For the calling thread, where it is allowed. The threads that it starts do not inherit it."""
+priority = Priority()  # one for the process, as the scheduler is
+
+
+def _set_priority(thread: int, real_time: bool) -> bool:
+    """False where it is not allowed."""
+    policy, level = (os.SCHED_FIFO, REAL_TIME_PRIORITY) if real_time else (os.SCHED_OTHER, 0)
     try:
-        os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(REAL_TIME_PRIORITY))
+        os.sched_setscheduler(thread, policy | os.SCHED_RESET_ON_FORK, os.sched_param(level))
     except OSError:
         return False
     return True
-
-
-def has_real_time_priority() -> bool:
-    return os.sched_getparam(0).sched_priority > 0
 
 
 def use_any_core() -> None:

@@ -4,14 +4,13 @@ import grp
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
+from bridge.boot import Boot
 from bridge.network import interfaces
-
-_INCLUDE_DEPTH = 4
 
 # The words in a board's model, its generation, and the sections of config.txt that apply to it.
 _BOARDS = [
@@ -26,10 +25,12 @@ _BOARDS = [
     ("Module 3 Plus", 3, "pi3 pi3+ cm3+"),
     ("Module 3", 3, "pi3 cm3"),
     ("Pi 3", 3, "pi3"),
+    ("Module 0", 3, "pi0 pi0w pi02 cm0"),
     ("Zero 2", 3, "pi0 pi0w pi02"),  # the Zeros scale their clock as a Pi 3 does
     ("Zero W", 3, "pi0 pi0w"),
     ("Zero", 3, "pi0"),
     ("Pi 2", 2, "pi2"),
+    ("Compute Module", 1, "pi1 cm1"),
     ("Raspberry Pi", 1, "pi1"),
 ]
 
@@ -39,6 +40,12 @@ class System:
     root: Path = Path("/")
     may_open: Callable[[Path], bool] = lambda path: os.access(path, os.R_OK | os.W_OK)
     addresses: Callable[[], dict[str, list[str]]] = interfaces.addresses
+    saves_power: Callable[[str], bool | None] = interfaces.saves_power
+
+    @property
+    def is_service(self) -> bool:
+        """Does this process run under our unit?"""
+        return os.environ.get("RUNTIME_DIRECTORY", "").startswith("/run/pixelbridge")
 
     def path(self, name: str) -> Path:
         return self.root / name.lstrip("/")
@@ -69,29 +76,10 @@ class System:
         return self._board[0]
 
     @cached_property
-    def boot_folder(self) -> str:
-        is_older = self.read("/boot/config.txt") and not self.read("/boot/firmware/config.txt")
-        return "/boot" if is_older else "/boot/firmware"
-
-    @cached_property
-    def boot_settings(self) -> dict[str, str]:
-        """The lines of config.txt that apply to this board."""
-        settings, applies = {}, True
-        for line in self._boot_lines("config.txt", _INCLUDE_DEPTH):
-            if section := re.fullmatch(r"\[(all|none|(?:pi|cm)\d\S*)\]", line):
-                applies = section[1] in ("all", *self._board[1].split())
-            elif applies and "=" in line:
-                key, _, value = line.partition("=")
-                settings[key.strip()] = value.strip()
-        return settings
-
-    def _boot_lines(self, name: str, depth: int) -> Iterator[str]:
-        for line in self.read(f"{self.boot_folder}/{name}").splitlines():
-            line = line.partition("#")[0].strip()
-            if line.startswith("include ") and depth:
-                yield from self._boot_lines(line.split()[1], depth - 1)
-            else:
-                yield line.lower()
+    def boot(self) -> Boot:
+        return Boot(
+            self.read, self._board[1].split(), self.read("/proc/device-tree/serial-number").strip("\0\n")
+        )
 
     def udp_ports(self) -> Counter[int]:
         """How many sockets hold each. Read, not tried: binding a shared port would take its packets."""

@@ -1,14 +1,18 @@
-"""Slow work away from the loop."""
+"""Slow work away from the loop, and an end to waiting in the kernel."""
 
 import asyncio
 import concurrent.futures
+import contextlib
+import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from bridge.scheduling import use_any_core
 
 T = TypeVar("T")
+
+_NUDGE = signal.SIGURG  # which does nothing until `allow_interruptions`
 
 
 async def in_thread(work: Callable[[], T]) -> T:
@@ -25,3 +29,26 @@ async def in_thread(work: Callable[[], T]) -> T:
 
     threading.Thread(target=run, daemon=True).start()
     return await asyncio.wrap_future(future)
+
+
+def allow_interruptions() -> None:
+    """For the main thread."""
+    signal.signal(_NUDGE, lambda number, frame: None)
+
+
+@contextlib.contextmanager
+def interrupted_after(seconds: float) -> Iterator[None]:
+    """Breaks off a system call of this thread that waits longer, if it is one that a signal ends."""
+    done, thread = threading.Event(), threading.get_ident()
+
+    def nudge() -> None:
+        while not done.wait(seconds):
+            signal.pthread_kill(thread, _NUDGE)
+
+    nudger = threading.Thread(target=nudge, name="nudge", daemon=True)
+    nudger.start()
+    try:
+        yield
+    finally:
+        done.set()
+        nudger.join()

@@ -10,9 +10,9 @@ ROOT = Path(bridge.__file__).parent
 
 # Each may import only those before it.
 ORDER = """
-    errors text rate files scheduling log threads show
-    network system protocols sources frames merge patch colour encoders outputs
-    playback exchange remote diagnosis daemon control web cli __main__
+    errors text rate files scheduling log threads boot show
+    network system unit protocols sources frames merge patch colour encoders outputs
+    playback exchange remote diagnosis setup daemon control web cli __main__
 """.split()  # noqa: SIM905
 WITHOUT_IO = ("protocols", "sources", "frames", "merge", "patch", "colour", "encoders")
 

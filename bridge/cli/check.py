@@ -15,6 +15,7 @@ from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Fixture, Output, Show
 from bridge.show.outputs import DEFAULT_BUFSIZ, bufsiz_fix
+from bridge.show.pins import pin_name
 from bridge.text import count, ranges
 
 
@@ -71,7 +72,7 @@ def outputs_table(show: Show) -> Table:
             output.name,
             output.chip.name,
             f"{output.node}:{port.device}" if output.node else port.device,
-            f"{port.protocol} {port.baud}" if port.protocol else f"{output.speed_hz / 1e6:g} MHz",
+            _wire(output),
             output.pixels,
             f"{1 / frame_s:.1f}" if frame_s else "-",
             ("?" if amps is None else f"{amps:.2f} A")
@@ -79,6 +80,16 @@ def outputs_table(show: Show) -> Table:
             output.spi_frame_bytes if port.spi else "-",
         ]
 
-    frame_s = {output.name: encoder_for(line).frame_s() for line in show.lines.values() for output in line}
+    frame_s: dict[str, float] = {}
+    for line in (line for part in show.parts() for line in part.lines.values()):
+        line_s = encoder_for(line).frame_s()
+        frame_s |= {output.name: max(line_s, frame_s.get(output.name, 0)) for output in line}
     rows = [row(output, frame_s.get(output.name)) for output in show.outputs]
     return table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">Full white", ">bufsiz"], rows)
+
+
+def _wire(output: Output) -> str:
+    if output.gpio is not None:
+        return pin_name(output.gpio) + (f", clock {pin_name(output.clock_gpio)}" if output.clock_gpio else "")
+    port = output.port
+    return f"{port.protocol} {port.baud}" if port.protocol else f"{output.speed_hz / 1e6:g} MHz"

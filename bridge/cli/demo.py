@@ -20,7 +20,7 @@ from bridge.cli.strips import strip
 from bridge.cli.tables import console
 from bridge.colour.screen import emitters, screen_colours
 from bridge.control.requests import control_socket
-from bridge.daemon.node import Node
+from bridge.daemon.node import Node, prepare
 from bridge.daemon.serve import Daemon, running
 from bridge.errors import UserError
 from bridge.log import logging_to_stderr
@@ -81,7 +81,7 @@ async def _demo(seconds: float | None) -> None:
         looks = zip((_rainbow, _whites, _comet), show.fixtures, strict=True)
         return patterns.as_universes(show.fixtures, (look(f.pixels, elapsed_s) for look, f in looks))
 
-    async with running(show, lambda: show, [control_socket, page]) as daemon:
+    async with running(prepare(show), lambda: show, [control_socket, page]) as daemon:
         sender = Sender("sacn", "127.0.0.1", show.sacn.port, "pixelbridge demo", _PRIORITY)
         if sys.stdout.isatty():
             drawing = asyncio.create_task(_draw(daemon))

@@ -25,6 +25,8 @@ _MEANINGS = {
     "protocol": "On a serial port",
     "baud": "On a serial port",
     "channel": "On a Pixelblaze expander",
+    "gpio": "On the display port",
+    "clock_gpio": "Likewise, for a chip with a clock",
     "invert": "For WS2801 boards whose outputs are reversed",
     "max_amps": "The supply's limit",
     "channel_ma": "The current of one channel at full",
@@ -79,7 +81,7 @@ def table_names(kind: str) -> Callable[[click.Context], Iterable[str]]:
 
 def _devices(ctx: click.Context) -> list[str]:
     found = sorted(glob.glob("/dev/spidev*") + glob.glob("/dev/serial/by-*/*"))
-    return [*(device for device in found if not is_boot_eeprom(Port(device), this_box())), "virtual"]
+    return [*(device for device in found if not is_boot_eeprom(Port(device), this_box())), "dpi", "virtual"]
 
 
 def _number(text: str) -> int | float:

@@ -13,6 +13,9 @@ FILE = click.Path(path_type=Path, readable=False)
 show_argument = click.argument("path", metavar="SHOW", type=FILE)
 force_option = click.option("--force", is_flag=True, help="Replace what is there.")
 node_option = click.option("--node", help="Which box of the show file this is. By default the host name.")
+user_option = click.option(
+    "--user", help="Who runs it. By default you; for root, a user that systemd makes up."
+)
 socket_option = click.option(
     "--socket",
     type=FILE,

@@ -12,9 +12,9 @@ from bridge.diagnosis.devices import explain
 from bridge.diagnosis.problem import Problem
 from bridge.merge.universe import Universe
 from bridge.protocols.drops import Drop
-from bridge.show.model import Output
+from bridge.show.model import Output, Show
 from bridge.sources.stream import Stream
-from bridge.system import this_box
+from bridge.system import System
 
 Json = dict[str, Any]
 
@@ -53,7 +53,9 @@ def status(node: Node) -> Json:
             }
             for _, stray in sorted(inputs.receiver.unpatched.strays.items())
         ],
-        "outputs": [_output(line, *shown) for line in node.lines.values() for shown in line.showing()],
+        "outputs": [
+            _output(node.show, line, *shown) for line in node.lines.values() for shown in line.showing()
+        ],
     }
 
 
@@ -103,16 +105,17 @@ def _source(stream: Stream, is_winning: bool, is_synchronised: bool) -> Json:
     }
 
 
-def _output(line: Line, output: Output, levels: bytes) -> Json:
+def _output(show: Show, line: Line, output: Output, levels: bytes) -> Json:
     worker = line.worker
     fault, current = line.fault, amps(output, levels)
     return {
         "name": output.name,
         "chip": output.chip.name,
         "device": output.port.device,
+        "gpio": output.gpio,
         "pixels": output.pixels,
         "state": "failed" if fault else "running" if worker.frames else "waiting",
-        "fault": str(explain(output.port, fault, this_box())) if fault else None,
+        "fault": str(explain(output, fault, show, System())) if fault else None,
         "frames": worker.frames,
         "replaced_frames": worker.replaced,
         "errors": worker.driver.errors,

@@ -13,12 +13,14 @@ from bridge.diagnosis import show as advice
 from bridge.diagnosis.journal import Journal
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
 from bridge.playback.replays import Replays
+from bridge.scheduling import priority
 from bridge.show.model import Show
 from bridge.system import System, this_box
 from bridge.threads import in_thread
 
 _EXAMINE_S, _EXAMINE_AGAIN_S = 30.0, 5.0  # when nothing was found, and when something was
 _INTERNAL_FAULT_S = 3600.0
+_UNTIL_REBOOT = {Code.CORE_CLOCK, Code.PINS_TAKEN, Code.TEXT_CONSOLE, Code.SERIAL_CONSOLE}
 
 
 class Examination(NamedTuple):
@@ -36,11 +38,12 @@ class Examination(NamedTuple):
 def examine(show: Show, own_ports: Collection[int], before: Examination | None = None) -> Examination:
     system = System()
     # The other outputs have workers, which report their devices themselves.
-    idle = [output for output in show.outputs if not output.pixels]
+    driven = {outputs[0].port for outputs in show.lines.values()}
+    idle = [output for output in show.outputs if output.port not in driven]
     return Examination(
         before.of_show if before else list(advice.show_problems(show)),
         [] if before and not before.of_recordings else list(advice.unplayable_recordings(show)),
-        [*devices.device_problems(idle, system), *box.box_problems(show, system, own_ports)],
+        [*devices.device_problems(idle, show, system), *box.box_problems(show, system, own_ports)],
     )
 
 
@@ -53,10 +56,13 @@ class Health:
         self._examining: asyncio.Task[None] | None = None
         self._examine_at = math.inf
         self._internal_fault_at = -math.inf
-        self._clock_was_loose = False
+        self._boot_problems: set[Code] = set()  # that have been found since we started
 
     def configure(self, show: Show, lines: Collection[Line], examination: Examination, now: float) -> None:
-        self._show, self._lines = show, lines
+        if self._boot_problems and {o.port for o in show.outputs} != {o.port for o in self._show.outputs}:
+            self._boot_problems.clear()  # they may have gone with a device
+        self._show: Show = show
+        self._lines = lines
         self._take(examination, now)
 
     def report(self, problem: Problem) -> None:
@@ -82,7 +88,7 @@ class Health:
     def problems(self, now: float) -> list[Problem]:
         """The log has lines of its own for these: an output that fails, an override, a source that goes."""
         outputs = (
-            devices.output_problem(line.outputs[0], fault, this_box())
+            devices.output_problem(line.outputs[0], fault, self._show, System())
             for line in self._lines
             if (fault := line.fault)
         )
@@ -119,6 +125,8 @@ class Health:
         yield from (advice.failed_recording(path, fault) for path, fault in self._replays.faults.items())
         yield from self._examination.problems
         yield from self._faults.values()
+        if priority.is_given_up:
+            yield running.overloaded()
         if now - self._internal_fault_at < _INTERNAL_FAULT_S:
             yield running.internal_fault()
 
@@ -132,9 +140,11 @@ class Health:
         self._examination = examination
         pause_s = _EXAMINE_AGAIN_S if examination.of_box or examination.of_recordings else _EXAMINE_S
         self._examine_at = now + pause_s if self._examine_at > now else self._examine_at
-        # The file says what the next boot will do.
-        is_loose = any(problem.code is Code.CORE_CLOCK for problem in examination.of_box)
-        self._clock_was_loose |= is_loose
+        # The boot files say what the next boot will do.
+        found = {
+            problem.code for problem in examination.of_box if problem.remedy and problem.remedy.needs_reboot
+        }
+        self._boot_problems |= found & _UNTIL_REBOOT
         self.withdraw(Code.REBOOT)
-        if self._clock_was_loose and not is_loose and any(output.port.spi for output in self._show.outputs):
+        if self._boot_problems - found:
             self.report(box.needs_reboot())

@@ -19,12 +19,14 @@ from bridge.log import log
 from bridge.outputs.worker import Worker
 from bridge.playback.replays import Replays
 from bridge.rate import next_second
+from bridge.scheduling import priority
 from bridge.show.model import Output, Show
 from bridge.sources.flat import FlatMap
-from bridge.system import this_box
+from bridge.system import System
 from bridge.text import suggestion
 
 STOP_S = 1.2  # for the last frames; a stalled device gets no longer
+CLOSE_S = 0.6
 
 
 class Prepared(NamedTuple):
@@ -37,10 +39,9 @@ class Prepared(NamedTuple):
 
 
 class Node:
-    def __init__(self, show: Show) -> None:
+    def __init__(self, prepared: Prepared) -> None:
         """Binds the ports and starts the workers. Raises UserError if a port cannot be had."""
         self.lines: dict[str, Line] = {}
-        prepared = _prepare(show, {}, ())
         self.started_at = now = time.monotonic()
         self.replays = Replays(self._show_recording)
         self._around = Surroundings(self._line_is_due, self._keep_replays, self.replays.frames)
@@ -56,7 +57,7 @@ class Node:
 
     def prepare(self, show: Show) -> Prepared:
         """Changes nothing, so it may run in another thread."""
-        return _prepare(show, self.lines, self.inputs.listeners.ports)
+        return prepare(show, self.lines, self.inputs.listeners.ports)
 
     def apply(self, prepared: Prepared) -> None:
         """Go over to this show. Raises UserError, and changes nothing, if a port cannot be had."""
@@ -73,7 +74,7 @@ class Node:
         for key, plan in plans.items():
             before = old.pop(_device_of(key), None)
             worker = before.worker if before else Worker(plan.program)
-            worker.driver.on_fault = _fault_logger(plan.program.outputs[0])
+            worker.driver.on_fault = _fault_logger(plan.program.outputs[0], show)
             lines[key] = Line(plan, worker, receiver.mixers[key], self._around)
             lines[key].recordings = before.recordings if before and plan.loss else frozenset()
             if before and before.plan is plan:
@@ -115,6 +116,11 @@ class Node:
             line.stop(self.show.on_exit == "black", now)
         for line in lines:
             line.worker.join(max(0.0, now + STOP_S - time.monotonic()))
+        # A port that is left for the kernel to close would hold up our exit, where no signal can end the wait.
+        for line in lines:
+            line.worker.interrupt()
+        for line in lines:
+            line.worker.join(max(0.0, now + STOP_S + CLOSE_S - time.monotonic()))
 
     def _keep_replays(self) -> None:
         paths = {path for line in self.lines.values() for path in line.recordings}
@@ -150,6 +156,7 @@ class Node:
             self._keep_house(time.monotonic())
 
     def _keep_house(self, now: float) -> None:
+        priority.watch(now, time.process_time())
         self.inputs.look_around(now)
         self.health.look_around(now)
         for kind in [kind for kind, override in self.overrides.items() if override.ends_at <= now]:
@@ -159,9 +166,11 @@ class Node:
             line.worker.look_after(now)
 
 
-def _prepare(show: Show, running: Mapping[str, Line], own_ports: Collection[int]) -> Prepared:
+def prepare(
+    show: Show, running: Mapping[str, Line] | None = None, own_ports: Collection[int] = ()
+) -> Prepared:
     """A line that stays as it is keeps its plan."""
-    kept = {key: line.plan for key, line in running.items() if line.outputs == show.lines.get(key)}
+    kept = {key: line.plan for key, line in (running or {}).items() if line.outputs == show.lines.get(key)}
     plans = {key: kept.get(key) or Plan(outputs) for key, outputs in show.lines.items()}
     return Prepared(show, plans, FlatMap(show.fixtures if show.ddp.enabled else []), examine(show, own_ports))
 
@@ -171,14 +180,14 @@ def _device_of(key: str) -> str:
     return os.path.realpath(key) if key.startswith("/") else key
 
 
-def _fault_logger(output: Output) -> Callable[[Exception | None], None]:
+def _fault_logger(output: Output, show: Show) -> Callable[[Exception | None], None]:
     """At once, and not with the other problems: a loose plug fails for less than a second."""
     topic = {"topic": ("output", output.name)}
 
     def log_fault(fault: Exception | None) -> None:
         if fault:
             log.error(
-                "%s Trying again until it works.", output_problem(output, fault, this_box()), extra=topic
+                "%s Trying again until it works.", output_problem(output, fault, show, System()), extra=topic
             )
         else:
             log.info('Output "%s" works again.', output.name, extra=topic)

@@ -11,19 +11,20 @@ from contextlib import AbstractAsyncContextManager
 from pathlib import Path
 from typing import Any
 
-from bridge import __version__, scheduling
+from bridge import __version__
 from bridge.daemon import systemd
-from bridge.daemon.node import Node
+from bridge.daemon.node import Node, Prepared, prepare
 from bridge.diagnosis.problem import Code, Problem
 from bridge.diagnosis.running import reload_refused
 from bridge.errors import UserError
 from bridge.log import log
 from bridge.network.loop import run
 from bridge.outputs.spi import read_bufsiz
+from bridge.scheduling import priority
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.text import PROTOCOL_NAMES, count, either, ranges
-from bridge.threads import in_thread
+from bridge.threads import allow_interruptions, in_thread
 
 Loader = Callable[[], Show]
 """Reads the show anew, for a reload. Raises UserError."""
@@ -38,14 +39,14 @@ def load_for_box(path: Path, node: str | None, virtual: bool) -> Show:
 
 
 class Daemon:
-    def __init__(self, show: Show, load: Loader) -> None:
+    def __init__(self, prepared: Prepared, load: Loader) -> None:
         self.stopping = asyncio.Event()
         self.after_reload: list[Callable[[], Awaitable[None]]] = []
         self._load = load
         self._one_reload = asyncio.Lock()
         self._hangups = 0
         self._tasks: set[asyncio.Task[None]] = set()
-        self.node = Node(show)
+        self.node = Node(prepared)
 
     def spawn(self, work: Coroutine[None, None, None]) -> None:
         task = asyncio.create_task(work)
@@ -99,9 +100,10 @@ class Daemon:
 
 
 @contextlib.asynccontextmanager
-async def running(show: Show, load: Loader, services: Sequence[Service]) -> AsyncIterator[Daemon]:
+async def running(prepared: Prepared, load: Loader, services: Sequence[Service]) -> AsyncIterator[Daemon]:
     _allow_many_sockets()
-    daemon, loop = Daemon(show, load), asyncio.get_running_loop()
+    allow_interruptions()
+    daemon, loop = Daemon(prepared, load), asyncio.get_running_loop()
     async with contextlib.AsyncExitStack() as stack:
         try:
             loop.set_exception_handler(daemon.handle_exception)
@@ -123,11 +125,12 @@ async def running(show: Show, load: Loader, services: Sequence[Service]) -> Asyn
 
 def serve(show: Show, load: Loader, services: Sequence[Service]) -> None:
     async def until_stopped() -> None:
-        async with running(show, load, services) as daemon:
+        async with running(prepared, load, services) as daemon:
             gc.freeze()  # or a full collection would go through every module, in the middle of some frame
             await daemon.stopping.wait()
 
-    scheduling.put_frames_first()
+    prepared = prepare(show)  # at ordinary priority, as it may take seconds
+    priority.put_frames_first()
     run(until_stopped())
 
 

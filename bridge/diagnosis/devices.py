@@ -2,37 +2,45 @@
 
 import errno
 import os
+import re
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
-from bridge.diagnosis.problem import Code, Problem, error
+from bridge.diagnosis import dpi, serial, spi
+from bridge.diagnosis.problem import Code, Problem, Remedy, error
+from bridge.diagnosis.service import RENEW_UNIT
 from bridge.errors import reason
-from bridge.outputs.device import BootEeprom, Hung, NoSpidev, Stalled, WrongBaud, is_boot_eeprom
-from bridge.show.model import Output, Port
+from bridge.outputs.card import CARDS, open_card
+from bridge.outputs.device import (
+    BootEeprom,
+    CardHeld,
+    Hung,
+    NoDisplayPort,
+    NoSpidev,
+    Stalled,
+    WrongBaud,
+    is_boot_eeprom,
+)
+from bridge.show.model import Output, Port, Show
 from bridge.show.outputs import bufsiz_fix
 from bridge.system import System, device_group
 
-_LAST_BUS = {1: 1, 2: 1, 3: 1, 4: 6, 5: 5}  # by a Pi's generation
+_UDEV_RULES = "/etc/udev/rules.d/90-pixelbridge.rules"
 
 
-def device_problems(outputs: Iterable[Output], system: System) -> Iterator[Problem]:
-    """What can be seen without opening them."""
-    for port in dict.fromkeys(output.port for output in outputs if not output.port.is_virtual):
-        path = system.path(port.device)
-        if is_boot_eeprom(port, system):
-            yield explain(port, BootEeprom(), system)
-        elif not os.path.exists(path):
-            yield _missing(port, system)
-        elif not system.may_open(path):
-            yield _forbidden(port, path)
+def device_problems(outputs: Iterable[Output], show: Show, system: System) -> Iterator[Problem]:
+    """What can be seen without writing to them. Only a card is opened, as nothing else tells who has it."""
+    for port, output in {output.port: output for output in outputs if not output.port.is_virtual}.items():
+        if fault := _fault_of(port, system):
+            yield explain(output, fault, show, system)
 
 
-def output_problem(output: Output, fault: Exception, system: System) -> Problem:
-    return explain(output.port, fault, system).about(f'Output "{output.name}"')
+def output_problem(output: Output, fault: Exception, show: Show, system: System) -> Problem:
+    return explain(output, fault, show, system).about(f'Output "{output.name}"')
 
 
-def explain(port: Port, fault: Exception, system: System) -> Problem:
-    device = port.device
+def explain(output: Output, fault: Exception, show: Show, system: System) -> Problem:
+    port = output.port
+    device = "The display port" if port.is_dpi else port.device
     match fault:
         case Stalled():
             fix = "Reset the controller, or plug it in again."
@@ -50,46 +58,82 @@ def explain(port: Port, fault: Exception, system: System) -> Problem:
             )
         case BootEeprom():
             text = f"{device} is this Pi's boot EEPROM, and no pin of its header."
-            return error(Code.DEVICE_UNSUITABLE, text, "Use /dev/spidev0.0.")
-        case OSError(errno=errno.ENOENT):
-            return _missing(port, system)
+            return error(Code.DEVICE_UNSUITABLE, text, spi.better_place(output, show, system))
+        case NoDisplayPort():
+            return dpi.no_display_port(show, system)
+        case CardHeld():
+            return error(
+                Code.DEVICE_BUSY,
+                f"{fault.card} has the display port, and is held by another program, such as a desktop.",
+                f"`sudo fuser -v {fault.card}` names it. To boot without a desktop: `sudo {' '.join(dpi.NO_DESKTOP)}`.",
+            )
+        case OSError(errno=errno.ENOENT) if not port.is_dpi:
+            return _missing(output, show, system)
         case OSError(errno=errno.EACCES | errno.EPERM):
-            return _forbidden(port, system.path(device))
-        case OSError(errno=errno.EBUSY | errno.EAGAIN):
+            return _forbidden(port, system)
+        case OSError(errno=errno.EBUSY | errno.EAGAIN) if not port.is_dpi:
             fix = f"Stop that one; `sudo fuser -v {device}` names it."
             return error(Code.DEVICE_BUSY, f"{device} is in use by another program.", fix)
         case OSError(errno=errno.EMSGSIZE):
-            fix = f"To raise its limit, {bufsiz_fix(system.boot_folder)}."
+            fix = f"To raise its limit, {bufsiz_fix(system.boot.folder)}."
             return error(Code.BUFSIZ, f"{device} refuses a frame this long.", fix)
         case OSError():
-            fix = "Check its cable, its power and its name."
+            fix = "`dmesg` may say why." if port.is_dpi else "Check its cable, its power and its name."
             return error(Code.DEVICE_FAILED, f"{device} has failed ({reason(fault)}).", fix)
     text = f"its worker has died of a fault in pixelbridge itself ({fault!r})."
     return error(Code.INTERNAL, text, "Please report it, with the log.")
 
 
-def _missing(port: Port, system: System) -> Problem:
-    return error(Code.DEVICE_MISSING, f"{port.device} does not exist.", _how_to_get(port, system))
+def _fault_of(port: Port, system: System) -> OSError | None:
+    if port.is_dpi:
+        try:
+            os.close(open_card(system.path(str(CARDS))).fd)
+        except OSError as fault:
+            return fault
+    elif is_boot_eeprom(port, system):
+        return BootEeprom()
+    elif not os.path.exists(system.path(port.device)):
+        return OSError(errno.ENOENT, "")
+    elif not system.may_open(system.path(port.device)):
+        return OSError(errno.EACCES, "")
+    return None
 
 
-def _how_to_get(port: Port, system: System) -> str:
-    if not port.spi:
-        return "Plug the adapter in, or find its name in /dev/serial/by-id."
-    bus, select = port.spi
-    if system.pi and bus > _LAST_BUS[system.pi]:
-        return f"This Pi's header has no SPI bus {bus}: use /dev/spidev0.0."
-    setting = (
-        f"dtoverlay=spi{bus}-{select + 1}cs{'-pi5' * (system.pi == 5 and bus > 1)}"
-        if bus
-        else "dtparam=spi=on"
-    )
-    return f"On a Raspberry Pi, add {setting} to {system.boot_folder}/config.txt and reboot."
+def _missing(output: Output, show: Show, system: System) -> Problem:
+    port, text, config = output.port, f"{output.port.device} does not exist.", system.boot.config
+    if serial.is_debug_uart(port, system):
+        return error(Code.DEVICE_MISSING, text, "The header's UART of a Pi 5 is /dev/ttyAMA0.")
+    setting = spi.setting_for(*port.spi, system) if port.spi else serial.uart_setting(port, system)
+    if setting is None:
+        fix = "Plug the adapter in, or find its name in /dev/serial/by-id."
+        if port.spi:
+            fix = f"This Pi's header has no SPI bus {port.spi[0]}. {spi.better_place(output, show, system)}"
+        return error(Code.DEVICE_MISSING, text, fix)
+    if system.boot.has(setting):
+        return error(Code.DEVICE_MISSING, text, f"{config} has {setting} already: reboot.", remedy=Remedy())
+    fix = f"On a Raspberry Pi, add {setting} to {config} and reboot."
+    return error(Code.DEVICE_MISSING, text, fix, remedy=Remedy((setting,)))
 
 
-def _forbidden(port: Port, path: Path) -> Problem:
-    if group := device_group(path):
+def _forbidden(port: Port, system: System) -> Problem:
+    path, remedy = system.path(port.device), None
+    text = f"{'The graphics card' if port.is_dpi else port.device} may not be opened (permission denied)."
+    group = "video" if port.is_dpi else device_group(path)
+    if console := next(serial.login_console(port, system), None):
+        fix, remedy = f"The login console has it. {console.fix}", console.remedy
+    elif group == "tty":
+        name = os.path.basename(os.path.realpath(path))
+        fix = f"The login console has it. Run `sudo systemctl mask --now serial-getty@{name}` and reboot."
+    elif group and system.is_service:
+        fix = f"The service lacks the group {group}. {RENEW_UNIT}"
+    elif group:
         fix = f"Join its group: `sudo usermod -aG {group} $USER`, then log in again."
     else:
         rule = f'KERNEL=="{os.path.basename(os.path.realpath(path))}", GROUP="dialout", MODE="0660"'
-        fix = f"Put {rule} into /etc/udev/rules.d/90-pixelbridge.rules, join the group dialout, and reboot."
-    return error(Code.DEVICE_FORBIDDEN, f"{port.device} may not be opened (permission denied).", fix)
+        fix = f"Put {rule} into {_UDEV_RULES}, join the group dialout, and reboot."
+        remedy = (
+            Remedy(file=(_UDEV_RULES, rule))
+            if re.fullmatch(r"[\w.]+", os.path.basename(os.path.realpath(path)))
+            else None
+        )
+    return error(Code.DEVICE_FORBIDDEN, text, fix, remedy=remedy)

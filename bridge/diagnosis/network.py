@@ -1,9 +1,10 @@
 """Why packets do not reach the daemon, or its answers the console."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
-from bridge.diagnosis.problem import Code, Problem, Severity, error, warning
+from bridge.diagnosis.problem import Code, Problem, Remedy, Severity, error, warning
 from bridge.network.endpoint import RECEIVE_BUFFER_BYTES, free_the_port
 from bridge.network.groups import Groups
 from bridge.remote.pollers import Poller
@@ -13,10 +14,8 @@ from bridge.system import System
 from bridge.text import PROTOCOL_NAMES, either
 
 _BUFFER_BYTES_PER_PACKET = 4096  # what a network card's driver may charge for one
-_LARGER_BUFFER = (
-    f"echo net.core.rmem_max={RECEIVE_BUFFER_BYTES} | sudo tee /etc/sysctl.d/90-pixelbridge.conf "
-    "&& sudo sysctl --system"
-)
+_SYSCTL = "/etc/sysctl.d/90-pixelbridge.conf"
+_WIFI = "/etc/NetworkManager/conf.d/90-pixelbridge.conf"
 
 
 def network_problems(show: Show, system: System, own_ports: Collection[int]) -> Iterator[Problem]:
@@ -27,6 +26,7 @@ def network_problems(show: Show, system: System, own_ports: Collection[int]) -> 
             fix = f"{free_the_port(table, port)} If it shares the port, as QLC+ does, unicast reaches one of the two."
             yield warning(Code.PORT_IN_USE, f"UDP port {port} is in use by another program.", fix)
     yield from _interfaces(show, system.addresses())
+    yield from _wifi(show, system)
 
 
 def _receive_buffer(show: Show, system: System) -> Iterator[Problem]:
@@ -35,7 +35,32 @@ def _receive_buffer(show: Show, system: System) -> Iterator[Problem]:
     needed = min(len(show.universes) * _BUFFER_BYTES_PER_PACKET // 2, RECEIVE_BUFFER_BYTES)
     if limit.isdecimal() and int(limit) < needed:
         text = f"net.core.rmem_max is {limit}, too little for a burst of {len(show.universes)} universes."
-        yield warning(Code.RECEIVE_BUFFER, text, f"Run: {_LARGER_BUFFER}")
+        line = f"net.core.rmem_max={RECEIVE_BUFFER_BYTES}"
+        remedy = Remedy(file=(_SYSCTL, line), command=("sysctl", "-q", "-p", _SYSCTL), needs_reboot=False)
+        fix = f"Run: echo {line} | sudo tee {_SYSCTL} && sudo sysctl --system"
+        yield warning(Code.RECEIVE_BUFFER, text, fix, remedy=remedy)
+
+
+def _wifi(show: Show, system: System) -> Iterator[Problem]:
+    chosen = show.network.interfaces
+    for name in (name for name in system.addresses() if chosen is None or name in chosen):
+        is_on = system.saves_power(name)
+        if is_on is None and system.pi and name.startswith("wl"):
+            # A Pi's driver starts with it on.
+            files = (
+                f"/{path.relative_to(system.root)}" for path in system.path("/etc/NetworkManager").glob("*/*")
+            )
+            is_on = not any(
+                re.search(r"^(wifi\.)?powersave *= *2", system.read(file), re.MULTILINE) for file in files
+            )
+        if is_on:
+            yield warning(
+                Code.WIFI_POWER_SAVING,
+                f"Wi-Fi power saving is on for {name}, so packets come in bunches, up to 300 ms late.",
+                f"`sudo iw dev {name} set power_save off` ends that until the next boot. For good, put "
+                f"wifi.powersave = 2 under [connection] in {_WIFI}.",
+                remedy=Remedy(file=(_WIFI, "[connection]\nwifi.powersave = 2")),
+            )
 
 
 def _interfaces(show: Show, addresses: Mapping[str, list[str]]) -> Iterator[Problem]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from functools import partial
 
+from bridge.boot import Line
+
 MAX_OF_A_CODE = 20
 
 
@@ -34,6 +36,13 @@ class Code(StrEnum):
     CORE_CLOCK = auto()
     REBOOT = auto()
     NO_DMA = auto()
+    PINS_TAKEN = auto()
+    DPI_OVERLAY = auto()
+    TEXT_CONSOLE = auto()
+    DESKTOP = auto()
+    SERIAL_CONSOLE = auto()
+    DEBUG_UART = auto()
+    SERVICE = auto()
     UNSTABLE_NAME = auto()
     SLOW_BAUD = auto()
     # A device
@@ -50,6 +59,7 @@ class Code(StrEnum):
     RECEIVE_BUFFER = auto()
     KERNEL_DROPS = auto()
     RP_FILTER = auto()
+    WIFI_POWER_SAVING = auto()
     POLLER_UNREACHABLE = auto()
     # What is sent
     NOTHING_ARRIVED = auto()
@@ -72,7 +82,21 @@ class Code(StrEnum):
     RELOAD_REFUSED = auto()
     NO_PAGE = auto()
     NO_CONTROL_SOCKET = auto()
+    OVERLOADED = auto()
     INTERNAL = auto()
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """What `setup` does about a problem."""
+
+    config: tuple[str, ...] = ()  # lines to add to config.txt
+    disabled: tuple[Line, ...] = ()  # lines to turn into comments
+    words: tuple[str, ...] = ()  # to add to cmdline.txt
+    unwanted_words: tuple[str, ...] = ()
+    file: tuple[str, str] | None = None  # a path, and a line that it must hold
+    command: tuple[str, ...] = ()
+    needs_reboot: bool = True
 
 
 @dataclass(frozen=True)
@@ -82,6 +106,7 @@ class Problem:
     text: str  # what is wrong
     fix: str = ""
     subject: str = ""  # tells it from others of its code, and stays the same while the text changes
+    remedy: Remedy | None = None
 
     def __str__(self) -> str:
         return f"{self.text} {self.fix}".rstrip()

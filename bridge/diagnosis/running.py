@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from bridge.colour.overrides import Override
 from bridge.diagnosis.problem import Code, Problem, error, warning
+from bridge.diagnosis.service import RENEW_UNIT
 from bridge.errors import reason
 from bridge.show.schema import WebKeys
 
@@ -27,12 +28,21 @@ def no_control_socket(fault: OSError) -> Problem:
     return warning(Code.NO_CONTROL_SOCKET, text, "Set PIXELBRIDGE_SOCKET to a path that can be written.")
 
 
-def no_page(settings: WebKeys, fault: OSError) -> Problem:
+def overloaded() -> Problem:
+    text = "The daemon takes most of the processor, and has given up its real-time priority so that you can get in."
+    return warning(Code.OVERLOADED, text, "Send this box fewer universes or frames, or turn dither off.")
+
+
+def no_page(settings: WebKeys, fault: OSError, is_service: bool) -> Problem:
     why, key = {
         errno.EADDRINUSE: ("the port is in use by another program", "port"),
-        errno.EACCES: ("a port below 1024 needs root", "port"),
+        errno.EACCES: ("a port below 1024 needs root, or the service that `setup` installs", "port"),
     }.get(fault.errno or 0, ("this box has no such address", "bind"))
     text = f"The page cannot be served at {settings.url} because {why}."
+    if fault.errno == errno.EACCES and is_service:
+        return warning(
+            Code.NO_PAGE, f"The service's unit does not allow the page at {settings.url}.", RENEW_UNIT
+        )
     return warning(Code.NO_PAGE, text, f"Change {key} under [web].")
 
 

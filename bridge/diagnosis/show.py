@@ -10,6 +10,7 @@ from bridge.errors import UserError
 from bridge.remote.pages import announced
 from bridge.show.document import Doubt
 from bridge.show.model import Output, Show
+from bridge.show.pins import is_on_header
 from bridge.text import ranges
 
 # Half a level then flickers at 100 Hz, which the eye no longer follows.
@@ -19,8 +20,9 @@ _PIXELBLAZE_V1_BYTES, _PIXELBLAZE_V2_BYTES = 720, 2408
 
 def show_problems(show: Show) -> Iterator[Problem]:
     yield from map(doubtful, show.warnings)
-    for part in [show.for_node(node) for node in show.nodes] or [show]:
+    for part in show.parts():
         yield from _of_announcement(part)
+        yield from _of_header(part)
     for outputs in show.lines.values():
         fps = 1 / encoder_for(outputs).frame_s()
         for output in outputs:
@@ -64,6 +66,17 @@ def _of_announcement(show: Show) -> Iterator[Problem]:
         )
 
 
+def _of_header(show: Show) -> Iterator[Problem]:
+    if any(output.port.is_dpi for output in show.outputs):
+        for output in (output for output in show.outputs if is_on_header(output.port)):
+            yield warning(
+                Code.PINS_TAKEN,
+                f"Raspberry Pi OS's overlay for the display port takes all GPIOs, so {output.port.device} of output "
+                f'"{output.name}" cannot run beside it.',
+                "Move that string to the display port or to USB, or use an overlay of your own that leaves its pins.",
+            )
+
+
 def _of_output(output: Output, fps: float) -> Iterator[Problem]:
     protocol, chip = output.port.protocol, output.chip
     if fps < INVISIBLE_DITHER_FPS and any(fixture.look.dither for fixture in output.fixtures):
@@ -71,6 +84,12 @@ def _of_output(output: Output, fps: float) -> Iterator[Problem]:
             Code.SLOW_DITHER,
             f"it refreshes at {fps:.0f} fps, and below {INVISIBLE_DITHER_FPS} dither shows as flicker in dim light.",
             "Shorten the string, raise its speed, or turn dither off.",
+        )
+    if protocol == "awa" and chip.channels == 4:
+        yield warning(
+            Code.FIRMWARE,
+            'RGBW over awa has the header "AWa", which needs the firmware HyperSerialPico in an RGBW build.',
+            "HyperSerial for ESP32 ignores it: for that, name an RGB chip here, and the firmware makes the white.",
         )
     if protocol == "pixelblaze":
         size = output.pixels * chip.channels

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from bridge.encoders.base import Encoder
+from bridge.encoders.dpi import Parallel
 from bridge.encoders.serial import SERIAL_ENCODERS
-from bridge.encoders.spi import Clocked, Framed, SingleWire
+from bridge.encoders.spi import SingleWire, clocked_encoder
 from bridge.show.model import Output
 
 
@@ -13,6 +14,6 @@ def encoder_for(outputs: Sequence[Output]) -> Encoder:
     first = outputs[0]
     if first.port.protocol:
         return SERIAL_ENCODERS[first.port.protocol](outputs)
-    if first.chip.timing:
-        return SingleWire(outputs)
-    return Clocked(outputs) if first.chip.framing == "plain" else Framed(outputs)
+    if first.gpio is not None:
+        return Parallel(outputs)
+    return SingleWire(outputs) if first.chip.timing else clocked_encoder(outputs)

@@ -14,6 +14,7 @@ class Encoder(ABC):
     """A frame holds one string of levels for each output of the line. Most lines have one output."""
 
     repeat_s = REPEAT_S
+    scan_s = 0.0  # how often the device repeats a frame by itself, if it does
 
     def __init__(self, outputs: Sequence[Output], byte_s: float, rest_s: float = 0.0) -> None:
         self.outputs = outputs
@@ -22,11 +23,11 @@ class Encoder(ABC):
         self._inverts = any(output.invert for output in outputs)
 
     def encode(self, strings: Sequence[bytes]) -> bytes:
-        return self._frame(self._polarised(strings) if self._inverts else strings)
+        return self.frame(self._polarised(strings) if self._inverts else strings)
 
     def decode(self, wire: bytes) -> Sequence[bytes]:
         """The levels that the LEDs would show for these bytes."""
-        return self._polarised(self._unframe(wire))
+        return self._polarised(self.unframe(wire))
 
     def black(self) -> list[bytes]:
         return [bytes(output.pixels * output.chip.channels) for output in self.outputs]
@@ -40,7 +41,7 @@ class Encoder(ABC):
         return [string.translate(_INVERTED) if output.invert else string for output, string in pairs]
 
     @abstractmethod
-    def _frame(self, strings: Sequence[bytes]) -> bytes: ...
+    def frame(self, strings: Sequence[bytes]) -> bytes: ...
 
     @abstractmethod
-    def _unframe(self, wire: bytes) -> list[bytes]: ...
+    def unframe(self, wire: bytes) -> list[bytes]: ...

@@ -22,7 +22,7 @@ class SerialEncoder(Encoder):
 
 
 class Tpm2(SerialEncoder):
-    def _frame(self, strings: Sequence[bytes]) -> bytes:
+    def frame(self, strings: Sequence[bytes]) -> bytes:
         data = strings[0]
         # WLED divides the two length bytes by 3 one at a time. Where that loses a pixel, it reads the
         # rest as commands, some of which change its baud rate. Two more bytes put its count right.
@@ -31,27 +31,27 @@ class Tpm2(SerialEncoder):
             data += bytes(2)
         return b"\xc9\xda" + len(data).to_bytes(2) + data + b"\x36"
 
-    def _unframe(self, wire: bytes) -> list[bytes]:
+    def unframe(self, wire: bytes) -> list[bytes]:
         length = int.from_bytes(wire[2:4])
         return [wire[4 : 4 + length - length % self._channels]]
 
 
 class Adalight(SerialEncoder):
-    def _frame(self, strings: Sequence[bytes]) -> bytes:
+    def frame(self, strings: Sequence[bytes]) -> bytes:
         return b"Ada" + self._count(strings[0]) + strings[0]
 
     def _count(self, data: bytes) -> bytes:
         high, low = divmod(len(data) // self._channels - 1, 256)
         return bytes([high, low, high ^ low ^ 0x55])
 
-    def _unframe(self, wire: bytes) -> list[bytes]:
+    def unframe(self, wire: bytes) -> list[bytes]:
         return [wire[6 : 6 + (int.from_bytes(wire[3:5]) + 1) * self._channels]]
 
 
 class Awa(Adalight):
     """Adalight with checksums, for HyperSerial firmware."""
 
-    def _frame(self, strings: Sequence[bytes]) -> bytes:
+    def frame(self, strings: Sequence[bytes]) -> bytes:
         data = strings[0]
         levels = np.frombuffer(data, np.uint8)
         running = levels.cumsum(dtype=np.int64)
@@ -75,7 +75,7 @@ class Pixelblaze(SerialEncoder):
         longest = max(output.pixels * output.chip.channels for output in outputs) + 2
         self.rest_s = (longest * self._STRING_BYTE_S + self._LATCH_S) * _BAUD_MARGIN
 
-    def _frame(self, strings: Sequence[bytes]) -> bytes:
+    def frame(self, strings: Sequence[bytes]) -> bytes:
         records = []
         for output, data in zip(self.outputs, strings, strict=True):
             # It knows pixels of 3 and 4 bytes only, but passes bytes on as they are: 5 go as runs of 3.
@@ -88,7 +88,7 @@ class Pixelblaze(SerialEncoder):
             record + zlib.crc32(record).to_bytes(4, "little") for record in (*records, self._DRAW)
         )
 
-    def _unframe(self, wire: bytes) -> list[bytes]:
+    def unframe(self, wire: bytes) -> list[bytes]:
         strings = []
         for output in self.outputs:
             *_, width, _, pixels = self._HEAD.unpack_from(wire)
@@ -110,11 +110,11 @@ class _Dmx(SerialEncoder):
 class Enttec(_Dmx):
     _LEAST_SLOTS = 24
 
-    def _frame(self, strings: Sequence[bytes]) -> bytes:
+    def frame(self, strings: Sequence[bytes]) -> bytes:
         payload = b"\0" + strings[0].ljust(self._LEAST_SLOTS, b"\0")
         return b"\x7e\x06" + len(payload).to_bytes(2, "little") + payload + b"\xe7"
 
-    def _unframe(self, wire: bytes) -> list[bytes]:
+    def unframe(self, wire: bytes) -> list[bytes]:
         return [wire[5 : 5 + self._slots]]
 
 
@@ -128,10 +128,10 @@ class OpenDmx(_Dmx):
         # The break, and a USB frame for the adapter's own queue to empty: an early break would cut the last slots.
         self.rest_s = 0.0015
 
-    def _frame(self, strings: Sequence[bytes]) -> bytes:
+    def frame(self, strings: Sequence[bytes]) -> bytes:
         return b"\0" + strings[0]
 
-    def _unframe(self, wire: bytes) -> list[bytes]:
+    def unframe(self, wire: bytes) -> list[bytes]:
         return [wire[1:]]
 
 

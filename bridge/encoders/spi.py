@@ -14,17 +14,17 @@ class Clocked(Encoder):
         # Zero bytes would not latch a WS2801, as the clock runs: the latch is time without a transfer.
         super().__init__(outputs, 8 / outputs[0].speed_hz, outputs[0].chip.latch_us / 1e6)
 
-    def _frame(self, strings: Sequence[bytes]) -> bytes:
+    def frame(self, strings: Sequence[bytes]) -> bytes:
         return strings[0]
 
-    def _unframe(self, wire: bytes) -> list[bytes]:
+    def unframe(self, wire: bytes) -> list[bytes]:
         return [wire]
 
 
 class Framed(Clocked):
     """APA102, P9813 and LPD8806, which find the start of a frame by a run of zeros."""
 
-    def _frame(self, strings: Sequence[bytes]) -> bytes:
+    def frame(self, strings: Sequence[bytes]) -> bytes:
         output = self.outputs[0]
         levels = np.frombuffer(strings[0], np.uint8).reshape(-1, 3)
         before, after = output.chip.padding_bytes(len(levels), output.speed_hz)
@@ -38,11 +38,15 @@ class Framed(Clocked):
             pixels = (levels >> 1 | 0x80).astype(np.uint8)
         return b"".join((bytes(before), pixels.tobytes(), bytes(after)))
 
-    def _unframe(self, wire: bytes) -> list[bytes]:
+    def unframe(self, wire: bytes) -> list[bytes]:
         if not self.outputs[0].chip.has_pixel_header:
             return [(np.frombuffer(wire.strip(b"\0"), np.uint8) << 1).tobytes()]
         words = np.frombuffer(wire, np.uint8, len(wire) // 4 * 4).reshape(-1, 4)
         return [words[words[:, 0] != 0, 1:].tobytes()]
+
+
+def clocked_encoder(outputs: Sequence[Output]) -> Clocked:
+    return Clocked(outputs) if outputs[0].chip.framing == "plain" else Framed(outputs)
 
 
 class SingleWire(Encoder):
@@ -62,11 +66,11 @@ class SingleWire(Encoder):
         self._reset = bytes(chip.padding_bytes(0, speed_hz)[0])
         self._longest_zero_slots = chip.timing.t0h_ns[1] * speed_hz / 1e9
 
-    def _frame(self, strings: Sequence[bytes]) -> bytes:
+    def frame(self, strings: Sequence[bytes]) -> bytes:
         pulses = self._words.take(np.frombuffer(strings[0], np.uint8))
         return b"".join((self._reset, pulses.data, self._reset))
 
-    def _unframe(self, wire: bytes) -> list[bytes]:
+    def unframe(self, wire: bytes) -> list[bytes]:
         """As the chip does it: by how long each pulse stays high."""
         line = np.unpackbits(np.frombuffer(wire, np.uint8))
         edges = np.flatnonzero(line[1:] != line[:-1])

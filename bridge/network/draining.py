@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from bridge.network.batch import Batch
 from bridge.network.route import Route
-from bridge.scheduling import give_way, has_real_time_priority
+from bridge.scheduling import give_way, priority
 
 _IP_PKTINFO = 8  # Python 3.11 has no name for it
 
@@ -47,8 +47,6 @@ class DrainingSocket(socket.socket):
         self.unfinished = Unfinished((), lambda: None)
         self.kept: deque[tuple[bytes, Asker]] = deque()  # for `recvfrom`
         self._batch = Batch(self.fileno())
-        # At ordinary priority the workers need no help, and our turn would go to any busy program.
-        self._gives_way = has_real_time_priority()
 
     def drain(self) -> None:
         """One batch. The loop calls again while there is more, so a flood cannot starve its timers."""
@@ -64,7 +62,8 @@ class DrainingSocket(socket.socket):
         except Exception as error:
             # Our own fault, which must neither end the loop nor leave the box deaf.
             asyncio.get_running_loop().call_exception_handler({"message": "in a packet", "exception": error})
-        if self._gives_way:
+        # At ordinary priority the workers need no help, and our turn would go to any busy program.
+        if priority.is_real_time:
             give_way()  # whole frames need not wait for the rest of a long burst
 
     def recvfrom(self, bufsize: int, flags: int = 0, /) -> tuple[bytes, Any]:

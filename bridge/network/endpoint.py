@@ -94,5 +94,7 @@ def _cannot_listen(table: str, port: int, interface: str | None, error: OSError)
     if error.errno == errno.EADDRINUSE:
         return f"UDP port {port} is in use by another program. {free_the_port(table, port)}"
     if error.errno == errno.EACCES:
-        return f"UDP port {port} needs root. Set a port of 1024 or more under [{table}]."
+        return (
+            f"UDP port {port} needs root, or `setup`'s service. Or set one of 1024 or more under [{table}]."
+        )
     return f"Cannot listen on UDP port {port} of {interface or 'this box'}: {reason(error)}."

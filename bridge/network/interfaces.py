@@ -2,8 +2,10 @@
 
 import asyncio
 import contextlib
+import fcntl
 import ipaddress
 import socket
+import struct
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -12,6 +14,7 @@ import ifaddr
 from bridge.network.route import Route
 
 _NEWS = 0x01 | 0x10  # RTMGRP_LINK, RTMGRP_IPV4_IFADDR
+_SIOCGIWPOWER, _POWER = 0x8B2D, struct.Struct("16s5x?10x")  # struct iwreq: the name, and `disabled`
 
 
 class Watcher:
@@ -51,6 +54,15 @@ def addresses() -> dict[str, list[str]]:
                 # An alias, eth0:1, is another address of eth0.
                 found.setdefault(adapter.name.partition(":")[0], []).append(address.ip)
     return found
+
+
+def saves_power(name: str) -> bool | None:
+    """Does this Wi-Fi interface doze between beacons? None if the kernel does not say."""
+    try:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
+            return not _POWER.unpack(fcntl.ioctl(sock, _SIOCGIWPOWER, _POWER.pack(name.encode(), False)))[1]
+    except OSError:
+        return None
 
 
 def is_neighbour(route: Route) -> bool:

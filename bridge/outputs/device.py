@@ -1,6 +1,7 @@
 """What a worker needs of a device, and the ways in which one fails besides the kernel's own errors."""
 
-from typing import Protocol
+from abc import ABC, abstractmethod
+from pathlib import Path
 
 from bridge.show.model import Port
 from bridge.system import System
@@ -8,13 +9,18 @@ from bridge.system import System
 _PI_5_EEPROM_BUS = 10
 
 
-class Device(Protocol):
-    boot_s: float  # how long after opening it is deaf
+class Device(ABC):
+    boot_s = 0.0  # how long after opening it is deaf
 
+    @abstractmethod
     def write(self, wire: bytes) -> None:
         """Send one whole frame, or raise OSError."""
 
+    @abstractmethod
     def close(self) -> None: ...
+
+    def interrupt(self) -> None:  # noqa: B027
+        """From another thread: stop waiting for the far end, where that can be done."""
 
 
 class Stalled(OSError):
@@ -38,10 +44,17 @@ class BootEeprom(OSError):
     """It is there, and must not be written to."""
 
 
-class VirtualDevice:
-    """Takes any frame. The worker paces it like a real wire, and the preview decodes what it was sent."""
+class NoDisplayPort(OSError):
+    """No card has a DPI connector."""
 
-    boot_s = 0.0
+
+class CardHeld(OSError):
+    def __init__(self, card: Path) -> None:
+        self.card = card
+
+
+class VirtualDevice(Device):
+    """Takes any frame. The worker paces it like a real wire, and the preview decodes what it was sent."""
 
     def write(self, wire: bytes) -> None:
         pass

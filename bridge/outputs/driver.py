@@ -6,13 +6,17 @@ import os
 from collections.abc import Callable
 
 from bridge.encoders.base import Encoder
+from bridge.outputs.card import open_card
 from bridge.outputs.device import BootEeprom, Device, Stalled, VirtualDevice, is_boot_eeprom
+from bridge.outputs.dpi import DpiDevice
 from bridge.outputs.spi import SpiDevice
 from bridge.show.model import Output
 from bridge.system import this_box
 
 RETRY_S = 0.5
 REOPEN_STALLED_S = 30.0
+# A port that is opened anew has an empty queue, which takes frames whether or not the far end does.
+PROBATION_S = 5.0
 
 Opener = Callable[[Output], Device]
 
@@ -23,6 +27,8 @@ def open_device(output: Output) -> Device:
         raise BootEeprom
     if port.spi:
         return SpiDevice(*port.spi, output.speed_hz)
+    if port.is_dpi:
+        return DpiDevice(open_card())
     if port.is_virtual:
         return VirtualDevice()
     from bridge.outputs.serial import SerialDevice
@@ -33,11 +39,11 @@ def open_device(output: Output) -> Device:
 def _settings(output: Output) -> tuple[object, ...]:
     """Another name for the same port is no change: opening it anew would reset the board."""
     port = output.port
-    return os.path.realpath(port.device), port.protocol, port.baud, None if port.protocol else output.speed_hz
+    return os.path.realpath(port.device), port.protocol, port.baud, output.speed_hz if port.spi else None
 
 
 class Driver:
-    """Used by the worker's thread alone, but for `report` and the attributes."""
+    """Used by the worker's thread alone, but for `report`, `interrupt` and the attributes."""
 
     def __init__(self, clock: Callable[[], float], opener: Opener) -> None:
         # Hears a fault when it begins, and None when it ends.
@@ -50,6 +56,7 @@ class Driver:
         self._clock = clock
         self._opener = opener
         self._written_at = 0.0
+        self._trusted_from = -math.inf
 
     def use(self, output: Output) -> None:
         """Take this output's device settings, closing the device if they are new."""
@@ -65,6 +72,7 @@ class Driver:
         else:
             self._written_at = self._clock()
             self.ready_at = max(self.ready_at, self._written_at + self.device.boot_s)
+            self._trusted_from = math.inf if isinstance(self.fault, Stalled) else -math.inf
 
     def write(self, wire: bytes, encoder: Encoder) -> float | None:
         """Returns when the frame began, or None if it has failed."""
@@ -81,15 +89,25 @@ class Driver:
         self._written_at = returned = self._clock()
         sent = began + len(wire) * encoder.byte_s
         self.ready_at = (sent if sent > returned else returned) + encoder.rest_s
+        if encoder.scan_s:
+            began = returned  # the display port's write returns as the frame begins
+            if self._output.port.is_virtual:
+                self.ready_at = (returned // encoder.scan_s + 1) * encoder.scan_s
         if self.fault:
-            self.fault = None
-            self.on_fault(None)
+            self._trusted_from = min(self._trusted_from, returned + PROBATION_S)
+            if returned >= self._trusted_from:
+                self.fault = None
+                self.on_fault(None)
         return began
 
     def report(self, fault: Exception) -> None:
         is_new, self.fault = self.fault is None, fault
         if is_new:
             self.on_fault(fault)
+
+    def interrupt(self) -> None:
+        if device := self.device:
+            device.interrupt()
 
     def close(self) -> None:
         device, self.device = self.device, None
@@ -99,6 +117,8 @@ class Driver:
 
     def _fail(self, error: OSError) -> None:
         self.errors += 1
+        if self._trusted_from > -math.inf and self.fault:
+            self._trusted_from = math.inf  # its time on probation starts again
         self.report(error.with_traceback(None))
         # Opening anew resets the controller, so a stall gets time to pass by itself.
         if not isinstance(error, Stalled) or self._clock() - self._written_at > REOPEN_STALLED_S:

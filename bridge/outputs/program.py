@@ -51,12 +51,12 @@ class Program:
     def last_wire(self, successor: "Program", strings: Sequence[bytes]) -> bytes | None:
         """For a reload that drops pixels: the new picture at the old length, which turns them off."""
         new = {
-            output.channel: (output, string)
+            (output.channel, output.gpio): (output, string)
             for output, string in zip(successor.outputs, strings, strict=True)
         }
         kept, drops_pixels = [], False
         for output, black in zip(self.outputs, self.encoder.black(), strict=True):
-            other, string = new.get(output.channel, (output, b""))
+            other, string = new.get((output.channel, output.gpio), (output, b""))
             drops_pixels |= len(string) < len(black)
             kept.append(
                 string[: len(black)].ljust(len(black), b"\0")

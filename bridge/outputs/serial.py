@@ -11,13 +11,15 @@ from collections.abc import Iterator
 
 import serial
 
-from bridge.outputs.device import Stalled, WrongBaud
+from bridge.outputs.device import Device, Stalled, WrongBaud
 from bridge.show.carriers import CARRIERS
 from bridge.show.model import Port
+from bridge.threads import interrupted_after
 
 BOOT_S = 2.0  # the kernel raises DTR on open, which resets most Arduino and ESP boards
 STALL_S = 0.5
-_POLL_S = 0.002
+_POLL_S, _LOOK_UP_S = 0.002, 0.1
+_CLOSE_S = 0.1
 _DMX_BREAK_S, _DMX_MARK_S = 110e-6, 16e-6  # at least; a sleep only ever lasts longer
 _BAUD_TOLERANCE = 0.03
 
@@ -35,12 +37,13 @@ def _as_os_errors() -> Iterator[None]:
         raise OSError(*error.args) from None
 
 
-class SerialDevice:
+class SerialDevice(Device):
     def __init__(self, port: Port) -> None:
         assert port.protocol and port.baud
         self.boot_s = BOOT_S if CARRIERS[port.protocol].boots else 0.0
         self._baud = port.baud
         self._unsent = b""
+        self._is_interrupted = False
         self._is_writing = False  # and stays so after a write that has failed
         # On glibc 2.42 pyserial fails at a rate outside its list, so the real one is set afterwards.
         is_standard = hasattr(termios, f"B{port.baud}")
@@ -109,8 +112,13 @@ class SerialDevice:
             try:
                 self._unsent = self._unsent[os.write(self._serial.fileno(), self._unsent) :]
             except BlockingIOError:
-                if not self._writable.poll(self._stall_s(os.sysconf("SC_PAGESIZE")) * 1000):
-                    raise Stalled from None
+                self._await_room()
+
+    def _await_room(self) -> None:
+        until = time.monotonic() + self._stall_s(os.sysconf("SC_PAGESIZE"))
+        while not self._writable.poll(_LOOK_UP_S * 1000):
+            if self._is_interrupted or time.monotonic() > until:
+                raise Stalled
 
     def _await_empty_queue(self) -> None:
         """Frames that queue in the kernel are lag, and a device may be slower than its baud rate."""
@@ -118,16 +126,20 @@ class SerialDevice:
         while queued := self._serial.out_waiting:
             if queued < least:
                 least, since = queued, time.monotonic()
-            elif time.monotonic() - since > self._stall_s(queued):
+            if self._is_interrupted or time.monotonic() - since > self._stall_s(queued):
                 raise Stalled
             time.sleep(_POLL_S)
 
     def _stall_s(self, queued_bytes: int) -> float:
         return STALL_S + queued_bytes * 10 / self._baud
 
+    def interrupt(self) -> None:
+        self._is_interrupted = True
+
     def close(self) -> None:
-        # Closing waits up to 30 s for unsent bytes.
+        # Closing waits up to 30 s for unsent bytes, and a USB adapter's driver does not throw them away.
         if self._is_writing:
             with contextlib.suppress(OSError, termios.error):
                 self._serial.reset_output_buffer()
-        self._serial.close()
+        with interrupted_after(_CLOSE_S):
+            self._serial.close()

@@ -5,7 +5,7 @@ import fcntl
 import os
 from pathlib import Path
 
-from bridge.outputs.device import NoSpidev
+from bridge.outputs.device import Device, NoSpidev
 
 
 def read_bufsiz(root: Path = Path("/")) -> int | None:
@@ -16,9 +16,7 @@ def read_bufsiz(root: Path = Path("/")) -> int | None:
         return None
 
 
-class SpiDevice:
-    boot_s = 0.0
-
+class SpiDevice(Device):
     def __init__(self, bus: int, chip_select: int, speed_hz: int) -> None:
         try:
             import spidev

@@ -12,7 +12,7 @@ from bridge.outputs.device import Hung
 from bridge.outputs.driver import Driver, Opener, open_device
 from bridge.outputs.program import Program
 from bridge.rate import Rate
-from bridge.scheduling import take_real_time_priority
+from bridge.scheduling import priority
 
 STUCK_S = 2.0
 _IDLE_S = 60.0
@@ -50,6 +50,8 @@ class Worker:
         self._thread: threading.Thread | None = None
         # A bare lock, released to wake the thread: an Event or a Queue costs several times as much.
         self._signal = threading.Lock()
+        self._interrupted = threading.Lock()
+        self._interrupted.acquire()
 
     def submit(
         self, program: Program, channels: bytes | None, now: float, overlays: Sequence[Overlay] | None = None
@@ -72,6 +74,12 @@ class Worker:
         if self._signal.locked():
             self._signal.release()
 
+    def interrupt(self) -> None:
+        """After `stop`: give up on a slow or stalled device, and close it."""
+        self.driver.interrupt()
+        if self._interrupted.locked():
+            self._interrupted.release()
+
     def join(self, timeout_s: float) -> None:
         if self._thread:
             self._thread.join(timeout_s)
@@ -90,20 +98,21 @@ class Worker:
             self.driver.report(Hung())
 
     def _run(self) -> None:
-        take_real_time_priority()
+        priority.take()
         try:
             while not self._stopping:
                 self.step()
             if self._waiting and self.driver.device:
                 self.step()
             # A serial frame is still on its way, and closing the port may reset the board.
-            self._sleep(max(0.0, self.driver.ready_at - self._now()))
+            self._wait(self._interrupted, True, max(0.0, self.driver.ready_at - self._now()))
         except Exception as error:
             if not self.driver.fault:
                 logging.getLogger("pixelbridge").exception("A worker has died.")
             self.driver.report(error.with_traceback(None))
         finally:
             self.driver.close()
+            priority.leave()
 
     def step(self) -> None:
         """Wait for one thing to be due, and do it."""
@@ -121,6 +130,10 @@ class Worker:
                 self._change_program(newest)
         if not driver.device:
             driver.open()
+            encoder = self._program.encoder
+            if driver.device and encoder.scan_s:
+                # The pins are live from the first picture, and until then the text console may have them.
+                driver.write(encoder.encode(encoder.black()), encoder)
             self._repeat_s = 0.0 if self._current else _IDLE_S
         elif self._current:
             self._write(self._current, newest is not None)

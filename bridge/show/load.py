@@ -11,6 +11,7 @@ from bridge.show.fixtures import FixtureReader, warn_of_overlaps
 from bridge.show.looks import check_against_chip
 from bridge.show.model import Fixture, Output, Show
 from bridge.show.outputs import OutputReader, check_length, check_power
+from bridge.show.pins import check_clashes
 from bridge.show.textfile import TextFile
 from bridge.text import either, ranges, suggestion
 
@@ -37,6 +38,7 @@ def load_show(
     for output in outputs:
         check_length(document, output, bufsiz if output.is_on(here) else None)
         check_power(document, output)
+    check_clashes(document, outputs)
     _check_inputs(document, show)
     document.finish()
     warn_of_overlaps(document, fixtures)

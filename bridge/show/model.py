@@ -14,7 +14,7 @@ from bridge.show.modes import MODES
 from bridge.show.schema import ArtNetKeys, DdpKeys, NetworkKeys, SacnKeys, WebKeys
 from bridge.text import either, suggestion
 
-VIRTUAL = "virtual"
+VIRTUAL, DPI = "virtual", "dpi"
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,10 @@ class Port:
     def is_virtual(self) -> bool:
         return self.device == VIRTUAL
 
+    @property
+    def is_dpi(self) -> bool:
+        return self.device == DPI
+
 
 @dataclass(frozen=True)
 class Output:
@@ -98,6 +102,8 @@ class Output:
     channel_ma: float | None
     node: str | None  # None is every box
     gather: bool = True
+    gpio: int | None = None  # on the display port, also when that is made virtual
+    clock_gpio: int | None = None
     fixtures: tuple[Fixture, ...] = ()
 
     def is_on(self, node: str | None) -> bool:
@@ -151,7 +157,8 @@ class Show:
         lines: dict[str, tuple[Output, ...]] = {}
         for output in self.outputs:
             if output.pixels:
-                key = f"{VIRTUAL} {output.name}" if output.port.is_virtual else output.port.device
+                is_alone = output.port.is_virtual and output.gpio is None
+                key = f"{VIRTUAL} {output.name}" if is_alone else output.port.device
                 key = f"{output.node} {key}" if output.node else key
                 lines[key] = (*lines.get(key, ()), output)
         return lines
@@ -210,6 +217,10 @@ class Show:
         fixtures = tuple(fixture for fixture in self.fixtures if fixture.output in names)
         name = self.name if self.name.lower() == node else f"{node}: {self.name}"
         return replace(self, name=name, outputs=outputs, fixtures=fixtures, node=node)
+
+    def parts(self) -> list["Show"]:
+        """That of each box."""
+        return [self.for_node(node) for node in self.nodes] or [self]
 
     def made_virtual(self) -> "Show":
         """The same show, with the same bytes on each wire, on no hardware."""

@@ -6,19 +6,21 @@ from collections import defaultdict
 
 from bridge.errors import UserError
 from bridge.show.carriers import CARRIERS, DMX_BAUD
-from bridge.show.chips import Chip, load_chip, shipped
+from bridge.show.chips import Chip, find_chip, load_chip
 from bridge.show.document import Document, ShowError
-from bridge.show.model import VIRTUAL, Output, Port
+from bridge.show.model import DPI, VIRTUAL, Output, Port
+from bridge.show.pins import check_keys, check_rows
 from bridge.show.schema import MAX_PIXELS, OutputKeys
 from bridge.text import either, suggestion
 
 MAX_TRANSFER_BYTES = 65532  # above this the kernel cuts a transfer in two, and the pause latches the string
 DEFAULT_BUFSIZ = 4096
+LARGE_BUFSIZ = "spidev.bufsiz=65536"
 BOOT_FOLDER = "/boot/firmware"
 
 
 def bufsiz_fix(boot_folder: str = BOOT_FOLDER) -> str:
-    return f"add spidev.bufsiz=65536 to the one line of {boot_folder}/cmdline.txt and reboot"
+    return f"add {LARGE_BUFSIZ} to the one line of {boot_folder}/cmdline.txt and reboot"
 
 
 class OutputReader:
@@ -44,10 +46,13 @@ class OutputReader:
             channel_ma,
             keys.node,
             keys.gather,
+            keys.gpio,
+            keys.clock_gpio,
         )
         self._claim(output)
         if chip is None:
             return None
+        check_keys(self._document, output)
         self._check_speed(output)
         self._check_carrier(output)
         return output
@@ -58,19 +63,8 @@ class OutputReader:
     def _chip(self, name: str, typed: str) -> Chip | None:
         if chip := self._chips.get(typed):
             return chip
-        profiles = shipped("chips")
-        if "/" in typed or typed.lower().endswith(".toml"):
-            path = self._document.resolve(typed)
-        elif typed.lower() in profiles:
-            path = profiles[typed.lower()]
-        else:
-            allowed = f"{', '.join(profiles)}, or the path of a profile"
-            self._mistake(
-                name, "chip", f'unknown chip "{typed}".{suggestion(typed, profiles)} Allowed: {allowed}.'
-            )
-            return None
         try:
-            self._chips[typed] = load_chip(path)
+            self._chips[typed] = load_chip(find_chip(typed, self._document.resolve))
         except ShowError as error:
             self._document.mistakes += [m for m in error.mistakes if m not in self._document.mistakes]
         except UserError as error:
@@ -78,12 +72,14 @@ class OutputReader:
         return self._chips.get(typed)
 
     def _port(self, name: str, keys: OutputKeys) -> Port:
-        device = VIRTUAL if keys.device.lower() == VIRTUAL else os.path.normpath(keys.device)
+        device = (
+            keys.device.lower() if keys.device.lower() in (VIRTUAL, DPI) else os.path.normpath(keys.device)
+        )
         bare = Port(device)
-        if not (bare.spi or bare.is_virtual):
+        if not (bare.spi or bare.is_virtual or bare.is_dpi):
             if not device.startswith("/") or device.lower().startswith("/dev/spi"):
                 hint = suggestion(
-                    device, [_spi_like(device)] if "spi" in device.lower() else [VIRTUAL, "/dev/ttyUSB0"]
+                    device, [_spi_like(device)] if "spi" in device.lower() else [VIRTUAL, DPI, "/dev/ttyUSB0"]
                 )
                 allowed = OutputKeys.model_fields["device"].description
                 self._mistake(name, "device", f'found "{keys.device}"; allowed: {allowed}.{hint}')
@@ -95,6 +91,12 @@ class OutputReader:
             and not self._document.faulted(("output", name, "protocol"))
         ):
             self._mistake(name, "channel", 'this key is for protocol = "pixelblaze". Remove it.')
+        if bare.is_dpi:
+            for key in sorted(keys.model_fields_set & {"speed_hz", "protocol", "baud"}):
+                self._mistake(
+                    name, key, "the display port has one fixed speed, and no protocol. Remove the key."
+                )
+            return bare
         if keys.protocol and not bare.spi:
             if keys.speed_hz:
                 self._mistake(name, "speed_hz", "this is the SPI clock; on a serial port set baud instead.")
@@ -106,7 +108,7 @@ class OutputReader:
 
     def _claim(self, output: Output) -> None:
         port, name = output.port, output.name
-        if port.is_virtual or self._document.faulted(("output", name, "device")):
+        if port.is_virtual or port.is_dpi or self._document.faulted(("output", name, "device")):
             return
         # A port may be named twice: by its stable link, and as ttyUSB0.
         wire = port.spi[0] if port.spi else os.path.realpath(port.device)
@@ -191,6 +193,8 @@ def check_length(document: Document, output: Output, bufsiz: int | None) -> None
             document.mistake(
                 where, f"it has {pixels} pixels; {port.protocol} carries {most} of these. {split}."
             )
+    elif port.is_dpi:
+        check_rows(document, output)
     elif port.spi:
         size = output.spi_frame_bytes
         found = f"a frame of {pixels} pixels takes {size} bytes, and must be one SPI transfer"

@@ -13,6 +13,7 @@ SLOTS = 512
 MAX_UNIVERSE = 63999  # E1.31's highest
 MAX_PORT_ADDRESS = 32767  # Art-Net's
 MAX_PIXELS = 65536  # on one output
+FIRST_GPIO, LAST_GPIO = 4, 27  # the display port's data pins
 MAX_OUTPUTS = 1024
 MAX_FIXTURES = 20_000
 MAX_UNIVERSES = 16384
@@ -115,11 +116,15 @@ class OutputKeys(LookKeys):
     required = ("chip", "device")
 
     chip: str = text("", "a name from `pixelbridge chips`, or the path of a profile", most=1024)
-    device: str = text("", '"/dev/spidev0.0" or the like, the path of a serial port, or "virtual"', most=1024)
+    device: str = text(
+        "", '"/dev/spidev0.0" or the like, "dpi", the path of a serial port, or "virtual"', most=1024
+    )
     speed_hz: int | None = whole(None, 1, 1_000_000_000)
     protocol: Word | None = one_of(None, CARRIERS)
     baud: int | None = whole(None, 1200, 100_000_000)
     channel: int = whole(0, 0, 63)
+    gpio: int | None = whole(None, FIRST_GPIO, LAST_GPIO)
+    clock_gpio: int | None = whole(None, FIRST_GPIO, LAST_GPIO)
     invert: bool = flag(False)
     max_amps: float | None = number(None, 0.001, 10_000)
     channel_ma: float | None = number(None, 0.01, 100_000)

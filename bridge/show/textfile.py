@@ -1,9 +1,13 @@
 """Text files as editors really save them."""
 
 import codecs
+import contextlib
+import io
 import stat
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO, TextIO
 
 from bridge.errors import UserError, reason
 
@@ -31,21 +35,47 @@ class TextFile:
 
 
 def read_text(path: Path) -> TextFile:
-    try:
-        # A pipe or a device would block a reload for ever.
-        if not stat.S_ISREG(path.stat().st_mode):
-            raise UserError(f"{path}: this is not a regular file.")
-        with path.open("rb") as file:
-            raw = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise UserError(f"{path}: cannot read it: {reason(error)}.") from None
-    if len(raw) > MAX_FILE_BYTES:
-        raise UserError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES:,} bytes.")
+    with _opened(path, MAX_FILE_BYTES) as file:
+        raw = file.read(MAX_FILE_BYTES + 1)
+    if len(raw) > MAX_FILE_BYTES:  # files in /proc do not tell their size
+        raise _too_large(path, MAX_FILE_BYTES)
     try:
         return decode(raw)
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise UserError(f"{path}:{line}: this is not text in a known encoding. Save it as UTF-8.") from None
+
+
+@contextlib.contextmanager
+def open_text(path: Path, most_bytes: int) -> Iterator[TextIO]:
+    """For a file that is too large to hold. What cannot be decoded is replaced."""
+    with _opened(path, most_bytes) as file:
+        start = file.read(4096)
+        mark = next((mark for mark in _MARKS if start.startswith(mark)), b"")
+        file.seek(len(mark))
+        yield io.TextIOWrapper(file, _MARKS.get(mark) or _unmarked_encoding(start), errors="replace")
+
+
+@contextlib.contextmanager
+def _opened(path: Path, most_bytes: int) -> Iterator[BinaryIO]:
+    try:
+        status = path.stat()
+    except (OSError, ValueError) as error:
+        raise UserError(f"{path}: cannot read it: {reason(error)}.") from None
+    # A pipe or a device would block a reload for ever.
+    if not stat.S_ISREG(status.st_mode):
+        raise UserError(f"{path}: this is not a regular file.")
+    if status.st_size > most_bytes:
+        raise _too_large(path, most_bytes)
+    try:
+        with path.open("rb") as file:
+            yield file
+    except OSError as error:
+        raise UserError(f"{path}: cannot read it: {reason(error)}.") from None
+
+
+def _too_large(path: Path, most_bytes: int) -> UserError:
+    return UserError(f"{path}: the file is larger than the limit of {most_bytes:,} bytes.")
 
 
 def decode(raw: bytes) -> TextFile:

@@ -12,6 +12,7 @@ from bridge.diagnosis.problem import Code
 from bridge.diagnosis.running import no_page
 from bridge.log import log
 from bridge.show.schema import WebKeys
+from bridge.system import this_box
 from bridge.threads import in_thread
 
 _RETRY_S = 2.0
@@ -55,7 +56,7 @@ class _Page:
                 try:
                     await self._stack.enter_async_context(serve(self._node, settings))
                 except OSError as error:
-                    health.report(no_page(settings, error))
+                    health.report(no_page(settings, error, this_box().is_service))
                     return False
                 self._serving = settings
                 log.info("The page is at %s", settings.url)

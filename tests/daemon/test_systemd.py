@@ -4,7 +4,7 @@ import time
 import pytest
 
 from bridge.daemon import systemd
-from bridge.daemon.node import Node
+from bridge.daemon.node import Node, prepare
 from bridge.outputs.program import Program
 from tests.support.shows import load, string
 from tests.support.waiting import PATIENCE_S
@@ -22,8 +22,11 @@ def test_the_watchdog_is_fed_only_while_all_is_well(monkeypatch):
 def test_all_is_not_well_while_a_worker_is_dead(monkeypatch):
     async def scenario():
         node = Node(
-            load(
-                '[network]\ninterfaces = ["absent"]\n' + string("ws2805", "pixels = 1", 'device = "virtual"')
+            prepare(
+                load(
+                    '[network]\ninterfaces = ["absent"]\n'
+                    + string("ws2805", "pixels = 1", 'device = "virtual"')
+                )
             )
         )
         (line,) = node.lines.values()

@@ -38,7 +38,7 @@ def examine(tmp_path):
             (tmp_path / name).unlink(missing_ok=True) if text is None else (tmp_path / name).write_text(text)
         box = System(tmp_path, **{"addresses": lambda: {"lo": ["127.0.0.1"], "eth0": ["192.0.2.1"]}} | system)
         return [
-            *map(str, device_problems(load(show).outputs, box)),
+            *map(str, device_problems(load(show).outputs, load(show), box)),
             *map(str, box_problems(load(show), box, own_ports)),
         ]
 

@@ -27,9 +27,9 @@ class Bench:
         self.opened = 0
         self.program = Program(load(text).outputs)
         self.worker = Worker(self.program, self, self.open)
-        port = self.program.outputs[0].port
+        show = load(text)
         self.worker.driver.on_fault = lambda fault: self.faults.append(
-            fault and str(explain(port, fault, System()))
+            fault and str(explain(show.outputs[0], fault, show, System()))
         )
 
     def now(self):

@@ -79,18 +79,22 @@ def _single_wire(chip: SingleWire, transfers: list[Transfer]) -> list[Frame]:
             )
         if level[0] or level[-1]:
             raise WireFault("a transfer starts or ends high: the controller stretches that pulse")
-        high, low = falls - rises, rises[1:] - falls[:-1]
-        ones = high > chip.t0h[1]
-        _within("T0H", high[~ones], chip.t0h)
-        _within("T1H", high[ones], chip.t1h)
-        _within("T0L", low[~ones[:-1]], chip.t0l)
-        _within("T1L", low[ones[:-1]], chip.t1l)
-        _within("cycle", np.diff(rises), (chip.cycle, chip.reset))
-        if ones.size % (8 * chip.channels):
-            raise WireFault(f"{ones.size} bits in a transfer are no whole pixels")
-        frames.append(Frame(t.start_ns, np.packbits(ones).tobytes()))
+        frames.append(Frame(t.start_ns, read_pulses(chip, rises, falls)))
         low_since = t.start_ns + falls[-1]
     return frames
+
+
+def read_pulses(chip: SingleWire, rises: np.ndarray, falls: np.ndarray) -> bytes:
+    high, low = falls - rises, rises[1:] - falls[:-1]
+    ones = high > chip.t0h[1]
+    _within("T0H", high[~ones], chip.t0h)
+    _within("T1H", high[ones], chip.t1h)
+    _within("T0L", low[~ones[:-1]], chip.t0l)
+    _within("T1L", low[ones[:-1]], chip.t1l)
+    _within("cycle", np.diff(rises), (chip.cycle, chip.reset))
+    if ones.size % (8 * chip.channels):
+        raise WireFault(f"{ones.size} bits in a frame are no whole pixels")
+    return np.packbits(ones).tobytes()
 
 
 def _within(name: str, times: np.ndarray, limits: tuple[int, int]) -> None:

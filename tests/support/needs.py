@@ -17,6 +17,11 @@ def needs_root():
         _missing("needs root, to make network namespaces")
 
 
+def needs_file(path, package):
+    if not os.path.exists(path):
+        _missing(f"needs {path}, from the Debian package {package}")
+
+
 def needs_program(program, package):
     path = shutil.which(program)
     if path is None:

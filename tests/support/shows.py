@@ -27,6 +27,11 @@ def string(chip, fixture_settings, output_settings="", bus=0):
     return output(chip, output_settings, bus) + fixture(fixture_settings, bus)
 
 
+def lane(chip, gpio, fixture_settings, output_settings=""):
+    """One output of the display port, with one fixture."""
+    return string(chip, fixture_settings, f'device = "dpi"; gpio = {gpio}; {output_settings}', bus=100 + gpio)
+
+
 def serial(protocol, device="/dev/ttyUSB0"):
     return f'device = "{device}"; protocol = "{protocol}"'
 

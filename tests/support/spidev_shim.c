@@ -26,6 +26,7 @@
 
 #define MAX_FD 4096
 #define PREFIX "/dev/spidev"
+#define CARDS "/dev/dri"
 
 struct record { uint64_t start_ns; uint32_t hz, length, mode; } __attribute__((packed));
 struct device { uint32_t mode, hz; uint8_t bits; char stalled[512]; };
@@ -38,6 +39,8 @@ static struct device *known(int fd) { return fd >= 0 && fd < MAX_FD ? devices[fd
 static int removed(int fd) { struct stat s; return fstat(fd, &s) == 0 && s.st_nlink == 0; }
 
 static int open_any(const char *path, int flags, va_list rest) {
+    char card[500];
+    if (!strncmp(path, CARDS, strlen(CARDS))) snprintf(card, sizeof card, "%s%s", getenv("SHIM_DIR"), path), path = card;
     if (strncmp(path, PREFIX, strlen(PREFIX)))
         return syscall(SYS_openat, AT_FDCWD, path, flags | O_LARGEFILE, va_arg(rest, int));
     char file[500];
@@ -60,12 +63,12 @@ OPENER(open64)
 OPENER(__open_2)
 OPENER(__open64_2)
 
-/* OLA finds its buses by listing /dev. */
+/* OLA finds its buses by listing /dev, and the daemon its cards by listing /dev/dri. */
 DIR *opendir(const char *path) {
     DIR *(*real)(const char *) = dlsym(RTLD_NEXT, "opendir");
     char folder[512];
-    snprintf(folder, sizeof folder, "%s/dev", getenv("SHIM_DIR"));
-    return real(strcmp(path, "/dev") && strcmp(path, "/dev/") ? path : folder);
+    snprintf(folder, sizeof folder, "%s%s", getenv("SHIM_DIR"), path);
+    return real(strcmp(path, "/dev") && strcmp(path, "/dev/") && strcmp(path, CARDS) ? path : folder);
 }
 
 static int transfer(int fd, const void *bytes, uint32_t length, uint32_t hz) {

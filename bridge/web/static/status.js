@@ -39,7 +39,7 @@ function outputRow(output) {
     figure((output.delay_seconds * 1000).toFixed(1), "ms delay"),
     figure(current, output.max_amps ? `of ${output.max_amps} A` : "A"),
   );
-  const title = make("span", "", make("b", "dot", output.name), make("span", "quiet", ` ${output.chip} · ${output.device}`));
+  const title = make("span", "", make("b", "dot", output.name), make("span", "quiet", ` ${output.chip} · ${output.device}${output.gpio ? ` GPIO ${output.gpio}` : ""}`));
   return make("li", output.state, line(title, quiet(output.state)), figures);
 }
 

@@ -1,0 +1,104 @@
+"""A Raspberry Pi's config.txt and cmdline.txt, as its firmware will read them at the next boot."""
+
+import re
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
+
+_INCLUDE_DEPTH = 4
+_OFF = ("off", "false", "no", "0")
+
+
+class Line(NamedTuple):
+    file: str
+    number: int  # from 0
+    text: str  # in lower case, without its comment
+
+
+class Overlay(NamedTuple):
+    name: str
+    params: dict[str, str]
+    line: Line
+
+
+class Boot:
+    def __init__(self, read: Callable[[str], str], models: Collection[str], serial: str) -> None:
+        """`models` are the filters that this board passes, such as "pi4"."""
+        is_older = read("/boot/config.txt") and not read("/boot/firmware/config.txt")
+        self.folder = "/boot" if is_older else "/boot/firmware"
+        self.config, self.cmdline = f"{self.folder}/config.txt", f"{self.folder}/cmdline.txt"
+        self.words = read(self.cmdline).split()
+        self.settings: dict[str, str] = {}
+        self.params: dict[str, str] = {}  # of all dtparam lines
+        self.overlays: list[Overlay] = []
+        self._read = read
+        passed: dict[
+            str, bool
+        ] = {}  # filters of one kind replace each other, and those of different kinds add up
+        for line in self._lines(self.config, _INCLUDE_DEPTH, passed):
+            if section := re.fullmatch(r"\[(.*)\]", line.text):
+                _filter(section[1].strip(), passed, models, serial)
+            elif all(passed.values()) and "=" in line.text:
+                self._take(line)
+
+    def is_on(self, *params: str) -> bool:
+        """They are names for one thing, and the last to be set counts."""
+        values = [value for name, value in self.params.items() if name in params]
+        return bool(values) and values[-1] not in _OFF
+
+    def overlays_like(self, pattern: str) -> list[Overlay]:
+        return [overlay for overlay in self.overlays if re.fullmatch(pattern, overlay.name)]
+
+    def has(self, setting: str) -> bool:
+        """Is this line in force? Of an overlay only the name counts."""
+        key, _, value = setting.partition("=")
+        if key == "dtoverlay":
+            return bool(self.overlays_like(re.escape(value.partition(",")[0])))
+        if key == "dtparam":
+            name, _, value = value.partition("=")
+            return self.is_on(name) == (value not in _OFF)
+        return self.settings.get(key) == value
+
+    def consoles(self, *devices: str) -> list[str]:
+        """The words of cmdline.txt that put a console on one of these."""
+        return [
+            word for word in self.words if word.startswith("console=") and word[8:].split(",")[0] in devices
+        ]
+
+    def _take(self, line: Line) -> None:
+        key, _, value = (part.strip() for part in line.text.partition("="))
+        if key == "dtoverlay":
+            name, *params = re.split("[,:]", value)
+            self.overlays.append(Overlay(name.strip(), _params(params), line))
+        elif key == "dtparam":
+            for name, setting in _params(value.split(",")).items():
+                self.params.pop(name, None)
+                self.params[name] = setting
+                if self.overlays:
+                    self.overlays[-1].params[name] = setting
+        else:
+            self.settings[key] = value
+
+    def _lines(self, file: str, depth: int, passed: dict[str, bool]) -> Iterator[Line]:
+        for number, text in enumerate(self._read(file).split("\n")):
+            text = text.partition("#")[0].strip()
+            if not text.startswith("include "):
+                yield Line(file, number, text.lower())
+            elif depth and all(passed.values()):
+                yield from self._lines(f"{self.folder}/{text.split()[1]}", depth - 1, passed)
+
+
+def _filter(name: str, passed: dict[str, bool], models: Collection[str], serial: str) -> None:
+    """One that we cannot judge, such as [tryboot] or [gpio4=1], is not relied on."""
+    if name == "all":
+        passed.clear()
+    elif re.fullmatch(r"(pi|cm)\d\S*", name):
+        passed["model"] = name in models
+    elif name.startswith("0x"):
+        passed["serial"] = name[2:].zfill(8) == serial[-8:]
+    elif not name.startswith("hdmi:"):  # which only says for which port the HDMI settings are
+        passed[re.split("[=<>&]", name)[0]] = False
+
+
+def _params(words: list[str]) -> dict[str, str]:
+    pairs = (word.partition("=") for word in words)
+    return {name.strip(): value.strip() if equals else "on" for name, equals, value in pairs}

@@ -1,0 +1,77 @@
+"""`setup`: from a blank box to a running service."""
+
+import difflib
+import os
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from bridge import unit
+from bridge.cli.doctor import findings_for
+from bridge.cli.options import node_option, show_argument, user_option
+from bridge.cli.tables import say
+from bridge.diagnosis.service import hidden_files
+from bridge.errors import UserError
+from bridge.setup.apply import apply, is_service_active
+from bridge.setup.plan import Edit, plan_for
+from bridge.show.load import load_show
+from bridge.system import System, device_group, this_box
+
+
+@click.command()
+@show_argument
+@node_option
+@user_option
+@click.option("--yes", "-y", is_flag=True, help="Do not ask.")
+def setup(path: Path, node: str | None, user: str | None, yes: bool) -> None:
+    """Show what this box needs for a show, make the changes, and enable the service. Needs root."""
+    system = replace(this_box(), may_open=_service_may_open)
+    show = load_show(path).for_node(node)
+    user = user or _installed_user(system) or unit.usual_user()
+    problems = [*findings_for(show, system), *hidden_files(show, user)]
+    plan = plan_for(
+        show, problems, unit.unit_text(show, node, user, system), user, system, is_service_active()
+    )
+    for edit in plan.edits:
+        _print(edit)
+    for command in plan.commands:
+        say(f"Run: {shlex.join(command)}")
+    if plan.edits or plan.commands:
+        if os.geteuid():
+            raise UserError(
+                f"Nothing was changed, as this needs root: sudo pixelbridge setup {shlex.quote(str(path))}"
+            )
+        if not (yes or click.confirm("Make these changes?")):
+            raise UserError("Nothing was changed.")
+        for step in apply(plan):
+            say(step)
+    else:
+        say("There is nothing to change.")
+    for problem in plan.left:
+        say(f"Left to you: {problem}")
+    if plan.needs_reboot:
+        say("Now reboot: `sudo reboot`. The show then starts by itself.")
+    else:
+        say("The service runs, and starts at every boot. `pixelbridge status` says how it is doing.")
+
+
+def _service_may_open(path: Path) -> bool:
+    """Not whether root may. The unit will name the device's group, unless the login console has it."""
+    return device_group(path) not in (None, "tty") or path.stat().st_mode & 0o006 == 0o006
+
+
+def _installed_user(system: System) -> str | None:
+    settings = unit.installed(system)
+    return None if settings.get("DynamicUser") == "yes" else settings.get("User")
+
+
+def _print(edit: Edit) -> None:
+    before, after = (
+        (text or b"").decode(errors="replace").splitlines() for text in (edit.before, edit.after)
+    )
+    say(f"{'Create' if edit.before is None else 'Change'} {edit.path}:")
+    for line in list(difflib.unified_diff(before, after, n=0, lineterm=""))[2:]:
+        if not line.startswith("@@"):
+            say(f"  {line[0]} {line[1:]}".rstrip())

@@ -1,0 +1,1 @@
+"""Makes the changes that `doctor` advises, and installs the service."""

@@ -1,0 +1,61 @@
+"""Carries a plan out. A step that fails ends it, and running `setup` again goes on from there."""
+
+import itertools
+import shlex
+import subprocess
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from bridge import unit
+from bridge.errors import UserError, reason
+from bridge.files import write_atomically
+from bridge.setup.plan import Command, Edit, Plan
+
+_COMMAND_S = 120
+
+
+def apply(plan: Plan) -> Iterator[str]:
+    """Says each step when it is done."""
+    for edit in plan.edits:
+        yield _write(edit)
+    for command in plan.commands:
+        if fault := run(command):
+            hint = " `journalctl -u pixelbridge -n 20` may say why." * ("restart" in command)
+            raise UserError(
+                f"`{shlex.join(command)}` has failed: {fault.rstrip('.')}.{hint} Then run setup again."
+            )
+        yield f"Ran {shlex.join(command)}."
+
+
+def run(command: Command) -> str | None:
+    """Returns what went wrong."""
+    try:
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_COMMAND_S)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return reason(error)
+    said = done.stderr.decode(errors="replace").strip().split("\n")[0]
+    return said or f"exit status {done.returncode}" if done.returncode else None
+
+
+def is_service_active() -> bool:
+    return run(("systemctl", "is-active", "--quiet", unit.NAME)) is None
+
+
+def _write(edit: Edit) -> str:
+    if (edit.path.read_bytes() if edit.path.exists() else None) != edit.before:
+        raise UserError(f"{edit.path} has changed while setup was waiting. Run it again.")
+    edit.path.parent.mkdir(parents=True, exist_ok=True)
+    kept = ""
+    if edit.before is not None:
+        write_atomically(backup := _backup_name(edit.path), edit.before)
+        kept = f", and kept the old one as {backup.name}"
+    write_atomically(edit.path, edit.after)
+    return f"Wrote {edit.path}{kept}."
+
+
+def _backup_name(path: Path) -> Path:
+    """A Pi has no battery clock, so the time alone may come twice."""
+    stem = f"{path.name}.{time.strftime('%Y%m%d-%H%M%S')}"
+    names = (path.with_name(f"{stem}{f'-{n}' * (n > 1)}.bak") for n in itertools.count(1))
+    return next(name for name in names if not name.exists())
