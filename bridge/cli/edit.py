@@ -33,8 +33,6 @@ _BLANK_SHOW = """\
 # [artnet]
 # first_universe = 0     # the Art-Net number of universe 1
 
-"""
-_PAGE = """\
 [web]                    # the page and the metrics, at http://127.0.0.1:8080/
 # bind = "0.0.0.0"       # for other machines too
 """
@@ -48,8 +46,7 @@ def init(path: Path, ready: str | None, force: bool) -> None:
     """Write a new show file."""
     if not force:
         refuse_to_overwrite(path)
-    text = shipped("shows")[ready].read_text("utf-8") + "\n" if ready else _BLANK_SHOW
-    write_atomically(path, (text if "\n[web]" in text else text + _PAGE).encode())
+    write_atomically(path, shipped("shows")[ready].read_bytes() if ready else _BLANK_SHOW.encode())
     step = f"check {path}" if ready else f"output add {path} NAME --chip CHIP --device DEVICE"
     say(f"Wrote {path}. Next: pixelbridge {step}")
 

@@ -52,7 +52,9 @@ def verify(
             say("The file does not say its sample rate. If a sample is longer, give --rate.")
         say(f"Outside the datasheet of {chip.name}: {either(failed, 'and')}.")
         ctx.exit(1)
-    say(f"Every pulse is within the datasheet of {chip.name}, as far as this sample rate can tell.")
+    is_certain = all(measure.is_certain for verdict in verdicts.values() for measure in verdict.measures)
+    proviso = "" if is_certain else ", as far as this sample rate can tell"
+    say(f"Every pulse is within the datasheet of {chip.name}{proviso}.")
 
 
 def _verdicts(

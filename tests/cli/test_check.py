@@ -65,3 +65,8 @@ def test_a_full_disk_under_standard_output_is_one_line(tmp_path):
             [*COMMAND, "export", "csv", tmp_path / "show.toml"], stdout=full, stderr=subprocess.PIPE
         )
     assert (result.returncode, result.stderr) == (1, b"pixelbridge: No space left on device.\n")
+
+
+def test_rgbw_over_awa_names_the_firmware_that_it_needs(check):
+    said = check(string("sk6812-rgbw", "pixels = 1", 'device = "/dev/ttyUSB0"; protocol = "awa"')).stdout
+    assert "HyperSerialPico" in said and "ESP32" in said

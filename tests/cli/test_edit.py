@@ -188,3 +188,9 @@ def test_odd_but_valid_files():
 
 def test_a_recording_that_is_not_there_yet_is_warned_of():
     assert 'on_loss of "One": Cannot play' in run("output set show.toml a --on-loss typo.fseq")
+
+
+@pytest.mark.parametrize("ready", ["", *shipped("shows")])
+def test_init_leaves_the_page_on_and_on_loopback(ready):
+    run(f"init new.toml {f'--from {ready}' * bool(ready)}")
+    assert load_show(Path("new.toml")).web.bind == "127.0.0.1"

@@ -33,14 +33,17 @@ def test_a_path_stays_a_path(tmp_path):
     assert r'/a \x22b\x22 %%i $$X\x0a"' in unit(tmp_path, 'a "b" %i $X\n').stdout
 
 
-def test_it_is_unprivileged_and_has_the_devices_groups(tmp_path, monkeypatch):
+def test_it_is_unprivileged_but_has_what_any_show_may_need(tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "grp.getgrall", lambda: [type("Group", (), {"gr_name": name}) for name in ("spi", "dialout", "sudo")]
+        "grp.getgrall",
+        lambda: [type("Group", (), {"gr_name": name}) for name in ("spi", "dialout", "sudo", "video")],
     )
     lines = unit(tmp_path, "show.toml", "--user", "nobody").stdout.splitlines()
-    assert {"User=nobody", "SupplementaryGroups=dialout spi", "CapabilityBoundingSet=", "Type=notify"} <= set(
-        lines
-    )
+    assert {"User=nobody", "SupplementaryGroups=dialout spi video", "Type=notify"} <= set(lines)
+    assert [line for line in lines if "Capabilit" in line or "Hostname" in line] == [
+        "CapabilityBoundingSet=CAP_NET_BIND_SERVICE",
+        "AmbientCapabilities=CAP_NET_BIND_SERVICE",
+    ]
 
 
 def test_root_gets_a_made_up_user_and_hears_what_that_may_not_read(tmp_path, monkeypatch):

@@ -1,5 +1,8 @@
 """Each finding, on made-up Raspberry Pis."""
 
+import errno
+import re
+
 import pytest
 
 from bridge.diagnosis.box import box_problems
@@ -7,16 +10,9 @@ from bridge.diagnosis.devices import device_problems
 from bridge.outputs.device import BootEeprom
 from bridge.outputs.driver import open_device
 from bridge.system import System
-from tests.support.shows import load, serial, string
+from tests.support.pi import CMDLINE, CONFIG, MODELS, STOCK, made_up
+from tests.support.shows import lane, load, serial, string
 
-MODELS = {
-    "zero 2": "Raspberry Pi Zero 2 W Rev 1.0",
-    3: "Raspberry Pi 3 Model B Plus Rev 1.3",
-    4: "Raspberry Pi 4 Model B Rev 1.4",
-    "cm4": "Raspberry Pi Compute Module 4 Rev 1.0",
-    5: "Raspberry Pi 5 Model B Rev 1.0",
-    "other": "Pine64 Rock64",
-}
 FIXED = "core_freq=250\n[pi4]\ncore_freq=500\ncore_freq_min=500\n"
 STRING = string("ws2805", "pixels = 100")
 every_pi = pytest.mark.parametrize("pi", [3, 4, 5])
@@ -26,17 +22,13 @@ every_pi = pytest.mark.parametrize("pi", [3, 4, 5])
 def examine(tmp_path):
     def examine(pi, show=STRING, files=None, own_ports=(), **system):
         tree = {
-            "proc/device-tree/model": MODELS[pi] + "\0",
             "boot/firmware/config.txt": FIXED,
             "sys/module/spidev/parameters/bufsiz": "4096\n",
             "proc/sys/net/core/rmem_max": "212992\n",
             "dev/ttyUSB0": "",
             **{f"dev/spidev{bus}.0": "" for bus in range(6)},
         } | (files or {})
-        for name, text in tree.items():
-            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / name).unlink(missing_ok=True) if text is None else (tmp_path / name).write_text(text)
-        box = System(tmp_path, **{"addresses": lambda: {"lo": ["127.0.0.1"], "eth0": ["192.0.2.1"]}} | system)
+        box = made_up(tmp_path, pi, tree, **system)
         return [
             *map(str, device_problems(load(show).outputs, load(show), box)),
             *map(str, box_problems(load(show), box, own_ports)),
@@ -83,6 +75,17 @@ def test_bufsiz_even_before_spi_is_enabled(examine, pi):
         (4, "[cm4]\notg_mode=1\n[all]\r\ncore_freq_min=500  # LEDs\r\n", None),
         (4, "force_turbo=1", None),
         (4, "include extra.txt", None),
+        (4, "[pi3]\ninclude extra.txt", "core_freq_min=500"),
+        (4, "[tryboot]\ncore_freq_min=500", "core_freq_min=500"),
+        (4, "[tryboot]\n[pi4]\ncore_freq_min=500", "core_freq_min=500"),
+        (4, "[EDID=DEL-X]\ncore_freq_min=500", "core_freq_min=500"),
+        (4, "[gpio4=1]\ncore_freq_min=500", "core_freq_min=500"),
+        (4, "[0x12345678]\ncore_freq_min=500", "core_freq_min=500"),
+        (4, "[none]\n[all]\n[pi3]\n[pi4]\ncore_freq_min=500", None),
+        (4, "core_freq_min=500\n[tryboot]\ncore_freq_min=200", None),
+        (3, "", "flicker"),
+        ("cm0", "", "core_freq=250"),
+        ("cm0", "[cm0]\ncore_freq=250", None),
         ("cm4", "[cm4]\ncore_freq_min=500", None),
         (5, "", None),
         ("other", "", None),
@@ -111,7 +114,7 @@ def test_an_older_system_has_its_files_in_boot(examine):
         (4, [1], "has no DMA"),
         (4, [4], "may have no DMA"),
         (5, [0, 1, 2, 3], None),
-        (5, range(5), "DMA"),
+        (5, [0, 1, 2, 3, 5], "DMA"),
     ],
 )
 def test_dma(examine, pi, buses, words):
@@ -176,3 +179,155 @@ def test_a_pi_5s_boot_eeprom_is_no_output(examine, tmp_path, monkeypatch):
 )
 def test_the_fix_fits_the_board_and_the_chip_select(examine, device, fix):
     assert fix in examine(3, string("ws2801", "pixels = 1", f'device = "/dev/{device}"'))[0]
+
+
+def test_the_idle_core_clock_slows_a_long_ws2801_string(examine):
+    (finding,) = examine(4, string("ws2801", "pixels = 1000"), {CONFIG: ""})
+    assert "slows to 16 fps" in finding and "core_freq_min=500" in finding
+
+
+def test_every_enabled_bus_of_a_pi_5_takes_dma_channels(examine):
+    config = "dtparam=spi=on\n" + "".join(f"dtoverlay=spi{bus}-1cs-pi5\n" for bus in (2, 3, 5))
+    assert examine(5, files={CONFIG: config}) == []
+    (finding,) = examine(5, files={CONFIG: config + "dtoverlay=spi1-1cs"})
+    assert "5 SPI buses are enabled" in finding and "does not use bus 1, 2, 3 and 5" in finding
+
+
+@pytest.mark.parametrize(
+    ("pi", "chip", "buses", "advice"),
+    [
+        (5, "ws2805", [4], "no SPI bus 4. Use /dev/spidev0.0."),
+        (5, "ws2805", [4, 0], "no SPI bus 4. Use /dev/spidev1.0."),
+        (4, "ws2801", [2, 0, 6], "no SPI bus 2. Use /dev/spidev3.0."),
+        (4, "ws2805", [2, 0], "No bus that is fit for it is free"),
+        (4, "ws2805", [1, 0], "No bus that is fit for it is free"),
+    ],
+)
+def test_no_bus_is_advised_that_the_header_lacks_or_that_is_taken(examine, pi, chip, buses, advice):
+    files = {f"dev/spidev{bus}.0": None for bus in (2, 4)} | {"dev/spidev6.0": ""}
+    (finding,) = examine(pi, "".join(string(chip, "pixels = 1", bus=bus) for bus in buses), files)
+    assert advice in finding
+
+
+def uart(device):
+    return string("ws2801", "pixels = 1", serial("tpm2", device))
+
+
+@pytest.mark.parametrize(
+    ("pi", "device", "line"),
+    [
+        (3, "/dev/serial0", "enable_uart=1"),
+        (4, "/dev/ttyS0", "enable_uart=1"),
+        (5, "/dev/ttyAMA0", "dtparam=uart0=on"),
+    ],
+)
+def test_the_headers_uart_is_missing(examine, pi, device, line):
+    (finding,) = examine(pi, uart(device))
+    assert line in finding
+
+
+def test_the_login_console_has_it_and_joining_tty_is_not_advised(examine, tmp_path, monkeypatch):
+    monkeypatch.setattr("bridge.diagnosis.devices.device_group", lambda path: "tty")
+    (tmp_path / "dev").mkdir(), (tmp_path / "dev/serial0").symlink_to("ttyS0")
+    for cmdline, fix in [(STOCK[CMDLINE], "Remove console=serial0,115200 from"), ("", "serial-getty@ttyS0")]:
+        findings = examine(
+            4, uart("/dev/ttyS0"), {"dev/ttyS0": "", CMDLINE: cmdline}, may_open=lambda path: False
+        )
+        assert findings and all(fix in finding and "usermod" not in finding for finding in findings)
+
+
+def test_serial0_of_a_pi_5_is_the_debug_connector(examine, tmp_path):
+    (tmp_path / "dev").mkdir(), (tmp_path / "dev/serial0").symlink_to("ttyAMA10")
+    (finding,) = examine(5, uart("/dev/serial0"), {"dev/ttyAMA10": ""})
+    assert "debug connector" in finding and "--device /dev/ttyAMA0" in finding
+    assert examine(5, uart("/dev/ttyAMA0"), {"dev/ttyAMA0": "", CMDLINE: STOCK[CMDLINE]}) == []
+
+
+@pytest.mark.parametrize(
+    ("kernel_says", "conf", "network", "is_found"),
+    [
+        (True, "", "", True),
+        (False, "", "", False),
+        (None, "", "", True),
+        (None, "[connection]\nwifi.powersave = 2\n", "", False),
+        (True, "", '[network]\ninterfaces = ["lo"]\n', False),
+    ],
+)
+def test_wifi_power_saving(examine, kernel_says, conf, network, is_found):
+    box = {"addresses": lambda: {"lo": ["127.0.0.1"], "wlan0": ["192.0.2.1"]}}
+    box["saves_power"] = lambda name: kernel_says if name == "wlan0" else None
+    findings = examine(4, network + STRING, {"etc/NetworkManager/conf.d/wifi.conf": conf}, **box)
+    assert ["iw dev wlan0 set power_save off" in finding for finding in findings] == [True] * is_found
+
+
+DPI = lane("ws2805", 27, "pixels = 1")
+READY = {CONFIG: "dtoverlay=vc4-kms-v3d\ndtoverlay=vc4-kms-dpi-generic,rgb888\n", CMDLINE: "video=DPI-1:d"}
+
+
+@pytest.fixture
+def has_card(monkeypatch):
+    monkeypatch.setattr("bridge.diagnosis.devices._fault_of", lambda port, system: None)
+
+
+@every_pi
+def test_the_overlays_exact_lines(examine, pi):
+    finding, *_ = examine(pi, DPI, READY | {CONFIG: ""})
+    assert re.findall("`(.*?)`", finding) == [
+        "dtoverlay=vc4-kms-v3d",
+        "dtoverlay=vc4-kms-dpi-generic,rgb888",
+        "dtparam=clock-frequency=6250000",
+        "dtparam=hactive=959,hfp=0,hsync=1,hbp=0",
+        "dtparam=vactive=159,vfp=1,vsync=1,vbp=1",
+    ]
+    assert "has its overlay: reboot" in examine(pi, DPI, READY)[0]
+
+
+@pytest.mark.parametrize(
+    ("pi", "config", "cmdline", "words"),
+    [
+        (4, "", "", None),
+        (4, "dtparam=spi=on", "", "dtparam=spi=off"),
+        (4, "dtparam=spi=on\ndtparam=spi=off", "", None),
+        (4, "dtparam=audio=on,i2c_arm", "", "dtparam=i2c_arm=off"),
+        (4, "[pi5]\ndtparam=i2c_arm=on", "", None),
+        (5, "dtoverlay=spi3-1cs-pi5", "", "remove dtoverlay=spi3-1cs-pi5"),
+        (3, "dtoverlay=w1-gpio,gpiopin=4", "", "1-Wire"),
+        (4, "enable_uart=1", "", "enable_uart=0"),
+        ("zero", "", "", "enable_uart=0"),
+        (4, "", "console=serial0,115200 console=tty1", "Remove console=serial0,115200 from"),
+        (5, "enable_uart=1", "console=serial0,115200", None),
+        (5, "dtparam=uart0=on", "", "dtparam=uart0=off"),
+    ],
+)
+def test_what_is_in_the_display_ports_way(examine, has_card, pi, config, cmdline, words):
+    findings = examine(pi, DPI, {CONFIG: READY[CONFIG] + config, CMDLINE: f"{READY[CMDLINE]} {cmdline}"})
+    assert [words in finding for finding in findings] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(
+    ("params", "gpio", "is_fit"),
+    [
+        ("", 4, False),
+        ("\ndtparam=rgb888", 27, True),
+        (",bus-format=0x100a", 21, True),
+        (",bus-format=0x100a", 22, False),
+    ],
+)
+def test_the_overlay_must_carry_every_pin(examine, has_card, params, gpio, is_fit):
+    files = READY | {CONFIG: f"dtoverlay=vc4-kms-dpi-generic{params}"}
+    assert (examine(4, lane("ws2805", gpio, "pixels = 1"), files) == []) is is_fit
+
+
+def test_the_text_console_a_desktop_and_the_missing_group(examine, monkeypatch):
+    def refuse(folder):
+        raise PermissionError(errno.EACCES, "")
+
+    monkeypatch.setattr("bridge.diagnosis.devices.open_card", refuse)
+    group, console, desktop = examine(
+        4, DPI, READY | {CMDLINE: "", "etc/systemd/system/display-manager.service": ""}
+    )
+    assert (
+        "usermod -aG video" in group,
+        "video=DPI-1:d" in console,
+        "set-default multi-user" in desktop,
+    ) == (True,) * 3

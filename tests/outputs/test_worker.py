@@ -205,3 +205,21 @@ def test_another_name_for_the_port_does_not_reset_the_board(tmp_path):
     bench.arrivals = [(bench.time, b"xyz")]
     bench.run_until(bench.time + 0.5)
     assert (bench.opened, bench.writes[0][1][4:7]) == (1, b"xyz")
+
+
+def test_a_port_that_stays_stalled_is_one_fault_though_each_opening_empties_its_queue():
+    bench, room = Bench(string("ws2801", "pixels = 1")), [0]
+    plain_open, plain_write = bench.open, bench.write
+
+    def write(wire):
+        bench.error, room[0] = None if room[0] > 0 else Stalled(), room[0] - 1
+        plain_write(wire)
+
+    bench.write = write
+    bench.worker.driver._opener = lambda output: room.insert(0, 3) or plain_open(output)
+    bench.arrivals = [(0.1, b"abc")]
+    bench.run_until(300)
+    assert (bench.opened > 5, len(bench.faults)) == (True, 1)
+    room[0] = 1000
+    bench.run_until(340)
+    assert bench.faults[1:] == [None]

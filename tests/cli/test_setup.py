@@ -1,0 +1,177 @@
+"""On made-up Pis, with the commands only noted."""
+
+import os
+from types import SimpleNamespace
+
+import pytest
+from click.testing import CliRunner
+
+from bridge.cli import cli
+from bridge.diagnosis.box import box_problems
+from bridge.show.load import load_show
+from tests.support.pi import CMDLINE, CONFIG, STOCK, made_up
+from tests.support.shows import lane, serial, string
+
+UNIT = "etc/systemd/system/pixelbridge.service"
+SPI, DPI = string("ws2805", "pixels = 300"), lane("ws2805", 27, "pixels = 1")
+
+
+class Pi:
+    def __init__(self, root, monkeypatch):
+        self.root, self.show, self.commands, self.failing = root / "box", root / "show.toml", [], None
+        self.groups = {"spi": [], "dialout": ["daemon"], "video": []}
+        monkeypatch.setattr(os, "geteuid", lambda: 0)
+        monkeypatch.setattr("bridge.cli.setup.this_box", lambda: self.system())
+        monkeypatch.setattr("bridge.setup.apply.run", self._run)
+        monkeypatch.setattr(
+            "grp.getgrall", lambda: [SimpleNamespace(gr_name=n, gr_mem=m) for n, m in self.groups.items()]
+        )
+
+    def make(self, show, files=STOCK, model=4):
+        self.model = model
+        self.show.write_text(show)
+        made_up(self.root, model, files)
+
+    def system(self):
+        return made_up(self.root, self.model, {})
+
+    def _run(self, command):
+        if "is-active" in command:
+            return None if "systemctl restart pixelbridge.service" in self.commands else "inactive"
+        if self.failing in command:
+            return "it went wrong"
+        self.commands.append(" ".join(command))
+        if "enable" in command:
+            made_up(
+                self.root, self.model, {"etc/systemd/system/multi-user.target.wants/pixelbridge.service": ""}
+            )
+        for group in command[2].split(",") if command[0] == "usermod" else ():
+            self.groups[group].append(command[3])
+        return None
+
+    def setup(self, *options, answer=None):
+        return CliRunner().invoke(cli, ["setup", str(self.show), *options], answer, catch_exceptions=False)
+
+    def files(self):
+        return {str(p.relative_to(self.root)): p.read_bytes() for p in self.root.rglob("*") if p.is_file()}
+
+
+@pytest.fixture
+def pi(tmp_path, monkeypatch):
+    return Pi(tmp_path, monkeypatch)
+
+
+def test_a_blank_pi_gets_its_boot_settings_groups_and_service_and_a_second_run_changes_nothing(pi):
+    pi.make(SPI)
+    result = pi.setup("--user", "daemon", answer="y\n")
+    assert (result.exit_code, "Now reboot" in result.stdout) == (0, True)
+    assert result.stdout.index("  + dtparam=spi=on") < result.stdout.index("Make these changes?")
+    files = pi.files()
+    added = "\n# Added by pixelbridge setup\n[all]\ndtparam=spi=on\ncore_freq=500\ncore_freq_min=500\n"
+    assert files[CONFIG].decode() == STOCK[CONFIG] + added
+    assert files[CMDLINE].decode() == STOCK[CMDLINE][:-1] + " spidev.bufsiz=65536\n"
+    assert {text.decode() for name, text in files.items() if name.endswith(".bak")} == set(STOCK.values())
+    assert b"User=daemon\n" in files[UNIT]
+    assert pi.commands == [
+        "usermod -aG spi daemon",
+        "systemctl daemon-reload",
+        "systemctl enable pixelbridge.service",
+    ]
+    again = pi.setup("--yes").stdout
+    assert (pi.files(), len(pi.commands), "nothing to change" in again, "Now reboot" in again) == (
+        files,
+        3,
+        True,
+        True,
+    )
+
+
+def test_a_box_that_needs_no_reboot_starts_at_once(pi):
+    pi.make(string("ws2801", "pixels = 1"), STOCK | {"dev/spidev0.0": ""})
+    (pi.root / "dev/spidev0.0").chmod(0o666)
+    assert "The service runs" in pi.setup("--yes").stdout
+    assert (pi.commands[-1], pi.files()[CONFIG].decode()) == (
+        "systemctl restart pixelbridge.service",
+        STOCK[CONFIG],
+    )
+
+
+@pytest.mark.parametrize("model", ["zero", 3, 4, 5])
+def test_the_display_port_gets_its_way_cleared(pi, model):
+    config = "dtparam=spi=on,i2c_arm=on\ndtoverlay=vc4-fkms-v3d\nenable_uart=1\ninclude more.txt\n[tryboot]"
+    more = {
+        "boot/firmware/more.txt": "dtoverlay=spi1-1cs\n",
+        "etc/systemd/system/display-manager.service": "",
+    }
+    pi.make(DPI, STOCK | {CONFIG: config} | more, model)
+    assert "Left to you: " not in pi.setup("--yes", "--user", "daemon").stdout
+    assert [problem.code for problem in box_problems(load_show(pi.show), pi.system())] == ["desktop"]
+    assert [overlay.name for overlay in pi.system().boot.overlays] == ["vc4-kms-v3d", "vc4-kms-dpi-generic"]
+    assert {"systemctl set-default multi-user.target", "usermod -aG video daemon"} <= set(pi.commands)
+
+
+def test_spi_that_the_show_uses_is_not_turned_off_for_the_display_port(pi):
+    pi.make(DPI + string("ws2801", "pixels = 1"))
+    assert "Left to you: No graphics card" in pi.setup("--yes").stdout
+    assert pi.system().boot.is_on("spi") and not pi.system().boot.overlays_like(".*dpi.*")
+
+
+def test_the_headers_uart_is_enabled_and_freed(pi):
+    pi.make(string("ws2801", "pixels = 1", serial("tpm2", "/dev/serial0")))
+    pi.setup("--yes")
+    assert (pi.system().boot.settings["enable_uart"], pi.system().boot.words[0]) == ("1", "console=tty1")
+
+
+def test_boot_files_from_windows_keep_every_byte(pi):
+    pi.make(SPI)
+    config = b"\xef\xbb\xbf# B\xfchne \x85\r\ndtparam=audio=on"
+    (pi.root / CONFIG).write_bytes(config), (pi.root / CMDLINE).write_bytes(b"rootwait spidev.bufsiz=100\r\n")
+    pi.setup("--yes")
+    assert pi.files()[CONFIG].startswith(config + b"\r\n\r\n") and pi.files()[CONFIG].endswith(b"=500\r\n")
+    assert pi.files()[CMDLINE] == b"rootwait spidev.bufsiz=65536\r\n"
+
+
+@pytest.mark.parametrize("obstacle", ["no", "no answer", "not root", "UTF-16", "a mistake"])
+def test_nothing_is_changed(pi, monkeypatch, obstacle):
+    pi.make(SPI.replace("pixels", "pixles") if obstacle == "a mistake" else SPI)
+    if obstacle == "not root":
+        monkeypatch.setattr(os, "geteuid", lambda: 1000)
+    if obstacle == "UTF-16":
+        (pi.root / CONFIG).write_text(STOCK[CONFIG], "utf-16")
+    before = pi.files()
+    result = pi.setup(answer={"no": "n\n", "no answer": ""}.get(obstacle, "y\n"))
+    assert (result.exit_code, pi.files(), pi.commands) == (1, before, [])
+
+
+def test_after_a_step_has_failed_it_goes_on_from_there(pi):
+    pi.make(SPI)
+    pi.failing = "enable"
+    result = pi.setup("--yes")
+    assert (result.exit_code, "it went wrong" in result.stderr) == (1, True)
+    pi.failing, files = None, pi.files()
+    assert pi.setup("--yes").exit_code == 0
+    assert (pi.commands[-1], files.items() <= pi.files().items()) == (
+        "systemctl enable pixelbridge.service",
+        True,
+    )
+
+
+def test_a_box_that_is_no_pi_gets_no_boot_files(pi):
+    pi.make(SPI, {}, "other")
+    assert "Left to you: /dev/spidev0.0 does not exist" in pi.setup("--yes").stdout
+    assert not (pi.root / "boot").exists()
+
+
+def test_a_unit_of_the_first_release_is_found_wanting_and_renewed(pi):
+    unit = f"[Service]\nExecStart=/bin/pixelbridge run {pi.show}\nUser=bin\nSupplementaryGroups=spi\n"
+    show = "[web]\nport = 80\n" + string("ws2801", "pixels = 1", serial("tpm2", "/dev/serial/by-id/x"))
+    pi.make(show, STOCK | {UNIT: unit + "AmbientCapabilities=\nProtectHostname=yes\n"})
+    (problem,) = box_problems(load_show(pi.show), pi.system())
+    assert all(
+        words in str(problem) for words in ("group dialout", "port 80", "host name", "pixelbridge setup")
+    )
+    pi.setup("--yes")
+    assert (list(box_problems(load_show(pi.show), pi.system())), b"User=bin\n" in pi.files()[UNIT]) == (
+        [],
+        True,
+    )

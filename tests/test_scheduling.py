@@ -1,0 +1,33 @@
+import pytest
+
+from bridge import scheduling
+
+
+@pytest.fixture
+def run(monkeypatch):
+    """Runs at these shares of a core, a second each. Returns whether the threads were real-time after each."""
+    threads = {}
+    monkeypatch.setattr(
+        scheduling, "_set_priority", lambda thread, real_time: threads.update({thread: real_time})
+    )
+
+    def run(cores, shares):
+        monkeypatch.setattr(scheduling, "_ALL_CORES", set(range(cores)))
+        priority, used_s, seen = scheduling.Priority(), 0, []
+        priority.is_real_time, priority._threads, priority._watched = True, {1, 2}, (0, 0)
+        threads.update({1: True, 2: True})
+        for second, share in enumerate(shares, 1):
+            priority.watch(second, used_s := used_s + share)
+            assert threads[1] == threads[2] == priority.is_real_time != priority.is_given_up
+            seen.append(threads[1])
+        return seen
+
+    return run
+
+
+def test_on_the_only_core_it_leaves_half_to_the_admin(run):
+    assert run(1, [0.45] * 5 + [0.6] + [0.45] * 100 + [0.3] * 30) == [True] * 5 + [False] * 130 + [True]
+
+
+def test_beside_other_cores_it_gives_up_only_when_it_saturates_its_own(run):
+    assert run(4, [0.85] * 5 + [0.95]) == [True] * 5 + [False]
