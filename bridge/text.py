@@ -34,12 +34,20 @@ def either(words: Iterable[str], last: str = "or") -> str:
     return f"{', '.join(first)} {last} {final}" if first else final
 
 
+def some(words: Iterable[str], most: int = 8, last: str = "and") -> str:
+    """`a, b and 7 more`."""
+    listed = list(words)
+    if len(listed) <= most:
+        return either(listed, last)
+    return f"{', '.join(listed[:most])} {last} {len(listed) - most} more"
+
+
 def count(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def ranges(numbers: Iterable[int], most: int = 8) -> str:
-    """`1-4, 9`, cut short after `most` ranges."""
+    """`1-4, 9`. After `most` ranges, the other numbers are counted."""
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
         if runs and runs[-1][1] == number - 1:
@@ -47,4 +55,5 @@ def ranges(numbers: Iterable[int], most: int = 8) -> str:
         else:
             runs.append([number, number])
     words = [str(first) if first == last else f"{first}-{last}" for first, last in runs]
-    return ", ".join(words[:most] + ["..."] * (len(words) > most))
+    more = sum(last - first + 1 for first, last in runs[most:])
+    return ", ".join(words[:most]) + f" and {more} more" * bool(more)

@@ -3,12 +3,11 @@
 from pathlib import Path
 
 import click
-from rich.table import Table
 
 from bridge.cli.options import show_argument
-from bridge.cli.tables import console, say, table
+from bridge.cli.tables import print_table, say
 from bridge.colour.power import full_white_amps
-from bridge.diagnosis.show import show_problems, unplayable_recordings
+from bridge.diagnosis.show import on_each_box, show_problems, unplayable_recordings
 from bridge.encoders import encoder_for
 from bridge.errors import UserError
 from bridge.outputs.spi import read_bufsiz
@@ -16,7 +15,7 @@ from bridge.show.load import load_show
 from bridge.show.model import Fixture, Output, Show
 from bridge.show.outputs import DEFAULT_BUFSIZ, bufsiz_fix
 from bridge.show.pins import pin_name
-from bridge.text import count, ranges
+from bridge.text import count, ranges, some
 
 
 @click.command()
@@ -27,16 +26,16 @@ def check(path: Path, node: str | None) -> None:
     bufsiz = read_bufsiz()
     show = load_show(path, bufsiz=bufsiz, node=node)
     show = show.for_node(node) if node else show
-    if unplayable := [f"{path}: {fault}" for fault in unplayable_recordings(show)]:
+    if unplayable := [f"{path}: {fault}" for fault in on_each_box(show, unplayable_recordings)]:
         raise UserError("\n".join(unplayable))
     if show.fixtures:
-        console().print(fixtures_table(show), "", outputs_table(show), "")
+        for print_part in (print_fixtures, print_outputs):
+            print_part(show)
+            click.echo()
     for problem in show_problems(show):
         say(f"{problem.severity.capitalize()}: {problem}")
-    needed = max((output.spi_frame_bytes for output in show.outputs if output.port.spi), default=0)
-    if (bufsiz is None or show.nodes) and needed > DEFAULT_BUFSIZ:
-        click.echo(f"The box needs a spidev.bufsiz of {needed} or more, and the default is {DEFAULT_BUFSIZ}:")
-        click.echo(f"  {bufsiz_fix()}.")
+    if bufsiz is None or show.nodes:
+        _say_bufsiz(show)
     sizes = (
         count(len(show.outputs), "output"),
         count(len(show.fixtures), "fixture"),
@@ -45,7 +44,19 @@ def check(path: Path, node: str | None) -> None:
     say(f"{path} is good: {', '.join(sizes)}.")
 
 
-def fixtures_table(show: Show) -> Table:
+def _say_bufsiz(show: Show) -> None:
+    large = [output for output in show.outputs if output.port.spi and output.spi_frame_bytes > DEFAULT_BUFSIZ]
+    if large:
+        needed = max(output.spi_frame_bytes for output in large)
+        boxes = [node for node in show.nodes if any(output.is_on(node) for output in large)]
+        say(
+            f"{f'On {some(boxes, 20)}: the' if boxes else 'The'} box needs a spidev.bufsiz of {needed} or more, "
+            f"and the default is {DEFAULT_BUFSIZ}:"
+        )
+        say(f"  {bufsiz_fix()}.")
+
+
+def print_fixtures(show: Show) -> None:
     def row(fixture: Fixture) -> list[object]:
         first, last = fixture.spans[0], fixture.spans[-1]
         port_addresses = (show.artnet.port_address(span.universe) for span in fixture.spans)
@@ -53,19 +64,25 @@ def fixtures_table(show: Show) -> Table:
             fixture.name,
             fixture.output,
             fixture.pixels,
-            fixture.mode + " 16-bit" * (fixture.bits == 16) + " +dimmer" * fixture.dimmer,
+            _mode(fixture),
             fixture.look.order,
             f"{first.universe}/{first.address}",
             f"{last.universe}/{last.last}",
             ranges(number for number in port_addresses if number is not None) or "-",
         ]
 
-    return table(
-        ["Fixture", "Output", ">Pixels", "Mode", "Order", "From", "To", "Art-Net"], map(row, show.fixtures)
-    )
+    headings = ["Fixture", "Output", ">Pixels", "Mode", "Order", "From", "To", "Art-Net"]
+    print_table(headings, [row(fixture) for fixture in show.fixtures])
 
 
-def outputs_table(show: Show) -> Table:
+def _mode(fixture: Fixture) -> str:
+    words = [fixture.mode, "16-bit" * (fixture.bits == 16), "+dimmer" * fixture.dimmer]
+    words += [f"{fixture.grid.width}x{fixture.grid.height} map"] if fixture.grid else []
+    words += [f"mirrors {fixture.mirror}"] if fixture.mirror else []
+    return " ".join(filter(None, words))
+
+
+def print_outputs(show: Show) -> None:
     def row(output: Output, frame_s: float | None) -> list[object]:
         port, amps = output.port, full_white_amps(output)
         return [
@@ -85,7 +102,7 @@ def outputs_table(show: Show) -> Table:
         line_s = encoder_for(line).frame_s()
         frame_s |= {output.name: max(line_s, frame_s.get(output.name, 0)) for output in line}
     rows = [row(output, frame_s.get(output.name)) for output in show.outputs]
-    return table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">Full white", ">bufsiz"], rows)
+    print_table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">Full white", ">bufsiz"], rows)
 
 
 def _wire(output: Output) -> str:

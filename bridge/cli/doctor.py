@@ -13,6 +13,7 @@ from bridge.diagnosis.box import box_problems
 from bridge.diagnosis.devices import device_problems
 from bridge.diagnosis.network import path_filter_problems
 from bridge.diagnosis.problem import Code, Problem, Severity
+from bridge.diagnosis.show import of_host_name
 from bridge.network import interfaces
 from bridge.show.load import load_show
 from bridge.show.model import Show
@@ -29,7 +30,7 @@ _WATCH_S = 2.2  # QLC+ repeats a still look within this
 def doctor(ctx: click.Context, path: Path, node: str | None) -> None:
     """Find what this box lacks for a show, with the fix. Changes nothing."""
     show, system = load_show(path).for_node(node), System()
-    findings = findings_for(show, system)
+    findings = [*of_host_name(show), *findings_for(show, system)]
     if _is_filtering(system):
         findings += path_filter_problems(system, Severity.WARNING)
     for finding in findings:

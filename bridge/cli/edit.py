@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
-from bridge.cli.check import fixtures_table, outputs_table
+from bridge.cli.check import print_fixtures, print_outputs
 from bridge.cli.key_options import completer, option_for, table_names
 from bridge.cli.options import FILE, force_option, show_argument
-from bridge.cli.tables import console, say
+from bridge.cli.tables import say
 from bridge.diagnosis.show import doubtful, unplayable_recordings
 from bridge.errors import UserError
 from bridge.files import refuse_to_overwrite, write_atomically
@@ -135,7 +135,7 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
 
     @group.command("list", params=[path], help=f"List the {kind}s.")
     def show_all(path: Path) -> None:
-        console().print((outputs_table if kind == "output" else fixtures_table)(load_show(path)))
+        (print_outputs if kind == "output" else print_fixtures)(load_show(path))
 
     return group
 

@@ -35,6 +35,11 @@ _MEANINGS = {
     "name": "A new name",
     "output": "Which string it lies on",
     "pixels": "Chips, not LEDs",
+    "count": "That many alike, numbered",
+    "count_from": "The first of those numbers",
+    "keep_together": "Start in the next universe rather than run over the end of one",
+    "mirror": "Show the same as",
+    "map": "Its shape",
     "universe": "Without it, right after the fixture before",
     "address": "Its first channel",
     "universe_size": "The channels used in each universe, which lets pixels be split",
@@ -104,7 +109,9 @@ def option_for(key: str, field: FieldInfo, required: bool) -> click.Option:
     }
     names = list(dict.fromkeys([f"--{key.replace('_', '-')}", f"--{key}"]))
     if bool in kinds:
-        return click.Option([f"--{key}/--no-{key}"], default=None, help=f"{_MEANINGS[key]}.")
+        return click.Option(
+            [*(f"{name}/--no-{name[2:]}" for name in names), key], default=None, help=f"{_MEANINGS[key]}."
+        )
     words = {"chip": lambda ctx: shipped("chips"), "device": _devices, "output": table_names("output")}
     reader: Any = int if int in kinds else _number if float in kinds else str
     return click.Option(

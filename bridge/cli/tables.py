@@ -1,9 +1,10 @@
 """Lines and tables for the terminal, in which names stay plain text."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import click
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -11,6 +12,7 @@ from rich.text import Text
 from bridge.text import printable
 
 _UNLIMITED_COLUMNS = 1000
+_MOST_FITTED_ROWS = 200  # rich takes over a millisecond for a row
 
 
 def say(text: str) -> None:
@@ -36,3 +38,20 @@ def table(headings: Iterable[str], rows: Iterable[Iterable[object]], wrap: bool 
     for row in rows:
         result.add_row(*(cell if isinstance(cell, Text) else Text(printable(str(cell))) for cell in row))
     return result
+
+
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """A long table is not fitted to the terminal."""
+    if len(rows) <= _MOST_FITTED_ROWS:
+        console().print(table(headings, rows))
+        return
+    columns = []
+    for heading, *cells in zip(headings, *rows, strict=True):
+        texts = [heading.removeprefix(">"), *(printable(str(cell)) for cell in cells)]
+        widths = [len(text) if text.isascii() else cell_len(text) for text in texts]
+        widest, is_number = max(widths), heading.startswith(">")
+        pads = (" " * (widest - width) for width in widths)
+        columns.append(
+            [pad + text if is_number else text + pad for pad, text in zip(pads, texts, strict=True)]
+        )
+    click.echo("\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)))

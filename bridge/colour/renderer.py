@@ -11,6 +11,7 @@ from bridge.colour.light import Light, Mixer, recipe
 from bridge.colour.quantiser import Quantiser
 from bridge.patch.geometry import cells
 from bridge.show.chips import LETTERS, Chip
+from bridge.show.maps import GAP
 from bridge.show.model import Fixture, Output
 
 _DARK = -1  # in an index: the zero that is put after the last value
@@ -89,7 +90,7 @@ def _only_copies(fixture: Fixture, chip: Chip) -> bool:
 
 
 def _is_straight(fixture: Fixture) -> bool:
-    is_moved = fixture.skip or fixture.reverse or fixture.zigzag or fixture.group > 1
+    is_moved = fixture.skip or fixture.reverse or fixture.zigzag or fixture.grid or fixture.group > 1
     return fixture.look.order == fixture.roles and not is_moved
 
 
@@ -101,5 +102,7 @@ def _wire_index(output: Output, places: Sequence[NDArray[np.intp]]) -> NDArray[n
     """Joins the fixtures' indexes, with their skipped pixels in front."""
     parts = []
     for fixture, index in zip(output.fixtures, places, strict=True):
+        if fixture.grid:
+            index[cells(fixture) == GAP] = _DARK
         parts += [np.full(fixture.skip * output.chip.channels, _DARK), index.ravel()]
     return np.concatenate(parts).astype(np.intp)

@@ -25,6 +25,7 @@ def status(node: Node) -> Json:
         "name": node.show.name,
         "version": __version__,
         "show": str(node.show.path),
+        "show_version": node.show.version,
         "uptime_seconds": round(now - node.started_at, 1),
         "problems": [_problem(problem) for problem in node.health.problems(now)],
         "overrides": [

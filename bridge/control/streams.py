@@ -64,7 +64,7 @@ class Streams:
     async def play(self, connection: Connection, priority: int) -> None:
         node, show = self._node, self._node.show
         with self._one_more(connection):
-            flat_map = await in_thread(lambda: FlatMap(show.fixtures))
+            flat_map = await in_thread(lambda: FlatMap(show.originals))
             await connection.reply(result={"ranges": show.ranges})
             player = Player(node.inputs.receiver.roster, flat_map, next(self._numbers), priority)
             try:
@@ -84,7 +84,7 @@ class _Tap:
 
     def __init__(self, node: Node, writer: asyncio.StreamWriter) -> None:
         self._node, self._show, self._writer = node, node.show, writer
-        self._patch = Patch(node.show.fixtures)
+        self._patch = Patch(node.show.originals)
         self._levels = {n: slots for line in node.lines.values() for n, slots in line.mixer.levels.items()}
         self._changed: set[Line] = set()
         self._changed_at = 0.0

@@ -106,7 +106,7 @@ class Health:
         inputs, receiver, show = self._inputs, self._inputs.receiver, self._show
         if not self._lines:
             yield advice.no_fixtures()
-        if stray := receiver.unpatched.off_by_one(receiver.roster.universes, now):
+        if stray := receiver.unpatched.off_by_one(receiver.roster.universes, now, show.site_universes):
             yield universes.off_by_one(show, *stray)
         yield from packets.refusal_problems(receiver.refusals.lately(now), show, receiver.roster.universes)
         yield from packets.ddp_type_problems(receiver.ddp.senders(now), show)

@@ -172,7 +172,9 @@ def prepare(
     """A line that stays as it is keeps its plan."""
     kept = {key: line.plan for key, line in (running or {}).items() if line.outputs == show.lines.get(key)}
     plans = {key: kept.get(key) or Plan(outputs) for key, outputs in show.lines.items()}
-    return Prepared(show, plans, FlatMap(show.fixtures if show.ddp.enabled else []), examine(show, own_ports))
+    return Prepared(
+        show, plans, FlatMap(show.originals if show.ddp.enabled else []), examine(show, own_ports)
+    )
 
 
 def _device_of(key: str) -> str:

@@ -64,7 +64,7 @@ def _explain(refusal: Refusal, show: Show, streams: Mapping[int, Sized]) -> Prob
             return warning(Code.DDP_ID, text, "Set the sender's destination id to 1.", who)
         case Drop.UNPATCHED:
             first = show.ddp.first_channel
-            last = first + sum(fixture.channels for fixture in show.fixtures) - 1
+            last = first + sum(fixture.channels for fixture in show.originals) - 1
             return warning(
                 Code.DDP_CHANNEL,
                 f"{who} is for channel {detail}, but the fixtures have {first} to {last}.",

@@ -23,6 +23,8 @@ class Code(StrEnum):
     OVERLAP = auto()
     ADDRESS_MOVED = auto()
     UNUSED_OUTPUT = auto()
+    MAP_LENGTH = auto()
+    UNKNOWN_NODE = auto()
     NO_FIXTURES = auto()
     NO_PROTOCOL = auto()
     BEYOND_ARTNET = auto()

@@ -1,7 +1,7 @@
 """What is doubtful in a show that loads, on any box."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from bridge.diagnosis.problem import Code, Problem, error, note, warning
@@ -11,7 +11,7 @@ from bridge.remote.pages import announced
 from bridge.show.document import Doubt
 from bridge.show.model import Output, Show
 from bridge.show.pins import is_on_header
-from bridge.text import ranges
+from bridge.text import ranges, some, suggestion
 
 # Half a level then flickers at 100 Hz, which the eye no longer follows.
 INVISIBLE_DITHER_FPS = 200
@@ -19,14 +19,47 @@ _PIXELBLAZE_V1_BYTES, _PIXELBLAZE_V2_BYTES = 720, 2408
 
 
 def show_problems(show: Show) -> Iterator[Problem]:
+    """In a show of several boxes each names its own."""
     yield from map(doubtful, show.warnings)
+    yield from of_host_name(show)
+    yield from on_each_box(show, _of_box)
+
+
+def on_each_box(show: Show, problems_of: Callable[[Show], Iterable[Problem]]) -> Iterator[Problem]:
+    """What several boxes have alike is told once."""
+    boxes = defaultdict(list)
     for part in show.parts():
-        yield from _of_announcement(part)
-        yield from _of_header(part)
+        for problem in problems_of(part):
+            boxes[problem].append(part.node or "")
+    for problem, names in boxes.items():
+        yield problem.about(f"On {some(names)}") if show.nodes else problem
+
+
+def of_host_name(show: Show) -> Iterator[Problem]:
+    name = show.node or show.which_node(None)
+    if show.site and name not in show.site:
+        effect = " It drives only the outputs that have no node." * bool(show.node)
+        yield warning(
+            Code.UNKNOWN_NODE,
+            f'The host name here, "{name}", is none of the file\'s nodes, {some(show.site, 20)}.{effect}'
+            + suggestion(name, show.site),
+            "If this is one of the boxes, rename it, or give --node.",
+        )
+
+
+def _of_box(show: Show) -> Iterator[Problem]:
+    yield from _of_announcement(show)
+    yield from _of_header(show)
     for outputs in show.lines.values():
         fps = 1 / encoder_for(outputs).frame_s()
+        alike = defaultdict(list)
         for output in outputs:
-            yield from (problem.about(f'Output "{output.name}"') for problem in _of_output(output, fps))
+            for problem in _of_output(output, fps):
+                alike[problem].append(f'"{output.name}"')
+        for problem, names in alike.items():
+            yield problem.about(
+                f"Output {names[0]}" if len(names) == 1 else f"Each of the outputs {some(names)}"
+            )
 
 
 def doubtful(doubt: Doubt) -> Problem:

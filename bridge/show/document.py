@@ -4,7 +4,6 @@ import json
 import os
 import re
 import tomllib
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -14,10 +13,12 @@ from pydantic import ValidationError
 from bridge.errors import UserError
 from bridge.show.keys import Table, choices_of
 from bridge.show.locate import Where, folded, key_lines
+from bridge.show.remarks import Remark, condensed
 from bridge.show.textfile import LEGACY_ENCODING, TextFile, read_text
-from bridge.text import either, nearest, printable, suggestion
+from bridge.text import either, nearest, suggestion
 
-MAX_MISTAKES = 200
+MAX_MISTAKES = 200  # unlike each other
+_CUT = f"The check stopped after {MAX_MISTAKES} mistakes. Mend these to see the rest."
 MAX_LINE_CHARACTERS = 20_000  # tomllib's time grows with the square of a dotted key's length
 
 T = TypeVar("T", bound=Table)
@@ -27,19 +28,6 @@ _LOOKALIKES = {
     "\u00a0\u202f\u200b\u3000\ufeff": "It has a non-breaking or invisible space: use a plain one.",
     "\0": "It has zero bytes: the file is damaged, or is not text.",
 }
-
-
-@dataclass(frozen=True, order=True)
-class Remark:
-    """A mistake or a doubt, and where it stands."""
-
-    file: str
-    line: int
-    key: str
-    text: str
-
-    def __str__(self) -> str:
-        return printable(": ".join(filter(None, [f"{self.file}:{self.line}", self.key, self.text])))
 
 
 class Doubt(NamedTuple):
@@ -53,9 +41,9 @@ class Doubt(NamedTuple):
 class ShowError(UserError):
     """All the mistakes of a show file or a chip profile."""
 
-    def __init__(self, mistakes: list[Remark]) -> None:
+    def __init__(self, mistakes: list[Remark], is_cut: bool = False) -> None:
         self.mistakes = sorted(mistakes)
-        super().__init__("\n".join(map(str, self.mistakes)))
+        super().__init__("\n".join([*(str(told) for _, told in condensed(mistakes)), *[_CUT] * is_cut]))
 
 
 def quoted(value: object) -> str:
@@ -68,35 +56,50 @@ class Document:
     def __init__(self, path: Path, file: TextFile | None = None) -> None:
         self.path = path
         file = file or read_text(path)
-        self._text = file.text
+        self.text = file.text
         self._is_legacy = file.encoding == LEGACY_ENCODING
         self.mistakes: list[Remark] = []
         self.warnings: list[Doubt] = []
+        self.nodes: dict[Where, str] = {}  # the box of each output and fixture that is on one
+        self.files: dict[str, Path] = {}  # those that it names, as typed
         self._faulted: set[Where] = set()
+        self._kinds: set[object] = set()
         self.data = self._parse()
         if self._is_legacy:
-            line = next(n for n, text in enumerate(self._text.split("\n"), 1) if not text.isascii())
+            line = next(n for n, text in enumerate(self.text.split("\n"), 1) if not text.isascii())
             remark = Remark(str(path), line, "", "the file is not UTF-8 and was read as Windows-1252.")
             self.warnings.append(Doubt(remark, "legacy_encoding", "If names look wrong, save it as UTF-8."))
 
     def resolve(self, typed: str) -> Path:
         """A path in the file starts from the file's own folder."""
-        return self.path.parent / os.path.expanduser(typed)
+        if typed not in self.files:
+            self.files[typed] = self.path.parent / os.path.expanduser(typed)
+        return self.files[typed]
 
     def mistake(self, where: Where, text: str) -> None:
         """Note a mistake, unless this key has one already: the second would only follow from it."""
         if not self.faulted(where):
             self._faulted.add(folded(where))
             self.mistakes.append(self._remark(where, text))
-        if len(self.mistakes) >= MAX_MISTAKES:
-            self.finish()
+            self._kinds.add(self.mistakes[-1].kind)
+        if len(self._kinds) >= MAX_MISTAKES:
+            raise ShowError(self.mistakes, is_cut=True)
 
     def faulted(self, where: Where) -> bool:
         return folded(where) in self._faulted or folded(where[:-1]) in self._faulted
 
     def warn(self, where: Where, code: str, text: str, fix: str = "") -> None:
-        if len(self.warnings) < MAX_MISTAKES:
-            self.warnings.append(Doubt(self._remark(where, text), code, fix))
+        self.warnings.append(Doubt(self._remark(where, text), code, fix))
+
+    def doubts(self) -> list[Doubt]:
+        """The warnings as they are told."""
+        by_remark = {doubt.remark: doubt for doubt in self.warnings}
+        told = [by_remark[first]._replace(remark=remark) for first, remark in condensed(by_remark)]
+        if len(told) > MAX_MISTAKES:
+            remark, code, _ = told[MAX_MISTAKES]
+            text = f"{len(told) - MAX_MISTAKES} more warnings follow from here on."
+            told[MAX_MISTAKES:] = [Doubt(Remark(remark.file, remark.line, "", text), code, "")]
+        return told
 
     def finish(self) -> None:
         if self.mistakes:
@@ -110,15 +113,16 @@ class Document:
         values = self._known_keys(model, where, data)
         for key in model.required:
             if key not in values:
-                self.mistake(
-                    (*where, key), f"this key is missing; give {model.model_fields[key].description}."
-                )
+                self.missing(model, where, key)
         try:
             return model.model_validate(values)
         except ValidationError as error:
             for key in dict.fromkeys(str(found["loc"][0]) for found in error.errors()):
                 self.mistake((*where, key), bad_value(model, key, values.pop(key)))
             return model.model_validate(values)
+
+    def missing(self, model: type[Table], where: Where, key: str) -> None:
+        self.mistake((*where, key), f"this key is missing; give {model.model_fields[key].description}.")
 
     def _known_keys(self, model: type[Table], where: Where, data: dict[str, Any]) -> dict[str, Any]:
         values: dict[str, Any] = {}
@@ -139,29 +143,30 @@ class Document:
 
     @cached_property
     def _lines(self) -> dict[Where, int]:
-        return key_lines(self._text)
+        return key_lines(self.text)
 
     def _remark(self, where: Where, text: str) -> Remark:
         ways = (folded(where[:length]) for length in range(len(where), 0, -1))
         line = next((self._lines[way] for way in ways if way in self._lines), 1)
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:64]}" for part in where)
-        return Remark(str(self.path), line, key.removeprefix("."), text)
+        node = self.nodes.get(folded(where[:2]))
+        return Remark(str(self.path), line, key.removeprefix("."), text, (node,) if node else (), where)
 
     def _parse(self) -> dict[str, Any]:
-        if not self._text.strip():
+        if not self.text.strip():
             # What a full disk or a broken copy leaves. Loading it would turn a running show off.
             raise ShowError([Remark(str(self.path), 1, "", "the file is empty. Put back a copy of it.")])
-        lines = self._text.split("\n")
+        lines = self.text.split("\n")
         for line, text in enumerate(lines, 1):
             if len(text) > MAX_LINE_CHARACTERS:
                 raise self._not_toml(line, f"the line is longer than {MAX_LINE_CHARACTERS:,} characters.")
         try:
-            return tomllib.loads(self._text)
+            return tomllib.loads(self.text)
         except RecursionError:
             raise self._not_toml(1, "brackets are nested too deeply.") from None
         except ValueError as error:
             place = re.search(r"at line (\d+)", str(error))
-            line = int(place[1]) if place else self._text.rstrip().count("\n") + 1
+            line = int(place[1]) if place else self.text.rstrip().count("\n") + 1
             hint = _syntax_hint(lines[line - 1])
             if self._is_legacy and not lines[line - 1].isascii():
                 hint = "The file is not UTF-8, which may be why: save it as UTF-8, with plain quotes."

@@ -15,10 +15,11 @@ from tomlkit.items import Item
 
 from bridge.errors import UserError, reason
 from bridge.files import write_atomically
-from bridge.show.document import Document, Remark, ShowError
+from bridge.show.document import Document, ShowError
 from bridge.show.load import load_show
 from bridge.show.locate import Where, folded, table_lines
 from bridge.show.model import Show
+from bridge.show.remarks import Remark
 from bridge.show.textfile import read_text
 from bridge.text import either, suggestion
 

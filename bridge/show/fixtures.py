@@ -1,41 +1,121 @@
-"""The rules for [[fixture]]: its look, and its place in the universes."""
+"""The rules for [[fixture]]: how many fixtures an entry makes, their shape, and whose channels they read."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from bridge.show.addressing import Span, lay_out
+from bridge.errors import UserError
 from bridge.show.chips import Chip
-from bridge.show.document import Document
+from bridge.show.document import Document, quoted
 from bridge.show.locate import Where
 from bridge.show.looks import resolve_look
-from bridge.show.model import Fixture
+from bridge.show.maps import GAP, Grid, PixelMap, read_map
+from bridge.show.model import Fixture, Output
 from bridge.show.modes import OWN_MODES, modes_of
-from bridge.show.schema import MAX_UNIVERSE, MAX_UNIVERSES, SLOTS, FixtureKeys, OutputKeys
-from bridge.text import either
+from bridge.show.placing import Placer
+from bridge.show.schema import MAX_FIXTURES, FixtureKeys, LookKeys
+from bridge.text import count, either, suggestion
 
-MAX_CHANNELS = MAX_UNIVERSES * SLOTS
+_PLACING_KEYS = ("universe", "address", "universe_size", "keep_together")
+
+
+class Entry(NamedTuple):
+    """One [[fixture]] table."""
+
+    number: int  # from 0
+    keys: FixtureKeys
+    output: Output | None  # None where that has a mistake of its own
+    defaults: LookKeys
+
+    @property
+    def where(self) -> Where:
+        return ("fixture", self.number)
+
+    @property
+    def name(self) -> str:
+        return self.keys.name or f"Fixture {self.number + 1}"
+
+
+def names_of(name: str, how_many: int | None, count_from: int) -> list[str]:
+    return [f"{name} {count_from + n}" for n in range(how_many)] if how_many else [name]
 
 
 class FixtureReader:
-    """Reads the fixtures of one show file in order, since each may go on where the last one ends."""
-
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._last = Span(1, 1, 0)
-        self._names: set[str] = set()
-        self._universes: set[int] = set()
-        self._offset = 0
-        self._channels = 0
+        self._placer = Placer(document)
+        self._entries: dict[str, Entry] = {}  # by each fixture's name in lower case
+        self._fixtures: dict[str, Fixture] = {}  # likewise
+        self._maps: dict[str, PixelMap | str] = {}  # or why it cannot be read
+        self._grids: dict[tuple[str, int], Grid] = {}
 
-    def read(self, index: int, keys: FixtureKeys, output: str, chip: Chip, defaults: OutputKeys) -> Fixture:
-        where = ("fixture", index)
-        mode = self._mode(where, keys, chip)
-        look = resolve_look(
-            self._document, chip, mode, keys.bits, (where, keys), (("output", output), defaults)
+    def read(self, entries: Sequence[Entry]) -> list[Fixture]:
+        """In file order. Mirrors are read last, so that one may stand before its original."""
+        if (total := sum(entry.keys.count or 1 for entry in entries)) > MAX_FIXTURES:
+            self._document.mistake(("fixture",), f"there are {total} fixtures; the limit is {MAX_FIXTURES}.")
+            return []
+        named = [(entry, list(self._names(entry))) for entry in entries]
+        offset = 0
+        for entry, names in named:
+            if not entry.keys.mirror and (model := self._model(entry)):
+                for name in names:
+                    spans = self._placer.place(entry.where, entry.keys, model, name == names[0])
+                    self._fixtures[name.lower()] = replace(model, name=name, offset=offset, spans=spans)
+                    offset += model.channels
+        for entry, names in named:
+            for name in names if entry.keys.mirror else ():
+                self._read_mirror(entry, name)
+        return [self._fixtures[name] for name in self._entries if name in self._fixtures]
+
+    def _names(self, entry: Entry) -> Iterator[str]:
+        keys = entry.keys
+        if keys.count_from != 1 and not keys.count:
+            self._document.mistake(
+                (*entry.where, "count_from"), "this key needs count. Add that, or remove it."
+            )
+        for name in names_of(entry.name, keys.count, keys.count_from):
+            if self._entries.setdefault(name.lower(), entry) is entry:
+                yield name
+            else:
+                self._document.mistake(
+                    (*entry.where, "name"), f'another fixture is called "{name}". Rename one.'
+                )
+
+    def _model(self, entry: Entry, original: Fixture | None = None) -> Fixture | None:
+        """What the entry's fixtures have in common. A mirror is like its `original` where its keys are silent."""
+        where, keys, output = entry.where, entry.keys, entry.output
+        if output is None:
+            return None
+        if original and original.mode not in modes_of(output.chip.channels):
+            text = f'"{original.name}" has the mode "{original.mode}", which {output.chip.name} cannot show.'
+            self._document.mistake((*where, "mirror"), text)
+            return None
+        if original:
+            inherited = ("mode", "bits", "dimmer") + (() if keys.map else ("pixels", "group"))
+            keys = keys.model_copy(
+                update={key: getattr(original, key) for key in inherited if key not in keys.model_fields_set}
+            )
+        pixels, grid = self._shape(where, keys, original.map if original else None)
+        mode = self._mode(where, keys, output.chip)
+        defaults = (("output", output.name), entry.defaults)
+        return Fixture(
+            entry.name,
+            output.name,
+            pixels,
+            mode,
+            keys.bits,
+            keys.dimmer,
+            keys.skip,
+            keys.reverse,
+            keys.zigzag,
+            keys.group,
+            resolve_look(self._document, output.chip, mode, keys.bits, (where, keys), defaults),
+            offset=0,
+            universe_size=keys.universe_size,
+            map=keys.map or (original.map if original else None),
+            grid=grid,
+            entry=entry.number,
         )
-        shape = keys.model_dump(include={"pixels", "bits", "dimmer", "skip", "reverse", "zigzag", "group"})
-        fixture = Fixture(self._name(index, keys), output, mode=mode, look=look, offset=self._offset, **shape)
-        self._offset += fixture.channels
-        return replace(fixture, spans=self._place(where, keys, fixture.cells, fixture.width))
 
     def _mode(self, where: Where, keys: FixtureKeys, chip: Chip) -> str:
         allowed = modes_of(chip.channels)
@@ -44,63 +124,71 @@ class FixtureReader:
             self._document.mistake((*where, "mode"), text)
         return keys.mode or OWN_MODES[chip.channels]
 
-    def _name(self, index: int, keys: FixtureKeys) -> str:
-        name = keys.name or f"Fixture {index + 1}"
-        if name.lower() in self._names:
-            self._document.mistake(
-                ("fixture", index, "name"), f'another fixture is called "{name}". Rename one.'
-            )
-        self._names.add(name.lower())
-        return name
-
-    def _place(self, where: Where, keys: FixtureKeys, cells: int, width: int) -> tuple[Span, ...]:
-        document, size = self._document, keys.universe_size
-        universe = keys.universe or self._last.universe
-        address = keys.address or (1 if keys.universe else self._last.last + 1)
-        if size and keys.address and address > size:
-            document.mistake(
-                (*where, "address"), f"found {address}; with this universe_size it is 1 to {size}."
-            )
-        spans = lay_out(universe, address, cells, width, size, lead=keys.dimmer)
-        if keys.address and spans[0].universe != universe and not size:
-            document.warn(
-                (*where, "address"),
-                "address_moved",
-                f"a pixel of {width} channels does not fit at {address}, so the fixture starts in universe "
-                f"{universe + 1}.",
-                "Set universe_size = 512 if the console splits pixels.",
-            )
-        self._last = spans[-1]
-        if universe <= MAX_UNIVERSE < self._last.universe:
-            text = f"the fixture runs on to universe {self._last.universe}; the highest is {MAX_UNIVERSE}."
-            document.mistake((*where, "universe"), text)
-        self._check_size(where, spans)
-        return spans
-
-    def _check_size(self, where: Where, spans: tuple[Span, ...]) -> None:
-        self._universes.update(span.universe for span in spans)
-        # A span counts as 64 channels at least, or a tiny universe_size could make millions of them.
-        self._channels += sum(max(span.length, 64) for span in spans)
-        if len(self._universes) > MAX_UNIVERSES or self._channels > MAX_CHANNELS:
-            text = f"the show has grown past the limit of {MAX_UNIVERSES} universes. Split it into several files."
-            self._document.mistake(where, text)
-            self._document.finish()
-
-
-def warn_of_overlaps(document: Document, fixtures: list[Fixture]) -> None:
-    """Mirroring is allowed, but more often it is a slip."""
-    reach, reacher = Span(0, 1, 0), 0
-    warned = set()
-    for span, index in sorted((span, n) for n, fixture in enumerate(fixtures) for span in fixture.spans):
-        if span.universe == reach.universe and span.address <= reach.last:
-            earlier, later = sorted((reacher, index))
-            if later not in warned:
-                warned.add(later)
+    def _shape(self, where: Where, keys: FixtureKeys, inherited_map: str | None) -> tuple[int, Grid | None]:
+        """The pixels on the wire, and the grid that a map lays them on."""
+        document, typed = self._document, keys.map or inherited_map
+        if typed is None:
+            return keys.pixels, None
+        if typed not in self._maps:
+            try:
+                self._maps[typed] = read_map(document.resolve(typed))
+            except UserError as error:
+                self._maps[typed] = str(error)
+        if isinstance(found := self._maps[typed], str):
+            document.mistake((*where, "map"), found)
+            return keys.pixels, None
+        for key in ("zigzag",) * bool(keys.zigzag) + ("group",) * (keys.group > 1):
+            document.mistake((*where, key), "the map places each pixel. Remove this key, or the map.")
+        pixels = keys.pixels if "pixels" in keys.model_fields_set else found.pixels
+        if (typed, pixels) not in self._grids:
+            grid = self._grids[typed, pixels] = found.grid(pixels)
+            unplaced = pixels - len(grid.leds) + grid.leds.count(GAP)
+            if pixels < found.pixels or (unplaced and pixels > found.pixels):
+                effect = "its other places are gaps" if pixels < found.pixels else f"{unplaced} stay dark"
+                text = f"found {pixels}, and the map has {count(found.pixels, 'pixel')}, so {effect}."
                 document.warn(
-                    ("fixture", later),
-                    "overlap",
-                    f'"{fixtures[later].name}" and "{fixtures[earlier].name}" overlap: both read the same '
-                    f"channels, from universe {span.universe}, address {span.address}.",
+                    (*where, "pixels"), "map_length", text, "Remove the key to take the map's number."
                 )
-        if (span.universe, span.last) > (reach.universe, reach.last):
-            reach, reacher = span, index
+        return pixels, self._grids[typed, pixels]
+
+    def _read_mirror(self, entry: Entry, name: str) -> None:
+        where, document = entry.where, self._document
+        for key in (key for key in _PLACING_KEYS if getattr(entry.keys, key)):
+            document.mistake(
+                (*where, key), "a mirror reads its original's channels. Remove this key, or mirror."
+            )
+        original = self._original(entry, name)
+        model = original and self._model(entry, original)
+        if not (original and model):
+            return
+        for key in ("mode", "bits", "dimmer"):
+            if getattr(model, key) != (theirs := getattr(original, key)):
+                text = f'a mirror has the {key} of its original, and that of "{original.name}" is {quoted(theirs)}.'
+                document.mistake((*where, key), f"{text} Remove the key.")
+        if model.cells > original.cells:
+            text = (
+                f'it needs {model.cells} pixels from the console, and "{original.name}" has {original.cells}.'
+            )
+            document.mistake((*where, "pixels"), f"{text} Give it fewer, or stretch them with group.")
+        spans = self._placer.place_on(where, original, model.channels)
+        self._fixtures[name.lower()] = replace(
+            model, name=name, offset=original.offset, spans=spans, mirror=original.name
+        )
+
+    def _original(self, entry: Entry, name: str) -> Fixture | None:
+        """An entry with `count` that mirrors another such does so number for number."""
+        typed, where = entry.keys.mirror or "", (*entry.where, "mirror")
+        if self._document.faulted(where):
+            return None
+        meant = typed.lower()
+        if meant not in self._entries and entry.keys.count and f"{meant} 1" in self._entries:
+            typed = f"{typed} {name.rpartition(' ')[2]}"
+            meant = typed.lower()
+        if meant not in self._entries:
+            hint = suggestion(typed, self._entries)
+            self._document.mistake(where, f'there is no fixture "{typed}".{hint}')
+        elif further := self._entries[meant].keys.mirror:
+            self._document.mistake(where, f'"{typed}" is itself a mirror, of "{further}". Name an original.')
+        else:
+            return self._fixtures.get(meant)
+        return None

@@ -1,21 +1,25 @@
 """From a show file to a Show, or to all of its mistakes."""
 
+import hashlib
 import socket
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
 from bridge.show import schema
 from bridge.show.document import Document, quoted
-from bridge.show.fixtures import FixtureReader, warn_of_overlaps
+from bridge.show.fixtures import Entry, FixtureReader
+from bridge.show.locate import Where
 from bridge.show.looks import check_against_chip
 from bridge.show.model import Fixture, Output, Show
 from bridge.show.outputs import OutputReader, check_length, check_power
 from bridge.show.pins import check_clashes
-from bridge.show.textfile import TextFile
-from bridge.text import either, ranges, suggestion
+from bridge.show.placing import warn_of_overlaps
+from bridge.show.textfile import TextFile, read_text
+from bridge.text import ranges, some, suggestion
 
 _Outputs = dict[str, tuple[schema.OutputKeys, Output | None]]  # by name in lower case
+_NO_KEYS = schema.LookKeys.model_construct()
 
 
 def load_show(
@@ -29,6 +33,7 @@ def load_show(
     sacn = document.table(schema.SacnKeys, ("sacn",), _or_empty(top.sacn))
     ddp = document.table(schema.DdpKeys, ("ddp",), _or_empty(top.ddp))
     web = None if top.web is None else document.table(schema.WebKeys, ("web",), top.web)
+    addresses = _read_addresses(document, _or_empty(top.node))
     tables = _read_outputs(document, _or_empty(top.output))
     fixtures = _read_fixtures(document, [] if top.fixture is None else top.fixture, tables)
     outputs = _with_fixtures([output for _, output in tables.values() if output], fixtures)
@@ -40,6 +45,7 @@ def load_show(
         check_power(document, output)
     check_clashes(document, outputs)
     _check_inputs(document, show)
+    _check_pixels(document, outputs)
     document.finish()
     warn_of_overlaps(document, fixtures)
     for output in outputs:
@@ -47,7 +53,42 @@ def load_show(
             document.warn(
                 ("output", output.name), "unused_output", "no fixture is on this output, so it is left alone."
             )
-    return replace(show, warnings=tuple(sorted(document.warnings)))
+    for stranger in (name for name in addresses if name not in show.nodes):
+        document.warn(
+            ("node", stranger), "unknown_node", f"no output is on this box.{suggestion(stranger, show.nodes)}"
+        )
+    return replace(
+        show,
+        warnings=tuple(document.doubts()),
+        addresses=addresses,
+        files=tuple(dict.fromkeys(document.files.values())),
+        version=_version(document, fixtures),
+    )
+
+
+def _version(document: Document, fixtures: list[Fixture]) -> str:
+    """The same for a copy with other line ends. Recordings are left out: one may take minutes to read."""
+    recordings = {fixture.look.on_loss for fixture in fixtures}
+    texts = [read_text(path).text for path in document.files.values() if path not in recordings]
+    return hashlib.sha256("\0".join([document.text, *texts]).encode()).hexdigest()[:8]
+
+
+def _read_addresses(document: Document, tables: object) -> dict[str, str]:
+    if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
+        document.mistake(("node",), "each box is a table with a name, such as [node.left].")
+        return {}
+    keys = {
+        name.lower(): document.table(schema.NodeKeys, ("node", name), table) for name, table in tables.items()
+    }
+    return {name: table.address for name, table in keys.items() if table.address}
+
+
+def _typed(table: object, key: str) -> str:
+    """A key's text before its table is checked."""
+    pairs = table.items() if isinstance(table, dict) else ()
+    return next(
+        (value.lower()[:64] for name, value in pairs if name.lower() == key and isinstance(value, str)), ""
+    )
 
 
 def _or_empty(table: object) -> object:
@@ -65,6 +106,7 @@ def _read_outputs(document: Document, tables: object) -> _Outputs:
     outputs: _Outputs = {}
     for name, table in tables.items():
         where = ("output", name)
+        document.nodes["output", name.lower()] = _typed(table, "node")
         if not (0 < len(name) <= 64 and name.isprintable()):
             document.mistake(where, f"found the name {quoted(name)}; allowed: 1 to 64 printable characters.")
         if name.lower() in outputs:
@@ -85,18 +127,26 @@ def _read_fixtures(document: Document, tables: object, outputs: _Outputs) -> lis
             ("fixture",), f"there are {len(tables)} fixtures; the limit is {schema.MAX_FIXTURES}."
         )
         return []
-    reader = FixtureReader(document)
-    fixtures = []
-    for index, table in enumerate(tables):
-        keys = document.table(schema.FixtureKeys, ("fixture", index), table)
+    entries = []
+    unknown: dict[str, str] = {}  # what is said of each output that is not there
+    for number, table in enumerate(tables):
+        where: Where = ("fixture", number)
+        document.nodes[where] = document.nodes.get(("output", _typed(table, "output")), "")
+        keys = document.table(schema.FixtureKeys, where, table)
+        if not keys.model_fields_set & {"pixels", "map", "mirror"} and not (
+            document.faulted((*where, "map")) or document.faulted((*where, "mirror"))
+        ):
+            document.missing(schema.FixtureKeys, where, "pixels")
         defaults, output = outputs.get(keys.output.lower(), (None, None))
-        if defaults and output:
-            fixtures.append(reader.read(index, keys, output.name, output.chip, defaults))
-        elif not defaults and not document.faulted(("output",)):
-            allowed = f"Allowed: {either(list(outputs)[:20])}." if outputs else "Add an output first."
-            text = f'there is no output "{keys.output}".{suggestion(keys.output, outputs)} {allowed}'
-            document.mistake(("fixture", index, "output"), text)
-    return fixtures
+        if not defaults and not document.faulted(("output",)):
+            if keys.output not in unknown:
+                allowed = f"Allowed: {some(outputs, 20, 'or')}." if outputs else "Add an output first."
+                unknown[keys.output] = (
+                    f'there is no output "{keys.output}".{suggestion(keys.output, outputs)} {allowed}'
+                )
+            document.mistake((*where, "output"), unknown[keys.output])
+        entries.append(Entry(number, keys, output, defaults or _NO_KEYS))
+    return FixtureReader(document).read(entries)
 
 
 def _with_fixtures(outputs: list[Output], fixtures: list[Fixture]) -> tuple[Output, ...]:
@@ -104,6 +154,21 @@ def _with_fixtures(outputs: list[Output], fixtures: list[Fixture]) -> tuple[Outp
     for fixture in fixtures:
         by_output[fixture.output].append(fixture)
     return tuple(replace(output, fixtures=tuple(by_output[output.name])) for output in outputs)
+
+
+def _check_pixels(document: Document, outputs: tuple[Output, ...]) -> None:
+    """Groups and mirrors make pixels that no limit on universes counts, and each takes memory."""
+    pixels: Counter[str | None] = Counter()
+    most = 0  # on one of the named boxes
+    for output in outputs:
+        pixels[output.node] += output.pixels
+        most = max(most, pixels[output.node] if output.node else 0)
+        if pixels[None] + most > schema.MAX_BOX_PIXELS:
+            text = f"with this output the box has more than the limit of {schema.MAX_BOX_PIXELS:,} pixels."
+            document.mistake(
+                ("output", output.name), f"{text} Share the outputs among more boxes, with node."
+            )
+            return
 
 
 def _check_inputs(document: Document, show: Show) -> None:

@@ -2,7 +2,8 @@
 
 import re
 import socket
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -10,9 +11,10 @@ from bridge.errors import UserError
 from bridge.show.addressing import Span
 from bridge.show.chips import Chip
 from bridge.show.document import Doubt
+from bridge.show.maps import Grid
 from bridge.show.modes import MODES
 from bridge.show.schema import ArtNetKeys, DdpKeys, NetworkKeys, SacnKeys, WebKeys
-from bridge.text import either, suggestion
+from bridge.text import some, suggestion
 
 VIRTUAL, DPI = "virtual", "dpi"
 
@@ -47,6 +49,16 @@ class Fixture:
     look: Look
     offset: int  # how many channels the fixtures before it have, on all boxes: its place in a recording
     spans: tuple[Span, ...] = ()
+    universe_size: int | None = None
+    mirror: str | None = None  # its original, whose offset and spans it has
+    map: str | None = None  # as typed
+    grid: Grid | None = None
+    entry: int = field(default=0, compare=False)  # which [[fixture]] made it, from 0
+
+    @property
+    def start(self) -> tuple[int, int]:
+        """The universe and the address."""
+        return self.spans[0][:2]
 
     @property
     def roles(self) -> str:
@@ -54,8 +66,8 @@ class Fixture:
 
     @property
     def cells(self) -> int:
-        """The pixels as the console sees them: a group is one."""
-        return -(-self.pixels // self.group)
+        """The pixels as the console sees them: a group is one, and so is a gap in a map."""
+        return len(self.grid.leds) if self.grid else -(-self.pixels // self.group)
 
     @property
     def width(self) -> int:
@@ -146,6 +158,10 @@ class Show:
     fixtures: tuple[Fixture, ...]  # in file order
     warnings: tuple[Doubt, ...] = ()
     node: str | None = None  # the box whose part of the file this is
+    addresses: Mapping[str, str] = field(default_factory=dict)  # of those boxes that have one in the file
+    files: tuple[Path, ...] = ()  # the profiles, maps and recordings that it names
+    version: str = ""  # a hash of the file, its profiles and its maps
+    whole: "Show | None" = field(default=None, compare=False, repr=False)  # of which this is a part
 
     @cached_property
     def universes(self) -> list[int]:
@@ -178,10 +194,16 @@ class Show:
         return [span for fixture in self.fixtures for span in fixture.spans]
 
     @cached_property
+    def originals(self) -> list[Fixture]:
+        """The fixtures that bring channels of their own. A mirror stands in for an original on another box."""
+        longest = {fixture.offset: fixture for fixture in sorted(self.fixtures, key=_claim)}
+        return [longest[offset] for offset in sorted(longest)]
+
+    @cached_property
     def ranges(self) -> list[tuple[int, int]]:
         """The fixtures' places in a recording, as runs of channels: the first, from 0, and how many."""
         ranges: list[tuple[int, int]] = []
-        for fixture in self.fixtures:
+        for fixture in self.originals:
             start, length = (
                 ranges.pop() if ranges and sum(ranges[-1]) == fixture.offset else (fixture.offset, 0)
             )
@@ -193,9 +215,34 @@ class Show:
         """The highest address that is read in each universe."""
         return dict(sorted((span.universe, span.last) for span in self.spans))
 
-    @property
+    @cached_property
     def nodes(self) -> list[str]:
         return sorted({output.node for output in self.outputs if output.node})
+
+    @property
+    def site(self) -> tuple[str, ...]:
+        """The file's boxes, also where this is the part of one."""
+        return tuple((self.whole or self).nodes)
+
+    @cached_property
+    def site_universes(self) -> frozenset[int]:
+        return frozenset((self.whole or self).universes)
+
+    @cached_property
+    def elsewhere(self) -> Mapping[str, str]:
+        """The box of each output and fixture that another one drives, by name in lower case."""
+        others = (o for o in (self.whole.outputs if self.whole else ()) if not o.is_on(self.node))
+        return {
+            name.lower(): output.node or ""
+            for output in others
+            for name in (output.name, *(fixture.name for fixture in output.fixtures))
+        }
+
+    def ssh_target(self, node: str) -> str:
+        return self.addresses.get(node, node)
+
+    def address_of(self, node: str) -> str:
+        return self.ssh_target(node).rpartition("@")[2]
 
     def which_node(self, asked: str | None) -> str:
         """The name that this box has in the file: the one asked for, or its host name, with or without the domain."""
@@ -211,12 +258,15 @@ class Show:
         if node not in self.nodes and (asked or not outputs):
             raise UserError(
                 f'{self.path} has no output for the node "{node}".{suggestion(node, self.nodes)} '
-                f"Give --node with {either(self.nodes[:20])}."
+                f"Give --node with {some(self.nodes, 20, 'or')}."
             )
         names = {output.name for output in outputs}
         fixtures = tuple(fixture for fixture in self.fixtures if fixture.output in names)
+        warnings = tuple(doubt for doubt in self.warnings if node in (doubt.remark.nodes or (node,)))
         name = self.name if self.name.lower() == node else f"{node}: {self.name}"
-        return replace(self, name=name, outputs=outputs, fixtures=fixtures, node=node)
+        return replace(
+            self, name=name, outputs=outputs, fixtures=fixtures, warnings=warnings, node=node, whole=self
+        )
 
     def parts(self) -> list["Show"]:
         """That of each box."""
@@ -226,3 +276,7 @@ class Show:
         """The same show, with the same bytes on each wire, on no hardware."""
         outputs = tuple(replace(o, port=replace(o.port, device=VIRTUAL)) for o in self.outputs)
         return replace(self, outputs=outputs)
+
+
+def _claim(fixture: Fixture) -> tuple[bool, int]:
+    return fixture.mirror is None, fixture.channels

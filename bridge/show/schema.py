@@ -16,6 +16,7 @@ MAX_PIXELS = 65536  # on one output
 FIRST_GPIO, LAST_GPIO = 4, 27  # the display port's data pins
 MAX_OUTPUTS = 1024
 MAX_FIXTURES = 20_000
+MAX_BOX_PIXELS = 3_000_000  # more than MAX_UNIVERSES hold of RGB
 MAX_UNIVERSES = 16384
 
 LOSS_WORDS = ("hold", "black", "fade")
@@ -29,6 +30,7 @@ class TopKeys(Table):
     sacn: Any = nested("the table [sacn]")
     ddp: Any = nested("the table [ddp]")
     web: Any = nested("the table [web]")
+    node: Any = nested("tables such as [node.left]")
     output: Any = nested("tables such as [output.truss]")
     fixture: Any = nested("tables that start with [[fixture]]")
 
@@ -89,6 +91,15 @@ class WebKeys(Table):
         return f"http://{f'[{self.bind}]' if ':' in self.bind else self.bind}:{self.port}/"
 
 
+class NodeKeys(Table):
+    address: str | None = Field(
+        None,
+        max_length=300,
+        pattern=r"^([A-Za-z0-9_][A-Za-z0-9_.-]*@)?[A-Za-z0-9_][A-Za-z0-9_.:-]*$",
+        description='a host name or an IP address, such as "10.0.0.5" or "pi@left.local"',
+    )
+
+
 class LookKeys(Table):
     """These stand on a fixture, or on an output as the default of its fixtures."""
 
@@ -133,14 +144,18 @@ class OutputKeys(LookKeys):
 
 
 class FixtureKeys(LookKeys):
-    required = ("output", "pixels")
+    required = ("output",)  # and pixels, unless a map or a mirror gives their number
 
     name: str | None = text(None)
     output: str = text("", "the name of an output")
     pixels: int = whole(1, 1, MAX_PIXELS)
+    count: int | None = whole(None, 1, MAX_FIXTURES)
+    count_from: int = whole(1, 0, 1_000_000)
     universe: int | None = whole(None, 1, MAX_UNIVERSE)
     address: int | None = whole(None, 1, SLOTS)
     universe_size: int | None = whole(None, 1, SLOTS)
+    keep_together: bool = flag(False)
+    mirror: str | None = text(None, "the name of another fixture", most=72)
     mode: Word | None = one_of(None, MODES)
     bits: int = Field(8, ge=8, le=16, multiple_of=8, description="8 or 16")
     dimmer: bool = flag(False)
@@ -148,3 +163,14 @@ class FixtureKeys(LookKeys):
     reverse: bool = flag(False)
     zigzag: int = whole(0, 0, MAX_PIXELS)
     group: int = whole(1, 1, MAX_PIXELS)
+    map: str | None = text(None, "the path of a WLED ledmap.json or an xLights .xmodel", most=1024)
+
+
+SETTINGS: dict[str, type[Table]] = {
+    "network": NetworkKeys,
+    "artnet": ArtNetKeys,
+    "sacn": SacnKeys,
+    "ddp": DdpKeys,
+    "web": WebKeys,
+}
+NAMED: dict[str, type[Table]] = {"node": NodeKeys, "output": OutputKeys, "fixture": FixtureKeys}

@@ -1,6 +1,6 @@
 """Universes that arrive but that no fixture reads: the usual sign of a number that is off by one."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Container, Mapping, Sized
 from dataclasses import dataclass
 
 MAX_UNPATCHED = 256
@@ -43,9 +43,14 @@ class Unpatched:
     def forget_old(self, now: float) -> None:
         self.strays = {key: s for key, s in self.strays.items() if now - s.heard_at < _FORGET_S}
 
-    def off_by_one(self, streams: Mapping[int, Sized], now: float) -> tuple[Stray, int] | None:
-        """A stray at one end of a run of patched universes, and the silent one at its other end."""
-        for stray in self.strays.values():
+    def off_by_one(
+        self, streams: Mapping[int, Sized], now: float, meant: Container[int] = ()
+    ) -> tuple[Stray, int] | None:
+        """A stray at one end of a run of patched universes, and the silent one at its other end.
+
+        A universe that is `meant` for another box proves nothing.
+        """
+        for stray in (stray for stray in self.strays.values() if stray.universe not in meant):
             for step in (
                 (1, -1) if now - stray.first_at >= _SETTLE_S and now - stray.heard_at < _FRESH_S else ()
             ):

@@ -1,0 +1,106 @@
+"""Gives the fixtures of one show file their places in the universes."""
+
+from bridge.show.addressing import Span, lay_out
+from bridge.show.document import Document
+from bridge.show.locate import Where
+from bridge.show.model import Fixture
+from bridge.show.schema import MAX_UNIVERSE, MAX_UNIVERSES, SLOTS, FixtureKeys
+
+MAX_CHANNELS = MAX_UNIVERSES * SLOTS
+_MOST_APART = 3  # overlaps in a row; more have one cause
+
+
+class Placer:
+    """Takes them in order, since each may go on where the last one ends."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._last = Span(1, 1, 0)
+        self._universes: set[int] = set()
+        self._channels = 0
+
+    def place(self, where: Where, keys: FixtureKeys, fixture: Fixture, is_first: bool) -> tuple[Span, ...]:
+        """Of an entry with `count`, the first fixture starts where its keys say."""
+        document, size = self._document, keys.universe_size
+        typed_universe, typed_address = (keys.universe, keys.address) if is_first else (None, None)
+        universe = typed_universe or self._last.universe
+        address = typed_address or (1 if typed_universe else self._last.last + 1)
+        if size and typed_address and address > size:
+            document.mistake(
+                (*where, "address"), f"found {address}; with this universe_size it is 1 to {size}."
+            )
+        shape = (fixture.cells, fixture.width, size, fixture.dimmer)
+        spans = lay_out(universe, address, *shape)
+        is_kept_together = keys.keep_together and len(spans) > 1 and spans[0].address > 1
+        if is_kept_together:
+            spans = lay_out(universe + 1, 1, *shape)
+        if typed_address and spans[0].universe != universe and (is_kept_together or not size):
+            what = "the fixture" if is_kept_together else f"a pixel of {fixture.width} channels"
+            document.warn(
+                (*where, "address"),
+                "address_moved",
+                f"{what} does not fit at {address}, so the fixture starts in universe {universe + 1}.",
+                "Remove keep_together to let it run on."
+                if is_kept_together
+                else "Set universe_size = 512 if the console splits pixels.",
+            )
+        self._last = spans[-1]
+        if universe <= MAX_UNIVERSE < self._last.universe:
+            text = f"the fixture runs on to universe {self._last.universe}; the highest is {MAX_UNIVERSE}."
+            document.mistake((*where, "universe"), text)
+        return self._counted(where, spans)
+
+    def place_on(self, where: Where, original: Fixture, channels: int) -> tuple[Span, ...]:
+        """The first channels of another fixture."""
+        spans = []
+        for span in original.spans:
+            if channels > 0:
+                spans.append(span._replace(length=min(span.length, channels)))
+            channels -= span.length
+        return self._counted(where, tuple(spans))
+
+    def _counted(self, where: Where, spans: tuple[Span, ...]) -> tuple[Span, ...]:
+        for span in spans:
+            self._universes.add(span.universe)
+            # A span counts as 64 channels at least, or a tiny universe_size could make millions of them.
+            self._channels += max(span.length, 64)
+        if len(self._universes) > MAX_UNIVERSES or self._channels > MAX_CHANNELS:
+            text = f"the show has grown past the limit of {MAX_UNIVERSES} universes. Split it into several files."
+            self._document.mistake(where, text)
+            self._document.finish()
+        return spans
+
+
+def warn_of_overlaps(document: Document, all_fixtures: list[Fixture]) -> None:
+    """They are allowed, but more often they are a slip."""
+    fixtures = [fixture for fixture in all_fixtures if not fixture.mirror]
+    reach, reacher = Span(0, 1, 0), 0
+    overlaps: dict[int, tuple[int, Span]] = {}
+    for span, index in sorted((span, n) for n, fixture in enumerate(fixtures) for span in fixture.spans):
+        if span.universe == reach.universe and span.address <= reach.last:
+            overlaps.setdefault(max(reacher, index), (min(reacher, index), span))
+        if (span.universe, span.last) > (reach.universe, reach.last):
+            reach, reacher = span, index
+    for later, more in _runs(sorted(overlaps)):
+        earlier, span = overlaps[later]
+        document.warn(
+            ("fixture", fixtures[later].entry),
+            "overlap",
+            f'"{fixtures[later].name}" and "{fixtures[earlier].name}" overlap: both read the same '
+            f"channels, from universe {span.universe}, address {span.address}."
+            + f" The next {more} fixtures overlap others too."
+            * bool(more),
+            "If that is meant, use mirror.",
+        )
+
+
+def _runs(indexes: list[int]) -> list[tuple[int, int]]:
+    """The first of each long run with how many follow it, and the others by themselves."""
+    runs: list[list[int]] = []
+    for index in indexes:
+        if runs and runs[-1][-1] == index - 1:
+            runs[-1].append(index)
+        else:
+            runs.append([index])
+    long = [(run[0], len(run) - 1) for run in runs if len(run) > _MOST_APART]
+    return sorted(long + [(index, 0) for run in runs if len(run) <= _MOST_APART for index in run])
