@@ -19,6 +19,8 @@ _COMMANDS = {
     "init": "edit",
     "output": "edit",
     "fixture": "edit",
+    "set": "edit:set_key",
+    "import": "edit:import_",
     "chips": "chips",
     "doctor": "doctor",
     "setup": "setup",
@@ -43,8 +45,10 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        module = importlib.import_module(f"bridge.cli.{_COMMANDS[cmd_name]}")
-        command: click.Command = getattr(module, cmd_name)
+        module, _, attribute = _COMMANDS[cmd_name].partition(":")
+        command: click.Command = getattr(
+            importlib.import_module(f"bridge.cli.{module}"), attribute or cmd_name
+        )
         return command
 
     def invoke(self, ctx: click.Context) -> object:

@@ -1,6 +1,7 @@
-"""`init`, `output` and `fixture`: set-up without an editor."""
+"""`init`, `output`, `fixture`, `set` and `import`: set-up without an editor."""
 
 import os
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import click
@@ -11,12 +12,17 @@ from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.tables import say
 from bridge.diagnosis.show import doubtful, unplayable_recordings
 from bridge.errors import UserError
+from bridge.exchange.sheet_import import import_sheet
 from bridge.files import refuse_to_overwrite, write_atomically
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor, editing
+from bridge.show.entries import START_KEYS
 from bridge.show.load import load_show
-from bridge.show.schema import FixtureKeys, LookKeys, OutputKeys
-from bridge.text import either
+from bridge.show.moves import moved
+from bridge.show.remarks import condensed
+from bridge.show.schema import NAMED, SETTINGS, FixtureKeys, LookKeys, OutputKeys, TopKeys
+from bridge.show.values import value_of
+from bridge.text import count, some, suggestion
 
 _BLANK_SHOW = """\
 # A pixelbridge show. Add a string to it, here or with these commands, and then check it:
@@ -51,30 +57,39 @@ def init(path: Path, ready: str | None, force: bool) -> None:
     say(f"Wrote {path}. Next: pixelbridge {step}")
 
 
-def _save(editor: Editor, done: str, name: str) -> None:
+def _save(editor: Editor, done: str, placed: Collection[str] = ()) -> None:
+    """`placed` are the fixtures that were told where to start."""
     show, mistakes = editor.save()
-    say(f"{done} A daemon that runs this show takes it up with `pixelbridge reload`.")
-    for mistake in mistakes:
+    command = f"site push {editor.path}" if show and show.nodes else "reload"
+    say(f"{done} A daemon that runs this show takes it up with `pixelbridge {command}`.")
+    for _, mistake in condensed(mistakes):
         say(f"Still wrong: {mistake}")
     for fault in unplayable_recordings(show) if show else ():
         say(f"Warning: {fault}")
     if show and editor.before:
-        starts = {fixture.name: fixture.spans[0][:2] for fixture in editor.before.fixtures}
-        moved = [
-            f.name
-            for f in show.fixtures
-            if f.name != name and starts.get(f.name) not in (None, f.spans[0][:2])
-        ]
-        if moved:
-            say(f"Warning: {either(moved[:8], 'and')} now start at other addresses, as they follow on.")
+        if moves := moved(editor.before, show, placed):
+            say(f"Warning: {moves}")
         older = {doubt.remark.text for doubt in editor.before.warnings}
         for doubt in show.warnings:
             if doubt.remark.text not in older and doubt.remark.key.startswith("fixture"):
                 say(f"Warning: {doubtful(doubt)}")
 
 
+def _told(kind: str, names: list[str]) -> str:
+    return f'the {kind} "{names[0]}"' if len(names) == 1 else f"{count(len(names), kind)}, {some(names, 3)}"
+
+
+def _change(editor: Editor, kind: str, name: str, keys: Mapping[str, object], unset: list[str]) -> None:
+    names = editor.change(kind, name, keys, unset)
+    for each in names:
+        for neighbour, shared in _port_changes(editor, kind, each, keys):
+            editor.change(kind, neighbour, shared, [])
+    is_placed = len(names) == 1 and keys.keys() & START_KEYS
+    _save(editor, f"Changed {_told(kind, names)}.", names if is_placed else ())
+
+
 def _port_changes(
-    editor: Editor, kind: str, name: str, keys: dict[str, object]
+    editor: Editor, kind: str, name: str, keys: Mapping[str, object]
 ) -> list[tuple[str, dict[str, object]]]:
     """An expander's outputs must agree on the port's baud rate and on its name, so these change for all."""
     outputs = editor.before.outputs if editor.before and kind == "output" else ()
@@ -105,33 +120,33 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
         params=[path, click.Argument(["which"], metavar="NAME"), *new_keys], help=f"Add one {kind}."
     )
     def add(path: Path, which: str, **options: object) -> None:
+        if kind == "fixture" and not given(options).keys() & {"pixels", "map", "mirror"}:
+            raise click.UsageError("Missing option '--pixels', or else '--map' or '--mirror'.")
         with editing(path) as editor:
             editor.add(kind, which, given(options))
-            _save(editor, f'Added the {kind} "{which}".', which)
+            _save(editor, f"Added {_told(kind, editor.entries(kind)[-1].names)}.")
 
-    @group.command("set", params=[path, known_name, *any_keys], help=f"Change the keys of one {kind}.")
+    @group.command(
+        "set",
+        params=[path, known_name, *any_keys],
+        help=f"Change the keys of {kind}s. In NAME, * is any text.",
+    )
     @click.option("--unset", metavar="KEY", multiple=True, help="Remove a key, so that its default holds.")
     def change(path: Path, which: str, unset: tuple[str, ...], **options: object) -> None:
         if not (unset or given(options)):
             raise click.UsageError("Give at least one key to change.")
         with editing(path) as editor:
-            editor.change(kind, which, given(options), [key.replace("-", "_") for key in unset])
-            for neighbour, keys in _port_changes(editor, kind, which, given(options)):
-                editor.change(kind, neighbour, keys, [])
-            _save(editor, f'Changed the {kind} "{which}".', which)
+            _change(editor, kind, which, given(options), [key.replace("-", "_") for key in unset])
 
-    @group.command(params=[path, known_name], help=f"Remove one {kind}.")
+    @group.command(params=[path, known_name], help=f"Remove {kind}s. In NAME, * is any text.")
     def remove(path: Path, which: str) -> None:
         with editing(path) as editor:
-            fixtures = editor.tables("fixture").items() if kind == "output" else ()
-            if users := [
-                name for name, (_, keys) in fixtures if str(keys.get("output")).lower() == which.lower()
-            ]:
-                raise UserError(
-                    f'The output "{which}" still has {either(users[:8], "and")}. Remove or move them first.'
-                )
-            editor.remove(kind, which)
-            _save(editor, f'Removed the {kind} "{which}".', which)
+            names = editor.remove(kind, which)
+            gone = {name.lower() for name in names if kind == "output"}
+            users = (e for e in editor.fixtures if str(e.section.keys.get("output")).lower() in gone)
+            if left := [name for entry in users for name in entry.names]:
+                raise UserError(f'The output "{which}" still has {some(left)}. Remove or move them first.')
+            _save(editor, f"Removed {_told(kind, names)}.")
 
     @group.command("list", params=[path], help=f"List the {kind}s.")
     def show_all(path: Path) -> None:
@@ -142,3 +157,66 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
 
 output = _commands("output", OutputKeys)
 fixture = _commands("fixture", FixtureKeys)
+
+
+def _settable_keys(ctx: click.Context | None = None) -> list[str]:
+    tables = {f"{name}.": model for name, model in SETTINGS.items()}
+    tables |= {f"{name}.NAME.": model for name, model in NAMED.items()}
+    top = [key for key in TopKeys.model_fields if key not in SETTINGS | NAMED]
+    return top + [table + key for table, model in tables.items() for key in model.model_fields]
+
+
+@click.command("set", context_settings={"ignore_unknown_options": True})
+@show_argument
+@click.argument("dotted", metavar="TABLE.KEY", shell_complete=completer(_settable_keys))
+@click.argument("value", required=False)
+@click.option("--unset", is_flag=True, help="Remove the key, so that its default holds.")
+def set_key(path: Path, dotted: str, value: str | None, unset: bool) -> None:
+    """Change any key of a show, such as name, web.bind or node.left.address."""
+    if unset == (value is not None):
+        raise click.UsageError("Give either a value or --unset.")
+    way, _, key = dotted.rpartition(".")
+    table, _, name = way.partition(".")
+    table, key = table.lower(), key.lower().replace("-", "_")
+    general = ".".join(filter(None, [table, "NAME" * bool(name), key]))
+    if general not in (known := _settable_keys()):
+        near = [each for each in known if each.startswith(f"{table}.")] or known
+        raise UserError(
+            f'There is no key "{dotted}".{suggestion(general, known)} Allowed: {some(near, 30, "or")}.'
+        )
+    try:
+        keys = (
+            {}
+            if value is None
+            else {key: value_of((SETTINGS | NAMED).get(table, TopKeys).model_fields[key], value)}
+        )
+    except ValueError as error:
+        raise UserError(f"{dotted}: {error}") from None
+    with editing(path) as editor:
+        if table in ("output", "fixture"):
+            _change(editor, table, name, keys, [key] * unset)
+        else:
+            editor.set(tuple(filter(None, [table, name])), keys, [key] * unset)
+            _save(editor, f"{'Removed' if unset else 'Set'} {dotted}.")
+
+
+import_ = click.Group("import", help="Take fixtures from another program's file.")
+
+
+@import_.command("csv")
+@show_argument
+@click.argument("sheet", metavar="FILE", type=FILE)
+def import_csv(path: Path, sheet: Path) -> None:
+    """Add or update fixtures, by name, from a spreadsheet.
+
+    Its columns are those of `export csv`, or Fixture, Output, Pixels and any other key. With Device and Chip, it
+    adds the outputs that the show lacks.
+    """
+    with editing(path) as editor:
+        outcome = import_sheet(editor, sheet)
+        if outcome.is_change:
+            _save(editor, f"{outcome}.")
+        else:
+            say(f"{path} has all that {sheet} says. Nothing was changed.")
+    for warning in outcome.warnings:
+        say(f"Warning: {warning}")

@@ -2,7 +2,6 @@
 
 import contextlib
 import glob
-import typing
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from bridge.show.chips import shipped
 from bridge.show.edit import Editor
 from bridge.show.keys import choices_of
 from bridge.show.model import Port
+from bridge.show.values import kinds_of
 from bridge.system import this_box
 
 _MEANINGS = {
@@ -79,7 +79,7 @@ def table_names(kind: str) -> Callable[[click.Context], Iterable[str]]:
     def names(ctx: click.Context) -> Iterable[str]:
         # While an option still lacks its value, click has not yet placed the arguments.
         path = ctx.params.get("path") or next(iter(ctx.args), None)
-        return Editor(Path(path)).tables(kind) if path else []
+        return [name for entry in Editor(Path(path)).entries(kind) for name in entry.names] if path else []
 
     return names
 
@@ -104,9 +104,7 @@ def _word_or_numbers(text: str) -> str | list[int | float]:
 
 
 def option_for(key: str, field: FieldInfo, required: bool) -> click.Option:
-    kinds = {
-        typing.get_origin(kind) or kind for kind in (field.annotation, *typing.get_args(field.annotation))
-    }
+    kinds = kinds_of(field)
     names = list(dict.fromkeys([f"--{key.replace('_', '-')}", f"--{key}"]))
     if bool in kinds:
         return click.Option(

@@ -85,5 +85,5 @@ def _baud(show: Show, outputs: Sequence[Output]) -> Iterator[Problem]:
         fix = "Share the pixels among more ports."
         if baud and output.port.protocol != "pixelblaze":
             fix = f"Set the firmware to {baud} baud, and use: {_set_command(show, output)} --baud {baud}"
-        found = f'At {output.port.baud} baud "{output.name}" reaches {math.floor(fps)} fps'
+        found = f'At {output.port.baud} baud "{output.name}" reaches {math.floor(fps) or round(fps, 2)} fps'
         yield warning(Code.SLOW_BAUD, f"{found}, and consoles send {CONSOLE_FPS}.", fix)

@@ -1,104 +1,174 @@
-"""Changes one table of a show file, and leaves every other line and all comments where they are."""
+"""Changes a show file, checked and in one piece, and leaves its other lines and all comments where they are."""
 
 import contextlib
 import fcntl
 import os
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
-
-import tomlkit
-from tomlkit.items import Item
 
 from bridge.errors import UserError, reason
 from bridge.files import write_atomically
 from bridge.show.document import Document, ShowError
+from bridge.show.entries import START_KEYS, Entry, matcher
 from bridge.show.load import load_show
-from bridge.show.locate import Where, folded, table_lines
+from bridge.show.locate import Where
 from bridge.show.model import Show
-from bridge.show.remarks import Remark
-from bridge.show.textfile import read_text
-from bridge.text import either, suggestion
+from bridge.show.remarks import Remark, condensed
+from bridge.show.sections import Section, cut, header_of
+from bridge.show.textfile import MAX_FILE_BYTES, read_text
+from bridge.text import some, suggestion
+
+
+class Refused(UserError):
+    """An edit would have added these mistakes."""
+
+    def __init__(self, path: Path, mistakes: list[Remark]) -> None:
+        self.mistakes = mistakes
+        told = (f"{remark.subject or path}: {remark.text}" for _, remark in condensed(mistakes))
+        super().__init__("\n".join([*told, f"{path} was not changed."]))
 
 
 class Editor:
-    """tomlkit gets one table at a time: given the whole file, it would move fixtures that stand between outputs."""
-
     def __init__(self, path: Path) -> None:
         self.path = path
         self._file = read_text(path)
         data = Document(path, self._file).data
         self._data, self._spelling = _lower_keys(data), {key.lower(): key for key in data}
-        self._lines = self._file.text.removesuffix("\n").split("\n")
+        self._by_way = cut(self._file.text)
+        self._sections = list(self._by_way.values())
+        for where, section in self._by_way.items():
+            section.keys = _lower_keys(self._value(where))
+        self._outputs = [
+            self._entry(name, ("output", name.lower())) for name in _names(self._data.get("output"))
+        ]
+        fixtures = self._data.get("fixture")
+        self.fixtures = [
+            self._entry(str(_lower_keys(table).get("name", f"Fixture {n + 1}")), ("fixture", n))
+            for n, table in enumerate(fixtures if isinstance(fixtures, list) else [])
+        ]
+        self._index: dict[str, dict[str, list[Entry]]] = {}
         self.before, self._old_mistakes = self._load(self._file.text)
 
-    def tables(self, kind: str) -> dict[str, tuple[Where, dict[str, Any]]]:
-        """The outputs or the fixtures, by name, each with its place and its keys."""
-        found = self._data.get(kind)
-        pairs = (
-            found.items() if isinstance(found, dict) else enumerate(found if isinstance(found, list) else [])
-        )
-        tables: dict[str, tuple[Where, dict[str, Any]]] = {}
-        for at, table in pairs:
-            if isinstance(table, dict):
-                keys = _lower_keys(table)
-                name = at if isinstance(at, str) else str(keys.get("name", f"Fixture {at + 1}"))
-                tables[name] = ((kind, at), keys)
-        return tables
+    def entries(self, kind: str) -> list[Entry]:
+        return self.fixtures if kind == "fixture" else self._outputs
+
+    def named(self, kind: str, name: str) -> list[Entry]:
+        """Those that have this name, or make a fixture of this name."""
+        if kind not in self._index:
+            self._index[kind] = defaultdict(list)
+            for entry in self.entries(kind):
+                self._enter(kind, entry)
+        found = self._index[kind].get(name.lower(), [])
+        # "Tube" may be a fixture beside "Tube 1", and is then meant.
+        return [entry for entry in found if not entry.count] or found
 
     def add(self, kind: str, name: str, keys: Mapping[str, object]) -> None:
-        if name.lower() in map(str.lower, self.tables(kind)):
+        if self.named(kind, name) and "count_from" not in keys:
             raise UserError(f'{self.path} has the {kind} "{name}" already. Change it with `{kind} set`.')
-        table = {
-            self._spelling.get(kind, kind): {name: dict(keys)}
-            if kind == "output"
-            else [{"name": name, **keys}]
-        }
-        self._lines += ["", *tomlkit.dumps(table).strip("\n").split("\n")]
+        word = self._spelling.get(kind, kind)
+        header, own = (header_of(word, name), {}) if kind == "output" else (f"[[{word}]]", {"name": name})
+        entry = Entry(name, Section.new(header, {**own, **keys}))
+        self._sections.append(entry.section)
+        self.entries(kind).append(entry)
+        self._enter(kind, entry)
 
-    def change(self, kind: str, name: str, keys: Mapping[str, object], unset: Sequence[str]) -> None:
-        lines = self._lines_of(kind, name)
-        body = slice(lines.start + 1, lines.stop)
-        table = tomlkit.parse("".join(f"{line}\n" for line in self._lines[body]))
-        spelling = {key.lower(): key for key in table}
-        comments: list[str] = []
-        for key in unset:
-            if key.lower() not in spelling:
-                raise UserError(f'The {kind} "{name}" does not set {key}.{suggestion(key, spelling)}')
-            if (typed := spelling[key.lower()]) in table:
-                item = table.item(typed)
-                comments += [item.trivia.comment] if isinstance(item, Item) and item.trivia.comment else []
-                del table[typed]
-        for key, value in keys.items():
-            table[spelling.get(key, key)] = value
-        self._lines[body] = tomlkit.dumps(table).split("\n")[:-1] + comments
+    def change(self, kind: str, name: str, keys: Mapping[str, object], unset: Sequence[str]) -> list[str]:
+        """`name` may have `*`. Returns the names that it stood for."""
+        entries, unset = self._choose(kind, name), [key.lower() for key in unset]
+        names = [each for entry in entries for each in entry.names]
+        typed = {key for entry in entries for key in entry.section.keys}
+        for key in (key for key in unset if key not in typed):
+            raise UserError(f'The {kind} "{name}" does not set {key}.{suggestion(key, typed)}')
+        is_member = len(names) == 1 and name.lower() != entries[0].name.lower()
+        if is_member and "name" in keys and "count" not in keys:
+            unset += ["count", "count_from"]
+        renamed: dict[str, str] = {}
+        for before, entry in zip([None, *entries], entries, strict=False):
+            # The parts of a split entry follow one another.
+            is_later_part = (
+                before and before.section.keys.get("name") == keys.get("name", entry.name) and entry.count
+            )
+            if is_later_part and "count" in keys:
+                raise UserError(
+                    f'"{entry.name}" has several entries. Add or remove fixtures by their numbers.'
+                )
+            old_names = [entry.name, *entry.names]
+            entry.section.change(
+                {k: v for k, v in keys.items() if not (is_later_part and k in START_KEYS)}, unset
+            )
+            if "name" in keys:
+                entry.name = str(keys["name"])
+                pairs = zip(old_names, [entry.name, *entry.names], strict=False)
+                renamed |= {old.lower(): new for old, new in list(pairs)[is_member:]}
+        for entry in self.fixtures if renamed else ():
+            if new := renamed.get(str(entry.section.keys.get("mirror")).lower()):
+                self._editable("fixture", entry).section.change({"mirror": new})
+        if {"name", "count", "count_from"} & {*keys, *unset}:
+            self._index.clear()
+        return names
 
-    def remove(self, kind: str, name: str) -> None:
-        lines = self._lines_of(kind, name)
-        comments = [line for line in self._lines[lines] if _is_comment(line)]
-        blank_above = lines.start > 0 and not self._lines[lines.start - 1].strip() and not comments
-        self._lines[lines.start - blank_above : lines.stop] = comments
+    def remove(self, kind: str, name: str) -> list[str]:
+        gone = self._choose(kind, name)
+        entries, removed = self.entries(kind), set(gone)
+        for entry, following in pairwise(entries):
+            # What is left of an entry starts where the entry did.
+            is_its_rest = entry in removed and following.count and following.name == entry.name
+            if is_its_rest and not following.section.keys.keys() & START_KEYS:
+                following.section.change(
+                    {key: entry.section.keys[key] for key in START_KEYS if key in entry.section.keys}
+                )
+        for entry in gone:
+            entry.section.clear()
+        entries[:] = [entry for entry in entries if entry not in removed]
+        self._index.clear()
+        return [each for entry in gone for each in entry.names]
 
-    def save(self) -> tuple[Show | None, list[Remark]]:
-        """Write the file, unless the change has added a mistake. Returns the show, or its older mistakes."""
-        text = "\n".join(self._lines) + "\n"
-        text = text if text.strip() else "# A pixelbridge show.\n"  # an empty file counts as a damaged one
-        show, mistakes = self._load(text)
+    def set(self, way: tuple[str, ...], keys: Mapping[str, object], unset: Sequence[str] = ()) -> None:
+        """Keys of a table such as ("web",), which is made if it is missing, or those at the top."""
+        where = tuple(part.lower() for part in way)
+        for key in (key for key in unset if key not in _lower_keys(self._value(where))):
+            raise UserError(f"{self.path} does not set {'.'.join([*way, key])}.")
+        if where not in self._by_way:
+            if self._value(where) is not None:
+                raise UserError(
+                    f"{'.'.join(way)} is written inline in {self.path}. Change it with an editor."
+                )
+            self._by_way[where] = Section.new(header_of(self._spelling.get(where[0], way[0]), *way[1:]), {})
+            self._sections.append(self._by_way[where])
+        self._by_way[where].change(keys, unset)
+
+    def result(self) -> tuple[Show | None, list[Remark]]:
+        """The show as it would be, or its older mistakes. Raises Refused if the changes have added one."""
+        show, mistakes = self._load(self._text())
         more = Counter(map(_kind, mistakes)) - Counter(map(_kind, self._old_mistakes))
         if added := [mistake for mistake in mistakes if _kind(mistake) in more]:
-            problems = (f"{mistake.key or self.path}: {mistake.text}" for mistake in added)
-            raise UserError("\n".join([*problems, f"{self.path} was not changed."]))
+            raise Refused(self.path, added)
+        return show, mistakes
+
+    def save(self) -> tuple[Show | None, list[Remark]]:
+        """Writes the `result`."""
+        result = self.result()
         try:
-            data = self._file.mark + text.replace("\n", self._file.newline).encode(self._file.encoding)
+            data = self._file.mark + self._text().replace("\n", self._file.newline).encode(
+                self._file.encoding
+            )
         except UnicodeEncodeError:
             raise UserError(
                 f"{self.path} is not UTF-8, and cannot hold these letters. Save it as UTF-8."
             ) from None
+        if len(data) > MAX_FILE_BYTES:
+            raise UserError(f"{self.path} would grow past the limit of {MAX_FILE_BYTES:,} bytes. Use count.")
         write_atomically(self.path, data)
-        return show, mistakes
+        return result
+
+    def _text(self) -> str:
+        text = "".join(f"{line}\n" for section in self._sections for line in section.lines())
+        return text if text.strip() else "# A pixelbridge show.\n"  # an empty file counts as a damaged one
 
     def _load(self, text: str) -> tuple[Show | None, list[Remark]]:
         try:
@@ -106,23 +176,56 @@ class Editor:
         except ShowError as error:
             return None, error.mistakes
 
-    def _lines_of(self, kind: str, name: str) -> slice:
-        """From the table's header to its last key. Comments after that belong to the next table."""
-        tables = self.tables(kind)
-        where = next((where for known, (where, _) in tables.items() if known.lower() == name.lower()), None)
-        if where is None:
-            known = either(list(tables)[:20], "and") if tables else "none"
-            raise UserError(f'{self.path} has no {kind} "{name}".{suggestion(name, tables)} It has: {known}.')
-        headers = table_lines("\n".join(self._lines))
-        if folded(where) not in headers:
+    def _value(self, where: Where) -> object:
+        value: Any = self._data
+        for part in where:
+            is_item = isinstance(part, int) and isinstance(value, list) and part < len(value)
+            value = value[part] if is_item else _lower_keys(value).get(str(part))
+        return value
+
+    def _entry(self, name: str, where: Where) -> Entry:
+        return Entry(name, self._by_way.get(where) or Section(_lower_keys(self._value(where))))
+
+    def _enter(self, kind: str, entry: Entry) -> None:
+        for name in dict.fromkeys([entry.name, *entry.names]):
+            self._index[kind][name.lower()].append(entry)
+
+    def _editable(self, kind: str, entry: Entry) -> Entry:
+        if not entry.section.header:
             raise UserError(
-                f'The {kind} "{name}" is written inline in {self.path}. Change it with an editor.'
+                f'The {kind} "{entry.name}" is written inline in {self.path}. Change it with an editor.'
             )
-        start = headers[folded(where)] - 1
-        stop = min((line - 1 for line in headers.values() if line - 1 > start), default=len(self._lines))
-        while _is_comment(self._lines[stop - 1]) or not self._lines[stop - 1].strip():
-            stop -= 1
-        return slice(start, stop)
+        return entry
+
+    def _choose(self, kind: str, name: str) -> list[Entry]:
+        """The entries that make just what is named. Where that is part of an entry with `count`, the entry is split."""
+        exact = self.named(kind, name)
+        matches = (
+            matcher(name).match if "*" in name and not exact else lambda each: each.lower() == name.lower()
+        )
+        chosen = []
+        for entry in list(exact or self.entries(kind)):
+            if names := set(entry.names if matches(entry.name) else filter(matches, entry.names)):
+                chosen += self._split(self._editable(kind, entry), names)
+        if not chosen:
+            known = [each for entry in self.entries(kind) for each in entry.names]
+            listed = some(known, 20) if known else "none"
+            raise UserError(f'{self.path} has no {kind} "{name}".{suggestion(name, known)} It has: {listed}.')
+        return chosen
+
+    def _split(self, entry: Entry, names: Collection[str]) -> list[Entry]:
+        parts = list(entry.split(names))
+        if new := [part for part, _ in parts[1:]]:
+            at = self.fixtures.index(entry) + 1
+            self.fixtures[at:at] = new
+            at = self._sections.index(entry.section) + 1
+            self._sections[at:at] = [part.section for part in new]
+            for part in new:
+                for name in part.names:
+                    self._index["fixture"][name.lower()] = [part]
+            family = self._index["fixture"][entry.name.lower()]
+            family[family.index(entry) + 1 : 0] = new
+        return [part for part, is_chosen in parts if is_chosen]
 
 
 @contextlib.contextmanager
@@ -144,9 +247,13 @@ def _kind(mistake: Remark) -> str:
     return re.sub(r"\[\d+\]", "", mistake.key.lower())
 
 
-def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
-    return {key.lower(): value for key, value in table.items()}
+def _lower_keys(table: object) -> dict[str, Any]:
+    return {key.lower(): value for key, value in table.items()} if isinstance(table, dict) else {}
 
 
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith("#")
+def _names(tables: object) -> list[str]:
+    return (
+        [name for name, table in tables.items() if isinstance(table, dict)]
+        if isinstance(tables, dict)
+        else []
+    )

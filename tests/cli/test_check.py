@@ -70,3 +70,22 @@ def test_a_full_disk_under_standard_output_is_one_line(tmp_path):
 def test_rgbw_over_awa_names_the_firmware_that_it_needs(check):
     said = check(string("sk6812-rgbw", "pixels = 1", 'device = "/dev/ttyUSB0"; protocol = "awa"')).stdout
     assert "HyperSerialPico" in said and "ESP32" in said
+
+
+def test_every_box_is_checked_and_named(check, monkeypatch):
+    monkeypatch.setattr("socket.gethostname", lambda: "lefft")
+    result = check(
+        string("ws2818b", "pixels = 900; dither = true", 'node = "left"')
+        + string("ws2801", "pixels = 1; universe = 1", 'node = "right"', bus=1)
+    )
+    assert result.exit_code == 0
+    assert 'Warning: On left: Output "o0": it refreshes' in result.stdout
+    assert "fixture[2] (on right)" in result.stdout
+    assert "On left: the box needs a spidev.bufsiz" in result.stdout
+    assert 'Warning: The host name here, "lefft", is none' in result.stdout
+
+
+def test_a_long_patch_has_every_row_in_columns(check):
+    rows = check(string("ws2801", 'name = "\u706f"; pixels = 1; count = 300')).stdout.split("\n")
+    assert rows[0].startswith("Fixture  Output  Pixels")
+    assert rows[300].startswith("\u706f 300   o0           1  rgb")

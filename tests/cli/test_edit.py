@@ -77,7 +77,9 @@ def test_init_starts_from_a_ready_show_and_overwrites_only_when_asked():
 
 
 def test_set_changes_its_lines_and_no_other():
-    assert "Fixture 2 now start" in run("fixture set show.toml one --pixels 12 --gamma 2.2")
+    assert "1 fixture now starts at other addresses: Fixture 2" in run(
+        "fixture set show.toml one --pixels 12 --gamma 2.2"
+    )
     assert FILE.read_text() == SHOW.replace("10  # of 12\n", "12  # of 12\ngamma = 2.2\n")
     run("fixture set show.toml One --pixels 10 --unset gamma")
     assert FILE.read_text() == SHOW
@@ -194,3 +196,67 @@ def test_a_recording_that_is_not_there_yet_is_warned_of():
 def test_init_leaves_the_page_on_and_on_loopback(ready):
     run(f"init new.toml {f'--from {ready}' * bool(ready)}")
     assert load_show(Path("new.toml")).web.bind == "127.0.0.1"
+
+
+def test_an_edit_counts_the_fixtures_that_it_moves_on_each_box():
+    FILE.write_text(
+        string("ws2801", 'name = "T"; pixels = 1; count = 21', 'node = "left"')
+        + string("ws2801", 'name = "U"; pixels = 1; count = 37', 'node = "right"', bus=1)
+    )
+    said = run("fixture set show.toml 'T 1' --pixels 2")
+    assert "57 fixtures now start at other addresses (20 on left and 37 on right)" in said
+    assert "T 9 and 49 more" in said
+
+
+def test_many_are_added_changed_and_removed_at_once():
+    assert "Added 40 fixtures" in run(
+        "fixture add show.toml Tube --output a --pixels 5 --count 40 --keep-together"
+    )
+    assert "Changed 11 fixtures" in run("fixture set show.toml 'tube 1*' --reverse")
+    assert "Removed 40 fixtures" in run("fixture remove show.toml 'Tube *'")
+    assert FILE.read_text() == SHOW
+
+
+def test_set_reaches_every_table():
+    for words in (
+        "name 2026",
+        "web.bind 0.0.0.0",
+        "WEB.Port 80",
+        "web.token 1234",
+        "network.interfaces eth0,wlan0",
+        "sacn.loss-seconds 1.5",
+        "ddp.enabled true",
+        "output.a.node left.lan",
+        "node.left.lan.address pi@10.0.0.5",
+        "fixture.One.balance '[1, 0.5, 1, 1, 1]'",
+        "fixture.One.on_loss fade",
+        "web.port --unset",
+    ):
+        run(f"set show.toml {words}")
+    show = load_show(FILE)
+    assert (show.name, show.web.url, show.web.token) == ("2026", "http://0.0.0.0:8080/", "1234")
+    assert (show.network.interfaces, show.sacn.loss_seconds, show.ddp.enabled) == (
+        ["eth0", "wlan0"],
+        1.5,
+        True,
+    )
+    assert (show.ssh_target("left.lan"), show.address_of("left.lan")) == ("pi@10.0.0.5", "10.0.0.5")
+    assert (show.fixtures[0].look.balance[1], show.fixtures[0].look.on_loss) == (0.5, "fade")
+    assert [line for line in FILE.read_text().split("\n") if line in SHOW.split("\n") and line] == [
+        line for line in SHOW.split("\n") if line
+    ]
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("web.bnid x", 'Did you mean "web.bind"'),
+        ("web.port eighty", "a whole number from 1 to 65535"),
+        ("web.port 0", "a whole number from 1 to 65535"),
+        ("node.a.address -oProxyCommand=x", "a host name or an IP address"),
+        ("web.port --unset", "does not set web.port"),
+    ],
+)
+def test_set_refuses_and_changes_nothing(words, said):
+    assert said in run(f"set show.toml {words}", status=1)
+    assert FILE.read_text() == SHOW

@@ -10,12 +10,16 @@ from bridge.daemon.line import Plan
 from bridge.diagnosis.show import show_problems
 from bridge.encoders import encoder_for
 from bridge.errors import UserError
+from bridge.exchange.captures import read_capture
 from bridge.exchange.qxw import Workspace
 from bridge.exchange.sheet import patch_sheet
+from bridge.exchange.sheet_import import import_sheet
 from bridge.network.route import Route
 from bridge.playback.reader import read_frames
 from bridge.show.chips import shipped
+from bridge.show.edit import Editor
 from bridge.show.load import load_show
+from bridge.show.maps import read_map
 from bridge.sources.flat import FlatMap
 from tests.support import packets
 from tests.support.desk import Desk
@@ -76,6 +80,25 @@ def recording(data):
         )
 
 
+def pixel_map(data):
+    with contextlib.suppress(UserError):
+        found = read_map(_file("map", data))
+        grid = found.grid(found.pixels)
+        assert grid.width * grid.height == len(grid.leds)
+
+
+def sheet(data):
+    with contextlib.suppress(UserError):
+        editor = Editor(_file("show.toml", string("ws2801", 'name = "T"; pixels = 2; count = 3').encode()))
+        import_sheet(editor, _file("sheet.csv", data))
+        assert editor.result()[0]
+
+
+def capture(data):
+    with contextlib.suppress(UserError):
+        read_capture(_file("capture", data), None)
+
+
 def control(data):
     with contextlib.suppress(UserError):
         requests.parse(data)
@@ -108,6 +131,20 @@ TARGETS = {
         fseq([b"abcdef"] * 7, compression, ranges)
         for compression in range(3)
         for ranges in ([], [(1, 2), (8, 4)])
+    ],
+    pixel_map: [
+        b'{"width": 2, "height": 2, "map": [1, -1, 0]}',
+        b'<custommodel parm1="2" parm2="2" CustomModel="2,;,1|,3"/>',
+        b'<models><model CustomWidth="2" CustomModelCompressed="1,0,1;2,1,0,1"/></models>',
+    ],
+    sheet: [
+        patch_sheet(_SHOWS[1]).encode(),
+        b"Title\nFixture;Output;Pixels;Count;Mirror;Universe;Balance\nT 2;;4;;;2;1 1 0.5\nM;o0;;2;T 1;;\n",
+    ],
+    capture: [
+        b"$timescale 1 ns $end $var wire 1 ! D0 $end $enddefinitions $end\n#0 0!\n#400 1!\n#700 0!\n#900\n",
+        b"; Samplerate: 24 MHz\nD0,D1\n0,1\n1,1\n0,0\n",
+        b"Time [s],D0\n0.0,0\n0.000001,1\n0.000002,0\n",
     ],
     control: [
         b'{"command": "test", "target": "a", "pattern": "count", "seconds": 1.5, "release": false, "priority": 1}'

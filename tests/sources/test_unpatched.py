@@ -38,6 +38,19 @@ def test_the_universes_of_other_nodes_are_no_fault(sent):
     assert hint("", sent, "sacn") is None
 
 
+def test_nor_is_one_that_the_file_gives_to_another_box():
+    show = load(
+        string("ws2801", "pixels = 1", 'node = "l"')
+        + string("ws2801", "pixels = 1; universe = 2", 'node = "r"', 1)
+    )
+    right = show.for_node("r")
+    desk = Desk(right.universes)
+    desk.keep_sending(0.5, lambda: desk.sacn(1, b"a"))
+    universes = desk.receiver.roster.universes
+    assert desk.unpatched.off_by_one(universes, desk.now)
+    assert not desk.unpatched.off_by_one(universes, desk.now, right.site_universes)
+
+
 def test_a_full_list_still_takes_the_stray_that_matters_and_empties_in_time():
     desk = Desk([500])
     for universe in range(1, 500):

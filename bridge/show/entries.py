@@ -1,0 +1,55 @@
+"""The [[fixture]] tables of a file that is being edited, by the names of their fixtures."""
+
+import fnmatch
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from bridge.show.fixtures import names_of
+from bridge.show.schema import MAX_FIXTURES
+from bridge.show.sections import Section
+
+START_KEYS = ("universe", "address")
+
+
+@dataclass(eq=False)
+class Entry:
+    name: str
+    section: Section
+
+    @property
+    def count(self) -> int | None:
+        typed = self.section.keys.get("count")
+        return typed if type(typed) is int and 0 < typed <= MAX_FIXTURES else None
+
+    @property
+    def count_from(self) -> int:
+        typed = self.section.keys.get("count_from")
+        return typed if type(typed) is int else 1
+
+    @property
+    def names(self) -> list[str]:
+        return names_of(self.name, self.count, self.count_from)
+
+    def split(self, chosen: Collection[str]) -> Iterator[tuple["Entry", bool]]:
+        """Itself and more entries, with the same fixtures at the same addresses, each wholly `chosen` or not."""
+        runs = [(is_chosen, len(list(run))) for is_chosen, run in groupby(self.names, chosen.__contains__)]
+        section, number = self.section, self.count_from + runs[0][1]
+        alike = {key: value for key, value in section.keys.items() if key not in START_KEYS}
+        if len(runs) > 1:
+            section.change({"name": self.name, "count": runs[0][1]})
+        yield self, runs[0][0]
+        for is_chosen, length in runs[1:]:
+            part = Section.new(
+                section.header[-1].partition("#")[0].strip(),
+                {"name": self.name} | alike | {"count": length, "count_from": number},
+            )
+            part.after, section.after = section.after, []
+            yield Entry(self.name, part), is_chosen
+            section, number = part, number + length
+
+
+def matcher(pattern: str) -> re.Pattern[str]:
+    """`*` stands for any text, and nothing else is special."""
+    return re.compile(fnmatch.translate(re.sub(r"[\[?]", r"[\g<0>]", pattern)), re.IGNORECASE)

@@ -1,0 +1,76 @@
+"""A TOML file cut at its headers, so that one table can change while every other line stays.
+
+tomlkit gets one table at a time: given the whole file, it would move fixtures that stand between outputs.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import tomlkit
+from tomlkit.items import Item
+
+from bridge.show.locate import Where, table_lines
+
+
+@dataclass(eq=False)
+class Section:
+    keys: dict[str, Any]  # in lower case
+    header: list[str] = field(default_factory=list)  # with the blank line above it, if there is one
+    body: list[str] = field(default_factory=list)  # up to its last key
+    after: list[str] = field(default_factory=list)  # comments here are about the next table
+
+    @classmethod
+    def new(cls, header: str, keys: Mapping[str, object]) -> "Section":
+        return cls(
+            dict(keys),
+            ["", header],
+            [f"{key} = {tomlkit.item(value).as_string()}" for key, value in keys.items()],
+        )
+
+    def lines(self) -> list[str]:
+        return [*self.header, *self.body, *self.after]
+
+    def change(self, keys: Mapping[str, object], unset: Iterable[str] = ()) -> None:
+        keys = {key: value for key, value in keys.items() if repr(self.keys.get(key)) != repr(value)}
+        unset = self.keys.keys() & set(unset)
+        if not (keys or unset):
+            return
+        table = tomlkit.parse("".join(f"{line}\n" for line in self.body))
+        spelling = {key.lower(): key for key in table}
+        comments: list[str] = []
+        for key in unset & spelling.keys():
+            item = table.item(spelling[key])
+            comments += [item.trivia.comment] if isinstance(item, Item) and item.trivia.comment else []
+            del table[spelling[key]], self.keys[key]
+        for key, value in keys.items():
+            table[spelling.get(key, key)] = self.keys[key] = value
+        self.body = tomlkit.dumps(table).split("\n")[:-1] + comments
+
+    def clear(self) -> None:
+        """Only its comment lines stay."""
+        comments = list(filter(_is_comment, self.body))
+        self.header, self.body = self.header[:-1] if comments else [], comments
+
+
+def cut(text: str) -> dict[Where, Section]:
+    """By each header's way in lower case. The keys before the first header are (). `keys` is left to be filled."""
+    lines = text.removesuffix("\n").split("\n")
+    headers = table_lines(text)
+    starts = [line - 1 - (line > 1 and not lines[line - 2].strip()) for line in headers.values()]
+    sections = {}
+    for where, (start, stop) in zip([(), *headers], pairwise([0, *starts, len(lines)]), strict=True):
+        body, end = headers.get(where, 0), stop
+        while end > body and (_is_comment(lines[end - 1]) or not lines[end - 1].strip()):
+            end -= 1
+        sections[where] = Section({}, lines[start:body], lines[body:end], lines[end:stop])
+    return sections
+
+
+def header_of(*way: str) -> str:
+    return f"[{'.'.join(tomlkit.key(part).as_string() for part in way)}]"
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#")

@@ -1,0 +1,77 @@
+import pytest
+
+from bridge.errors import UserError
+from bridge.show.edit import editing
+from bridge.show.load import load_show
+from tests.support.shows import fixture, string
+
+TUBES = string("ws2801", 'name = "Tube"; pixels = 10; count = 5; universe = 3') + "\n# The bar\n"
+TUBES += fixture('name = "Bar [1]"; pixels = 1')
+
+
+@pytest.fixture
+def edit(tmp_path):
+    path = tmp_path / "show.toml"
+    path.write_text(TUBES)
+
+    def edit(method, *arguments):
+        with editing(path) as editor:
+            getattr(editor, method)("fixture", *arguments)
+            editor.save()
+        assert '# The bar\n[[fixture]]\noutput = "o0"\nname = "Bar' in path.read_text()
+        return load_show(path).fixtures
+
+    edit.path = path
+    return edit
+
+
+def test_one_of_a_count_changes_alone_and_nothing_moves(edit):
+    before = load_show(edit.path).fixtures
+    after = edit("change", "tube 3", {"reverse": True}, [])
+    assert [(f.name, f.spans) for f in after] == [(f.name, f.spans) for f in before]
+    assert [f.name for f in after if f.reverse] == ["Tube 3"]
+
+
+def test_its_parts_still_go_by_one_name_and_follow_one_another(edit):
+    edit("change", "Tube 3", {"reverse": True}, [])
+    after = edit("change", "Tube", {"universe": 9, "pixels": 2}, [])
+    assert [f.start for f in after] == [(9, 1), (9, 7), (9, 13), (9, 19), (9, 25), (9, 31)]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [("tube*", "11111."), ("Tube *", "11111."), ("*1*", "1....1"), ("*[1]", ".....1"), ("*", "111111")],
+)
+def test_a_star_stands_for_any_text(edit, pattern, expected):
+    assert "".join(".1"[f.reverse] for f in edit("change", pattern, {"reverse": True}, [])) == expected
+
+
+def test_a_whole_entry_stays_one(edit):
+    edit("change", "Tube *", {"reverse": True}, [])
+    assert edit.path.read_text().count("[[fixture]]") == 2
+
+
+def test_when_some_are_removed_the_others_keep_their_names_and_their_universe(edit):
+    edit("remove", "Tube 1")
+    assert {f.name: f.start for f in edit("remove", "Tube 4")} == {
+        "Tube 2": (3, 1),
+        "Tube 3": (3, 31),
+        "Tube 5": (3, 61),
+        "Bar [1]": (3, 91),
+    }
+
+
+def test_a_new_name_is_exact_and_mirrors_follow_it(edit):
+    edit("add", "M", {"output": "o0", "mirror": "Tube 2"})
+    after = edit("change", "Tube 2", {"name": "Door"}, [])
+    assert [f.name for f in after[:3]] == ["Tube 1", "Door", "Tube 3"]
+    assert after[-1].mirror == "Door"
+
+
+def test_a_refusal_changes_nothing_and_is_one_line(edit):
+    edit.path.write_text(TUBES + fixture("pixels = 1") * 114)
+    with pytest.raises(UserError) as caught:
+        edit("change", "*", {"order": "rgbw"}, [])
+    assert "116 times" in str(caught.value)
+    assert str(caught.value).count("\n") == 1
+    assert edit.path.read_text() == TUBES + fixture("pixels = 1") * 114
