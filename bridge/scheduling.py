@@ -37,14 +37,14 @@ class Priority:
     def __init__(self) -> None:
         self.is_real_time = False
         self.is_given_up = False
-        self._threads: set[int] = set()
-        self._watched = (time.monotonic(), time.process_time())
+        self._threads: dict[int, int] = {}  # each with its clock of processor time
+        self._watched = (time.monotonic(), 0.0)
         self._busy_at = -math.inf
 
     def put_frames_first(self) -> None:
         """For the loop's thread, before it starts the workers."""
         sys.setswitchinterval(_SWITCH_INTERVAL_S)
-        self._watched = (time.monotonic(), time.process_time())
+        self._watched = (time.monotonic(), time.thread_time())
         self.is_real_time = _set_priority(0, real_time=True)
         if self.is_real_time:
             self.take()
@@ -53,15 +53,23 @@ class Priority:
 
     def take(self) -> None:
         """For the calling thread. The threads that it starts do not inherit it."""
-        self._threads.add(threading.get_native_id())
+        self._threads[threading.get_native_id()] = time.pthread_getcpuclockid(threading.get_ident())
         if self.is_real_time:
             _set_priority(0, real_time=True)
 
     def leave(self) -> None:
-        self._threads.discard(threading.get_native_id())
+        self._threads.pop(threading.get_native_id(), None)
+
+    def used_s(self) -> float:
+        """The processor time of its threads. A reload's thread has no priority, and keeps nobody out."""
+        used_s = 0.0
+        for clock in list(self._threads.values()):
+            with contextlib.suppress(OSError):
+                used_s += time.clock_gettime(clock)
+        return used_s
 
     def watch(self, now: float, used_s: float) -> None:
-        """About once a second, with the processor time that the process has used."""
+        """About once a second, with `used_s`."""
         since, used_before_s = self._watched
         if now - since < _SHORTEST_WINDOW_S:
             return

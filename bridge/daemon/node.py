@@ -156,7 +156,7 @@ class Node:
             self._keep_house(time.monotonic())
 
     def _keep_house(self, now: float) -> None:
-        priority.watch(now, time.process_time())
+        priority.watch(now, priority.used_s())
         self.inputs.look_around(now)
         self.health.look_around(now)
         for kind in [kind for kind, override in self.overrides.items() if override.ends_at <= now]:
