@@ -25,6 +25,9 @@ _COLUMNS = {
     re.sub("_", "", name): _ALIASES.get(name, name) for name in (*_FIELDS, *_ALIASES, *_READ, *_DERIVED)
 }
 
+# UTF-8 in a damaged file, or a word of another script: no Western word has three accented letters in a row.
+_NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{3}")
+
 
 @dataclass
 class Wish:
@@ -66,16 +69,14 @@ class Sheet:
         if len(rows) < 2:
             missing = "fixtures under its heading" if rows else f"heading in its first {MAX_TITLE_ROWS} rows"
             raise UserError(f"{path}: it has no {missing}. It needs the columns Fixture, Output and Pixels.")
-        self._heading = rows[0]
+        self._heading, self._is_legacy = rows[0], file.encoding == LEGACY_ENCODING
         self._columns = self._read_heading()
         self.finish()
         for row in rows[1:]:
             if row.cells != self._heading.cells:
                 self._read_row(row)
         self.finish()
-        if file.encoding == LEGACY_ENCODING and (
-            names := [w.name for w in self.wishes.values() if not w.name.isascii()]
-        ):
+        if self._is_legacy and (names := [w.name for w in self.wishes.values() if not w.name.isascii()]):
             self.warnings.append(
                 f"{path} is not UTF-8 and was read as Windows-1252. "
                 f"If {some(names, 3, 'or')} looks wrong, save it as UTF-8."
@@ -122,6 +123,10 @@ class Sheet:
         values: dict[str, Any] = {}
         for key, text in cells.items():
             try:
+                if self._is_legacy and _NOT_WESTERN.search(text.encode(LEGACY_ENCODING)):
+                    raise ValueError(
+                        "this is neither UTF-8 nor Windows-1252 text. Save the sheet as CSV in UTF-8."
+                    )
                 if key not in _DERIVED:
                     values[key] = value_of(_FIELDS.get(key, _FIELDS["skip"]), _unguarded(text))
             except ValueError as error:

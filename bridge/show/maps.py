@@ -83,11 +83,11 @@ def _ledmap(text: str) -> PixelMap:
     if not isinstance(leds, list):
         raise ValueError('it has no list called "map", as in {"map": [0, 1, 2]}')
     for place, led in enumerate(leds, 1):
-        if type(led) is not int:
+        if not (type(led) is int or (type(led) is float and led.is_integer())):
             raise ValueError(f'found {quoted(led)} as entry {place} of "map"; allowed: whole numbers')
-    width, height = (_whole(str(keys.get(key, 0)), key) for key in ("width", "height"))
+    width, height = (_whole(str(keys.get(key, 0)).removesuffix(".0"), key) for key in ("width", "height"))
     _check_size(width or 1, height or 1)
-    return PixelMap(leds, width or (height and -(-len(leds) // height)), height)
+    return PixelMap(list(map(int, leds)), width or (height and -(-len(leds) // height)), height)
 
 
 def _xmodel(text: str) -> PixelMap:

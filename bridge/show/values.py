@@ -31,7 +31,9 @@ def value_of(field: FieldInfo, text: str) -> object:
     # 1.000 and 1,000 are refused: in half of the world they are one.
     elif int in kinds and (whole := re.fullmatch(r"(-?[0-9][0-9_]{0,14})([.,]00?)?", word)):
         return int(whole[1].replace("_", ""))
-    elif float in kinds and (number := re.fullmatch(r"(-?[0-9]{0,12}[.,]?[0-9]{1,20}) ?(%?)", word)):
+    elif float in kinds and (
+        number := re.fullmatch(r"(-?[0-9]{0,12}[.,]?[0-9]{1,20}(?:e[-+]?[0-9]{1,2})?) ?(%?)", word)
+    ):
         value = float(number[1].replace(",", ".")) / (100 if number[2] else 1)
         return int(value) if value.is_integer() else value
     if kinds & {bool, int, float}:

@@ -55,7 +55,7 @@ def desk(tmp_path):
         CLEAN.replace(",", "\t").encode("utf-16"),
         CLEAN.replace("\n", "\r").encode("cp1252"),
         "sep=;\n" + CLEAN.replace(",", ";"),
-        CLEAN.replace(",", ", "),
+        CLEAN.replace(",", ", ").replace("0.5", "5E-01"),
         "Patch, day 1;;\r\n;;\r\n;FIXTURE;output;Pixels;sACN Universe;Brightness;Reverse;Notes\r\n"
         ';Bühne;O0;10,00;7;0,5;WAHR;"by the\r\ndoor"\r\n;;;\r\n\r\n;Bar ;o0;20\r\n',
         "Name,Output,Pixels,Art-Net universe,Brightness,Reverse\nBühne,o0,10,6,50%,x\nBar,o0,20,,,\n",
@@ -88,6 +88,16 @@ def test_a_sheet_as_it_is_really_saved(desk, content):
 )
 def test_a_bad_row_is_named_and_changes_nothing(desk, row, words):
     assert words in desk.take(f"{CLEAN}{row}\n", status=1)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["\u0421\u0446\u0435\u043d\u0430".encode("cp1251"), "\u821e\u53f0".encode("gbk"), b"B\xc3\xbchne \xff"],
+)
+def test_another_code_page_is_not_misread(desk, name):
+    assert "row 2: Fixture: this is neither" in desk.take(
+        b"Fixture,Output,Pixels\n" + name + b",o0,1\n", status=1
+    )
 
 
 def test_one_mistake_in_many_rows_is_one_line(desk):

@@ -31,7 +31,7 @@ def shown(show, channels=b"aaabbbcccdddeeefff"):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-@pytest.mark.parametrize("content", [LEDMAP, OLD_MODEL, NEW_MODEL, LAYERS])
+@pytest.mark.parametrize("content", [LEDMAP, LEDMAP.replace("3", "3.0"), OLD_MODEL, NEW_MODEL, LAYERS])
 def test_the_console_sees_the_grid_with_its_gaps(mapped, content, encoding):
     show = mapped(content, encoding=encoding)
     (star,) = show.fixtures
