@@ -1,4 +1,7 @@
-"""The systemd unit. It grants what any show may need, so that an edit of the show does not outdate it."""
+"""The systemd unit. It grants what any show may need, so that an edit of the show does not outdate it.
+
+The exception is the right to write, which only a show with a token gets.
+"""
 
 import grp
 import os
@@ -47,7 +50,7 @@ CapabilityBoundingSet=CAP_NET_BIND_SERVICE
 AmbientCapabilities=CAP_NET_BIND_SERVICE
 NoNewPrivileges=yes
 ProtectSystem=strict
-ProtectHome=read-only
+ProtectHome=read-only{writable}
 ProtectKernelTunables=yes
 ProtectKernelModules=yes
 ProtectKernelLogs=yes
@@ -83,6 +86,27 @@ def unit_text(show: Show, node: str | None, user: str | None, system: System) ->
         run=_command_line([*program, "run", str(path), *([f"--node={node}"] if node else [])]),
         reload=_command_line([*program, "reload", "--socket=/run/pixelbridge/control.sock"]),
         identity="\n".join([*_user_lines(user), *missing, f"SupplementaryGroups={groups}"]),
+        writable=f"\nReadWritePaths={word}" if (word := writable_folder(show)) else "",
+    )
+
+
+def writable_folder(show: Show) -> str | None:
+    """As a word of ReadWritePaths. The page's edit renames a new file over the show, which takes the whole folder."""
+    folder = os.path.dirname(os.path.realpath(show.path))
+    # This setting knows no escape for a control character.
+    if not (show.web and show.web.token and folder.isprintable()):
+        return None
+    word = "-" + re.sub(r'["\\]', r"\\\g<0>", folder).replace("%", "%%")
+    return word if re.fullmatch(r"[\w/.-]+", word) else f'"{word}"'
+
+
+def lets_page_edit(settings: dict[str, str], show: Show) -> bool:
+    folder, granted = Path(os.path.realpath(show.path)).parent, settings.get("ReadWritePaths", "")
+    above = (word.strip('"').lstrip("-+") for word in granted.split())
+    return (
+        settings.get("ProtectSystem") != "strict"
+        or f" {writable_folder(show)} " in f" {granted} "
+        or any(word.startswith("/") and folder.is_relative_to(word) for word in above)
     )
 
 

@@ -43,7 +43,7 @@ def identify(socket: Path | None, **arguments: Any) -> None:
 @click.command()
 @_override_options
 def blackout(socket: Path | None, **arguments: Any) -> None:
-    """Keep a fixture, an output or the whole box dark, until released."""
+    """Keep a fixture, an output or the whole box dark, until released. It beats identify and test."""
     say(Client(socket).ask("blackout", **arguments))
 
 

@@ -1,16 +1,20 @@
-"""Which of blackout, test and identify are in force, on what, and until when."""
+"""Which of blackout, test and identify are in force, on what, and until when.
+
+On each fixture blackout beats identify, and identify beats test, whichever came first. One that is beaten keeps
+its time, and shows when the other ends.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from bridge.colour.overlays import CLEAR, Overlay, Pattern
 from bridge.show.model import Fixture, Output
 
-# Later ones lie on top. Each ends by itself, so a blackout is still there when an identify is over.
-KINDS = ("blackout", "test", "identify")
+KINDS = ("blackout", "identify", "test")  # the strongest first
 
 
 @dataclass(frozen=True)
@@ -21,11 +25,54 @@ class Override:
     began_at: float
     ends_at: float
 
+    @property
+    def key(self) -> str:
+        return key_of(self.kind, self.target)
+
     def covers(self, fixture: Fixture) -> bool:
         return self.target is None or self.target.lower() in (fixture.name.lower(), fixture.output.lower())
 
     def step(self, now: float) -> int:
         return int((now - self.began_at) / self.pattern.step_s)
+
+
+def key_of(kind: str, target: str | None) -> str:
+    """A new override replaces the one with its key. Blackouts add up, or a second would light the first's fixtures."""
+    return f"{kind} {target.lower()}" if target and kind == "blackout" else kind
+
+
+class Standing(NamedTuple):
+    """How much of an override can be seen."""
+
+    override: Override
+    beaten_by: tuple[str, ...]  # the kinds that win on some of its fixtures
+    is_shown: bool  # on any fixture
+
+
+def standings(overrides: Iterable[Override], fixtures: Sequence[Fixture], now: float) -> list[Standing]:
+    """Of those in force, the strongest first."""
+    active = _in_force(overrides, now)
+    ranking, found = _Ranking(active), []
+    for override in active:
+        kinds = {override.kind}
+        if override.kind != active[0].kind:
+            kinds = {w.kind for f in fixtures if override.covers(f) and (w := ranking.winner(f))}
+        beaten_by = tuple(kind for kind in KINDS if kind in kinds and kind != override.kind)
+        found.append(Standing(override, beaten_by, override.kind in kinds))
+    return found
+
+
+def _in_force(overrides: Iterable[Override], now: float) -> list[Override]:
+    return sorted((o for o in overrides if now < o.ends_at), key=lambda o: KINDS.index(o.kind))
+
+
+class _Ranking:
+    def __init__(self, strongest_first: Sequence[Override]) -> None:
+        self._by_target = {o.target and o.target.lower(): o for o in reversed(strongest_first)}
+
+    def winner(self, fixture: Fixture) -> Override | None:
+        rivals = map(self._by_target.get, (None, fixture.name.lower(), fixture.output.lower()))
+        return min(filter(None, rivals), key=lambda o: KINDS.index(o.kind), default=None)
 
 
 class Painter:
@@ -38,21 +85,22 @@ class Painter:
 
     def paint(self, overrides: dict[str, Override], now: float) -> tuple[list[Overlay] | None, float]:
         """An overlay for each output, and when they will next change."""
-        active = [overrides[kind] for kind in KINDS if kind in overrides and now < overrides[kind].ends_at]
+        active = _in_force(overrides.values(), now)
         steps = [(override, override.step(now)) for override in active]
         if steps != self._steps:
             self._steps = steps
-            overlays = [self._overlay(output) for output in self._outputs]
+            ranking = _Ranking(active)
+            overlays = [_overlay(output, ranking, now) for output in self._outputs]
             self._overlays = overlays if any(overlay.max() > CLEAR for overlay in overlays) else None
         changes = (min(o.ends_at, o.began_at + (step + 1) * o.pattern.step_s) for o, step in steps)
         return self._overlays, min(changes, default=math.inf)
 
-    def _overlay(self, output: Output) -> Overlay:
-        overlay, start = np.full((output.pixels, output.chip.channels), CLEAR, np.int16), 0
-        for fixture in output.fixtures:
-            start += fixture.skip
-            for override, step in self._steps:
-                if override.covers(fixture):
-                    overlay[start : start + fixture.pixels] = override.pattern.paint(fixture, step)
-            start += fixture.pixels
-        return overlay.ravel()
+
+def _overlay(output: Output, ranking: _Ranking, now: float) -> Overlay:
+    overlay, start = np.full((output.pixels, output.chip.channels), CLEAR, np.int16), 0
+    for fixture in output.fixtures:
+        start += fixture.skip
+        if winner := ranking.winner(fixture):
+            overlay[start : start + fixture.pixels] = winner.pattern.paint(fixture, winner.step(now))
+        start += fixture.pixels
+    return overlay.ravel()

@@ -7,9 +7,14 @@ from bridge.control.status import Json
 from bridge.daemon.node import Node
 
 
-def levels(node: Node) -> bytes:
-    """Every string's latest levels in wire order, one string after the other."""
-    return b"".join(string for line in node.lines.values() for _, string in line.showing())
+def levels(node: Node, wanted: int = -1) -> bytes:
+    """The strings' latest levels in wire order, one after the other. `wanted` has a bit for each, from the lowest."""
+    strings: list[bytes] = []
+    for line in node.lines.values():
+        if wanted & ((1 << len(line.outputs)) - 1):
+            strings += (string for n, (_, string) in enumerate(line.showing()) if wanted >> n & 1)
+        wanted >>= len(line.outputs)
+    return b"".join(strings)
 
 
 def layout(node: Node) -> Json:

@@ -2,23 +2,26 @@
 
 import base64
 import contextlib
+import time
 from collections.abc import AsyncIterator
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bridge.colour.overlays import BLACKOUT, IDENTIFY, TESTS
+from bridge.colour.overrides import Standing, key_of, standings
 from bridge.control.layout import layout, levels
 from bridge.control.server import Connection, control_server
 from bridge.control.status import status
 from bridge.control.streams import Streams
 from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon
-from bridge.diagnosis.running import no_control_socket
+from bridge.diagnosis.running import beaten, no_control_socket
 from bridge.errors import UserError
-from bridge.text import either
+from bridge.text import either, some
 
 MAX_SECONDS = 31_536_000
+MAX_NAME = 72  # 64, and the number that `count` adds
 _DEFAULT_SECONDS = {"identify": 10.0, "test": 120.0}
 
 
@@ -26,7 +29,7 @@ class Request(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
 
     command: Literal["status", "pixels", "reload", "test", "identify", "blackout", "record", "play"]
-    target: str | None = Field(None, min_length=1, max_length=64)
+    target: str | None = Field(None, min_length=1, max_length=MAX_NAME)
     pattern: str = Field("order", max_length=64)
     seconds: float | None = Field(None, gt=0, le=MAX_SECONDS)
     release: bool = False
@@ -41,19 +44,34 @@ def parse(line: bytes) -> Request:
         raise UserError(f"Not a request: {' '.join(map(str, first['loc']))[:64]} {first['msg']}.") from None
 
 
-def override(node: Node, request: Request) -> str:
+def override(node: Node, request: Request, ended_by: str) -> str:
     """Start or release a test, an identify or a blackout, and say what has happened."""
     kind = request.command
     if request.release:
-        was_on = kind in node.overrides
-        node.release(kind)
-        return f"The {kind} has ended." if was_on else f"There was no {kind} to release."
+        return _release(node, kind, request.target)
     if request.pattern not in TESTS:
         raise UserError(f"The test patterns are {either(TESTS, 'and')}.")
     pattern = {"test": TESTS[request.pattern], "identify": IDENTIFY, "blackout": BLACKOUT}[kind]
     seconds = request.seconds or _DEFAULT_SECONDS.get(kind)
-    node.override(kind, pattern, request.target, seconds)
-    return f"{pattern.legend} This lasts {f'{seconds:g} s, or ' if seconds else ''}until `{kind} --release`."
+    started = node.override(kind, pattern, request.target, seconds)
+    in_force = standings(node.overrides.values(), node.show.fixtures, started.began_at)
+    standing = next((s for s in in_force if s.override is started), Standing(started, (), True))
+    words = [pattern.legend] if standing.is_shown else [f"The {kind} has started."]
+    words += [beaten(standing), f"This lasts {f'{seconds:g} s, or ' if seconds else ''}until {ended_by}."]
+    return " ".join(filter(None, words))
+
+
+def _release(node: Node, kind: str, target: str | None) -> str:
+    """With a name, the blackouts of other names stay."""
+    of_kind = [override for override in node.overrides.values() if override.kind == kind]
+    ended = [override for override in of_kind if target is None or override.key == key_of(kind, target)]
+    node.release(ended)
+    which = f'{kind} of "{target}"' if target and kind == "blackout" else kind
+    answer = f"The {which} has ended." if ended else f"There was no {which} to release."
+    if left := [o for o in node.overrides.values() if time.monotonic() < o.ends_at]:
+        names = (f"{o.kind} on " + (f'"{o.target}"' if o.target else "all fixtures") for o in left)
+        answer += f" Still in force: {some(names)}."
+    return answer
 
 
 class Requests:
@@ -66,6 +84,7 @@ class Requests:
         request, node = parse(line), self._node
         match request.command:
             case "status":
+                await node.health.file.catch_up()
                 await connection.reply(result=status(node))
             case "pixels":
                 await connection.reply(
@@ -79,7 +98,7 @@ class Requests:
             case "play":
                 await self._streams.play(connection, request.priority)
             case _:
-                await connection.reply(result=override(node, request))
+                await connection.reply(result=override(node, request, f"`{request.command} --release`"))
 
 
 @contextlib.asynccontextmanager

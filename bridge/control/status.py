@@ -5,6 +5,7 @@ import time
 from typing import Any
 
 from bridge import __version__
+from bridge.colour.overrides import Standing, standings
 from bridge.colour.power import amps
 from bridge.daemon.line import Line
 from bridge.daemon.node import Node
@@ -29,13 +30,8 @@ def status(node: Node) -> Json:
         "uptime_seconds": round(now - node.started_at, 1),
         "problems": [_problem(problem) for problem in node.health.problems(now)],
         "overrides": [
-            {
-                "kind": kind,
-                "target": o.target,
-                "seconds_left": None if o.ends_at == math.inf else round(o.ends_at - now, 1),
-            }
-            for kind, o in node.overrides.items()
-            if now < o.ends_at
+            _override(standing, now)
+            for standing in standings(node.overrides.values(), node.show.fixtures, now)
         ],
         "network": {
             "interfaces": list(inputs.listeners.interfaces),
@@ -66,6 +62,17 @@ def _problem(problem: Problem) -> Json:
         "severity": problem.severity.value,
         "text": str(problem),
         "fix": problem.fix,
+    }
+
+
+def _override(standing: Standing, now: float) -> Json:
+    override = standing.override
+    return {
+        "kind": override.kind,
+        "target": override.target,
+        "seconds_left": None if override.ends_at == math.inf else round(override.ends_at - now, 1),
+        "shown": standing.is_shown,
+        "beaten_by": list(standing.beaten_by),
     }
 
 

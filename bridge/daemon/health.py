@@ -5,7 +5,8 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from bridge.colour.overrides import Override
+from bridge.colour.overrides import Override, standings
+from bridge.daemon.filewatch import FileWatch
 from bridge.daemon.inputs import Inputs
 from bridge.daemon.line import Line
 from bridge.diagnosis import box, devices, network, packets, running, universes
@@ -53,6 +54,7 @@ class Health:
         self._examination = Examination([], [], [])
         self._faults: dict[Code, Problem] = {}  # of the parts around the node
         self._journal = Journal()
+        self.file = FileWatch()
         self._examining: asyncio.Task[None] | None = None
         self._examine_at = math.inf
         self._internal_fault_at = -math.inf
@@ -63,6 +65,7 @@ class Health:
             self._boot_problems.clear()  # they may have gone with a device
         self._show: Show = show
         self._lines = lines
+        self.file.configure(show)
         self._take(examination, now)
 
     def report(self, problem: Problem) -> None:
@@ -80,6 +83,7 @@ class Health:
 
     def look_around(self, now: float) -> None:
         """Once a second."""
+        self.file.look()
         self._journal.update(self._logged(now))
         if self._examine_at <= now and (self._examining is None or self._examining.done()):
             self._examine_at = now + _EXAMINE_S
@@ -96,7 +100,7 @@ class Health:
         return worst_first(
             [
                 *outputs,
-                *running.override_problems(self._overrides.values(), now),
+                *map(running.overridden, standings(self._overrides.values(), self._show.fixtures, now)),
                 *self._logged(now),
                 *universes.universe_problems(receiver.universes.values(), receiver.roster.universes),
             ]
@@ -125,6 +129,8 @@ class Health:
         yield from (advice.failed_recording(path, fault) for path, fault in self._replays.faults.items())
         yield from self._examination.problems
         yield from self._faults.values()
+        if self.file.is_edited and not (self.file.has_mistakes and Code.RELOAD_REFUSED in self._faults):
+            yield running.not_reloaded(self.file.has_mistakes)
         if priority.is_given_up:
             yield running.overloaded()
         if now - self._internal_fault_at < _INTERNAL_FAULT_S:

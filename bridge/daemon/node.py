@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -86,24 +86,30 @@ class Node:
         for line in old.values():
             line.stop(show.on_exit == "black", now)
         self.lines = lines
+        # One whose fixture has been renamed would be reported, and do nothing.
+        self.release(
+            [o for o in self.overrides.values() if o.target and not any(map(o.covers, show.fixtures))]
+        )
         self._keep_replays()
         self.inputs.discovery.configure(show, receiver.universes, list(lines.values()))
         self.health.configure(show, lines.values(), prepared.examination, now)
         self._alarm.reset()
 
-    def override(self, kind: str, pattern: Pattern, target: str | None, seconds: float | None) -> None:
+    def override(self, kind: str, pattern: Pattern, target: str | None, seconds: float | None) -> Override:
         now = time.monotonic()
         override = Override(kind, pattern, target, now, now + (seconds or math.inf))
         if target and not any(map(override.covers, self.show.fixtures)):
-            names = [name for fixture in self.show.fixtures for name in (fixture.name, fixture.output)]
-            raise UserError(f'This box has no fixture or output "{target}".{suggestion(target, names)}')
-        self.overrides[kind] = override
+            raise not_here(self.show, target)
+        self.overrides[override.key] = override
         log.info("The console is overridden: %s on %s.", kind, f'"{target}"' if target else "all fixtures")
         self._send_all(now)
+        return override
 
-    def release(self, kind: str) -> None:
-        if self.overrides.pop(kind, None):
-            log.info("The %s has ended.", kind)
+    def release(self, ended: Sequence[Override]) -> None:
+        for override in ended:
+            del self.overrides[override.key]
+            log.info("The %s has ended%s.", override.kind, f' on "{override.target}"' * bool(override.target))
+        if ended:
             self._send_all(time.monotonic())
 
     def stop(self) -> None:
@@ -159,8 +165,7 @@ class Node:
         priority.watch(now, priority.used_s())
         self.inputs.look_around(now)
         self.health.look_around(now)
-        for kind in [kind for kind, override in self.overrides.items() if override.ends_at <= now]:
-            self.release(kind)
+        self.release([override for override in self.overrides.values() if override.ends_at <= now])
         self.workers_are_well = all(line.worker.is_alive for line in self.lines.values())
         for line in self.lines.values():
             line.worker.look_after(now)
@@ -175,6 +180,15 @@ def prepare(
     return Prepared(
         show, plans, FlatMap(show.originals if show.ddp.enabled else []), examine(show, own_ports)
     )
+
+
+def not_here(show: Show, name: str) -> UserError:
+    if box := show.elsewhere.get(name.lower()):
+        return UserError(f'"{name}" is on the box "{box}", and this is "{show.node}".')
+    if any(output.name.lower() == name.lower() and not output.fixtures for output in show.outputs):
+        return UserError(f'The output "{name}" has no fixtures.')
+    names = [known for fixture in show.fixtures for known in (fixture.name, fixture.output)]
+    return UserError(f'This box has no fixture or output "{name}".{suggestion(name, names)}')
 
 
 def _device_of(key: str) -> str:

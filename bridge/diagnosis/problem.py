@@ -81,6 +81,7 @@ class Code(StrEnum):
     DDP_TYPE = auto()
     # The daemon
     OVERRIDDEN = auto()
+    NOT_RELOADED = auto()
     RELOAD_REFUSED = auto()
     NO_PAGE = auto()
     NO_CONTROL_SOCKET = auto()

@@ -1,21 +1,39 @@
 """What is amiss in the daemon itself, and in the parts around it."""
 
 import errno
-from collections.abc import Iterable, Iterator
+import shlex
 
-from bridge.colour.overrides import Override
+from bridge.colour.overrides import Standing
 from bridge.diagnosis.problem import Code, Problem, error, warning
 from bridge.diagnosis.service import RENEW_UNIT
 from bridge.errors import reason
 from bridge.show.schema import WebKeys
+from bridge.text import either
 
 
-def override_problems(overrides: Iterable[Override], now: float) -> Iterator[Problem]:
-    for override in overrides:
-        if now < override.ends_at:
-            target = f'"{override.target}"' if override.target else "all fixtures"
-            text = f"The console is overridden by {override.kind} on {target}."
-            yield warning(Code.OVERRIDDEN, text, f"`pixelbridge {override.kind} --release` ends that.")
+def overridden(standing: Standing) -> Problem:
+    override = standing.override
+    target = f'"{override.target}"' if override.target else "all fixtures"
+    text = f"The console is overridden by {override.kind} on {target}. {beaten(standing)}".rstrip()
+    name = f" {shlex.quote(override.target)}" if override.target and override.kind == "blackout" else ""
+    return warning(Code.OVERRIDDEN, text, f"`pixelbridge {override.kind}{name} --release` ends that.")
+
+
+def beaten(standing: Standing) -> str:
+    """Empty if all of it is shown."""
+    if not standing.beaten_by:
+        return ""
+    winners = either((f"the {kind}" for kind in standing.beaten_by), "and")
+    wins = f"{winners} win{'s' * (len(standing.beaten_by) == 1)}"
+    return f"On some of its fixtures {wins}." if standing.is_shown else f"It is not shown, because {wins}."
+
+
+def not_reloaded(has_mistakes: bool) -> Problem:
+    if has_mistakes:
+        text = "The show file has changed and cannot be loaded, so the show would not start again."
+        return warning(Code.NOT_RELOADED, text, "`pixelbridge reload` says why.")
+    text = "The show file, or a file that it names, has been edited but not reloaded."
+    return warning(Code.NOT_RELOADED, text, "`pixelbridge reload` takes it up.")
 
 
 def reload_refused() -> Problem:

@@ -16,6 +16,10 @@ def is_read_only(settings: WebKeys) -> bool:
     return not settings.token and not _is_loopback(settings.bind)
 
 
+def is_for_this_box_only(settings: WebKeys) -> bool:
+    return _is_loopback(settings.bind)
+
+
 def refusal_to_read(settings: WebKeys, headers: Mapping[str, str], own_address: str) -> str | None:
     """`own_address` is the one that the request came in on."""
     host, origin = headers.get("Host", ""), headers.get("Origin")
@@ -38,6 +42,13 @@ def refusal_to_act(settings: WebKeys, headers: Mapping[str, str], own_address: s
     if settings.token and not hmac.compare_digest(given, f"Bearer {settings.token}".encode()):
         return NEEDS_TOKEN
     return None
+
+
+def refusal_to_edit(settings: WebKeys, headers: Mapping[str, str], own_address: str) -> str | None:
+    """Also on loopback: every user of the box can reach that, and not all may write the show file."""
+    if not settings.token:
+        return "The page edits nothing, unless the show file sets a token under [web]."
+    return refusal_to_act(settings, headers, own_address)
 
 
 def _is_own_host(host: str, own_address: str) -> bool:

@@ -3,27 +3,30 @@
 import asyncio
 import contextlib
 import json
+import re
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from pathlib import Path
 
 from aiohttp import WSMsgType, web
 
 from bridge.colour.overrides import KINDS
 from bridge.control import requests
-from bridge.control.layout import layout, levels
+from bridge.control.layout import levels
 from bridge.control.status import status
-from bridge.daemon.node import Node
+from bridge.daemon.serve import Daemon
 from bridge.errors import UserError
 from bridge.show.schema import WebKeys
 from bridge.threads import in_thread
-from bridge.web import access
+from bridge.web import access, view
+from bridge.web.changes import Changes
 from bridge.web.metrics import metrics
 
 MAX_VIEWERS = 16
 MAX_REQUEST_BYTES = 1024
 MAX_SHARE_OF_TIME = 0.1
 _FRAME_S = 1 / 20
+_FOLDED_S = 0.2
 _STATUS_S = 1.0
 _PATIENCE_S = 15.0
 
@@ -35,6 +38,7 @@ _HEADERS = {
 }
 
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+Guard = Callable[[WebKeys, Mapping[str, str], str], str | None]
 
 
 class _Turns:
@@ -57,9 +61,9 @@ class _Turns:
 
 
 class Site:
-    def __init__(self, node: Node, settings: WebKeys) -> None:
+    def __init__(self, daemon: Daemon, settings: WebKeys) -> None:
         self.viewers: set[asyncio.BaseTransport | None] = set()
-        self._node, self._settings = node, settings
+        self._node, self._settings = daemon.node, settings
         self._turns = _Turns()
         folder = Path(__file__).with_name("static")
         self._files = {f"/{path.name}": (path.read_bytes(), _TYPES[path.suffix]) for path in folder.iterdir()}
@@ -67,7 +71,15 @@ class Site:
         self.app = web.Application(client_max_size=MAX_REQUEST_BYTES, middlewares=[self._guard])
         self.app.add_routes(web.get(path, self._file) for path in self._files)
         self.app.add_routes([web.get("/api/status", self._status), web.get("/metrics", self._metrics)])
-        self.app.add_routes([web.get("/page/live", self._live), web.post("/page/override", self._override)])
+        changes = Changes(daemon)
+        self.app.add_routes(
+            [
+                web.get("/page/live", self._live),
+                self._post("/page/override", access.refusal_to_act, self._override),
+                self._post("/page/reload", access.refusal_to_act, lambda body: changes.reload()),
+                self._post("/page/fixture", access.refusal_to_edit, changes.edit),
+            ]
+        )
 
     @web.middleware
     async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -92,22 +104,28 @@ class Site:
             body = await in_thread(lambda: metrics(report))
         return web.Response(body=body, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
 
-    async def _override(self, request: web.Request) -> web.Response:
-        if refusal := access.refusal_to_act(self._settings, request.headers, _own_address(request)):
-            return web.Response(status=401 if refusal == access.NEEDS_TOKEN else 403, text=refusal)
-        # A form on another site cannot send this type, even from a browser that leaves out Origin.
-        if request.content_type != "application/json":
-            return web.Response(status=415, text="Send application/json.")
-        try:
-            order = requests.parse(await asyncio.wait_for(request.read(), _PATIENCE_S))
-            if order.command not in KINDS:
-                raise UserError("The page can only identify, test and black out.")
-            async with self._turns.turn():
-                return web.Response(text=requests.override(self._node, order))
-        except UserError as error:
-            return web.Response(status=400, text=str(error))
-        except (OSError, web.RequestPayloadError):
-            return web.Response(status=400, text="The request was cut short.")
+    def _post(self, path: str, guard: Guard, act: Callable[[bytes], Awaitable[str]]) -> web.RouteDef:
+        async def handle(request: web.Request) -> web.Response:
+            if refusal := guard(self._settings, request.headers, _own_address(request)):
+                return web.Response(status=401 if refusal == access.NEEDS_TOKEN else 403, text=refusal)
+            # A form on another site cannot send this type, even from a browser that leaves out Origin.
+            if request.content_type != "application/json":
+                return web.Response(status=415, text="Send application/json.")
+            try:
+                return web.Response(text=await act(await asyncio.wait_for(request.read(), _PATIENCE_S)))
+            except UserError as error:
+                return web.Response(status=400, text=str(error))
+            except (OSError, web.RequestPayloadError):
+                return web.Response(status=400, text="The request was cut short.")
+
+        return web.post(path, handle)
+
+    async def _override(self, body: bytes) -> str:
+        order = requests.parse(body)
+        if order.command not in KINDS:
+            raise UserError("This route can only identify, test and black out.")
+        async with self._turns.turn():
+            return requests.override(self._node, order, "you end it")
 
     async def _live(self, request: web.Request) -> web.StreamResponse:
         if len(self.viewers) >= MAX_VIEWERS:
@@ -128,25 +146,29 @@ class Site:
         return socket
 
     async def _serve_viewer(self, socket: web.WebSocketResponse) -> None:
-        """The page asks for each frame once it has drawn the last, so a slow one simply gets fewer."""
+        """The page asks for each frame once it has drawn the last, so a slow one simply gets fewer.
+
+        Its request may hold `status`, and `only=` with a bit for each output that it draws, in hexadecimal.
+        """
         node, show, status_at = self._node, None, 0.0
         while True:
             async with asyncio.timeout(_PATIENCE_S):
                 message = await socket.receive()
                 if message.type is not WSMsgType.TEXT:
                     return
+                only = re.search(r"only=([0-9a-f]+)", message.data)
                 async with self._turns.turn():
                     news: dict[str, object] = {}
                     if node.show is not show:
                         show = node.show
-                        news |= {"layout": layout(node), "read_only": access.is_read_only(self._settings)}
-                    if news or message.data == "status" or time.monotonic() >= status_at:
-                        news["status"], status_at = status(node), time.monotonic() + _STATUS_S
-                    text, pixels = news and json.dumps(news), levels(node)
+                        news["layout"] = view.layout(node, self._settings)
+                    if news or "status" in message.data or time.monotonic() >= status_at:
+                        news["status"], status_at = view.status(node), time.monotonic() + _STATUS_S
+                    text, pixels = news and json.dumps(news), levels(node, int(only[1], 16) if only else -1)
                 if text:
                     await socket.send_str(text)
                 await socket.send_bytes(pixels)
-            await asyncio.sleep(_FRAME_S)
+            await asyncio.sleep(_FRAME_S if pixels else _FOLDED_S)
 
 
 def _own_address(request: web.Request) -> str:

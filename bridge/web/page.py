@@ -6,7 +6,6 @@ import importlib
 from collections.abc import AsyncIterator, Callable
 from contextlib import AbstractAsyncContextManager
 
-from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.problem import Code
 from bridge.diagnosis.running import no_page
@@ -17,12 +16,12 @@ from bridge.threads import in_thread
 
 _RETRY_S = 2.0
 
-Serve = Callable[[Node, WebKeys], AbstractAsyncContextManager[None]]
+Serve = Callable[[Daemon, WebKeys], AbstractAsyncContextManager[None]]
 
 
 class _Page:
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, daemon: Daemon) -> None:
+        self._daemon, self._node = daemon, daemon.node
         self._serving: WebKeys | None = None
         self._stack = contextlib.AsyncExitStack()
         self._lock = asyncio.Lock()
@@ -54,7 +53,7 @@ class _Page:
                     await in_thread(lambda: importlib.import_module("bridge.web.server"))
                 ).web_server
                 try:
-                    await self._stack.enter_async_context(serve(self._node, settings))
+                    await self._stack.enter_async_context(serve(self._daemon, settings))
                 except OSError as error:
                     health.report(no_page(settings, error, this_box().is_service))
                     return False
@@ -66,7 +65,7 @@ class _Page:
 
 @contextlib.asynccontextmanager
 async def page(daemon: Daemon) -> AsyncIterator[None]:
-    keeper = _Page(daemon.node)
+    keeper = _Page(daemon)
     daemon.after_reload.append(keeper.update)
     try:
         await keeper.update()

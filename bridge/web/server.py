@@ -8,7 +8,7 @@ from collections.abc import AsyncIterator
 from aiohttp import web
 from aiohttp.http_exceptions import HttpProcessingError
 
-from bridge.daemon.node import Node
+from bridge.daemon.serve import Daemon
 from bridge.show.schema import WebKeys
 from bridge.web.app import Site
 
@@ -25,10 +25,10 @@ def _is_our_fault(record: logging.LogRecord) -> bool:
 
 
 @contextlib.asynccontextmanager
-async def web_server(node: Node, settings: WebKeys) -> AsyncIterator[None]:
+async def web_server(daemon: Daemon, settings: WebKeys) -> AsyncIterator[None]:
     """Raises OSError if the address cannot be had."""
     logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
-    site = Site(node, settings)
+    site = Site(daemon, settings)
     runner = web.AppRunner(
         site.app,
         access_log=None,

@@ -9,9 +9,9 @@ from tests.support.needs import needs_program
 from tests.support.shows import serial, string
 
 
-def unit(folder, name="show.toml", *options):
+def unit(folder, name="show.toml", *options, web=""):
     (folder / name).write_text(
-        string("ws2801", "pixels = 1") + string("ws2801", "pixels = 1", serial("tpm2"), bus=1)
+        web + string("ws2801", "pixels = 1") + string("ws2801", "pixels = 1", serial("tpm2"), bus=1)
     )
     return CliRunner().invoke(cli, ["service", str(folder / name), *options], catch_exceptions=False)
 
@@ -53,3 +53,17 @@ def test_root_gets_a_made_up_user_and_hears_what_that_may_not_read(tmp_path, mon
     result = unit(tmp_path)
     assert "DynamicUser=yes" in result.stdout
     assert "may not read" in result.stderr
+
+
+def test_only_a_token_lets_it_write_and_only_in_the_shows_folder(tmp_path):
+    needs_program("systemd-analyze", "systemd")
+    folder = tmp_path / 'my "50%" $x'
+    folder.mkdir()
+    assert "ReadWritePaths" not in unit(folder, web="[web]\n").stdout
+    text = unit(folder, web='[web]\ntoken = "t"\n').stdout
+    assert rf'ReadWritePaths="-{tmp_path}/my \"50%%\" $x"' in text.splitlines()
+    (tmp_path / "pixelbridge.service").write_text(text)
+    result = subprocess.run(
+        ["systemd-analyze", "verify", tmp_path / "pixelbridge.service"], capture_output=True
+    )
+    assert (result.returncode, result.stdout + result.stderr) == (0, b"")

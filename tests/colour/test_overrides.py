@@ -1,14 +1,17 @@
 import math
+from itertools import permutations
+
+import pytest
 
 from bridge.colour.overlays import BLACKOUT, IDENTIFY, TESTS
-from bridge.colour.overrides import Override, Painter
+from bridge.colour.overrides import Override, Painter, standings
 from bridge.outputs.program import Program
 from tests.support.shows import fixture, load, string
 
 
 def shown(text, overrides, now, channels=None):
     outputs = load(text).outputs
-    overlays, changes_at = Painter(outputs).paint({o.kind: o for o in overrides}, now)
+    overlays, changes_at = Painter(outputs).paint({o.key: o for o in overrides}, now)
     return list(Program(outputs).strings(channels or bytes(outputs[0].channels), overlays)[0]), changes_at
 
 
@@ -50,13 +53,33 @@ def test_a_pattern_obeys_the_power_limit():
     assert 0.4 < sum(levels) / 255 * 0.016 + 0.06 <= 0.5
 
 
-def test_identify_lies_over_a_blackout_and_each_ends_by_itself():
-    text = string("ws2801", 'pixels = 1; name = "A"') + fixture('pixels = 1; name = "B"')
-    identify, blackout = (
-        Override("identify", IDENTIFY, "b", 0, 10),
-        Override("blackout", BLACKOUT, None, 0, 20),
-    )
-    assert shown(text, [identify], 0, b"abcdef") == ([*b"abc", 96, 96, 96], 0.3)
-    assert shown(text, [identify, blackout], 0, b"abcdef")[0] == [0, 0, 0, 96, 96, 96]
-    assert shown(text, [identify, blackout], 10, b"abcdef") == ([0] * 6, 20)
-    assert shown(text, [identify, blackout], 20, b"abcdef") == ([*b"abcdef"], math.inf)
+TWO = string("ws2801", 'pixels = 1; name = "A"') + fixture('pixels = 1; name = "B"')
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_blackout_beats_identify_and_that_beats_test_and_each_ends_by_itself(order):
+    three = [
+        Override("blackout", BLACKOUT, "o0", 0, 3),
+        Override("identify", IDENTIFY, "b", 3, 6),
+        Override("test", TESTS["count"], None, 0, 9),
+    ]
+    overrides = [three[n] for n in order]
+    assert shown(TWO, overrides, 2.9, b"abcdef")[0] == [0] * 6
+    assert shown(TWO, overrides, 3.4, b"abcdef")[0] == [96, 96, 96, 0, 0, 0]  # B is between two blinks
+    assert shown(TWO, overrides, 6, b"abcdef") == ([96] * 6, 9)
+    assert shown(TWO, overrides, 9, b"abcdef") == ([*b"abcdef"], math.inf)
+
+
+def test_an_override_knows_what_beats_it_and_where():
+    def standing(*overrides):
+        return [
+            (s.override.kind, s.beaten_by, s.is_shown) for s in standings(overrides, load(TWO).fixtures, 0)
+        ]
+
+    test, dark = Override("test", TESTS["order"], None, 0, 9), Override("blackout", BLACKOUT, "A", 0, 9)
+    blink = Override("identify", IDENTIFY, "B", 0, 9)
+    assert standing(test, dark) == [("blackout", (), True), ("test", ("blackout",), True)]
+    assert standing(test, blink, dark)[1:] == [
+        ("identify", (), True),
+        ("test", ("blackout", "identify"), False),
+    ]

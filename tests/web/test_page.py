@@ -1,10 +1,12 @@
 """The page in a real Chromium."""
 
+import tomllib
+
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.needs import needs_program
-from tests.support.shows import string
+from tests.support.shows import fixture, output, string
 from tests.support.waiting import PATIENCE_S, wait_for
 
 NAME = "<img src=x onerror=alert(1)>"
@@ -38,8 +40,8 @@ def page(browser, request, box):
     assert all(url.startswith(f"http://127.0.0.1:{box.web_port}/") for url in urls)
 
 
-def open_page(page, box, web=""):
-    box.run(f"{SHOW}[web]\nport = {box.web_port}\n{web}\n")
+def open_page(page, box, web="", show=SHOW, *options):
+    box.run(f"{show}[web]\nport = {box.web_port}\n{web}\n", *options)
     page.goto(f"http://127.0.0.1:{box.web_port}/")
     expect(page.locator("#link")).to_contain_text("Live")
 
@@ -59,6 +61,7 @@ def test_it_shows_the_rig_and_keeps_names_as_text(page, box):
         box.sacn(2, bytes([0, 0, 0] * 3 + [255, 0, 0] + [0, 0, 0] * 2))
         return page.locator(".source").count() == 3 and picture(page, 1)[2][3][0] == 255
 
+    page.locator(".fixture").last.scroll_into_view_if_needed()
     wait_for(feed)
     rows = [row.split("\n") for row in page.locator(".source").all_inner_texts()]
     assert [(row[0][:11], row[1]) for row in rows[:2]] == [("<b>Main</b>", "wins"), ("Backup", "standby")]
@@ -109,5 +112,81 @@ def test_it_reconnects_by_itself_to_a_new_show(page, box):
     expect(page.locator("#link")).to_contain_text("No link")
     expect(page.locator("#blackout")).to_be_disabled()
     box.run(string("ws2801", 'pixels = 1; name = "New"') + f"[web]\nport = {box.web_port}\n")
-    expect(page.locator("h3")).to_have_text(["New"])
+    expect(page.locator("main h3")).to_have_text(["New"])
     expect(page.locator("#blackout")).to_be_enabled()
+
+
+def test_an_edit_reaches_the_file_and_the_wire_and_says_what_moved(page, box):
+    show = string("ws2801", 'pixels = 1; name = "A"') + fixture('pixels = 1; name = "B"')
+    open_page(page, box, 'token = "s3cret"', show)
+    box.until(b"abcdef", lambda: box.sacn(1, b"abcdefghi"))
+    page.get_by_role("button", name="Edit").first.click()
+    page.get_by_label("Pixels", exact=True).fill("2")
+    page.get_by_label("Order").fill("rgx")
+    page.get_by_label("Reverse").check()
+    page.click("#save")
+    page.fill("#token", "s3cret")
+    page.get_by_role("button", name="Unlock").click()
+    expect(page.locator("#refusal")).to_contain_text("rgx")
+    page.get_by_label("Order").fill("bgr")
+    page.click("#save")
+    expect(page.locator("#message")).to_contain_text("1 fixture now starts at other addresses: B")
+    box.until(b"fedcbaghi", lambda: box.sacn(1, b"abcdefghi"))
+    expect(page.locator(".fixture").last).to_contain_text("1/7")
+    assert tomllib.loads(box.file.read_text())["fixture"] == [
+        {"output": "o0", "name": "A", "pixels": 2, "order": "bgr", "reverse": True},
+        {"output": "o0", "name": "B", "pixels": 1},
+    ]
+
+
+def test_buttons_stand_where_the_commands_would(page, box):
+    open_page(page, box)
+    expect(page.get_by_role("button", name="Edit")).to_have_count(0)
+    box.cli("blackout", "Wall")
+    box.file.write_text(box.file.read_text().replace("pixels = 6", "pixels = 9"))
+    problems = page.locator("#problems")
+    expect(problems).to_contain_text("edited but not reloaded")
+    expect(problems).not_to_contain_text("pixelbridge")
+    expect(page.locator("#blackout")).to_have_text("Blackout")
+    problems.get_by_role("button", name="Reload").click()
+    expect(page.locator(".fixture").last).to_contain_text("3 \u00d7 3")
+    problems.get_by_role("button", name="End").click()
+    expect(problems).not_to_contain_text("overridden")
+
+
+def test_a_large_show_is_folded_searched_and_tested_by_output(page, box):
+    show = "".join(
+        output("ws2801", 'node = "a"' + '; device = "virtual"' * (n != 1), bus=n)
+        + fixture(f'name = "Tube {n}"; count = {60 if n == 0 else 6}; pixels = 2', bus=n)
+        for n in range(40)
+    )
+    show += string("ws2801", 'pixels = 1; name = "Far"', 'node = "b"', bus=40)
+    open_page(page, box, "", show, "--node=a")
+    expect(page.locator("#outputs > li")).to_have_count(40)
+    assert page.locator("canvas").count() == 0
+    assert page.evaluate("document.documentElement.scrollHeight") < 4000
+    page.locator(".fold").first.click()
+    expect(page.locator(".fixture")).to_have_count(50)
+    page.get_by_role("button", name="10 to go").click()
+    expect(page.locator(".fixture")).to_have_count(60)
+    page.fill("#search", "tube 1 6")
+    expect(page.locator("main h3")).to_have_text(["Tube 1 6"])
+    page.click("[data-kind=test][data-target=o1]")
+    page.get_by_role("button", name="Pixel count").click()
+    box.until(bytes([0, 24, 0, 96, 96, 96]) * 6, bus=1)
+    wait_for(lambda: [red > 100 for red, _, _ in picture(page, 0)[2]] == [False, True])
+    page.fill("#search", "far")
+    expect(page.locator("#found")).to_have_text("Nothing found on this box. Look on b.")
+
+
+def test_it_draws_a_map_with_its_gaps_and_names_a_mirror(page, box):
+    (box.dir / "map.json").write_text('{"width": 2, "height": 2, "map": [2, -1, 0, 1]}')
+    show = string("ws2801", 'name = "Star"; map = "map.json"') + fixture('name = "Twin"; mirror = "Star"')
+    open_page(page, box, "", show)
+
+    def is_drawn():
+        box.sacn(1, bytes([255, 0, 0] + [0] * 9))
+        return [red for red, _, _ in picture(page, 0)[2]] == [255, 0, 26, 26]  # lit, a gap, and two unlit
+
+    wait_for(is_drawn)
+    expect(page.locator(".fixture").last).to_contain_text("mirrors Star")

@@ -1,18 +1,19 @@
-// Identify, test and blackout.
-import { byId, withCode } from "./dom.js";
+// Orders to the box, and the buttons for identify, test and blackout.
+import { byId, setText } from "./dom.js";
 
 const MESSAGE_MS = 12000;
-const KINDS = { identify: "Identify", test: "Test", blackout: "Blackout" };
+const LABELS = { identify: "Identify", test: "Test", blackout: "Blackout" };
 
 let afterAction = () => {};
 let messageTimer;
+let overrides = [];
 
-function say(text) {
+export function say(text, untilTapped = false) {
   const message = byId("message");
-  message.replaceChildren(...withCode(text));
+  message.textContent = text;
   message.hidden = !text;
   clearTimeout(messageTimer);
-  messageTimer = setTimeout(() => (message.hidden = true), MESSAGE_MS);
+  if (!untilTapped) messageTimer = setTimeout(() => (message.hidden = true), MESSAGE_MS);
 }
 
 function ask(dialog) {
@@ -21,54 +22,73 @@ function ask(dialog) {
   return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue)));
 }
 
-async function send(order) {
+// Asks for the token if the box wants one.
+export async function post(route, order) {
   try {
     const token = sessionStorage.getItem("token");
     const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
-    const response = await fetch("page/override", { method: "POST", headers, body: JSON.stringify(order) });
+    const response = await fetch(`page/${route}`, { method: "POST", headers, body: JSON.stringify(order) });
     if (response.status === 401) {
-      say(token ? "That token is wrong." : "");
+      byId("wrong-token").hidden = !token;
       sessionStorage.removeItem("token");
-      if (!(await ask(byId("unlock")))) return;
+      if (!(await ask(byId("unlock")))) return { ok: false, text: "" };
       sessionStorage.setItem("token", byId("token").value);
-      return await send(order);
+      return await post(route, order);
     }
-    // A test pattern needs its legend. For the rest, the button and the list of problems say enough.
-    say(!response.ok || order.pattern ? await response.text() : "");
     afterAction();
+    return { ok: response.ok, text: await response.text() };
   } catch {
-    say("The box did not answer.");
+    return { ok: false, text: "The box did not answer. Look whether it has made the change." };
   }
 }
 
-const isOn = (button) => button.getAttribute("aria-pressed") === "true";
+export async function act(route, order) {
+  const { ok, text } = await post(route, order);
+  // For the end of an override, and for a blackout, the button and the list of problems say enough.
+  const isPlain = ok && (order.release || order.command === "blackout");
+  say(isPlain ? "" : text, route === "reload" && text.includes("\n"));
+}
 
-export const identify = (button) => send({ command: "identify", target: button.dataset.target, release: isOn(button) });
+// A button has its `data-kind`, and a `data-target` unless it is for the whole box.
+export async function toggle(button) {
+  const { kind, target } = button.dataset;
+  const order = { command: kind, target, release: button.getAttribute("aria-pressed") === "true" };
+  if (kind === "test" && !order.release) {
+    byId("tested").textContent = target ?? "all fixtures";
+    order.pattern = await ask(byId("patterns"));
+    if (!order.pattern) return;
+  }
+  act("override", order);
+}
 
 export function setUpActions(after) {
   afterAction = after;
   byId("message").onclick = () => say("");
-  byId("identify").onclick = () => identify(byId("identify"));
-  byId("blackout").onclick = () => send({ command: "blackout", release: isOn(byId("blackout")) });
-  byId("test").onclick = async () => {
-    if (isOn(byId("test"))) return send({ command: "test", release: true });
-    const pattern = await ask(byId("patterns"));
-    if (pattern) send({ command: "test", pattern });
-  };
+  for (const kind of Object.keys(LABELS)) {
+    byId(kind).dataset.kind = kind;
+    byId(kind).onclick = () => toggle(byId(kind));
+  }
 }
 
-export function showOverrides(overrides) {
-  for (const [kind, label] of Object.entries(KINDS)) {
-    const on = overrides.some((override) => override.kind === kind);
-    byId(kind).setAttribute("aria-pressed", on);
-    byId(kind).textContent = on ? `End ${kind}` : label;
-  }
-  const identified = overrides.find((override) => override.kind === "identify")?.target;
-  for (const button of document.querySelectorAll("[data-target]")) {
-    button.setAttribute("aria-pressed", button.dataset.target === identified);
+function isFor({ kind, target }, override) {
+  if (override.kind !== kind) return false;
+  // While only some fixtures are dark, the big button must still black out the rest.
+  if (target === undefined) return kind !== "blackout" || override.target === null;
+  return target.toLowerCase() === override.target?.toLowerCase();
+}
+
+export function showOverrides(latest = overrides) {
+  overrides = latest;
+  for (const button of document.querySelectorAll("[data-kind]")) {
+    const { kind, target } = button.dataset;
+    const override = overrides.find((one) => isFor(button.dataset, one));
+    button.setAttribute("aria-pressed", Boolean(override));
+    button.classList.toggle("beaten", override?.shown === false);
+    setText(button, override && target === undefined ? `End ${kind}` : LABELS[kind]);
   }
 }
 
 export function allowActions(allowed) {
+  document.body.toggleAttribute("data-may-act", allowed);
   for (const button of document.querySelectorAll("[data-acts]")) button.disabled = !allowed;
 }

@@ -14,7 +14,18 @@ export function tag(element, fixtureIndex) {
   return element;
 }
 
-// Commands in the daemon's messages stand between backticks.
-export function withCode(text) {
-  return text.split("`").map((part, n) => (n % 2 ? make("code", "", part) : part));
+export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+
+// Only when it differs, so that a selection or a finger on it is not disturbed.
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+// A button that a page without a link, or without the right, may not press.
+export function actionButton(label, onclick) {
+  const button = make("button", "small", label);
+  button.dataset.acts = "";
+  button.disabled = !document.body.hasAttribute("data-may-act");
+  button.onclick = () => onclick(button);
+  return button;
 }

@@ -1,8 +1,8 @@
 // The link to the daemon. The page asks for a frame whenever it has drawn the last one.
-import { allowActions, identify, setUpActions, showOverrides } from "./actions.js";
+import { allowActions, setUpActions, showOverrides } from "./actions.js";
 import { byId } from "./dom.js";
-import { drawPixels, showFixtures } from "./pixels.js";
-import { showPatch, showStatus } from "./status.js";
+import { drawPixels, showLayout, showOutputs, wantedOutputs } from "./outputs.js";
+import { showBoxes, showPatch, showStatus } from "./status.js";
 
 const RETRY_MS = 1000;
 const SILENCE_MS = 5000; // a phone that has left the Wi-Fi is never told that its socket is dead
@@ -18,14 +18,16 @@ function uptime(seconds) {
   return days ? `${days} d ${hours} h` : hours ? `${hours} h ${minutes % 60} min` : `${minutes} min`;
 }
 
-function takeNews({ layout, status, read_only }) {
+function takeNews({ layout, status }) {
   if (layout) {
-    readOnly = read_only;
-    showFixtures(layout.fixtures, identify);
+    readOnly = layout.read_only;
+    showLayout(layout);
+    showBoxes(layout.boxes);
     showPatch(layout.fixtures, status.universes);
     allowActions(!readOnly);
   }
   showStatus(status);
+  showOutputs(status.outputs);
   showOverrides(status.overrides);
   document.body.className = "online";
   byId("link").textContent = `Live · up ${uptime(status.uptime_seconds)}${readOnly ? " · read-only" : ""}`;
@@ -33,8 +35,10 @@ function takeNews({ layout, status, read_only }) {
 
 function connect() {
   const own = new WebSocket(new URL("page/live", location).href.replace(/^http/, "ws"));
+  let asked;
   const request = () => {
-    if (own.readyState === WebSocket.OPEN) own.send(nextRequest);
+    asked = wantedOutputs();
+    if (own.readyState === WebSocket.OPEN) own.send(`${nextRequest} only=${asked.toString(16)}`);
     nextRequest = "";
   };
   own.binaryType = "arraybuffer";
@@ -43,7 +47,7 @@ function connect() {
   own.onmessage = ({ data }) => {
     heardAt = performance.now();
     if (typeof data === "string") return takeNews(JSON.parse(data));
-    drawPixels(new Uint8Array(data));
+    drawPixels(new Uint8Array(data), asked);
     requestAnimationFrame(request); // which waits while the page is hidden
   };
   socket = own;

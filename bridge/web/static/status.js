@@ -1,10 +1,15 @@
-// Problems, outputs, sources and the patch.
-import { byId, make, tag, withCode } from "./dom.js";
+// Problems, the other boxes, sources and the patch.
+import { act } from "./actions.js";
+import { actionButton, byId, count, make, setText, tag } from "./dom.js";
 
 const PROTOCOLS = { artnet: "Art-Net", sacn: "sACN", ddp: "DDP", play: "Playback" };
 const SLOTS = 512;
+const FIRST_PROBLEMS = 3;
+const MOST_RANGES = 8;
+const MOST_UNFOLDED_UNIVERSES = 8;
 
 let universeLabels = new Map();
+let shownProblems;
 
 function ranges(numbers) {
   const runs = [];
@@ -13,7 +18,8 @@ function ranges(numbers) {
     else runs.push([number, number]);
   }
   const words = runs.map(([first, last]) => (first === last ? `${first}` : `${first}–${last}`));
-  return words.slice(0, 8).join(", ") + (words.length > 8 ? ", …" : "");
+  const more = runs.slice(MOST_RANGES).reduce((sum, [first, last]) => sum + last - first + 1, 0);
+  return words.slice(0, MOST_RANGES).join(", ") + (more ? ` and ${more} more` : "");
 }
 
 function groupBy(items, keyOf) {
@@ -28,20 +34,6 @@ function groupBy(items, keyOf) {
 
 const line = (...children) => make("div", "line", ...children);
 const quiet = (text) => make("p", "quiet", text);
-const figure = (value, unit) => make("span", "", value, make("small", "", unit));
-
-function outputRow(output) {
-  const current = output.amps === null ? "–" : output.amps.toFixed(2);
-  const figures = make(
-    "div",
-    "figures",
-    figure(output.rate_hz.toFixed(0), "fps"),
-    figure((output.delay_seconds * 1000).toFixed(1), "ms delay"),
-    figure(current, output.max_amps ? `of ${output.max_amps} A` : "A"),
-  );
-  const title = make("span", "", make("b", "dot", output.name), make("span", "quiet", ` ${output.chip} · ${output.device}${output.gpio ? ` GPIO ${output.gpio}` : ""}`));
-  return make("li", output.state, line(title, quiet(output.state)), figures);
-}
 
 function sourceRow(source, slowestHz) {
   const priority = source.per_address_priority ? "per-address priority" : `priority ${source.priority}`;
@@ -70,23 +62,51 @@ function unpatchedRows(strays) {
   });
 }
 
+function problemRow({ severity, text, button }) {
+  const press = () => act(button.route, button.order);
+  return make("li", severity, make("span", "", text), ...(button ? [actionButton(button.label, press)] : []));
+}
+
+function showProblems(problems) {
+  // Left alone while it stays the same, so that no button is replaced under a finger.
+  const now = JSON.stringify(problems);
+  if (now === shownProblems) return;
+  shownProblems = now;
+  // One with a button is never folded away: it may be the blackout.
+  const isFirst = (problem, n) => n < FIRST_PROBLEMS || problem.button;
+  const rest = problems.filter((problem, n) => !isFirst(problem, n));
+  const rows = problems.length ? problems.filter(isFirst).map(problemRow) : [make("li", "well", "All is well.")];
+  byId("first-problems").replaceChildren(...rows);
+  byId("more-problems").hidden = !rest.length;
+  byId("more-problems").firstElementChild.textContent = count(rest.length, "more problem");
+  byId("more-problems").lastElementChild.replaceChildren(...rest.map(problemRow));
+}
+
 export function showStatus(status) {
   document.title = `${status.name} · pixelbridge`;
-  byId("name").textContent = status.name;
-  const problems = status.problems.map(({ severity, text }) => make("li", severity, ...withCode(text)));
-  if (!problems.length) problems.push(make("li", "well", "All is well."));
-  // Left alone while it stays the same, so that a command in it can be selected and copied.
-  if (problems.map((row) => row.textContent).join("") !== byId("problems").textContent) {
-    byId("problems").replaceChildren(...problems);
-  }
-  byId("outputs").replaceChildren(...status.outputs.map(outputRow));
+  setText(byId("name"), status.name);
+  showProblems(status.problems);
   byId("sources").replaceChildren(...universeRows(status.universes), ...unpatchedRows(status.unpatched));
   for (const { universe, state } of status.universes) universeLabels.get(universe).className = `dot ${state}`;
 }
 
+export function boxLink({ name, host, port }) {
+  const link = make("a", "box", name);
+  if (host) link.href = `http://${host.includes(":") ? `[${host}]` : host}:${port}/`;
+  else link.setAttribute("aria-current", "page");
+  return link;
+}
+
+export function showBoxes(boxes) {
+  byId("boxes").hidden = !boxes.length;
+  byId("boxes").replaceChildren(...boxes.map(boxLink));
+}
+
 export function showPatch(fixtures, universes) {
   const bars = new Map(universes.map(({ universe }) => [universe, make("div", "slots")]));
+  const names = new Set(fixtures.map((fixture) => fixture.name));
   fixtures.forEach((fixture, index) => {
+    if (names.has(fixture.mirror)) return; // it would hide its original
     for (const [universe, address, length] of fixture.spans) {
       const part = tag(make("span", "", `${fixture.name} ${address}–${address + length - 1}`), index);
       part.title = part.textContent;
@@ -99,5 +119,7 @@ export function showPatch(fixtures, universes) {
     const numbers = `sACN ${universe}` + (artnet === null ? "" : ` · Art-Net ${artnet}`);
     return make("li", "", line(universeLabels.get(universe), quiet(numbers)), bars.get(universe));
   });
+  if (!byId("patch").children.length) byId("patch-fold").open = rows.length <= MOST_UNFOLDED_UNIVERSES;
+  byId("patch-size").textContent = count(rows.length, "universe");
   byId("patch").replaceChildren(...rows);
 }

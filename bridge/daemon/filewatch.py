@@ -1,0 +1,86 @@
+"""Notices that the show on the disk is no longer the one that runs."""
+
+import asyncio
+import os
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from bridge.errors import UserError
+from bridge.show.load import load_show
+from bridge.show.model import Show
+from bridge.threads import in_thread
+
+_LONGEST_START_S = 60.0
+_CATCH_UP_S = 1.0
+
+
+class _Stamp(NamedTuple):
+    inode: int = 0
+    size: int = 0
+    changed_at: float = 0.0  # unlike the time of modification, no copy can set this back
+
+
+class FileWatch:
+    """The files are read only when one has been touched, and then away from the loop."""
+
+    def __init__(self) -> None:
+        self._paths: list[Path] = []
+        self._stamps: list[_Stamp] = []
+        self._reading: asyncio.Task[None] | None = None
+
+    def configure(self, show: Show) -> None:
+        is_start = not self._paths
+        recordings = {fixture.look.on_loss for fixture in (show.whole or show).fixtures}
+        self._paths = [show.path, *(path for path in show.files if path not in recordings)]
+        self._show: Show = show
+        self._version_on_disk: str | None = show.version
+        stamps = list(map(_stamp, self._paths))
+        # A younger file may have been saved while the show was loading.
+        if is_start and max(stamp.changed_at for stamp in stamps) < time.time() - _LONGEST_START_S:
+            self._stamps = stamps
+
+    @property
+    def is_edited(self) -> bool:
+        return self._version_on_disk != self._show.version
+
+    @property
+    def has_mistakes(self) -> bool:
+        return self._version_on_disk is None
+
+    def look(self) -> None:
+        if self._reading is None and (stamps := list(map(_stamp, self._paths))) != self._stamps:
+            self._stamps = stamps
+            self._reading = asyncio.create_task(self._read(self._show))
+
+    async def catch_up(self) -> None:
+        """For a `status` that follows an edit at once. A large file is not waited for."""
+        for _ in range(2):  # the first reading may have begun before the edit
+            self.look()
+            if self._reading and (await asyncio.wait([self._reading], timeout=_CATCH_UP_S))[1]:
+                return
+
+    async def _read(self, show: Show) -> None:
+        try:
+            version = await in_thread(lambda: _version_of(show.path))
+        finally:
+            self._reading = None
+        if show is self._show:
+            self._version_on_disk = version
+        else:
+            self._stamps = []
+
+
+def _stamp(path: Path) -> _Stamp:
+    try:
+        status = os.stat(path)
+    except OSError:
+        return _Stamp()
+    return _Stamp(status.st_ino, status.st_size, status.st_ctime)
+
+
+def _version_of(path: Path) -> str | None:
+    try:
+        return load_show(path).version
+    except UserError:
+        return None

@@ -1,0 +1,35 @@
+// A fixture's card.
+import { toggle } from "./actions.js";
+import { actionButton, make, tag } from "./dom.js";
+import { edit } from "./editor.js";
+import { Picture } from "./pixels.js";
+
+function describe({ pixels, zigzag, mode, bits, spans, mirror, reverse }, grid) {
+  const size = zigzag && pixels % zigzag === 0 ? `${zigzag} × ${pixels / zigzag}` : `${pixels} px`;
+  const [universe, address] = spans[0];
+  const facts = [
+    size,
+    grid && `map ${grid.width} × ${grid.leds.length / grid.width}`,
+    mode + (bits === 16 ? " 16-bit" : ""),
+    reverse && "reversed",
+    `at\u00a0${universe}/${address}`,
+    mirror && `mirrors ${mirror}`,
+  ];
+  return facts.filter(Boolean).join(" · ");
+}
+
+export function overrideButton(kind, target) {
+  const button = actionButton("", toggle);
+  Object.assign(button.dataset, { kind, target });
+  return button;
+}
+
+export function fixtureCard(fixture, { grids, can_edit }) {
+  const grid = grids[fixture.grid];
+  const picture = new Picture(fixture, grid);
+  const title = make("div", "", make("h3", "", fixture.name), make("p", "quiet", describe(fixture, grid)));
+  const head = make("div", "head", title, overrideButton("identify", fixture.name));
+  if (can_edit) head.append(actionButton("Edit", () => edit(fixture)));
+  const card = tag(make("article", "fixture", head, make("div", "stage", picture.box)), fixture.index);
+  return { card, picture };
+}

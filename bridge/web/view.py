@@ -1,0 +1,58 @@
+"""What the page is sent: the layout once for each show, and the status each second."""
+
+from bridge.control import layout as control_layout
+from bridge.control import status as control_status
+from bridge.control.status import Json
+from bridge.daemon.node import Node
+from bridge.diagnosis.problem import Code
+from bridge.show.model import Show
+from bridge.show.schema import WebKeys
+from bridge.web import access
+from bridge.web.wording import for_page
+
+
+def layout(node: Node, settings: WebKeys) -> Json:
+    outputs = [output for line in node.lines.values() for output in line.outputs]
+    fixtures = [fixture for output in outputs for fixture in output.fixtures]
+    # Like fixtures share one grid, which may be too long to hash.
+    grids = {id(fixture.grid): fixture.grid for fixture in fixtures if fixture.grid}
+    numbers = {key: number for number, key in enumerate(grids)}
+    return {
+        "outputs": [{"name": o.name, "length": o.pixels * o.chip.channels} for o in outputs],
+        "fixtures": [
+            drawn
+            | {
+                "order": fixture.look.order,
+                "brightness": fixture.look.brightness,
+                "mirror": fixture.mirror,
+                "grid": numbers.get(id(fixture.grid)),
+            }
+            for drawn, fixture in zip(control_layout.layout(node)["fixtures"], fixtures, strict=True)
+        ],
+        "grids": [{"width": grid.width, "leds": grid.leds} for grid in grids.values()],
+        "boxes": _boxes(node.show, settings),
+        "elsewhere": node.show.elsewhere,
+        "read_only": access.is_read_only(settings),
+        "can_edit": bool(settings.token),
+    }
+
+
+def status(node: Node) -> Json:
+    report = control_status.status(node)
+    overrides = iter(report["overrides"])  # in the order of their problems
+    return report | {
+        "problems": [
+            for_page(p, next(overrides, None) if p["code"] == Code.OVERRIDDEN and p["fix"] else None)
+            for p in report["problems"]
+        ]
+    }
+
+
+def _boxes(show: Show, settings: WebKeys) -> list[Json]:
+    """The boxes share the file's [web], so where this one serves only itself, so do they."""
+    if access.is_for_this_box_only(settings) or show.site == (show.node,):
+        return []
+    return [
+        {"name": node, "host": None if node == show.node else show.address_of(node), "port": settings.port}
+        for node in show.site
+    ]

@@ -1,0 +1,47 @@
+import pytest
+
+from bridge.control.client import Client
+from bridge.errors import UserError
+from tests.support.shows import fixture, string
+
+TWO = string("ws2801", 'pixels = 1; name = "A"') + fixture('pixels = 1; name = "B"')
+
+
+def test_nothing_lights_under_a_blackout_and_the_answers_say_so(box):
+    box.run(TWO)
+    ask = Client(box.dir / "control.sock").ask
+    ask("blackout")
+    box.until(bytes(6))
+    for kind in ("identify", "test"):
+        assert "not shown, because the blackout wins" in ask(kind, pattern="count")
+    assert [(o["kind"], o["shown"], o["beaten_by"]) for o in box.status()["overrides"]] == [
+        ("blackout", True, []),
+        ("identify", False, ["blackout"]),
+        ("test", False, ["blackout"]),
+    ]
+    assert "by test on all fixtures. It is not shown" in box.problems()
+    assert "Still in force: blackout on all" in ask("identify", release=True)
+    assert set(box.frames()) == {bytes(6)}
+    ask("blackout", release=True)
+    box.until(bytes([96] * 6))
+
+
+def test_blackouts_add_up_and_one_whose_fixture_has_gone_ends(box):
+    box.run(TWO)
+    ask = Client(box.dir / "control.sock").ask
+    box.until(b"abcdef", lambda: box.sacn(1, b"abcdef"))
+    ask("blackout", target="A"), ask("blackout", target="B")
+    box.until(bytes(6))
+    assert 'Still in force: blackout on "B"' in ask("blackout", target="a", release=True)
+    box.until(b"abc\0\0\0", lambda: box.sacn(1, b"abcdef"))
+    box.write_show(TWO.replace('"B"', '"C"'))
+    ask("reload")
+    assert box.status()["overrides"] == []
+
+
+def test_a_fixture_or_an_output_of_another_box_is_named_as_such(box):
+    far = string("ws2801", 'pixels = 1; name = "Far"', 'node = "b"', bus=1)
+    box.run(string("ws2801", "pixels = 1", 'node = "a"') + far, "--node=a")
+    for kind, target in (("identify", "far"), ("test", "o1")):
+        with pytest.raises(UserError, match='is on the box "b"'):
+            Client(box.dir / "control.sock").ask(kind, target=target)
