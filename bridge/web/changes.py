@@ -107,7 +107,8 @@ class Changes:
                 )
             name = _own_fixture(running, name)
             old = _read(path)
-            editor.change("fixture", name, keys, [])
+            if len(editor.change("fixture", name, keys, [])) > 1:
+                raise UserError(f'"{name}" also stands for other fixtures. Give it a name of its own first.')
             editor.save()
             new = _read(path)
             try:

@@ -1,11 +1,13 @@
 import json
 import os
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 from bridge.errors import UserError
+from bridge.show.load import load_show
 from bridge.web import changes
 from tests.support.shows import fixture, string
 from tests.web.test_app import JSON, fetch, run
@@ -28,7 +30,6 @@ def test_without_a_token_in_the_show_nobody_edits_or_reads_its_mistakes(box):
 
 
 def test_a_refused_edit_leaves_the_file_and_the_show_as_they_were(box):
-    box.env["SHIM_BUFSIZ"] = "4096"
     run(box, SHOW, TOKEN)
     before = box.file.read_bytes(), box.status()["show_version"]
     for headers, status in [
@@ -46,7 +47,6 @@ def test_a_refused_edit_leaves_the_file_and_the_show_as_they_were(box):
         ("A", {"pixels": 0}, "65536"),
         ("A", {"pixels": 10**30}, "65536"),
         ("A", {"brightness": 1.5}, "brightness"),
-        ("A", {"pixels": 2000}, "bufsiz"),  # which only this box knows
         ("*", {"pixels": 2}, "no fixture"),
         ("o0", {"pixels": 2}, "an output"),
     ]:
@@ -54,6 +54,25 @@ def test_a_refused_edit_leaves_the_file_and_the_show_as_they_were(box):
         assert (status, words in text, "`" in text) == (400, True, False), text
     assert (box.file.read_bytes(), box.status()["show_version"]) == before
     assert not box.codes() & {"reload_refused", "not_reloaded"}
+
+
+def test_an_edit_that_only_this_box_cannot_run_is_taken_back(box):
+    box.write_show(f"{SHOW}[web]\nport = {box.web_port}\n{TOKEN}\n")
+    small_kernel = "from bridge.daemon import serve; serve.read_bufsiz = lambda: 4096"
+    box.start(sys.executable, "-c", f"{small_kernel}; from bridge.cli import cli; cli()", "run", box.file)
+    box.logs(" runs ")
+    before = box.file.read_bytes()
+    status, text = edit(box, {"pixels": 2000})
+    assert (status, "bufsiz is 4096" in text, box.file.read_bytes()) == (400, True, before)
+    assert not box.codes() & {"reload_refused", "not_reloaded"}
+
+
+def test_it_edits_one_fixture_of_many_alike_and_never_several(box):
+    show = string("ws2801", 'pixels = 1; name = "Tube"; count = 3') + fixture('pixels = 1; name = "T*"')
+    run(box, show, TOKEN)
+    assert edit(box, {"pixels": 5}, "tube 2")[0] == 200
+    edit(box, {"pixels": 9}, "T*")
+    assert [fixture.pixels for fixture in load_show(box.file).fixtures[:3]] == [1, 5, 1]
 
 
 def test_an_edit_does_not_take_up_what_somebody_else_has_left_in_the_file(box):
