@@ -1,3 +1,5 @@
+import contextlib
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -5,7 +7,8 @@ pytest.register_assert_rewrite("tests.support")
 
 from tests.support.box import Box  # noqa: E402
 from tests.support.namespaces import Cable  # noqa: E402
-from tests.support.needs import needs_program, needs_root  # noqa: E402
+from tests.support.needs import needs_file, needs_program, needs_root  # noqa: E402
+from tests.support.site import SSHD, Site  # noqa: E402
 
 # Seeded and untimed, so that every machine tries the same examples and reaches the same verdict.
 settings.register_profile(
@@ -39,3 +42,14 @@ def cabled_box(cable):
     with Box(cable.node) as box:
         yield box
         assert "Traceback" not in box.log()
+
+
+@pytest.fixture
+def make_site():
+    """Makes boxes of these names and a laptop, each in private namespaces, on one switch."""
+    needs_root()
+    needs_program("ip", "iproute2")
+    needs_program("ssh", "openssh-client")
+    needs_file(SSHD, "openssh-server")
+    with contextlib.ExitStack() as stack:
+        yield lambda *names: stack.enter_context(Site(*names))

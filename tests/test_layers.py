@@ -12,7 +12,7 @@ ROOT = Path(bridge.__file__).parent
 ORDER = """
     errors text rate files scheduling log threads show
     network boot system unit protocols sources frames merge patch colour encoders outputs
-    playback exchange remote diagnosis setup daemon control web cli __main__
+    playback exchange remote diagnosis setup daemon control web site cli __main__
 """.split()  # noqa: SIM905
 WITHOUT_IO = ("protocols", "sources", "frames", "merge", "patch", "colour", "encoders")
 

@@ -32,6 +32,8 @@ _COMMANDS = {
     "identify": "control",
     "blackout": "control",
     "reload": "control",
+    "site": "site",
+    "discover": "discover",
     "export": "export",
     "record": "recordings",
     "play": "recordings",

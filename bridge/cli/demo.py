@@ -14,8 +14,9 @@ from rich.live import Live
 from rich.text import Text
 
 from bridge.cli import patterns
+from bridge.cli.canvas import Canvas
 from bridge.cli.options import SECONDS
-from bridge.cli.sender import Sender
+from bridge.cli.sender import Destination, Sender
 from bridge.cli.strips import strip
 from bridge.cli.tables import console
 from bridge.colour.screen import emitters, screen_colours
@@ -77,12 +78,16 @@ def _free_port(kind: socket.SocketKind, preferred: int, shared: bool = False) ->
 async def _demo(seconds: float | None) -> None:
     show = _on_free_ports(load_show(shipped("shows")["demo"]))
 
+    canvas = Canvas(show.fixtures)
+
     def picture(elapsed_s: float) -> dict[int, bytes]:
         looks = zip((_rainbow, _whites, _comet), show.fixtures, strict=True)
-        return patterns.as_universes(show.fixtures, (look(f.pixels, elapsed_s) for look, f in looks))
+        return canvas.universes(np.concatenate([look(f.pixels, elapsed_s) for look, f in looks]))
 
     async with running(prepare(show), lambda: show, [control_socket, page]) as daemon:
-        sender = Sender("sacn", "127.0.0.1", show.sacn.port, "pixelbridge demo", _PRIORITY)
+        sender = Sender(
+            "sacn", [Destination("127.0.0.1", show.universes)], show.sacn.port, "pixelbridge demo", _PRIORITY
+        )
         if sys.stdout.isatty():
             drawing = asyncio.create_task(_draw(daemon))
         else:
@@ -96,7 +101,7 @@ async def _demo(seconds: float | None) -> None:
 
 
 def _rainbow(pixels: int, elapsed_s: float) -> patterns.Levels:
-    return patterns.rainbow(pixels, 3, elapsed_s, np.ones(5))
+    return patterns.rainbow(patterns.Cells.of([pixels]), 3, elapsed_s, np.ones(5))
 
 
 def _whites(pixels: int, elapsed_s: float) -> patterns.Levels:

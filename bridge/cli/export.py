@@ -13,6 +13,7 @@ from bridge.exchange.sheet import patch_sheet
 from bridge.files import refuse_to_overwrite, write_atomically
 from bridge.show.load import load_show
 from bridge.show.model import Show
+from bridge.site.routes import Routes, routes_of
 from bridge.text import count
 
 _part_option = click.option("--node", help="Only this box's fixtures.")
@@ -31,7 +32,10 @@ def export() -> None:
 @show_argument
 @click.argument("folder", metavar="DIR", type=FILE)
 @click.option(
-    "--to", type=ipaddress.IPv4Address, metavar="IP", default=LOOPBACK, show_default=True, help="The bridge."
+    "--to",
+    type=ipaddress.IPv4Address,
+    metavar="IP",
+    help="The bridge. By default each box of the show, or else 127.0.0.1.",
 )
 @click.option(
     "--line", type=ipaddress.IPv4Address, metavar="IP", default=LOOPBACK, help="The console's own address."
@@ -41,7 +45,7 @@ def export() -> None:
 def qlcplus(
     path: Path,
     folder: Path,
-    to: ipaddress.IPv4Address,
+    to: ipaddress.IPv4Address | None,
     line: ipaddress.IPv4Address,
     node: str | None,
     force: bool,
@@ -50,7 +54,9 @@ def qlcplus(
     show = _load(path, node)
     if not show.fixtures:
         raise UserError(f"{path} has no fixtures to export.")
-    workspace = Workspace(show, str(to), str(line))
+    is_direct = to or not (show.whole or show).nodes
+    routes = Routes({str(to or LOOPBACK): show.universes}, None) if is_direct else routes_of(show)
+    workspace = Workspace(show, routes.universes, str(line))
     files = {folder / name: data for name, data in workspace.files().items()}
     for file in () if force else files:
         refuse_to_overwrite(file)
@@ -60,10 +66,10 @@ def qlcplus(
         raise UserError(f"Cannot make the folder {folder}: {reason(error)}.") from None
     for file, data in files.items():
         write_atomically(file, data)
-    if len(show.nodes) > 1:
-        workspace.notes.append(
-            f"All boxes' universes go to {to}. Give --to a broadcast address, or use --node."
-        )
+    if to and len(show.nodes) > 1:
+        workspace.notes.append(f"All boxes' universes go to {to}. Without --to, each goes to its own box.")
+    if routes.advice:
+        workspace.notes.append(f"{routes.advice} Then export again.")
     for note in workspace.notes:
         say(f"Note: {note}")
     say(f"Open {folder / FILE_NAME} in QLC+, and keep the {count(len(files) - 1, '.qxf file')} beside it.")

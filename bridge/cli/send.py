@@ -10,15 +10,19 @@ import numpy as np
 from click.core import ParameterSource
 
 from bridge.cli import patterns
+from bridge.cli.canvas import Canvas
 from bridge.cli.options import FILE, SECONDS, Number
-from bridge.cli.sender import Sender
+from bridge.cli.sender import Destination, Sender
+from bridge.cli.tables import say
 from bridge.errors import UserError
+from bridge.network import interfaces
 from bridge.show.document import ShowError
 from bridge.show.load import load_show
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
 from bridge.show.schema import MAX_PIXELS, MAX_UNIVERSE
 from bridge.show.textfile import TextFile
-from bridge.text import ranges
+from bridge.site.routes import LOOPBACK, routes_of
+from bridge.text import printable, ranges, some
 
 
 def _colour(ctx: click.Context, param: click.Parameter, text: str) -> patterns.Levels:
@@ -44,7 +48,9 @@ def _colour(ctx: click.Context, param: click.Parameter, text: str) -> patterns.L
     "--colour", default="128,128,128", callback=_colour, help="Levels, as R,G,B or R,G,B,WARM,COLD."
 )
 @click.option("--protocol", type=click.Choice(["sacn", "artnet"], case_sensitive=False), default="sacn")
-@click.option("--to", "host", default="127.0.0.1", show_default=True, help="The node's address.")
+@click.option("--to", "host", help="The node's address. By default each box of the show, or else 127.0.0.1.")
+@click.option("--multicast", is_flag=True, help="For sACN: to each universe's group, instead of an address.")
+@click.option("--interface", help="With --multicast: only on this one, instead of all.")
 @click.option("--port", type=click.IntRange(1, 65535), help="If not the protocol's or the show's.")
 @click.option("--priority", type=click.IntRange(0, 200), default=100, show_default=True, help="For sACN.")
 @click.option("--fps", type=Number(1, 200), default=40, show_default=True)
@@ -57,7 +63,9 @@ def send(
     chip: str,
     colour: patterns.Levels,
     protocol: str,
-    host: str,
+    host: str | None,
+    multicast: bool,
+    interface: str | None,
     port: int | None,
     priority: int,
     fps: float,
@@ -75,13 +83,21 @@ def send(
         raise click.UsageError(
             "With --show, the file gives the patch: leave out --universe, --pixels and --chip."
         )
-    if ":" in host:
+    if multicast and (host or protocol != "sacn"):
+        raise click.UsageError(
+            "--multicast is for sACN without --to. For Art-Net, give --to a broadcast address."
+        )
+    if interface and not multicast:
+        raise click.UsageError("--interface goes with --multicast.")
+    if host and ":" in host:
         raise click.UsageError("--to takes an IPv4 address or a host name alone. Give a port with --port.")
     show = load_show(path) if path else _one_string(chip, universe, pixels)
     if not show.fixtures:
         raise UserError(f"{path} has no fixtures to send to.")
     port = port or (show.sacn.port if protocol == "sacn" else show.artnet.port)
-    sender = Sender(protocol, host, port, "pixelbridge send", priority, show.artnet)
+    destinations = _groups(show, interface) if multicast else _hosts(show, host)
+    sender = Sender(protocol, destinations, port, "pixelbridge send", priority, show.artnet, _warn)
+    canvas = Canvas(show.fixtures)
     width = max(output.chip.channels for output in show.outputs)
     named = None
 
@@ -90,13 +106,8 @@ def send(
         channel = patterns.CHANNEL_NAMES[int(elapsed_s / patterns.CHANNEL_S) % width]
         if pattern == "channels" and channel != named:
             click.echo(named := channel)
-        return patterns.as_universes(show.fixtures, (draw(fixture, elapsed_s) for fixture in show.fixtures))
-
-    def draw(fixture: Fixture, elapsed_s: float) -> patterns.Levels:
-        levels = patterns.PATTERNS[pattern](fixture.cells, width, elapsed_s, colour)
-        if "r" not in fixture.roles and pattern != "channels" and not levels[:, 3:].any():
-            levels[:, 3:] = levels[:, [0, 2]]  # a fixture of whites alone shows red as warm and blue as cold
-        return levels
+        levels = patterns.PATTERNS[pattern](canvas.cells, width, elapsed_s, colour)
+        return canvas.universes(levels, colours_as_whites=pattern != "channels")
 
     async def stream() -> None:
         stop = asyncio.Event()
@@ -104,8 +115,35 @@ def send(
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
         await sender.stream(picture, fps, seconds, stop)
 
-    click.echo(f"Sending {pattern} to {host}:{port}, universes {ranges(show.universes)}. Ctrl-C stops.")
+    places = some([f"{destination.label}:{port}" for destination in destinations])
+    say(f"Sending {pattern} to {places}, universes {ranges(show.universes)}. Ctrl-C stops.")
     asyncio.run(stream())
+
+
+def _warn(text: str) -> None:
+    click.echo(printable(f"Warning: {text}"), err=True)
+
+
+def _hosts(show: Show, host: str | None) -> list[Destination]:
+    if host or not show.nodes:
+        return [Destination(host or LOOPBACK, show.universes)]
+    routes = routes_of(show)
+    if routes.advice:
+        _warn(routes.advice)
+    return [Destination(address, universes) for address, universes in routes.universes.items()]
+
+
+def _groups(show: Show, interface: str | None) -> list[Destination]:
+    """On every network: the default route, if there is one, seldom leads to the show's."""
+    own = interfaces.addresses()
+    if interface and interface not in own:
+        raise UserError(
+            f'There is no interface "{interface}" with an IPv4 address. Choose from {some(list(own))}.'
+        )
+    names = [interface] if interface else [name for name in own if name != "lo"] or list(own)
+    if not names:
+        raise UserError("No interface has an IPv4 address. Connect to the show's network.")
+    return [Destination(own[name][0], show.universes, name) for name in names]
 
 
 def _one_string(chip: str, universe: int, pixels: int) -> Show:

@@ -1,31 +1,40 @@
-"""A QLC+ workspace: the fixtures patched, a group and a chase for each, and the outputs set to the bridge."""
+"""A QLC+ workspace: the fixtures patched, a group and a chase for each, the outputs set to the boxes."""
 
 import xml.etree.ElementTree as ET
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 from bridge.errors import UserError
-from bridge.exchange import qxf
+from bridge.exchange import qlcconsole, qxf
 from bridge.exchange.parts import Part, parts_of
 from bridge.exchange.qlcxml import add, add_each, as_bytes, new_document
-from bridge.protocols import artnet
+from bridge.protocols import artnet, e131
 from bridge.show.model import Fixture, Show
+from bridge.text import ranges, some
 
 FILE_NAME = "pixelbridge.qxw"
 LOOPBACK = "127.0.0.1"
 
 # QLC+ numbers its universes without gaps, and runs a thread for each.
 _MAX_KEPT_NUMBER = 128
+_MAX_MULTICAST = 255  # it sets only the last byte of the group
 _CHASE_STEP_MS = 100
 _RED = 0xFFFF0000
 
 
 class Workspace:
-    def __init__(self, show: Show, to: str, line: str) -> None:
-        """`to` is the bridge's address, and `line` that of the console's own interface."""
+    def __init__(self, show: Show, boxes: Mapping[str, Sequence[int]], line: str) -> None:
+        """`boxes` has the universes for each IP address. `line` is the address of the console's own interface."""
         self.notes: list[str] = []  # where QLC+ cannot express the patch
-        self._show, self._to, self._line = show, to, line
-        keeps_numbers = show.universes[-1] <= _MAX_KEPT_NUMBER
-        self._ids = {number: number - 1 if keeps_numbers else n for n, number in enumerate(show.universes)}
+        self._show, self._line = show, line
+        self._to: dict[int, list[str]] = defaultdict(list)
+        for address, universes in boxes.items():
+            for universe in universes:
+                self._to[universe].append(address)
+        self.parts = self._parts_without_overlap()
+        numbers = sorted({part.span.universe for part in self.parts}.union(show.universes))
+        keeps_numbers = numbers[-1] <= _MAX_KEPT_NUMBER
+        self._ids = {number: number - 1 if keeps_numbers else n for n, number in enumerate(numbers)}
         if not keeps_numbers:
             self.notes.append(
                 "QLC+ counts these universes from 1; each is named, and sent, by the show's number."
@@ -33,7 +42,6 @@ class Workspace:
         self._root = new_document("Workspace")
         self._engine = add(self._root, "Engine")
         self._add_universes()
-        self.parts = self._parts_without_overlap()
         self._add_fixtures()
 
     def files(self) -> dict[str, bytes]:
@@ -53,23 +61,53 @@ class Workspace:
                 "PluginParameters",
                 **parameters,
             )
-        if "E1.31" in plugins and self._line == LOOPBACK and not self._to.startswith("127."):
+        is_local = all(address.startswith("127.") for to in self._to.values() for address in to)
+        self._note_shared_universes()
+        if "E1.31" in plugins and self._line == LOOPBACK and not is_local:
             self.notes.append(
                 "QLC+ sends sACN only from the interface that is chosen: give its address with --line."
             )
 
+    def _note_shared_universes(self) -> None:
+        shared = [universe for universe in self._ids if len(self._to[universe]) > 1]
+        if cut_off := [universe for universe in shared if not self._goes_to_all(universe)]:
+            fix = (
+                "Give the console's own address with --line, and they go to its whole network."
+                if self._line == LOOPBACK
+                else f"It multicasts only universes up to {_MAX_MULTICAST}, to port {e131.PORT}: start each box in a "
+                "universe of its own."
+            )
+            self.notes.append(
+                f"Universes on several boxes: {ranges(cut_off)}. QLC+ sends each to one address, so only the first "
+                f"box gets it. {fix}"
+            )
+        if to_all := [universe for universe in shared if self._goes_to_all(universe)]:
+            self.notes.append(f"Universes on several boxes go to the whole network: {ranges(to_all)}.")
+
+    def _goes_to_all(self, universe: int) -> bool:
+        can_multicast = universe <= _MAX_MULTICAST and self._show.sacn.port == e131.PORT
+        can = self._port_address(universe) is not None or can_multicast
+        return len(self._to[universe]) > 1 and self._line != LOOPBACK and can
+
+    def _port_address(self, universe: int) -> int | None:
+        """None where QLC+ cannot use Art-Net."""
+        show = self._show
+        return show.artnet.port_address(universe) if show.ports.get("artnet") == artnet.PORT else None
+
     def _output(self, universe: int) -> tuple[str, dict[str, object]]:
-        """Art-Net where it can, as QLC+ then finds its own way to the bridge."""
-        show, port_address = self._show, self._show.artnet.port_address(universe)
-        if show.ports.get("artnet") == artnet.PORT and port_address is not None:
-            return "ArtNet", {"outputIP": self._to, "outputUni": port_address}
-        if show.sacn.enabled:
-            return "E1.31", {
-                "multicast": 0,
-                "ucastIP": self._to,
-                "ucastPort": show.sacn.port,
-                "universe": universe,
-            }
+        """Art-Net where it can, as QLC+ then finds its own way to the box."""
+        sacn, to, to_all = (
+            self._show.sacn,
+            next(iter(self._to[universe]), LOOPBACK),
+            self._goes_to_all(universe),
+        )
+        if (port_address := self._port_address(universe)) is not None:
+            # Without an address, it uses its line's broadcast.
+            return "ArtNet", {"outputUni": port_address, **({} if to_all else {"outputIP": to})}
+        if sacn.enabled and to_all:
+            return "E1.31", {"multicast": 1, "mcastIP": universe, "universe": universe}
+        if sacn.enabled:
+            return "E1.31", {"multicast": 0, "ucastIP": to, "ucastPort": sacn.port, "universe": universe}
         raise UserError(
             f"QLC+ cannot reach universe {universe}: it needs sACN, or Art-Net on port {artnet.PORT}."
         )
@@ -77,23 +115,31 @@ class Workspace:
     def _parts_without_overlap(self) -> list[Part]:
         kept: list[Part] = []
         taken: dict[int, list[Part]] = defaultdict(list)
-        for part in (part for fixture in self._show.fixtures for part in parts_of(fixture)):
+        overlaps, split = [], []
+        for part in (part for fixture in self._fixtures() for part in parts_of(fixture)):
             span, rivals = part.span, taken[part.span.universe]
             if rival := next(
                 (r for r in rivals if r.span.address <= span.last and span.address <= r.span.last), None
             ):
-                self.notes.append(
-                    f'"{part.name}" is left out: it overlaps "{rival.name}", which QLC+ does not allow.'
-                )
+                overlaps.append(f'"{part.name}" (on "{rival.name}")')
                 continue
             if part.cells and part.cells[-1] >= part.whole_cells.stop:
-                self.notes.append(
-                    f'A pixel of "{part.fixture.name}" is split at the end of universe {span.universe}. Its channels '
-                    "are patched, but a head cannot span universes, so RGB matrices pass it over."
-                )
+                split.append(f'universe {span.universe} ("{part.fixture.name}")')
             kept.append(part)
             rivals.append(part)
+        if overlaps:
+            self.notes.append(f"Left out, as QLC+ allows no overlaps: {some(overlaps)}.")
+        if split:
+            self.notes.append(
+                f"A pixel is split at the end of {some(split)}. Its channels are patched, but a head cannot span "
+                "universes, so RGB matrices pass it over."
+            )
         return kept
+
+    def _fixtures(self) -> list[Fixture]:
+        """Mirrors take no channels. One box's part of a site has the originals of its mirrors, wherever they are."""
+        wanted = {fixture.offset for fixture in self._show.fixtures}
+        return [f for f in (self._show.whole or self._show).fixtures if f.offset in wanted and not f.mirror]
 
     def _add_fixtures(self) -> None:
         members: dict[str, list[tuple[int, Part]]] = defaultdict(list)
@@ -111,28 +157,31 @@ class Workspace:
             self._add_group(group_id, parts)
         for group_id, parts in enumerate(members.values()):
             self._add_chase(group_id, parts[0][1].fixture)
-        if dimmed := [fixture_id for fixture_id, part in enumerate(self.parts) if part.first < 0]:
-            scene = self._add_function(len(members), "Scene", "Dimmers up", 0)
-            for fixture_id in dimmed:
-                add(scene, "FixtureVal", "0,255", ID=fixture_id)
+        scenes: dict[str, int] = {}
+        for name, levels in qlcconsole.scenes(self.parts).items():
+            scenes[name] = len(members) + len(scenes)
+            scene = self._add_function(scenes[name], "Scene", name, 0)
+            for fixture_id, text in levels.items():
+                add(scene, "FixtureVal", text, ID=fixture_id)
+        qlcconsole.add_console(self._root, scenes)
+        if qlcconsole.DIMMERS_UP in scenes:
             self.notes.append(
-                'Fixtures with a dimmer stay dark until it is raised: run the scene "Dimmers up".'
+                f'Fixtures with a dimmer stay dark until it is raised: press "{qlcconsole.DIMMERS_UP}".'
             )
+        if lines := [f'"{f.name}"' for f in self._fixtures() if f.zigzag % f.group]:
+            self.notes.append(f"Groups run over the ends of rows, so each is given as a line: {some(lines)}.")
 
     def _add_group(self, group_id: int, parts: list[tuple[int, Part]]) -> None:
         """The bridge undoes the wiring, so the cells are in the picture's order, row by row."""
         fixture = parts[0][1].fixture
         columns, left_over = divmod(fixture.zigzag, fixture.group)
-        if left_over:
-            self.notes.append(
-                f'The groups of "{fixture.name}" run over the ends of its rows, so it is given as a line.'
-            )
         columns = fixture.cells if left_over or not columns else min(columns, fixture.cells)
+        columns = fixture.grid.width if fixture.grid else columns
         group = add(self._engine, "FixtureGroup", ID=group_id)
         add(group, "Name", fixture.name)
         add(group, "Size", X=columns, Y=-(-fixture.cells // columns))
         for fixture_id, part in parts:
-            for head, cell in enumerate(part.whole_cells):
+            for head, cell in enumerate(qxf.heads(part)):
                 add(group, "Head", head, X=cell % columns, Y=cell // columns, Fixture=fixture_id)
 
     def _add_chase(self, group_id: int, fixture: Fixture) -> None:

@@ -80,6 +80,11 @@ def _parse_dmx(datagram: bytes) -> Dmx | Drop:
     return Dmx(port_address & 0x7FFF, sequence, physical, slots)
 
 
+def build_poll() -> bytes:
+    """To every node, for one reply and no later news."""
+    return _HEAD.pack(ID, OP_POLL, 0, VERSION) + _POLL.pack(0, 0, 0)
+
+
 def build_dmx(port_address: int, sequence: int, slots: bytes) -> bytes:
     slots += bytes(len(slots) % 2)
     fields = _DMX.pack(sequence, 0, port_address, *divmod(len(slots), 256))

@@ -20,6 +20,11 @@ _REPLY = struct.Struct(
     "7x6s4sBB"  # style 0 (a node), MAC, bind address, bind index, Status2
     "4sB8xH11x"  # GoodOutputB, Status3, refresh rate
 )
+_HEARD = struct.Struct(
+    ">10s8xBB6x18s64s64x"  # id and opcode, Net, Sub-Net, port name, long name
+    "H4s12x4s"  # number of ports, their types, SwOut. Old nodes end soon after
+)
+_BIND_INDEX = slice(211, 212)
 _OEM_UNKNOWN = 0x00FF
 _ESTA_PROTOTYPE = 0x7FF0
 _FIRMWARE = 1
@@ -58,6 +63,29 @@ class NodeState(NamedTuple):
     failsafe: Failsafe
     refresh_hz: int
     indicator: Indicator = Indicator.NORMAL
+
+
+class Page(NamedTuple):
+    """What one reply tells of another node."""
+
+    name: str
+    bind_index: int
+    outputs: list[int]  # port-addresses
+
+
+def parse(datagram: bytes) -> Page | None:
+    if len(datagram) < _HEARD.size:
+        return None
+    head, net, sub_net, port_name, long_name, ports, types, switches = _HEARD.unpack_from(datagram)
+    if head != ID + _little(OP_POLL_REPLY) or ports > _PORTS_PER_PAGE:
+        return None
+    names = (name.partition(b"\0")[0].decode(errors="replace").strip() for name in (long_name, port_name))
+    outputs = [
+        (net & 0x7F) << 8 | (sub_net & 0x0F) << 4 | switches[port] & 0x0F
+        for port in range(ports)
+        if types[port] & _OUTPUTS_DMX
+    ]
+    return Page(next(filter(None, names), ""), int.from_bytes(datagram[_BIND_INDEX]) or 1, outputs)
 
 
 def paginate(port_addresses: Iterable[int]) -> tuple[list[list[int]], list[int]]:

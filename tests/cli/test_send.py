@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 
 from bridge.cli import patterns
-from tests.support.shows import load, string
+from bridge.cli.canvas import Canvas
+from bridge.cli.sender import Pace
+from tests.support.shows import fixture, load, string
+from tests.support.waiting import wait_for
 
 WHITE = np.ones(5)
 
@@ -35,6 +38,8 @@ def test_without_a_show_it_sends_rgb_pixels_and_names_the_channel(box):
         ["--fps", "nan"],
         ["--show", "x", "--universe", "2"],
         ["--to", "127.0.0.1:5568"],
+        ["--multicast", "--to", "127.0.0.1"],
+        ["--interface", "lo"],
     ],
 )
 def test_wrong_calls(box, words):
@@ -42,7 +47,10 @@ def test_wrong_calls(box, words):
 
 
 def test_the_chase_walks_along_the_string():
-    assert [patterns.chase(3, 3, seconds, WHITE)[:, 0].tolist() for seconds in (0, 0.15, 0.35)] == [
+    assert [
+        patterns.chase(patterns.Cells.of([3]), 3, seconds, WHITE)[:, 0].tolist()
+        for seconds in (0, 0.15, 0.35)
+    ] == [
         [1, 0, 0],
         [0, 1, 0],
         [1, 0, 0],
@@ -50,10 +58,63 @@ def test_the_chase_walks_along_the_string():
 
 
 def test_the_rainbow_runs_through_red_green_and_blue():
-    assert np.allclose(patterns.rainbow(3, 3, 0, WHITE), np.eye(3, 5))
+    assert np.allclose(patterns.rainbow(patterns.Cells.of([3]), 3, 0, WHITE), np.eye(3, 5))
 
 
 def test_a_pattern_is_put_into_each_fixtures_mode():
     show = load(string("ws2805", 'pixels = 2; group = 2; mode = "rgb+cct"; bits = 16; dimmer = true'))
-    sent = patterns.as_universes(show.fixtures, [np.array([[1, 0, 0, 0, 0.2]])])
+    sent = Canvas(show.fixtures).universes(np.array([[1, 0, 0, 0, 0.2]]))
     assert sent[1][:12] == bytes.fromhex("ff ffff 0000 0000 3333 ffff 00")
+
+
+def test_fixtures_of_different_kinds_each_get_their_own_picture():
+    show = load(
+        string("ws2805", 'name = "A"; pixels = 3; mode = "rgb"; address = 505; universe = 1')
+        + fixture('pixels = 2; mode = "ww"')
+        + fixture('mirror = "A"')
+        + fixture('pixels = 1; mode = "rgb"')
+    )
+    canvas = Canvas(show.fixtures)
+    sent = canvas.universes(patterns.chase(canvas.cells, 5, 0.25, np.array([1, 0.2, 0.4, 0, 0])), True)
+    assert (sent[1][504:], sent[2][:11]) == (bytes(8), bytes([255, 51, 102, 255, 102, 0, 0, 255, 51, 102, 0]))
+
+
+def test_a_shortfall_is_told_once():
+    pace = Pace(40, now=0)
+    times = [(10, 1), (80, 2), (108, 4), (136, 6)]
+    assert [pace.shortfall(frames, now) for frames, now in times] == [None, None, 14, None]
+
+
+def two_boxes(make_site, more=""):
+    site = make_site("left", "right")
+    text = "".join(
+        string("ws2801", f"pixels = 1; universe = {n + 1}", f'device = "virtual"; node = "{box.name}"', n)
+        for n, box in enumerate(site.boxes)
+    )
+    for machine in (site.laptop, *site.boxes):
+        machine.file.write_text(text + more)
+    for box in site.boxes:
+        box.start_daemon()
+    assert [box.status()["universes"][0]["state"] for box in site.boxes] == ["waiting"] * 2
+    return site
+
+
+@pytest.mark.parametrize("options", [["--protocol", "artnet"], ["--multicast"]])
+def test_each_box_gets_its_own_universes(make_site, options):
+    site = two_boxes(make_site, string("ws2801", "pixels = 1; universe = 9", 'node = "unknown"', 2))
+    result = site.laptop.cli("send", "--show", "site.toml", "--seconds", 0.1, *options)
+    assert (result.returncode, "found for unknown" in result.stderr) == (0, "artnet" in options)
+    for box in site.boxes:
+        wait_for(lambda box=box: box.status()["universes"][0]["state"] != "waiting")
+        assert box.status()["unpatched"] == []
+
+
+def test_a_box_that_is_off_or_out_of_reach_holds_up_no_other(make_site):
+    absent = string("ws2801", "pixels = 60000; universe = 9", 'device = "virtual"; node = "a-off"', 2)
+    absent += string("ws2801", "pixels = 1", 'node = "a-far"', 3)
+    site = two_boxes(
+        make_site, absent + '[node]\na-off.address = "192.0.2.50"\na-far.address = "198.51.100.1"\n'
+    )
+    site.laptop.start("send", "pixelbridge", "send", "--show", "site.toml", "--seconds", "60")
+    wait_for(lambda: "Cannot send to 198.51.100.1" in site.laptop.log(), site.laptop.log)
+    wait_for(lambda: site.boxes[0].status()["universes"][0]["sources"][0]["packets"] > 100)

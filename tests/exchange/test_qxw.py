@@ -9,7 +9,8 @@ from tests.support.shows import fixture, load, string
 
 
 def export(text):
-    workspace = Workspace(load(text), "192.0.2.1", "127.0.0.1")
+    show = load(text)
+    workspace = Workspace(show, {"192.0.2.1": show.universes}, "127.0.0.1")
     files = {name: ET.fromstring(data) for name, data in workspace.files().items()}
     return files.pop("pixelbridge.qxw"), files, " ".join(workspace.notes)
 
@@ -79,3 +80,32 @@ def test_nothing_is_overwritten_unasked(tmp_path):
         [],
     )
     assert CliRunner().invoke(cli, [*words, "--force"]).exit_code == 0
+
+
+def test_like_fixtures_share_a_definition_and_mirrors_take_no_channels():
+    workspace, definitions, notes = export(
+        string("ws2801", 'name = "Tube"; pixels = 50; count = 4; keep_together = true')
+        + fixture('mirror = "Tube 1"')
+    )
+    assert [name for name, *_ in patched(workspace)] == ["Tube 1", "Tube 2", "Tube 3", "Tube 4"]
+    assert (list(definitions), notes) == (["pixelbridge-rgb-50px.qxf"], "")
+
+
+def test_a_map_gives_its_shape_and_its_gaps_have_no_heads(tmp_path):
+    (tmp_path / "a.json").write_text('{"width": 3, "height": 2, "map": [-1, 2, -1, 0, -1, 1]}')
+    (tmp_path / "b.json").write_text('{"width": 3, "height": 2, "map": [0, 1, 2, -1, -1, -1]}')
+    workspace, definitions, _ = export(
+        string("ws2801", f'map = "{tmp_path}/a.json"') + fixture(f'map = "{tmp_path}/b.json"')
+    )
+    group = workspace.find(".//{*}FixtureGroup")
+    assert group.find("{*}Size").attrib == {"X": "3", "Y": "2"}
+    assert [h.text + h.get("X") + h.get("Y") for h in group.findall("{*}Head")] == ["010", "101", "221"]
+    assert [[int(head[0].text) for head in d.iterfind("*/{*}Head")] for d in definitions.values()] == [
+        [3, 9, 15],
+        [0, 3, 6],
+    ]
+
+
+def test_a_universe_on_two_boxes_needs_the_line():
+    show, boxes = load(string("ws2801", "pixels = 1")), {"192.0.2.1": [1], "192.0.2.2": [1]}
+    assert "only the first box gets it. Give" in Workspace(show, boxes, "127.0.0.1").notes[0]

@@ -7,6 +7,7 @@ import pytest
 from tests.support.namespaces import CONSOLE, NODE
 from tests.support.qlcplus import qlcplus, web_api
 from tests.support.shows import fixture, string
+from tests.support.site import LAPTOP
 from tests.support.waiting import wait_for
 
 
@@ -78,3 +79,53 @@ def test_its_rgb_matrix_runs_along_the_string_in_order(cable, cabled_box, settin
         api.send("QLC+API|setFunctionStatus|2|1")  # "Dimmers up", where there is one
         api.send("QLC+API|setFunctionStatus|0|1")
         wait_for(has_run_through, lambda: [lit(frame) for frame in cabled_box.frames("ws2805")[-60::5]])
+
+
+def test_the_sliders(cable, cabled_box):
+    (cabled_box.dir / "map.json").write_text('{"map": [-1, 0]}')
+    show = string("ws2805", "map = 'map.json'; pixels = 1") + fixture("pixels = 1; mode = 'cct'; bits = 16")
+    show += fixture("pixels = 1; mode = 'rgb'") + fixture("pixels = 1; mode = 'ww'; dimmer = true")
+    master, warm, cold, dimmers = 1, 2, 3, 4
+
+    def shows(*levels):
+        wait_for(
+            lambda: cabled_box.showing("ws2805") == bytes(levels), lambda: list(cabled_box.showing("ws2805"))
+        )
+
+    with qlcplus(cable.node, exported(cabled_box, show), "-w"):
+        api = web_api(cable.node)
+        wait_for(lambda: cabled_box.status()["universes"][0]["sources"])
+        api.send(f"{warm}|255")
+        shows(*[0, 0, 0, 255, 0] * 2, 255, 160, 70, 0, 0, *[0] * 5)
+        api.send(f"{dimmers}|255")
+        api.send(f"{master}|51")
+        shows(*[0, 0, 0, 51, 0] * 2, 51, 32, 14, 0, 0, 0, 0, 0, 51, 0)
+        api.send(f"{warm}|0")
+        api.send(f"{master}|255")
+        api.send(f"{cold}|51")
+        shows(*[0, 0, 0, 0, 51] * 2, 40, 45, 51, 0, 0, 0, 0, 0, 0, 51)
+
+
+@pytest.mark.parametrize("network", ["", "[artnet]\nenabled = false\n"])
+def test_each_universe_goes_to_its_own_box_and_a_shared_one_to_both(make_site, network):
+    site = make_site("left", "right")
+    show = network + string("ws2801", "pixels = 1; universe = 3", 'device = "virtual"', 2)
+    for n, box in enumerate(site.boxes):
+        show += string(
+            "ws2801", f"pixels = 1; universe = {n + 1}", f'device = "virtual"; node = "{box.name}"', n
+        )
+    for machine in (site.laptop, *site.boxes):
+        machine.file.write_text(show)
+    for box in site.boxes:
+        box.start_daemon()
+    site.dir.chmod(0o755)
+    assert site.laptop.cli("export", "qlcplus", "site.toml", "qlc", "--line", LAPTOP).returncode == 0
+
+    def live(box):
+        return [universe["universe"] for universe in box.status()["universes"] if universe["sources"]]
+
+    with qlcplus(site.laptop.namespace, site.laptop.home / "qlc/pixelbridge.qxw"):
+        wait_for(
+            lambda: [live(box) for box in site.boxes] == [[1, 3], [2, 3]], lambda: list(map(live, site.boxes))
+        )
+    assert [box.status()["unpatched"] for box in site.boxes] == [[], []]

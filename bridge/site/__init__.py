@@ -1,0 +1,1 @@
+"""All the boxes of a show file at once, through the system's `ssh`."""

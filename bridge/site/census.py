@@ -1,0 +1,44 @@
+"""The Art-Net nodes that have replied, each with its pages joined."""
+
+import ipaddress
+from dataclasses import dataclass, field
+
+from bridge.protocols import pollreply
+
+MAX_NODES = 1024
+
+
+@dataclass
+class Found:
+    address: str
+    pages: dict[int, pollreply.Page] = field(default_factory=dict)
+    outputs: set[int] = field(default_factory=set)
+
+    @property
+    def name(self) -> str:
+        return self.pages[min(self.pages)].name
+
+
+class Census:
+    def __init__(self) -> None:
+        self._found: dict[str, Found] = {}
+        self.replies_left_out = 0
+
+    def hear(self, address: str, datagram: bytes) -> None:
+        """A node is known by where its reply came from: the address inside is often stale, or zero."""
+        if not (page := pollreply.parse(datagram)):
+            return
+        if address not in self._found and len(self._found) >= MAX_NODES:
+            self.replies_left_out += 1
+            return
+        node = self._found.setdefault(address, Found(address))
+        node.pages[page.bind_index] = page
+        # Not from the pages, as old nodes give all of theirs the same index.
+        if len(node.outputs) < pollreply.MAX_PAGES * 4:
+            node.outputs.update(page.outputs)
+
+    def nodes(self) -> list[Found]:
+        """By address. A daemon on this machine answers on loopback too, and is listed once."""
+        found = sorted(self._found.values(), key=lambda node: ipaddress.IPv4Address(node.address))
+        outside = [(node.name, node.outputs) for node in found if not node.address.startswith("127.")]
+        return [n for n in found if not n.address.startswith("127.") or (n.name, n.outputs) not in outside]

@@ -1,0 +1,128 @@
+"""A box's side of a push: check the files, put them in place, reload, and undo it all if the daemon refuses."""
+
+import contextlib
+import fcntl
+import hashlib
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from bridge import unit
+from bridge.control.client import Client
+from bridge.diagnosis.show import unplayable_recordings
+from bridge.errors import UserError, reason
+from bridge.files import write_atomically
+from bridge.outputs.spi import read_bufsiz
+from bridge.show.load import load_show
+from bridge.site.parcel import unpack
+from bridge.site.reports import Receipt, Status
+from bridge.site.swap import keep_as_backup, swapped
+from bridge.system import System
+
+_NOT_RUNNING = "No pixelbridge daemon is running"
+
+
+def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, system: System) -> Receipt:
+    """`file_name` is for a box that has no show yet, which gets it in the user's home folder."""
+    before, at_boot = _status(socket), _show_of_service(system)
+    path = Path(before.show) if before else at_boot or Path.home() / Path(file_name).name
+    backups, refusal = [], None
+    try:
+        with _staging(path.parent) as staging:
+            names = unpack(stream, staging, path.name)
+            # A daemon knows best what fits its spidev, and `setup` enlarges that of a new box.
+            _check(staging / path.name, path, node, read_bufsiz() if at_boot and not before else None)
+            backups = _install(staging, names, path, Client(socket) if before else None)
+    except UserError as error:
+        refusal = str(error)
+    except OSError as error:
+        refusal = f"Cannot write in {path.parent}: {reason(error)}."
+    if refusal and before:
+        _forget_refusal(path, before, socket)
+    return Receipt(
+        show=str(path), refusal=refusal, backups=backups, status=_status(socket), has_service=bool(at_boot)
+    )
+
+
+def _status(socket: Path | None) -> Status | None:
+    """A daemon that we may not ask is an error: its show would be left behind."""
+    try:
+        return Status.model_validate(Client(socket).ask("status"))
+    except UserError as error:
+        if str(error).startswith(_NOT_RUNNING):
+            return None
+        raise
+
+
+def _show_of_service(system: System) -> Path | None:
+    """Undoes the quoting of the unit's command line."""
+    found = re.search(r' run (?:"([^"]+)"|(\S+))', unit.installed(system).get("ExecStart", ""))
+    if not found:
+        return None
+    word = os.fsencode(found[1] or found[2]).replace(b"%%", b"%").replace(b"$$", b"$")
+    return Path(os.fsdecode(re.sub(rb"\\x([0-9a-f]{2})", lambda match: bytes([int(match[1], 16)]), word)))
+
+
+@contextlib.contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """On the show's own disk, as /tmp may be too small for a recording. One push at a time may have it."""
+    staging = folder / ".pixelbridge-push"
+    lock = os.open(folder, os.O_RDONLY)
+    with contextlib.ExitStack() as stack:
+        stack.callback(os.close, lock)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise UserError("Another push or edit is under way. Try again.") from None
+        shutil.rmtree(staging, ignore_errors=True)  # left by a power cut
+        staging.mkdir()
+        stack.callback(shutil.rmtree, staging, ignore_errors=True)
+        yield staging
+
+
+def _check(staged: Path, path: Path, node: str, bufsiz: int | None) -> None:
+    try:
+        show = load_show(staged, bufsiz=bufsiz, node=node).for_node(node)
+        faults = "\n".join(map(str, unplayable_recordings(show)))
+    except UserError as error:
+        faults = str(error)
+    if faults:
+        raise UserError(faults.replace(str(staged.parent), str(path.parent)))
+
+
+def _install(staging: Path, names: list[Path], path: Path, daemon: Client | None) -> list[str]:
+    """Returns the backups of the files that no push had brought, which somebody has edited here."""
+    record = path.with_name(f".{path.name}.pushed")
+    pushed = record.read_text(errors="replace").split() if record.is_file() else []
+    new = {name: _digest(staging / name) for name in names}
+    old = {path.parent / name: _digest(path.parent / name) for name in names}
+    changed = {path.parent / name: staging / name for name in names if new[name] != old[path.parent / name]}
+    backups = []
+    with swapped(changed) as replaced:
+        if daemon:
+            daemon.ask("reload")
+        for target, file in replaced.items():
+            if old[target] not in pushed:
+                backups.append(str(keep_as_backup(file, target)))
+    with contextlib.suppress(UserError):  # without it, the next push only makes a needless backup
+        write_atomically(record, "".join(f"{digest}\n" for digest in new.values()).encode())
+    return backups
+
+
+def _digest(path: Path) -> str | None:
+    if not path.exists():
+        return None
+    if not path.is_file():
+        raise UserError(f"{path} is not a regular file.")
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _forget_refusal(path: Path, before: Status, socket: Path | None) -> None:
+    """The daemon warns of a refused file until its next reload. That must not take up a waiting edit."""
+    with contextlib.suppress(UserError):
+        if load_show(path).version == before.show_version:
+            Client(socket).ask("reload")

@@ -1,0 +1,85 @@
+"""What a box prints, checked before it is believed: it may run another release, or another program."""
+
+import re
+from typing import TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from bridge.errors import UserError
+from bridge.show.model import Show
+from bridge.site.ssh import Answer
+from bridge.text import some
+
+
+class _Report(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class _Problem(_Report):
+    severity: str
+    text: str
+
+
+class _Override(_Report):
+    kind: str
+    target: str | None
+
+
+class _Source(_Report):
+    name: str | None
+    address: str
+    winning: bool
+
+
+class _Universe(_Report):
+    sources: list[_Source]
+
+
+class _Output(_Report):
+    name: str
+    rate_hz: float
+
+
+class Status(_Report):
+    """The part of `status --json` that tells of a site."""
+
+    show: str
+    show_version: str | None = None  # an older release has none
+    problems: list[_Problem]
+    overrides: list[_Override]
+    universes: list[_Universe]
+    outputs: list[_Output]
+
+    def mistaken_identity(self, show: Show, node: str) -> str | None:
+        """For a box that runs this very file: whether it runs another node's part of it."""
+        running = [output.name for output in self.outputs]
+        if set(running) == {output.name for output in show.outputs if output.is_on(node) and output.pixels}:
+            return None
+        return (
+            f'It does not run as "{node}": it drives {some(running)}. '
+            f"Check node.{node}.address, and the box's host name or --node."
+        )
+
+
+class Receipt(_Report):
+    """What has become of a push."""
+
+    show: str  # its path on the box
+    refusal: str | None = None
+    backups: list[str] = []
+    status: Status | None = None  # afterwards; None where no daemon runs
+    has_service: bool = False
+
+
+R = TypeVar("R", bound=_Report)
+
+
+def read(kind: type[R], answer: Answer) -> R:
+    """Raises UserError, with the reason why there is no report."""
+    if answer.fault:
+        raise UserError(answer.fault)
+    start = re.search(r"^\{", answer.output, re.MULTILINE)  # a login script may print before it
+    try:
+        return kind.model_validate_json(answer.output[start.start() if start else 0 :])
+    except ValidationError:
+        raise UserError("Its answer makes no sense. Install the same release on every box.") from None

@@ -1,0 +1,111 @@
+"""A push to a box on which no daemon runs."""
+
+import io
+import os
+import tarfile
+
+import pytest
+
+from bridge import unit
+from bridge.errors import UserError
+from bridge.show.load import load_show
+from bridge.site.parcel import left_behind, pack
+from bridge.site.receive import receive
+from bridge.system import System
+from tests.support.shows import string
+
+MAP = '{"map": [1, 0]}'
+
+
+def show(settings="map = 'map.json'"):
+    return string("ws2801", f"pixels = 2; {settings}", 'device = "virtual"; node = "left"')
+
+
+def contents(folder):
+    return {path.name: path.read_text() for path in folder.iterdir() if path.suffix != ".pushed"}
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    (tmp_path / "home").mkdir()
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def parcel(tmp_path):
+    def make(text):
+        (tmp_path / "laptop").mkdir(exist_ok=True)
+        (tmp_path / "laptop/map.json").write_text(MAP)
+        (tmp_path / "laptop/site.toml").write_text(text)
+        pack(load_show(tmp_path / "laptop/site.toml"), tmp_path / "parcel")
+        return (tmp_path / "parcel").read_bytes()
+
+    return make
+
+
+@pytest.fixture
+def push(tmp_path, home):
+    return lambda data, node="left": receive(
+        io.BytesIO(data), node, "site.toml", tmp_path / "no.sock", System(tmp_path)
+    )
+
+
+def test_only_a_file_that_was_edited_on_the_box_is_backed_up(home, parcel, push):
+    assert [push(parcel(show() + f"# {n}\n")).backups for n in range(2)] == [[], []]
+    (home / "map.json").write_text("edited")
+    (home / "map.json").chmod(0o640)
+    (backup,) = push(parcel(show())).backups
+    assert contents(home) == {"site.toml": show(), "map.json": MAP, os.path.basename(backup): "edited"}
+    assert (home / "map.json").stat().st_mode & 0o777 == 0o640
+
+
+def test_it_goes_where_the_service_will_look(tmp_path, parcel, push):
+    path, system = tmp_path / 'a "100%" $büh\\ne.toml', System(tmp_path)
+    path.write_text(show(""))
+    system.path(unit.PATH).parent.mkdir(parents=True)
+    system.path(unit.PATH).write_text(unit.unit_text(load_show(path), "left", None, system))
+    assert (push(parcel(show())).show, path.read_text()) == (str(path), show())
+
+
+@pytest.mark.parametrize("length", [0, 520, 1024, 1550])
+def test_a_parcel_that_is_cut_changes_nothing(home, parcel, push, length):
+    (home / "site.toml").write_text("old")
+    assert "did not arrive whole" in push(parcel(show())[:length]).refusal
+    assert contents(home) == {"site.toml": "old"}
+
+
+def test_a_refusal_names_the_real_file(home, parcel, push):
+    assert push(parcel(show()), "right").refusal.startswith(f"{home}/site.toml has no output for the node")
+    assert contents(home) == {}
+
+
+def test_a_disk_that_fails_between_two_files_gets_the_first_back(home, parcel, push, monkeypatch):
+    def replace(source, target, real=os.replace):
+        if target.name == "site.toml":
+            raise OSError(5, "Input/output error")
+        real(source, target)
+
+    (home / "site.toml").write_text("old show")
+    (home / "map.json").write_text("old map")
+    monkeypatch.setattr(os, "replace", replace)
+    assert "Input/output error" in push(parcel(show())).refusal
+    assert contents(home) == {"site.toml": "old show", "map.json": "old map"}
+
+
+@pytest.mark.parametrize("name", ["named/../../out", "named", "other"])
+def test_nothing_is_written_outside_the_folder(home, push, name):
+    data = io.BytesIO()
+    with tarfile.open(fileobj=data, mode="w") as tar:
+        tar.addfile(tarfile.TarInfo(name))
+    assert ("not a file in the show's folder" in push(data.getvalue()).refusal, contents(home)) == (True, {})
+
+
+def test_files_outside_the_folder_stay_behind(tmp_path, home, parcel, push):
+    (shared := tmp_path / "shared.json").write_text(MAP)
+    with pytest.raises(UserError, match="Move that file"):
+        parcel(show("map = '../shared.json'"))
+    data = parcel(show(f"map = '{shared}'"))
+    assert left_behind(load_show(tmp_path / "laptop/site.toml")) == [shared]
+    shared.unlink()
+    assert "shared.json: cannot read it" in push(data).refusal
