@@ -1,11 +1,16 @@
-"""Three boxes, each with a real sshd."""
+"""Three boxes, each with a real sshd. A script stands in for ssh where only the words matter."""
 
+import json
 import re
 import socket
 
 import pytest
+from click.testing import CliRunner
 
+from bridge.cli import cli
+from bridge.show.load import load_show
 from tests.support.shows import string
+from tests.support.site import script
 
 NODES = ("left", "middle", "right")
 ODD_NAME = "-o'; touch $HOME/ran #\\"
@@ -114,3 +119,52 @@ def test_identify_and_blackout_reach_the_boxes_that_have_the_name(site):
     assert overrides_after("blackout", "Left")[:2] == [[("blackout", None)], []]
     assert list(site.dir.rglob("ran")) == []
     assert 'Did you mean "middle"' in site.laptop.cli("site", "identify", "site.toml", "midle").stderr
+
+
+@pytest.fixture
+def answering(tmp_path, monkeypatch):
+    """Runs a site command on boxes whose status has these problems, and says which of them were called."""
+    monkeypatch.setenv("PATH", f"{tmp_path}:/usr/bin:/bin")
+    script(
+        tmp_path / "ssh", f'while [ "$1" != -- ]; do shift; done; cd {tmp_path}; touch "$2.called"; cat "$2"'
+    )
+
+    def run(command, text, problems=()):
+        (path := tmp_path / "site.toml").write_text(text)
+        for n, node in enumerate(NODES):
+            source = {"name": "Desk\x1b[2J", "address": "192.0.2.9", "winning": True}
+            report = {
+                "show": "site.toml",
+                "show_version": load_show(path).version,
+                "problems": [{"severity": severity, "text": text} for severity, text in problems],
+                "overrides": [{"kind": "blackout", "target": None}] * (n == 0),
+                "universes": [{"sources": [source]}, {"sources": []}],
+                "outputs": [{"name": f"o{n}", "rate_hz": 39.8}],
+            }
+            (tmp_path / node).write_text(json.dumps(report))
+        result = CliRunner().invoke(cli, ["site", command, str(path)])
+        return result, sorted(path.stem for path in tmp_path.glob("*.called"))
+
+    return run
+
+
+def test_a_note_leaves_a_site_well_and_a_name_stays_text(answering):
+    result, _ = answering("status", show(), [("note", "By the way.")])
+    assert (result.exit_code, rows(result)["left"][2:]) == (
+        0,
+        ["none", r"Desk\x1b[2J", "1 of 2", "40", "blackout"],
+    )
+
+
+def test_what_all_boxes_say_is_said_once_and_the_rest_is_counted(answering):
+    result, _ = answering("status", show(), [("warning", f"Number\n{n}.") for n in range(8)])
+    assert (result.exit_code, rows(result)["right"][2]) == (1, "8 warnings")
+    assert result.stdout.splitlines()[-2:] == [
+        r"left, middle and right: Warning: Number\n4.",
+        "left, middle and right: And 3 more.",
+    ]
+
+
+def test_no_box_is_called_if_the_file_will_not_do_for_one(answering):
+    result, called = answering("push", show() + 'on_loss = "missing.fseq"\n')
+    assert (result.exit_code, called, result.stderr.startswith("right: ")) == (1, [], True)
