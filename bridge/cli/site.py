@@ -89,7 +89,7 @@ def receive(node: str, name: str, socket: Path | None) -> None:
 
 
 def _override_options(command: Callable[..., None]) -> Callable[..., None]:
-    command = click.option("--release", "--off", is_flag=True, help="End it, on every box.")(command)
+    command = click.option("--release", "--off", is_flag=True, help="End it.")(command)
     command = click.option("--seconds", type=SECONDS, help="End it by itself after this long.")(command)
     return show_argument(click.argument("target", metavar="[NAME]", required=False)(command))
 
