@@ -50,7 +50,7 @@ class Pace:
 
 
 class _Link:
-    """A socket and a task for each destination: packets for a box that is off wait, and would hold up the rest."""
+    """A socket and a task for each destination: packets for a box that is off can fill a socket."""
 
     def __init__(self, destination: Destination, port: int, stream: asyncio_dgram.aio.DatagramServer) -> None:
         self.destination, self._stream = destination, stream
@@ -97,7 +97,7 @@ class Sender:
         with contextlib.ExitStack() as stack:
             links = [await self._open(destination, stack) for destination in self.destinations]
             began = due = time.monotonic()
-            own_pace, paces = Pace(fps, began), {link: Pace(fps, began) for link in links}
+            own_pace, paces = Pace(fps, began), {link: Pace(fps, 0) for link in links}
             universes: Mapping[int, bytes] = {}
             while not stop.is_set() and (seconds is None or due - began < seconds):
                 universes = picture(due - began)
@@ -137,12 +137,13 @@ class Sender:
         if (rate := own_pace.shortfall(self.frames, now)) is not None:
             self.warn(f"This machine cannot keep up: {rate:.0f} of {fps:g} frames a second. Lower --fps.")
         for link, pace in paces.items():
-            if link.frames < _ENOUGH * self.frames and (rate := pace.shortfall(link.frames, now)) is not None:
+            # By the clock of the frames that were drawn, so that a slow machine is not blamed on the network.
+            if (rate := pace.shortfall(link.frames, self.frames / fps)) is not None:
                 self.warn(
                     _cannot_send(link.destination, link.fault)
                     if link.fault
                     else f"Only {rate:.0f} of {fps:g} frames a second leave for {link.destination.label}: "
-                    "it is off, or the network cannot keep up."
+                    "the network cannot keep up, or that box is off."
                 )
 
     def _packets(self, universes: Mapping[int, bytes]) -> dict[int, bytes]:

@@ -23,6 +23,10 @@ class _Problem(_Report):
 class _Override(_Report):
     kind: str
     target: str | None
+    shown: bool = True
+
+    def __str__(self) -> str:
+        return self.kind + f" of {self.target}" * bool(self.target) + " (beaten)" * (not self.shown)
 
 
 class _Source(_Report):

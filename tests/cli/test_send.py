@@ -115,6 +115,9 @@ def test_a_box_that_is_off_or_out_of_reach_holds_up_no_other(make_site):
     site = two_boxes(
         make_site, absent + '[node]\na-off.address = "192.0.2.50"\na-far.address = "198.51.100.1"\n'
     )
+    # Packets that wait for an ARP reply then fill their socket.
+    site.laptop.namespace.set_kernel("neigh/eth0/unres_qlen_bytes", 100_000_000)
     site.laptop.start("send", "pixelbridge", "send", "--show", "site.toml", "--seconds", "60")
     wait_for(lambda: "Cannot send to 198.51.100.1" in site.laptop.log(), site.laptop.log)
+    wait_for(lambda: "leave for 192.0.2.50" in site.laptop.log(), site.laptop.log)
     wait_for(lambda: site.boxes[0].status()["universes"][0]["sources"][0]["packets"] > 100)

@@ -137,7 +137,7 @@ def answering(tmp_path, monkeypatch):
                 "show": "site.toml",
                 "show_version": load_show(path).version,
                 "problems": [{"severity": severity, "text": text} for severity, text in problems],
-                "overrides": [{"kind": "blackout", "target": None}] * (n == 0),
+                "overrides": [{"kind": "test", "target": "Bar", "shown": False}],
                 "universes": [{"sources": [source]}, {"sources": []}],
                 "outputs": [{"name": f"o{n}", "rate_hz": 39.8}],
             }
@@ -152,7 +152,7 @@ def test_a_note_leaves_a_site_well_and_a_name_stays_text(answering):
     result, _ = answering("status", show(), [("note", "By the way.")])
     assert (result.exit_code, rows(result)["left"][2:]) == (
         0,
-        ["none", r"Desk\x1b[2J", "1 of 2", "40", "blackout"],
+        ["none", r"Desk\x1b[2J", "1 of 2", "40", "test of Bar (beaten)"],
     )
 
 
