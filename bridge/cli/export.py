@@ -1,6 +1,9 @@
 """`export`: the patch, for the console and for the crew."""
 
 import ipaddress
+import os
+import stat
+import sys
 from pathlib import Path
 
 import click
@@ -78,8 +81,20 @@ def qlcplus(
 @export.command()
 @show_argument
 @_part_option
-def csv(path: Path, node: str | None) -> None:
+@click.option(
+    "--bom/--no-bom", default=None, help="Mark it as UTF-8 for Excel. By default in a file, not in a pipe."
+)
+def csv(path: Path, node: str | None, bom: bool | None) -> None:
     """Print the patch sheet, with sACN and Art-Net numbers side by side."""
     sheet = patch_sheet(_load(path, node))
     # Without the mark, Excel reads anything but ASCII in the wrong code page.
-    click.echo(sheet.encode("ascii" if sheet.isascii() else "utf-8-sig"), nl=False)
+    # With it, a program at the end of a pipe does not find the first column.
+    is_marked = not sheet.isascii() and _is_printing_to_file() if bom is None else bom
+    click.echo(sheet.encode("utf-8-sig" if is_marked else "utf-8"), nl=False)
+
+
+def _is_printing_to_file() -> bool:
+    try:
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    except OSError:
+        return False

@@ -1,9 +1,11 @@
 import csv
 import io
+import subprocess
 
 import pytest
 
 from bridge.exchange.sheet import patch_sheet
+from tests.support.box import COMMAND
 from tests.support.shows import load, string
 
 
@@ -32,3 +34,17 @@ def test_no_name_is_a_formula(name):
 
 def test_commas_and_quotes_stay_in_their_cell():
     assert rows("""pixels = 1; name = 'a, "b"'""")[0]["Fixture"] == 'a, "b"'
+
+
+def test_a_file_is_marked_for_excel_and_a_pipe_only_when_asked(tmp_path):
+    (tmp_path / "show.toml").write_text(string("ws2801", 'pixels = 1; name = "B\\u00fchne"'))
+    command = [*COMMAND, "export", "csv", tmp_path / "show.toml"]
+    with open(tmp_path / "sheet.csv", "wb") as file:
+        subprocess.run(command, stdout=file, check=True)
+    plain = subprocess.check_output(command)
+    assert plain.startswith(b'"Fixture"')
+    assert (
+        (tmp_path / "sheet.csv").read_bytes()
+        == subprocess.check_output([*command, "--bom"])
+        == b"\xef\xbb\xbf" + plain
+    )
