@@ -63,7 +63,11 @@ def show_file(data):
             for outputs in show.lines.values():
                 program = Plan(outputs).program
                 program.encoder.encode(program.strings(b"\xa5" * sum(output.channels for output in outputs)))
-            list(show_problems(show)), patch_sheet(show), Workspace(show, "127.0.0.1", "127.0.0.1")
+            (
+                list(show_problems(show)),
+                patch_sheet(show),
+                Workspace(show, {"127.0.0.1": show.universes}, "127.0.0.1"),
+            )
 
 
 def profile(data):
