@@ -23,6 +23,7 @@ class Merge(RuleBasedStateMachine):
         self.held = bytes(WIDTH)
 
     def send(self, key, data, priority):
+        self.desk.wait(1e-6)  # standby packets of one read have one time, so none of them is the latest
         self.sources.pop(key, None)
         self.sent[key] = data + self.sent.get(key, b"")[len(data) :]
         self.sources[key] = (self.sent[key], priority)
