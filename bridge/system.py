@@ -1,8 +1,10 @@
 """What kind of box this is, and how it is set up. Tests give it a made-up tree as its root."""
 
+import ctypes
 import grp
 import os
 import re
+import struct
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -34,6 +36,18 @@ _BOARDS = [
     ("Raspberry Pi", 1, "pi1"),
 ]
 
+_TIMEX_BYTES = 512
+_MAX_ERROR = struct.Struct("I2Ll")  # struct timex, up to maxerror
+_UNSYNCHRONISED_US = 16_000_000
+
+
+def _is_clock_synchronised() -> bool | None:
+    """As `timedatectl` judges it. None where the kernel may not be asked."""
+    timex = ctypes.create_string_buffer(_TIMEX_BYTES)  # all zero, so it sets nothing
+    if ctypes.CDLL(None).adjtimex(timex) < 0:
+        return None
+    return int(_MAX_ERROR.unpack_from(timex)[-1]) < _UNSYNCHRONISED_US
+
 
 @dataclass(frozen=True)
 class System:
@@ -41,6 +55,7 @@ class System:
     may_open: Callable[[Path], bool] = lambda path: os.access(path, os.R_OK | os.W_OK)
     addresses: Callable[[], dict[str, list[str]]] = interfaces.addresses
     saves_power: Callable[[str], bool | None] = interfaces.saves_power
+    is_clock_synchronised: Callable[[], bool | None] = _is_clock_synchronised
 
     @property
     def is_service(self) -> bool:

@@ -23,6 +23,7 @@ _DEVICE_GROUPS = ("dialout", "spi", "video")
 
 # No DevicePolicy and no ProtectClock: both resolve device classes at start, which locks out an
 # adapter whose driver loads later. The groups decide which devices may be opened.
+# adjtimex tells whether the clock is synchronised; without CAP_SYS_TIME it cannot set it.
 # No ProtectHostname: it would hide a box's new name from a reload.
 _UNIT = """\
 # Save as /etc/systemd/system/pixelbridge.service, then: sudo systemctl enable --now pixelbridge
@@ -61,7 +62,7 @@ RestrictNamespaces=yes
 RestrictSUIDSGID=yes
 LockPersonality=yes
 SystemCallArchitectures=native
-SystemCallFilter=@system-service
+SystemCallFilter=@system-service adjtimex clock_adjtime clock_adjtime64
 SystemCallErrorNumber=EPERM
 
 [Install]

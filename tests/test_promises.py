@@ -1,7 +1,7 @@
 """What users have stored, and what programs rely on, stays as it is."""
 
 import tomllib
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from pathlib import Path
 
 from bridge.playback.reader import read_frames
@@ -80,3 +80,39 @@ def test_no_name_of_the_json_or_the_metrics_has_gone(box):
         line.split("{")[0].split()[0] for line in metrics(report).decode().splitlines() if line[0] != "#"
     }
     assert set((SAMPLES / "names-1.txt").read_text().split()) <= names(report) | series
+
+
+def test_a_show_of_the_second_version_opens_whole():
+    show = load_show(SAMPLES / "show-2.toml")
+    assert [(f.name, f.start, f.pixels) for f in show.fixtures] == [
+        ("Tube 3", (1, 1), 100),
+        ("Tube 4", (2, 1), 100),
+        ("Twin", (2, 1), 100),
+        ("Star", (2, 301), 2),
+    ]
+    assert (show.ssh_target("left"), show.place.latitude, str(show.place.zone)) == (
+        "pi@10.0.0.5",
+        52.52,
+        "Europe/Berlin",
+    )
+    assert astuple(show.scenes["warm"]) == ("warm", (255, 128, 0), 2700, 0.5, ("Tube *",), 2)
+    (entry,) = show.schedule
+    assert (entry.start, entry.end, entry.days, entry.dates) == (
+        ("dusk", -900),
+        (None, 1800),
+        {4, 5},
+        (((12, 1), (1, 6)),),
+    )
+    assert (str(entry), entry.over_console, entry.scene_seconds, entry.fade_seconds) == (
+        "recording-2.fseq, warm, black",
+        True,
+        5,
+        3,
+    )
+    assert tuple(show.multisync.model_dump().values()) == (True, "songs", 4, 90)
+
+
+def test_and_so_does_a_compressed_recording():
+    assert list(read_frames(SAMPLES / "recording-2.fseq", [(0, 3)])) == [(b"abc", 0.02)] * 150 + [
+        (b"def", 0.02)
+    ]

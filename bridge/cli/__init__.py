@@ -31,12 +31,14 @@ _COMMANDS = {
     "test": "control",
     "identify": "control",
     "blackout": "control",
+    "scene": "control",
     "reload": "control",
     "site": "site",
     "discover": "discover",
     "export": "export",
     "record": "recordings",
     "play": "recordings",
+    "schedule": "schedule",
 }
 
 

@@ -1,5 +1,6 @@
 """`check`: every mistake in a show file, or else what the show needs."""
 
+import datetime
 from pathlib import Path
 
 import click
@@ -7,7 +8,9 @@ import click
 from bridge.cli.options import show_argument
 from bridge.cli.tables import print_table, say
 from bridge.colour.power import full_white_amps
-from bridge.diagnosis.show import on_each_box, show_problems, unplayable_recordings
+from bridge.diagnosis.playing import schedule_problems
+from bridge.diagnosis.recordings import damaged_recordings, unplayable_recordings
+from bridge.diagnosis.show import on_each_box, show_problems
 from bridge.encoders import encoder_for
 from bridge.errors import UserError
 from bridge.outputs.spi import read_bufsiz
@@ -26,13 +29,13 @@ def check(path: Path, node: str | None) -> None:
     bufsiz = read_bufsiz()
     show = load_show(path, bufsiz=bufsiz, node=node)
     show = show.for_node(node) if node else show
-    if unplayable := [f"{path}: {fault}" for fault in on_each_box(show, unplayable_recordings)]:
-        raise UserError("\n".join(unplayable))
+    if faults := list(on_each_box(show, unplayable_recordings)) or list(damaged_recordings(show)):
+        raise UserError("\n".join(f"{path}: {fault}" for fault in faults))
     if show.fixtures:
         for print_part in (print_fixtures, print_outputs):
             print_part(show)
             click.echo()
-    for problem in show_problems(show):
+    for problem in (*show_problems(show), *schedule_problems(show, datetime.date.today())):
         say(f"{problem.severity.capitalize()}: {problem}")
     if bufsiz is None or show.nodes:
         _say_bufsiz(show)

@@ -1,4 +1,4 @@
-"""`test`, `identify`, `blackout` and `reload`: orders for the running daemon."""
+"""`test`, `identify`, `blackout`, `scene` and `reload`: orders for the running daemon."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from bridge.cli.options import SECONDS, socket_option
+from bridge.cli.options import SECONDS, scene_options, socket_option
 from bridge.cli.tables import say
 from bridge.colour.overlays import TESTS
 from bridge.control.client import Client
@@ -45,6 +45,14 @@ def identify(socket: Path | None, **arguments: Any) -> None:
 def blackout(socket: Path | None, **arguments: Any) -> None:
     """Keep a fixture, an output or the whole box dark, until released. It beats identify and test."""
     say(Client(socket).ask("blackout", **arguments))
+
+
+@click.command()
+@scene_options
+@socket_option
+def scene(socket: Path | None, **arguments: Any) -> None:
+    """Show a scene of the show file, or a colour or a white, over the console."""
+    say(Client(socket).ask("scene", **arguments))
 
 
 @click.command()

@@ -10,7 +10,8 @@ from bridge.cli.check import print_fixtures, print_outputs
 from bridge.cli.key_options import completer, option_for, table_names
 from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.tables import say
-from bridge.diagnosis.show import doubtful, unplayable_recordings
+from bridge.diagnosis.recordings import unplayable_recordings
+from bridge.diagnosis.show import doubtful
 from bridge.errors import UserError
 from bridge.exchange.sheet_import import import_sheet
 from bridge.files import refuse_to_overwrite, write_atomically
@@ -162,7 +163,7 @@ fixture = _commands("fixture", FixtureKeys)
 def _settable_keys(ctx: click.Context | None = None) -> list[str]:
     tables = {f"{name}.": model for name, model in SETTINGS.items()}
     tables |= {f"{name}.NAME.": model for name, model in NAMED.items()}
-    top = [key for key in TopKeys.model_fields if key not in SETTINGS | NAMED]
+    top = [key for key in TopKeys.model_fields if key not in (*SETTINGS, *NAMED, "schedule")]
     return top + [table + key for table, model in tables.items() for key in model.model_fields]
 
 

@@ -1,6 +1,8 @@
 """Arguments that several commands share."""
 
 import math
+import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -37,3 +39,24 @@ class Number(click.FloatRange):
 
 
 SECONDS = Number(0, 31_536_000, min_open=True)
+
+
+def _colour(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
+    if text is not None and not re.fullmatch(r"#?[0-9a-fA-F]{6}", text):
+        raise click.BadParameter("give red, green and blue as six digits, such as ff8000.")
+    return text
+
+
+def scene_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        click.option(
+            "--release", "--off", is_flag=True, help="End it, and give the console its fixtures back."
+        ),
+        click.option("--seconds", type=SECONDS, help="End it by itself after this long."),
+        click.option("--level", type=Number(0, 1), help="From 0 to 1."),
+        click.option("--kelvin", type=Number(1000, 15000), help="Light the whites at this temperature."),
+        click.option("--colour", "--color", callback=_colour, metavar="RRGGBB"),
+        click.argument("target", metavar="[NAME]", required=False),
+    ):
+        command = option(command)
+    return command

@@ -6,21 +6,24 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO
 
 import click
 
 from bridge.cli.options import FILE, SECONDS, force_option, socket_option
 from bridge.cli.tables import say
+from bridge.control.claim import is_any_claimed
 from bridge.control.client import CUT_OFF, FRAME_TIME, Client
 from bridge.errors import UserError, reason
 from bridge.files import refuse_to_overwrite
-from bridge.playback.reader import paced_frames
+from bridge.playback.reel import Playlist, Reel, from_now, since
 from bridge.playback.writer import Writer
-from bridge.protocols.fseq import MAX_RANGES
+from bridge.protocols.fseq import MAX_RANGES, Range
+from bridge.system import System
+
+Frames = Iterator[tuple[float, bytes]]
 
 
 @contextlib.contextmanager
@@ -45,61 +48,106 @@ def _stop_on_signals() -> Iterator[threading.Event]:
 @click.option(
     "--step-ms", type=click.IntRange(5, 255), default=20, show_default=True, help="The time of one frame."
 )
+@click.option(
+    "--show", "show_path", type=FILE, help="Listen for all of this show's universes, without a daemon."
+)
 @force_option
 @socket_option
-def record(path: Path, seconds: float | None, step_ms: int, force: bool, socket: Path | None) -> None:
-    """Record what the console sends to the running daemon, as an FSEQ file."""
+def record(
+    path: Path, seconds: float | None, step_ms: int, show_path: Path | None, force: bool, socket: Path | None
+) -> None:
+    """Record what the console sends to the running daemon, or to a whole site, as an FSEQ file."""
     path = path if path.suffix or not path.name else path.with_suffix(".fseq")
     if not force or (path.exists() and not path.is_file()):
         refuse_to_overwrite(path)
     if not os.access(path.parent, os.W_OK):
         raise UserError(f"Cannot write {path}: its folder is missing or read-only.")
-    with _stop_on_signals() as stop, Client(socket).talk("record") as (result, stream):
-        ranges = result["ranges"]
+    with (
+        _stop_on_signals() as stop,
+        _from_network(show_path) if show_path else _from_daemon(socket) as (ranges, heard),
+    ):
         if len(ranges) > MAX_RANGES:
-            raise UserError(
-                f"FSEQ holds {MAX_RANGES} channel ranges. Keep this box's fixtures together in the file."
-            )
+            raise UserError(f"FSEQ holds {MAX_RANGES} channel ranges. Record the whole site, with --show.")
+        first = next(heard)  # by now it listens
         say("Recording from the console's first frame. Ctrl-C stops.")
-        frames = _received(stream, sum(length for _, length in ranges), seconds, stop)
-        first = next(frames, None)
-        if first is None:
-            raise UserError("No console has sent anything, so nothing was recorded.")
-        try:
-            if force:
-                path.unlink(missing_ok=True)  # a daemon that is looping the old file keeps it to its end
-            with contextlib.closing(Writer(path, ranges, step_ms)) as writer:
-                for at, frame in chain([first], frames):
-                    writer.add(at, frame)
-        except OSError as error:
-            raise UserError(
-                f"Cannot write {path}: {reason(error)}. What it holds so far will play."
-            ) from None
+        writer = _write(path, ranges, step_ms, seconds, _limited(chain([first], heard), seconds, stop))
     say(f"Wrote {path}: {writer.frames} frames, {writer.frames * step_ms / 1000:.1f} s.")
     if writer.skipped:
         say(f"Warning: {writer.skipped} frames came too fast to be kept. Use a shorter --step-ms.")
 
 
-def _received(
-    stream: BinaryIO, size: int, seconds: float | None, stop: threading.Event
-) -> Iterator[tuple[float, bytes]]:
+def _write(
+    path: Path, ranges: Sequence[Range], step_ms: int, seconds: float | None, frames: Frames
+) -> Writer:
+    """An old recording is replaced only by a whole new one."""
+    first = next(frames, None)
+    if first is None:
+        raise UserError("No console has sent anything, so nothing was recorded.")
+    target, writer = (
+        path.with_suffix(f".{time.strftime('%Y%m%d-%H%M%S')}{path.suffix}") if path.exists() else path,
+        None,
+    )
+    try:
+        with contextlib.closing(writer := Writer(target, ranges, step_ms, seconds)):
+            for at, frame in chain([first], frames):
+                writer.add(at, frame)
+        os.replace(target, path)
+    except (OSError, UserError) as error:
+        words = [f"Cannot write {target}: {reason(error)}." if isinstance(error, OSError) else str(error)]
+        if writer and writer.saved:
+            words.append(f"The recording is kept as {target}. What it holds so far will play.")
+        elif writer:
+            target.unlink(missing_ok=True)
+        raise UserError(" ".join(words + [f"{path} is as it was."] * (target != path))) from None
+    return writer
+
+
+@contextlib.contextmanager
+def _from_daemon(socket: Path | None) -> Iterator[tuple[Sequence[Range], Frames]]:
+    def received(size: int) -> Frames:
+        while len(data := stream.read(FRAME_TIME.size + size)) == FRAME_TIME.size + size:
+            yield FRAME_TIME.unpack_from(data)[0], data[FRAME_TIME.size :]
+        raise UserError(CUT_OFF)
+
+    with Client(socket).talk("record") as (result, stream):
+        if result.get("is_part"):
+            say(
+                "Warning: this takes only this box's channels. For a file that every box can play, give --show."
+            )
+        yield result["ranges"], received(sum(length for _, length in result["ranges"]))
+
+
+@contextlib.contextmanager
+def _from_network(show_path: Path) -> Iterator[tuple[Sequence[Range], Frames]]:
+    from bridge.daemon.recorder import heard_frames
+    from bridge.show.load import load_show
+
+    show = load_show(show_path)
+    if not show.fixtures:
+        raise UserError(f"{show_path} has no fixtures.")
+    if is_any_claimed(System()):
+        say(
+            "Warning: a daemon runs here. While this records, it gets what is sent by multicast or broadcast only."
+        )
+    with contextlib.closing(heard_frames(show)) as frames:
+        yield show.ranges, frames
+
+
+def _limited(frames: Frames, seconds: float | None, stop: threading.Event) -> Frames:
     """`seconds` count from the first frame, and also limit the wait for it."""
     ends_at, last = time.monotonic() + (seconds or math.inf), None
-    while not stop.is_set():
-        data = stream.read(FRAME_TIME.size + size)
-        if len(data) < FRAME_TIME.size + size:
-            raise UserError(f"{CUT_OFF} What was recorded until then is kept, and will play.")
-        (at,), frame = FRAME_TIME.unpack_from(data), data[FRAME_TIME.size :]
+    for at, frame in frames:
         if math.isnan(at):  # no console yet
             if time.monotonic() > ends_at:
                 return
-            continue
-        if last is None:
-            ends_at = at + (seconds or math.inf)
-        elif at >= ends_at:
+        elif last is not None and at >= ends_at:
             yield ends_at, last
             return
-        yield at, (last := frame)
+        else:
+            ends_at = at + (seconds or math.inf) if last is None else ends_at
+            yield at, (last := frame)
+        if stop.is_set():
+            return
 
 
 @click.command()
@@ -112,8 +160,17 @@ def _received(
 def play(path: Path, loop: bool, priority: int, socket: Path | None) -> None:
     """Play an FSEQ file through the running daemon's patch."""
     with _stop_on_signals() as stop, Client(socket).talk("play", priority=priority) as (result, stream):
-        for n, frame in enumerate(paced_frames(path, result["ranges"], loop, stop)):
-            if n == 0:
-                say(f"Playing {path}. Ctrl-C stops.")
-            stream.write(frame)
-            stream.flush()
+        position = since(0, time.time) if loop and result.get("in_step") else from_now(time.monotonic)
+        is_first = True
+        while not stop.is_set():
+            with contextlib.closing(Reel(Playlist([path], result["ranges"], loop))) as reel:
+                for cue in filter(None, reel.cues(position, stop)):
+                    if is_first:
+                        say(f"Playing {path}. Ctrl-C stops.")
+                    is_first = False
+                    stream.write(cue.frame)
+                    stream.flush()
+            if reel.faults:
+                raise UserError(reel.faults[path])
+            if reel.has_ended:
+                return

@@ -10,7 +10,7 @@ from typing import Any
 import click
 from rich.text import Text
 
-from bridge.cli.options import SECONDS, show_argument, socket_option
+from bridge.cli.options import SECONDS, scene_options, show_argument, socket_option
 from bridge.cli.tables import console, say, table
 from bridge.errors import UserError
 from bridge.show.load import load_show
@@ -29,7 +29,7 @@ _LINE_CHARACTERS = 600
 
 @click.group()
 def site() -> None:
-    """See, update, identify or black out all the boxes of a show file, over SSH."""
+    """See, update, identify, black out or light all the boxes of a show file, over SSH."""
 
 
 def _load(path: Path) -> Show:
@@ -108,11 +108,28 @@ def blackout(**arguments: Any) -> None:
     _override("blackout", **arguments)
 
 
+@site.command()
+@show_argument
+@scene_options
+def scene(path: Path, target: str | None, release: bool, **values: object) -> None:
+    """Show a scene, or a colour or a white, on every box."""
+    show = _load(path)
+    flags = [
+        *["--release"] * release,
+        *(f"--{key}={value}" for key, value in values.items() if value is not None),
+    ]
+    _order(show, show.nodes, "scene", [*flags, "--", *([target] if target else [])])
+
+
 def _override(kind: str, path: Path, target: str | None, seconds: float | None, release: bool) -> None:
     show = _load(path)
     nodes, name = (show.nodes, []) if target is None else _find(show, target)
     flags = [*["--release"] * release, *[f"--seconds={seconds}"] * bool(seconds)]
-    answers = survey.order(show, nodes, [kind, *flags, "--", *name])
+    _order(show, nodes, kind, [*flags, "--", *name])
+
+
+def _order(show: Show, nodes: Sequence[str], kind: str, words: Sequence[str]) -> None:
+    answers = survey.order(show, nodes, [kind, *words])
     _say_by_box({node: [a.fault] if a.fault else a.output.splitlines()[-1:] for node, a in answers.items()})
     if failed := [node for node, answer in answers.items() if answer.fault]:
         raise UserError(f"The {kind} has not reached {some(failed)} ({len(failed)} of {len(nodes)}).")

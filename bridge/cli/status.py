@@ -62,13 +62,20 @@ def universe_rows(report: Json) -> Iterator[list[object]]:
     """Universes that have the same sources share their rows."""
     alike: dict[object, list[Json]] = defaultdict(list)
     for universe in report["universes"]:
-        alike[universe["state"], *(tuple(_source_cells(source)) for source in universe["sources"])].append(
-            universe
-        )
+        alike[
+            universe["state"],
+            universe.get("planned"),
+            *(tuple(_source_cells(source)) for source in universe["sources"]),
+        ].append(universe)
     for universes in alike.values():
         numbers = ranges((universe["universe"] for universe in universes), most=3)
         if not universes[0]["sources"]:
-            yield [numbers, "", Text(f"none: {universes[0]['state']}", "yellow"), "", "", "", ""]
+            none = (
+                "none, as planned"
+                if universes[0].get("planned")
+                else Text(f"none: {universes[0]['state']}", "yellow")
+            )
+            yield [numbers, "", none, "", "", "", ""]
         for n, source in enumerate(universes[0]["sources"]):
             slowest = min(universe["sources"][n]["rate_hz"] for universe in universes)
             yield [

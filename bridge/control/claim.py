@@ -29,3 +29,7 @@ def claim(show: Show) -> socket.socket:
 
 def is_claimed(show: Show, system: System) -> bool:
     return f"@{_name(show)}" in system.read("/proc/net/unix")
+
+
+def is_any_claimed(system: System) -> bool:
+    return "@pixelbridge-" in system.read("/proc/net/unix")

@@ -4,7 +4,8 @@ import base64
 import contextlib
 import time
 from collections.abc import AsyncIterator
-from typing import Literal
+from dataclasses import replace
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -18,22 +19,28 @@ from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.running import beaten, no_control_socket
 from bridge.errors import UserError
-from bridge.text import either, some
+from bridge.show.plan import BLACK, DARK, Scene, colour_of
+from bridge.show.schema import COLOUR
+from bridge.text import either, some, suggestion
 
 MAX_SECONDS = 31_536_000
 MAX_NAME = 72  # 64, and the number that `count` adds
 _DEFAULT_SECONDS = {"identify": 10.0, "test": 120.0}
+_CUSTOM = Scene("custom", fade_seconds=0.15)  # quick enough to follow a finger
 
 
 class Request(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, defer_build=True)
 
-    command: Literal["status", "pixels", "reload", "test", "identify", "blackout", "record", "play"]
+    command: Literal["status", "pixels", "reload", "test", "identify", "blackout", "scene", "record", "play"]
     target: str | None = Field(None, min_length=1, max_length=MAX_NAME)
     pattern: str = Field("order", max_length=64)
     seconds: float | None = Field(None, gt=0, le=MAX_SECONDS)
     release: bool = False
     priority: int = Field(100, ge=0, le=200)
+    colour: str | None = Field(None, pattern=COLOUR)
+    kelvin: float | None = Field(None, ge=1000, le=15000)
+    level: float | None = Field(None, ge=0, le=1)
 
 
 def parse(line: bytes) -> Request:
@@ -45,8 +52,10 @@ def parse(line: bytes) -> Request:
 
 
 def override(node: Node, request: Request, ended_by: str) -> str:
-    """Start or release a test, an identify or a blackout, and say what has happened."""
+    """Start or release a test, an identify, a blackout or a scene, and say what has happened."""
     kind = request.command
+    if kind == "scene":
+        return _scene(node, request, ended_by)
     if request.release:
         return _release(node, kind, request.target)
     if request.pattern not in TESTS:
@@ -59,6 +68,39 @@ def override(node: Node, request: Request, ended_by: str) -> str:
     words = [pattern.legend] if standing.is_shown else [f"The {kind} has started."]
     words += [beaten(standing), f"This lasts {f'{seconds:g} s, or ' if seconds else ''}until {ended_by}."]
     return " ".join(filter(None, words))
+
+
+def _scene(node: Node, request: Request, ended_by: str) -> str:
+    cast, scenes = node.director.cast, {**node.show.scenes, BLACK: DARK}
+    if request.release:
+        answer = "The scene has ended." if cast.scene else "There was no scene to release."
+        node.show_scene(None)
+        return answer
+    given = {
+        "colour": request.colour and colour_of(request.colour),
+        "kelvin": request.kelvin,
+        "level": request.level,
+    }
+    own: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    scene = scenes.get(request.target.lower()) if request.target else _CUSTOM
+    if scene is None or not (request.target or own):
+        lead = (
+            f'There is no scene "{request.target}".{suggestion(request.target, scenes)}'
+            if request.target
+            else "Give a scene, a colour or a temperature."
+        )
+        raise UserError(f"{lead} The show has {some(map(str, scenes.values()), 20)}.")
+    node.show_scene(
+        replace(scene, **own, fade_seconds=_CUSTOM.fade_seconds) if own else scene, request.seconds
+    )
+    words = [
+        f'The scene "{scene}" is on, {f"for {request.seconds:g} s or " if request.seconds else ""}until {ended_by}.'
+    ]
+    words += ["The schedule wins while its entry has over_console."] * cast.over_console
+    words += [
+        f"The {kind} wins while it lasts." for kind in {override.kind for override in node.overrides.values()}
+    ]
+    return " ".join(words)
 
 
 def _release(node: Node, kind: str, target: str | None) -> str:

@@ -22,6 +22,7 @@ Json = dict[str, Any]
 
 def status(node: Node) -> Json:
     now, inputs = time.monotonic(), node.inputs
+    planned = node.autoplay.planned(node.show, inputs.receiver.universes)
     return {
         "name": node.show.name,
         "version": __version__,
@@ -33,13 +34,17 @@ def status(node: Node) -> Json:
             _override(standing, now)
             for standing in standings(node.overrides.values(), node.show.fixtures, now)
         ],
+        "playback": node.autoplay.report(),
         "network": {
             "interfaces": list(inputs.listeners.interfaces),
             "multicast_groups": inputs.listeners.groups.joined,
             "multicast_failures": inputs.listeners.groups.failed,
         },
         "protocols": [_protocol(node, protocol, port) for protocol, port in node.show.ports.items()],
-        "universes": [_universe(node, universe, now) for universe in inputs.receiver.universes.values()],
+        "universes": [
+            _universe(node, universe, now) | {"planned": number in planned}
+            for number, universe in inputs.receiver.universes.items()
+        ],
         "unpatched": [
             {
                 "protocol": stray.protocol,

@@ -49,7 +49,9 @@ class Streams:
     async def record(self, connection: Connection) -> None:
         node, ranges = self._node, self._node.show.ranges
         with self._one_more(connection):
-            await connection.reply(result={"ranges": ranges})
+            await connection.reply(
+                result={"ranges": ranges, "is_part": ranges != (node.show.whole or node.show).ranges}
+            )
             tap = _Tap(node, connection.writer)
             node.taps.append(tap.on_line)
             try:
@@ -65,7 +67,7 @@ class Streams:
         node, show = self._node, self._node.show
         with self._one_more(connection):
             flat_map = await in_thread(lambda: FlatMap(show.originals))
-            await connection.reply(result={"ranges": show.ranges})
+            await connection.reply(result={"ranges": show.ranges, "in_step": bool(show.site)})
             player = Player(node.inputs.receiver.roster, flat_map, next(self._numbers), priority)
             try:
                 while True:

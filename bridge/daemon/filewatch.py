@@ -31,8 +31,7 @@ class FileWatch:
 
     def configure(self, show: Show) -> None:
         is_start = not self._paths
-        recordings = {fixture.look.on_loss for fixture in (show.whole or show).fixtures}
-        self._paths = [show.path, *(path for path in show.files if path not in recordings)]
+        self._paths = [show.path, *(path for path in show.files if path not in show.recordings)]
         self._show: Show = show
         self._version_on_disk: str | None = show.version
         stamps = list(map(_stamp, self._paths))

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from bridge.colour.overrides import Override, standings
+from bridge.daemon.autoplay import Autoplay
 from bridge.daemon.filewatch import FileWatch
 from bridge.daemon.inputs import Inputs
 from bridge.daemon.line import Line
@@ -13,7 +14,7 @@ from bridge.diagnosis import box, devices, network, packets, running, universes
 from bridge.diagnosis import show as advice
 from bridge.diagnosis.journal import Journal
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
-from bridge.playback.replays import Replays
+from bridge.diagnosis.recordings import unplayable_recordings
 from bridge.scheduling import priority
 from bridge.show.model import Show
 from bridge.system import System, this_box
@@ -43,14 +44,14 @@ def examine(show: Show, own_ports: Collection[int], before: Examination | None =
     idle = [output for output in show.outputs if output.port not in driven]
     return Examination(
         before.of_show if before else list(advice.show_problems(show)),
-        [] if before and not before.of_recordings else list(advice.unplayable_recordings(show)),
+        [] if before and not before.of_recordings else list(unplayable_recordings(show)),
         [*devices.device_problems(idle, show, system), *box.box_problems(show, system, own_ports)],
     )
 
 
 class Health:
-    def __init__(self, inputs: Inputs, replays: Replays, overrides: Mapping[str, Override]) -> None:
-        self._inputs, self._replays, self._overrides = inputs, replays, overrides
+    def __init__(self, inputs: Inputs, autoplay: Autoplay, overrides: Mapping[str, Override]) -> None:
+        self._inputs, self._autoplay, self._overrides = inputs, autoplay, overrides
         self._examination = Examination([], [], [])
         self._faults: dict[Code, Problem] = {}  # of the parts around the node
         self._journal = Journal()
@@ -97,12 +98,15 @@ class Health:
             if (fault := line.fault)
         )
         receiver = self._inputs.receiver
+        planned = self._autoplay.planned(self._show, receiver.universes)
+        awaited = (universe for universe in receiver.universes.values() if universe.number not in planned)
         return worst_first(
             [
                 *outputs,
                 *map(running.overridden, standings(self._overrides.values(), self._show.fixtures, now)),
                 *self._logged(now),
-                *universes.universe_problems(receiver.universes.values(), receiver.roster.universes),
+                *self._autoplay.news(self._show, receiver.universes.values()),
+                *universes.universe_problems(awaited, receiver.roster.universes),
             ]
         )
 
@@ -126,7 +130,7 @@ class Health:
                 this_box(), Severity.WARNING if is_dark else Severity.NOTE
             )
         yield from network.poller_problems(inputs.discovery.pollers.known, now)
-        yield from (advice.failed_recording(path, fault) for path, fault in self._replays.faults.items())
+        yield from self._autoplay.faults(show, now)
         yield from self._examination.problems
         yield from self._faults.values()
         if self.file.is_edited and not (self.file.has_mistakes and Code.RELOAD_REFUSED in self._faults):

@@ -23,7 +23,13 @@ _FILTER_S = 5.0
 
 
 class Inputs:
-    def __init__(self, now: float, on_due: Callable[[float], None], overrides: Container[str]) -> None:
+    def __init__(
+        self,
+        now: float,
+        on_due: Callable[[float], None],
+        overrides: Container[str],
+        answers_polls: bool = True,
+    ) -> None:
         """`on_due` hears when the receiver must next be ticked."""
         self.on_change: Callable[[], None] = lambda: None  # of an interface or an address
         self.receiver = receiver = Receiver(now, _log_source, on_due)
@@ -31,7 +37,9 @@ class Inputs:
         self.discovery = Discovery(receiver.artnet, overrides)
         unfinished = Unfinished(receiver.senders.gathering, lambda: on_due(receiver.next_due()))
         receivers = {protocol: intake.receive for protocol, intake in receiver.intakes.items()}
-        self.listeners = Listeners(receivers, unfinished, self.discovery.hear)
+        self.listeners = Listeners(
+            receivers, unfinished, self.discovery.hear if answers_polls else lambda *_: None
+        )
         self.listening_fault = ""  # an interface has come, and its ports could not be had
         self._groups: frozenset[str] = frozenset()
         self._watcher = interfaces.Watcher(self._follow_interfaces)

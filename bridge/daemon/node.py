@@ -10,6 +10,9 @@ from typing import NamedTuple
 from bridge.colour.overlays import Pattern
 from bridge.colour.overrides import Override
 from bridge.daemon.alarm import Alarm
+from bridge.daemon.autoplay import Autoplay
+from bridge.daemon.director import Director
+from bridge.daemon.follower import Follower
 from bridge.daemon.health import Examination, Health, examine
 from bridge.daemon.inputs import Inputs
 from bridge.daemon.line import Line, Plan, Surroundings
@@ -21,6 +24,7 @@ from bridge.playback.replays import Replays
 from bridge.rate import next_second
 from bridge.scheduling import priority
 from bridge.show.model import Output, Show
+from bridge.show.plan import Scene
 from bridge.sources.flat import FlatMap
 from bridge.system import System
 from bridge.text import suggestion
@@ -51,8 +55,11 @@ class Node:
         self._lines_due_at = math.inf
         self._alarm = Alarm(self._next_due, self._tick)
         self.inputs = Inputs(now, self._alarm.no_later_than, self.overrides)
-        self.health = Health(self.inputs, self.replays, self.overrides)
-        self.inputs.on_change = self.health.examine_soon
+        self.director = Director(self._around.cast, self._show_cast)
+        self.follower = Follower(self.inputs.receiver.roster)
+        self.autoplay = Autoplay(self.replays, self.director, self.follower)
+        self.health = Health(self.inputs, self.autoplay, self.overrides)
+        self.inputs.on_change = self._follow_interfaces
         self.apply(prepared)
 
     def prepare(self, show: Show) -> Prepared:
@@ -78,7 +85,7 @@ class Node:
             lines[key] = Line(plan, worker, receiver.mixers[key], self._around)
             lines[key].recordings = before.recordings if before and plan.loss else frozenset()
             if before and before.plan is plan:
-                lines[key].due_at = before.due_at
+                lines[key].go_on_from(before)
             else:
                 lines[key].start(now)
             if not before:
@@ -91,6 +98,8 @@ class Node:
             [o for o in self.overrides.values() if o.target and not any(map(o.covers, show.fixtures))]
         )
         self._keep_replays()
+        self.director.configure(show, now)
+        self.follower.configure(show, prepared.flat_map, now)
         self.inputs.discovery.configure(show, receiver.universes, list(lines.values()))
         self.health.configure(show, lines.values(), prepared.examination, now)
         self._alarm.reset()
@@ -112,7 +121,14 @@ class Node:
         if ended:
             self._send_all(time.monotonic())
 
+    def show_scene(self, scene: Scene | None, seconds: float | None = None) -> None:
+        """Over the console, or with None no longer."""
+        self.director.choose(scene, time.monotonic() + (seconds or math.inf))
+        self._alarm.reset()
+
     def stop(self) -> None:
+        self.director.close()
+        self.follower.close()
         self.inputs.close()
         self._alarm.stop()
         now, lines, self.lines = time.monotonic(), self.lines.values(), {}
@@ -130,8 +146,22 @@ class Node:
 
     def _keep_replays(self) -> None:
         paths = {path for line in self.lines.values() for path in line.recordings}
-        ends = {f.look.on_loss: f.offset + f.channels for f in self.show.fixtures} if paths else {}
-        self.replays.keep({path: ends[path] for path in paths if path in ends})
+        ends = dict(
+            sorted(
+                (f.look.on_loss, f.offset + f.channels) for f in self.show.fixtures if f.look.on_loss in paths
+            )
+        )
+        self.replays.keep({path: ends[path] for path in paths if path in ends}, bool(self.show.site))
+
+    def _show_cast(self, is_over_console: bool) -> None:
+        now = time.monotonic()
+        for line in self.lines.values():
+            if is_over_console or line.lacks_source(now):
+                line.send(now)
+
+    def _follow_interfaces(self) -> None:
+        self.health.examine_soon()
+        self.follower.look_around(time.monotonic())
 
     def _show_recording(self, path: Path) -> None:
         for line in self.lines.values():
@@ -147,10 +177,14 @@ class Node:
         self._alarm.no_later_than(due_at)
 
     def _next_due(self) -> float:
-        return min(self.inputs.receiver.next_due(), self._housekeeping_at, self._lines_due_at)
+        return min(
+            self.inputs.receiver.next_due(), self._housekeeping_at, self._lines_due_at, self.director.due_at
+        )
 
     def _tick(self, now: float) -> None:
         self.inputs.receiver.tick(now)
+        if self.director.due_at <= now:
+            self.director.tick(max(now, time.monotonic()))
         if self._lines_due_at <= now:
             self._lines_due_at = math.inf
             for line in self.lines.values():
@@ -164,6 +198,8 @@ class Node:
     def _keep_house(self, now: float) -> None:
         priority.watch(now, priority.used_s())
         self.inputs.look_around(now)
+        self.director.tick(now)
+        self.follower.look_around(now)
         self.health.look_around(now)
         self.release([override for override in self.overrides.values() if override.ends_at <= now])
         self.workers_are_well = all(line.worker.is_alive for line in self.lines.values())
@@ -178,7 +214,10 @@ def prepare(
     kept = {key: line.plan for key, line in (running or {}).items() if line.outputs == show.lines.get(key)}
     plans = {key: kept.get(key) or Plan(outputs) for key, outputs in show.lines.items()}
     return Prepared(
-        show, plans, FlatMap(show.originals if show.ddp.enabled else []), examine(show, own_ports)
+        show,
+        plans,
+        FlatMap(show.originals if show.ddp.enabled or show.multisync.enabled else []),
+        examine(show, own_ports),
     )
 
 

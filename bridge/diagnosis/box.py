@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 from bridge.diagnosis.dpi import dpi_problems
 from bridge.diagnosis.network import network_problems
+from bridge.diagnosis.playing import clock_problems
 from bridge.diagnosis.problem import Code, Problem, warning
 from bridge.diagnosis.serial import serial_problems
 from bridge.diagnosis.service import unit_problems
@@ -19,6 +20,7 @@ def box_problems(show: Show, system: System, own_ports: Collection[int] = ()) ->
     yield from serial_problems(show, system)
     yield from network_problems(show, system, own_ports)
     yield from unit_problems(show, system)
+    yield from clock_problems(show, system)
 
 
 def needs_reboot() -> Problem:

@@ -33,6 +33,10 @@ class Code(StrEnum):
     FIRMWARE = auto()
     DOUBLE_ORDER = auto()
     RECORDING = auto()
+    RECORDING_MISFIT = auto()
+    EMPTY_SCENE = auto()
+    NO_TIMEZONE = auto()
+    SCHEDULE = auto()
     # The box
     BUFSIZ = auto()
     CORE_CLOCK = auto()
@@ -45,6 +49,7 @@ class Code(StrEnum):
     SERIAL_CONSOLE = auto()
     DEBUG_UART = auto()
     SERVICE = auto()
+    CLOCK = auto()
     UNSTABLE_NAME = auto()
     SLOW_BAUD = auto()
     # A device
@@ -80,6 +85,9 @@ class Code(StrEnum):
     DDP_CHANNEL = auto()
     DDP_TYPE = auto()
     # The daemon
+    PLAYING = auto()
+    SCENE = auto()
+    MULTISYNC = auto()
     OVERRIDDEN = auto()
     NOT_RELOADED = auto()
     RELOAD_REFUSED = auto()

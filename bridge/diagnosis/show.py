@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
 
-from bridge.diagnosis.problem import Code, Problem, error, note, warning
+from bridge.diagnosis.problem import Code, Problem, note, warning
+from bridge.diagnosis.recordings import misfit_recordings
 from bridge.encoders import encoder_for
-from bridge.errors import UserError
 from bridge.remote.pages import announced
 from bridge.show.document import Doubt
 from bridge.show.model import Output, Show
@@ -50,6 +49,7 @@ def of_host_name(show: Show) -> Iterator[Problem]:
 def _of_box(show: Show) -> Iterator[Problem]:
     yield from _of_announcement(show)
     yield from _of_header(show)
+    yield from misfit_recordings(show)
     for outputs in show.lines.values():
         fps = 1 / encoder_for(outputs).frame_s()
         alike = defaultdict(list)
@@ -70,24 +70,6 @@ def no_fixtures() -> Problem:
     return warning(
         Code.NO_FIXTURES, "The show has no fixtures on this box.", "Add one with `pixelbridge fixture add`."
     )
-
-
-def unplayable_recordings(show: Show) -> Iterator[Problem]:
-    wanted = defaultdict(list)
-    for fixture in show.fixtures:
-        if isinstance(fixture.look.on_loss, Path):
-            wanted[fixture.look.on_loss].append(fixture)
-    for path, fixtures in wanted.items():
-        from bridge.playback.reader import read_frames
-
-        try:
-            next(read_frames(path, [(fixture.offset, fixture.channels) for fixture in fixtures]))
-        except UserError as fault:
-            yield error(Code.RECORDING, f'on_loss of "{fixtures[0].name}": {fault}', subject=str(path))
-
-
-def failed_recording(path: Path, fault: str) -> Problem:
-    return error(Code.RECORDING, f"{fault} The last look is held instead.", subject=f"playing {path}")
 
 
 def _of_announcement(show: Show) -> Iterator[Problem]:

@@ -1,9 +1,11 @@
 """The current levels of one line's universes, changed only by whole frames."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 
 from bridge.frames.feed import Frame
 from bridge.merge.universe import Universe
+from bridge.show.addressing import Span
 from bridge.show.schema import SLOTS
 from bridge.sources.stream import Stream
 
@@ -66,6 +68,14 @@ class Mixer:
 
     def forget(self, stream: Stream) -> None:
         self._shown.pop(stream, None)
+
+    def drop_held(self, spans: Iterable[Span], now: float) -> None:
+        """Where no source is left, these slots turn black."""
+        for span in spans:
+            if self.lost_at.get(span.universe, math.inf) <= now:
+                held = bytearray(self.levels[span.universe])
+                held[span.slots] = bytes(span.length)
+                self.levels[span.universe] = bytes(held)
 
     def mark_stale(self, number: int) -> None:
         """Who drives this universe has changed, though no levels have come."""

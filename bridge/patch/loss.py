@@ -24,7 +24,7 @@ class LossLooks:
 
         self._fixtures = fixtures
         self._acts = np.concatenate([_acts(fixture) for fixture in fixtures])
-        self._is_coarse = np.concatenate([_per_channel(f, False, [f.bits == 16, False]) for f in fixtures])
+        self._is_coarse = np.concatenate([per_channel(f, False, [f.bits == 16, False]) for f in fixtures])
         self._fade_s = for_each_channel([f.look.fade_seconds * (f.look.on_loss == "fade") for f in fixtures])
         self._levels = np.concatenate([_loss_levels(fixture) for fixture in fixtures])
         self._recorded = _recorded_channels(fixtures)
@@ -69,7 +69,7 @@ class LossLooks:
 
     def _plan(self, lost_at: Mapping[int, float]) -> None:
         self._lost_at = dict(lost_at)
-        since = np.concatenate([_lost_since(fixture, lost_at) for fixture in self._fixtures])
+        since = np.concatenate([lost_since(fixture, lost_at) for fixture in self._fixtures])
         self._since = np.where(self._acts, since, math.inf)
         self._gone = self._since < math.inf
         self._recordings_from = {path: self._since[ours].min() for path, (ours, _) in self._recorded.items()}
@@ -87,7 +87,7 @@ def _recorded_channels(fixtures: Sequence[Fixture]) -> dict[Path, NDArray[np.int
     return {path: np.hstack(rows) for path, rows in places.items()}
 
 
-def _per_channel(fixture: Fixture, dimmer: object, cell: Sequence[object]) -> NDArray[Any]:
+def per_channel(fixture: Fixture, dimmer: object, cell: Sequence[object]) -> NDArray[Any]:
     """One value for the dimmer, if there is one, and these over and over for the cells."""
     return np.concatenate(
         [np.array([dimmer])[: fixture.dimmer], np.resize(np.array(cell), fixture.cells * fixture.width)]
@@ -98,7 +98,7 @@ def _acts(fixture: Fixture) -> NDArray[np.bool_]:
     look = fixture.look.on_loss
     if look in ("black", "fade"):
         # Fading the temperature would change the colour, and fading the dimmer would fade twice.
-        return _per_channel(
+        return per_channel(
             fixture, False, [role != "t" for role in fixture.roles for _ in range(fixture.bits // 8)]
         )
     return np.full(fixture.channels, look != "hold")
@@ -106,10 +106,10 @@ def _acts(fixture: Fixture) -> NDArray[np.bool_]:
 
 def _loss_levels(fixture: Fixture) -> NDArray[np.uint8]:
     look = fixture.look.on_loss
-    return _per_channel(fixture, 255, look if isinstance(look, tuple) else [0]).astype(np.uint8)
+    return per_channel(fixture, 255, look if isinstance(look, tuple) else [0]).astype(np.uint8)
 
 
-def _lost_since(fixture: Fixture, lost_at: Mapping[int, float]) -> NDArray[np.float64]:
+def lost_since(fixture: Fixture, lost_at: Mapping[int, float]) -> NDArray[np.float64]:
     """For each channel. A pixel that is split over two universes goes with either, and all go with the dimmer."""
     spans = fixture.spans
     since = np.repeat(

@@ -1,75 +1,117 @@
-"""Reads a recording frame by frame."""
+"""Reads any frame of a recording."""
 
+import contextlib
 import itertools
-import threading
-import time
-import zlib
-from collections.abc import Callable, Iterator, Sequence
+import os
+import stat
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import BinaryIO
-
-import zstandard
 
 from bridge.errors import UserError, reason
-from bridge.protocols.fseq import MAX_HEADER_BYTES, Compression, Header, Range, parse_header
+from bridge.playback.blocks import Read, open_block
+from bridge.protocols.fseq import MAX_HEADER_BYTES, Compression, Range, parse_header
 
-_CHUNK_BYTES = 65536
-_MAX_ZSTD_WINDOW_BYTES = 64 * 1024 * 1024
-_MAX_CATCH_UP_S = 0.25
+
+class Recording:
+    """A file that was cut short ends at the cut. Anything else that is wrong raises UserError."""
+
+    def __init__(self, path: Path, wanted: Sequence[Range], follow_links: bool = True) -> None:
+        self.path = path
+        # Opening a pipe would wait for ever.
+        flags = os.O_NONBLOCK | (0 if follow_links else os.O_NOFOLLOW)
+        with self._explained(), contextlib.ExitStack() as undo:
+            self._file = undo.enter_context(
+                open(path, "rb", opener=lambda name, mode: os.open(name, mode | flags))
+            )
+            self._status = os.fstat(self._file.fileno())
+            if not stat.S_ISREG(self._status.st_mode):
+                raise ValueError("it is not a regular file")
+            header = parse_header(self._file.read(MAX_HEADER_BYTES))
+            if isinstance(header, str):
+                raise ValueError(header)
+            self.header, self.step_ms = header, header.step_ms
+            self._copies = _copies(header.ranges, wanted)
+            if not self._copies:
+                first, last = min(start for start, _ in header.ranges) + 1, max(map(sum, header.ranges))
+                raise ValueError(
+                    f"its channels start at {first} and end at {last}, and these fixtures have others"
+                )
+            self._picked = bytearray(sum(length for _, length in wanted))
+            self._blocks = [block for block in header.blocks if block.start < self._status.st_size]
+            self._firsts = [block.first_frame for block in self._blocks]
+            self._read: Read = lambda size: b""
+            self._next = self._block_ends = 0  # the frames that `_read` is at, and stops before
+            self.frames = self._count()
+            if not self.frames:
+                raise ValueError("it holds no whole frame")
+            undo.pop_all()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def has_changed(self) -> bool:
+        """Is another file at its path, or has it been written to? One that has been deleted plays on."""
+        try:
+            now, then = self.path.stat(), self._status
+        except OSError:
+            return False
+        return (now.st_ino, now.st_size, now.st_mtime_ns) != (then.st_ino, then.st_size, then.st_mtime_ns)
+
+    def frame(self, number: int) -> bytes:
+        """Its wanted channels. Those that the file lacks are 0."""
+        size = self.header.channels
+        with self._explained():
+            is_ahead = self._next <= number < self._block_ends
+            if not is_ahead or (number > self._next and self.header.compression is Compression.NONE):
+                self._go_to(number)
+            for _ in range(number + 1 - self._next):
+                frame = self._read(size)
+                if len(frame) < size:
+                    raise ValueError(f"it is damaged: frame {self._next + 1} of {self.frames} is missing")
+                self._next += 1
+        for source, target in self._copies:
+            self._picked[target] = frame[source]
+        return bytes(self._picked)
+
+    def _go_to(self, number: int) -> None:
+        """To that frame, or to the start of its block."""
+        header, size = self.header, self._status.st_size
+        if header.compression is Compression.NONE:
+            start, stop = header.frames_at + number * header.channels, size
+            self._next, self._block_ends = number, size
+        else:
+            index = bisect_right(self._firsts, number) - 1
+            self._next, start, stop = self._blocks[index]
+            self._block_ends = self._firsts[index + 1] if index + 1 < len(self._firsts) else 2**32
+        self._read = open_block(self._file, start, stop, header.compression)
+
+    def _count(self) -> int:
+        header, size = self.header, self._status.st_size
+        stated = 2**32 if header.frames is None else header.frames
+        if header.compression is Compression.NONE:
+            return min(stated, (size - header.frames_at) // header.channels)
+        if header.blocks[-1].stop <= size or not self._blocks:
+            return stated * bool(self._blocks)
+        self._go_to(whole := self._firsts[-1])
+        while whole < stated and len(self._read(header.channels)) == header.channels:
+            whole += 1
+        self._block_ends = 0
+        return min(stated, whole)
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError) as error:
+            raise UserError(f"Cannot play {self.path}: {reason(error)}.") from None
 
 
 def read_frames(path: Path, wanted: Sequence[Range]) -> Iterator[tuple[bytes, float]]:
-    """The wanted channels of each frame, with its time step in seconds. Those that the file lacks are 0.
-
-    A file that was cut short ends at the cut. Anything else that is wrong raises UserError.
-    """
-    try:
-        if path.exists() and not path.is_file():
-            raise _unplayable(path, "it is not a regular file")
-        with path.open("rb") as file:
-            header = parse_header(file.read(MAX_HEADER_BYTES))
-            if isinstance(header, str):
-                raise _unplayable(path, header)
-            yield from _frames(path, file, header, wanted)
-    except (OSError, ValueError) as error:
-        raise _unplayable(path, reason(error)) from None
-    except (zlib.error, zstandard.ZstdError) as error:
-        raise _unplayable(path, f"its compressed data is damaged ({error})") from None
-
-
-def paced_frames(path: Path, wanted: Sequence[Range], loop: bool, stop: threading.Event) -> Iterator[bytes]:
-    """Each frame at its time, until `stop` is set."""
-    due = time.monotonic()
-    for _ in itertools.count() if loop else range(1):
-        for frame, step_s in read_frames(path, wanted):
-            if stop.wait(due - time.monotonic()):
-                return
-            yield frame
-            # After a long stall it goes on from there, instead of racing through all that was missed.
-            due = max(due, time.monotonic() - _MAX_CATCH_UP_S) + step_s
-    stop.wait(due - time.monotonic())
-
-
-def _frames(
-    path: Path, file: BinaryIO, header: Header, wanted: Sequence[Range]
-) -> Iterator[tuple[bytes, float]]:
-    copies = _copies(header.ranges, wanted)
-    if not copies:
-        first = min(start for start, _ in header.ranges) + 1
-        raise _unplayable(path, f"its channels start at {first}, and none of them is among these fixtures'")
-    file.seek(header.frames_at)
-    read, picked = _decompressor(file, header.compression), bytearray(sum(length for _, length in wanted))
-    is_empty = True
-    for _ in itertools.count() if header.frames is None else range(header.frames):
-        frame = read(header.channels)
-        if len(frame) < header.channels:
-            break
-        for source, target in copies:
-            picked[target] = frame[source]
-        is_empty = False
-        yield bytes(picked), header.step_ms / 1000
-    if is_empty:
-        raise _unplayable(path, "it holds no whole frame")
+    """Each frame in turn, with its time step in seconds."""
+    with contextlib.closing(Recording(path, wanted)) as recording:
+        for number in range(recording.frames):
+            yield recording.frame(number), recording.step_ms / 1000
 
 
 def _copies(held: Sequence[Range], wanted: Sequence[Range]) -> list[tuple[slice, slice]]:
@@ -89,34 +131,3 @@ def _copies(held: Sequence[Range], wanted: Sequence[Range]) -> list[tuple[slice,
         if first < end:
             copies.append((slice(first + source, end + source), slice(first + target, end + target)))
     return copies
-
-
-def _decompressor(file: BinaryIO, compression: Compression) -> Callable[[int], bytes]:
-    """Each block marks its own end, so playing from the start needs no index."""
-    if compression is Compression.ZSTD:
-        zstd = zstandard.ZstdDecompressor(max_window_size=_MAX_ZSTD_WINDOW_BYTES)
-        return zstd.stream_reader(file, read_across_frames=True, closefd=False).read
-    return _ZlibBlocks(file).read if compression is Compression.ZLIB else file.read
-
-
-class _ZlibBlocks:
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self._block = zlib.decompressobj()
-        self._input = b""
-
-    def read(self, size: int) -> bytes:
-        data = b""
-        while len(data) < size:
-            if self._block.eof:
-                self._input, self._block = self._block.unused_data, zlib.decompressobj()
-            compressed = self._input or self._file.read(_CHUNK_BYTES)
-            part = self._block.decompress(compressed, size - len(data))
-            if not (compressed or part):
-                break
-            data, self._input = data + part, self._block.unconsumed_tail
-        return data
-
-
-def _unplayable(path: Path, why: str) -> UserError:
-    return UserError(f"Cannot play {path}: {why}.")

@@ -1,13 +1,18 @@
 """Writes a recording so that it plays up to wherever it is cut."""
 
 import os
+import secrets
 from collections.abc import Sequence
 from pathlib import Path
 
-from bridge.protocols.fseq import FRAME_COUNT_AT, Range, build_header
+import zstandard
+
+from bridge.protocols.fseq import MAX_BLOCKS, Range, build_header
 
 _MAX_LATE_STEPS = 2
 _SAVE_MS = 1000
+# Seeking decompresses a block from its start, and the header has room for few. So they grow, and last for days.
+_FIRST_BLOCK_MS, _BLOCK_GROWTH = 2000, 1.04
 
 
 class Writer:
@@ -17,15 +22,29 @@ class Writer:
     none is lost unless the console is faster than the steps for long. Raises OSError.
     """
 
-    def __init__(self, path: Path, ranges: Sequence[Range], step_ms: int) -> None:
+    def __init__(
+        self, path: Path, ranges: Sequence[Range], step_ms: int, seconds: float | None = None
+    ) -> None:
+        """With its length in `seconds`, the blocks are all alike."""
         self.frames = 0
         self.skipped = 0
-        self._step_ms = step_ms
-        self._saved = 0
+        self._ranges, self._step_ms, self._seconds = ranges, step_ms, seconds
+        self._identity = secrets.randbits(63)
+        self._blocks: list[tuple[int, int]] = []  # each one's first frame, and its bytes so far
+        self._block_ends = 0
+        self._is_broken = False  # by a write that has failed
+        self._zstd = zstandard.ZstdCompressor(write_checksum=True)
+        self._block: zstandard.ZstdCompressionObj | None = None
+        self.saved = 0
         self._began_at: float | None = None
         self._pending = b""  # the frame of step number `frames`
         self._file = path.open("xb", buffering=0)
-        self._write(build_header(ranges, step_ms))
+        try:
+            self._write(self._header())
+        except OSError:
+            self._file.close()
+            path.unlink()
+            raise
 
     def add(self, at: float, frame: bytes) -> None:
         if self._began_at is None:
@@ -37,28 +56,62 @@ class Writer:
             else:
                 self.skipped += 1
         self._repeat(steps)
-        self._pending = frame
-        if (self.frames - self._saved) * self._step_ms >= _SAVE_MS:
+        if (self.frames - self.saved) * self._step_ms >= _SAVE_MS or self.frames > self.saved == 0:
             self._save()
+        self._pending = frame
 
     def close(self) -> None:
         with self._file:
-            try:
-                self._repeat(bool(self._pending))
-            finally:
-                self._save()
+            self._repeat(bool(self._pending))
+            self._end_block()
+            self._save()
 
     def _repeat(self, steps: int) -> None:
-        frame, self._pending = self._pending, b""  # after a failed write, nothing may follow the cut frame
+        frame, self._pending = self._pending, b""  # after a failed write, nothing may follow it
         for _ in range(steps):
-            self._write(frame)
+            if self.frames >= self._block_ends and len(self._blocks) < MAX_BLOCKS:
+                self._begin_block()
+            assert self._block
+            self._append(self._block.compress(frame))
             self.frames += 1
+
+    def _begin_block(self) -> None:
+        self._end_block()
+        length_ms = _FIRST_BLOCK_MS * _BLOCK_GROWTH ** len(self._blocks)
+        if self._seconds:
+            length_ms = max(_FIRST_BLOCK_MS, self._seconds * 1000 / (MAX_BLOCKS - 1))
+        self._block, self._block_ends = (
+            self._zstd.compressobj(),
+            self.frames + int(length_ms / self._step_ms) + 1,
+        )
+        self._blocks.append((self.frames, 0))
+
+    def _end_block(self) -> None:
+        if self._block:
+            self._append(self._block.flush())
+        self._block = None
+
+    def _append(self, data: bytes) -> None:
+        block, self._block = self._block, None
+        self._is_broken = True
+        self._write(data)
+        self._block, self._is_broken = block, False
+        self._blocks[-1] = self._blocks[-1][0], self._blocks[-1][1] + len(data)
 
     def _write(self, data: bytes) -> None:
         while data:
             data = data[self._file.write(data) :]
 
     def _save(self) -> None:
-        self._saved = self.frames
-        os.pwrite(self._file.fileno(), self.frames.to_bytes(4, "little"), FRAME_COUNT_AT)
+        """The header names only frames that are on the disk, whenever the power goes."""
+        if self._is_broken:
+            return
+        if self._block:
+            self._append(self._block.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK))
+        self.saved = self.frames
         os.fsync(self._file.fileno())
+        os.pwrite(self._file.fileno(), self._header(), 0)
+        os.fsync(self._file.fileno())
+
+    def _header(self) -> bytes:
+        return build_header(self._ranges, self._step_ms, self._identity, self.saved, self._blocks)

@@ -14,10 +14,11 @@ from typing import Any
 from bridge.errors import UserError, reason
 from bridge.files import write_atomically
 from bridge.show.document import Document, ShowError
-from bridge.show.entries import START_KEYS, Entry, matcher
+from bridge.show.entries import START_KEYS, Entry
 from bridge.show.load import load_show
 from bridge.show.locate import Where
 from bridge.show.model import Show
+from bridge.show.plan import matcher
 from bridge.show.remarks import Remark, condensed
 from bridge.show.sections import Section, cut, header_of
 from bridge.show.textfile import MAX_FILE_BYTES, read_text

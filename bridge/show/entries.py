@@ -1,7 +1,5 @@
 """The [[fixture]] tables of a file that is being edited, by the names of their fixtures."""
 
-import fnmatch
-import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -48,8 +46,3 @@ class Entry:
             part.after, section.after = section.after, []
             yield Entry(self.name, part), is_chosen
             section, number = part, number + length
-
-
-def matcher(pattern: str) -> re.Pattern[str]:
-    """`*` stands for any text, and nothing else is special."""
-    return re.compile(fnmatch.translate(re.sub(r"[\[?]", r"[\g<0>]", pattern)), re.IGNORECASE)

@@ -15,6 +15,7 @@ from bridge.show.model import Fixture, Output, Show
 from bridge.show.outputs import OutputReader, check_length, check_power
 from bridge.show.pins import check_clashes
 from bridge.show.placing import warn_of_overlaps
+from bridge.show.schedule import read_place, read_scenes, read_schedule
 from bridge.show.textfile import TextFile, read_text
 from bridge.text import ranges, some, suggestion
 
@@ -39,6 +40,13 @@ def load_show(
     outputs = _with_fixtures([output for _, output in tables.values() if output], fixtures)
     name = top.name or socket.gethostname()
     show = Show(path, name, top.on_exit, network, artnet, sacn, ddp, web, outputs, tuple(fixtures))
+    scenes = read_scenes(document, _or_empty(top.scene), fixtures)
+    schedule = read_schedule(document, [] if top.schedule is None else top.schedule, scenes)
+    place = read_place(document, _or_empty(top.place), schedule, bool(show.nodes))
+    multisync = document.table(schema.MultiSyncKeys, ("multisync",), _or_empty(top.multisync))
+    if multisync.enabled and not multisync.folder:
+        document.missing(schema.MultiSyncKeys, ("multisync",), "folder")
+    show = replace(show, scenes=scenes, schedule=schedule, place=place, multisync=multisync)
     here = show.which_node(node)
     for output in outputs:
         check_length(document, output, bufsiz if output.is_on(here) else None)
@@ -62,13 +70,12 @@ def load_show(
         warnings=tuple(document.doubts()),
         addresses=addresses,
         files=tuple(dict.fromkeys(document.files.values())),
-        version=_version(document, fixtures),
+        version=_version(document, show.recordings),
     )
 
 
-def _version(document: Document, fixtures: list[Fixture]) -> str:
+def _version(document: Document, recordings: set[Path]) -> str:
     """The same for a copy with other line ends. Recordings are left out: one may take minutes to read."""
-    recordings = {fixture.look.on_loss for fixture in fixtures}
     texts = [read_text(path).text for path in document.files.values() if path not in recordings]
     return hashlib.sha256("\0".join([document.text, *texts]).encode()).hexdigest()[:8]
 
@@ -176,7 +183,7 @@ def _check_inputs(document: Document, show: Show) -> None:
     for table, port in show.ports.items():
         if ports.setdefault(port, table) != table:
             document.mistake((table, "port"), f"[{ports[port]}] uses port {port}. Choose another.")
-    if not ports:
+    if not (ports or show.schedule or show.multisync.enabled):
         document.warn(
             ("sacn", "enabled"),
             "no_protocol",

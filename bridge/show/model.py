@@ -1,5 +1,6 @@
 """A show that has passed its checks, with every default filled in."""
 
+import os
 import re
 import socket
 from collections.abc import Mapping
@@ -13,7 +14,8 @@ from bridge.show.chips import Chip
 from bridge.show.document import Doubt
 from bridge.show.maps import Grid
 from bridge.show.modes import MODES
-from bridge.show.schema import ArtNetKeys, DdpKeys, NetworkKeys, SacnKeys, WebKeys
+from bridge.show.plan import Entry, Place, Scene
+from bridge.show.schema import ArtNetKeys, DdpKeys, MultiSyncKeys, NetworkKeys, SacnKeys, WebKeys
 from bridge.text import some, suggestion
 
 VIRTUAL, DPI = "virtual", "dpi"
@@ -161,6 +163,10 @@ class Show:
     addresses: Mapping[str, str] = field(default_factory=dict)  # of those boxes that have one in the file
     files: tuple[Path, ...] = ()  # the profiles, maps and recordings that it names
     version: str = ""  # a hash of the file, its profiles and its maps
+    scenes: Mapping[str, Scene] = field(default_factory=dict)  # by name in lower case
+    schedule: tuple[Entry, ...] = ()
+    place: Place = field(default_factory=Place)
+    multisync: MultiSyncKeys = field(default_factory=MultiSyncKeys.model_construct)
     whole: "Show | None" = field(default=None, compare=False, repr=False)  # of which this is a part
 
     @cached_property
@@ -209,6 +215,21 @@ class Show:
             )
             ranges.append((start, length + fixture.channels))
         return ranges
+
+    @cached_property
+    def recordings(self) -> set[Path]:
+        """Those that the file names."""
+        looks = (fixture.look.on_loss for fixture in (self.whole or self).fixtures)
+        return {
+            look
+            for look in (*looks, *(item for entry in self.schedule for item in entry.items))
+            if isinstance(look, Path)
+        }
+
+    @property
+    def sequences(self) -> Path:
+        """The folder with the copies of a MultiSync master's."""
+        return self.path.parent / os.path.expanduser(self.multisync.folder or "")
 
     @cached_property
     def last_addresses(self) -> dict[int, int]:

@@ -1,9 +1,9 @@
 """Every key of the show file, with its default and its limits. docs/show-file.md gives their meaning."""
 
 import ipaddress
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, create_model
 
 from bridge.show.carriers import CARRIERS
 from bridge.show.keys import Table, Word, flag, nested, number, one_of, text, whole
@@ -18,6 +18,8 @@ MAX_OUTPUTS = 1024
 MAX_FIXTURES = 20_000
 MAX_BOX_PIXELS = 3_000_000  # more than MAX_UNIVERSES hold of RGB
 MAX_UNIVERSES = 16384
+MAX_SCENES, MAX_ENTRIES, MAX_ITEMS = 256, 100, 64
+COLOUR = r"^#?[0-9a-fA-F]{6}$"
 
 LOSS_WORDS = ("hold", "black", "fade")
 
@@ -30,6 +32,10 @@ class TopKeys(Table):
     sacn: Any = nested("the table [sacn]")
     ddp: Any = nested("the table [ddp]")
     web: Any = nested("the table [web]")
+    multisync: Any = nested("the table [multisync]")
+    place: Any = nested("the table [place]")
+    scene: Any = nested("tables such as [scene.warm]")
+    schedule: Any = nested("tables that start with [[schedule]]")
     node: Any = nested("tables such as [node.left]")
     output: Any = nested("tables such as [output.truss]")
     fixture: Any = nested("tables that start with [[fixture]]")
@@ -89,6 +95,60 @@ class WebKeys(Table):
     @property
     def url(self) -> str:
         return f"http://{f'[{self.bind}]' if ':' in self.bind else self.bind}:{self.port}/"
+
+
+class MultiSyncKeys(Table):
+    enabled: bool = flag(False)
+    folder: str | None = text(None, "the path of the folder that has the master's sequences", most=1024)
+    first_channel: int = whole(1, 1, 2**24)
+    priority: int = whole(100, 0, 200)
+
+
+class PlaceKeys(Table):
+    latitude: float | None = number(None, -90, 90)
+    longitude: float | None = number(None, -180, 180)
+    timezone: str | None = text(None, 'a zone such as "Europe/Berlin"')
+
+
+_Name = Annotated[str, Field(min_length=1, max_length=1024)]
+
+
+class SceneKeys(Table):
+    colour: str | None = Field(
+        default=None, pattern=COLOUR, description='red, green and blue, such as "#ff8000"'
+    )
+    kelvin: float | None = number(None, 1000, 15000)
+    level: float = number(1, 0, 1)
+    fixtures: _Name | Annotated[list[_Name], Field(min_length=1, max_length=1000)] = Field(
+        default="*", description='a list of up to 1000 names of fixtures or outputs, such as ["Tube *"]'
+    )
+    fade_seconds: float = number(1, 0, 3600)
+
+
+_TIME = 'a time such as "22:30", or dawn, sunrise, sunset or dusk, with an offset of up to 12h such as "sunset-15m"'
+
+
+class _ScheduleKeys(Table):
+    required = ("from", "until", "play")
+
+    until: Any = nested(_TIME)
+    days: Any = nested('days such as ["mon-fri", "sun"]')
+    dates: Any = nested(
+        'dates such as ["2026-12-24", "2026-11-27..2027-01-06"], or without the year for every year'
+    )
+    play: _Name | Annotated[list[_Name], Field(min_length=1, max_length=MAX_ITEMS)] = Field(
+        default="black",
+        description=f'a scene, the path of a recording, "black", or a list of up to {MAX_ITEMS} of these',
+    )
+    over_console: bool = flag(False)
+    scene_seconds: float = number(60, 0.1, 86400)
+    fade_seconds: float | None = number(None, 0, 3600)
+
+
+if TYPE_CHECKING:
+    ScheduleKeys = _ScheduleKeys
+else:  # a class cannot have a field that is called "from"
+    ScheduleKeys = create_model("ScheduleKeys", __base__=_ScheduleKeys, **{"from": (Any, nested(_TIME))})
 
 
 class NodeKeys(Table):
@@ -172,5 +232,12 @@ SETTINGS: dict[str, type[Table]] = {
     "sacn": SacnKeys,
     "ddp": DdpKeys,
     "web": WebKeys,
+    "multisync": MultiSyncKeys,
+    "place": PlaceKeys,
 }
-NAMED: dict[str, type[Table]] = {"node": NodeKeys, "output": OutputKeys, "fixture": FixtureKeys}
+NAMED: dict[str, type[Table]] = {
+    "node": NodeKeys,
+    "scene": SceneKeys,
+    "output": OutputKeys,
+    "fixture": FixtureKeys,
+}

@@ -21,6 +21,8 @@ def kinds_of(field: FieldInfo) -> set[object]:
 def value_of(field: FieldInfo, text: str) -> object:
     """Raises ValueError. Whether it is within the key's limits is checked with the file."""
     kinds, word = kinds_of(field), text.strip().lower()
+    if kinds == {typing.Union, typing.Annotated} and "," in text:
+        return [item.strip(" \"'") for item in text.strip("[]").split(",")]
     if list in kinds and (items := _items(text)):
         if all(re.fullmatch(r"[0-9]{0,9}\.?[0-9]{1,20}", item) for item in items):
             return [float(item) if "." in item else int(item) for item in items]

@@ -12,7 +12,7 @@ from typing import BinaryIO
 
 from bridge import unit
 from bridge.control.client import Client
-from bridge.diagnosis.show import unplayable_recordings
+from bridge.diagnosis.recordings import unplayable_recordings
 from bridge.errors import UserError, reason
 from bridge.files import write_atomically
 from bridge.outputs.spi import read_bufsiz

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bridge.diagnosis.show import unplayable_recordings
+from bridge.diagnosis.recordings import damaged_recordings, unplayable_recordings
 from bridge.errors import UserError
 from bridge.show.model import Show
 from bridge.site.parcel import pack
@@ -45,7 +45,7 @@ def survey(show: Show) -> list[Box]:
 def push(show: Show) -> list[Box]:
     """Raises UserError, before any box is called, if the file will not do for one of them."""
     faults = [f"{part.node}: {fault}" for part in show.parts() for fault in unplayable_recordings(part)]
-    if faults:
+    if faults := faults or list(map(str, damaged_recordings(show))):
         raise UserError("\n".join([*faults, "Nothing was pushed."]))
     with tempfile.TemporaryDirectory(prefix="pixelbridge.") as folder:
         pack(show, parcel := Path(folder, "parcel.tar"))

@@ -10,17 +10,25 @@ _SYNC = SyncTerms(0, LOSS_S)
 
 
 class Player:
-    def __init__(self, roster: Roster, flat_map: FlatMap, number: int, priority: int) -> None:
+    def __init__(
+        self,
+        roster: Roster,
+        flat_map: FlatMap,
+        number: int,
+        priority: int,
+        address: str = "localhost",
+        name: str = "",
+    ) -> None:
         self._roster = roster
         self._map = flat_map
-        self._source = Source("play", "localhost", 0, str(number).encode())
-        self._priority = priority
+        self._source = Source("play", address, 0, str(number).encode())
+        self._priority, self._name = priority, name
 
     def show(self, channels: bytes, now: float) -> None:
         buffer = self._map.buffer(channels)
         for universe in self._map.universes:
             if stream := self._roster.admit(self._source, universe, now):
-                stream.describe("", self._priority, LOSS_S, _SYNC)
+                stream.describe(self._name, self._priority, LOSS_S, _SYNC)
                 self._roster.deliver(stream, universe, self._map.levels(buffer, universe), now)
         self._roster.listener.sync_came(self._source, _SYNC.address, now)
 

@@ -122,8 +122,8 @@ class Site:
 
     async def _override(self, body: bytes) -> str:
         order = requests.parse(body)
-        if order.command not in KINDS:
-            raise UserError("This route can only identify, test and black out.")
+        if order.command not in (*KINDS, "scene"):
+            raise UserError("This route can only identify, test, black out and show scenes.")
         async with self._turns.turn():
             return requests.override(self._node, order, "you end it")
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
 from typing import Any
 
 from prometheus_client import CollectorRegistry, generate_latest
@@ -80,6 +81,7 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
         "Universes that arrive but are not patched.",
         [({}, len(report["unpatched"]))],
     )
+    yield from _of_playback(report["playback"])
     yield "packets_total", "Packets read.", of_protocols("packets")
     yield "drops_total", "Packets read and not used.", drops
     yield "kernel_drops_total", "Packets lost to a full receive buffer.", of_protocols("kernel_drops")
@@ -90,8 +92,8 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
     )
     yield (
         "universe_lost",
-        "1 when its last source has gone.",
-        [(la, u["state"] == "lost") for la, u in universes],
+        "1 when its last source has gone, and nothing is planned in its place.",
+        [(la, u["state"] == "lost" and not u["planned"]) for la, u in universes],
     )
     yield "universe_rate_hertz", "Packets a second from its winning source.", rates
     yield "output_up", "0 while the device has a fault.", working
@@ -104,3 +106,25 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
     yield "output_errors_total", "Failed opens and writes.", of_outputs("errors")
     yield "output_delay_seconds", "From a frame's last packet to its transfer.", of_outputs("delay_seconds")
     yield "output_current_amperes", "Estimated from the latest frame.", of_outputs("amps")
+
+
+def _of_playback(playback: Json) -> Iterator[tuple[str, str, Samples]]:
+    def of_entry(which: str, key: str) -> Samples:
+        entry = playback[which]
+        return (
+            [({"play": ", ".join(entry["play"])}, datetime.fromisoformat(entry[key]).timestamp())]
+            if entry
+            else []
+        )
+
+    playing = [("scene", name) for name in filter(None, [playback["scene"]])]
+    playing += [("schedule", ", ".join(playback["now"]["play"]))] if playback["now"] else []
+    playing += [("recording", name) for name in playback["recordings"]]
+    playing += [("multisync", "")] if playback["master"] and playback["master"]["sequence"] else []
+    yield (
+        "playing",
+        "What plays without a console.",
+        [({"kind": kind, "name": name}, 1) for kind, name in playing],
+    )
+    yield "schedule_until_timestamp_seconds", "When what is scheduled now ends.", of_entry("now", "until")
+    yield "schedule_next_timestamp_seconds", "When the next entry starts.", of_entry("next", "from")

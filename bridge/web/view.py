@@ -30,6 +30,11 @@ def layout(node: Node, settings: WebKeys) -> Json:
             for drawn, fixture in zip(control_layout.layout(node)["fixtures"], fixtures, strict=True)
         ],
         "grids": [{"width": grid.width, "leds": grid.leds} for grid in grids.values()],
+        "scenes": [scene.name for scene in node.show.scenes.values()],
+        "kelvin": [
+            min((f.look.warm_kelvin for f in fixtures), default=2700),
+            max((f.look.cold_kelvin for f in fixtures), default=6500),
+        ],
         "boxes": _boxes(node.show, settings),
         "elsewhere": node.show.elsewhere,
         "read_only": access.is_read_only(settings),

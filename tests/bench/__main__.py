@@ -6,7 +6,7 @@ import sys
 
 from tests.bench import parts
 from tests.bench.colour import colour
-from tests.bench.nodes import nodes
+from tests.bench.nodes import nodes, step
 from tests.support.namespaces import Cable
 
 PARTS = {
@@ -21,6 +21,7 @@ PARTS = {
         parts.start,
         parts.growth,
         nodes,
+        step,
     )
 } | {"colour": lambda namespace: colour()}
 

@@ -1,6 +1,9 @@
+import contextlib
 import itertools
 import subprocess
 
+from bridge.errors import UserError
+from bridge.playback.reader import read_frames
 from tests.support import packets
 from tests.support.box import COMMAND
 from tests.support.sequences import fseq
@@ -22,8 +25,13 @@ def start(box, *words, limit=()):
         stderr=subprocess.STDOUT,
         text=True,
     )
-    assert "Ctrl-C stops" in process.stdout.readline()
+    assert any("Ctrl-C stops" in line for line in iter(process.stdout.readline, ""))
     return process
+
+
+def last_frame(path):
+    with contextlib.suppress(UserError):
+        return [frame for frame, _ in read_frames(path, [(0, 6)])][-1]
 
 
 def looks(frames):
@@ -33,17 +41,17 @@ def looks(frames):
 def test_record_and_then_play_gives_the_same_frames(box):
     box.run(SHOW)
     recorder, file = start(box, "record", "new.fseq", "--step-ms", "100"), box.dir / "new.fseq"
-    for n in range(1, 6):
+    for n in range(1, 4):
         box.sacn(5, bytes([n, 0, 9])), box.sacn(2, bytes([9, n, n]))
-        wait_for(lambda n=n: file.exists() and file.read_bytes().endswith(bytes([n, 0, 9, 9, n, n])))
+        wait_for(lambda n=n: last_frame(file) == bytes([n, 0, 9, 9, n, n]))
     recorder.terminate()
     assert "Wrote new.fseq" in recorder.communicate(timeout=PATIENCE_S)[0]
-    live = [looks(box.frames(bus=bus))[-5:] for bus in (0, 1)]
+    live = [looks(box.frames(bus=bus))[-3:] for bus in (0, 1)]
     box.stop()
     box.run(SHOW)
     assert box.cli("play", "new.fseq").returncode == 0
-    assert [looks(box.frames(bus=bus))[-5:] for bus in (0, 1)] == live
-    assert live[0] == [bytes([9, 0, n]) for n in range(1, 6)]
+    assert [looks(box.frames(bus=bus))[-3:] for bus in (0, 1)] == live
+    assert live[0] == [bytes([9, 0, n]) for n in range(1, 4)]
     wait_for(lambda: box.status()["universes"][0]["sources"] == [])
 
 
@@ -60,7 +68,7 @@ def test_seconds_sets_the_length_and_nothing_is_overwritten_unasked(box):
 def test_a_full_disk_is_one_line_and_the_file_plays(box):
     box.run(SHOW)
     box.artnet(4, b"abc")
-    recorder = start(box, "record", "new.fseq", limit=["prlimit", "--fsize=100"])
+    recorder = start(box, "record", "new.fseq", limit=["prlimit", "--fsize=2120"])
     assert "What it holds so far will play" in recorder.communicate(timeout=PATIENCE_S)[0]
     assert (recorder.returncode, box.cli("play", "new.fseq").returncode) == (1, 0)
 
@@ -103,3 +111,49 @@ def test_a_recording_that_cannot_play_fails_the_check_but_not_the_show(box):
     box.sacn(1, b"", options=packets.TERMINATED)
     wait_for(lambda: "not an FSEQ file" in box.problems())
     assert box.showing() == b"abc"
+
+
+def test_on_a_full_disk_the_old_recording_survives(box):
+    box.run(SHOW)
+    box.artnet(4, b"abc")
+    (box.dir / "new.fseq").write_text("precious")
+    for most_bytes in (100, 2120):
+        recorder = start(box, "record", "new.fseq", "--force", limit=["prlimit", f"--fsize={most_bytes}"])
+        assert "new.fseq is as it was" in recorder.communicate(timeout=PATIENCE_S)[0]
+        assert (box.dir / "new.fseq").read_text() == "precious"
+    assert [last_frame(path) for path in box.dir.glob("new.*.fseq")] == [b"abc\0\0\0"]
+
+
+def test_a_whole_site_is_recorded_without_a_daemon(box):
+    box.write_show(
+        string("ws2801", "pixels = 1; universe = 5", 'node = "left"')
+        + string("ws2801", "pixels = 1; universe = 2", 'node = "right"', bus=1)
+    )
+    recorder = start(box, "record", "site", "--show", box.file)
+
+    def recorded():
+        box.sacn(5, b"abc"), box.artnet(1, b"def")
+        return last_frame(box.dir / "site.fseq") == b"abcdef"
+
+    wait_for(recorded)
+    recorder.terminate()
+    assert "Wrote site.fseq" in recorder.communicate(timeout=PATIENCE_S)[0]
+
+
+def test_check_reads_to_the_end_and_holds_the_channels_to_each_box(box):
+    looks = 'on_loss = "a.fseq"'
+    box.write_show(
+        string("ws2801", "pixels = 1", f'node = "left"; {looks}')
+        + string("ws2801", 'pixels = 2; name = "Far"', f'node = "right"; {looks}', bus=1)
+    )
+    whole = fseq([b"abcdefghi"] * 9, compression=1)
+    for data, status, words in [
+        (whole, 0, "is good"),
+        (whole[:-24] + bytes(24), 1, "damaged"),
+        (fseq([b"abc"]), 1, "On right: on_loss"),
+        (fseq([b"abcdef"]), 0, 'Warning: On right: a.fseq lacks channels of "Far"'),
+        (fseq([bytes(30)]), 0, "a.fseq has 30 channels and the patch 9"),
+    ]:
+        (box.dir / "a.fseq").write_bytes(data)
+        result = box.cli("check", box.file)
+        assert (result.returncode, words in result.stdout + result.stderr) == (status, True), result

@@ -15,7 +15,9 @@ from bridge.exchange.qxw import Workspace
 from bridge.exchange.sheet import patch_sheet
 from bridge.exchange.sheet_import import import_sheet
 from bridge.network.route import Route
+from bridge.playback.master import Master
 from bridge.playback.reader import read_frames
+from bridge.protocols import multisync
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor
 from bridge.show.load import load_show
@@ -103,6 +105,14 @@ def capture(data):
         read_capture(_file("capture", data), None)
 
 
+def master(data):
+    follower = Master()
+    for now, datagram in enumerate(data.split(_SEPARATOR)):
+        if isinstance(sync := multisync.parse(datagram), multisync.Sync):
+            follower.hear(sync, now)
+            assert not follower.song or 0 <= follower.song.position_ms(25, now + 1) < 2e11
+
+
 def control(data):
     with contextlib.suppress(UserError):
         requests.parse(data)
@@ -150,6 +160,7 @@ TARGETS = {
         b"; Samplerate: 24 MHz\nD0,D1\n0,1\n1,1\n0,0\n",
         b"Time [s],D0\n0.0,0\n0.000001,1\n0.000002,0\n",
     ],
+    master: [_SEPARATOR.join(packets.multisync(b"a.fseq", action, 1.5, 60) for action in (0, 2, 1))],
     control: [
         b'{"command": "test", "target": "a", "pattern": "count", "seconds": 1.5, "release": false, "priority": 1}'
     ],

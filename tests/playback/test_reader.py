@@ -1,8 +1,7 @@
-import itertools
-import threading
 import tracemalloc
 
 import pytest
+import zstandard
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -106,19 +105,36 @@ def test_memory_does_not_grow_with_length(tmp_path, compression):
     assert (count, peak < 1_000_000) == (3000, True)
 
 
-def test_frames_keep_their_time_through_the_loop(tmp_path, monkeypatch):
-    class HandClock(threading.Event):
-        now = 0.0
+@each_compression
+def test_any_frame_in_any_order(tmp_path, compression):
+    (tmp_path / "a.fseq").write_bytes(fseq(FRAMES, compression))
+    recording = reader.Recording(tmp_path / "a.fseq", [(0, 12)])
+    order = [7, 8, 2, 2, 9, 0, 1, 5, 3]
+    assert (recording.frames, [recording.frame(n) for n in order]) == (10, [FRAMES[n] for n in order])
+    recording.close()
 
-        def wait(self, seconds):
-            self.now += max(seconds, 0) + 0.003  # every sleep overshoots
 
-    clock = HandClock()
-    monkeypatch.setattr(reader, "time", type("Time", (), {"monotonic": lambda: clock.now}))
-    (tmp_path / "two.fseq").write_bytes(fseq([b"a", b"b"], step_ms=50))
-    played = [
-        (frame, clock.now)
-        for frame in itertools.islice(reader.paced_frames(tmp_path / "two.fseq", [(0, 1)], True, clock), 101)
-    ]
-    assert [frame for frame, _ in played[:3]] == [b"a", b"b", b"a"]
-    assert played[100][1] == pytest.approx(5.003)
+@pytest.mark.parametrize("compression", [1, 2])
+def test_seeking_reads_no_earlier_block(tmp_path, compression):
+    data = bytearray(fseq(FRAMES, compression))
+    first_block = int.from_bytes(data[4:6], "little")
+    data[first_block : first_block + 8] = bytes(8)
+    (tmp_path / "a.fseq").write_bytes(data)
+    recording = reader.Recording(tmp_path / "a.fseq", [(0, 12)])
+    assert recording.frame(7) == FRAMES[7]
+    with pytest.raises(UserError, match="damaged"):
+        recording.frame(0)
+    recording.close()
+
+
+def test_blocks_that_are_flushed_and_never_ended_as_vixen_writes_them(read):
+    def flushed(data):
+        block = zstandard.ZstdCompressor().compressobj()
+        return block.compress(data) + block.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK)
+
+    assert read(fseq(FRAMES, 1, compress=flushed)) == FRAMES
+
+
+def test_an_effect_for_one_model(read):
+    header = b"ESEQ" + bytes.fromhex("01000000 04000000 03000000 03000000")
+    assert read(header + b"abc.def.", [(0, 6)]) == [b"\0\0abc\0", b"\0\0def\0"]

@@ -2,15 +2,11 @@ import itertools
 import random
 
 import pytest
+import zstandard
 
 from bridge.playback.reader import read_frames
 from bridge.playback.writer import Writer
-
-#                      PSEQ     data ver  notes channels frames   step flags                       sp pixelbridge
-HEADER = (
-    bytes.fromhex("50534551 3000 0002 2000 01000000 06000000 14 00 00000000 0000000000000000 1000 7370")
-    + b"pixelbridge\0"
-)
+from tests.support.shows import pattern
 
 
 def record(path, frames, ranges=((0, 1),)):
@@ -26,7 +22,33 @@ def played(path, ranges=((0, 1),)):
 
 def test_the_file_and_its_timing(tmp_path):
     record(tmp_path, [(7, b"a"), (7.061, b"b"), (7.08, b"b"), (7.099, b"c")]).close()
-    assert (tmp_path / "new.fseq").read_bytes() == HEADER + b"aaabbc"
+    data = (tmp_path / "new.fseq").read_bytes()
+    #                                   PSEQ     data ver  notes channels frames  step zstd blocks
+    assert data[:24] == bytes.fromhex("50534551 2808 0002 1808 01000000 06000000 1400 01 ff 0000")
+    assert data[32:48] == bytes(4) + (len(data) - 0x828).to_bytes(4, "little") + bytes(8)
+    assert zstandard.decompress(data[0x828:], 100) == b"aaabbc"
+
+
+def test_each_file_has_an_id_of_its_own_and_is_compressed(tmp_path):
+    files = []
+    for _ in range(2):
+        record(tmp_path, [(n / 50, bytes([n]) * 510) for n in range(250)], [(0, 510)]).close()
+        files.append((tmp_path / "new.fseq").read_bytes())
+        (tmp_path / "new.fseq").unlink()
+    assert files[0][24:32] != files[1][24:32]
+    assert len(files[0]) < 250 * 510 / 10
+
+
+def test_cut_anywhere_it_plays_what_was_saved_before_the_cut(tmp_path):
+    frames = [pattern(40, n) for n in range(240)]
+    record(tmp_path, [(n / 50, frame) for n, frame in enumerate(frames)], [(0, 40)]).close()
+    data, lengths = (tmp_path / "new.fseq").read_bytes(), set()
+    for cut in range(len(data), 0x828 + 100, -7):
+        (tmp_path / "new.fseq").write_bytes(data[:cut])
+        shown = played(tmp_path, [(0, 40)])
+        assert shown == frames[: len(shown)]
+        lengths.add(len(shown))
+    assert (max(lengths), len(lengths) >= 5) == (240, True)
 
 
 @pytest.mark.parametrize("fps", [30, 44, 50])
@@ -47,13 +69,12 @@ def test_a_faster_console_loses_frames_and_not_time(tmp_path):
 
 def test_after_a_power_loss_it_plays_up_to_the_cut(tmp_path):
     writer = record(tmp_path, [(n / 50, bytes([n])) for n in range(76)])
-    assert (tmp_path / "new.fseq").read_bytes()[14:18] == bytes([50, 0, 0, 0])  # what other players will find
-    assert played(tmp_path) == [bytes([n]) for n in range(75)]
+    assert played(tmp_path) == [bytes([n]) for n in range(51)]  # the first frame, and then a second's worth
     writer.close()
 
 
 def test_one_box_of_a_site_writes_sparse_ranges(tmp_path):
     record(tmp_path, [(0, b"abc")], [(3, 2), (0x10000, 1)]).close()
     data = (tmp_path / "new.fseq").read_bytes()
-    assert (data[22], data[32:44]) == (2, bytes.fromhex("030000 020000 000001 010000"))
+    assert (data[22], data[32 + 255 * 8 :][:12]) == (2, bytes.fromhex("030000 020000 000001 010000"))
     assert played(tmp_path, [(2, 3)]) == [b"\0ab"]

@@ -29,5 +29,6 @@ def made_up(root, pi, files, **fields):
     network = {
         "addresses": lambda: {"lo": ["127.0.0.1"], "eth0": ["192.0.2.1"]},
         "saves_power": lambda name: None,
+        "is_clock_synchronised": lambda: True,
     }
     return System(root, **network | fields)

@@ -5,14 +5,15 @@ import zlib
 import zstandard
 
 
-def fseq(frames, compression=0, ranges=(), step_ms=25, frames_per_block=3, spare_blocks=2):
+def fseq(frames, compression=0, ranges=(), step_ms=25, frames_per_block=3, spare_blocks=2, compress=None):
     def little(value, size):
         return value.to_bytes(size, "little")
 
     firsts = range(0, len(frames), frames_per_block)
-    compress = [bytes, zstandard.ZstdCompressor(write_content_size=False).compress, zlib.compress][
-        compression
-    ]
+    compress = (
+        compress
+        or [bytes, zstandard.ZstdCompressor(write_content_size=False).compress, zlib.compress][compression]
+    )
     blocks = [compress(b"".join(frames[first : first + frames_per_block])) for first in firsts]
     index = b"".join(
         little(first, 4) + little(len(block), 4) for first, block in zip(firsts, blocks, strict=True)

@@ -1,5 +1,6 @@
 """Show files in few words."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -48,3 +49,8 @@ def mistakes(text, **options):
 
 def pattern(length, seed=0):
     return bytes((7 * n + n // 256 + 31 * seed) % 256 for n in range(1, length + 1))
+
+
+def entry(start, end, play, settings=""):
+    """Of the schedule."""
+    return lines(f'[[schedule]]; from = "{start}"; until = "{end}"; play = {json.dumps(play)}; {settings}')

@@ -190,3 +190,20 @@ def test_it_draws_a_map_with_its_gaps_and_names_a_mirror(page, box):
 
     wait_for(is_drawn)
     expect(page.locator(".fixture").last).to_contain_text("mirrors Star")
+
+
+def test_scenes_and_the_controls_for_a_look_reach_the_wire(page, box):
+    scenes = f'[scene."{NAME}"]\ncolour = "#00ff00"\nfade_seconds = 0\n'
+    open_page(page, box, show=scenes + string("ws2805", 'pixels = 1; order = "rgbwc"'))
+    page.get_by_role("button", name=NAME).click()
+    box.until(b"\0\xff\0\0\0", chip="ws2805")
+    expect(page.get_by_role("button", name=NAME)).to_have_attribute("aria-pressed", "true")
+    page.locator("#level").fill("20")
+    box.until(b"\0\x33\0\0\0", chip="ws2805")
+    page.locator("#kelvin").fill("6500")
+    box.until(b"\0\0\0\0\x33", chip="ws2805")
+    page.locator("#hue").fill("240")
+    box.until(b"\0\0\x33\0\0", chip="ws2805")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    page.locator("#release").click()
+    box.until(bytes(5), chip="ws2805")

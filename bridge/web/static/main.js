@@ -2,6 +2,7 @@
 import { allowActions, setUpActions, showOverrides } from "./actions.js";
 import { byId } from "./dom.js";
 import { drawPixels, showLayout, showOutputs, wantedOutputs } from "./outputs.js";
+import { setUpScenes, showPlaying, showScenes } from "./scenes.js";
 import { showBoxes, showPatch, showStatus } from "./status.js";
 
 const RETRY_MS = 1000;
@@ -23,11 +24,13 @@ function takeNews({ layout, status }) {
     readOnly = layout.read_only;
     showLayout(layout);
     showBoxes(layout.boxes);
+    showScenes(layout);
     showPatch(layout.fixtures, status.universes);
     allowActions(!readOnly);
   }
   showStatus(status);
   showOutputs(status.outputs);
+  showPlaying(status.playback);
   showOverrides(status.overrides);
   document.body.className = "online";
   byId("link").textContent = `Live · up ${uptime(status.uptime_seconds)}${readOnly ? " · read-only" : ""}`;
@@ -69,6 +72,7 @@ function look() {
 }
 
 setUpActions(() => (nextRequest = "status"));
+setUpScenes();
 allowActions(false);
 document.addEventListener("visibilitychange", look);
 setInterval(look, RETRY_MS);

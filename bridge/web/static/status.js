@@ -32,6 +32,7 @@ function groupBy(items, keyOf) {
   return [...groups.values()];
 }
 
+const stateOf = ({ state, planned }) => (planned ? "unattended" : state);
 const line = (...children) => make("div", "line", ...children);
 const quiet = (text) => make("p", "quiet", text);
 
@@ -47,8 +48,8 @@ function sourceRow(source, slowestHz) {
 // Universes with the same sources share a row, so that 128 of them are as easy to read as one.
 function universeRows(universes) {
   const who = ({ packets, rate_hz, channels, ...rest }) => rest;
-  return groupBy(universes, (universe) => [universe.state, universe.sources.map(who)]).map((alike) => {
-    const { state, sources } = alike[0];
+  return groupBy(universes, (universe) => [stateOf(universe), universe.sources.map(who)]).map((alike) => {
+    const [state, sources] = [stateOf(alike[0]), alike[0].sources];
     const title = `Universe${alike.length > 1 ? "s" : ""} ${ranges(alike.map((universe) => universe.universe))}`;
     const rows = sources.map((source, n) => sourceRow(source, Math.min(...alike.map((u) => u.sources[n].rate_hz))));
     return make("li", state, line(make("span", "dot", title), quiet(state)), ...rows);
@@ -87,7 +88,7 @@ export function showStatus(status) {
   setText(byId("name"), status.name);
   showProblems(status.problems);
   byId("sources").replaceChildren(...universeRows(status.universes), ...unpatchedRows(status.unpatched));
-  for (const { universe, state } of status.universes) universeLabels.get(universe).className = `dot ${state}`;
+  for (const one of status.universes) universeLabels.get(one.universe).className = `dot ${stateOf(one)}`;
 }
 
 export function boxLink({ name, host, port }) {

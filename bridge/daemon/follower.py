@@ -1,0 +1,171 @@
+"""Follows a MultiSync master: plays our copy of its sequence, as one more source beside the consoles."""
+
+import asyncio
+import math
+import socket
+import time
+from collections import deque
+from pathlib import Path
+
+from bridge import __version__
+from bridge.errors import UserError
+from bridge.network import interfaces
+from bridge.network.draining import Asker, Unfinished
+from bridge.network.endpoint import Endpoint
+from bridge.network.listeners import Listeners
+from bridge.network.route import Route
+from bridge.playback.deck import Deck
+from bridge.playback.master import Master, Song, is_plain
+from bridge.playback.reel import Cue, Playlist
+from bridge.protocols import multisync
+from bridge.show.model import Show
+from bridge.sources.flat import FlatMap
+from bridge.sources.player import Player
+from bridge.sources.roster import Roster
+
+MAX_STARTS_PER_S = MAX_PINGS_PER_S = 10
+
+
+class _Allowance:
+    def __init__(self, per_second: int) -> None:
+        self._times = deque([-math.inf] * per_second, maxlen=per_second)
+
+    def take(self, now: float) -> bool:
+        if now - self._times[0] < 1:
+            return False
+        self._times.append(now)
+        return True
+
+
+class Follower:
+    def __init__(self, roster: Roster) -> None:
+        self.master = Master()
+        self.listeners = Listeners({"multisync": self._receive}, Unfinished((), lambda: None), self._answer)
+        self.listening_fault = ""
+        self.refused_name: str | None = None  # of the master's song
+        self._roster = roster
+        self._show: Show | None = None  # None while it is switched off
+        self._song: Song | None = None
+        self._deck: Deck | None = None
+        self._player: Player | None = None
+        self._starts, self._pings = _Allowance(MAX_STARTS_PER_S), _Allowance(MAX_PINGS_PER_S)
+        self._replies: set[asyncio.Task[None]] = set()
+
+    @property
+    def faults(self) -> dict[Path, str]:
+        return self._deck.faults if self._deck else {}
+
+    @property
+    def has_outrun_master(self) -> bool:
+        """Our copy has ended, and the master has not said stop."""
+        return bool(self._deck and self._deck.has_ended)
+
+    def configure(self, show: Show, flat_map: FlatMap, now: float) -> None:
+        before, self._show, self._map = self._show, show if show.multisync.enabled else None, flat_map
+        if not self._show:
+            self.master = Master()
+        if not (
+            before
+            and (before.multisync, before.spans, before.ranges) == (show.multisync, show.spans, show.ranges)
+        ):
+            self._end(now)
+        self.look_around(now)
+
+    def look_around(self, now: float) -> None:
+        """Each second, and when an interface has changed."""
+        show = self._show
+        if not (show or self.listeners.ports):
+            return
+        self.listening_fault = ""
+        try:
+            self.listeners.listen(
+                {"multisync": multisync.PORT} if show else {}, show.network.interfaces if show else []
+            )
+        except (UserError, OSError) as error:
+            self.listening_fault = str(error)
+        self.listeners.join(frozenset([multisync.GROUP] if show else []))
+        self._keep_up(now)
+
+    def close(self) -> None:
+        self._end(time.monotonic())
+        self.listeners.close()
+
+    def _receive(self, datagram: bytes, route: Route, now: float) -> bool:
+        packet = multisync.parse(datagram)
+        if packet is multisync.Order.DISCOVER:
+            return self._pings.take(now)
+        if packet and self.master.admits(route.address, now):
+            if isinstance(packet, multisync.Sync):
+                self.master.hear(packet, now)
+                # A master that plays a song again may never have been heard to stop it.
+                if self.has_outrun_master and packet.action is multisync.Action.START:
+                    self.master.song = Song(packet.name, now)
+                elif (
+                    self.has_outrun_master
+                    and packet.action is multisync.Action.SYNC
+                    and self._starts.take(now)
+                ):
+                    self._end(now)
+            else:
+                self.master.song = None
+                self._blank(now)
+            self._keep_up(now)
+        return False
+
+    def _keep_up(self, now: float) -> None:
+        show, song = self._show, self.master.song
+        if song is self._song or (song and not self._starts.take(now)):
+            return
+        self._end(now, is_last=song is None)
+        self._song = song
+        if show and song and not is_plain(song.name):
+            self.refused_name = song.name
+            self._on_cue(None)
+        elif show and song and show.fixtures:
+            playlist = Playlist(
+                [show.sequences / song.name], self._ranges(show), is_loop=False, follow_links=False
+            )
+            self._deck = Deck(
+                playlist, lambda step_ms: song.position_ms(step_ms, time.monotonic()), self._on_cue
+            )
+
+    def _on_cue(self, cue: Cue | None) -> None:
+        now = time.monotonic()
+        if cue:
+            self._deliver(cue.frame, now)
+        elif self._player:
+            self._player.stop(now)
+            self._player = None
+
+    def _blank(self, now: float) -> None:
+        """It counts as a last frame, so what is held after it is black."""
+        if self._starts.take(now):
+            self._deliver(b"", now)
+            self._end(now)
+
+    def _deliver(self, frame: bytes, now: float) -> None:
+        assert self._show
+        priority, address = self._show.multisync.priority, self.master.address or ""
+        self._player = self._player or Player(self._roster, self._map, 0, priority, address, "MultiSync")
+        self._player.show(frame, now)
+
+    def _end(self, now: float, is_last: bool = True) -> None:
+        """Between two songs the source stays, or the loss look would flash up."""
+        if self._deck:
+            self._deck.stop()
+        self._deck = self._song = self.refused_name = None
+        if is_last:
+            self._on_cue(None)
+
+    def _answer(self, endpoint: Endpoint, datagram: bytes, asker: Asker) -> None:
+        route, show = asker.route, self._show
+        if show and (own_address := interfaces.facing(route.address, endpoint.interface)):
+            ping = multisync.build_ping(socket.gethostname(), own_address, __version__, self._ranges(show))
+            for port in {multisync.PORT, route.port}:
+                task = asyncio.create_task(endpoint.send(ping, route.address, port))
+                self._replies.add(task)
+                task.add_done_callback(self._replies.discard)
+
+    @staticmethod
+    def _ranges(show: Show) -> list[tuple[int, int]]:
+        return [(start + show.multisync.first_channel - 1, length) for start, length in show.ranges]

@@ -1,0 +1,128 @@
+"""What plays without a console, and what may keep it from playing at the right time."""
+
+import datetime
+import re
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from bridge.diagnosis.problem import Code, Problem, note, warning
+from bridge.playback.timetable import Run, Stretch, Timetable
+from bridge.show.model import Show
+from bridge.show.plan import Entry, Scene
+from bridge.system import System
+from bridge.text import printable, some
+
+_LONGEST_MEANT_S = 20 * 3600
+_CHRONY_FILES = ("/etc/chrony/chrony.conf", "/etc/chrony/conf.d/site.conf")
+
+
+def when(time: datetime.datetime, today: datetime.date) -> str:
+    days = (time.date() - today).days
+    return f"{time:%H:%M}" if days == 0 else f"{time:%a %H:%M}" if days < 7 else f"{time:%Y-%m-%d %H:%M}"
+
+
+def scheduled(now: str | None, until: str, upcoming: str | None, is_hidden: bool) -> Problem:
+    if now is None:
+        text = "Nothing is scheduled now."
+    else:
+        text = f"The schedule plays {now} until {until}{', where no console sends' * is_hidden}."
+    return note(Code.PLAYING, f"{text} Next: {upcoming or 'nothing within a year'}.", subject="schedule")
+
+
+def replaying(paths: Iterable[Path]) -> Problem:
+    return note(
+        Code.PLAYING, f"Playing {some(path.name for path in paths)}, while no console sends.", subject="loss"
+    )
+
+
+def scene_shown(scene: Scene, hides_console: bool, is_beaten: bool) -> Problem:
+    text = f'The scene "{scene}" is on' + ", and hides what a console sends" * (
+        hides_console and not is_beaten
+    )
+    text += ", but the schedule wins while its entry has over_console" * is_beaten
+    return (warning if hides_console else note)(
+        Code.SCENE, f"{text}.", "`pixelbridge scene --release` ends it."
+    )
+
+
+def following(address: str, song: str | None) -> Problem:
+    text = (
+        f"Playing {song} with the MultiSync master at {address}."
+        if song
+        else f"The MultiSync master at {address} has stopped."
+    )
+    return note(Code.PLAYING, printable(text), subject="multisync")
+
+
+def no_master() -> Problem:
+    text = "No MultiSync master has been heard."
+    return warning(Code.MULTISYNC, text, "Turn on its sync packets, by multicast or to this box's address.")
+
+
+def silent_master(address: str) -> Problem:
+    return warning(
+        Code.MULTISYNC, f"The MultiSync master at {address} has gone silent.", "Check it and its cable."
+    )
+
+
+def refused_song(name: str) -> Problem:
+    text = f'The MultiSync master plays "{printable(name)}", which is not the plain name of a file.'
+    return warning(Code.MULTISYNC, text, "Rename the sequence there.", "name")
+
+
+def missing_song(fault: str) -> Problem:
+    fix = "Copy the master's sequence into the folder; a link is not followed."
+    return warning(Code.MULTISYNC, f"The MultiSync master is not followed. {fault}", fix, "file")
+
+
+def clock_problems(show: Show, system: System) -> Iterator[Problem]:
+    if not (show.schedule or (show.site and show.recordings)) or system.is_clock_synchronised() is not False:
+        return
+    serves_time = any(re.search(r"^\s*local\b", system.read(name), re.MULTILINE) for name in _CHRONY_FILES)
+    if not (serves_time and system.read("/sys/class/rtc/rtc0/hctosys").strip() == "1"):
+        effect = (
+            "the schedule may play at the wrong time" if show.schedule else "the boxes may not play in step"
+        )
+        fix = "Let this box reach a time server. A site without internet needs one of its own, with a battery clock."
+        yield warning(Code.CLOCK, f"The clock is not synchronised, so {effect}.", fix)
+
+
+def schedule_problems(show: Show, today: datetime.date) -> Iterator[Problem]:
+    """In the year ahead. This takes too long for the daemon's start."""
+    if not show.schedule:
+        return
+    timetable = Timetable(show.schedule, show.place)
+    days = [today + datetime.timedelta(days=n) for n in range(-1, 366)]
+    runs = [run for day in days for run in timetable.runs_on(day)]
+    stretches = list(timetable.stretches(timetable.start_of(today), timetable.start_of(days[-1])))
+    winners = {stretch.run.entry.number for stretch in stretches if stretch.run}
+    for entry in show.schedule:
+        own = [run for run in runs if run.entry is entry]
+        lead = f"schedule[{entry.number}], {entry},"
+        if entry.number not in winners:
+            why = "an entry before it always wins" if own else "its days, dates or times do not occur"
+            yield warning(Code.SCHEDULE, f"{lead} will not play within a year: {why}.")
+        elif entry.over_console and (rival := _rival(entry, own, stretches)):
+            text = f"{lead} is over the console, but at times schedule[{rival.number}] stands before it, and wins."
+            yield warning(Code.SCHEDULE, text, "Move it up.")
+        if bool(entry.start.event) != bool(entry.end.event) and own:
+            long = next((run for run in own if run.ends_at - run.starts_at > _LONGEST_MEANT_S), None)
+            if long and min(run.ends_at - run.starts_at for run in own) < _LONGEST_MEANT_S / 2:
+                start, end = timetable.local(long.starts_at), timetable.local(long.ends_at)
+                text = (
+                    f"{lead} starts at {start:%H:%M on %Y-%m-%d}, and so runs until {end:%H:%M} the next day."
+                )
+                yield warning(
+                    Code.SCHEDULE, text, "Limit its dates, or put an entry for the daytime before it."
+                )
+
+
+def _rival(entry: Entry, own: list[Run], stretches: list[Stretch]) -> Entry | None:
+    starts = [run.starts_at for run in own]
+    for stretch in stretches:
+        if stretch.run and stretch.run.entry.number < entry.number and not stretch.run.entry.over_console:
+            before_end = bisect_left(starts, stretch.ends_at)
+            if before_end and own[before_end - 1].ends_at > stretch.starts_at:
+                return stretch.run.entry
+    return None

@@ -1,0 +1,88 @@
+"""Whether a show's recordings will play, and fit its patch."""
+
+import contextlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from bridge.diagnosis.problem import Code, Problem, error, warning
+from bridge.errors import UserError
+from bridge.playback.reader import Recording, read_frames
+from bridge.protocols.fseq import Range
+from bridge.show.model import Fixture, Show
+from bridge.text import some
+
+_PADDING = 3  # some programs round a frame up to four channels
+
+
+def unplayable_recordings(show: Show) -> Iterator[Problem]:
+    """By their first frames, which is quick."""
+    for path, (use, fixtures) in _uses(show).items():
+        try:
+            next(read_frames(path, _ranges(fixtures)))
+        except UserError as fault:
+            yield error(Code.RECORDING, f"{use}: {fault}", subject=str(path))
+
+
+def damaged_recordings(show: Show) -> Iterator[Problem]:
+    """Reads each to its end. For those that are not unplayable."""
+    for path, (use, fixtures) in _uses(show).items():
+        try:
+            with contextlib.closing(Recording(path, _ranges(fixtures))) as recording:
+                for number in range(recording.frames):
+                    recording.frame(number)
+        except UserError as fault:
+            yield error(Code.RECORDING, f"{use}: {fault}", subject=str(path))
+
+
+def misfit_recordings(show: Show) -> Iterator[Problem]:
+    patched = max((f.offset + f.channels for f in (show.whole or show).fixtures), default=0)
+    for path, (_, fixtures) in _uses(show).items():
+        try:
+            with contextlib.closing(Recording(path, [(0, patched)])) as recording:
+                held = recording.header.ranges
+        except UserError:
+            continue
+        lacking = [f'"{fixture.name}"' for fixture in fixtures if not _holds(held, fixture)]
+        last = max(map(sum, held))
+        if lacking:
+            text = f"{path.name} lacks channels of {some(lacking)}, which stay dark."
+        elif last > patched + _PADDING:
+            text = f"{path.name} has {last} channels and the patch {patched}, so it may be for another patch."
+        else:
+            continue
+        fix = "Make it anew for this patch; `pixelbridge record --show` takes all boxes."
+        yield warning(Code.RECORDING_MISFIT, text, fix, str(path))
+
+
+def failed_recording(path: Path, fault: str) -> Problem:
+    return error(Code.RECORDING, f"{fault} It is tried again every few seconds.", subject=f"playing {path}")
+
+
+def _uses(show: Show) -> dict[Path, tuple[str, Sequence[Fixture]]]:
+    """Each file, with where the show names it and the fixtures that play it."""
+    players = defaultdict(list)
+    for fixture in show.fixtures:
+        if isinstance(fixture.look.on_loss, Path):
+            players[fixture.look.on_loss].append(fixture)
+    uses: dict[Path, tuple[str, Sequence[Fixture]]]
+    uses = {path: (f'on_loss of "{fixtures[0].name}"', fixtures) for path, fixtures in players.items()}
+    for entry in show.schedule if show.fixtures else ():
+        uses |= {
+            item: (f"schedule[{entry.number}]", show.fixtures)
+            for item in entry.items
+            if isinstance(item, Path)
+        }
+    return uses
+
+
+def _ranges(fixtures: Sequence[Fixture]) -> list[Range]:
+    return [(fixture.offset, fixture.channels) for fixture in fixtures]
+
+
+def _holds(held: Sequence[Range], fixture: Fixture) -> bool:
+    first, end = fixture.offset, fixture.offset + fixture.channels
+    return (
+        sum(max(0, min(end, start + length) - max(first, start)) for start, length in held)
+        >= fixture.channels
+    )

@@ -1,0 +1,127 @@
+"""Recordings and scenes one after the other, each frame at the time that a clock gives it."""
+
+import math
+import threading
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
+from pathlib import Path
+from typing import NamedTuple
+
+from bridge.errors import UserError
+from bridge.playback.reader import Recording
+from bridge.protocols.fseq import Range
+from bridge.show.plan import Item, Scene
+
+_LEEWAY_MS = 250  # up to here late frames are caught up with; beyond, the clock has been stepped
+_LOOK_AT_FILES_MS = 1000
+
+Position = Callable[[int], float]
+"""The milliseconds since the reel's start, right now. It is told the time step of the reel's first recording."""
+
+
+class Playlist(NamedTuple):
+    items: Sequence[Item]
+    wanted: Sequence[Range]
+    is_loop: bool = True
+    scene_ms: int = 0
+    follow_links: bool = True
+
+
+class Cue(NamedTuple):
+    item: Item
+    frame: bytes  # empty for a scene
+
+
+class Reel:
+    def __init__(self, playlist: Playlist) -> None:
+        """What cannot be played is left out, and stands in `faults`."""
+        self.faults: dict[Path, str] = {}
+        self._is_loop, self._scene_ms = playlist.is_loop, playlist.scene_ms
+        self._recordings: dict[Path, Recording] = {}
+        for path in dict.fromkeys(item for item in playlist.items if isinstance(item, Path)):
+            try:
+                self._recordings[path] = Recording(path, playlist.wanted, playlist.follow_links)
+            except UserError as error:
+                self.faults[path] = str(error)
+        self._items = [item for item in playlist.items if item not in self.faults]
+        self._starts_ms = list(accumulate(map(self._length_ms, self._items), initial=0))
+        self._step_ms = next((recording.step_ms for recording in self._recordings.values()), 0)
+        self.has_ended = False
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._items
+
+    def close(self) -> None:
+        for recording in self._recordings.values():
+            recording.close()
+
+    def cues(self, position: Position, stop: threading.Event) -> Iterator[Cue | None]:
+        """Until the end, `stop`, a change to a file, or damage. None comes about each second, between the cues."""
+        looked_at_ms = position(self._step_ms)
+        cue: Cue | None = None
+        began_ms = upcoming_ms = ends_ms = max(0, math.floor(looked_at_ms))
+        while self._items and not stop.is_set():
+            now_ms = position(self._step_ms)
+            if abs(now_ms - looked_at_ms) >= _LOOK_AT_FILES_MS:
+                looked_at_ms = now_ms
+                if any(recording.has_changed() for recording in self._recordings.values()):
+                    return
+                yield None
+            if not began_ms - _LEEWAY_MS <= max(0, now_ms) <= upcoming_ms + _LEEWAY_MS:
+                upcoming_ms = began_ms = max(0, math.floor(now_ms))
+                cue = None
+            if upcoming_ms >= self._starts_ms[-1] and not self._is_loop:
+                if now_ms >= upcoming_ms:
+                    self.has_ended = True
+                    return
+            elif cue is None:
+                cue, ends_ms = self._cue_at(upcoming_ms)  # ahead of its time, as the disk may be slow
+                if cue is None:
+                    return
+                # After a slow seek one late frame is shown, or a slow box would only ever seek.
+                now_ms = position(self._step_ms)
+                if now_ms > upcoming_ms + _LEEWAY_MS:
+                    yield cue
+                continue
+            elif now_ms >= upcoming_ms:
+                yield cue
+                cue, began_ms, upcoming_ms = None, upcoming_ms, ends_ms
+                continue
+            stop.wait(min(upcoming_ms - now_ms, _LEEWAY_MS) / 1000)
+
+    def _cue_at(self, at_ms: int) -> tuple[Cue | None, int]:
+        """With the time at which it ends. None at damage."""
+        within_ms = at_ms % self._starts_ms[-1]
+        index = bisect_right(self._starts_ms, within_ms) - 1
+        item, within_ms = self._items[index], within_ms - self._starts_ms[index]
+        if isinstance(item, Scene):
+            return Cue(item, b""), at_ms - within_ms + self._scene_ms
+        recording = self._recordings[item]
+        number, late_ms = divmod(within_ms, recording.step_ms)
+        try:
+            return Cue(item, recording.frame(number)), at_ms - late_ms + recording.step_ms
+        except UserError as error:
+            self.faults[item] = str(error)
+            return None, at_ms
+
+    def _length_ms(self, item: Item) -> int:
+        if isinstance(item, Scene):
+            return self._scene_ms
+        return self._recordings[item].frames * self._recordings[item].step_ms
+
+
+def from_now(clock: Callable[[], float]) -> Position:
+    """Starts when it is first asked, which is after the files have been opened."""
+    origin: list[float] = []
+
+    def position(step_ms: int) -> float:
+        origin[:] = origin or [clock()]
+        return (clock() - origin[0]) * 1000
+
+    return position
+
+
+def since(origin: float, clock: Callable[[], float]) -> Position:
+    return lambda step_ms: (clock() - origin) * 1000

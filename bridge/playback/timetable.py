@@ -1,0 +1,101 @@
+"""What the schedule plays when. It is a function of the time alone."""
+
+import datetime
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from bridge.playback.sun import MORNING, event_on
+from bridge.show.plan import Entry, Place
+from bridge.show.times import Moment
+
+DAY_S = 86400
+HORIZON_S = 370 * DAY_S
+_DAY = datetime.timedelta(days=1)
+_REACH_DAYS = 3  # an offset, a sunset after midnight and a run's length add up to less
+
+
+class Run(NamedTuple):
+    """An entry, on one of its days. Times are Unix times."""
+
+    entry: Entry
+    starts_at: float
+    ends_at: float
+
+
+class Stretch(NamedTuple):
+    """A time in which one run wins, or none is in force."""
+
+    starts_at: float
+    ends_at: float
+    run: Run | None
+
+
+class Timetable:
+    def __init__(self, schedule: Sequence[Entry], place: Place) -> None:
+        self._schedule, self._place = schedule, place
+        self.runs_on = lru_cache(maxsize=16)(self._runs_on)
+
+    def local(self, at: float) -> datetime.datetime:
+        return datetime.datetime.fromtimestamp(at, datetime.UTC).astimezone(self._place.zone)
+
+    def start_of(self, day: datetime.date) -> float:
+        return self._time_of(Moment(None, 0), day)
+
+    def stretches(self, since: float, until: float) -> Iterator[Stretch]:
+        """In order and without gaps. The last may end after `until`, or never."""
+        at, began_at, current = since, since, None
+        while at < since + HORIZON_S:
+            today = self.local(at).date()
+            days = (today + n * _DAY for n in range(-_REACH_DAYS, _REACH_DAYS))
+            runs = sorted(
+                (run for day in days for run in self.runs_on(day)), key=lambda run: run.entry.number
+            )
+            changes = {edge for run in runs for edge in run[1:] if at < edge < at + DAY_S}
+            for edge in sorted({at, *changes}):
+                winner = next((run for run in runs if run.starts_at <= edge < run.ends_at), None)
+                if winner != current and edge > since:
+                    yield Stretch(began_at, edge, current)
+                    began_at = edge
+                    if edge >= until:
+                        return
+                current = winner
+            at += DAY_S
+        yield Stretch(began_at, math.inf, current)
+
+    def now_and_next(self, at: float) -> tuple[Stretch, Stretch | None]:
+        """The next is that of the next run, past any pause."""
+        stretches = self.stretches(at, math.inf)
+        return next(stretches), next((stretch for stretch in stretches if stretch.run), None)
+
+    def _runs_on(self, day: datetime.date) -> list[Run]:
+        runs = (self._run(entry, day) for entry in self._schedule if entry.starts_on(day))
+        return [run for run in runs if run and run.starts_at < run.ends_at]
+
+    def _run(self, entry: Entry, day: datetime.date) -> Run | None:
+        start, end = entry.start, entry.end
+        if start.event and not event_on(self._place, start.event, day).brings_its_half:
+            return None
+        starts_at = self._time_of(start, day)
+        if not (start.event or end.event):
+            # By the clock's face, since two times in the hour that is skipped fall together.
+            days = (start.seconds - end.seconds) // DAY_S + 1
+            return Run(entry, starts_at, self._time_of(end, day + days * _DAY))
+        if start.event and end.event and (start.event in MORNING) != (end.event in MORNING):
+            # One day or one night, even if it is so short that the offsets leave nothing of it.
+            return Run(entry, starts_at, self._time_of(end, day + _DAY * (end.event in MORNING)))
+        ends = (self._time_of(end, day + n * _DAY) for n in range(-2, 4))
+        return Run(entry, starts_at, next(at for at in ends if at > starts_at))
+
+    def _time_of(self, moment: Moment, day: datetime.date) -> float:
+        """A time that comes twice is its first. One that the clocks skip is the instant of their jump."""
+        if moment.event:
+            return event_on(self._place, moment.event, day).at + moment.seconds
+        face = datetime.datetime.combine(day, datetime.time()) + datetime.timedelta(seconds=moment.seconds)
+        late, early = (int(face.replace(tzinfo=self._place.zone, fold=fold).timestamp()) for fold in (0, 1))
+        while early + 1 < late:
+            middle = (early + late) // 2
+            is_past = self.local(middle).replace(tzinfo=None) >= face
+            early, late = (early, middle) if is_past else (middle, late)
+        return late
