@@ -7,7 +7,7 @@ import signal
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, takewhile
 from pathlib import Path
 
 import click
@@ -164,7 +164,7 @@ def play(path: Path, loop: bool, priority: int, socket: Path | None) -> None:
         is_first = True
         while not stop.is_set():
             with contextlib.closing(Reel(Playlist([path], result["ranges"], loop))) as reel:
-                for cue in filter(None, reel.cues(position, stop)):
+                for cue in takewhile(lambda cue: not cue.is_damage, reel.cues(position, stop)):
                     if is_first:
                         say(f"Playing {path}. Ctrl-C stops.")
                     is_first = False

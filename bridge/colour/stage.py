@@ -27,7 +27,9 @@ class Cast:
     over_console: bool = False
     scene: Scene | None = None
     changes: int = 0  # counts those that are to be cross-faded
-    fade_s: float = 0  # of the last
+    scheduled_change: int = 0  # the number of each layer's last
+    scene_change: int = 0
+    fade_s: float = 0  # of the last of all
 
     @property
     def is_over_console(self) -> bool:
@@ -55,8 +57,9 @@ class Stage:
         self._nothing = np.zeros(sum(self._sizes), bool)
         self._lost_at: dict[int, float] = {}
         self._lost_since = np.full(len(self._nothing), math.inf)
-        self._changes = cast.changes
-        self._played = self._over = self._nothing  # the channels that we set in the last frame
+        self._nobody = np.zeros(len(self._nothing), np.int64)
+        # Of the last frame: the change that has set each channel, if any, and those that hid a console.
+        self._owners, self._over = self._nobody, self._nothing
         self._fade: _Fade | None = None
         self._scene = lru_cache(maxsize=4)(self._make_scene)
 
@@ -66,21 +69,17 @@ class Stage:
         """The channels to show, and when that will next change by itself. `before` is what was shown last."""
         cast = self._cast
         is_needed = cast.is_over_console or (lost_at and cast.scheduled is not None)
-        if not (is_needed or self._fade or self._played is not self._nothing):
-            self._changes = cast.changes
+        if not (is_needed or self._fade or self._owners is not self._nobody):
             return channels, math.inf
         if lost_at != self._lost_at:
             self._lost_at = dict(lost_at)
             self._lost_since = np.concatenate([lost_since(fixture, lost_at) for fixture in self._fixtures])
         gone = self._lost_since <= now
-        shown, played, over = self._layers(np.frombuffer(channels, np.uint8), gone)
-        if cast.changes != self._changes or (played & ~self._played).any():
-            self._begin_fade(before, played | self._played, over | self._over, now)
-        self._changes, self._played, self._over = (
-            cast.changes,
-            played if played.any() else self._nothing,
-            over,
-        )
+        shown, owners, over = self._layers(np.frombuffer(channels, np.uint8), gone)
+        hidden = over | self._over
+        if (changed := (owners != self._owners) & (gone | hidden)).any():
+            self._begin_fade(before, changed, changed & hidden, now)
+        self._owners, self._over = owners if owners.any() else self._nobody, over
         due_at = min((at for at in lost_at.values() if at > now), default=math.inf)
         if (fade := self._fade) and now < fade.began_at + fade.length_s:
             mixed = self._mixed(fade.start, shown, max(0, now - fade.began_at) / fade.length_s)
@@ -92,16 +91,21 @@ class Stage:
             self._fade = None
         return shown.tobytes(), due_at
 
-    def _layers(self, shown: NDArray[np.uint8], gone: Mask) -> tuple[NDArray[np.uint8], Mask, Mask]:
-        cast, played, over = self._cast, self._nothing, self._nothing
-        layers = [(cast.scheduled, cast.over_console), (cast.scene, True)]
-        for look, is_over in reversed(layers) if cast.over_console else layers:
+    def _layers(
+        self, shown: NDArray[np.uint8], gone: Mask
+    ) -> tuple[NDArray[np.uint8], NDArray[np.int64], Mask]:
+        cast, owners, over = self._cast, self._nobody, self._nothing
+        layers = [
+            (cast.scheduled, cast.scheduled_change, cast.over_console),
+            (cast.scene, cast.scene_change, True),
+        ]
+        for look, change, is_over in reversed(layers) if cast.over_console else layers:
             if look is None:
                 continue
             levels, mask = self._scene(look) if isinstance(look, Scene) else self._frame(look)
             mask, over = (mask, over | mask) if is_over else (mask & gone, over)
-            shown, played = np.where(mask, levels, shown), played | mask
-        return shown, played, over
+            shown, owners = np.where(mask, levels, shown), np.where(mask, change, owners)
+        return shown, owners, over
 
     def _begin_fade(self, before: bytes | None, channels: Mask, over: Mask, now: float) -> None:
         """A box that has just started shows the right look at once."""
@@ -112,9 +116,13 @@ class Stage:
 
     def _mixed(self, start: NDArray[np.uint8], end: NDArray[np.uint8], share: float) -> NDArray[np.uint8]:
         coarse, temperatures, levels = self._kinds
+        dimmed, dimmers = self._dimmed
         old, new = start.astype(np.float32), end.astype(np.float32)
         for side in (old, new):  # a 16-bit level fades as one number, or its fine byte would jump about
             side[coarse] = side[coarse] * 256 + side[coarse + 1]
+            # A dimmer that rises while its levels fall would flash between two dark looks.
+            side[dimmed] *= side[dimmers] / 255
+            side[dimmers] = 255
         # A white that is off has no temperature to fade from, or to.
         old[temperatures] = np.where(old[levels], old[temperatures], new[temperatures])
         new[temperatures] = np.where(new[levels], new[temperatures], old[temperatures])
@@ -138,6 +146,16 @@ class Stage:
             first_bytes(lambda fixture, role: role == "t"),
             first_bytes(lambda fixture, role: role == "l"),
         )
+
+    @cached_property
+    def _dimmed(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The channels that pass a dimmer, and the dimmer of each."""
+        passes = [
+            per_channel(f, False, [f.dimmer and role != "t" for role in f.roles for _ in range(f.bits // 8)])
+            for f in self._fixtures
+        ]
+        dimmed = np.flatnonzero(np.concatenate(passes))
+        return dimmed, np.repeat(np.cumsum([0, *self._sizes[:-1]]), self._sizes)[dimmed]
 
     def _make_scene(self, scene: Scene) -> tuple[NDArray[np.uint8], Mask]:
         levels = b"".join(scene_channels(scene, fixture) for fixture in self._fixtures)

@@ -58,6 +58,8 @@ class Autoplay(NamedTuple):
             yield playing.refused_song(follower.refused_name)
         if master.song and master.address and now - master.heard_at > SILENT_S:
             yield playing.silent_master(master.address)
+        elif master.song and follower.is_copy_short:
+            yield playing.short_song(master.song.name)
 
     def news(self, show: Show, universes: Collection[Universe]) -> Iterator[Problem]:
         director, cast, master = self.director, self.director.cast, self.follower.master
@@ -77,8 +79,8 @@ class Autoplay(NamedTuple):
         is_covered = isinstance(cast.scheduled, bytes) or (cast.scheduled and "*" in cast.scheduled.fixtures)
         if self.replays.frames and not is_covered:
             yield playing.replaying(self.replays.frames)
-        if master.address and not self.follower.faults:
-            yield playing.following(master.address, master.song.name if master.song else None)
+        if master.address and (self.follower.playing or not master.song):
+            yield playing.following(master.address, self.follower.playing)
         elif show.multisync.enabled and not master.address and not has_console and not show.schedule:
             yield playing.no_master()
 
@@ -104,6 +106,5 @@ class Autoplay(NamedTuple):
             "recordings": sorted(
                 {path.name for path in (*self.replays.frames, director.item) if isinstance(path, Path)}
             ),
-            "master": master.address
-            and {"address": master.address, "sequence": master.song and master.song.name},
+            "master": master.address and {"address": master.address, "sequence": self.follower.playing},
         }

@@ -9,7 +9,7 @@ from bridge.colour.stage import Cast
 from bridge.log import log
 from bridge.playback.deck import Deck
 from bridge.playback.reel import Cue, Playlist, since
-from bridge.playback.timetable import Run, Stretch, Timetable
+from bridge.playback.timetable import DAY_S, Run, Stretch, Timetable
 from bridge.show.model import Show
 from bridge.show.plan import DARK, Item, Scene
 
@@ -56,7 +56,7 @@ class Director:
         self.scene_ends_at = ends_at if scene else math.inf
         self.due_at = min(self.due_at, self.scene_ends_at)
         if scene != before:
-            self._fade((scene or before or DARK).fade_seconds)
+            self.cast.scene_change = self._fade((scene or before or DARK).fade_seconds)
             self._on_change(True)
 
     def tick(self, now: float) -> None:
@@ -64,7 +64,10 @@ class Director:
         if self.scene_ends_at <= now:
             self.choose(None)
         at, self.due_at = self._wall_clock(), self.scene_ends_at
-        if self.timetable and not (self.now and self.now.starts_at <= at < self.now.ends_at):
+        if self.timetable and not (
+            self.now and self.now.starts_at <= at < min(self.now.ends_at, self.now.starts_at + DAY_S)
+        ):
+            # Daily at least, as the timetable looks only a year ahead.
             self.now, self.next = self.timetable.now_and_next(at)
         if self.now:
             self.due_at = min(self.due_at, now + self.now.ends_at - at)
@@ -90,12 +93,13 @@ class Director:
             self._show(first, first, entry.over_console, entry.fade_seconds)
             return
         if entry.over_console and not self.cast.over_console:
-            self._show(None, DARK, True, entry.fade_seconds)  # no console may be seen while the file opens
+            # No console may be seen while the file opens.
+            self._show(self.item, self.cast.scheduled or DARK, True, entry.fade_seconds)
         is_first = True
 
         def on_cue(cue: Cue | None) -> None:
             nonlocal is_first
-            if cue is None:
+            if cue is None or cue.is_damage:
                 self._show(None, DARK if entry.over_console else None, entry.over_console, entry.fade_seconds)
                 return
             # From one recording of a list to the next it is a cut: they have their own beginnings.
@@ -114,8 +118,9 @@ class Director:
         if (look, over_console) != (cast.scheduled, cast.over_console):
             was_over, cast.scheduled, cast.over_console = cast.over_console, look, over_console
             if fade_s is not None:
-                self._fade(fade_s)
+                cast.scheduled_change = self._fade(fade_s)
             self._on_change(was_over or over_console)
 
-    def _fade(self, seconds: float) -> None:
+    def _fade(self, seconds: float) -> int:
         self.cast.changes, self.cast.fade_s = self.cast.changes + 1, seconds
+        return self.cast.changes

@@ -5,6 +5,7 @@ import math
 import socket
 import time
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
 
 from bridge import __version__
@@ -24,6 +25,8 @@ from bridge.sources.player import Player
 from bridge.sources.roster import Roster
 
 MAX_STARTS_PER_S = MAX_PINGS_PER_S = 10
+_END_LEEWAY_S = 1.0
+_USUAL_STEP_MS = 50
 
 
 class _Allowance:
@@ -38,12 +41,14 @@ class _Allowance:
 
 
 class Follower:
-    def __init__(self, roster: Roster) -> None:
+    def __init__(self, roster: Roster, on_blank: Callable[[float], None]) -> None:
+        """`on_blank` is to turn what is held black."""
         self.master = Master()
         self.listeners = Listeners({"multisync": self._receive}, Unfinished((), lambda: None), self._answer)
         self.listening_fault = ""
         self.refused_name: str | None = None  # of the master's song
-        self._roster = roster
+        self._roster, self._on_blank = roster, on_blank
+        self._ended = (math.inf, 0.0)  # when our copy did, and at which of the master's milliseconds
         self._show: Show | None = None  # None while it is switched off
         self._song: Song | None = None
         self._deck: Deck | None = None
@@ -56,9 +61,17 @@ class Follower:
         return self._deck.faults if self._deck else {}
 
     @property
-    def has_outrun_master(self) -> bool:
-        """Our copy has ended, and the master has not said stop."""
+    def has_ended(self) -> bool:
+        """Our copy has, and the master has not said stop."""
         return bool(self._deck and self._deck.has_ended)
+
+    @property
+    def playing(self) -> str | None:
+        return self._song.name if self._song and self._player else None
+
+    @property
+    def is_copy_short(self) -> bool:
+        return self.has_ended and self.master.heard_at > self._ended[0] + _END_LEEWAY_S
 
     def configure(self, show: Show, flat_map: FlatMap, now: float) -> None:
         before, self._show, self._map = self._show, show if show.multisync.enabled else None, flat_map
@@ -98,13 +111,10 @@ class Follower:
             if isinstance(packet, multisync.Sync):
                 self.master.hear(packet, now)
                 # A master that plays a song again may never have been heard to stop it.
-                if self.has_outrun_master and packet.action is multisync.Action.START:
+                song = self.master.song
+                if self.has_ended and packet.action is multisync.Action.START:
                     self.master.song = Song(packet.name, now)
-                elif (
-                    self.has_outrun_master
-                    and packet.action is multisync.Action.SYNC
-                    and self._starts.take(now)
-                ):
+                elif self.has_ended and song and song.position_ms(_USUAL_STEP_MS, now) < self._ended[1] - 500:
                     self._end(now)
             else:
                 self.master.song = None
@@ -131,17 +141,20 @@ class Follower:
 
     def _on_cue(self, cue: Cue | None) -> None:
         now = time.monotonic()
-        if cue:
+        if self.has_ended and self._song:
+            self._ended = now, self._song.position_ms(_USUAL_STEP_MS, now)
+        if cue and cue.frame:
             self._deliver(cue.frame, now)
         elif self._player:
             self._player.stop(now)
             self._player = None
 
     def _blank(self, now: float) -> None:
-        """It counts as a last frame, so what is held after it is black."""
-        if self._starts.take(now):
-            self._deliver(b"", now)
+        if self._player:
+            self._deliver(b"", now)  # as a last frame, which is then held
             self._end(now)
+        elif self._starts.take(now):
+            self._on_blank(now)
 
     def _deliver(self, frame: bytes, now: float) -> None:
         assert self._show

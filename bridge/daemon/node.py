@@ -56,7 +56,7 @@ class Node:
         self._alarm = Alarm(self._next_due, self._tick)
         self.inputs = Inputs(now, self._alarm.no_later_than, self.overrides)
         self.director = Director(self._around.cast, self._show_cast)
-        self.follower = Follower(self.inputs.receiver.roster)
+        self.follower = Follower(self.inputs.receiver.roster, self._drop_held)
         self.autoplay = Autoplay(self.replays, self.director, self.follower)
         self.health = Health(self.inputs, self.autoplay, self.overrides)
         self.inputs.on_change = self._follow_interfaces
@@ -158,6 +158,11 @@ class Node:
         for line in self.lines.values():
             if is_over_console or line.lacks_source(now):
                 line.send(now)
+
+    def _drop_held(self, now: float) -> None:
+        for line in self.lines.values():
+            line.mixer.drop_held((span for fixture in line.plan.fixtures for span in fixture.spans), now)
+        self._show_cast(False)
 
     def _follow_interfaces(self) -> None:
         self.health.examine_soon()

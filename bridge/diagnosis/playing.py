@@ -71,6 +71,11 @@ def refused_song(name: str) -> Problem:
     return warning(Code.MULTISYNC, text, "Rename the sequence there.", "name")
 
 
+def short_song(name: str) -> Problem:
+    text = f"The MultiSync master plays on, and our copy of {printable(name)} has ended."
+    return warning(Code.MULTISYNC, text, "Copy the master's sequence anew.", "file")
+
+
 def missing_song(fault: str) -> Problem:
     fix = "Copy the master's sequence into the folder; a link is not followed."
     return warning(Code.MULTISYNC, f"The MultiSync master is not followed. {fault}", fix, "file")

@@ -56,7 +56,9 @@ def misfit_recordings(show: Show) -> Iterator[Problem]:
 
 
 def failed_recording(path: Path, fault: str) -> Problem:
-    return error(Code.RECORDING, f"{fault} It is tried again every few seconds.", subject=f"playing {path}")
+    return error(
+        Code.RECORDING, f"{fault} A good copy in its place is taken up at once.", subject=f"playing {path}"
+    )
 
 
 def _uses(show: Show) -> dict[Path, tuple[str, Sequence[Fixture]]]:

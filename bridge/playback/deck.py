@@ -3,14 +3,13 @@
 import asyncio
 import contextlib
 import threading
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 from bridge.playback.reel import Cue, Playlist, Position, Reel
 from bridge.scheduling import use_any_core
 
-_RETRY_S = 5.0
+_RETRY_S = 1.0
 
 
 class Deck:
@@ -36,18 +35,13 @@ class Deck:
                     self._play(reel)
 
     def _play(self, reel: Reel) -> None:
-        left_out, retry_at = dict(reel.faults), time.monotonic() + _RETRY_S
         for cue in reel.cues(self._position, self._stop):
-            if cue:
-                self.faults = left_out
-                self._hand_over(cue)
-            elif left_out and time.monotonic() >= retry_at:
-                return
-        self.has_ended = reel.has_ended
-        if reel.is_empty or reel.has_ended or reel.faults != left_out:
-            self.faults = reel.faults
+            self.faults = dict(reel.faults)
+            self._hand_over(cue)
+        if reel.is_empty or reel.has_ended:
+            self.faults, self.has_ended = reel.faults, reel.has_ended
             self._hand_over(None)
-            self._stop.wait(0 if reel.has_ended else _RETRY_S)
+            self._stop.wait(_RETRY_S * reel.is_empty)
 
     def _hand_over(self, cue: Cue | None) -> None:
         self._is_taken.acquire()

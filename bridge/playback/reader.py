@@ -50,14 +50,6 @@ class Recording:
     def close(self) -> None:
         self._file.close()
 
-    def has_changed(self) -> bool:
-        """Is another file at its path, or has it been written to? One that has been deleted plays on."""
-        try:
-            now, then = self.path.stat(), self._status
-        except OSError:
-            return False
-        return (now.st_ino, now.st_size, now.st_mtime_ns) != (then.st_ino, then.st_size, then.st_mtime_ns)
-
     def frame(self, number: int) -> bytes:
         """Its wanted channels. Those that the file lacks are 0."""
         size = self.header.channels

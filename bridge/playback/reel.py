@@ -30,7 +30,11 @@ class Playlist(NamedTuple):
 
 class Cue(NamedTuple):
     item: Item
-    frame: bytes  # empty for a scene
+    frame: bytes  # empty for a scene, and for the rest of a recording after damage
+
+    @property
+    def is_damage(self) -> bool:
+        return isinstance(self.item, Path) and not self.frame
 
 
 class Reel:
@@ -39,7 +43,8 @@ class Reel:
         self.faults: dict[Path, str] = {}
         self._is_loop, self._scene_ms = playlist.is_loop, playlist.scene_ms
         self._recordings: dict[Path, Recording] = {}
-        for path in dict.fromkeys(item for item in playlist.items if isinstance(item, Path)):
+        self._stamps = {item: _stamp(item) for item in playlist.items if isinstance(item, Path)}
+        for path in self._stamps:
             try:
                 self._recordings[path] = Recording(path, playlist.wanted, playlist.follow_links)
             except UserError as error:
@@ -53,12 +58,16 @@ class Reel:
     def is_empty(self) -> bool:
         return not self._items
 
+    def has_changed(self) -> bool:
+        """Has a file been replaced or written to? One that has been deleted plays on."""
+        return any(_stamp(path) not in (stamp, None) for path, stamp in self._stamps.items())
+
     def close(self) -> None:
         for recording in self._recordings.values():
             recording.close()
 
-    def cues(self, position: Position, stop: threading.Event) -> Iterator[Cue | None]:
-        """Until the end, `stop`, a change to a file, or damage. None comes about each second, between the cues."""
+    def cues(self, position: Position, stop: threading.Event) -> Iterator[Cue]:
+        """Until the end, `stop`, or a change to a file."""
         looked_at_ms = position(self._step_ms)
         cue: Cue | None = None
         began_ms = upcoming_ms = ends_ms = max(0, math.floor(looked_at_ms))
@@ -66,9 +75,8 @@ class Reel:
             now_ms = position(self._step_ms)
             if abs(now_ms - looked_at_ms) >= _LOOK_AT_FILES_MS:
                 looked_at_ms = now_ms
-                if any(recording.has_changed() for recording in self._recordings.values()):
+                if self.has_changed():
                     return
-                yield None
             if not began_ms - _LEEWAY_MS <= max(0, now_ms) <= upcoming_ms + _LEEWAY_MS:
                 upcoming_ms = began_ms = max(0, math.floor(now_ms))
                 cue = None
@@ -78,8 +86,6 @@ class Reel:
                     return
             elif cue is None:
                 cue, ends_ms = self._cue_at(upcoming_ms)  # ahead of its time, as the disk may be slow
-                if cue is None:
-                    return
                 # After a slow seek one late frame is shown, or a slow box would only ever seek.
                 now_ms = position(self._step_ms)
                 if now_ms > upcoming_ms + _LEEWAY_MS:
@@ -91,8 +97,8 @@ class Reel:
                 continue
             stop.wait(min(upcoming_ms - now_ms, _LEEWAY_MS) / 1000)
 
-    def _cue_at(self, at_ms: int) -> tuple[Cue | None, int]:
-        """With the time at which it ends. None at damage."""
+    def _cue_at(self, at_ms: int) -> tuple[Cue, int]:
+        """With the time at which it ends. A damaged recording keeps its length, so that boxes stay in step."""
         within_ms = at_ms % self._starts_ms[-1]
         index = bisect_right(self._starts_ms, within_ms) - 1
         item, within_ms = self._items[index], within_ms - self._starts_ms[index]
@@ -101,15 +107,24 @@ class Reel:
         recording = self._recordings[item]
         number, late_ms = divmod(within_ms, recording.step_ms)
         try:
-            return Cue(item, recording.frame(number)), at_ms - late_ms + recording.step_ms
+            frame = recording.frame(number)
         except UserError as error:
             self.faults[item] = str(error)
-            return None, at_ms
+            return Cue(item, b""), at_ms - within_ms + self._length_ms(item)
+        return Cue(item, frame), at_ms - late_ms + recording.step_ms
 
     def _length_ms(self, item: Item) -> int:
         if isinstance(item, Scene):
             return self._scene_ms
         return self._recordings[item].frames * self._recordings[item].step_ms
+
+
+def _stamp(path: Path) -> tuple[int, ...] | None:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_size, status.st_ctime_ns
 
 
 def from_now(clock: Callable[[], float]) -> Position:

@@ -34,6 +34,6 @@ class Replays:
             self._decks[key] = Deck(Playlist([path], [(0, channels)]), position, partial(self._show, path))
 
     def _show(self, path: Path, cue: Cue | None) -> None:
-        if cue and cue.frame != self.frames.get(path):
+        if cue and cue.frame and cue.frame != self.frames.get(path):
             self.frames[path] = cue.frame
             self._on_frame(path)

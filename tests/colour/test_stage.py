@@ -56,7 +56,10 @@ class Line:
         self.stage = Stage(load(text).fixtures, self.cast)
 
     def change(self, **parts):
-        vars(self.cast).update(parts, changes=self.cast.changes + 1, fade_s=2)
+        numbers = {
+            f"{layer}_change": self.cast.changes + 1 for layer in ("scheduled", "scene") if layer in parts
+        }
+        vars(self.cast).update(parts | numbers, changes=self.cast.changes + 1, fade_s=2)
 
     def at(self, now, console=bytes([10] * 6)):
         self.last, self.due_at = self.stage.apply(console, self.last, self.lost_at, now)
@@ -109,3 +112,21 @@ def test_sixteen_bits_fade_as_one_number_and_a_white_keeps_its_temperature():
     line.at(0, bytes(4))
     line.change(scheduled=DARK)
     assert [line.at(now, bytes(4)) for now in (0, 0.5)] == [[1, 1, 255, 255], [0, 193, 255, 255]]
+
+
+def test_nothing_flashes_between_two_dark_looks():
+    line = Line(string("ws2801", "pixels = 1; dimmer = true"))
+    line.lost_at, idle = {}, bytes([0, 255, 255, 255])
+    line.at(0, idle)
+    line.change(scheduled=DARK, over_console=True)
+    assert [line.at(now, idle)[1:] for now in (0, 1, 2)] == [[0, 0, 0]] * 3
+
+
+def test_a_scenes_fade_leaves_the_other_fixtures_playing():
+    line = Line()
+    line.change(scheduled=b"aaaaaa")
+    line.at(0)
+    line.change(scene=Scene("", level=0, fixtures=("B",)))
+    line.at(0)
+    line.cast.scheduled = b"zzzzzz"
+    assert line.at(0.1)[:3] == list(b"zzz")

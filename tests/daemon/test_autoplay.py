@@ -101,6 +101,12 @@ def test_it_follows_a_master_and_opens_only_plain_files(cable, cabled_box):
     wait_for(lambda: len(box.frames()) > 3)
     assert 1200 < int.from_bytes(box.frames()[0]) < 1200 + 40 * PATIENCE_S
     assert "Playing a.fseq with the MultiSync master at 192.0.2.2" in box.problems()
+    wait_for(
+        lambda: send(packets.multisync(b"a.fseq", 2, 500)) or "our copy of a.fseq has ended" in box.problems()
+    )
+    assert "Playing" not in box.problems()
+    send(packets.multisync(b"a.fseq", 2, 10))
+    wait_for(lambda: int.from_bytes(box.showing()) < 1200)
     send(packets.multisync(b"a.fseq", 1))
     wait_for(lambda: "has stopped" in box.problems())
     assert (severities(box), box.showing() != bytes(3)) == ({"note"}, True)

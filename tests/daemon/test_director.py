@@ -59,3 +59,18 @@ def test_a_scene_for_some_seconds():
     assert evening.director.due_at == 10
     evening.at("17:00", 10)
     assert evening.director.cast.scene is None
+
+
+def test_a_box_that_boots_years_behind_finds_its_dates():
+    wall = [datetime.datetime(2024, 5, 13, tzinfo=datetime.UTC).timestamp()]
+    director = Director(Cast(), lambda is_over: None, lambda: wall[0])
+    director.configure(
+        load(
+            string("ws2801", "pixels = 1")
+            + entry("00:00", "00:00", "black", 'dates = "2026-12-01..2026-12-31"')
+        ),
+        0,
+    )
+    wall[0] = datetime.datetime(2026, 12, 20, tzinfo=datetime.UTC).timestamp()
+    director.tick(1)
+    assert str(director.cast.scheduled) == "black"

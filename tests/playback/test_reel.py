@@ -31,7 +31,7 @@ def play(tmp_path, clock):
             Reel(Playlist([tmp_path / i if isinstance(i, str) else i for i in items], [(0, 1)], **options))
         )
         play.reel = reels[-1]
-        cues = filter(None, reels[-1].cues(since(0, lambda: clock.now), clock))
+        cues = reels[-1].cues(since(0, lambda: clock.now), clock)
         return ((cue.frame, round(clock.now * 1000)) for cue in cues)
 
     yield play
@@ -80,3 +80,11 @@ def test_a_file_that_is_replaced_ends_the_reel(play, tmp_path):
     (tmp_path / "xy").rename(tmp_path / "abc")
     assert len(first(cues, 100)) < 25
     assert not play.reel.has_ended
+
+
+def test_damage_empties_only_the_rest_of_that_recording(play, tmp_path):
+    (tmp_path / "bad").write_bytes(
+        fseq([b"1", b"2", b"3", b"4"], 2, step_ms=50, frames_per_block=2)[:-10] + bytes(10)
+    )
+    assert first(play("bad", "xy"), 5) == [(b"1", 0), (b"2", 53), (b"", 103), (b"x", 203), (b"y", 228)]
+    assert "damaged" in play.reel.faults[tmp_path / "bad"]
