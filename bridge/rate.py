@@ -38,3 +38,34 @@ class Rise:
         if total > self._total:
             self.at = now
         self._total = total
+
+
+class Bucket:
+    """Allows a burst, and then a steady rate."""
+
+    def __init__(self, burst: float, per_s: float) -> None:
+        self._burst_s, self._per_s = burst / per_s, per_s
+        self.full_at = -math.inf
+
+    def take(self, now: float, cost: int = 1) -> bool:
+        full_at = max(self.full_at, now) + cost / self._per_s
+        if full_at - now > self._burst_s * 1.000001:
+            return False
+        self.full_at = full_at
+        return True
+
+
+class Budget:
+    """A bucket for each asker, and one twice as large for all."""
+
+    def __init__(self, burst: float, per_s: float, most_askers: int) -> None:
+        self._size, self._most_askers = (burst, per_s), most_askers
+        self._all = Bucket(2 * burst, 2 * per_s)
+        self._each: dict[str, Bucket] = {}
+
+    def take(self, asker: str, now: float, cost: int = 1) -> bool:
+        if asker not in self._each:
+            if len(self._each) >= self._most_askers:
+                del self._each[next(iter(self._each))]
+            self._each[asker] = Bucket(*self._size)
+        return self._each[asker].take(now, cost) and self._all.take(now, cost)

@@ -4,6 +4,7 @@ import ctypes
 import grp
 import os
 import re
+import socket
 import struct
 from collections import Counter
 from collections.abc import Callable
@@ -71,6 +72,14 @@ class System:
             return self.path(name).read_text(encoding="utf-8-sig", errors="replace")
         except (OSError, ValueError):
             return ""
+
+    @cached_property
+    def identity(self) -> str:
+        """Of this machine. A Pi's serial number comes first, as cards that are cloned share their machine-id."""
+        found = (
+            self.read(name).strip("\0\n") for name in ("/proc/device-tree/serial-number", "/etc/machine-id")
+        )
+        return next(filter(None, found), None) or socket.gethostname()
 
     @cached_property
     def model(self) -> str:

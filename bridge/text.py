@@ -1,6 +1,7 @@
 """Small helpers for the words that users read."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 
 PROTOCOL_NAMES = {"artnet": "Art-Net", "sacn": "sACN", "ddp": "DDP", "play": "Playback"}
@@ -11,6 +12,12 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def in_ascii(text: str) -> bytes:
+    """For Art-Net and RDM. Accents are dropped, and other letters become question marks."""
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(letters).encode("ascii", "replace")
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

@@ -1,6 +1,6 @@
 """The systemd unit. It grants what any show may need, so that an edit of the show does not outdate it.
 
-The exception is the right to write, which only a show with a token gets.
+The exception is the right to write, which only a show with a token or `configurable` gets.
 """
 
 import grp
@@ -92,16 +92,16 @@ def unit_text(show: Show, node: str | None, user: str | None, system: System) ->
 
 
 def writable_folder(show: Show) -> str | None:
-    """As a word of ReadWritePaths. The page's edit renames a new file over the show, which takes the whole folder."""
+    """As a word of ReadWritePaths. An edit renames a new file over the show, which takes the whole folder."""
     folder = os.path.dirname(os.path.realpath(show.path))
     # This setting knows no escape for a control character.
-    if not (show.web and show.web.token and folder.isprintable()):
+    if not (((show.web and show.web.token) or show.artnet.configurable) and folder.isprintable()):
         return None
     word = "-" + re.sub(r'["\\]', r"\\\g<0>", folder).replace("%", "%%")
     return word if re.fullmatch(r"[\w/.-]+", word) else f'"{word}"'
 
 
-def lets_page_edit(settings: dict[str, str], show: Show) -> bool:
+def lets_daemon_edit(settings: dict[str, str], show: Show) -> bool:
     folder, granted = Path(os.path.realpath(show.path)).parent, settings.get("ReadWritePaths", "")
     above = (word.strip('"').lstrip("-+") for word in granted.split())
     return (

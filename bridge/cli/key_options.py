@@ -35,6 +35,8 @@ _MEANINGS = {
     "name": "A new name",
     "output": "Which string it lies on",
     "pixels": "Chips, not LEDs",
+    "label": "In RDM, if not its name",
+    "uid_from": "Keeps its RDM UID through a new name",
     "count": "That many alike, numbered",
     "count_from": "The first of those numbers",
     "keep_together": "Start in the next universe rather than run over the end of one",

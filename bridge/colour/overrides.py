@@ -24,16 +24,21 @@ class Override:
     target: str | None  # a fixture or an output; None for all
     began_at: float
     ends_at: float
+    is_by_console: bool = False  # which has one identify for each fixture
 
     @property
     def key(self) -> str:
-        return key_of(self.kind, self.target)
+        return console_key(self.target or "") if self.is_by_console else key_of(self.kind, self.target)
 
     def covers(self, fixture: Fixture) -> bool:
         return self.target is None or self.target.lower() in (fixture.name.lower(), fixture.output.lower())
 
     def step(self, now: float) -> int:
         return int((now - self.began_at) / self.pattern.step_s)
+
+
+def console_key(fixture: str) -> str:
+    return f"identify {fixture.lower()}"
 
 
 def key_of(kind: str, target: str | None) -> str:

@@ -1,10 +1,8 @@
 """Follows a MultiSync master: plays our copy of its sequence, as one more source beside the consoles."""
 
-import asyncio
 import math
 import socket
 import time
-from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
@@ -19,6 +17,7 @@ from bridge.playback.deck import Deck
 from bridge.playback.master import Master, Song, is_plain
 from bridge.playback.reel import Cue, Playlist
 from bridge.protocols import multisync
+from bridge.rate import Bucket
 from bridge.show.model import Show
 from bridge.sources.flat import FlatMap
 from bridge.sources.player import Player
@@ -27,17 +26,6 @@ from bridge.sources.roster import Roster
 MAX_STARTS_PER_S = MAX_PINGS_PER_S = 10
 _END_LEEWAY_S = 1.0
 _USUAL_STEP_MS = 50
-
-
-class _Allowance:
-    def __init__(self, per_second: int) -> None:
-        self._times = deque([-math.inf] * per_second, maxlen=per_second)
-
-    def take(self, now: float) -> bool:
-        if now - self._times[0] < 1:
-            return False
-        self._times.append(now)
-        return True
 
 
 class Follower:
@@ -53,8 +41,10 @@ class Follower:
         self._song: Song | None = None
         self._deck: Deck | None = None
         self._player: Player | None = None
-        self._starts, self._pings = _Allowance(MAX_STARTS_PER_S), _Allowance(MAX_PINGS_PER_S)
-        self._replies: set[asyncio.Task[None]] = set()
+        self._starts, self._pings = (
+            Bucket(MAX_STARTS_PER_S, MAX_STARTS_PER_S),
+            Bucket(MAX_PINGS_PER_S, MAX_PINGS_PER_S),
+        )
 
     @property
     def faults(self) -> dict[Path, str]:
@@ -175,9 +165,7 @@ class Follower:
         if show and (own_address := interfaces.facing(route.address, endpoint.interface)):
             ping = multisync.build_ping(socket.gethostname(), own_address, __version__, self._ranges(show))
             for port in {multisync.PORT, route.port}:
-                task = asyncio.create_task(endpoint.send(ping, route.address, port))
-                self._replies.add(task)
-                task.add_done_callback(self._replies.discard)
+                endpoint.send(ping, route.address, port)
 
     @staticmethod
     def _ranges(show: Show) -> list[tuple[int, int]]:

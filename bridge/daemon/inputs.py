@@ -1,12 +1,13 @@
 """The network side of a node: from sockets to the receiver."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Collection
 
 from bridge.daemon.receiver import Receiver
 from bridge.errors import UserError
 from bridge.log import log
 from bridge.network import interfaces
 from bridge.network.draining import Unfinished
+from bridge.network.endpoint import Answer
 from bridge.network.listeners import Listeners
 from bridge.protocols.e131 import multicast_group
 from bridge.rate import Rise
@@ -23,23 +24,16 @@ _FILTER_S = 5.0
 
 
 class Inputs:
-    def __init__(
-        self,
-        now: float,
-        on_due: Callable[[float], None],
-        overrides: Container[str],
-        answers_polls: bool = True,
-    ) -> None:
+    def __init__(self, now: float, on_due: Callable[[float], None], overrides: Collection[str]) -> None:
         """`on_due` hears when the receiver must next be ticked."""
         self.on_change: Callable[[], None] = lambda: None  # of an interface or an address
+        self.answer: Answer = lambda *_: None  # for the packets that are questions
         self.receiver = receiver = Receiver(now, _log_source, on_due)
         receiver.sacn.on_sync_address = self._join
         self.discovery = Discovery(receiver.artnet, overrides)
         unfinished = Unfinished(receiver.senders.gathering, lambda: on_due(receiver.next_due()))
         receivers = {protocol: intake.receive for protocol, intake in receiver.intakes.items()}
-        self.listeners = Listeners(
-            receivers, unfinished, self.discovery.hear if answers_polls else lambda *_: None
-        )
+        self.listeners = Listeners(receivers, unfinished, lambda *question: self.answer(*question))
         self.listening_fault = ""  # an interface has come, and its ports could not be had
         self._groups: frozenset[str] = frozenset()
         self._watcher = interfaces.Watcher(self._follow_interfaces)

@@ -4,11 +4,12 @@ import math
 import os
 import time
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from bridge.colour.overlays import Pattern
-from bridge.colour.overrides import Override
+from bridge.colour.overlays import IDENTIFY, Pattern
+from bridge.colour.overrides import Override, console_key
 from bridge.daemon.alarm import Alarm
 from bridge.daemon.autoplay import Autoplay
 from bridge.daemon.director import Director
@@ -22,15 +23,17 @@ from bridge.log import log
 from bridge.outputs.worker import Worker
 from bridge.playback.replays import Replays
 from bridge.rate import next_second
+from bridge.remote.devices import Devices
 from bridge.scheduling import priority
 from bridge.show.model import Output, Show
 from bridge.show.plan import Scene
 from bridge.sources.flat import FlatMap
-from bridge.system import System
-from bridge.text import suggestion
+from bridge.system import System, this_box
+from bridge.text import some, suggestion
 
 STOP_S = 1.2  # for the last frames; a stalled device gets no longer
 CLOSE_S = 0.6
+CONSOLE_IDENTIFY_S = 600.0  # RDM has no end to it, and a console may leave without one
 
 
 class Prepared(NamedTuple):
@@ -40,6 +43,7 @@ class Prepared(NamedTuple):
     plans: Mapping[str, Plan]
     flat_map: FlatMap
     examination: Examination
+    devices: Devices
 
 
 class Node:
@@ -70,7 +74,10 @@ class Node:
         """Go over to this show. Raises UserError, and changes nothing, if a port cannot be had."""
         show, plans, receiver = prepared.show, prepared.plans, self.inputs.receiver
         self.inputs.configure(show, prepared.flat_map)
-        self.show, now = show, time.monotonic()
+        if self.overrides:
+            self._follow_new_names(show)
+        self.show: Show = show
+        self.devices, now = prepared.devices, time.monotonic()
         for key, line in self.lines.items():
             if line.plan is not plans.get(key):
                 line.retire()
@@ -93,7 +100,7 @@ class Node:
         for line in old.values():
             line.stop(show.on_exit == "black", now)
         self.lines = lines
-        # One whose fixture has been renamed would be reported, and do nothing.
+        # One whose fixture has gone would be reported, and do nothing.
         self.release(
             [o for o in self.overrides.values() if o.target and not any(map(o.covers, show.fixtures))]
         )
@@ -113,6 +120,25 @@ class Node:
         log.info("The console is overridden: %s on %s.", kind, f'"{target}"' if target else "all fixtures")
         self._send_all(now)
         return override
+
+    def is_identifying(self, identity: str) -> bool:
+        fixture = self.show.by_identity.get(identity)
+        return fixture is not None and console_key(fixture.name) in self.overrides
+
+    def identify(self, identities: Collection[str], is_on: bool) -> None:
+        """For a console."""
+        now, fixtures = time.monotonic(), self.show.by_identity
+        names = [fixtures[n].name for n in identities if n in fixtures and self.is_identifying(n) != is_on]
+        for name in names:
+            if is_on:
+                self.overrides[console_key(name)] = Override(
+                    "identify", IDENTIFY, name, now, now + CONSOLE_IDENTIFY_S, True
+                )
+            else:
+                del self.overrides[console_key(name)]
+        if names:
+            log.info("A console has turned identify %s for %s.", "on" if is_on else "off", some(names))
+            self._send_all(now)
 
     def release(self, ended: Sequence[Override]) -> None:
         for override in ended:
@@ -143,6 +169,18 @@ class Node:
             line.worker.interrupt()
         for line in lines:
             line.worker.join(max(0.0, now + STOP_S + CLOSE_S - time.monotonic()))
+
+    def _follow_new_names(self, show: Show) -> None:
+        names = {
+            f.name.lower(): show.by_identity.get(identity, f).name
+            for identity, f in self.show.by_identity.items()
+        }
+        followed = [
+            replace(o, target=o.target and names.get(o.target.lower(), o.target))
+            for o in self.overrides.values()
+        ]
+        self.overrides.clear()
+        self.overrides |= {override.key: override for override in followed}
 
     def _keep_replays(self) -> None:
         paths = {path for line in self.lines.values() for path in line.recordings}
@@ -203,6 +241,7 @@ class Node:
     def _keep_house(self, now: float) -> None:
         priority.watch(now, priority.used_s())
         self.inputs.look_around(now)
+        self.inputs.discovery.look_around(now)
         self.director.tick(now)
         self.follower.look_around(now)
         self.health.look_around(now)
@@ -223,6 +262,7 @@ def prepare(
         plans,
         FlatMap(show.originals if show.ddp.enabled or show.multisync.enabled else []),
         examine(show, own_ports),
+        Devices(show, this_box().identity),
     )
 
 

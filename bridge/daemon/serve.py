@@ -13,6 +13,7 @@ from typing import Any
 
 from bridge import __version__
 from bridge.daemon import systemd
+from bridge.daemon.configurator import Configurator
 from bridge.daemon.node import Node, Prepared, prepare
 from bridge.diagnosis.problem import Code, Problem
 from bridge.diagnosis.running import reload_refused
@@ -20,6 +21,7 @@ from bridge.errors import UserError
 from bridge.log import log
 from bridge.network.loop import run
 from bridge.outputs.spi import read_bufsiz
+from bridge.remote.responder import Responder
 from bridge.scheduling import priority
 from bridge.show.load import load_show
 from bridge.show.model import Show
@@ -47,6 +49,9 @@ class Daemon:
         self._hangups = 0
         self._tasks: set[asyncio.Task[None]] = set()
         self.node = Node(prepared)
+        self.configurator = Configurator(self.node, self.reload)
+        self._responder = Responder(self.configurator, self.node.inputs.discovery)
+        self.node.inputs.answer = self._responder.hear
 
     def spawn(self, work: Coroutine[None, None, None]) -> None:
         task = asyncio.create_task(work)
@@ -74,6 +79,7 @@ class Daemon:
                 self.node.health.report(reload_refused())
                 raise UserError(f"{error}\nThe running show was kept.") from None
         self.node.health.withdraw(Code.RELOAD_REFUSED)
+        self._responder.tell_of_changes()
         for follow in self.after_reload:
             await follow()
         log.info("Reloaded: %s.", _summary(prepared.show))
@@ -120,6 +126,7 @@ async def running(prepared: Prepared, load: Loader, services: Sequence[Service])
             systemd.notify("STOPPING=1")
             daemon.stopping.set()
             daemon.node.stop()
+            daemon.configurator.close()
     log.info("Stopped.")
 
 

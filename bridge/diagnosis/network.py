@@ -123,3 +123,13 @@ def poller_problems(pollers: Mapping[str, Poller], now: float) -> Iterator[Probl
                 "no address in its subnet. It will not list the box, and may then send it nothing.",
                 "Give the box an address there, with `sudo nmtui`, or move the console.",
             )
+
+
+def not_configurable(sender: str, wish: str) -> Problem:
+    text = f"{sender} has asked for {wish}, and this box takes no changes from the network."
+    fix = "To allow that to anybody on the network, set configurable = true under [artnet]."
+    return warning(Code.CHANGE_REFUSED, text, fix, "closed")
+
+
+def refused_change(asker: str, why: str) -> Problem:
+    return warning(Code.CHANGE_REFUSED, f"A change from {asker} is refused. {' '.join(why.splitlines())}")

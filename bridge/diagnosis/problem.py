@@ -81,6 +81,7 @@ class Code(StrEnum):
     SYNC_STOPPED = auto()
     TOO_MANY_SOURCES = auto()
     TOO_MANY_POLLERS = auto()
+    CHANGE_REFUSED = auto()
     DDP_ID = auto()
     DDP_CHANNEL = auto()
     DDP_TYPE = auto()

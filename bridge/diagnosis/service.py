@@ -33,8 +33,8 @@ def unit_problems(show: Show, system: System) -> Iterator[Problem]:
         lacks.append(f"does not allow port {lowest_port}")
     if settings.get("ProtectHostname") == "yes":
         lacks.append("hides a new host name from the daemon")
-    if unit.writable_folder(show) and not unit.lets_page_edit(settings, show):
-        lacks.append("does not let the page edit the show file")
+    if unit.writable_folder(show) and not unit.lets_daemon_edit(settings, show):
+        lacks.append("does not let the page or a console edit the show file")
     if lacks:
         fix = RENEW_UNIT.replace("SHOW", shlex.quote(str(show.path)))
         yield warning(

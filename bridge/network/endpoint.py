@@ -29,7 +29,6 @@ class Endpoint:
         self.interface = interface
         self._socket = sock = DrainingSocket()
         self._task: asyncio.Task[None] | None = None
-        self._stream: asyncio_dgram.aio.DatagramServer | None = None
         try:
             # A QLC+ on the same host holds 6454 too. SO_REUSEPORT would share the senders out between us.
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
@@ -49,7 +48,6 @@ class Endpoint:
     async def _serve(self, answer: Answer) -> None:
         stream = await asyncio_dgram.from_socket(self._socket)
         assert isinstance(stream, asyncio_dgram.aio.DatagramServer)
-        self._stream = stream
         loop = asyncio.get_running_loop()
         assert isinstance(loop, DrainingLoop)
         loop.drain_while_waiting(self._socket)
@@ -60,10 +58,10 @@ class Endpoint:
                     datagram, asker = await stream.recv()
                     answer(self, datagram, cast(Asker, asker))
 
-    async def send(self, datagram: bytes, address: str, port: int) -> None:
-        if self._stream:
-            with contextlib.suppress(OSError, asyncio_dgram.TransportClosed):
-                await self._stream.send(datagram, (address, port))
+    def send(self, datagram: bytes, address: str, port: int) -> None:
+        """Never queued: what the kernel has no room for is lost, as it might be on the way."""
+        with contextlib.suppress(OSError):
+            self._socket.sendto(datagram, (address, port))
 
     def kernel_drops(self) -> int:
         """Packets that came while the receive buffer was full."""

@@ -105,3 +105,8 @@ def mac_of(address: str) -> bytes:
         return bytes.fromhex(Path("/sys/class/net", name, "address").read_text().replace(":", ""))
     except (StopIteration, OSError, ValueError):
         return bytes(6)
+
+
+def netmask_of(address: str) -> str:
+    own = (ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if ip.ip == address)
+    return str(ipaddress.IPv4Network((0, next((ip.network_prefix for ip in own), 32))).netmask)

@@ -1,18 +1,20 @@
-"""DDP, the Distributed Display Protocol: pixel data. Queries and configuration are passed over."""
+"""DDP, the Distributed Display Protocol: pixel data, and queries for the status and the configuration."""
 
 import struct
 from typing import NamedTuple
 
 from bridge.protocols.drops import Drop
 
+CONFIG, STATUS = 250, 251
 OUR_OUTPUTS = (1, 255)  # the ids of the default output, and of all
 
 _HEAD = struct.Struct(">BBBBIH")  # flags, sequence, data type, id, offset, length
 _VERSION_BITS, _VERSION_1 = 0xC0, 0x40
 _TIMECODE, _TIMECODE_BYTES = 0x10, 4
-_NOT_PIXELS = 0x08 | 0x04 | 0x02  # storage, reply, query
+_STORAGE, _REPLY, _QUERY = 0x08, 0x04, 0x02
+_NOT_PIXELS = _STORAGE | _REPLY | _QUERY
 _PUSH = 0x01
-_JSON_IDS = (246, 250, 251)  # control, configuration, status
+_JSON_IDS = (246, CONFIG, STATUS)  # the first is for control
 _CUSTOM_TYPE = 0x80
 _CHANNELS = {1: 3, 3: 4, 4: 1}  # by a data type's kind: RGB, RGBW, grey
 _BITS = {2: 8, 3: 8, 4: 16}  # by its depth; 2 is what early senders wrote for 8 bits
@@ -33,12 +35,23 @@ class Data(NamedTuple):
         return (channels, bits) if channels and bits and not self.data_type & _CUSTOM_TYPE else None
 
 
-def parse(datagram: bytes) -> Data | Drop:
+class Query(NamedTuple):
+    about: int
+    sequence: int
+
+
+def build_reply(query: Query, json: bytes) -> bytes:
+    return _HEAD.pack(_VERSION_1 | _REPLY | _PUSH, query.sequence, 0, query.about, 0, len(json)) + json
+
+
+def parse(datagram: bytes) -> Data | Query | Drop:
     if len(datagram) < _HEAD.size:
         return Drop.TOO_SHORT
     flags, sequence, data_type, output, offset, length = _HEAD.unpack_from(datagram)
     if flags & _VERSION_BITS != _VERSION_1:
         return Drop.BAD_VERSION
+    if flags & _NOT_PIXELS == _QUERY and output in (CONFIG, STATUS):
+        return Query(output, sequence & 15)
     if flags & _NOT_PIXELS or output in _JSON_IDS:
         return Drop.OTHER_KIND
     start = _HEAD.size + (_TIMECODE_BYTES if flags & _TIMECODE else 0)

@@ -2,12 +2,12 @@
 
 import ipaddress
 import struct
-import unicodedata
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 from bridge.protocols.artnet import ID, OP_POLL_REPLY, PORT
+from bridge.text import in_ascii
 
 MAX_PAGES = 255  # the bind index is one byte, from 1
 _PORTS_PER_PAGE = 4
@@ -28,9 +28,10 @@ _BIND_INDEX = slice(211, 212)
 _OEM_UNKNOWN = 0x00FF
 _ESTA_PROTOTYPE = 0x7FF0
 _FIRMWARE = 1
-_SET_LOCALLY, _ADDRESSES_OF_15_BITS = 0x10, 0x08
+_SET_LOCALLY, _SET_BY_NETWORK, _HAS_RDM, _ADDRESSES_OF_15_BITS = 0x10, 0x20, 0x02, 0x08
 _OUTPUTS_DMX = 0x80
-_CONTINUOUS_WITHOUT_RDM = 0xF0
+_CONTINUOUS_WITHOUT_DISCOVERY, _WITHOUT_RDM = 0x70, 0x80
+_FAILSAFE_CAN_BE_SET = 0x20
 _IS_OUTPUT, _IS_MERGING, _IS_LTP, _TAKES_SACN = 0x80, 0x08, 0x02, 0x01
 
 
@@ -42,6 +43,7 @@ class Indicator(IntEnum):
 class Failsafe(IntEnum):
     HOLD = 0x00
     ZERO = 0x40
+    FULL = 0x80
     SCENE = 0xC0
 
 
@@ -63,6 +65,10 @@ class NodeState(NamedTuple):
     failsafe: Failsafe
     refresh_hz: int
     indicator: Indicator = Indicator.NORMAL
+    short_name: str = ""
+    has_rdm: bool = False
+    is_configurable: bool = False
+    is_set_by_network: bool = False
 
 
 class Page(NamedTuple):
@@ -118,24 +124,25 @@ def build(node: NodeState, bind_index: int, ports: Sequence[PortState], for_ola:
     )
     report = f"#{1 if node.is_well else 2:04x} [{node.replies % 10000:04}] {node.report}"
     address = ipaddress.IPv4Address(node.address).packed
+    status = (
+        node.indicator
+        | (_SET_BY_NETWORK if node.is_set_by_network else _SET_LOCALLY)
+        | _HAS_RDM * node.has_rdm
+    )
+    style = _CONTINUOUS_WITHOUT_DISCOVERY | _WITHOUT_RDM * (not node.has_rdm)
+    failsafe = node.failsafe | _FAILSAFE_CAN_BE_SET * node.is_configurable
     # fmt: off
     return _REPLY.pack(
         ID, _little(OP_POLL_REPLY), address, _little(PORT),
-        _FIRMWARE, net, sub_net, _OEM_UNKNOWN, node.indicator | _SET_LOCALLY, _little(_ESTA_PROTOTYPE),
-        _text(node.name, 17), _text(node.name, 63), _text(report, 63),
+        _FIRMWARE, net, sub_net, _OEM_UNKNOWN, status, _little(_ESTA_PROTOTYPE),
+        in_ascii(node.short_name or node.name)[:17], in_ascii(node.name)[:63], in_ascii(report)[:63],
         # We have no inputs, but SwIn is where QLC+ reads a node's universe.
         len(ports), bytes([_OUTPUTS_DMX] * len(ports)), outputs, switches, switches,
         node.mac, address, bind_index, _ADDRESSES_OF_15_BITS,
-        bytes([_CONTINUOUS_WITHOUT_RDM] * len(ports)), node.failsafe, min(node.refresh_hz, 0xFFFF),
+        bytes([style] * len(ports)), failsafe, min(node.refresh_hz, 0xFFFF),
     )
     # fmt: on
 
 
 def _little(value: int) -> bytes:
     return value.to_bytes(2, "little")
-
-
-def _text(text: str, most: int) -> bytes:
-    """Art-Net's text is ASCII. Accents are dropped, and other letters become question marks."""
-    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return "".join(letters).encode("ascii", "replace")[:most]

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Collection, Coroutine, Mapping, Sequence
 from typing import Protocol
 
 from bridge import __version__
@@ -15,11 +15,12 @@ from bridge.protocols import artnet, pollreply
 from bridge.protocols.drops import Drop
 from bridge.protocols.pollreply import Failsafe, Indicator, NodeState, PortState
 from bridge.remote.pages import announced
-from bridge.remote.pollers import Pollers
+from bridge.remote.pollers import ALL, Pollers
 from bridge.show.model import Output, Show
 from bridge.sources.intake import Intake
 
 _REPLY_GAP_S = 0.001  # a burst of 255 replies would overflow a console's receive buffer, and delay our frames
+_REPLIES_AT_ONCE = 4
 
 
 class Line(Protocol):
@@ -36,86 +37,144 @@ class Line(Protocol):
 def _failsafe(show: Show) -> Failsafe:
     """Art-Net has one setting for the whole node, so the commonest of the fixtures' is given."""
     kinds = {"hold": Failsafe.HOLD, "black": Failsafe.ZERO, "fade": Failsafe.ZERO}
-    looks = [kinds.get(str(fixture.look.on_loss), Failsafe.SCENE) for fixture in show.fixtures]
+    looks = [
+        Failsafe.FULL
+        if isinstance(look, tuple) and min(look) == 255
+        else kinds.get(str(look), Failsafe.SCENE)
+        for look in (fixture.look.on_loss for fixture in show.fixtures)
+    ]
     return max(Failsafe, key=looks.count)
 
 
 class Discovery:
-    def __init__(self, intake: Intake, overrides: Container[str]) -> None:
+    def __init__(self, intake: Intake, overrides: Collection[str]) -> None:
         self._overrides = overrides
         self._intake = intake
         self.pollers = Pollers()
+        self.is_set_by_network = False
         self._replies = 0
+        self._ways: dict[str, tuple[Endpoint, Asker]] = {}  # to the pollers that want news
         self._tasks: set[asyncio.Task[None]] = set()
         self._one_at_a_time = asyncio.Lock()
 
     def configure(self, show: Show, universes: Mapping[int, Universe], lines: Sequence[Line]) -> None:
-        self._show, self._universes, self._lines = show, universes, lines
+        self.show, self._universes, self._lines = show, universes, lines
         self._pages = announced(show)[0]
+        self._places = {
+            n: (index, port) for index, page in enumerate(self._pages, 1) for port, n in enumerate(page, 1)
+        }
         self._failsafe = _failsafe(show)
         self._refresh_hz = int(min((1 / line.frame_s for line in lines), default=0))
 
+    def page(self, bind_index: int) -> list[int] | None:
+        return self._pages[bind_index - 1] if bind_index <= len(self._pages) else None
+
+    def place_of(self, port_address: int) -> tuple[int, int] | None:
+        """Its page and its port, both from 1."""
+        return self._places.get(port_address)
+
     def hear(self, endpoint: Endpoint, datagram: bytes, asker: Asker) -> None:
-        packet, address, now = artnet.parse(datagram), asker.route.address, time.monotonic()
-        if isinstance(packet, artnet.OlaReply):
-            # OLA answers its own poll, by broadcast, before we do.
-            if address in self.pollers.known:
-                self.pollers.known[address].is_ola = True
-        elif isinstance(packet, artnet.Poll):
-            due = self.pollers.poll(address, packet.target, now)
-            if address not in self.pollers.known:
-                self._intake.refuse(Drop.TOO_MANY_POLLS, asker.route, now)
-            elif due is None:
-                self._intake.drops[Drop.TOO_MANY_POLLS] += 1
-            else:
-                task = asyncio.create_task(self._answer(endpoint, asker, due))
-                self._tasks.add(task)
-                task.add_done_callback(self._tasks.discard)
+        packet, address = artnet.parse(datagram), asker.route.address
+        if isinstance(packet, artnet.Poll):
+            self.reply_to(endpoint, asker, packet.target)
+        if poller := self.pollers.known.get(address):
+            if isinstance(packet, artnet.OlaReply):
+                poller.is_ola = True  # OLA answers its own poll, by broadcast, before we do
+            elif isinstance(packet, artnet.Poll):
+                poller.news = (ALL if packet.target is None else packet.target) if packet.wants_news else None
+                self._ways[address] = endpoint, asker
+
+    def reply_to(self, endpoint: Endpoint, asker: Asker, target: range | None) -> None:
+        address, now = asker.route.address, time.monotonic()
+        due = self.pollers.poll(address, target, now)
+        if address not in self.pollers.known:
+            self._intake.refuse(Drop.TOO_MANY_POLLS, asker.route, now)
+        elif due is None:
+            self._intake.drops[Drop.TOO_MANY_POLLS] += 1
+        else:
+            self._spawn(self._answer(endpoint, asker, due))
+
+    def look_around(self, now: float) -> None:
+        """Once a second: pollers that want it get the pages that have changed."""
+        known = self.pollers.known
+        self._ways = {a: way for a, way in self._ways.items() if a in known and known[a].news is not None}
+        listeners = [address for address in self._ways if known[address].wants_news(now)]
+        if not listeners or self._tasks:
+            return
+        node = self._node_state()
+        states = [_digest(node, list(map(self._port_state, page))) for page in self._pages]
+        for address in listeners:
+            poller = known[address]
+            pages = [
+                (index, page)
+                for index, page in enumerate(self._pages, 1)
+                if poller.told.get(index) != states[index - 1]
+                and (poller.news is ALL or any(port in (poller.news or ()) for port in page))
+            ]
+            if pages and not poller.is_out_of_reach:
+                self._spawn(self._send(*self._ways[address], pages))
+
+    def _spawn(self, work: Coroutine[None, None, None]) -> None:
+        task = asyncio.create_task(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
 
     async def _answer(self, endpoint: Endpoint, asker: Asker, due: float) -> None:
-        address = asker.route.address
         await asyncio.sleep(due - time.monotonic())
+        await self._send(endpoint, asker)
+
+    async def _send(
+        self, endpoint: Endpoint, asker: Asker, news: Sequence[tuple[int, list[int]]] = ()
+    ) -> None:
+        """The `news`, or else the pages that it has asked for."""
+        address = asker.route.address
         async with self._one_at_a_time:
-            pages = self.pollers.answer(address, self._pages, time.monotonic())
+            if (poller := self.pollers.known.get(address)) is None:
+                return
+            pages = news or self.pollers.answer(address, self._pages, time.monotonic())
             own_address = interfaces.facing(address, endpoint.interface)
             # A broadcast has come through no router, so a reply that is handed to one goes astray.
             goes_astray = asker.by_broadcast and not interfaces.is_neighbour(asker.route)
-            self.pollers.known[address].is_out_of_reach = goes_astray or not own_address
-            if own_address:
-                await self._send(endpoint, address, own_address, pages)
+            poller.is_out_of_reach = goes_astray or not own_address
+            if not own_address:
+                return
+            self._replies += 1
+            state = self._node_state()
+            node = state._replace(
+                address=own_address, mac=interfaces.mac_of(own_address), replies=self._replies
+            )
+            for sent, (bind_index, page) in enumerate(pages, 1):
+                ports = list(map(self._port_state, page))
+                poller.told[bind_index] = _digest(state, ports)
+                # Always to the standard port, wherever the poll came from.
+                endpoint.send(pollreply.build(node, bind_index, ports, poller.is_ola), address, artnet.PORT)
+                if sent % _REPLIES_AT_ONCE == 0 or sent == len(pages):
+                    await asyncio.sleep(_REPLY_GAP_S)
 
-    async def _send(
-        self, endpoint: Endpoint, address: str, own_address: str, pages: Sequence[tuple[int, list[int]]]
-    ) -> None:
-        self._replies += 1
-        node = self._node_state(own_address)
-        is_ola = self.pollers.known[address].is_ola
-        for bind_index, page in pages:
-            reply = pollreply.build(node, bind_index, [self._port_state(number) for number in page], is_ola)
-            # Always to the standard port, wherever the poll came from.
-            await endpoint.send(reply, address, artnet.PORT)
-            await asyncio.sleep(_REPLY_GAP_S)
-
-    def _node_state(self, address: str) -> NodeState:
-        show = self._show
+    def _node_state(self) -> NodeState:
+        """Without what differs from one reply to the next."""
+        show = self.show
         failed = [line.outputs[0].name for line in self._lines if line.fault]
-        report = f"Output {failed[0]} has failed" if failed else f"pixelbridge {__version__} is well"
-        mac, ltp = interfaces.mac_of(address), show.network.merge == "ltp"
+        is_located = any(key.startswith("identify") for key in self._overrides)
         return NodeState(
             show.name,
-            address,
-            mac,
-            not failed,
-            report,
-            self._replies,
-            ltp,
-            self._failsafe,
-            self._refresh_hz,
-            Indicator.LOCATE if "identify" in self._overrides else Indicator.NORMAL,
+            address="",
+            mac=b"",
+            is_well=not failed,
+            report=f"Output {failed[0]} has failed" if failed else f"pixelbridge {__version__} is well",
+            replies=0,
+            ltp=show.network.merge == "ltp",
+            failsafe=self._failsafe,
+            refresh_hz=self._refresh_hz,
+            indicator=Indicator.LOCATE if is_located else Indicator.NORMAL,
+            short_name=show.artnet.short_name or "",
+            has_rdm=show.artnet.rdm,
+            is_configurable=show.artnet.configurable,
+            is_set_by_network=self.is_set_by_network,
         )
 
     def _port_state(self, port_address: int) -> PortState:
-        number = self._show.artnet.universe(port_address)
+        number = self.show.artnet.universe(port_address)
         universe = self._universes.get(number)
         winners = universe.winners() if universe else []
         if not universe or not winners:
@@ -127,3 +186,7 @@ class Discovery:
             is_merging=len(winners) > 1 or sum(s.priority == top for s in universe.streams) > 1,
             takes_sacn=all(stream.source.protocol == "sacn" for stream in winners),
         )
+
+
+def _digest(node: NodeState, ports: Sequence[PortState]) -> int:
+    return hash((node, *ports))

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 MAX_POLLERS = 64
-MIN_INTERVAL_S = 1.0
+MIN_INTERVAL_S = 0.75
 _FORGET_S = 30.0
 _MAX_TARGETS = 16
-_ALL = range(32768)
+ALL = range(32768)
 
 
 @dataclass
@@ -19,11 +19,16 @@ class Poller:
     is_ola: bool = False
     is_out_of_reach: bool = False  # of our replies
     targets: list[range] = field(default_factory=list)  # of the polls that wait for their answer
+    news: range | None = None  # the port-addresses of which it wants to hear unasked
+    told: dict[int, int] = field(default_factory=dict)  # a hash of each page's last reply, by bind index
+
+    def wants_news(self, now: float) -> bool:
+        return self.news is not None and now - self.heard_at < _FORGET_S and not self.targets
 
 
 def _random_delay_s() -> float:
-    """Art-Net asks for up to a second, so that the nodes of a network do not all answer at once."""
-    return random.uniform(0.02, 0.8)
+    """Art-Net asks for up to a second, so that nodes do not all answer at once. xLights listens for only one."""
+    return random.uniform(0.02, 0.25)
 
 
 class Pollers:
@@ -41,7 +46,7 @@ class Pollers:
         poller.heard_at = now
         was_waiting = bool(poller.targets)
         if target is None or len(poller.targets) >= _MAX_TARGETS:
-            poller.targets = [_ALL]
+            poller.targets = [ALL]
         else:
             poller.targets.append(target)
         return None if was_waiting else max(now + self._delay_s(), poller.answered_at + MIN_INTERVAL_S)
@@ -53,5 +58,5 @@ class Pollers:
         return [
             (index, page)
             for index, page in enumerate(pages, 1)
-            if _ALL in targets or any(port in target for port in page for target in targets)
+            if ALL in targets or any(port in target for port in page for target in targets)
         ]

@@ -21,7 +21,7 @@ from bridge.show.model import Show
 from bridge.show.plan import matcher
 from bridge.show.remarks import Remark, condensed
 from bridge.show.sections import Section, cut, header_of
-from bridge.show.textfile import MAX_FILE_BYTES, read_text
+from bridge.show.textfile import MAX_FILE_BYTES, TextFile, read_text
 from bridge.text import some, suggestion
 
 
@@ -35,9 +35,11 @@ class Refused(UserError):
 
 
 class Editor:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, file: TextFile | None = None, before: Show | None = None) -> None:
+        """`file` stands in for what is on the disk, and `before` is its show."""
         self.path = path
-        self._file = read_text(path)
+        self._file = file or read_text(path)
+        self._last_result: tuple[str, tuple[Show | None, list[Remark]]] | None = None
         data = Document(path, self._file).data
         self._data, self._spelling = _lower_keys(data), {key.lower(): key for key in data}
         self._by_way = cut(self._file.text)
@@ -53,7 +55,11 @@ class Editor:
             for n, table in enumerate(fixtures if isinstance(fixtures, list) else [])
         ]
         self._index: dict[str, dict[str, list[Entry]]] = {}
-        self.before, self._old_mistakes = self._load(self._file.text)
+        self.before, self._old_mistakes = (before, []) if before else self._load(self._file.text)
+
+    def fork(self) -> "Editor":
+        """One that goes on from these changes, and can be dropped without a trace."""
+        return Editor(self.path, replace(self._file, text=self._text()), self.result()[0])
 
     def entries(self, kind: str) -> list[Entry]:
         return self.fixtures if kind == "fixture" else self._outputs
@@ -99,6 +105,8 @@ class Editor:
                     f'"{entry.name}" has several entries. Add or remove fixtures by their numbers.'
                 )
             old_names = [entry.name, *entry.names]
+            if kind == "fixture" and keys.get("name", entry.name) != old_names[is_member] and "name" in keys:
+                _keep_uid(entry, str(keys["name"]), is_member)
             entry.section.change(
                 {k: v for k, v in keys.items() if not (is_later_part and k in START_KEYS)}, unset
             )
@@ -112,6 +120,9 @@ class Editor:
         if {"name", "count", "count_from"} & {*keys, *unset}:
             self._index.clear()
         return names
+
+    def change_entry(self, number: int, keys: Mapping[str, object]) -> None:
+        self._editable("fixture", self.fixtures[number]).section.change(keys)
 
     def remove(self, kind: str, name: str) -> list[str]:
         gone = self._choose(kind, name)
@@ -154,6 +165,12 @@ class Editor:
     def save(self) -> tuple[Show | None, list[Remark]]:
         """Writes the `result`."""
         result = self.result()
+        data = self.encoded()
+        write_atomically(self.path, data)
+        return result
+
+    def encoded(self) -> bytes:
+        """As the file was stored. Raises UserError."""
         try:
             data = self._file.mark + self._text().replace("\n", self._file.newline).encode(
                 self._file.encoding
@@ -164,18 +181,19 @@ class Editor:
             ) from None
         if len(data) > MAX_FILE_BYTES:
             raise UserError(f"{self.path} would grow past the limit of {MAX_FILE_BYTES:,} bytes. Use count.")
-        write_atomically(self.path, data)
-        return result
+        return data
 
     def _text(self) -> str:
         text = "".join(f"{line}\n" for section in self._sections for line in section.lines())
         return text if text.strip() else "# A pixelbridge show.\n"  # an empty file counts as a damaged one
 
     def _load(self, text: str) -> tuple[Show | None, list[Remark]]:
-        try:
-            return load_show(self.path, file=replace(self._file, text=text)), []
-        except ShowError as error:
-            return None, error.mistakes
+        if self._last_result is None or self._last_result[0] != text:
+            try:
+                self._last_result = text, (load_show(self.path, file=replace(self._file, text=text)), [])
+            except ShowError as error:
+                self._last_result = text, (None, error.mistakes)
+        return self._last_result[1]
 
     def _value(self, where: Where) -> object:
         value: Any = self._data
@@ -241,6 +259,13 @@ def editing(path: Path) -> Iterator[Editor]:
         yield Editor(path)
     finally:
         os.close(folder)
+
+
+def _keep_uid(entry: Entry, new_name: str, is_member: bool) -> None:
+    """A console knows a fixture by its RDM UID, which is made from its first name."""
+    first = f"{entry.section.keys.get('uid_from', entry.name)}{f' {entry.count_from}' * is_member}"
+    is_back = first.lower() == new_name.lower()
+    entry.section.change({} if is_back else {"uid_from": first}, ["label", *["uid_from"] * is_back])
 
 
 def _kind(mistake: Remark) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bridge.errors import UserError
 from bridge.show.chips import Chip
@@ -40,6 +40,11 @@ def names_of(name: str, how_many: int | None, count_from: int) -> list[str]:
     return [f"{name} {count_from + n}" for n in range(how_many)] if how_many else [name]
 
 
+def _named(model: Fixture, entry: Entry, name: str, **place: Any) -> Fixture:
+    first_name = entry.keys.uid_from and entry.keys.uid_from + name.removeprefix(entry.name)
+    return replace(model, name=name, uid_from=first_name, **place)
+
+
 class FixtureReader:
     def __init__(self, document: Document) -> None:
         self._document = document
@@ -60,7 +65,7 @@ class FixtureReader:
             if not entry.keys.mirror and (model := self._model(entry)):
                 for name in names:
                     spans = self._placer.place(entry.where, entry.keys, model, name == names[0])
-                    self._fixtures[name.lower()] = replace(model, name=name, offset=offset, spans=spans)
+                    self._fixtures[name.lower()] = _named(model, entry, name, offset=offset, spans=spans)
                     offset += model.channels
         for entry, names in named:
             for name in names if entry.keys.mirror else ():
@@ -114,6 +119,7 @@ class FixtureReader:
             universe_size=keys.universe_size,
             map=keys.map or (original.map if original else None),
             grid=grid,
+            label=keys.label,
             entry=entry.number,
         )
 
@@ -171,8 +177,8 @@ class FixtureReader:
             )
             document.mistake((*where, "pixels"), f"{text} Give it fewer, or stretch them with group.")
         spans = self._placer.place_on(where, original, model.channels)
-        self._fixtures[name.lower()] = replace(
-            model, name=name, offset=original.offset, spans=spans, mirror=original.name
+        self._fixtures[name.lower()] = _named(
+            model, entry, name, offset=original.offset, spans=spans, mirror=original.name
         )
 
     def _original(self, entry: Entry, name: str) -> Fixture | None:

@@ -55,6 +55,8 @@ class Fixture:
     mirror: str | None = None  # its original, whose offset and spans it has
     map: str | None = None  # as typed
     grid: Grid | None = None
+    label: str | None = field(default=None, compare=False)
+    uid_from: str | None = field(default=None, compare=False)
     entry: int = field(default=0, compare=False)  # which [[fixture]] made it, from 0
 
     @property
@@ -198,6 +200,22 @@ class Show:
     @cached_property
     def spans(self) -> list[Span]:
         return [span for fixture in self.fixtures for span in fixture.spans]
+
+    @cached_property
+    def by_identity(self) -> dict[str, Fixture]:
+        """In file order. An identity is a fixture's first name in lower case, which outlasts a new one."""
+        if self.whole:
+            own = {output.name for output in self.outputs}
+            return {identity: f for identity, f in self.whole.by_identity.items() if f.output in own}
+        identities: dict[str, str] = {}
+        taken: set[str] = set()
+        for fixture in sorted(self.fixtures, key=lambda fixture: fixture.uid_from is None):
+            identity = (fixture.uid_from or fixture.name).lower()
+            identities[fixture.name] = (
+                f"{identity}\0{fixture.name.lower()}" if identity in taken else identity
+            )
+            taken.add(identity)
+        return {identities[fixture.name]: fixture for fixture in self.fixtures}
 
     @cached_property
     def originals(self) -> list[Fixture]:

@@ -54,6 +54,9 @@ class ArtNetKeys(Table):
     priority: int = whole(100, 0, 200)
     loss_seconds: float = number(10, 0.1, 86400)
     first_universe: int = whole(0, 0, MAX_PORT_ADDRESS)
+    rdm: bool = flag(True)
+    configurable: bool = flag(False)
+    short_name: str | None = text(None, "a name of 1 to 17 characters", most=17)
 
     def port_address(self, universe: int) -> int | None:
         """The Art-Net number of a universe, if Art-Net's 15 bits reach that far."""
@@ -208,6 +211,8 @@ class FixtureKeys(LookKeys):
 
     name: str | None = text(None)
     output: str = text("", "the name of an output")
+    label: str | None = Field(default=None, pattern=r"^[ -~]{0,32}$", description="up to 32 ASCII characters")
+    uid_from: str | None = text(None, "the name that the fixture had first", most=72)
     pixels: int = whole(1, 1, MAX_PIXELS)
     count: int | None = whole(None, 1, MAX_FIXTURES)
     count_from: int = whole(1, 0, 1_000_000)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from bridge.network.route import Route
-from bridge.protocols import artnet
+from bridge.protocols import artnet, rdm
 from bridge.protocols.drops import Drop
 from bridge.show.schema import ArtNetKeys
 from bridge.sources.intake import UniverseIntake
@@ -11,6 +11,7 @@ from bridge.sources.sequence import ECHO_S, LATE_STEPS, Verdict, judge
 from bridge.sources.stream import Stream, SyncTerms
 
 _ARTSYNC = SyncTerms(0, loss_s=4.0)
+_COSTLY = 10  # answers' worth, for what may reach many fixtures or the disk
 
 
 class ArtNetIntake(UniverseIntake):
@@ -30,6 +31,11 @@ class ArtNetIntake(UniverseIntake):
             self._sync(self._source(route), _ARTSYNC.address, now)
         elif isinstance(packet, Drop):
             self._reject(packet, route, now)
+        elif isinstance(packet, artnet.TodRequest):
+            return self._may_answer(route, now, len(packet.port_addresses) or 1)
+        elif isinstance(packet, artnet.Rdm | artnet.Address):
+            is_cheap = isinstance(packet, artnet.Rdm) and rdm.is_get(packet.message)
+            return self._may_answer(route, now, 1 if is_cheap else _COSTLY)
         return isinstance(packet, artnet.Poll | artnet.OlaReply)
 
     def _dmx(self, packet: artnet.Dmx, datagram: bytes, route: Route, now: float) -> None:

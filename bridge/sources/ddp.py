@@ -18,6 +18,8 @@ PUSH = SyncTerms(0, loss_s=2.5)
 
 _KEEP_ALIVE_S = 0.02
 
+_QUERY_COST = 40  # answers' worth, as it asks the kernel for our addresses
+
 
 @dataclass
 class DdpSender:
@@ -56,6 +58,8 @@ class DdpIntake(Intake):
         packet = ddp.parse(datagram)
         if isinstance(packet, Drop):
             self._reject(packet, route, now)
+        elif isinstance(packet, ddp.Query):
+            return self._may_answer(route, now, _QUERY_COST)
         elif packet.output not in ddp.OUR_OUTPUTS:
             self.refuse(Drop.OTHER_OUTPUT, route, now, packet.output)
         elif not packet.channels:

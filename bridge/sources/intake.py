@@ -5,12 +5,15 @@ from collections import Counter
 
 from bridge.network.route import Route
 from bridge.protocols.drops import Drop
+from bridge.rate import Budget
 from bridge.sources import sequence as numbers
 from bridge.sources.refusals import Refusals
 from bridge.sources.roster import MAX_SOURCES, Roster
 from bridge.sources.sequence import LONGEST_STEP, Verdict
 from bridge.sources.stream import Source, Stream
 from bridge.sources.unpatched import Unpatched
+
+ANSWERS_AT_ONCE, ANSWERS_PER_S, MAX_ASKERS = 2000, 400, 64  # a console reads each slot's name by itself
 
 _NO_STREAMS: dict[bytes, tuple[Stream, ...]] = {}
 
@@ -23,6 +26,7 @@ class Intake(ABC):
         self.drops: Counter[Drop] = Counter()
         self._roster = roster
         self._refusals = refusals
+        self._budget = Budget(ANSWERS_AT_ONCE, ANSWERS_PER_S, MAX_ASKERS)
 
     @abstractmethod
     def receive(self, datagram: bytes, route: Route, now: float) -> bool:
@@ -39,6 +43,13 @@ class Intake(ABC):
             self.drops[drop] += 1
         else:
             self.refuse(drop, route, now)
+
+    def _may_answer(self, route: Route, now: float, cost: int) -> bool:
+        """Decided here, so that a flood of questions costs no more than one of levels."""
+        if self._budget.take(route.address, now, cost):
+            return True
+        self.drops[Drop.TOO_MANY_POLLS] += 1
+        return False
 
     def _source(self, route: Route, identity: bytes = b"") -> Source:
         return Source(self.protocol, route.address, route.interface, identity)

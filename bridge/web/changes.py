@@ -1,23 +1,18 @@
 """The page's changes to the running show: a reload, and an edit of one fixture."""
 
 import asyncio
-import contextlib
-import os
 from collections.abc import Awaitable, Callable
-from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bridge.control.requests import MAX_NAME
 from bridge.daemon.node import not_here
+from bridge.daemon.saving import save_and_reload
 from bridge.daemon.serve import Daemon
-from bridge.diagnosis.problem import Code
-from bridge.errors import UserError, reason
-from bridge.files import write_atomically
-from bridge.show.edit import editing
+from bridge.errors import UserError
+from bridge.show.edit import Editor
 from bridge.show.model import Show
 from bridge.show.moves import moved
-from bridge.system import this_box
 from bridge.text import either
 from bridge.threads import in_thread
 from bridge.web.wording import without_commands
@@ -95,33 +90,16 @@ class Changes:
         return "\n".join(filter(None, ["Reloaded.", moved(before.whole or before, after.whole or after)]))
 
     def _edit(self, name: str, keys: dict[str, object], loop: asyncio.AbstractEventLoop) -> str:
-        """In a thread. The lock is kept over the reload, so that no command's edit is taken up with this one."""
-        path = self._node.show.path
-        _check_writable(path)
-        with editing(path) as editor:
-            running, before = self._node.show, editor.before
-            if before is None or before.version != running.version:
-                raise UserError(
-                    "The show file has been edited but not reloaded, and saving would take that up too. "
-                    "Reload first. Nothing was changed."
-                )
-            name = _own_fixture(running, name)
-            old = _read(path)
+        running = self._node.show
+        name = _own_fixture(running, name)
+
+        def save(editor: Editor) -> None:
             if len(editor.change("fixture", name, keys, [])) > 1:
                 raise UserError(f'"{name}" also stands for other fixtures. Give it a name of its own first.')
             editor.save()
-            new = _read(path)
-            try:
-                asyncio.run_coroutine_threadsafe(self._daemon.reload(), loop).result()
-            except UserError as error:
-                # Only the daemon knows this box's limits, and a file that breaks them would not start at boot.
-                if _read(path) != new:
-                    raise
-                write_atomically(path, old)
-                with contextlib.suppress(RuntimeError):  # the daemon has stopped
-                    loop.call_soon_threadsafe(self._node.health.withdraw, Code.RELOAD_REFUSED)
-                raise UserError(f"{error} The file is as it was.") from None
-            return _report(name, running, self._node.show)
+
+        save_and_reload(self._node, save, self._daemon.reload, loop)
+        return _report(name, running, self._node.show)
 
 
 def _parse(body: bytes) -> tuple[str, dict[str, object]]:
@@ -144,25 +122,6 @@ def _own_fixture(show: Show, name: str) -> str:
     if any(output.name.lower() == name.lower() for output in show.outputs):
         raise UserError(f'"{name}" is an output, and the page edits only fixtures.')
     raise not_here(show, name)
-
-
-def _check_writable(path: Path) -> None:
-    target = Path(os.path.realpath(path))
-    if not target.exists() or (os.access(target, os.W_OK) and os.access(target.parent, os.W_OK)):
-        return
-    if not os.statvfs(target).f_flag & os.ST_RDONLY:
-        raise UserError(f"The daemon's user may not write {target} and its folder. Nothing was changed.")
-    why = "The disk is read-only."
-    if this_box().is_service:
-        why = "The disk is read-only, or the service's unit is older than the token: set the box up again."
-    raise UserError(f"The page cannot write {target}. {why}")
-
-
-def _read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise UserError(f"{path}: cannot read it: {reason(error)}.") from None
 
 
 def _report(name: str, before: Show, after: Show) -> str:

@@ -17,11 +17,15 @@ from bridge.exchange.sheet_import import import_sheet
 from bridge.network.route import Route
 from bridge.playback.master import Master
 from bridge.playback.reader import read_frames
-from bridge.protocols import multisync
+from bridge.protocols import artnet, multisync, rdm
+from bridge.remote import parameters
+from bridge.remote.wishes import Wish, address_wish, rdm_wish
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor
 from bridge.show.load import load_show
 from bridge.show.maps import read_map
+from bridge.show.pinning import pin
+from bridge.show.textfile import TextFile
 from bridge.sources.flat import FlatMap
 from tests.support import packets
 from tests.support.desk import Desk
@@ -33,6 +37,8 @@ _SHOWS = [
     load(string("ws2801", f"pixels = {n}") + string("ws2801", "pixels = 100", bus=1)) for n in (100, 300)
 ]
 _MAPS = [FlatMap(show.fixtures) for show in _SHOWS]
+_CONFIGURABLE = string("ws2805", 'name = "T"; pixels = 51; count = 3')
+_CONFIGURED = load(_CONFIGURABLE)
 _SEPARATOR = b"\xfe\xed"
 
 
@@ -113,6 +119,30 @@ def master(data):
             assert not follower.song or 0 <= follower.song.position_ms(25, now + 1) < 2e11
 
 
+def question(data):
+    """RDM and ArtAddress, down to the edit that they ask for. An RDM message gets its checksum mended."""
+    editor = Editor(Path("show.toml"), TextFile(_CONFIGURABLE), _CONFIGURED)
+    packet, wish = artnet.parse(data), Wish()
+    with contextlib.suppress(UserError):
+        if isinstance(packet, artnet.Address):
+            wish = address_wish(packet, _CONFIGURED, _CONFIGURED, [packet.bind_index % 3])
+        elif isinstance(packet, artnet.Rdm):
+            body = packet.message[:-2]
+            if request := rdm.parse(body + (0xCC + sum(body) & 0xFFFF).to_bytes(2)):
+                (output,) = _CONFIGURED.outputs
+                found = parameters.answer(
+                    request, parameters.Device(output.fixtures[0], output, False, lambda: 1)
+                )
+                if isinstance(found, parameters.Setting):
+                    wish = Wish() if found.key == "identify" else rdm_wish(found, {"t 1": output.fixtures[0]})
+                else:
+                    rdm.build_response(request, found[:230] if isinstance(found, bytes) else found)
+        for edit in wish.edits:
+            edit(editor, _CONFIGURED)
+        after = pin(editor, _CONFIGURED, wish.starts).by_identity
+        assert all(after[n].start == wish.starts.get(n, f.start) for n, f in _CONFIGURED.by_identity.items())
+
+
 def control(data):
     with contextlib.suppress(UserError):
         requests.parse(data)
@@ -135,6 +165,8 @@ TARGETS = {
             1, *(packets.art_dmx(n % 2, b"abcd", n) for n in range(6)), packets.art_sync(), packets.art_poll()
         ),
         _run(2, packets.ddp(0, b"abc", push=False), packets.ddp(508, b"abcdef"), packets.ddp(0, b"")),
+        _run(1, packets.art_tod_request(0), packets.art_address(), packets.art_rdm(0, bytes(6), 0x60)),
+        _run(2, b"\x42\0\0\xfb" + bytes(6)),
     ],
     show_file: [
         path.read_bytes()
@@ -161,6 +193,13 @@ TARGETS = {
         b"Time [s],D0\n0.0,0\n0.000001,1\n0.000002,0\n",
     ],
     master: [_SEPARATOR.join(packets.multisync(b"a.fseq", action, 1.5, 60) for action in (0, 2, 1))],
+    question: [
+        *(packets.art_address(long_name=b"A", port_address=9, command=n) for n in (0x0A, 0x10)),
+        *(packets.art_rdm(0, bytes(6), pid, b"\0\3") for pid in (0x0051, 0x0121)),
+        *(packets.art_rdm(0, bytes(6), pid, b"\0\3", True) for pid in (0x00F0, 0x8001)),
+        packets.art_rdm(0, bytes(6), 0x0082, b"Bar", True),
+        packets.art_rdm(0, bytes(6), 0x00E0, b"\1", True),
+    ],
     control: [
         b'{"command": "test", "target": "a", "pattern": "count", "seconds": 1.5, "release": false, "priority": 1}'
     ],

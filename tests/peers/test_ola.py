@@ -1,5 +1,6 @@
 """Real olad as the console."""
 
+import contextlib
 import subprocess
 
 import pytest
@@ -9,6 +10,26 @@ from tests.support.needs import needs_program
 from tests.support.ola import olad_command
 from tests.support.shows import pattern, string
 from tests.support.waiting import wait_for
+
+
+@contextlib.contextmanager
+def patched_olad(cable, folder, plugin, settings):
+    needs_program("olad", "ola")
+
+    def ola(*words):
+        return subprocess.run([*cable.console.enter, *words], capture_output=True, text=True)
+
+    command = olad_command(folder / "ola", {plugin: f"enabled = true\nip = {CONSOLE}\n{settings}"})
+    olad = subprocess.Popen([*cable.console.enter, *command], stderr=subprocess.DEVNULL)
+    try:
+        # A client that finds no daemon starts one of its own, so wait for the port first.
+        wait_for(lambda: ola("ss", "-Htln", "sport = :9010").stdout)
+        wait_for(lambda: "Device 1" in ola("ola_dev_info").stdout)
+        ola("ola_patch", "-d", "1", "-p", "0", "-u", "1")
+        yield ola
+    finally:
+        olad.kill()
+        olad.wait()
 
 
 @pytest.mark.parametrize(
@@ -21,22 +42,26 @@ from tests.support.waiting import wait_for
 )
 def test_it_finds_the_node_and_lights_it(cable, cabled_box, plugin, settings, universe):
     """OLA sends ArtDmx only to a node whose ArtPollReply lists the universe."""
-    needs_program("olad", "ola")
-
-    def ola(*words):
-        return subprocess.run([*cable.console.enter, *words], capture_output=True, text=True)
-
     cabled_box.run(string("ws2801", f"pixels = 170; universe = {universe}"))
-    command = olad_command(cabled_box.dir / "ola", {plugin: f"enabled = true\nip = {CONSOLE}\n{settings}"})
-    olad = subprocess.Popen([*cable.console.enter, *command], stderr=subprocess.DEVNULL)
-    try:
-        # A client that finds no daemon starts one of its own, so wait for the port first.
-        wait_for(lambda: ola("ss", "-Htln", "sport = :9010").stdout)
-        wait_for(lambda: "Device 1" in ola("ola_dev_info").stdout)
-        ola("ola_patch", "-d", "1", "-p", "0", "-u", "1")
+    with patched_olad(cable, cabled_box.dir, plugin, settings) as ola:
         cabled_box.until(
             pattern(510), lambda: ola("ola_set_dmx", "-u", "1", "-d", ",".join(map(str, pattern(510))))
         )
-    finally:
-        olad.kill()
-        olad.wait()
+
+
+def test_it_discovers_two_fixtures_and_lights_one_at_a_new_address(cable, cabled_box):
+    cabled_box.run(
+        "[artnet]\nconfigurable = true\n"
+        + string("ws2801", 'name = "T"; pixels = 1; count = 2; universe = 2')
+    )
+    with patched_olad(cable, cabled_box.dir, "artnet", "") as ola:
+        uids = ola("ola_rdm_discover", "-u", "1", "-f").stdout.split()
+        labels = {
+            ola("ola_rdm_get", "-u", "1", "--uid", uid, "device_label").stdout.split(": ")[1].strip(): uid
+            for uid in uids
+        }
+        assert sorted(labels) == ["T 1", "T 2"]
+        ola("ola_rdm_set", "-u", "1", "--uid", labels["T 1"], "dmx_start_address", "7")
+        cabled_box.until(
+            bytes([7, 8, 9, 4, 5, 6]), lambda: ola("ola_set_dmx", "-u", "1", "-d", "1,2,3,4,5,6,7,8,9,10")
+        )

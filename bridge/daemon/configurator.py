@@ -1,0 +1,225 @@
+"""Carries out what consoles ask by RDM and ArtAddress. Changes are checked at once, and saved together."""
+
+import asyncio
+import contextlib
+import math
+import os
+import time
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from bridge.colour.power import amps
+from bridge.daemon.node import Node
+from bridge.daemon.saving import NOT_RELOADED, Reload, check_writable, save_and_reload
+from bridge.diagnosis.network import not_configurable, refused_change
+from bridge.diagnosis.problem import Code, Problem
+from bridge.errors import UserError, reason
+from bridge.log import log
+from bridge.outputs.spi import read_bufsiz
+from bridge.patch.channels import Patch
+from bridge.protocols.rdm import Nack
+from bridge.rate import Bucket
+from bridge.remote.devices import Devices
+from bridge.remote.wishes import Wish, failsafe_file
+from bridge.show.edit import Editor, editing
+from bridge.show.model import Show
+from bridge.show.pinning import pin
+from bridge.system import this_box
+from bridge.text import some
+from bridge.threads import in_thread
+
+QUIET_S, LONGEST_WAIT_S = 0.4, 2.0  # before a save: since the last change, and since the first
+SAVES_AT_ONCE, SAVES_PER_S = 30, 0.1
+_REFUSAL_S = 60.0
+
+
+@dataclass
+class _Draft:
+    """The changes that have been accepted and are yet to be saved."""
+
+    base: Show  # that was running
+    editor: Editor
+    devices: Devices
+    began_at: float
+    changed_at: float = 0
+    look: bytes | None = None  # to be stored
+    lines: list[str] = field(default_factory=list)  # for the log
+    is_saved: asyncio.Event = field(default_factory=asyncio.Event)
+
+
+class _Protected(UserError):
+    pass
+
+
+class Configurator:
+    def __init__(self, node: Node, reload: Reload) -> None:
+        self._node, self._reload = node, reload
+        self._draft: _Draft | None = None
+        self._turn = asyncio.Lock()
+        self._saves = Bucket(SAVES_AT_ONCE, SAVES_PER_S)
+        self._saving: asyncio.Task[None] | None = None
+        self._withdrawal: asyncio.TimerHandle | None = None
+
+    @property
+    def devices(self) -> Devices:
+        return (
+            self._draft.devices if self._draft and self._draft.base is self._node.show else self._node.devices
+        )
+
+    def amps(self, identity: str) -> float:
+        fixture = self._node.show.by_identity.get(identity)
+        line = next(
+            (
+                ln
+                for ln in self._node.lines.values()
+                for o in ln.outputs
+                if fixture and o.name == fixture.output
+            ),
+            None,
+        )
+        for output, levels in line.showing() if line and fixture else ():
+            start = 0
+            for other in output.fixtures:
+                start += other.skip * output.chip.channels
+                end = start + other.pixels * output.chip.channels
+                if fixture and other.name == fixture.name:
+                    return amps(replace(output, fixtures=(replace(other, skip=0),)), levels[start:end]) or 0
+                start = end
+        return 0
+
+    def is_identifying(self, identity: str) -> bool:
+        return self._node.is_identifying(identity)
+
+    def identify(self, identities: Collection[str], is_on: bool) -> None:
+        self._node.identify(identities, is_on)
+
+    async def change(self, sender: str, wished: Callable[[], Wish]) -> Nack | None:
+        async with self._turn:
+            try:
+                wish = wished()
+            except UserError as error:
+                is_open = self._node.show.artnet.configurable
+                self._report(
+                    refused_change(sender, str(error)) if is_open else not_configurable(sender, "a change")
+                )
+                return Nack.DATA_OUT_OF_RANGE
+            if not wish.words:
+                return None
+            if not self._node.show.artnet.configurable:
+                self._report(not_configurable(sender, str(wish)))
+                return Nack.WRITE_PROTECT
+            try:
+                await self._accept(sender, wish)
+            except UserError as error:
+                self._report(refused_change(f"{sender}, {wish},", str(error)))
+                return Nack.WRITE_PROTECT if isinstance(error, _Protected) else Nack.DATA_OUT_OF_RANGE
+        return None
+
+    async def until_saved(self) -> None:
+        if self._draft:
+            await self._draft.is_saved.wait()
+
+    def close(self) -> None:
+        """What a console has been promised is saved, also when the daemon is stopped first."""
+        if self._saving:
+            self._saving.cancel()
+        if (draft := self._draft) and not self._turn.locked():
+            try:
+                with editing(draft.base.path) as editor:
+                    _save(draft, editor)
+            except UserError as error:
+                log.error("%s", refused_change("the network", str(error)))
+
+    async def _accept(self, sender: str, wish: Wish) -> None:
+        running, draft, now = self._node.show, self._draft, time.monotonic()
+        if draft and draft.base is not running:
+            raise _Protected("The show has just been reloaded. Try again.")
+        has_look = wish.stores_look or bool(draft and draft.look)
+        editor, devices = await in_thread(lambda: _tried(wish, running, draft, has_look))
+        if draft is None:
+            draft = self._draft = _Draft(running, editor, devices, now)
+            self._saving = asyncio.create_task(self._save_when_quiet(draft))
+        draft.editor, draft.devices, draft.changed_at = editor, devices, time.monotonic()
+        draft.lines.append(f"{sender} has set {wish}")
+        if wish.stores_look:
+            levels = {
+                n: slots for line in self._node.lines.values() for n, slots in line.mixer.levels.items()
+            }
+            draft.look = Patch(running.originals).channels(levels)
+
+    async def _save_when_quiet(self, draft: _Draft) -> None:
+        while time.monotonic() < min(
+            draft.changed_at + QUIET_S, draft.began_at + LONGEST_WAIT_S
+        ) or not self._saves.take(time.monotonic()):
+            await asyncio.sleep(QUIET_S / 4)
+        loop = asyncio.get_running_loop()
+        async with self._turn:
+            try:
+                await in_thread(
+                    lambda: save_and_reload(self._node, lambda now: _save(draft, now), self._reload, loop)
+                )
+            except UserError as error:
+                self._report(refused_change("the network, which had been accepted,", str(error)))
+            finally:
+                self._draft = None
+                draft.is_saved.set()
+
+    def _report(self, problem: Problem) -> None:
+        health = self._node.health
+        health.report(problem)
+        if self._withdrawal:
+            self._withdrawal.cancel()
+        self._withdrawal = asyncio.get_running_loop().call_later(
+            _REFUSAL_S, health.withdraw, Code.CHANGE_REFUSED
+        )
+
+
+def _tried(wish: Wish, running: Show, draft: _Draft | None, has_look: bool) -> tuple[Editor, Devices]:
+    """In a thread. Leaves the draft as it is."""
+    try:
+        check_writable(running.path)
+        editor = draft.editor.fork() if draft else Editor(running.path)
+        if not (draft or (editor.before and editor.before.version == running.version)):
+            raise UserError(NOT_RELOADED)
+    except UserError as error:
+        raise _Protected(str(error)) from None
+    assert editor.before
+    for edit in wish.edits:
+        edit(editor, _part(editor.before, running))
+    whole = editor.before
+    part = _part(pin(editor, whole, wish.starts) if wish.edits or wish.starts else whole, running)
+    stored, bufsiz = running.path.parent / failsafe_file(running), read_bufsiz() or math.inf
+    if stored in part.recordings - running.recordings and not (has_look or stored.exists()):
+        raise UserError("No look has been stored yet.")
+    on_spi = {output.name for output in running.outputs if output.port.spi}
+    if long := [o.name for o in part.outputs if o.name in on_spi and o.spi_frame_bytes > bufsiz]:
+        raise UserError(f"A frame of {some(long)} would be longer than spidev.bufsiz.")
+    editor.encoded()
+    return editor, Devices(part, this_box().identity)
+
+
+def _part(whole: Show, running: Show) -> Show:
+    return whole.for_node(running.node if running.node in whole.nodes else None)
+
+
+def _save(draft: _Draft, on_disk: Editor) -> None:
+    if not on_disk.before or on_disk.before.version != draft.base.version:
+        raise UserError("The show file has been changed meanwhile.")
+    if draft.look is not None:
+        _store(draft.base.path.parent / failsafe_file(draft.base), draft.base, draft.look)
+    draft.editor.save()
+    log.info("Changed from the network: %s.", some(draft.lines, 20))
+
+
+def _store(path: Path, show: Show, look: bytes) -> None:
+    from bridge.playback.writer import Writer
+
+    new = path.with_name(f".{path.name}")
+    try:
+        new.unlink(missing_ok=True)
+        with contextlib.closing(Writer(new, show.ranges, 250)) as writer:
+            writer.add(0, look)
+        os.replace(new, path)
+    except (OSError, ValueError) as error:
+        raise UserError(f"Cannot write {path}: {reason(error)}.") from None

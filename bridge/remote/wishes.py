@@ -1,0 +1,145 @@
+"""What a console may ask to have changed, as edits of the show file."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from bridge.errors import UserError
+from bridge.protocols.artnet import Address, Command
+from bridge.remote.parameters import Setting, label_of
+from bridge.show.edit import Editor
+from bridge.show.model import Fixture, Show
+from bridge.show.pinning import Start
+from bridge.text import in_ascii, some
+
+
+@dataclass
+class Wish:
+    """Fixtures go by their identity, since a wish that came just before may have renamed them."""
+
+    words: list[str] = field(default_factory=list)  # for the log
+    edits: list[Callable[[Editor, Show], None]] = field(default_factory=list)  # each is told this box's part
+    starts: dict[str, Start] = field(default_factory=dict)  # of the fixtures that are to move
+    stores_look: bool = False
+
+    def __str__(self) -> str:
+        return some(self.words)
+
+    def set(self, way: tuple[str, ...], key: str, value: str) -> None:
+        self.words.append(f'{".".join([*way, key])} = "{value}"')
+        self.edits.append(lambda editor, _: editor.set(way, {key: value}))
+
+
+def rdm_wish(setting: Setting, fixtures: Mapping[str, Fixture]) -> Wish:
+    """For these fixtures, by identity. It has no words if they are as asked."""
+    key, value = setting
+    others = {identity: fixture for identity, fixture in fixtures.items() if _value_of(fixture, key) != value}
+    if not others:
+        return Wish()
+    names = some(f'"{fixture.name}"' for fixture in others.values())
+    wish = Wish(
+        [f'{key} = "{value}" of {names}' if isinstance(value, str) else f"{key} = {value} of {names}"]
+    )
+    if key == "address":
+        wish.starts = {identity: (fixture.start[0], int(value)) for identity, fixture in others.items()}
+        return wish
+
+    def edit(editor: Editor, show: Show) -> None:
+        for fixture in (show.by_identity[identity] for identity in others):
+            if key == "label" and len(others) == 1 and _can_be_named(show, fixture, str(value)):
+                editor.change("fixture", fixture.name, {"name": value}, [])
+            else:
+                editor.change("fixture", fixture.name, {key: value}, [])
+
+    wish.edits.append(edit)
+    return wish
+
+
+def _value_of(fixture: Fixture, key: str) -> object:
+    own = {"address": fixture.start[1], "label": label_of(fixture), "order": fixture.look.order}
+    return own[key] if key in own else getattr(fixture, key)
+
+
+def _can_be_named(show: Show, fixture: Fixture, name: str) -> bool:
+    """A label may be empty or another's, which a name may not. Nor may it change what the scenes light."""
+    whole = show.whole or show
+    taken = {other.name.lower() for other in whole.fixtures if other.name != fixture.name}
+    taken |= {output.name.lower() for output in whole.outputs}
+    keeps_scenes = all(scene.is_for(fixture.name) == scene.is_for(name) for scene in show.scenes.values())
+    return bool(name.strip()) and name.lower() not in taken and keeps_scenes
+
+
+def failsafe_file(show: Show) -> str:
+    return f"failsafe-{''.join(filter(str.isalnum, show.node))}.fseq" if show.node else "failsafe.fseq"
+
+
+def address_wish(packet: Address, show: Show, announced: Show, page: Sequence[int]) -> Wish:
+    """`page` has the port-addresses that are meant, in the show that the console has been told of. Raises UserError."""
+    wish = Wish(stores_look=packet.command == Command.STORE_LOOK)
+    wish.words += ["a stored look"] * wish.stores_look
+    # A console sends back the names that it has read, which are cut short and in ASCII.
+    if packet.long_name and packet.long_name.encode() != in_ascii(show.name)[:63].strip():
+        wish.set((), "name", packet.long_name.removeprefix(f"{show.node}: "))
+    if (
+        packet.port_name
+        and packet.port_name.encode() != in_ascii(show.artnet.short_name or show.name)[:17].strip()
+    ):
+        wish.set(("artnet",), "short_name", packet.port_name)
+    merge = _MERGES.get(packet.command & ~3)  # the last two bits name a port, and we have one setting for all
+    if merge and merge != show.network.merge:
+        wish.set(("network",), "merge", merge)
+    if packet.command in _FAILSAFES:
+        _set_failsafe(wish, show, _FAILSAFES[packet.command] or failsafe_file(show))
+    moves = {old: packet.moved(port, old) for port, old in enumerate(page) if packet.moved(port, old) != old}
+    _move_universes(
+        wish, announced, {show.artnet.universe(a): show.artnet.universe(b) for a, b in moves.items()}
+    )
+    return wish
+
+
+_MERGES: dict[int, str] = {Command.LTP: "ltp", Command.HTP: "htp"}
+_FAILSAFES: dict[int, str] = {
+    Command.FAILSAFE_HOLD: "hold",
+    Command.FAILSAFE_ZERO: "black",
+    Command.FAILSAFE_FULL: "full",
+    Command.FAILSAFE_SCENE: "",
+}
+
+
+def _set_failsafe(wish: Wish, show: Show, look: str) -> None:
+    def is_so(fixture: Fixture) -> bool:
+        now = fixture.look.on_loss
+        return (
+            (isinstance(now, tuple) and min(now) == 255)
+            if look == "full"
+            else now in (look, show.path.parent / look)
+        )
+
+    def edit(editor: Editor, show: Show) -> None:
+        for number, fixture in {fixture.entry: fixture for fixture in show.fixtures}.items():
+            editor.change_entry(number, {"on_loss": [255] * len(fixture.roles) if look == "full" else look})
+
+    if not all(map(is_so, show.fixtures)):
+        wish.words.append(f"on_loss = {look}")
+        wish.edits.append(edit)
+
+
+def _move_universes(wish: Wish, show: Show, moves: Mapping[int, int]) -> None:
+    """The fixtures that start in a universe go with it, whole."""
+    staying: set[int] = set()
+    arriving: set[int] = set()
+    for identity, fixture in show.by_identity.items() if moves else ():
+        universe, address = fixture.start
+        shift = moves.get(universe, universe) - universe
+        for number in (span.universe for span in fixture.spans):
+            if moves.get(number, number + shift) != number + shift:
+                raise UserError(
+                    f'"{fixture.name}" runs on into universe {number}. Move its first, {universe}.'
+                )
+        (arriving if shift else staying).update(span.universe + shift for span in fixture.spans)
+        if shift:
+            wish.starts[identity] = (universe + shift, address)
+    if min(arriving, default=1) < 1:
+        raise UserError("That Art-Net number is below first_universe.")
+    if shared := (arriving & staying):
+        raise UserError(f"This box has universe {min(shared)} already, and two pages cannot be parted again.")
+    wish.words += [f"universe {old} to {new}" for old, new in moves.items()]

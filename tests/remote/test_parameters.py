@@ -1,0 +1,93 @@
+"""The layouts are those of E1.20."""
+
+import pytest
+
+from bridge.protocols import rdm
+from bridge.protocols.rdm import Nack, Request
+from bridge.remote.devices import Devices
+from bridge.remote.parameters import Device, Setting, answer
+from bridge.show.edit import editing
+from bridge.show.load import load_show
+from tests.support.shows import fixture, load, string
+
+
+def ask(settings, pid, data=b"", is_set=False, chip="ws2805", sub_device=0):
+    (output,) = load(string(chip, settings, "channel_ma = 20" * (chip == "ws2805"))).outputs
+    return answer(
+        Request(1, 2, 0, sub_device, is_set, pid, data),
+        Device(output.fixtures[0], output, False, lambda: 0.25),
+    )
+
+
+def test_a_request_and_a_refusal_byte_for_byte():
+    message = bytes.fromhex("01 18 7FF000000001 7FF800000002 00 01 00 0000 20 0060 00 044F")
+    request = rdm.parse(message)
+    assert request == (0x7FF000000001, 0x7FF800000002, 0, 0, False, 0x60, b"")
+    assert [rdm.parse(message[:-1] + b"\0"), *(rdm.parse(message[:n]) for n in range(25))] == [None] * 26
+    refusal = rdm.build_response(request._replace(is_set=True, pid=0xF0), Nack.DATA_OUT_OF_RANGE)
+    assert refusal == bytes.fromhex("01 1A 7FF800000002 7FF000000001 00 02 00 0000 31 00F0 02 0006 04FB")
+
+
+def test_a_long_fixture_has_the_footprint_of_its_first_universe():
+    info = ask("pixels = 300; address = 11", 0x0060)
+    assert info == bytes.fromhex("0100 0005 0101 00000001 01f4 03 06 000b 0000 01")
+    assert ask("pixels = 300; address = 11", 0x00E1, b"\4") == b"\4\x01\xf6ww, 8 bits"
+
+
+def test_slots_name_warm_and_cold_and_their_fine_bytes():
+    settings = 'pixels = 1; mode = "ww"; bits = 16; dimmer = true'
+    assert ask(settings, 0x0120) == bytes.fromhex(
+        "0000 00 0002  0001 00 0213  0002 01 0001  0003 00 0214  0004 01 0003"
+    )
+    assert ask(settings, 0x0121, b"\0\4") == b"\0\4Pixel 1 cold white fine"
+    assert ask('pixels = 1; mode = "rgbw"', 0x0120)[-2:] == b"\x02\x12"
+
+
+def test_the_current_in_milliamperes_where_it_is_known():
+    assert ask("pixels = 10", 0x0200, b"\0")[:4] == bytes([0, 2, 5, 3])
+    assert ask("pixels = 10", 0x0201, b"\0") == b"\0\0\xfa" + bytes(6)
+    assert ask("pixels = 10", 0x0201, b"\0", chip="ws2801") == Nack.UNKNOWN_PID
+
+
+@pytest.mark.parametrize(
+    ("pid", "data", "expected"),
+    [
+        (0x00F0, b"\2\0", Setting("address", 512)),
+        (0x00F0, b"\2\1", Nack.DATA_OUT_OF_RANGE),
+        (0x00F0, b"\1", Nack.FORMAT_ERROR),
+        (0x00E0, b"\5", Setting("mode", "cct")),
+        (0x00E0, b"\7", Nack.DATA_OUT_OF_RANGE),
+        (0x0082, b"Bar\0rest", Setting("label", "Bar")),
+        (0x0082, b"a\nb", Nack.DATA_OUT_OF_RANGE),
+        (0x0082, b"a" * 33, Nack.FORMAT_ERROR),
+        (0x8001, b"\0\0", Nack.DATA_OUT_OF_RANGE),
+        (0x8002, b"GRBCW", Setting("order", "grbcw")),
+        (0x8002, b"grb", Nack.DATA_OUT_OF_RANGE),
+        (0x0060, b"", Nack.UNSUPPORTED_COMMAND_CLASS),
+        (0x0090, b"", Nack.UNKNOWN_PID),
+    ],
+)
+def test_sets(pid, data, expected):
+    assert ask("pixels = 1", pid, data, True) == expected
+
+
+def test_uids_outlast_edits_and_differ_between_boxes(tmp_path):
+    path = tmp_path / "show.toml"
+    path.write_text(string("ws2801", 'name = "A"; pixels = 1') + fixture('name = "T"; pixels = 1; count = 3'))
+
+    def uids(box="one"):
+        devices = Devices(load_show(path), box)
+        return {devices.show.by_identity[identity].name: uid for uid, identity in devices.identities.items()}
+
+    before = uids()
+    assert not set(before.values()) & set(uids("another").values())
+    with editing(path) as editor:
+        editor.remove("fixture", "A")
+        editor.change("fixture", "T 2", {"name": "Door", "pixels": 9}, [])
+        editor.change("fixture", "T", {"name": "Tube"}, [])
+        editor.change("fixture", "Door", {"name": "Gate"}, [])
+        editor.add("fixture", "T 2", {"output": "o0", "pixels": 1})
+        editor.save()
+    after = uids()
+    assert [after[name] for name in ("Tube 1", "Gate", "Tube 3")] == [before[f"T {n}"] for n in (1, 2, 3)]
+    assert len(set(after.values())) == 4
