@@ -96,6 +96,8 @@ def test_a_show_of_the_second_version_opens_whole():
         "Europe/Berlin",
     )
     assert astuple(show.scenes["warm"]) == ("warm", (255, 128, 0), 2700, 0.5, ("Tube *",), 2)
+    assert (show.artnet.rdm, show.artnet.configurable, show.artnet.short_name) == (False, True, "Left")
+    assert show.by_identity["flake"].label == "*"
     (entry,) = show.schedule
     assert (entry.start, entry.end, entry.days, entry.dates) == (
         ("dusk", -900),

@@ -11,7 +11,8 @@ ALL_DEVICES, ALL_MAKERS, ALL_SUB_DEVICES = 0xFFFFFFFF, 0xFFFF, 0xFFFF
 _START_CODE, _SUB_START_CODE = 0xCC, 0x01
 # Sub-start code, length, to, from, transaction, port or response, queued, sub-device, class, PID, data length.
 _HEAD = struct.Struct(">BB6s6sBBBHBHB")
-_CLASS_AT, _GET, _SET = 19, 0x20, 0x30
+_GET, _SET = 0x20, 0x30
+_DEVICE = slice(4, 8)  # of the destination
 
 
 class Outcome(IntEnum):
@@ -81,9 +82,9 @@ def parse(message: bytes) -> Request | None:
     return Request(*uids, transaction, sub_device, kind == _SET, pid, message[_HEAD.size : end])
 
 
-def is_get(message: bytes) -> bool:
+def is_broadcast(message: bytes) -> bool:
     """Without a look at the rest."""
-    return message[_CLASS_AT : _CLASS_AT + 1] == bytes([_GET])
+    return message[_DEVICE] == ALL_DEVICES.to_bytes(4)
 
 
 def build_response(request: Request, answer: bytes | Nack, has_more: bool = False) -> bytes:

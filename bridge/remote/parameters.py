@@ -1,8 +1,9 @@
 """What a fixture answers to each RDM parameter, and which keys a SET stands for."""
 
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from bridge import __version__
@@ -16,7 +17,7 @@ from bridge.text import in_ascii
 SLOT_RECORD = struct.Struct(">HBH")
 
 _RDM_VERSION, _FIXED_FIXTURE, _LED = 0x0100, 0x0101, 0x0004
-_MASTER = (0x0002, "Dimmer")
+_MASTER = 0x0002
 _SLOTS = {
     "r": (0x0205, "red"),
     "g": (0x0206, "green"),
@@ -125,26 +126,32 @@ def _set_personality(device: Device, data: bytes) -> Answer:
     return Setting("mode", modes[data[0] - 1]) if 1 <= data[0] <= len(modes) else Nack.DATA_OUT_OF_RANGE
 
 
-def _slot(fixture: Fixture, offset: int) -> tuple[bool, int, str]:
-    """Whether it is a fine byte; its label, or else its coarse byte's offset; and its description."""
-    if offset < fixture.dimmer:
-        return False, *_MASTER
-    cell, within = divmod(offset - fixture.dimmer, fixture.width)
-    place, is_fine = divmod(within, fixture.bits // 8)
-    role = fixture.roles[place]
-    label, name = _WARM if role == "w" and "c" in fixture.roles else _SLOTS[role]
-    return bool(is_fine), offset - 1 if is_fine else label, f"Pixel {cell + 1} {name}{' fine' * is_fine}"
+@lru_cache(maxsize=32)
+def _slots(roles: str, bits: int, has_dimmer: bool) -> tuple[bytes, list[str]]:
+    """The records and the descriptions of a universe full of such pixels."""
+    records, texts = [SLOT_RECORD.pack(0, 0, _MASTER)] * has_dimmer, ["Dimmer"] * has_dimmer
+    for offset in range(has_dimmer, SLOTS):
+        place, is_fine = divmod(offset - has_dimmer, bits // 8)
+        cell, place = divmod(place, len(roles))
+        label, name = _WARM if roles[place] == "w" and "c" in roles else _SLOTS[roles[place]]
+        # In place of a label, a fine slot has its coarse slot's offset.
+        records.append(SLOT_RECORD.pack(offset, is_fine, offset - 1 if is_fine else label))
+        texts.append(f"Pixel {cell + 1} {name}{' fine' * is_fine}")
+    return b"".join(records), texts
 
 
-def _slot_records(fixture: Fixture) -> Iterator[bytes]:
-    for offset in range(fixture.spans[0].length):
-        yield SLOT_RECORD.pack(offset, *_slot(fixture, offset)[:2])
+def _slot_info(device: Device, _: int) -> bytes:
+    fixture = device.fixture
+    return _slots(fixture.roles, fixture.bits, fixture.dimmer)[0][
+        : fixture.spans[0].length * SLOT_RECORD.size
+    ]
 
 
 def _describe_slot(device: Device, offset: int) -> bytes | Nack:
-    if offset >= device.fixture.spans[0].length:
+    fixture = device.fixture
+    if offset >= fixture.spans[0].length:
         return Nack.DATA_OUT_OF_RANGE
-    return offset.to_bytes(2) + _text(_slot(device.fixture, offset)[2])
+    return offset.to_bytes(2) + _text(_slots(fixture.roles, fixture.bits, fixture.dimmer)[1][offset])
 
 
 def _scale(device: Device) -> tuple[int, int, int]:
@@ -220,7 +227,7 @@ _PARAMETERS: dict[int, _Parameter] = {
     Pid.DMX_START_ADDRESS: _Parameter(
         lambda d, _: d.fixture.start[1].to_bytes(2), 0, _set_number("address", 1, SLOTS), _TWO_BYTES
     ),
-    Pid.SLOT_INFO: _Parameter(lambda d, _: b"".join(_slot_records(d.fixture))),
+    Pid.SLOT_INFO: _Parameter(_slot_info),
     Pid.SLOT_DESCRIPTION: _Parameter(_describe_slot, 2),
     Pid.IDENTIFY_DEVICE: _Parameter(
         lambda d, _: bytes([d.is_identifying]), 0, _set_number("identify", 0, 1), _BYTE

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 MAX_POLLERS = 64
-MIN_INTERVAL_S = 0.75
+MIN_INTERVAL_S = 1.0
 _FORGET_S = 30.0
 _MAX_TARGETS = 16
 ALL = range(32768)

@@ -3,6 +3,7 @@
 import asyncio
 from collections import OrderedDict
 from collections.abc import Awaitable, Callable, Collection, Coroutine
+from functools import partial
 from typing import Protocol, TypeVar
 
 from bridge.network.draining import Asker
@@ -50,6 +51,7 @@ class Responder:
         )  # each asker's tables
         self._rests: OrderedDict[tuple[str, int, int], bytes] = OrderedDict()  # of the long answers
         self._tasks: set[asyncio.Task[None]] = set()
+        self._sets: set[asyncio.Task[None]] = set()  # those of them that check a SET
 
     def hear(self, endpoint: Endpoint, datagram: bytes, asker: Asker) -> None:
         packet = artnet.parse(datagram) if datagram.startswith(artnet.ID) else ddp.parse(datagram)
@@ -58,7 +60,9 @@ class Responder:
             self._send_tables(endpoint, address, packet.port_addresses)
         elif isinstance(packet, artnet.Rdm):
             if request := rdm.parse(packet.message):
-                self._hear_rdm(endpoint, address, packet.port_address, request)
+                self._in_turn(
+                    partial(self._hear_rdm, endpoint, address, packet.port_address, request), request.is_set
+                )
         elif isinstance(packet, artnet.Address):
             self._spawn(self._readdress(endpoint, asker, packet))
         elif isinstance(packet, ddp.Query):
@@ -75,14 +79,24 @@ class Responder:
                 endpoint, address, [n for n, uids in tables.items() if uids != devices.table(n)]
             )
 
-    def _spawn(self, work: Coroutine[None, None, None]) -> bool:
+    def _in_turn(self, hear: Callable[[], None], is_set: bool) -> None:
+        """A GET waits for the SETs before it, since after a broadcast a console has no answer to wait for."""
+
+        async def later(sets: list[asyncio.Task[None]]) -> None:
+            await asyncio.wait(sets)
+            hear()
+
+        if is_set or not (self._sets and self._spawn(later(list(self._sets)))):
+            hear()
+
+    def _spawn(self, work: Coroutine[None, None, None]) -> asyncio.Task[None] | None:
         if len(self._tasks) >= MAX_WAITING:
             work.close()
-            return False
+            return None
         task = asyncio.create_task(work)
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
-        return True
+        return task
 
     def _send_tables(self, endpoint: Endpoint, address: str, port_addresses: Collection[int]) -> None:
         devices, told = self._box.devices, self._told.get(address, (endpoint, {}))[1]
@@ -130,7 +144,10 @@ class Responder:
             if setting.key == "identify":
                 box.identify(identities, bool(setting.value))
                 reply(b"")
-            elif not self._spawn(self._set(address, setting, identities, reply)):
+            elif task := self._spawn(self._set(address, setting, identities, reply)):
+                self._sets.add(task)
+                task.add_done_callback(self._sets.discard)
+            else:
                 reply(Nack.BUFFER_FULL)
 
     def _device(self, devices: Devices, identity: str) -> parameters.Device:

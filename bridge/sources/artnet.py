@@ -11,7 +11,7 @@ from bridge.sources.sequence import ECHO_S, LATE_STEPS, Verdict, judge
 from bridge.sources.stream import Stream, SyncTerms
 
 _ARTSYNC = SyncTerms(0, loss_s=4.0)
-_COSTLY = 10  # answers' worth, for what may reach many fixtures or the disk
+_COSTLY = 20  # answers' worth, for what may reach many fixtures
 
 
 class ArtNetIntake(UniverseIntake):
@@ -34,7 +34,7 @@ class ArtNetIntake(UniverseIntake):
         elif isinstance(packet, artnet.TodRequest):
             return self._may_answer(route, now, len(packet.port_addresses) or 1)
         elif isinstance(packet, artnet.Rdm | artnet.Address):
-            is_cheap = isinstance(packet, artnet.Rdm) and rdm.is_get(packet.message)
+            is_cheap = isinstance(packet, artnet.Rdm) and not rdm.is_broadcast(packet.message)
             return self._may_answer(route, now, 1 if is_cheap else _COSTLY)
         return isinstance(packet, artnet.Poll | artnet.OlaReply)
 

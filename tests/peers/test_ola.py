@@ -57,7 +57,7 @@ def test_it_discovers_two_fixtures_and_lights_one_at_a_new_address(cable, cabled
     with patched_olad(cable, cabled_box.dir, "artnet", "") as ola:
         uids = ola("ola_rdm_discover", "-u", "1", "-f").stdout.split()
         labels = {
-            ola("ola_rdm_get", "-u", "1", "--uid", uid, "device_label").stdout.split(": ")[1].strip(): uid
+            ola("ola_rdm_get", "-u", "1", "--uid", uid, "device_label").stdout.split(": ")[-1].strip(): uid
             for uid in uids
         }
         assert sorted(labels) == ["T 1", "T 2"]

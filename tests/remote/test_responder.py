@@ -51,6 +51,8 @@ def test_what_is_accepted_is_saved_even_if_the_daemon_is_stopped_at_once(cabled_
     cabled_box.run(OPEN + THREE)
     uids = desk.by_label()
     assert [desk.set(uids["T 1"], PIXELS, b"\0\5"), desk.set(uids["T 2"], LABEL, b"T 3")] == [DONE] * 2
+    desk.send(packets.art_rdm(0, b"\x7f\xf0" + b"\xff" * 4, 0x8002, b"bgr", True))
+    assert desk.ask(uids["T 3"], 0x8002) == (ACK, b"bgr")
     assert desk.set(uids["T 3"], ADDRESS, b"\2\0") == OUT_OF_RANGE  # a pixel does not fit there
     assert desk.set(uids["T 3"], PIXELS, b"\xff\xff") == OUT_OF_RANGE
     cabled_box.stop()

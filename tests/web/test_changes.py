@@ -6,9 +6,9 @@ from types import SimpleNamespace
 
 import pytest
 
+from bridge.daemon import saving
 from bridge.errors import UserError
 from bridge.show.load import load_show
-from bridge.web import changes
 from tests.support.shows import fixture, string
 from tests.web.test_app import JSON, fetch, run
 
@@ -108,6 +108,6 @@ def test_a_reload_that_replaces_the_page_is_finished(box):
 def test_under_a_unit_that_allows_no_writing_it_names_the_unit(monkeypatch):
     monkeypatch.setattr(os, "access", lambda path, mode: False)
     monkeypatch.setattr(os, "statvfs", lambda path: SimpleNamespace(f_flag=os.ST_RDONLY))
-    monkeypatch.setattr(changes, "this_box", lambda: SimpleNamespace(is_service=True))
-    with pytest.raises(UserError, match="unit is older than the token"):
-        changes._check_writable(Path(__file__))
+    monkeypatch.setattr(saving, "this_box", lambda: SimpleNamespace(is_service=True))
+    with pytest.raises(UserError, match="unit predates the key"):
+        saving.check_writable(Path(__file__))
