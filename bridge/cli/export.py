@@ -4,6 +4,7 @@ import ipaddress
 import os
 import stat
 import sys
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import click
@@ -11,14 +12,20 @@ import click
 from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.tables import say
 from bridge.errors import UserError, reason
+from bridge.exchange.gdtf import type_files
+from bridge.exchange.gdtf_types import TypedPatch
+from bridge.exchange.mvr import mvr_file, universe_advice
 from bridge.exchange.qxw import FILE_NAME, LOOPBACK, Workspace
 from bridge.exchange.sheet import patch_sheet
+from bridge.exchange.xlights import Layout
+from bridge.exchange.xlights_controllers import PROTOCOLS
 from bridge.files import refuse_to_overwrite, write_atomically
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.site.routes import Routes, routes_of
-from bridge.text import count
+from bridge.text import count, either
 
+_folder_argument = click.argument("folder", metavar="DIR", type=FILE)
 _part_option = click.option("--node", help="Only this box's fixtures.")
 
 
@@ -26,14 +33,37 @@ def _load(path: Path, node: str | None) -> Show:
     return load_show(path).for_node(node) if node else load_show(path)
 
 
+def _load_fixtures(path: Path, node: str | None) -> Show:
+    show = _load(path, node)
+    if not show.fixtures:
+        raise UserError(f"{path} has no fixtures to export.")
+    return show
+
+
+def _write_into(folder: Path, files: Mapping[str, bytes], force: bool) -> None:
+    for name in () if force else files:
+        refuse_to_overwrite(folder / name)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UserError(f"Cannot make the folder {folder}: {reason(error)}.") from None
+    for name, data in files.items():
+        write_atomically(folder / name, data)
+
+
+def _tell(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"Note: {note}")
+
+
 @click.group()
 def export() -> None:
-    """Hand the patch to QLC+, or to the crew."""
+    """Hand the patch to a console, a planner or the crew."""
 
 
 @export.command()
 @show_argument
-@click.argument("folder", metavar="DIR", type=FILE)
+@_folder_argument
 @click.option(
     "--to",
     type=ipaddress.IPv4Address,
@@ -54,28 +84,72 @@ def qlcplus(
     force: bool,
 ) -> None:
     """Write a QLC+ workspace with its fixture definitions."""
-    show = _load(path, node)
-    if not show.fixtures:
-        raise UserError(f"{path} has no fixtures to export.")
+    show = _load_fixtures(path, node)
     is_direct = to or not (show.whole or show).nodes
     routes = Routes({str(to or LOOPBACK): show.universes}, None) if is_direct else routes_of(show)
     workspace = Workspace(show, routes.universes, str(line))
-    files = {folder / name: data for name, data in workspace.files().items()}
-    for file in () if force else files:
-        refuse_to_overwrite(file)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise UserError(f"Cannot make the folder {folder}: {reason(error)}.") from None
-    for file, data in files.items():
-        write_atomically(file, data)
+    files = workspace.files()
+    _write_into(folder, files, force)
     if to and len(show.nodes) > 1:
         workspace.notes.append(f"All boxes' universes go to {to}. Without --to, each goes to its own box.")
     if routes.advice:
         workspace.notes.append(f"{routes.advice} Then export again.")
-    for note in workspace.notes:
-        say(f"Note: {note}")
+    _tell(workspace.notes)
     say(f"Open {folder / FILE_NAME} in QLC+, and keep the {count(len(files) - 1, '.qxf file')} beside it.")
+
+
+@export.command()
+@show_argument
+@_folder_argument
+@_part_option
+@force_option
+def gdtf(path: Path, folder: Path, node: str | None, force: bool) -> None:
+    """Write GDTF fixture types, and print where to patch each."""
+    patch = TypedPatch(_load_fixtures(path, node))
+    files = type_files(patch)
+    _write_into(folder, files, force)
+    for fixture, kind in patch.fixtures:
+        starts = either((f"{span.universe}.{span.address}" for span in fixture.spans), "and")
+        say(f"{fixture.name}: {kind.file_name} at {starts}")
+    _tell(patch.notes)
+    say(f"Wrote {count(len(files), 'fixture type')} to {folder}.")
+
+
+@export.command()
+@show_argument
+@click.argument("file", type=FILE)
+@_part_option
+@force_option
+def mvr(path: Path, file: Path, node: str | None, force: bool) -> None:
+    """Write an MVR file: the patched fixtures with their GDTF types."""
+    show = _load_fixtures(path, node)
+    if not force:
+        refuse_to_overwrite(file)
+    patch = TypedPatch(show)
+    write_atomically(file, mvr_file(show, patch))
+    _tell(patch.notes)
+    say(f"Wrote {count(len(patch.fixtures), 'fixture')} to {file}. {universe_advice(show)}")
+
+
+@export.command()
+@show_argument
+@_folder_argument
+@click.option(
+    "--protocol",
+    type=click.Choice(list(PROTOCOLS), case_sensitive=False),
+    help="What xLights will send. By default the first of these that the show has switched on.",
+)
+@_part_option
+@force_option
+def xlights(path: Path, folder: Path, protocol: str | None, node: str | None, force: bool) -> None:
+    """Write an xLights model for each fixture, and print the controller's settings."""
+    layout = Layout(_load_fixtures(path, node), protocol)
+    files = layout.files()
+    _write_into(folder, files, force)
+    for line in layout.settings():
+        say(line)
+    _tell(layout.notes)
+    say(f"Wrote {count(len(files), 'model')} to {folder}. Import each, then check its start channel.")
 
 
 @export.command()

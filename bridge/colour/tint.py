@@ -19,7 +19,7 @@ def tint(kelvin: float) -> NDArray[np.float64]:
     return scaled
 
 
-def _black_body_rgb(kelvin: float) -> NDArray[np.float64]:
+def black_body_xyz(kelvin: float) -> NDArray[np.float64]:
     """By Krystek's fit (1985) of the Planckian locus in CIE 1960 u and v, good from 1,000 to 15,000 K."""
     t = kelvin
     u = (0.860117757 + 1.54118254e-4 * t + 1.28641212e-7 * t**2) / (
@@ -28,6 +28,9 @@ def _black_body_rgb(kelvin: float) -> NDArray[np.float64]:
     v = (0.317398726 + 4.22806245e-5 * t + 4.20481691e-8 * t**2) / (
         1 - 2.89741816e-5 * t + 1.61456053e-7 * t**2
     )
-    xyz = np.array([1.5 * u / v, 1, (4 - u - 10 * v) / (2 * v)])
-    rgb: NDArray[np.float64] = (_XYZ_TO_RGB * xyz).sum(axis=1)
+    return np.array([1.5 * u / v, 1, (4 - u - 10 * v) / (2 * v)])
+
+
+def _black_body_rgb(kelvin: float) -> NDArray[np.float64]:
+    rgb: NDArray[np.float64] = (_XYZ_TO_RGB * black_body_xyz(kelvin)).sum(axis=1)
     return rgb

@@ -1,9 +1,10 @@
-"""A fixture, cut at the ends of its universes."""
+"""A fixture as a console sees it: its picture, and its parts, cut at the ends of its universes."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from bridge.show.addressing import Span
+from bridge.show.maps import GAP
 from bridge.show.model import Fixture
 
 
@@ -27,6 +28,18 @@ class Part(NamedTuple):
     def whole_cells(self) -> range:
         width = self.fixture.width
         return range(-(-max(self.first, 0) // width), (self.first + self.span.length) // width)
+
+
+def is_lit(fixture: Fixture, cell: int) -> bool:
+    return not fixture.grid or fixture.grid.leds[cell] != GAP
+
+
+def picture_size(fixture: Fixture) -> tuple[int, int]:
+    """Its columns and rows, in pixels. The cells fill them row by row, each taking `group` places."""
+    if fixture.grid:
+        return fixture.grid.width, fixture.grid.height
+    columns = min(fixture.zigzag or fixture.pixels, fixture.pixels)
+    return columns, -(-fixture.pixels // columns)
 
 
 def parts_of(fixture: Fixture) -> Iterator[Part]:

@@ -4,8 +4,8 @@ import xml.etree.ElementTree as ET
 from collections.abc import Mapping, Sequence
 
 from bridge.exchange.parts import Part
-from bridge.exchange.qlcxml import add, add_each
 from bridge.exchange.qxf import role_of
+from bridge.exchange.xmltree import add, add_each
 
 DIMMERS_UP = "Dimmers up"
 

@@ -3,18 +3,7 @@
 import xml.etree.ElementTree as ET
 
 from bridge import __version__
-from bridge.text import printable
-
-
-def add(parent: ET.Element, tag: str, text: object = None, **attributes: object) -> ET.Element:
-    element = ET.SubElement(parent, tag, {name: printable(str(value)) for name, value in attributes.items()})
-    element.text = None if text is None else printable(str(text))
-    return element
-
-
-def add_each(parent: ET.Element, **texts: object) -> None:
-    for tag, text in texts.items():
-        add(parent, tag, text)
+from bridge.exchange.xmltree import add, add_each, serialise
 
 
 def new_document(kind: str) -> ET.Element:
@@ -30,5 +19,4 @@ def new_document(kind: str) -> ET.Element:
 
 def as_bytes(root: ET.Element) -> bytes:
     # QLC+ knows a file by its DOCTYPE.
-    ET.indent(root, " ")
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE {root.tag}>\n{ET.tostring(root, "unicode")}\n'.encode()
+    return serialise(root, f"<!DOCTYPE {root.tag}>\n")

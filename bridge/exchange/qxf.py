@@ -3,10 +3,9 @@
 import hashlib
 import xml.etree.ElementTree as ET
 
-from bridge.exchange.parts import Part
-from bridge.exchange.qlcxml import add, add_each, as_bytes, new_document
-from bridge.show.maps import GAP
-from bridge.show.model import Fixture
+from bridge.exchange.parts import Part, is_lit
+from bridge.exchange.qlcxml import as_bytes, new_document
+from bridge.exchange.xmltree import add, add_each
 
 MANUFACTURER = "pixelbridge"
 MODE = "Pixels"
@@ -21,10 +20,6 @@ _CHANNELS = {
     "l": ("White", "IntensityWhite"),
     "t": ("Colour Temperature", "ColorCTCMixer"),
 }
-
-
-def is_lit(fixture: Fixture, cell: int) -> bool:
-    return not fixture.grid or fixture.grid.leds[cell] != GAP
 
 
 def heads(part: Part) -> list[int]:

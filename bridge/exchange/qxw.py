@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from bridge.errors import UserError
 from bridge.exchange import qlcconsole, qxf
 from bridge.exchange.parts import Part, parts_of
-from bridge.exchange.qlcxml import add, add_each, as_bytes, new_document
+from bridge.exchange.qlcxml import as_bytes, new_document
+from bridge.exchange.xmltree import add, add_each
 from bridge.protocols import artnet, e131
 from bridge.show.model import Fixture, Show
 from bridge.text import ranges, some

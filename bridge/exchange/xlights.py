@@ -1,0 +1,160 @@
+"""xLights custom models, in the old form of .xmodel, which every release reads."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from bridge.errors import UserError
+from bridge.exchange.omissions import Omissions
+from bridge.exchange.parts import is_lit, picture_size
+from bridge.exchange.xlights_controllers import PROTOCOLS, Controller, controllers_of
+from bridge.exchange.xmltree import new_element, serialise
+from bridge.show.document import quoted
+from bridge.show.model import Fixture, Show
+from bridge.text import PROTOCOL_NAMES, either, some
+
+MAX_PLACES = 3_000_000  # in all the models of one export
+
+_STRING_TYPES = {"rgb": "RGB Nodes", "rgbw": "RGBW Nodes", "rgbww": "RGBWW Nodes"}
+_MAX_NAME_BYTES = 200  # a file system allows 255, with our number and the suffix
+_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)  # no file on Windows
+
+
+class _Model(NamedTuple):
+    name: str
+    file_name: str
+    start_channel: str
+    fixture: Fixture | None  # None for a dimmer
+
+
+class _Names:
+    """Keeps names apart where a file system would not: in letter case, and in how an accent is written."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+        self._numbers: dict[str, int] = {}
+
+    def unique(self, wish: str) -> str:
+        name = wish
+        while (key := unicodedata.normalize("NFKC", name).casefold()) in self._taken:
+            self._numbers[wish] = self._numbers.get(wish, 1) + 1
+            name = f"{wish} ({self._numbers[wish]})"
+        self._taken.add(key)
+        return name
+
+
+class Layout:
+    def __init__(self, show: Show, protocol: str | None) -> None:
+        """Raises UserError."""
+        protocol = _choose(show, protocol)
+        self._omissions, self._model_names, self._file_names = Omissions(), _Names(), _Names()
+        self._controllers: dict[str, tuple[Controller, list[_Model]]] = {}
+        # Boxes may share a universe, so there only the controller's name tells the channel.
+        self._is_by_name = protocol == "ddp" or bool(show.site)
+        names = _Names()
+        for box in show.parts():
+            for controller in controllers_of(box, protocol, self._omissions):
+                name = names.unique(_plain(box.node or "pixelbridge"))
+                if models := list(self._models(name, controller)):
+                    self._controllers[name] = controller, models
+            self._omissions.add_mirrors(box)
+        fixtures = [model.fixture for model in self._all_models() if model.fixture]
+        if not fixtures:
+            raise self._omissions.nothing_left()
+        if (places := sum(map(_places, fixtures))) > MAX_PLACES:
+            raise UserError(
+                f"The models of {show.path} have {places:,} pixels and gaps; the limit is {MAX_PLACES:,}. "
+                "Export one box with --node."
+            )
+        self.notes = self._omissions.notes()
+        if dimmed := [quoted(fixture.name) for fixture in fixtures if fixture.dimmer]:
+            self.notes.append(
+                f"Keep an On effect on the dimmer model of {some(dimmed)}, or the pixels stay dark."
+            )
+        if mirrors := [quoted(fixture.name) for fixture in fixtures if fixture.mirror]:
+            self.notes.append(
+                f"A mirror of a fixture on another box has a model, which needs the same effects: {some(mirrors)}."
+            )
+
+    def files(self) -> dict[str, bytes]:
+        return {model.file_name: _xmodel(model) for model in self._all_models()}
+
+    def settings(self) -> Iterator[str]:
+        for name, (controller, models) in self._controllers.items():
+            yield f'Add the Ethernet controller "{name}":'
+            yield from (f"  {label}: {value}" for label, value in controller.settings.items())
+            yield from (f"  {model.file_name} starts at {model.start_channel}" for model in models)
+
+    def _all_models(self) -> Iterator[_Model]:
+        return (model for _, models in self._controllers.values() for model in models)
+
+    def _models(self, controller_name: str, controller: Controller) -> Iterator[_Model]:
+        def model(name: str, channel: int, fixture: Fixture | None) -> _Model:
+            if self._is_by_name:
+                start = f"!{controller_name}:{channel}"
+            else:
+                start = "#{}:{}".format(*controller.universe_and_address(channel))
+            file_name = f"{self._file_names.unique(_plain(name))}.xmodel"
+            return _Model(self._model_names.unique(name), file_name, start, fixture)
+
+        for fixture, channel in controller.fixtures:
+            if fixture.mode not in _STRING_TYPES:
+                self._omissions.add(
+                    fixture, f"xLights has no such pixels. Set mode to {either(_STRING_TYPES)}."
+                )
+            elif fixture.bits != 8:
+                self._omissions.add(fixture, "xLights has no 16-bit pixels. Set bits to 8.")
+            else:
+                yield model(fixture.name, channel + fixture.dimmer, fixture)
+                if fixture.dimmer:
+                    yield model(f"{fixture.name} dimmer", channel, None)
+
+
+def _choose(show: Show, asked: str | None) -> str:
+    protocol = asked or next((name for name in PROTOCOLS if name in show.ports), "sacn")
+    if protocol not in show.ports:
+        raise UserError(
+            f"{PROTOCOL_NAMES[protocol]} is switched off in {show.path}. "
+            f"Switch it on: `pixelbridge set {show.path} {protocol}.enabled true`."
+        )
+    return protocol
+
+
+def _plain(name: str) -> str:
+    """Safe as a file's name on any system, and inside a start channel."""
+    plain = re.sub(r"[^\w -]", "_", name).encode()[:_MAX_NAME_BYTES].decode(errors="ignore").strip(" -")
+    return f"{plain}_" if not plain or _DEVICES.fullmatch(plain) else plain
+
+
+def _places(fixture: Fixture) -> int:
+    return fixture.cells if fixture.grid else fixture.pixels
+
+
+def _nodes(fixture: Fixture) -> list[list[str]]:
+    """Numbered as the channels come, not as the wire runs: the box does the wiring, and a gap takes channels."""
+    columns, rows = picture_size(fixture)
+    cells = (place // fixture.group for place in range(_places(fixture)))
+    nodes = [str(cell + 1) if is_lit(fixture, cell) else "" for cell in cells]
+    nodes += [""] * (columns * rows - len(nodes))
+    return [nodes[row * columns : (row + 1) * columns] for row in range(rows)]
+
+
+def _xmodel(model: _Model) -> bytes:
+    rows = _nodes(model.fixture) if model.fixture else [["1"]]
+    root = new_element(
+        "custommodel",
+        name=model.name,
+        parm1=len(rows[0]),
+        parm2=len(rows),
+        CustomWidth=len(rows[0]),
+        CustomHeight=len(rows),
+        Depth=1,
+        StringType=_STRING_TYPES[model.fixture.mode] if model.fixture else "Single Color White",
+        StartChannel=model.start_channel,
+        PixelSize=2,
+        Antialias=1,
+        Transparency=0,
+        CustomModel=";".join(",".join(row) for row in rows),
+    )
+    return serialise(root)
