@@ -7,7 +7,7 @@ overwrite the break, is read by pygdtf and BlenderDMX as if all pixels were in t
 import xml.etree.ElementTree as ET
 
 from bridge.exchange.archive import zipped
-from bridge.exchange.gdtf_channels import DIMMER, UNUSED, Channels, add_attributes, add_emitters
+from bridge.exchange.gdtf_channels import Channels, add_attributes, add_emitters
 from bridge.exchange.gdtf_types import MANUFACTURER, FixtureType, TypedPatch
 from bridge.exchange.parts import Part, parts_of
 from bridge.exchange.xmltree import add, new_element, serialise
@@ -57,7 +57,7 @@ def _description(kind: FixtureType, fixture: Fixture) -> bytes:
     add(geometries, "Geometry", Name=_BODY, Model=_BODY, Position=_position())
     channels = Channels(add(add(root, "DMXModes"), "DMXMode", Name=kind.mode_name, Geometry=_BODY), kind)
     if kind.dimmer:
-        channels.add_single(_BODY, DIMMER, 1, 1)
+        channels.add_master(_BODY)
     for number, part in enumerate(parts_of(fixture), 1):
         _add_break(geometries, channels, kind, part, number)
     _add_rdm(root, kind)
@@ -67,22 +67,26 @@ def _description(kind: FixtureType, fixture: Fixture) -> bytes:
 def _add_break(
     geometries: ET.Element, channels: Channels, kind: FixtureType, part: Part, number: int
 ) -> None:
-    body, beam = geometries[0], f"Beam{number}"
-    cells = [cell for cell in part.cells if kind.lit[cell]]
-    if cells:
+    body, beam, gap = geometries[0], f"Beam{number}", f"Unused{number}"
+    lit = {kind.lit[cell] for cell in part.cells}
+    if 1 in lit:
         add(geometries, "Beam", Name=beam, Model=_PIXEL, Position=_position(), **_BEAM)
         channels.add_pixel(beam, number)
-    for cell in cells:
-        where = _cell_position(kind, cell)
-        pixel = add(
-            body, "GeometryReference", Name=f"Pixel {cell + 1}", Model=_PIXEL, Geometry=beam, Position=where
+    if 0 in lit:
+        # Slots without a channel would shorten the footprint, and pygdtf fills them into the wrong break.
+        add(geometries, "Geometry", Name=gap, Model=_PIXEL, Position=_position())
+        channels.add_gap(gap, number)
+    for cell in part.cells:
+        label, geometry = ("Pixel", beam) if kind.lit[cell] else ("Gap", gap)
+        reference = add(
+            body,
+            "GeometryReference",
+            Name=f"{label} {cell + 1}",
+            Model=_PIXEL,
+            Geometry=geometry,
+            Position=_cell_position(kind, cell),
         )
-        add(pixel, "Break", DMXBreak=number, DMXOffset=cell * part.fixture.width - part.first + 1)
-    if part.cells and not kind.lit[part.cells[-1]]:
-        # A break is as long as its last channel, and a console would patch the next fixture into a closing gap.
-        gap = f"Gap{number}"
-        add(body, "Geometry", Name=gap, Model=_PIXEL, Position=_cell_position(kind, part.cells[-1]))
-        channels.add_single(gap, UNUSED, number, part.span.length)
+        add(reference, "Break", DMXBreak=number, DMXOffset=cell * part.fixture.width - part.first + 1)
 
 
 def _cell_columns(kind: FixtureType) -> int:

@@ -7,7 +7,8 @@ from bridge.exchange.gdtf_types import FixtureType
 from bridge.exchange.xmltree import add
 from bridge.show.modes import MODES
 
-DIMMER, TEMPERATURE, UNUSED = "Dimmer", "CTC", "NoFeature"
+DIMMER, TEMPERATURE = "Dimmer", "CTC"
+_UNUSED = [f"Unused{n}" for n in range(1, 6)]  # for a gap's channels: a geometry may have an attribute once
 
 _ROLES = {"r": "ColorAdd_R", "g": "ColorAdd_G", "b": "ColorAdd_B", "w": "ColorAdd_WW", "c": "ColorAdd_CW"}
 _ROLES |= {"l": "ColorAdd_W", "t": TEMPERATURE}
@@ -25,7 +26,7 @@ _FEATURES = {"Dimmer": ["Dimmer"], "Color": ["RGB", "Color"], "Control": ["Contr
 _OTHERS = {
     DIMMER: {"Pretty": "Dim", "Feature": "Dimmer.Dimmer"},
     TEMPERATURE: {"Pretty": "CTC", "Feature": "Color.Color", "PhysicalUnit": "Temperature"},
-    UNUSED: {"Pretty": "NoFeature", "Feature": "Control.Control"},
+    **{name: {"Pretty": name, "Feature": "Control.Control"} for name in _UNUSED},
 }
 
 
@@ -43,7 +44,7 @@ def add_attributes(root: ET.Element, kind: FixtureType) -> None:
         for feature in features:
             add(group, "Feature", Name=feature)
     attributes = add(definitions, "Attributes")
-    for name in dict.fromkeys([DIMMER, *_attributes_of(kind), *[UNUSED] * (0 in kind.lit)]):
+    for name in dict.fromkeys([DIMMER, *_attributes_of(kind), *_UNUSED * (0 in kind.lit)]):
         details = _OTHERS.get(name) or {
             "Pretty": name.removeprefix("ColorAdd_"),
             "ActivationGroup": "ColorRGB",
@@ -77,16 +78,20 @@ class Channels:
         self._kind = kind
         self._channels, self._relations = add(mode, "DMXChannels"), add(mode, "Relations")
 
-    def add_single(self, geometry: str, attribute: str, number: int, offset: int) -> None:
-        """`number` is that of the break."""
-        self._add(geometry, attribute, number, [offset], is_up=False)
+    def add_master(self, geometry: str) -> None:
+        self._add(geometry, DIMMER, 1, [1], is_up=False)
+
+    def add_gap(self, geometry: str, number: int) -> None:
+        for place in range(len(MODES[self._kind.mode])):
+            self._add(geometry, _UNUSED[place], number, self._offsets(place), is_up=False)
 
     def add_pixel(self, geometry: str, number: int) -> None:
-        kind, size = self._kind, self._kind.bits // 8
+        """`number` is that of the break."""
+        kind = self._kind
         attributes = _attributes_of(kind)
         is_virtual = not kind.dimmer and DIMMER not in attributes
         for place, attribute in enumerate(attributes):
-            offsets = [place * size + byte + 1 for byte in range(size)]
+            offsets = self._offsets(place)
             link = self._add(geometry, attribute, number, offsets, is_up=kind.dimmer or attribute != DIMMER)
             if is_virtual and attribute in _COLOURS:
                 ends = {"Master": f"{geometry}_{DIMMER}", "Follower": link}
@@ -94,11 +99,15 @@ class Channels:
         if is_virtual:
             self._add(geometry, DIMMER, number, [], is_up=False)
 
+    def _offsets(self, place: int) -> list[int]:
+        size = self._kind.bits // 8
+        return [place * size + byte + 1 for byte in range(size)]
+
     def _add(self, geometry: str, attribute: str, number: int, offsets: list[int], is_up: bool) -> str:
         """Returns the link to its function. Without offsets it is virtual."""
         size = len(offsets) or 1
         full = 256**size - 1
-        is_level = attribute not in (TEMPERATURE, UNUSED)
+        is_level = attribute == DIMMER or attribute in _COLOURS
         link = f"{geometry}_{attribute}.{attribute}.{attribute}"
         channel = add(
             self._channels,

@@ -75,7 +75,7 @@ class TypedPatch:
         omissions.add_mirrors(show)
         if not self.fixtures:
             raise omissions.nothing_left()
-        if (cells := sum(sum(kind.lit) for kind in self.types)) > MAX_CELLS:
+        if (cells := sum(len(kind.lit) for kind in self.types)) > MAX_CELLS:
             raise UserError(
                 f"The fixture types of {show.path} have {cells:,} cells; the limit is {MAX_CELLS:,}. "
                 "Export one box with --node, or set keep_together, so that like fixtures share a type."
