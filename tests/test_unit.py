@@ -23,4 +23,6 @@ def test_doctor_finds_a_unit_that_is_older_than_the_token(tmp_path, name):
 
     plain, with_token = show(""), show('token = "t"')
     assert findings(plain, plain) == findings(with_token, with_token) == []
-    assert findings(plain, with_token) == [f"{unit.PATH} does not let the page edit the show file."]
+    assert findings(plain, with_token) == [
+        f"{unit.PATH} does not let the page or a console edit the show file."
+    ]

@@ -116,7 +116,7 @@ def test_a_timecode_is_skipped():
 @pytest.mark.parametrize(
     ("fields", "drop"),
     [
-        ({"flags": 0x42, "to": 251}, Drop.OTHER_KIND),
+        ({"flags": 0x42, "to": 1}, Drop.OTHER_KIND),
         ({"flags": 0x45}, Drop.OTHER_KIND),
         ({"flags": 0x49}, Drop.OTHER_KIND),
         ({"to": 250}, Drop.OTHER_KIND),
