@@ -9,6 +9,7 @@ import click
 from bridge.cli.options import show_argument
 from bridge.cli.tables import print_table, say
 from bridge.diagnosis.playing import schedule_problems
+from bridge.diagnosis.show import doubtful
 from bridge.errors import UserError
 from bridge.playback.timetable import Timetable
 from bridge.show.load import load_show
@@ -41,5 +42,5 @@ def schedule(path: Path, date: datetime.datetime | None, days: int) -> None:
         print_table(["Day", "From", "Until", "Zone", "Plays", ""], rows)
     elif upcoming := timetable.now_and_next(since)[1]:
         say(f"Nothing plays until {timetable.local(upcoming.starts_at):%a %Y-%m-%d %H:%M}.")
-    for problem in schedule_problems(show, first):
+    for problem in (*map(doubtful, show.warnings), *schedule_problems(show, first)):
         say(f"Warning: {problem}")

@@ -11,7 +11,7 @@ from bridge.playback.deck import Deck
 from bridge.playback.reel import Cue, Playlist, since
 from bridge.playback.timetable import DAY_S, Run, Stretch, Timetable
 from bridge.show.model import Show
-from bridge.show.plan import DARK, Item, Scene
+from bridge.show.plan import DARK, Item, Scene, scene_key
 
 
 class Director:
@@ -44,7 +44,7 @@ class Director:
             self.cast.scheduled = self.cast.scheduled.ljust(self._channels, b"\0")  # until the next frame
         if show.schedule and show.fixtures:
             self.timetable = Timetable(show.schedule, show.place)
-        key = self.cast.scene.name.lower() if self.cast.scene else ""
+        key = scene_key(self.cast.scene.name) if self.cast.scene else ""
         if key in self._scenes and self._scenes[key] != show.scenes.get(key):
             self.choose(show.scenes.get(key), self.scene_ends_at)
         self._scenes = show.scenes

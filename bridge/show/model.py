@@ -165,7 +165,7 @@ class Show:
     addresses: Mapping[str, str] = field(default_factory=dict)  # of those boxes that have one in the file
     files: tuple[Path, ...] = ()  # the profiles, maps and recordings that it names
     version: str = ""  # a hash of the file, its profiles and its maps
-    scenes: Mapping[str, Scene] = field(default_factory=dict)  # by name in lower case
+    scenes: Mapping[str, Scene] = field(default_factory=dict)  # by `scene_key`
     schedule: tuple[Entry, ...] = ()
     place: Place = field(default_factory=Place)
     multisync: MultiSyncKeys = field(default_factory=MultiSyncKeys.model_construct)

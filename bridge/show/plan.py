@@ -3,6 +3,7 @@
 import datetime
 import fnmatch
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -65,6 +66,11 @@ class Place:
     latitude: float = 0
     longitude: float = 0
     zone: datetime.tzinfo | None = None  # None is the box's own
+
+
+def scene_key(name: str) -> str:
+    """The same whatever the letter case, and however an editor has stored its accents."""
+    return unicodedata.normalize("NFC", name).lower()
 
 
 def matcher(*patterns: str) -> re.Pattern[str]:

@@ -8,7 +8,7 @@ from bridge.show import schema
 from bridge.show.document import Document, quoted
 from bridge.show.locate import Where
 from bridge.show.model import Fixture
-from bridge.show.plan import BLACK, DARK, Entry, Item, Place, Scene, colour_of, matcher
+from bridge.show.plan import BLACK, DARK, Entry, Item, Place, Scene, colour_of, matcher, scene_key
 from bridge.show.times import SUN_EVENTS, Moment, dates_of, days_of, moment_of
 from bridge.text import some, suggestion
 
@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 def read_scenes(document: Document, tables: object, fixtures: Sequence[Fixture]) -> dict[str, Scene]:
-    """By name in lower case."""
+    """By `scene_key`."""
     if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
         document.mistake(("scene",), "each scene is a table with a name, such as [scene.warm].")
         return {}
@@ -30,7 +30,7 @@ def read_scenes(document: Document, tables: object, fixtures: Sequence[Fixture])
         where = ("scene", name)
         if not (0 < len(name) <= 64 and name.isprintable()):
             document.mistake(where, f"found the name {quoted(name)}; allowed: 1 to 64 printable characters.")
-        elif name.lower() in (BLACK, *scenes):
+        elif scene_key(name) in (BLACK, *scenes):
             document.mistake(where, f'there is a scene "{name.lower()}" already. Rename this one.')
         keys = document.table(schema.SceneKeys, where, table)
         patterns = (keys.fixtures,) if isinstance(keys.fixtures, str) else tuple(keys.fixtures)
@@ -41,7 +41,7 @@ def read_scenes(document: Document, tables: object, fixtures: Sequence[Fixture])
             text = f"no fixture or output is called {some(map(quoted, idle), last='or')}.{suggestion(idle[0], names)}"
             document.warn((*where, "fixtures"), "empty_scene", text)
         colour = colour_of(keys.colour) if keys.colour else None
-        scenes[name.lower()] = Scene(name, colour, keys.kelvin, keys.level, patterns, keys.fade_seconds)
+        scenes[scene_key(name)] = Scene(name, colour, keys.kelvin, keys.level, patterns, keys.fade_seconds)
     return scenes
 
 
@@ -125,8 +125,8 @@ def _entry(document: Document, index: int, table: object, scenes: Mapping[str, S
 
 
 def _item(document: Document, where: Where, typed: str, scenes: Mapping[str, Scene]) -> Item:
-    if typed.lower() in scenes:
-        return scenes[typed.lower()]
+    if scene := scenes.get(scene_key(typed)):
+        return scene
     if ("/" in typed or "." in typed) and typed.isprintable():
         return document.resolve(typed)
     if typed.lower() != BLACK:

@@ -45,3 +45,9 @@ def test_doubts():
     show = load(text + '[scene.a]\nfixtures = ["Tub*", "o0", "Tueb"]\n')
     assert [doubt.code for doubt in show.warnings] == ["no_timezone", "empty_scene"]
     assert [path.name for path in show.files] == ["a.fseq"]
+
+
+def test_a_scene_is_found_however_its_accents_are_stored():
+    assert (
+        str(load('[scene."Gr\u00fcn"]\n' + entry("10:00", "11:00", "GRU\u0308N")).schedule[0]) == "Gr\u00fcn"
+    )
