@@ -13,6 +13,7 @@ from bridge.text import printable
 
 log = logging.getLogger("pixelbridge")
 
+UNLIMITED = object()  # a topic for lines whose rate is bounded elsewhere
 BURST_LINES = 12
 REFILL_S = 300.0
 _QUEUED_LINES = 1000
@@ -32,7 +33,7 @@ class RateLimit(logging.Filter):
 
     def filter(self, record: logging.LogRecord) -> bool:
         topic, now = getattr(record, "topic", record.msg), self._clock()
-        full_at = max(self._full_at.get(topic, now), now)
+        full_at = now if topic is UNLIMITED else max(self._full_at.get(topic, now), now)
         if full_at - now > (BURST_LINES - 1) * REFILL_S:
             self._skipped[topic] = self._skipped.get(topic, 0) + 1
             return False

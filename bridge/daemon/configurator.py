@@ -5,6 +5,7 @@ import contextlib
 import math
 import os
 import time
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,7 +16,7 @@ from bridge.daemon.saving import NOT_RELOADED, Reload, check_writable, save_and_
 from bridge.diagnosis.network import not_configurable, refused_change
 from bridge.diagnosis.problem import Code, Problem
 from bridge.errors import UserError, reason
-from bridge.log import log
+from bridge.log import UNLIMITED, log
 from bridge.outputs.spi import read_bufsiz
 from bridge.patch.channels import Patch
 from bridge.protocols.rdm import Nack
@@ -44,7 +45,8 @@ class _Draft:
     began_at: float
     changed_at: float = 0
     look: bytes | None = None  # to be stored
-    lines: list[str] = field(default_factory=list)  # for the log
+    wishes: list[tuple[str, Wish]] = field(default_factory=list)  # each with its sender
+    is_being_saved: bool = False
     is_saved: asyncio.Event = field(default_factory=asyncio.Event)
 
 
@@ -124,7 +126,7 @@ class Configurator:
         """What a console has been promised is saved, also when the daemon is stopped first."""
         if self._saving:
             self._saving.cancel()
-        if (draft := self._draft) and not self._turn.locked():
+        if (draft := self._draft) and not draft.is_being_saved:
             try:
                 with editing(draft.base.path) as editor:
                     _save(draft, editor)
@@ -141,7 +143,7 @@ class Configurator:
             draft = self._draft = _Draft(running, editor, devices, now)
             self._saving = asyncio.create_task(self._save_when_quiet(draft))
         draft.editor, draft.devices, draft.changed_at = editor, devices, time.monotonic()
-        draft.lines.append(f"{sender} has set {wish}")
+        draft.wishes.append((sender, wish))
         if wish.stores_look:
             levels = {
                 n: slots for line in self._node.lines.values() for n, slots in line.mixer.levels.items()
@@ -155,6 +157,7 @@ class Configurator:
             await asyncio.sleep(QUIET_S / 4)
         loop = asyncio.get_running_loop()
         async with self._turn:
+            draft.is_being_saved = True
             try:
                 await in_thread(
                     lambda: save_and_reload(self._node, lambda now: _save(draft, now), self._reload, loop)
@@ -184,11 +187,7 @@ def _tried(wish: Wish, running: Show, draft: _Draft | None, has_look: bool) -> t
             raise UserError(NOT_RELOADED)
     except UserError as error:
         raise _Protected(str(error)) from None
-    assert editor.before
-    for edit in wish.edits:
-        edit(editor, _part(editor.before, running))
-    whole = editor.before
-    part = _part(pin(editor, whole, wish.starts) if wish.edits or wish.starts else whole, running)
+    part = _applied(wish, editor, running)
     stored, bufsiz = running.path.parent / failsafe_file(running), read_bufsiz() or math.inf
     if stored in part.recordings - running.recordings and not (has_look or stored.exists()):
         raise UserError("No look has been stored yet.")
@@ -199,17 +198,36 @@ def _tried(wish: Wish, running: Show, draft: _Draft | None, has_look: bool) -> t
     return editor, Devices(part, this_box().identity)
 
 
+def _applied(wish: Wish, editor: Editor, running: Show) -> Show:
+    """This box's part of the result."""
+    assert editor.before
+    for edit in wish.edits:
+        edit(editor, _part(editor.before, running))
+    return _part(pin(editor, editor.before, wish.starts), running)
+
+
 def _part(whole: Show, running: Show) -> Show:
     return whole.for_node(running.node if running.node in whole.nodes else None)
 
 
 def _save(draft: _Draft, on_disk: Editor) -> None:
-    if not on_disk.before or on_disk.before.version != draft.base.version:
-        raise UserError("The show file has been changed meanwhile.")
+    editor = draft.editor
+    if not on_disk.before:
+        raise UserError("The show file has been changed meanwhile, and has mistakes.")
+    if on_disk.before.version != draft.base.version:
+        editor = on_disk
+        for _, wish in draft.wishes:
+            _applied(wish, editor := editor.fork(), draft.base)
+    editor.save()
     if draft.look is not None:
         _store(draft.base.path.parent / failsafe_file(draft.base), draft.base, draft.look)
-    draft.editor.save()
-    log.info("Changed from the network: %s.", some(draft.lines, 20))
+    by_sender = defaultdict(list)
+    for sender, wish in draft.wishes:
+        by_sender[sender].append(str(wish))
+    lines = (f"{sender} has set {some(words)}" for sender, words in by_sender.items())
+    log.info(
+        "Changed from the network: %s.", some(lines, 20), extra={"topic": UNLIMITED}
+    )  # as saves are rationed
 
 
 def _store(path: Path, show: Show, look: bytes) -> None:

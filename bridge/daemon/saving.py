@@ -21,6 +21,10 @@ NOT_RELOADED = (
 )
 
 
+class Stopping(UserError):
+    """The reload has come too late. The file is good, and the next start takes it up."""
+
+
 def save_and_reload(
     node: Node, save: Callable[[Editor], object], reload: Reload, loop: asyncio.AbstractEventLoop
 ) -> None:
@@ -41,7 +45,7 @@ def save_and_reload(
             asyncio.run_coroutine_threadsafe(reloaded(), loop).result()
         except UserError as error:
             # Only the daemon knows this box's limits, and a file that breaks them would not start at boot.
-            if _read(path) != new:
+            if isinstance(error, Stopping) or _read(path) != new:
                 raise
             write_atomically(path, old)
             with contextlib.suppress(RuntimeError):  # the daemon has stopped

@@ -15,6 +15,7 @@ from bridge import __version__
 from bridge.daemon import systemd
 from bridge.daemon.configurator import Configurator
 from bridge.daemon.node import Node, Prepared, prepare
+from bridge.daemon.saving import Stopping
 from bridge.diagnosis.problem import Code, Problem
 from bridge.diagnosis.running import reload_refused
 from bridge.errors import UserError
@@ -68,8 +69,10 @@ class Daemon:
             try:
                 prepared = await in_thread(lambda: self.node.prepare(self._load()))
                 if self.stopping.is_set():
-                    raise UserError("The daemon is stopping.")
+                    raise Stopping("The daemon is stopping.")
                 self.node.apply(prepared)
+            except Stopping:
+                raise
             except UserError as error:
                 first, *more = str(error).split("\n")
                 log.error(

@@ -8,6 +8,7 @@ from bridge.protocols.artnet import Address, Command
 from bridge.remote.parameters import Setting, label_of
 from bridge.show.edit import Editor
 from bridge.show.model import Fixture, Show
+from bridge.show.modes import MODES
 from bridge.show.pinning import Start
 from bridge.text import in_ascii, some
 
@@ -44,11 +45,14 @@ def rdm_wish(setting: Setting, fixtures: Mapping[str, Fixture]) -> Wish:
         return wish
 
     def edit(editor: Editor, show: Show) -> None:
-        for fixture in (show.by_identity[identity] for identity in others):
+        for fixture in (show.by_identity[identity] for identity in others if identity in show.by_identity):
             if key == "label" and len(others) == 1 and _can_be_named(show, fixture, str(value)):
                 editor.change("fixture", fixture.name, {"name": value}, [])
             else:
-                editor.change("fixture", fixture.name, {key: value}, [])
+                keys: dict[str, object] = {key: value}
+                if key == "mode" and isinstance(loss := fixture.look.on_loss, tuple) and len(set(loss)) == 1:
+                    keys["on_loss"] = [loss[0]] * len(MODES[str(value)])  # such as a console's "full"
+                editor.change("fixture", fixture.name, keys, [])
 
     wish.edits.append(edit)
     return wish

@@ -236,6 +236,10 @@ class Editor:
         parts = list(entry.split(names))
         if new := [part for part, _ in parts[1:]]:
             at = self.fixtures.index(entry) + 1
+            # Those without a name are called by their entry's number, which is about to change.
+            for later in self.fixtures[at:]:
+                if "name" not in later.section.keys:
+                    later.section.change({"name": later.name})
             self.fixtures[at:at] = new
             at = self._sections.index(entry.section) + 1
             self._sections[at:at] = [part.section for part in new]

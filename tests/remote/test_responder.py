@@ -1,9 +1,11 @@
 """The real daemon, set up from the other end of a cable."""
 
 import json
+import signal
 
 import pytest
 
+from bridge.show.edit import editing
 from bridge.show.load import load_show
 from tests.peers.test_wireshark import dissect
 from tests.support import packets
@@ -37,12 +39,12 @@ def test_a_burst_of_sets_moves_no_other_fixture_and_is_saved_together(cabled_box
     assert [desk.next(b"\0\x83")[39] for _ in range(11)] == [ACK] * 11
     assert desk.ask(uids["T 1"], ADDRESS) == (ACK, b"\0\x0a")
     assert desk.set(uids["T 2"], LABEL, b'Bar "] x = 1') == DONE
-    box.logs('label = "Bar')
+    wait_for(lambda: "Bar" in box.file.read_text())
     box.until(b"jkldefghi")
     assert starts(box) == {"T 1": (1, 10), 'Bar "] x = 1': (1, 4), "T 3": (1, 7)}
     assert {frame[3:] for frame in box.frames()[frames:]} == {b"defghi"}
     assert box.log().count("Changed from the network") <= 4
-    assert f"{CONSOLE} has set address = 10" in box.log()
+    assert f"{CONSOLE} has set address = 20" in box.log()
     assert box.file.read_text().startswith("# kept")
     assert desk.by_label()['Bar "] x = 1'] == uids["T 2"]
 
@@ -58,6 +60,20 @@ def test_what_is_accepted_is_saved_even_if_the_daemon_is_stopped_at_once(cabled_
     cabled_box.stop()
     found = [(f.name, f.label, f.start, f.pixels) for f in load_show(cabled_box.file).fixtures]
     assert found == [("T 1", None, (1, 1), 5), ("T 2", "T 3", (1, 4), 1), ("T 3", None, (1, 7), 1)]
+
+
+def test_a_waiting_change_outlasts_an_edit_and_a_full_failsafe_a_new_mode(cabled_box, desk):
+    box, text = cabled_box, OPEN + string("ws2801", 'name = "A"; pixels = 1; on_loss = [255, 255, 255]')
+    box.run(text)
+    with editing(box.file) as editor:  # which holds the save up
+        assert desk.set(desk.table(0)[0], MODE, b"\2") == DONE
+        editor.set((), {"name": "Edited"})
+        editor.save()
+        box.process.send_signal(signal.SIGHUP)
+        box.logs("Reloaded")
+    box.logs("Changed from the network")
+    show = load_show(box.file)
+    assert (show.name, show.fixtures[0].mode, show.fixtures[0].look.on_loss) == ("Edited", "rgbw", (255,) * 4)
 
 
 def test_by_default_it_reads_and_identifies_and_changes_nothing(cabled_box, desk):

@@ -75,3 +75,8 @@ def test_a_refusal_changes_nothing_and_is_one_line(edit):
     assert "116 times" in str(caught.value)
     assert str(caught.value).count("\n") == 1
     assert edit.path.read_text() == TUBES + fixture("pixels = 1") * 114
+
+
+def test_a_split_renames_no_fixture_that_has_no_name(edit):
+    edit.path.write_text(TUBES + fixture("pixels = 1"))
+    assert edit("change", "Tube 3", {"reverse": True}, [])[-1].name == "Fixture 3"
