@@ -2,6 +2,7 @@
 
 import contextlib
 import glob
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -95,12 +96,16 @@ def _number(text: str) -> int | float:
     try:
         return int(text)
     except ValueError:
+        pass
+    try:
         return float(text)
+    except ValueError:
+        raise ValueError(f'"{text}" is not a number. Give it without a unit, as in 2700 or 0.5.') from None
 
 
 def _word_or_numbers(text: str) -> str | list[int | float]:
     try:
-        return [_number(part) for part in text.strip("[]").split(",")]
+        return [_number(part) for part in re.split(r"[,;\s]+", text.strip("[]() ,"))]
     except ValueError:
         return text
 

@@ -12,7 +12,7 @@ from rich.text import Text
 from bridge.cli.options import socket_option
 from bridge.cli.tables import console, table
 from bridge.control.client import Client
-from bridge.text import PROTOCOL_NAMES, printable, ranges
+from bridge.text import PROTOCOL_NAMES, count, printable, ranges
 
 Json = dict[str, Any]
 
@@ -122,4 +122,6 @@ def _counters(protocol: Json) -> Text:
         ", ".join(f"{number} {why.replace('_', ' ')}" for why, number in drops.items() if number) or "none"
     )
     name = PROTOCOL_NAMES[protocol["protocol"]]
-    return Text(f"{name}, port {protocol['port']}: {protocol['packets']} packets; dropped: {dropped}")
+    return Text(
+        f"{name}, port {protocol['port']}: {count(protocol['packets'], 'packet')}; dropped: {dropped}"
+    )

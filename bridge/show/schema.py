@@ -1,6 +1,7 @@
 """Every key of the show file, with its default and its limits. docs/show-file.md gives their meaning."""
 
 import ipaddress
+import socket
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, Field, create_model
@@ -97,7 +98,9 @@ class WebKeys(Table):
 
     @property
     def url(self) -> str:
-        return f"http://{f'[{self.bind}]' if ':' in self.bind else self.bind}:{self.port}/"
+        """For all addresses, it has the box's name: no browser can open 0.0.0.0."""
+        host = socket.gethostname() if ipaddress.ip_address(self.bind).is_unspecified else self.bind
+        return f"http://{f'[{host}]' if ':' in host else host}:{self.port}/"
 
 
 class MultiSyncKeys(Table):

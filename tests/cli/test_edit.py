@@ -1,4 +1,5 @@
 import shlex
+import socket
 from pathlib import Path
 
 import pytest
@@ -234,7 +235,11 @@ def test_set_reaches_every_table():
     ):
         run(f"set show.toml {words}")
     show = load_show(FILE)
-    assert (show.name, show.web.url, show.web.token) == ("2026", "http://0.0.0.0:8080/", "1234")
+    assert (show.name, show.web.url, show.web.token) == (
+        "2026",
+        f"http://{socket.gethostname()}:8080/",
+        "1234",
+    )
     assert (show.network.interfaces, show.sacn.loss_seconds, show.ddp.enabled) == (
         ["eth0", "wlan0"],
         1.5,
@@ -260,3 +265,9 @@ def test_set_reaches_every_table():
 def test_set_refuses_and_changes_nothing(words, said):
     assert said in run(f"set show.toml {words}", status=1)
     assert FILE.read_text() == SHOW
+
+
+def test_a_number_with_a_unit_and_a_list_as_people_type_it():
+    assert '"2700K" is not a number' in run("fixture set show.toml One --warm-kelvin 2700K", status=2)
+    run("fixture set show.toml One --on-loss '(255 80; 0, 0 0)'")
+    assert load_show(FILE).fixtures[0].look.on_loss == (255, 80, 0, 0, 0)
