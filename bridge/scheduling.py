@@ -6,12 +6,13 @@ core and at one real-time priority they take clean turns, and no other program c
 """
 
 import contextlib
-import ctypes
 import math
 import os
 import sys
 import threading
 import time
+
+from bridge.libc import sched_getcpu, sched_yield
 
 REAL_TIME_PRIORITY = 10  # below the kernel's interrupt threads, which carry our packets and transfers
 
@@ -23,9 +24,7 @@ _SWITCH_INTERVAL_S = 0.0002
 _MOST_OF_THE_ONLY_CORE, _MOST_OF_A_CORE = 0.5, 0.9
 _CALM, _CALM_S = 0.8, 30.0
 _SHORTEST_WINDOW_S = 0.5
-_M_ARENA_MAX = -8
 
-_LIBC = ctypes.CDLL(None)
 _ALL_CORES = os.sched_getaffinity(0)
 
 
@@ -48,7 +47,7 @@ class Priority:
         if self.is_real_time:
             self.take()
             with contextlib.suppress(OSError, ValueError):
-                os.sched_setaffinity(0, {_LIBC.sched_getcpu()})
+                os.sched_setaffinity(0, {sched_getcpu()})
 
     def take(self) -> None:
         """For the calling thread. The threads that it starts do not inherit it."""
@@ -61,7 +60,7 @@ class Priority:
         self.is_awaited = False
         # At ordinary priority the workers need no help, and our turn would go to any busy program.
         if self.is_real_time:
-            _LIBC.sched_yield()  # os.sched_yield would keep the interpreter from them before Python 3.12
+            sched_yield()
 
     def leave(self) -> None:
         self._threads.pop(threading.get_native_id(), None)
@@ -101,18 +100,6 @@ def _set_priority(thread: int, real_time: bool) -> bool:
     except OSError:
         return False
     return True
-
-
-def share_one_heap() -> None:
-    """glibc gives threads heaps of their own, and each would keep the megabytes that some reload has needed."""
-    if mallopt := getattr(_LIBC, "mallopt", None):
-        mallopt(_M_ARENA_MAX, 1)
-
-
-def return_free_memory() -> None:
-    """glibc would keep the holes that a reload leaves in the heap, and over many reloads they add up to megabytes."""
-    if malloc_trim := getattr(_LIBC, "malloc_trim", None):
-        malloc_trim(0)
 
 
 def use_any_core() -> None:

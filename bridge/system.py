@@ -1,17 +1,16 @@
 """What kind of box this is, and how it is set up. Tests give it a made-up tree as its root."""
 
-import ctypes
 import grp
 import os
 import re
 import socket
-import struct
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
+from bridge import libc
 from bridge.boot import Boot
 from bridge.network import interfaces
 
@@ -37,19 +36,6 @@ _BOARDS = [
     ("Raspberry Pi", 1, "pi1"),
 ]
 
-_LIBC = ctypes.CDLL(None)
-_Timex = ctypes.c_char * 512
-_MAX_ERROR = struct.Struct("I2Ll")  # struct timex, up to maxerror
-_UNSYNCHRONISED_US = 16_000_000
-
-
-def _is_clock_synchronised() -> bool | None:
-    """As `timedatectl` judges it. None where the kernel may not be asked."""
-    timex = _Timex()  # all zero, so it sets nothing
-    if _LIBC.adjtimex(timex) < 0:
-        return None
-    return int(_MAX_ERROR.unpack_from(timex)[-1]) < _UNSYNCHRONISED_US
-
 
 @dataclass(frozen=True)
 class System:
@@ -57,7 +43,7 @@ class System:
     may_open: Callable[[Path], bool] = lambda path: os.access(path, os.R_OK | os.W_OK)
     addresses: Callable[[], dict[str, list[str]]] = interfaces.addresses
     saves_power: Callable[[str], bool | None] = interfaces.saves_power
-    is_clock_synchronised: Callable[[], bool | None] = _is_clock_synchronised
+    is_clock_synchronised: Callable[[], bool | None] = libc.is_clock_synchronised
 
     @property
     def is_service(self) -> bool:

@@ -99,8 +99,9 @@ class Inputs:
         self.listeners.join(wanted if self._show.sacn.enabled else frozenset())
 
 
-def _log_source(stream: Stream, event: str) -> None:
+def _log_source(stream: Stream) -> None:
     name = f' "{stream.name}"' if stream.name else ""
     protocol = PROTOCOL_NAMES[stream.source.protocol]
-    level = logging.WARNING if event == Ending.TIMED_OUT.value else logging.INFO
+    event = stream.ending.value if stream.ending else "started"
+    level = logging.WARNING if stream.ending is Ending.TIMED_OUT else logging.INFO
     log.log(level, "%s source%s at %s has %s.", protocol, name, stream.source.address, event)

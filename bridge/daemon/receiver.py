@@ -21,7 +21,7 @@ from bridge.sources.unpatched import Unpatched
 
 _REMIX_WAIT_S = 0.002
 
-SourceEvent = Callable[[Stream, str], None]
+SourceEvent = Callable[[Stream], None]
 
 
 class Reading(NamedTuple):
@@ -35,7 +35,7 @@ class Receiver:
     def __init__(
         self, now: float, on_source: SourceEvent, on_due: Callable[[float], None] = lambda at: None
     ) -> None:
-        """`on_source` hears when a source has "started", "stopped" or "timed out".
+        """`on_source` hears of a source's first stream, and of its last if that has stopped or timed out.
 
         `on_due` hears of all that falls due, but for the frames that `senders` is gathering.
         """
@@ -148,11 +148,11 @@ class Receiver:
         universes, source = self._universes_of, stream.source
         universes[source] += 1 if stream.counts else -1
         if stream.counts and universes[source] == 1:
-            self._on_source(stream, "started")
+            self._on_source(stream)
         elif not universes[source]:
             del universes[source]
             if stream.ending in (Ending.STOPPED, Ending.TIMED_OUT):
-                self._on_source(stream, stream.ending.value)
+                self._on_source(stream)
 
     def _remix_soon(self, now: float, wait_s: float = _REMIX_WAIT_S) -> None:
         self._remix_at = min(self._remix_at, now + wait_s)

@@ -19,11 +19,12 @@ from bridge.daemon.saving import Stopping
 from bridge.diagnosis.problem import Code, Problem
 from bridge.diagnosis.running import reload_refused
 from bridge.errors import UserError
+from bridge.libc import return_free_memory
 from bridge.log import log
 from bridge.network.loop import run
 from bridge.outputs.spi import read_bufsiz
 from bridge.remote.responder import Responder
-from bridge.scheduling import priority, return_free_memory
+from bridge.scheduling import priority
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.text import PROTOCOL_NAMES, count, either, ranges

@@ -86,7 +86,7 @@ def _uses(show: Show) -> dict[Path, tuple[str, Sequence[Fixture]]]:
 
 
 def _ranges(fixtures: Sequence[Fixture]) -> list[Range]:
-    return list(channels_by_name(fixtures).values())
+    return [(fixture.offset, fixture.channels) for fixture in fixtures]
 
 
 def _holds(held: Sequence[Range], first: int, count: int) -> bool:

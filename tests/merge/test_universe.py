@@ -5,6 +5,7 @@ from functools import partial
 
 import pytest
 
+from bridge.sources.stream import Ending
 from tests.support.desk import BACKUP, MAIN, THIRD, Desk
 from tests.support.packets import TERMINATED
 
@@ -47,7 +48,7 @@ def test_and_at_once_when_the_main_terminates():
         desk.main(options=TERMINATED)
     desk.wait(0.003)
     assert looks(desk) == [(5, 5), (9, 9)]
-    assert desk.events == [(MAIN, "started"), (BACKUP, "started"), (MAIN, "stopped")]
+    assert desk.events == [(MAIN, None), (BACKUP, None), (MAIN, Ending.STOPPED)]
 
 
 def test_a_goodbye_that_stalls_between_two_universes_is_one_change():
@@ -138,7 +139,7 @@ def test_a_still_artnet_scene_is_no_loss_even_with_a_packet_missing(period_s):
             desk.artnet(0, b"abc")
         desk.wait(period_s)
         assert not desk.is_lost()
-    assert desk.events == [(MAIN, "started")]
+    assert desk.events == [(MAIN, None)]
 
 
 def test_the_rate_of_each_source_is_measured():

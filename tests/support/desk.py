@@ -31,7 +31,7 @@ class Desk:
         self.now = 0.0
         self.events = []
         self.receiver = Receiver(
-            self.now, lambda stream, event: self.events.append((stream.source.address, event))
+            self.now, lambda stream: self.events.append((stream.source.address, stream.ending))
         )
         self.unpatched = self.receiver.unpatched
         self.sacn_in, self.artnet_in, self.ddp_in = (
