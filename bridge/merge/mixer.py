@@ -114,10 +114,10 @@ class Mixer:
         return changed
 
     def _mix(self, universe: Universe, fresh: bytes | None = None) -> bool:
-        """True if the levels have changed or the `fresh` ones have won. A loser's frame is not worth a transfer."""
+        """True if patched levels have changed or the `fresh` ones have won. A loser's frame is not worth a transfer."""
         mixed = universe.mix(self._shown)
-        before = self.levels[universe.number]
+        before = self.levels[universe.number][: universe.reach]
         if mixed is None:
             return False
         self.levels[universe.number] = mixed.ljust(SLOTS, b"\0")
-        return mixed is fresh or self.levels[universe.number] != before
+        return mixed is fresh or not self.levels[universe.number].startswith(before)

@@ -1,8 +1,11 @@
-"""A line is lost and found as a whole, wherever the timeout falls among its console's packets."""
+"""A line is lost and found as a whole, wherever a timeout falls among the packets, and gets no needless frame."""
+
+import itertools
 
 import pytest
 
 from tests.support.desk import BACKUP, Desk
+from tests.support.packets import TERMINATED
 
 LINE = (1, 2, 3, 4)
 
@@ -58,3 +61,26 @@ def test_the_universes_that_a_console_leaves_out_time_out_together_while_its_oth
     line.keep_sending(0.15, lambda: line.sacn(1, b"\x14" * 512, priority=150))
     assert [line.is_lost(universe) for universe in LINE] == [False, True, True, True]
     assert set(line.lost) == {0, 3}
+
+
+@pytest.mark.parametrize("backup_slots", [3, 510, 512])
+@pytest.mark.parametrize("main_slots", [510, 512])
+@pytest.mark.parametrize("goodbye", [0, TERMINATED])
+def test_a_backup_that_comes_and_goes_adds_no_frame(main_slots, backup_slots, goodbye):
+    """One more would keep the wire busy, and the console's next frame waiting."""
+    desk, looks = Desk(), itertools.count(1)
+    desk.patch([1], reaches={1: 510})
+
+    def main():
+        desk.sacn(1, bytes([next(looks)]) * main_slots, priority=150)
+        desk.wait(0.01)
+
+    def backup(**fields):
+        desk.sacn(1, b"\xff" * backup_slots, BACKUP, source=2, **fields)
+
+    desk.keep_sending(0.25, main)
+    desk.keep_sending(0.25, main, backup)
+    backup(options=goodbye)
+    desk.keep_sending(2.5, main)
+    assert len(desk.streams()) == 1
+    assert [frame.firsts for frame in desk.frames] == [(look,) for look in range(1, 121)]
