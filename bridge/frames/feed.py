@@ -53,7 +53,9 @@ class Feed:
             self._keep(stream, levels, now)
             return
         arrived = self._arrived
-        begins_frame = self._rhythm.hear(piece, stream.sequence, now)
+        # A part that is overdue shows that we were held up. With a new sender, our pause would pass for its own.
+        is_rest = self._rhythm.is_unknown and bool(self._waiting) and now > self.deadline()
+        begins_frame = self._rhythm.hear(piece, stream.sequence, now) and not is_rest
         if self.sync:
             self.sync.hear(piece, self._rhythm.shortest_rest_s, now)
         if arrived and (begins_frame or piece in arrived):

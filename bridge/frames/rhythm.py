@@ -81,7 +81,7 @@ class Rhythm:
                 self._learn(arrival, now)
             self._cycle.clear()
         self._cycle[piece] = arrival
-        if gap_s > LONE_WAIT_S and (self.patience.skips or not self._signs):
+        if gap_s > LONE_WAIT_S and (self.patience.skips or self.is_unknown):
             return is_renumbered or not self._renumbers_at_pause  # nothing has been awaited this long
         return self._begins_frame(silence_s, piece, is_renumbered)
 
@@ -89,6 +89,11 @@ class Rhythm:
     def shortest_rest_s(self) -> float:
         """Between two frames, as far as is known."""
         return max(LONE_WAIT_S, self._pause_s if self.evidence is _PAUSE else 0.0)
+
+    @property
+    def is_unknown(self) -> bool:
+        """No cycle has been read yet, so a long gap is all that there is to go by."""
+        return not self._signs
 
     @property
     def is_settled(self) -> bool:
