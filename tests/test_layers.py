@@ -10,7 +10,7 @@ ROOT = Path(bridge.__file__).parent
 
 # Each may import only those before it.
 ORDER = """
-    errors text rate files libc scheduling log threads protocols show
+    errors text rate files transaction libc scheduling log threads protocols show
     network boot system unit sources frames merge patch colour encoders outputs
     playback exchange remote diagnosis setup daemon control web site cli __main__
 """.split()  # noqa: SIM905

@@ -14,7 +14,7 @@ from bridge.diagnosis.recordings import unplayable_recordings
 from bridge.diagnosis.show import doubtful
 from bridge.errors import UserError
 from bridge.exchange.sheet_import import import_sheet
-from bridge.files import refuse_to_overwrite, write_atomically
+from bridge.files import refuse_to_overwrite
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor, editing
 from bridge.show.entries import START_KEYS
@@ -25,6 +25,7 @@ from bridge.show.schedule import SCHEDULE_ADVICE
 from bridge.show.schema import NAMED, TABLES, FixtureKeys, OutputKeys, SettingKeys, TopKeys
 from bridge.show.values import value_of
 from bridge.text import count, some, suggestion
+from bridge.transaction import transaction
 
 _BLANK_SHOW = """\
 # A pixelbridge show. Add a string to it, here or with these commands, and then check it:
@@ -52,9 +53,11 @@ _BLANK_SHOW = """\
 @force_option
 def init(path: Path, ready: str | None, force: bool) -> None:
     """Write a new show file."""
-    if not force:
-        refuse_to_overwrite(path)
-    write_atomically(path, shipped("shows")[ready].read_bytes() if ready else _BLANK_SHOW.encode())
+    with transaction(path) as change:
+        if not force:
+            refuse_to_overwrite(path)
+        change.put(path, shipped("shows")[ready].read_bytes() if ready else _BLANK_SHOW.encode())
+        change.commit()
     step = f"check {path}" if ready else f"output add {path} NAME --chip CHIP --device DEVICE"
     say(f"Wrote {path}. Next: pixelbridge {step}")
 

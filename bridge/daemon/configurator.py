@@ -1,21 +1,18 @@
 """Carries out what consoles ask by RDM and ArtAddress. Changes are checked at once, and saved together."""
 
 import asyncio
-import contextlib
 import math
-import os
 import time
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from bridge.colour.power import fixture_amps
 from bridge.daemon.node import Node
-from bridge.daemon.saving import NOT_RELOADED, Reload, check_writable, save_and_reload
+from bridge.daemon.saving import NOT_RELOADED, Saver, check_writable
 from bridge.diagnosis.network import not_configurable, refused_change
 from bridge.diagnosis.problem import Code, Problem
-from bridge.errors import UserError, reason
+from bridge.errors import UserError
 from bridge.log import UNLIMITED, log
 from bridge.outputs.spi import read_bufsiz
 from bridge.patch.channels import Patch
@@ -23,12 +20,13 @@ from bridge.protocols.rdm import Nack
 from bridge.rate import Bucket
 from bridge.remote.devices import Devices
 from bridge.remote.wishes import Wish, failsafe_file
-from bridge.show.edit import Editor, editing
+from bridge.show.edit import Editor
 from bridge.show.model import Show
 from bridge.show.pinning import pin
 from bridge.system import this_box
 from bridge.text import some
 from bridge.threads import in_thread
+from bridge.transaction import Transaction
 
 QUIET_S, LONGEST_WAIT_S = 0.4, 2.0  # before a save: since the last change, and since the first
 SAVES_AT_ONCE, SAVES_PER_S = 30, 0.1
@@ -46,7 +44,6 @@ class _Draft:
     changed_at: float = 0
     look: bytes | None = None  # to be stored
     wishes: list[tuple[str, Wish]] = field(default_factory=list)  # each with its sender
-    is_being_saved: bool = False
     is_saved: asyncio.Event = field(default_factory=asyncio.Event)
 
 
@@ -55,8 +52,9 @@ class _Protected(UserError):
 
 
 class Configurator:
-    def __init__(self, node: Node, reload: Reload) -> None:
-        self._node, self._reload = node, reload
+    def __init__(self, node: Node, saver: Saver) -> None:
+        self._node, self._saver = node, saver
+        self._is_closing = False
         self._draft: _Draft | None = None
         self._turn = asyncio.Lock()
         self._saves = Bucket(SAVES_AT_ONCE, SAVES_PER_S)
@@ -111,16 +109,10 @@ class Configurator:
         if self._draft:
             await self._draft.is_saved.wait()
 
-    def close(self) -> None:
-        """What a console has been promised is saved, also when the daemon is stopped first."""
-        if self._saving:
-            self._saving.cancel()
-        if (draft := self._draft) and not draft.is_being_saved:
-            try:
-                with editing(draft.base.path) as editor:
-                    _save(draft, editor)
-            except UserError as error:
-                log.error("%s", refused_change("the network", str(error)))
+    def close(self) -> list[asyncio.Task[None]]:
+        """What a console has been promised is saved at once. Gives the task that does so, if there is one."""
+        self._is_closing = True
+        return [self._saving] if self._saving and not self._saving.done() else []
 
     async def _accept(self, sender: str, wish: Wish) -> None:
         running, draft, now = self._node.show, self._draft, time.monotonic()
@@ -128,6 +120,8 @@ class Configurator:
             raise _Protected("The show has just been reloaded. Try again.")
         has_look = wish.stores_look or bool(draft and draft.look)
         editor, devices = await in_thread(lambda: _tried(wish, running, draft, has_look))
+        if self._is_closing:
+            raise _Protected("The daemon is stopping.")
         if draft is None:
             draft = self._draft = _Draft(running, editor, devices, now)
             self._saving = asyncio.create_task(self._save_when_quiet(draft))
@@ -137,22 +131,23 @@ class Configurator:
             draft.look = Patch(running.originals).channels(self._node.universe_levels())
 
     async def _save_when_quiet(self, draft: _Draft) -> None:
-        while time.monotonic() < min(
-            draft.changed_at + QUIET_S, draft.began_at + LONGEST_WAIT_S
-        ) or not self._saves.take(time.monotonic()):
+        while not (self._is_closing or self._is_due(draft, time.monotonic())):
             await asyncio.sleep(QUIET_S / 4)
-        loop = asyncio.get_running_loop()
         async with self._turn:
-            draft.is_being_saved = True
             try:
-                await in_thread(
-                    lambda: save_and_reload(self._node, lambda now: _save(draft, now), self._reload, loop)
-                )
+                await self._saver.save(lambda on_disk, change: _put(draft, on_disk, change))
+                _log(draft)
             except UserError as error:
-                self._report(refused_change("the network, which had been accepted,", str(error)))
+                self._report(problem := refused_change("the network, which had been accepted,", str(error)))
+                if self._is_closing:
+                    log.error("%s", problem)
             finally:
                 self._draft = None
                 draft.is_saved.set()
+
+    def _is_due(self, draft: _Draft, now: float) -> bool:
+        is_quiet = now >= min(draft.changed_at + QUIET_S, draft.began_at + LONGEST_WAIT_S)
+        return is_quiet and self._saves.take(now)
 
     def _report(self, problem: Problem) -> None:
         health = self._node.health
@@ -196,7 +191,7 @@ def _part(whole: Show, running: Show) -> Show:
     return whole.for_node(running.node if running.node in whole.nodes else None)
 
 
-def _save(draft: _Draft, on_disk: Editor) -> None:
+def _put(draft: _Draft, on_disk: Editor, change: Transaction) -> None:
     editor = draft.editor
     if not on_disk.before:
         raise UserError("The show file has been changed meanwhile, and has mistakes.")
@@ -204,25 +199,18 @@ def _save(draft: _Draft, on_disk: Editor) -> None:
         editor = on_disk
         for _, wish in draft.wishes:
             _applied(wish, editor := editor.fork(), draft.base)
-    editor.save()
+    editor.put_into(change)
     if draft.look is not None:
-        _store(draft.base.path.parent / failsafe_file(draft.base), draft.base, draft.look)
+        from bridge.playback.writer import still_recording
+
+        path = draft.base.path.parent / failsafe_file(draft.base)
+        change.put(path, still_recording(draft.base.ranges, draft.look))
+
+
+def _log(draft: _Draft) -> None:
     by_sender = defaultdict(list)
     for sender, wish in draft.wishes:
         by_sender[sender].append(str(wish))
     lines = (f"{sender} has set {some(words)}" for sender, words in by_sender.items())
     # Saves are rationed, and so these lines are.
     log.info("Changed from the network: %s.", some(lines, 20), extra={"topic": UNLIMITED})
-
-
-def _store(path: Path, show: Show, look: bytes) -> None:
-    from bridge.playback.writer import Writer
-
-    new = path.with_name(f".{path.name}")
-    try:
-        new.unlink(missing_ok=True)
-        with contextlib.closing(Writer(new, show.ranges, 250)) as writer:
-            writer.add(0, look)
-        os.replace(new, path)
-    except (OSError, ValueError) as error:
-        raise UserError(f"Cannot write {path}: {reason(error)}.") from None

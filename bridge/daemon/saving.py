@@ -6,14 +6,22 @@ import os
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 
+from bridge.daemon import systemd
 from bridge.daemon.node import Node
 from bridge.diagnosis.problem import Code
-from bridge.errors import UserError, reason
-from bridge.files import write_atomically
-from bridge.show.edit import Editor, editing
+from bridge.errors import UserError
+from bridge.files import real_path
+from bridge.log import log
+from bridge.show.edit import Editor
 from bridge.system import this_box
+from bridge.threads import Tasks, in_thread
+from bridge.transaction import Transaction, transaction
+
+LONGEST_SAVE_S = 60  # at exit; then the card is taken to be dead
 
 Reload = Callable[[], Awaitable[object]]
+Edit = Callable[[Editor, Transaction], None]
+"""Is given the file as it is on the disk, and puts what is to be written into the transaction."""
 
 NOT_RELOADED = (
     "The show file has been edited but not reloaded, and saving would take that up too. "
@@ -25,36 +33,54 @@ class Stopping(UserError):
     """The reload has come too late. The file is good, and the next start takes it up."""
 
 
-def save_and_reload(
-    node: Node, save: Callable[[Editor], object], reload: Reload, loop: asyncio.AbstractEventLoop
-) -> None:
-    """In a thread. The lock is kept over the reload, so that no command's edit is taken up with this one."""
+class Saver:
+    def __init__(self, node: Node, reload: Reload) -> None:
+        self._node, self._reload = node, reload
+        self._tasks = Tasks()
 
-    async def reloaded() -> None:
-        await reload()
+    async def save(self, edit: Edit) -> None:
+        """Raises UserError. It goes on to its end, even if the caller is cancelled."""
+        loop = asyncio.get_running_loop()
+        await asyncio.shield(self._tasks.start(in_thread(lambda: self._save(edit, loop))))
 
-    path = node.show.path
-    check_writable(path)
-    with editing(path) as editor:
-        if editor.before is None or editor.before.version != node.show.version:
-            raise UserError(NOT_RELOADED)
-        old = _read(path)
-        save(editor)
-        new = _read(path)
-        try:
-            asyncio.run_coroutine_threadsafe(reloaded(), loop).result()
-        except UserError as error:
+    async def finish(self, *waiting: asyncio.Task[None]) -> None:
+        """Before the daemon exits. `waiting` are tasks that have yet to begin their save."""
+        if tasks := {*self._tasks, *waiting}:
+            systemd.notify(f"EXTEND_TIMEOUT_USEC={(LONGEST_SAVE_S + 5) * 1_000_000}")
+            if (await asyncio.wait(tasks, timeout=LONGEST_SAVE_S))[1]:
+                log.error("A change has not been saved within %d s, and is lost.", LONGEST_SAVE_S)
+
+    def _save(self, edit: Edit, loop: asyncio.AbstractEventLoop) -> None:
+        """The lock is kept over the reload, so that no command's edit is taken up with this one."""
+
+        async def reloaded() -> None:
+            await self._reload()
+
+        path = self._node.show.path
+        check_writable(path)
+        with transaction(path) as change:
+            on_disk = Editor(path)
+            is_running = is_what_runs(on_disk, self._node)
+            edit(on_disk, change)
             # Only the daemon knows this box's limits, and a file that breaks them would not start at boot.
-            if isinstance(error, Stopping) or _read(path) != new:
-                raise
-            write_atomically(path, old)
-            with contextlib.suppress(RuntimeError):  # the daemon has stopped
-                loop.call_soon_threadsafe(node.health.withdraw, Code.RELOAD_REFUSED)
-            raise UserError(f"{error} The file is as it was.") from None
+            with change.committed():
+                try:
+                    if is_running:
+                        asyncio.run_coroutine_threadsafe(reloaded(), loop).result()
+                except Stopping:
+                    pass
+                except UserError as error:
+                    with contextlib.suppress(RuntimeError):  # the daemon has stopped
+                        loop.call_soon_threadsafe(self._node.health.withdraw, Code.RELOAD_REFUSED)
+                    raise UserError(f"{error} The file is as it was.") from None
+
+
+def is_what_runs(on_disk: Editor, node: Node) -> bool:
+    return on_disk.before is not None and on_disk.before.version == node.show.version
 
 
 def check_writable(path: Path) -> None:
-    target = Path(os.path.realpath(path))
+    target = real_path(path)
     if not target.exists() or (os.access(target, os.W_OK) and os.access(target.parent, os.W_OK)):
         return
     if not os.statvfs(target).f_flag & os.ST_RDONLY:
@@ -63,10 +89,3 @@ def check_writable(path: Path) -> None:
     if this_box().is_service:
         why = "The disk is read-only, or the service's unit predates the key for edits: set the box up again."
     raise UserError(f"The daemon cannot write {target}. {why}")
-
-
-def _read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise UserError(f"{path}: cannot read it: {reason(error)}.") from None

@@ -15,7 +15,7 @@ from bridge import __version__
 from bridge.daemon import systemd
 from bridge.daemon.configurator import Configurator
 from bridge.daemon.node import Node, Prepared, prepare
-from bridge.daemon.saving import Stopping
+from bridge.daemon.saving import Saver, Stopping
 from bridge.diagnosis.problem import Code, Problem
 from bridge.diagnosis.running import reload_refused
 from bridge.errors import UserError
@@ -51,7 +51,8 @@ class Daemon:
         self._hangups = 0
         self.tasks = Tasks()
         self.node = Node(prepared)
-        self.configurator = Configurator(self.node, self.reload)
+        self.saver = Saver(self.node, self.reload)
+        self.configurator = Configurator(self.node, self.saver)
         self._responder = Responder(self.configurator, self.node.inputs.discovery)
         self.node.inputs.answer = self._responder.hear
 
@@ -63,9 +64,7 @@ class Daemon:
         """Returns what `check` and `doctor` would say. Raises UserError, and then the old show runs on."""
         async with self._one_reload:
             try:
-                prepared = await in_thread(lambda: self.node.prepare(self._load()))
-                if self.stopping.is_set():
-                    raise Stopping("The daemon is stopping.")
+                prepared = await self._prepare_unless_stopped()
                 self.node.apply(prepared)
             except Stopping:
                 raise
@@ -85,6 +84,20 @@ class Daemon:
         self.node.health.keep_house(time.monotonic())
         return_free_memory()
         return prepared.examination.problems
+
+    async def _prepare_unless_stopped(self) -> Prepared:
+        if not self.stopping.is_set():
+            loading = asyncio.create_task(in_thread(lambda: self.node.prepare(self._load())))
+            stopped = asyncio.create_task(self.stopping.wait())
+            try:
+                await asyncio.wait([loading, stopped], return_when=asyncio.FIRST_COMPLETED)
+                if not self.stopping.is_set():
+                    return loading.result()
+            finally:
+                loading.cancel()
+                stopped.cancel()
+                del loading  # it holds the error, whose traceback holds this frame
+        raise Stopping("The daemon is stopping.")
 
     def hang_up(self) -> None:
         """One reload may run and one wait. The waiting one reads the file last, so more would add nothing."""
@@ -126,7 +139,7 @@ async def running(prepared: Prepared, load: Loader, services: Sequence[Service])
             systemd.notify("STOPPING=1")
             daemon.stopping.set()
             daemon.node.stop()
-            daemon.configurator.close()
+            await daemon.saver.finish(*daemon.configurator.close())
     log.info("Stopped.")
 
 

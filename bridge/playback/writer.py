@@ -11,6 +11,7 @@ from bridge.protocols.fseq import MAX_BLOCKS, Range, build_header
 
 _MAX_LATE_STEPS = 2
 _SAVE_MS = 1000
+_STILL_STEP_MS = 250
 # Seeking decompresses a block from its start, and the header has room for few. So they grow, and last for days.
 _FIRST_BLOCK_MS, _BLOCK_GROWTH = 2000, 1.04
 
@@ -115,3 +116,9 @@ class Writer:
 
     def _header(self) -> bytes:
         return build_header(self._ranges, self._step_ms, self._identity, self.saved, self._blocks)
+
+
+def still_recording(ranges: Sequence[Range], frame: bytes) -> bytes:
+    """A whole file of one frame."""
+    block = zstandard.ZstdCompressor(write_checksum=True).compress(frame)
+    return build_header(ranges, _STILL_STEP_MS, secrets.randbits(63), 1, [(0, len(block))]) + block

@@ -1,7 +1,6 @@
 """Changes a show file, checked and in one piece, and leaves its other lines and all comments where they are."""
 
 import contextlib
-import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -10,8 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from bridge.errors import UserError, reason
-from bridge.files import locked, write_atomically
+from bridge.errors import UserError
 from bridge.show.document import Document, ShowError
 from bridge.show.entries import START_KEYS, Entry
 from bridge.show.load import load_show
@@ -22,6 +20,7 @@ from bridge.show.remarks import Remark, condensed
 from bridge.show.sections import Section, cut, header_of
 from bridge.show.textfile import MAX_FILE_BYTES, TextFile, read_text
 from bridge.text import some, suggestion
+from bridge.transaction import Transaction, transaction
 
 
 class Refused(UserError):
@@ -37,6 +36,7 @@ class Editor:
     def __init__(self, path: Path, file: TextFile | None = None, before: Show | None = None) -> None:
         """`file` stands in for what is on the disk, and `before` is its show."""
         self.path = path
+        self.transaction: Transaction | None = None  # where it comes from `editing`
         self._file = file or read_text(path)
         self._last_result: tuple[str, tuple[Show | None, list[Remark]]] | None = None
         data = Document(path, self._file).data
@@ -155,7 +155,8 @@ class Editor:
 
     def result(self) -> tuple[Show | None, list[Remark]]:
         """The show as it would be, or its older mistakes. Raises Refused if the changes have added one."""
-        show, mistakes = self._load(self._text())
+        self._check_size(len(text := self._text()))  # no encoding takes less than a byte a letter
+        show, mistakes = self._load(text)
         more = Counter(map(_kind, mistakes)) - Counter(map(_kind, self._old_mistakes))
         if added := [mistake for mistake in mistakes if _kind(mistake) in more]:
             raise Refused(self.path, added)
@@ -163,10 +164,14 @@ class Editor:
 
     def save(self) -> tuple[Show | None, list[Remark]]:
         """Writes the `result`."""
-        result = self.result()
-        data = self.encoded()
-        write_atomically(self.path, data)
-        return result
+        assert self.transaction, "only `editing` has the lock"
+        self.put_into(self.transaction)
+        self.transaction.commit()
+        return self.result()
+
+    def put_into(self, change: Transaction) -> None:
+        self.result()
+        change.put(self.path, self.encoded())
 
     def encoded(self) -> bytes:
         """As the file was stored. Raises UserError."""
@@ -178,9 +183,12 @@ class Editor:
             raise UserError(
                 f"{self.path} is not UTF-8, and cannot hold these letters. Save it as UTF-8."
             ) from None
-        if len(data) > MAX_FILE_BYTES:
-            raise UserError(f"{self.path} would grow past the limit of {MAX_FILE_BYTES:,} bytes. Use count.")
+        self._check_size(len(data))
         return data
+
+    def _check_size(self, size: int) -> None:
+        if size > MAX_FILE_BYTES:
+            raise UserError(f"{self.path} would grow past the limit of {MAX_FILE_BYTES:,} bytes. Use count.")
 
     def _text(self) -> str:
         text = "".join(f"{line}\n" for section in self._sections for line in section.lines())
@@ -252,13 +260,10 @@ class Editor:
 
 @contextlib.contextmanager
 def editing(path: Path) -> Iterator[Editor]:
-    """Holds a lock on the file's folder, so that of two edits at once neither is lost."""
-    with contextlib.ExitStack() as stack:
-        try:
-            stack.enter_context(locked(Path(os.path.realpath(path)).parent))
-        except OSError as error:
-            raise UserError(f"{path}: cannot read it: {reason(error)}.") from None
-        yield Editor(path)
+    with transaction(path) as change:
+        editor = Editor(path)
+        editor.transaction = change
+        yield editor
 
 
 def _keep_uid(entry: Entry, new_name: str, is_member: bool) -> None:

@@ -33,6 +33,10 @@ def table_lines(text: str) -> dict[Where, int]:
     return {where: line for line, where, is_header in _ways(text) if is_header}
 
 
+def comments(text: str) -> list[str]:
+    return [token.rstrip() for token in _TOKEN.findall(text) if token.startswith("#")]
+
+
 def _ways(text: str) -> Iterator[tuple[int, Where, bool]]:
     items: Counter[Where] = Counter()
     table: Where = ()

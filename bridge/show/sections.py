@@ -4,12 +4,13 @@ tomlkit gets one table at a time: given the whole file, it would move fixtures t
 It is imported at the first edit, which most daemons never make.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from bridge.show.locate import Where, table_lines
+from bridge.show.locate import Where, comments, table_lines
 
 
 @dataclass(eq=False)
@@ -39,23 +40,28 @@ class Section:
         unset = self.keys.keys() & set(unset)
         if not (keys or unset):
             return
-        table = tomlkit.parse("".join(f"{line}\n" for line in self.body))
+        before = "".join(f"{line}\n" for line in self.body)
+        table = tomlkit.parse(before)
         spelling = {key.lower(): key for key in table}
-        comments: list[str] = []
         for key in unset & spelling.keys():
-            item = table.item(spelling[key])
-            comments += (
-                [item.trivia.comment] if isinstance(item, tomlkit.items.Item) and item.trivia.comment else []
-            )
             del table[spelling[key]], self.keys[key]
         for key, value in keys.items():
-            table[spelling.get(key, key)] = self.keys[key] = value
-        self.body = tomlkit.dumps(table).split("\n")[:-1] + comments
+            old = table[spelling[key]] if key in spelling else None
+            if isinstance(old, tomlkit.items.Array) and isinstance(value, list):
+                _change_items(old, value)
+            else:
+                table[spelling.get(key, key)] = value
+            self.keys[key] = value
+        after = tomlkit.dumps(table)
+        # A comment whose value has gone stays, on a line of its own.
+        self.body = after.split("\n")[:-1] + list(
+            (Counter(comments(before)) - Counter(comments(after))).elements()
+        )
 
     def clear(self) -> None:
         """Only its comment lines stay."""
-        comments = list(filter(_is_comment, self.body))
-        self.header, self.body = self.header[:-1] if comments else [], comments
+        kept = list(filter(_is_comment, self.body))
+        self.header, self.body = self.header[:-1] if kept else [], kept
 
 
 def cut(text: str) -> dict[Where, Section]:
@@ -76,6 +82,17 @@ def header_of(*way: str) -> str:
     import tomlkit
 
     return f"[{'.'.join(tomlkit.key(part).as_string() for part in way)}]"
+
+
+def _change_items(array: list[Any], values: list[Any]) -> None:
+    """One by one, so that each keeps its line and its comment."""
+    for n, value in enumerate(values):
+        if n >= len(array):
+            array.append(value)
+        elif array[n] != value:
+            array[n] = value
+    while len(array) > len(values):
+        del array[-1]
 
 
 def _is_comment(line: str) -> bool:

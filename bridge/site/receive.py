@@ -13,13 +13,13 @@ from bridge import unit
 from bridge.control.client import Client, NotRunning
 from bridge.diagnosis.recordings import unplayable_recordings
 from bridge.errors import UserError, reason
-from bridge.files import locked, write_atomically
+from bridge.files import real_path, write_atomically
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.site.parcel import unpack
 from bridge.site.reports import Receipt, Status
-from bridge.site.swap import keep_as_backup, swapped
 from bridge.system import System
+from bridge.transaction import Transaction, transaction
 
 
 def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, system: System) -> Receipt:
@@ -28,11 +28,11 @@ def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, sy
     path = Path(before.show) if before else at_boot or Path.home() / Path(file_name).name
     backups, refusal = [], None
     try:
-        with _staging(path.parent) as staging:
+        with transaction(path, wait=False) as change, _staging(real_path(path).parent) as staging:
             names = unpack(stream, staging, path.name)
             # A daemon knows best what fits its spidev, and `setup` enlarges that of a new box.
             _check(staging / path.name, path, node, read_bufsiz() if at_boot and not before else None)
-            backups = _install(staging, names, path, Client(socket) if before else None)
+            backups = _install(change, staging, names, Client(socket) if before else None)
     except UserError as error:
         refusal = str(error)
     except OSError as error:
@@ -63,17 +63,14 @@ def _show_of_service(system: System) -> Path | None:
 
 @contextlib.contextmanager
 def _staging(folder: Path) -> Iterator[Path]:
-    """On the show's own disk, as /tmp may be too small for a recording. One push at a time may have it."""
+    """On the show's own disk, as /tmp may be too small for a recording."""
     staging = folder / ".pixelbridge-push"
-    with contextlib.ExitStack() as stack:
-        try:
-            stack.enter_context(locked(folder, wait=False))
-        except BlockingIOError:
-            raise UserError("Another push or edit is under way. Try again.") from None
-        shutil.rmtree(staging, ignore_errors=True)  # left by a power cut
-        staging.mkdir()
-        stack.callback(shutil.rmtree, staging, ignore_errors=True)
+    shutil.rmtree(staging, ignore_errors=True)  # left by a power cut
+    staging.mkdir()
+    try:
         yield staging
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
 
 
 def _check(staged: Path, path: Path, node: str, bufsiz: int | None) -> None:
@@ -86,23 +83,21 @@ def _check(staged: Path, path: Path, node: str, bufsiz: int | None) -> None:
         raise UserError(faults.replace(str(staged.parent), str(path.parent)))
 
 
-def _install(staging: Path, names: list[Path], path: Path, daemon: Client | None) -> list[str]:
+def _install(change: Transaction, staging: Path, names: list[Path], daemon: Client | None) -> list[str]:
     """Returns the backups of the files that no push had brought, which somebody has edited here."""
-    record = path.with_name(f".{path.name}.pushed")
+    record = change.show.with_name(f".{change.show.name}.pushed")
     pushed = record.read_text(errors="replace").split() if record.is_file() else []
     new = {name: _digest(staging / name) for name in names}
-    old = {path.parent / name: _digest(path.parent / name) for name in names}
-    changed = {path.parent / name: staging / name for name in names if new[name] != old[path.parent / name]}
-    backups = []
-    with swapped(changed) as replaced:
+    for name in names:
+        change.watch(target := change.show.parent / name)
+        if (old := _digest(target)) != new[name]:
+            change.put(target, staging / name, back_up=old not in pushed)
+    with change.committed() as backups:
         if daemon:
             daemon.ask("reload")
-        for target, file in replaced.items():
-            if old[target] not in pushed:
-                backups.append(str(keep_as_backup(file, target)))
     with contextlib.suppress(UserError):  # without it, the next push only makes a needless backup
         write_atomically(record, "".join(f"{digest}\n" for digest in new.values()).encode())
-    return backups
+    return list(map(str, backups))
 
 
 def _digest(path: Path) -> str | None:

@@ -7,14 +7,14 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bridge.control.requests import MAX_NAME
 from bridge.daemon.overriding import not_here
-from bridge.daemon.saving import save_and_reload
+from bridge.daemon.saving import NOT_RELOADED, is_what_runs
 from bridge.daemon.serve import Daemon
 from bridge.errors import UserError
 from bridge.show.edit import Editor
 from bridge.show.model import Show
 from bridge.show.moves import moved, new_doubts
 from bridge.text import either
-from bridge.threads import in_thread
+from bridge.transaction import Transaction
 from bridge.web.wording import without_commands
 
 _MOST_DOUBTS = 3
@@ -52,8 +52,7 @@ class Changes:
 
     async def edit(self, body: bytes) -> str:
         name, keys = _parse(body)
-        loop = asyncio.get_running_loop()
-        return await self._to_its_end(lambda: in_thread(lambda: self._edit(name, keys, loop)))
+        return await self._to_its_end(lambda: self._edit(name, keys))
 
     async def _to_its_end(self, change: Callable[[], Awaitable[str]]) -> str:
         """A phone that leaves the Wi-Fi, or a reload that moves the page, cancels the request but not the change."""
@@ -89,16 +88,18 @@ class Changes:
         after = self._node.show
         return "\n".join(filter(None, ["Reloaded.", moved(before.whole, after.whole)]))
 
-    def _edit(self, name: str, keys: dict[str, object], loop: asyncio.AbstractEventLoop) -> str:
+    async def _edit(self, name: str, keys: dict[str, object]) -> str:
         running = self._node.show
         name = _own_fixture(running, name)
 
-        def save(editor: Editor) -> None:
+        def edit(editor: Editor, change: Transaction) -> None:
+            if not is_what_runs(editor, self._node):
+                raise UserError(NOT_RELOADED)
             if len(editor.change("fixture", name, keys, [])) > 1:
                 raise UserError(f'"{name}" also stands for other fixtures. Give it a name of its own first.')
-            editor.save()
+            editor.put_into(change)
 
-        save_and_reload(self._node, save, self._daemon.reload, loop)
+        await self._daemon.saver.save(edit)
         return _report(name, running, self._node.show)
 
 

@@ -120,7 +120,7 @@ def test_the_file_keeps_its_encoding_and_line_ends():
         ("fixture set show.toml One --gamma nan", 1, "0.1 to 5"),
         ("fixture add show.toml 'a\nb' --output a --pixels 1", 1, "1 to 64 characters"),
         ("fixture add show.toml 'a\udcffb' --output a --pixels 1", 1, "not changed"),
-        ("fixture add nowhere/show.toml X --output a --pixels 1", 1, "cannot read"),
+        ("fixture add nowhere/show.toml X --output a --pixels 1", 1, "cannot open its folder"),
     ],
 )
 def test_a_bad_edit_changes_nothing(words, status, message):

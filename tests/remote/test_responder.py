@@ -2,6 +2,7 @@
 
 import json
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -60,6 +61,29 @@ def test_what_is_accepted_is_saved_even_if_the_daemon_is_stopped_at_once(cabled_
     cabled_box.stop()
     found = [(f.name, f.label, f.start, f.pixels) for f in load_show(cabled_box.file).fixtures]
     assert found == [("T 1", None, (1, 1), 5), ("T 2", "T 3", (1, 4), 1), ("T 3", None, (1, 7), 1)]
+
+
+def test_a_save_that_has_begun_is_finished_before_the_daemon_exits(cabled_box, desk):
+    box = cabled_box
+    box.run(OPEN + THREE)
+    with editing(box.file):
+        assert desk.set(desk.by_label()["T 1"], LABEL, b"Door") == DONE
+        wait_for(lambda: f"-> FLOCK  ADVISORY  WRITE {box.process.pid} " in Path("/proc/locks").read_text())
+        box.process.terminate()
+        wait_for(lambda: box.frames()[-1:] == [bytes(9)])  # its last frame
+    assert (box.process.wait(PATIENCE_S), "Door" in starts(box)) == (0, True)
+
+
+def test_what_is_accepted_joins_an_edit_that_has_not_been_reloaded(cabled_box, desk):
+    box = cabled_box
+    box.run(OPEN + THREE)
+    with editing(box.file) as editor:
+        assert desk.set(desk.by_label()["T 1"], LABEL, b"Door") == DONE
+        editor.change("fixture", "T 3", {"pixels": 7}, [])
+        editor.save()
+    box.logs("Changed from the network")
+    assert [(f.name, f.pixels) for f in load_show(box.file).fixtures] == [("Door", 1), ("T 2", 1), ("T 3", 7)]
+    assert (box.status()["outputs"][0]["pixels"], "not_reloaded" in box.codes()) == (3, True)
 
 
 def test_a_waiting_change_outlasts_an_edit_and_a_full_failsafe_a_new_mode(cabled_box, desk):

@@ -80,3 +80,28 @@ def test_a_refusal_changes_nothing_and_is_one_line(edit):
 def test_a_split_renames_no_fixture_that_has_no_name(edit):
     edit.path.write_text(TUBES + fixture("pixels = 1"))
     assert edit("change", "Tube 3", {"reverse": True}, [])[-1].name == "Fixture 3"
+
+
+LISTED = "balance = [\n  1,  # red\n  0.8,  # green is strong\n  0.9,  # blue\n]  # measured\n"
+
+
+def test_a_list_keeps_its_lines_and_its_comments(edit):
+    edit.path.write_text(TUBES + LISTED)
+    edit("change", "Bar [1]", {"balance": [1, 0.7, 0.9]}, [])
+    assert edit.path.read_text() == TUBES + LISTED.replace("0.8", "0.7")
+
+
+@pytest.mark.parametrize(("keys", "unset"), [({"on_loss": "black"}, []), ({}, ["on_loss"])])
+def test_the_comments_of_a_list_outlast_it(edit, keys, unset):
+    edit.path.write_text(TUBES + "on_loss = [\n  1,  # red\n  2,  # green\n  3,\n]  # dim\n")
+    edit("change", "Bar [1]", keys, unset)
+    assert all(edit.path.read_text().count(comment) == 1 for comment in ("# red", "# green", "# dim"))
+
+
+@pytest.mark.parametrize("names", [["Tube 1"], ["Tube 1", "Tube 2", "Tube 3", "Tube 4"]])
+def test_a_list_keeps_its_comments_at_another_length(edit, names):
+    edit.path.write_text(TUBES + '[scene.a]\nfixtures = [\n  "Tube 1",  # left\n  "Tube 5",  # right\n]\n')
+    with editing(edit.path) as editor:
+        editor.set(("scene", "a"), {"fixtures": names})
+        assert list(editor.save()[0].scenes["a"].fixtures) == names
+    assert all(edit.path.read_text().count(comment) == 1 for comment in ("# left", "# right"))
