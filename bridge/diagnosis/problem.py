@@ -24,6 +24,7 @@ class Code(StrEnum):
     ADDRESS_MOVED = auto()
     UNUSED_OUTPUT = auto()
     MAP_LENGTH = auto()
+    MAP_GAPS = auto()
     UNKNOWN_NODE = auto()
     NO_FIXTURES = auto()
     NO_PROTOCOL = auto()
