@@ -133,7 +133,13 @@ def test_and_so_does_a_compressed_recording():
 def test_and_a_clocked_chip_on_the_display_port_with_an_xlights_model():
     (output,) = load_show(SAMPLES / "show-2-clocked.toml").outputs
     assert (output.gpio, output.clock_gpio, output.channel_ma, output.idle_amps) == (5, 6, 10, 0)
-    assert astuple(output.fixtures[0].grid) == (2, (2, 1, -1, 0))
+    grid = output.fixtures[0].grid
+    assert (grid.width, grid.leds) == (2, (2, 1, -1, 0))
+
+
+def test_and_a_map_whose_gaps_take_no_channels():
+    star, door = load_show(SAMPLES / "show-3-gaps.toml").fixtures
+    assert (star.gaps, star.channels, door.start) == (False, 9, (1, 10))
 
 
 def test_and_a_patch_sheet():

@@ -84,6 +84,7 @@ def print_fixtures(show: Show) -> None:
 def _mode(fixture: Fixture) -> str:
     words = [fixture.mode, "16-bit" * (fixture.bits == 16), "+dimmer" * fixture.dimmer]
     words += [f"{fixture.grid.width}x{fixture.grid.height} map"] if fixture.grid else []
+    words += ["without gaps"] if fixture.grid and not fixture.gaps else []
     words += [f"mirrors {fixture.mirror}"] if fixture.mirror else []
     return " ".join(filter(None, words))
 

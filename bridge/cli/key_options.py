@@ -43,6 +43,7 @@ _MEANINGS = {
     "keep_together": "Start in the next universe rather than run over the end of one",
     "mirror": "Show the same as",
     "map": "Its shape",
+    "gaps": "Whether its map's gaps take channels. xLights sends none for them",
     "universe": "Without it, right after the fixture before",
     "address": "Its first channel",
     "universe_size": "The channels used in each universe, which lets pixels be split",

@@ -95,7 +95,7 @@ def _cell_columns(kind: FixtureType) -> int:
 
 def _cell_position(kind: FixtureType, cell: int) -> str:
     """Light leaves along -Z. Seen from there, with X to the right, the rows go down along Y."""
-    row, column = divmod(cell * kind.group, kind.columns)
+    row, column = divmod(kind.places[cell] if kind.places else cell * kind.group, kind.columns)
     middle = (column + min(column + _cell_columns(kind), kind.columns)) / 2
     return _position(
         (middle - kind.columns / 2) * PITCH_M, (row + 0.5 - kind.rows / 2) * PITCH_M, -_THICKNESS_M

@@ -6,8 +6,9 @@ from functools import cached_property
 
 from bridge.errors import UserError
 from bridge.exchange.omissions import Omissions
-from bridge.exchange.parts import is_lit, parts_of, picture_size
+from bridge.exchange.parts import is_lit, parts_of, picture_size, place_of
 from bridge.show import rdm
+from bridge.show.gaps import advice_on_gaps
 from bridge.show.model import Fixture, Show
 
 MAX_BREAKS = 255  # GDTF numbers them in one byte
@@ -38,10 +39,13 @@ class FixtureType:
     white_kelvin: int
     rdm_model: int
     rdm_personality: int
+    places: tuple[int, ...]  # of each cell, where they do not fill the picture row by row
 
     @cached_property
     def uuid(self) -> str:
-        return stable_uuid("type", *astuple(self))
+        *always, places = astuple(self)
+        # A type without places has the UUID under which consoles have already stored it.
+        return stable_uuid("type", *always, *places)
 
     @property
     def mode_name(self) -> str:
@@ -78,6 +82,7 @@ class TypedPatch:
             raise UserError(
                 f"The fixture types of {show.path} have {cells:,} cells; the limit is {MAX_CELLS:,}. "
                 "Export one box with --node, or set keep_together, so that like fixtures share a type."
+                + advice_on_gaps(list(self.types.values()))
             )
         self.notes = omissions.notes()
         if any("t" in fixture.roles for fixture in self.types.values()):
@@ -89,7 +94,8 @@ class TypedPatch:
 
 def _obstacle(fixture: Fixture) -> str | None:
     if len(fixture.spans) > MAX_BREAKS:
-        return f"a GDTF fixture has {MAX_BREAKS} universes at most. Make it several fixtures."
+        advice = advice_on_gaps([fixture]) or " Make it several fixtures."
+        return f"a GDTF fixture has {MAX_BREAKS} universes at most.{advice}"
     if any(part.cells != part.whole_cells for part in parts_of(fixture)):
         return "GDTF cannot split a pixel between two universes. Remove universe_size."
     return None
@@ -110,4 +116,12 @@ def _type_of(fixture: Fixture) -> FixtureType:
         round(settings.white_kelvin),
         rdm.model_id(fixture),
         rdm.personalities(fixture).index(fixture.mode) + 1,
+        _places(fixture),
     )
+
+
+def _places(fixture: Fixture) -> tuple[int, ...]:
+    """A pixel that the map does not name gives no light, so it may stand anywhere."""
+    if fixture.gaps or not fixture.grid:
+        return ()
+    return tuple(max(place_of(fixture, cell), 0) for cell in range(fixture.cells))

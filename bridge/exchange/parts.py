@@ -30,12 +30,22 @@ class Part(NamedTuple):
         return range(-(-max(self.first, 0) // width), (self.first + self.span.length) // width)
 
 
+def place_of(fixture: Fixture, cell: int) -> int:
+    """Where the cell begins in the picture, counted row by row, or GAP if it gives no light."""
+    grid = fixture.grid
+    if grid is None:
+        return cell * fixture.group
+    if fixture.gaps:
+        return GAP if grid.leds[cell] == GAP else cell
+    return grid.place_of(cell)
+
+
 def is_lit(fixture: Fixture, cell: int) -> bool:
-    return not fixture.grid or fixture.grid.leds[cell] != GAP
+    return place_of(fixture, cell) != GAP
 
 
 def picture_size(fixture: Fixture) -> tuple[int, int]:
-    """Its columns and rows, in pixels. The cells fill them row by row, each taking `group` places."""
+    """Its columns and rows, in pixels. A cell takes `group` places."""
     if fixture.grid:
         return fixture.grid.width, fixture.grid.height
     columns = min(fixture.zigzag or fixture.pixels, fixture.pixels)

@@ -23,7 +23,7 @@ _CHANNELS = {
 
 
 def heads(part: Part) -> list[int]:
-    """The cells that have one. A gap in a map has channels, but no head."""
+    """The cells that have one. A gap in a map may have channels, but has no head."""
     return [cell for cell in part.whole_cells if is_lit(part.fixture, cell)]
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from bridge.errors import UserError
 from bridge.exchange import qlcconsole, qxf
-from bridge.exchange.parts import Part, parts_of
+from bridge.exchange.parts import Part, parts_of, place_of
 from bridge.exchange.qlcxml import as_bytes, new_document
 from bridge.exchange.xmltree import add, add_each
 from bridge.network.route import LOOPBACK
@@ -172,17 +172,19 @@ class Workspace:
             self.notes.append(f"Groups run over the ends of rows, so each is given as a line: {some(lines)}.")
 
     def _add_group(self, group_id: int, parts: list[tuple[int, Part]]) -> None:
-        """The daemon undoes the wiring, so the cells are in the picture's order, row by row."""
+        """The daemon undoes the wiring, so the cells fill the picture row by row, unless a map places them."""
         fixture = parts[0][1].fixture
         columns, left_over = divmod(fixture.zigzag, fixture.group)
         columns = fixture.cells if left_over or not columns else min(columns, fixture.cells)
-        columns = fixture.grid.width if fixture.grid else columns
+        grid = fixture.grid
+        columns, rows = (grid.width, grid.height) if grid else (columns, -(-fixture.cells // columns))
         group = add(self._engine, "FixtureGroup", ID=group_id)
         add(group, "Name", fixture.name)
-        add(group, "Size", X=columns, Y=-(-fixture.cells // columns))
+        add(group, "Size", X=columns, Y=rows)
         for fixture_id, part in parts:
             for head, cell in enumerate(qxf.heads(part)):
-                add(group, "Head", head, X=cell % columns, Y=cell // columns, Fixture=fixture_id)
+                row, column = divmod(place_of(fixture, cell) if grid else cell, columns)
+                add(group, "Head", head, X=column, Y=row, Fixture=fixture_id)
 
     def _add_chase(self, group_id: int, fixture: Fixture) -> None:
         matrix = self._add_function(group_id, "RGBMatrix", f"{fixture.name} chase", _CHASE_STEP_MS)

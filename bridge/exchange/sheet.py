@@ -13,7 +13,7 @@ _HEADINGS = (
     *("First pixel", "Last pixel"),
     *("sACN universe", "Art-Net universe", "Art-Net Net", "Art-Net Sub-Net", "Art-Net Uni"),
     *("First address", "Last address", "Channels"),
-    *("Group", "Universe size", "Mirror", "Map", "Grid"),
+    *("Group", "Universe size", "Mirror", "Map", "Grid", "Gaps"),
 )
 
 
@@ -38,13 +38,14 @@ def patch_sheet(show: Show) -> str:
             *(span.address, span.last, span.length),
             *(fixture.group, fixture.universe_size or "", fixture.mirror or "", fixture.map or ""),
             f"{grid.width} x {grid.height}" if grid else "",
+            ("yes" if fixture.gaps else "no") if grid else "",
         )
         writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)
     return text.getvalue()
 
 
 def _pixels(part: Part) -> tuple[int, int] | tuple[str, str]:
-    """The first and the last, as the console counts: with a map, these are places of its grid."""
+    """The first and the last, as the console counts: where gaps take channels, these are places of the grid."""
     fixture, cells = part.fixture, part.cells
     if not cells:
         return "", ""

@@ -176,7 +176,9 @@ def _in_force(fixture: Fixture | None, key: str) -> object:
 
 def _goes_unsaid(key: str, keys: dict[str, Any]) -> bool:
     """These columns of `export csv` are never empty."""
-    is_default = key in ("bits", "dimmer", "group") and keys[key] == FixtureKeys.model_fields[key].default
+    is_default = (
+        key in ("bits", "dimmer", "group", "gaps") and keys[key] == FixtureKeys.model_fields[key].default
+    )
     return is_default and "mirror" not in keys
 
 

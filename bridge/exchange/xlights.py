@@ -1,20 +1,21 @@
 """xLights custom models, in the old form of .xmodel, which every release reads."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from bridge.errors import UserError
 from bridge.exchange.omissions import Omissions
-from bridge.exchange.parts import is_lit, picture_size
+from bridge.exchange.parts import picture_size
 from bridge.exchange.xlights_controllers import PROTOCOLS, Controller, controllers_of
 from bridge.exchange.xmltree import new_element, serialise
 from bridge.show.document import quoted
 from bridge.show.model import Fixture, Show
 from bridge.text import PROTOCOL_NAMES, either, some
 
-MAX_PLACES = 3_000_000  # in all the models of one export
+MAX_PIXELS, MAX_PLACES = 3_000_000, 50_000_000  # in all the models of one export
 
 _STRING_TYPES = {"rgb": "RGB Nodes", "rgbw": "RGBW Nodes", "rgbww": "RGBWW Nodes"}
 _MAX_NAME_BYTES = 200  # a file system allows 255, with our number and the suffix
@@ -62,11 +63,7 @@ class Layout:
         fixtures = [model.fixture for model in self._all_models() if model.fixture]
         if not fixtures:
             raise self._omissions.nothing_left()
-        if (places := sum(map(_places, fixtures))) > MAX_PLACES:
-            raise UserError(
-                f"The models of {show.path} have {places:,} pixels and gaps; the limit is {MAX_PLACES:,}. "
-                "Export one box with --node."
-            )
+        _check_size(show, fixtures)
         self.notes = self._omissions.notes()
         if dimmed := [quoted(fixture.name) for fixture in fixtures if fixture.dimmer]:
             self.notes.append(
@@ -121,40 +118,59 @@ def _choose(show: Show, asked: str | None) -> str:
     return protocol
 
 
+def _check_size(show: Show, fixtures: list[Fixture]) -> None:
+    pixels, places = sum(map(_pixels, fixtures)), sum(math.prod(picture_size(f)) for f in fixtures)
+    for found, what, most in ((pixels, "pixels", MAX_PIXELS), (places, "places on their grids", MAX_PLACES)):
+        if found > most:
+            raise UserError(
+                f"The models of {show.path} have {found:,} {what}; the limit is {most:,}. "
+                "Export one box with --node."
+            )
+
+
 def _plain(name: str) -> str:
     """Safe as a file's name on any system, and inside a start channel."""
     plain = re.sub(r"[^\w -]", "_", name).encode()[:_MAX_NAME_BYTES].decode(errors="ignore").strip(" -")
     return f"{plain}_" if not plain or _DEVICES.fullmatch(plain) else plain
 
 
-def _places(fixture: Fixture) -> int:
-    return fixture.cells if fixture.grid else fixture.pixels
+def _pixels(fixture: Fixture) -> int:
+    return len(fixture.grid.pixels) if fixture.grid else fixture.pixels
 
 
-def _nodes(fixture: Fixture) -> list[list[str]]:
-    """Numbered as the channels come, not as the wire runs: the box does the wiring, and a gap takes channels."""
-    columns, rows = picture_size(fixture)
-    cells = (place // fixture.group for place in range(_places(fixture)))
-    nodes = [str(cell + 1) if is_lit(fixture, cell) else "" for cell in cells]
-    nodes += [""] * (columns * rows - len(nodes))
-    return [nodes[row * columns : (row + 1) * columns] for row in range(rows)]
+def _nodes(fixture: Fixture) -> Iterator[tuple[int, int]]:
+    """The place and the number of each. They are numbered as their channels come, as the box does the wiring."""
+    if grid := fixture.grid:
+        cells = grid.places if fixture.gaps else grid.pixels
+        return ((place, cell + 1) for place, cell in sorted(zip(grid.places, cells, strict=True)))
+    return ((place, place // fixture.group + 1) for place in range(fixture.pixels))
+
+
+def _custom_model(columns: int, rows: int, nodes: Iterable[tuple[int, int]]) -> str:
+    """Commas part the columns, and semicolons the rows. A fine grid is nearly all commas."""
+    separators = (("," * (columns - 1) + ";") * rows)[:-1]  # that after each place
+    pieces, done = [], 0
+    for place, number in nodes:
+        pieces += [separators[done:place], str(number)]
+        done = place
+    return "".join([*pieces, separators[done:]])
 
 
 def _xmodel(model: _Model) -> bytes:
-    rows = _nodes(model.fixture) if model.fixture else [["1"]]
+    columns, rows = picture_size(model.fixture) if model.fixture else (1, 1)
     root = new_element(
         "custommodel",
         name=model.name,
-        parm1=len(rows[0]),
-        parm2=len(rows),
-        CustomWidth=len(rows[0]),
-        CustomHeight=len(rows),
+        parm1=columns,
+        parm2=rows,
+        CustomWidth=columns,
+        CustomHeight=rows,
         Depth=1,
         StringType=_STRING_TYPES[model.fixture.mode] if model.fixture else "Single Color White",
         StartChannel=model.start_channel,
         PixelSize=2,
         Antialias=1,
         Transparency=0,
-        CustomModel=";".join(",".join(row) for row in rows),
+        CustomModel=_custom_model(columns, rows, _nodes(model.fixture) if model.fixture else [(0, 1)]),
     )
     return serialise(root)

@@ -8,12 +8,14 @@ from bridge.show.model import Fixture
 
 
 def positions(fixture: Fixture) -> NDArray[np.intp]:
-    """For each pixel along the wire, its place in the picture, counted row by row, or GAP if it has none."""
+    """For each pixel along the wire, its place among those that the console sends, or GAP if it has none.
+
+    The console counts row by row, but where a map's gaps take no channels, by the map's own numbers.
+    """
     position = np.arange(fixture.pixels)
-    if fixture.grid:
-        leds = np.array(fixture.grid.leds)
+    if grid := fixture.grid:
         position[:] = GAP
-        position[leds[leds != GAP]] = np.flatnonzero(leds != GAP)
+        position[list(grid.pixels)] = grid.places if fixture.gaps else grid.pixels
     elif fixture.zigzag:
         row, column = np.divmod(position, fixture.zigzag)
         start = row * fixture.zigzag

@@ -1,14 +1,15 @@
 """The rules for [[fixture]]: how many fixtures an entry makes, their shape, and whose channels they read."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from bridge.errors import UserError
 from bridge.show.chips import Chip
 from bridge.show.document import Document, quoted
+from bridge.show.gaps import warn_of_gaps
 from bridge.show.locate import Where
-from bridge.show.maps import GAP, Grid, PixelMap, read_map
+from bridge.show.maps import Grid, MapReader
 from bridge.show.model import Fixture, Output
 from bridge.show.modes import OWN_MODES, modes_of
 from bridge.show.placing import Placer
@@ -51,7 +52,7 @@ class FixtureReader:
         self._placer = Placer(document)
         self._entries: dict[str, FixtureEntry] = {}  # by each fixture's name in lower case
         self._fixtures: dict[str, Fixture] = {}  # likewise
-        self._maps: dict[str, PixelMap | str] = {}  # or why it cannot be read
+        self._maps = MapReader()
         self._grids: dict[tuple[str, int], Grid] = {}
 
     def read(self, entries: Sequence[FixtureEntry]) -> list[Fixture]:
@@ -70,7 +71,18 @@ class FixtureReader:
         for entry, names in named:
             for name in names if entry.keys.mirror else ():
                 self._read_mirror(entry, name)
+        self._warn_of_gaps()
         return [self._fixtures[name] for name in self._entries if name in self._fixtures]
+
+    def _warn_of_gaps(self) -> None:
+        """Once for each box. Whoever has written `gaps = true` has chosen."""
+        by_box = defaultdict(list)
+        for name, fixture in self._fixtures.items():
+            _, keys, output, _ = self._entries[name]
+            if output and keys.map and not keys.mirror and "gaps" not in keys.model_fields_set:
+                by_box[output.node].append(fixture)
+        for fixtures in by_box.values():
+            warn_of_gaps(self._document, fixtures)
 
     def _names(self, entry: FixtureEntry) -> Iterator[str]:
         keys = entry.keys
@@ -96,7 +108,7 @@ class FixtureReader:
             self._document.mistake((*where, "mirror"), text)
             return None
         if original:
-            inherited = ("mode", "bits", "dimmer") + (() if keys.map else ("pixels", "group"))
+            inherited = ("mode", "bits", "dimmer", "gaps") + (() if keys.map else ("pixels", "group"))
             keys = keys.model_copy(
                 update={key: getattr(original, key) for key in inherited if key not in keys.model_fields_set}
             )
@@ -119,6 +131,7 @@ class FixtureReader:
             universe_size=keys.universe_size,
             map=keys.map or (original.map if original else None),
             grid=grid,
+            gaps=keys.gaps,
             label=keys.label,
             entry=entry.number,
         )
@@ -135,12 +148,7 @@ class FixtureReader:
         document, typed = self._document, keys.map or inherited_map
         if typed is None:
             return keys.pixels, None
-        if typed not in self._maps:
-            try:
-                self._maps[typed] = read_map(document.resolve(typed))
-            except UserError as error:
-                self._maps[typed] = str(error)
-        if isinstance(found := self._maps[typed], str):
+        if isinstance(found := self._maps.read(document.resolve(typed)), str):
             document.mistake((*where, "map"), found)
             return keys.pixels, None
         for key in ("zigzag",) * bool(keys.zigzag) + ("group",) * (keys.group > 1):
@@ -148,7 +156,7 @@ class FixtureReader:
         pixels = keys.pixels if "pixels" in keys.model_fields_set else found.pixels
         if (typed, pixels) not in self._grids:
             grid = self._grids[typed, pixels] = found.grid(pixels)
-            unplaced = pixels - len(grid.leds) + grid.leds.count(GAP)
+            unplaced = pixels - len(grid.pixels)
             if pixels < found.pixels or (unplaced and pixels > found.pixels):
                 effect = "its other places are gaps" if pixels < found.pixels else f"{unplaced} stay dark"
                 text = f"found {pixels}, and the map has {count(found.pixels, 'pixel')}, so {effect}."
@@ -167,7 +175,8 @@ class FixtureReader:
         model = original and self._model(entry, original)
         if not (original and model):
             return
-        for key in ("mode", "bits", "dimmer"):
+        has_its_map = model.grid is not None and model.map == original.map
+        for key in ("mode", "bits", "dimmer") + ("gaps",) * has_its_map:
             if getattr(model, key) != (theirs := getattr(original, key)):
                 text = f'a mirror has the {key} of its original, and that of "{original.name}" is {quoted(theirs)}.'
                 document.mistake((*where, key), f"{text} Remove the key.")

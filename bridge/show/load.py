@@ -76,8 +76,11 @@ def load_show(
 
 def _version(document: Document, recordings: set[Path]) -> str:
     """The same for a copy with other line ends. Recordings are left out: one may take minutes to read."""
-    texts = [read_text(path).text for path in document.files.values() if path not in recordings]
-    return hashlib.sha256("\0".join([document.text, *texts]).encode()).hexdigest()[:8]
+    digest = hashlib.sha256(document.text.encode())
+    for path in document.files.values():
+        if path not in recordings:
+            digest.update(f"\0{read_text(path).text}".encode())
+    return digest.hexdigest()[:8]
 
 
 def _read_addresses(document: Document, tables: object) -> dict[str, str]:

@@ -55,6 +55,7 @@ class Fixture:
     mirror: str | None = None  # its original, whose offset and spans it has
     map: str | None = None  # as typed
     grid: Grid | None = None
+    gaps: bool = True  # whether those of its map take channels
     label: str | None = field(default=None, compare=False)
     uid_from: str | None = field(default=None, compare=False)
     entry: int = field(default=0, compare=False)  # which [[fixture]] made it, from 0
@@ -70,8 +71,8 @@ class Fixture:
 
     @property
     def cells(self) -> int:
-        """The pixels as the console sees them: a group is one, and so is a gap in a map."""
-        return len(self.grid.leds) if self.grid else -(-self.pixels // self.group)
+        """The pixels as the console sees them: a group is one, and so is a gap that takes channels."""
+        return self.grid.size if self.grid and self.gaps else -(-self.pixels // self.group)
 
     @property
     def width(self) -> int:

@@ -2,11 +2,13 @@
 
 from bridge.show.addressing import Span, lay_out
 from bridge.show.document import Document
+from bridge.show.gaps import advice_on_gaps, is_mostly_gaps
 from bridge.show.locate import Where
 from bridge.show.model import Fixture
 from bridge.show.schema import MAX_UNIVERSE, MAX_UNIVERSES, SLOTS, FixtureKeys
 
 MAX_CHANNELS = MAX_UNIVERSES * SLOTS
+_LEAST_SPAN_CHANNELS = 64  # what a span counts as, or a tiny universe_size could make millions of them
 _MOST_APART = 3  # overlaps in a row; more have one cause
 
 
@@ -18,6 +20,7 @@ class Placer:
         self._last = Span(1, 1, 0)
         self._universes: set[int] = set()
         self._channels = 0
+        self._sparse: list[Fixture] = []  # one for each entry whose gaps take most of its channels
 
     def place(self, where: Where, keys: FixtureKeys, fixture: Fixture, is_first: bool) -> tuple[Span, ...]:
         """Of an entry with `count`, the first fixture starts where its keys say."""
@@ -29,6 +32,13 @@ class Placer:
             document.mistake(
                 (*where, "address"), f"found {address}; with this universe_size it is 1 to {size}."
             )
+        if is_first and is_mostly_gaps(fixture):
+            self._sparse.append(fixture)
+        # A fine grid could make a hundred million spans, so the fewest that it needs are counted first.
+        fewest = fixture.channels // (size or SLOTS)
+        self._check_limits(
+            where, fewest, self._channels + max(fixture.channels, fewest * _LEAST_SPAN_CHANNELS)
+        )
         shape = (fixture.cells, fixture.width, size, fixture.dimmer)
         spans = lay_out(universe, address, *shape)
         is_kept_together = keys.keep_together and len(spans) > 1 and spans[0].address > 1
@@ -47,7 +57,7 @@ class Placer:
         self._last = spans[-1]
         if universe <= MAX_UNIVERSE < self._last.universe:
             text = f"the fixture runs on to universe {self._last.universe}; the highest is {MAX_UNIVERSE}."
-            document.mistake((*where, "universe"), text)
+            document.mistake((*where, "universe"), text + advice_on_gaps(self._sparse))
         return self._counted(where, spans)
 
     def place_on(self, where: Where, original: Fixture, channels: int) -> tuple[Span, ...]:
@@ -62,19 +72,16 @@ class Placer:
     def _counted(self, where: Where, spans: tuple[Span, ...]) -> tuple[Span, ...]:
         for span in spans:
             self._universes.add(span.universe)
-            # A span counts as 64 channels at least, or a tiny universe_size could make millions of them.
-            self._channels += max(span.length, 64)
-        if len(self._universes) > MAX_UNIVERSES or self._channels > MAX_CHANNELS:
-            limit = (
-                f"{MAX_UNIVERSES} universes"
-                if len(self._universes) > MAX_UNIVERSES
-                else f"{MAX_CHANNELS} channels"
-            )
-            self._document.mistake(
-                where, f"the show has grown past the limit of {limit}. Split it into several files."
-            )
-            self._document.finish()
+            self._channels += max(span.length, _LEAST_SPAN_CHANNELS)
+        self._check_limits(where, len(self._universes), self._channels)
         return spans
+
+    def _check_limits(self, where: Where, universes: int, channels: int) -> None:
+        if universes > MAX_UNIVERSES or channels > MAX_CHANNELS:
+            limit = f"{MAX_UNIVERSES} universes" if universes > MAX_UNIVERSES else f"{MAX_CHANNELS} channels"
+            advice = advice_on_gaps(self._sparse) or " Split it into several files."
+            self._document.mistake(where, f"the show has grown past the limit of {limit}.{advice}")
+            self._document.finish()
 
 
 def warn_of_overlaps(document: Document, all_fixtures: list[Fixture]) -> None:

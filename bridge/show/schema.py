@@ -233,6 +233,7 @@ class FixtureKeys(SettingKeys):
     zigzag: int = whole(0, 0, MAX_PIXELS)
     group: int = whole(1, 1, MAX_PIXELS)
     map: str | None = text(None, "the path of a WLED ledmap.json or an xLights .xmodel", most=1024)
+    gaps: bool = flag(True)
 
 
 TABLES: dict[str, type[Table]] = {

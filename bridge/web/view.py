@@ -29,7 +29,10 @@ def layout(node: Node, settings: WebKeys) -> Json:
             }
             for drawn, fixture in zip(control_layout.layout(node)["fixtures"], fixtures, strict=True)
         ],
-        "grids": [{"width": grid.width, "leds": grid.leds} for grid in grids.values()],
+        "grids": [
+            {"width": grid.width, "height": grid.height, "pixels": grid.pixels, "places": grid.places}
+            for grid in grids.values()
+        ],
         "scenes": [scene.name for scene in node.show.scenes.values()],
         "kelvin": [
             min((f.settings.warm_kelvin for f in fixtures), default=2700),

@@ -50,6 +50,8 @@ def test_the_models_and_the_settings_give_the_slots_of_the_patch(tmp_path, mode,
         ("pixels = 5; zigzag = 3", ("3", "2", "1,2,3;4,5,")),
         ("pixels = 5; group = 2", ("5", "1", "1,1,2,2,3")),
         ('map = "map.json"', ("2", "2", ",2;3,")),
+        ('map = "map.json"; gaps = false', ("2", "2", ",2;1,")),
+        ('map = "map.json"; gaps = false; reverse = true', ("2", "2", ",2;1,")),
     ],
 )
 def test_nodes_are_numbered_as_their_channels_come(tmp_path, keys, grid):
@@ -119,4 +121,10 @@ def test_one_file_in_the_way_stops_them_all(tmp_path):
 def test_too_many_pixels_are_refused(tmp_path):
     keys = "pixels = 65000; group = 1000"
     text = "".join(string("ws2801", keys, f'device = "virtual"; node = "n{n % 2}"', n) for n in range(47))
-    assert "3,055,000 pixels and gaps; the limit" in export(tmp_path, "xlights", text, "out", code=1)
+    assert "3,055,000 pixels; the limit" in export(tmp_path, "xlights", text, "out", code=1)
+
+
+def test_and_so_are_too_many_places(tmp_path):
+    (tmp_path / "a.json").write_text('{"map": [0, -1], "width": 4000, "height": 4000}')
+    text = string("ws2801", 'map = "a.json"; pixels = 1; gaps = false; count = 4')
+    assert "64,000,000 places on their grids; the limit" in export(tmp_path, "xlights", text, "out", code=1)

@@ -102,7 +102,7 @@ def pixel_map(data):
     with contextlib.suppress(UserError):
         found = read_map(_file("map", data))
         grid = found.grid(found.pixels)
-        assert grid.width * grid.height == len(grid.leds)
+        assert len(set(grid.places)) == len(grid.pixels) and max(grid.places) < grid.size
 
 
 def sheet(data):

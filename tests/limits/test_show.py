@@ -143,23 +143,36 @@ def test_the_universes_that_a_poll_lists(tmp_path):
     assert ("ArtPoll" in said, "ArtPoll" in more) == (False, True), more
 
 
-def mapped(name, text):
+def mapped(name, text, settings=""):
     def write(folder, size):
         (folder / name).write_text(text(size))
-        (folder / "show.toml").write_text(string("ws2801", f'map = "{name}"', VIRTUAL))
+        (folder / "show.toml").write_text(string("ws2801", f'map = "{name}"; {settings}', VIRTUAL))
 
     return write
 
 
 def test_a_ledmaps_places(tmp_path):
-    ledmap = mapped("a.json", lambda n: json.dumps({"map": [*range(65_536), *[-1] * (n - 65_536)]}))
-    holds(tmp_path, 262_144, ledmap, *CHECK)
+    ledmap = mapped("a.json", lambda n: json.dumps({"map": [*range(65_536)], "width": n}), "gaps = false")
+    holds(tmp_path, 16_777_216, ledmap, *CHECK)
 
 
 @slow
 def test_a_models_places(tmp_path):
-    model = mapped("a.xmodel", lambda n: f'<custommodel CustomModel="{",".join(["1"] * n)}"/>')
-    holds(tmp_path, 262_144, model, *CHECK)
+    model = mapped(
+        "a.xmodel", lambda n: f'<custommodel CustomModelCompressed="1,0,{n - 1}"/>', "gaps = false"
+    )
+    holds(tmp_path, 16_777_216, model, *CHECK)
+
+
+@slow
+def test_the_bytes_of_all_maps(tmp_path):
+    def write(folder, size):
+        for n, length in enumerate([3_900_000] * 16 + [size - 16 * 3_900_000]):
+            (folder / f"{n}.json").write_text('{"map": [0]}'.ljust(length))
+        fixtures = "".join(fixture(f'map = "{n}.json"') for n in range(17))
+        (folder / "show.toml").write_text(output("ws2801", VIRTUAL) + fixtures)
+
+    holds(tmp_path, 64_000_000, write, *CHECK)
 
 
 @slow

@@ -62,6 +62,66 @@ def test_a_pixel_in_two_places_shows_the_first(mapped):
     assert shown(mapped('<custommodel CustomModel="2,1,2"/>'), b"aaabbbccc") == b"ba"
 
 
+@pytest.mark.parametrize("content", [LEDMAP, OLD_MODEL, NEW_MODEL, LAYERS])
+@pytest.mark.parametrize("look", ["", "dimmer = true"])
+@pytest.mark.parametrize(
+    ("settings", "cells", "expected"),
+    [
+        ("", 4, b"abcd"),
+        ("reverse = true", 4, b"dcba"),
+        ("skip = 1", 4, b"\0abcd"),
+        ("pixels = 3", 3, b"abc"),
+        ("pixels = 5", 5, b"abcd\0"),
+    ],
+)
+def test_without_gaps_the_console_sends_the_pixels_in_wire_order(
+    mapped, content, look, settings, cells, expected
+):
+    show = mapped(content, f"gaps = false; {settings}; {look}")
+    assert show.fixtures[0].cells == cells
+    assert shown(show, b"\xff" * bool(look) + b"aaabbbcccdddeee"[: cells * 3]) == expected
+
+
+def test_a_number_that_the_map_skips_keeps_its_channels(mapped):
+    assert shown(mapped('<custommodel CustomModel="4,,1;,2,"/>', "gaps = false")) == b"ab\0d"
+
+
+def test_a_mirror_has_no_gaps_where_its_original_has_none(mapped):
+    show = mapped(LEDMAP, "gaps = false", more=fixture('mirror = "A"; reverse = true'))
+    assert shown(show, b"aaabbbcccddd" * 2) == b"abcddcba"
+    with pytest.raises(ShowError, match='has the gaps of its original, and that of "A" is true'):
+        mapped(LEDMAP, more=fixture('mirror = "A"; gaps = false'))
+
+
+def prop(side):
+    """Two pixels, in the corners of a square."""
+    return f'<custommodel CustomModelCompressed="1,{side - 1},{side - 1};2,0,0"/>'
+
+
+def test_the_finest_grid_takes_channels_for_its_pixels_alone(mapped):
+    show = mapped(prop(4096), "gaps = false")
+    assert (show.spans, show.warnings, show.fixtures[0].grid.places) == ([(1, 1, 6)], (), (4096**2 - 1, 0))
+
+
+def test_one_warning_names_all_fixtures_whose_gaps_take_most_channels(mapped):
+    (doubt,) = mapped(prop(600), "count = 2", more=fixture('mirror = "A 1"')).warnings
+    assert doubt.remark.text == 'gaps take 2,159,988 of the 2,160,000 channels of "A 1" and "A 2".'
+    assert (doubt.code, "gaps = false" in doubt.fix) == ("map_gaps", True)
+
+
+def test_half_is_not_most_and_a_written_key_is_a_choice(mapped):
+    assert mapped(prop(2)).warnings == mapped(prop(600), "gaps = true").warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("side", "settings"),
+    [(4096, ""), (4096, "universe_size = 1"), (600, "count = 9"), (600, "universe = 63000")],
+)
+def test_a_show_that_gaps_make_too_large_is_told_so(mapped, side, settings):
+    with pytest.raises(ShowError, match=r"(limit of|highest is) .* Gaps take .* With gaps = false"):
+        mapped(prop(side), settings)
+
+
 def test_the_version_follows_the_map(mapped):
     assert mapped(LEDMAP).version == mapped(LEDMAP, encoding="utf-16").version != mapped(OLD_MODEL).version
 
@@ -75,9 +135,9 @@ def test_the_version_follows_the_map(mapped):
         ('{"map": [0, 1.5]}', "1.5 as entry 2"),
         ('{"map": [-1]}', "places no pixel"),
         ('{"map": [70000]}', "the limit is 65536"),
-        ('{"map": [0], "width": 100000, "height": 100000}', "the limit is 262,144"),
+        ('{"map": [0], "width": 100000, "height": 100000}', "the limit is 16,777,216"),
         ('{"map": [0], "width": -1}', "as width"),
-        ('<custommodel CustomModelCompressed="1,99999999,99999999"/>', "the limit is 262,144"),
+        ('<custommodel CustomModelCompressed="1,99999999,99999999"/>', "the limit is 16,777,216"),
         ('<custommodel CustomModel="1,x"/>', "row 1, column 2"),
         ('<models><model DisplayAs="Single Line"/></models>', "no custom model"),
         ('<m><a name="A" CustomModel="1"/><a name="B" CustomModel="1"/></m>', '"A" and "B"'),

@@ -42,7 +42,7 @@ def shows(draw, folder, mode, bits=(8, 16)):
             leds = draw(st.permutations([0, 1, 2, -1, -1, -1]))
             path = folder / f"map{number}.json"
             path.write_text(json.dumps({"map": leds, "width": 3}))
-            keys.append(f'map = "{path}"')
+            keys.append(f'map = "{path}"; gaps = {json.dumps(draw(st.booleans()))}')
         else:
             keys.append(f"pixels = {draw(st.integers(4, 8))}; group = {draw(st.integers(1, 2))}")
             keys.append(draw(st.sampled_from(["", "zigzag = 2", "reverse = true", "skip = 2"])))

@@ -215,6 +215,18 @@ def test_it_draws_a_map_with_its_gaps_and_names_a_mirror(page, box):
     expect(page.locator(".fixture").last).to_contain_text("mirrors Star")
 
 
+def test_it_draws_a_fine_grid_in_larger_steps(page, box):
+    (box.dir / "a.xmodel").write_text('<custommodel CustomModelCompressed="1,639,639;2,0,0"/>')
+    open_page(page, box, "", string("ws2801", 'map = "a.xmodel"; gaps = false'))
+
+    def is_drawn():
+        box.sacn(1, bytes([255, 0, 0, 0, 0, 0]))
+        return [red for red, _, _ in picture(page, 0)[2]] == [26, *[0] * (64 * 64 - 2), 255]
+
+    wait_for(is_drawn)
+    expect(page.locator(".fixture")).to_contain_text("map 640 \u00d7 640")
+
+
 def test_scenes_and_the_controls_for_a_look_reach_the_wire(page, box):
     scenes = f'[scene."{NAME}"]\ncolour = "#00ff00"\nfade_seconds = 0\n'
     open_page(page, box, show=scenes + string("ws2805", 'pixels = 1; order = "rgbwc"'))

@@ -9,7 +9,7 @@ function describe({ pixels, zigzag, mode, bits, spans, mirror, reverse }, grid) 
   const [universe, address] = spans[0];
   const facts = [
     size,
-    grid && `map ${grid.width} × ${grid.leds.length / grid.width}`,
+    grid && `map ${grid.width} × ${grid.height}`,
     mode + (bits === 16 ? " 16-bit" : ""),
     reverse && "reversed",
     `at\u00a0${universe}/${address}`,

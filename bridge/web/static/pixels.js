@@ -6,18 +6,30 @@ const UNLIT = 26; // so that a dark pixel can be told from no pixel
 const LARGEST_CELL_PX = 22;
 const SMALLEST_ROUND_CELL_PX = 6;
 const TALLEST_PX = 300;
+const MOST_PLACES_A_PIXEL = 32;
+const NEVER_COARSENED_PLACES = 64 * 64;
 
 // An LED's light goes with its level; a screen's with that to the power of 2.2.
 const STEPS = 2048;
 const TO_SCREEN = Uint8Array.from({ length: STEPS + 1 }, (_, n) => Math.max(UNLIT, 255 * (n / STEPS) ** (1 / 2.2)));
 
+// On a bought prop's fine grid a pixel would be too small to see, so such a grid is drawn in larger steps.
+function coarsened(grid) {
+  const most = Math.max(NEVER_COARSENED_PLACES, MOST_PLACES_A_PIXEL * grid.pixels.length);
+  let step = 1;
+  while (Math.ceil(grid.width / step) * Math.ceil(grid.height / step) > most) step++;
+  const [width, height] = [Math.ceil(grid.width / step), Math.ceil(grid.height / step)];
+  const shrunk = (place) => Math.floor(place / grid.width / step) * width + Math.floor((place % grid.width) / step);
+  return { width, height, places: grid.places.map(shrunk) };
+}
+
 export class Picture {
   constructor(fixture, grid) {
     this.fixture = fixture;
-    this.grid = grid;
+    this.grid = grid && coarsened(grid);
     if (grid) {
       this.places = new Int32Array(fixture.pixels).fill(NOWHERE);
-      grid.leds.forEach((led, place) => led !== NOWHERE && (this.places[led] = place));
+      grid.pixels.forEach((pixel, n) => (this.places[pixel] = this.grid.places[n]));
     }
     this.leds = make("canvas", "leds");
     this.glow = make("canvas", "glow");
@@ -28,7 +40,7 @@ export class Picture {
 
   // A matrix or a map keeps its rows. A string is wrapped like text, with its pixels as large as will fit.
   fit(widthPx) {
-    const places = this.grid?.leds.length ?? this.fixture.pixels;
+    const places = this.grid ? this.grid.width * this.grid.height : this.fixture.pixels;
     const wanted = Math.min(Math.max(widthPx / places, 11), Math.sqrt((widthPx * TALLEST_PX) / places));
     const wrapped = Math.ceil(places / Math.ceil(places / Math.floor(widthPx / wanted + 1e-6)));
     const isFlat = !this.grid || this.grid.width === places;
@@ -43,7 +55,7 @@ export class Picture {
     this.image = new ImageData(columns, rows);
   }
 
-  // Where a pixel of the wire stands in the picture: the same rule as bridge/patch/geometry.py.
+  // Where a pixel of the wire stands in the picture: the same rule as bridge/patch/geometry.py, with gaps.
   place(onWire) {
     const { pixels, zigzag, reverse } = this.fixture;
     const at = reverse ? pixels - 1 - onWire : onWire;
