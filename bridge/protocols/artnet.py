@@ -10,6 +10,7 @@ from bridge.protocols.drops import Drop
 ID = b"Art-Net\0"
 VERSION = 14
 PORT = 6454
+MAX_NET = 127  # the top 7 of a port-address's 15 bits
 
 OP_POLL = 0x2000
 OP_POLL_REPLY = 0x2100
@@ -80,15 +81,20 @@ class Address(NamedTuple):
     command: int
 
     def moved(self, port: int, old: int) -> int:
-        """A port's new port-address. 0 asks for the local setting, which is the only one that we have."""
+        """A port's new port-address. 0 asks for the local setting, which is the only one that we have.
+
+        With a part out of its range the port stays where it is: the other parts alone name a place that nobody meant.
+        """
         new = old
-        for switch, shift, mask in (
-            (self.net, 8, 0x7F),
-            (self.sub_net, 4, 0x0F),
-            (self.switches[port], 0, 0x0F),
+        for switch, shift, most in (
+            (self.net, 8, MAX_NET),
+            (self.sub_net, 4, 15),
+            (self.switches[port], 0, 15),
         ):
-            if switch & _SETS:
-                new = new & ~(mask << shift) | (switch & mask) << shift
+            if switch - _SETS > most:
+                return old
+            if switch >= _SETS:
+                new = new & ~(most << shift) | (switch - _SETS) << shift
         return new
 
 
@@ -128,7 +134,9 @@ def _parse_dmx(datagram: bytes) -> Dmx | Drop:
     slots = datagram[SLOTS_AT : SLOTS_AT + length]
     if not slots:
         return Drop.BAD_LENGTH
-    return Dmx(port_address & 0x7FFF, sequence, physical, slots)
+    if port_address >> 8 > MAX_NET:
+        return Drop.BAD_UNIVERSE
+    return Dmx(port_address, sequence, physical, slots)
 
 
 def _parse_address(datagram: bytes) -> Address | Drop:
@@ -154,7 +162,9 @@ def _parse_rdm(opcode: int, datagram: bytes) -> TodRequest | Rdm | Drop:
     if len(datagram) < _RDM_DATA_AT:
         return Drop.TOO_SHORT
     *_, net, _, last = _RDM.unpack_from(datagram, _HEAD.size)
-    net, rest = (net & 0x7F) << 8, datagram[_RDM_DATA_AT:]
+    if net > MAX_NET:
+        return Drop.BAD_UNIVERSE
+    net, rest = net << 8, datagram[_RDM_DATA_AT:]
     if opcode == OP_RDM:
         return Rdm(net | last, rest)
     addresses = [last] if opcode == OP_TOD_CONTROL else rest[: min(last, _MOST_ADDRESSES)]

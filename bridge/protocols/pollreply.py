@@ -2,11 +2,12 @@
 
 import ipaddress
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from enum import IntEnum
+from itertools import islice
 from typing import NamedTuple
 
-from bridge.protocols.artnet import ID, OP_POLL_REPLY, PORT
+from bridge.protocols.artnet import ID, MAX_NET, OP_POLL_REPLY, PORT
 from bridge.text import in_ascii
 
 MAX_PAGES = 255  # the bind index is one byte, from 1
@@ -86,29 +87,39 @@ def parse(datagram: bytes) -> Page | None:
     if head != ID + _little(OP_POLL_REPLY) or ports > _PORTS_PER_PAGE:
         return None
     names = (name.partition(b"\0")[0].decode(errors="replace").strip() for name in (long_name, port_name))
+    # OLA repeats the Sub-Net in the top half of each switch.
     outputs = [
-        (net & 0x7F) << 8 | (sub_net & 0x0F) << 4 | switches[port] & 0x0F
+        net << 8 | sub_net << 4 | switches[port] & 0x0F
         for port in range(ports)
         if types[port] & _OUTPUTS_DMX
+        and net <= MAX_NET
+        and sub_net <= 0x0F
+        and switches[port] >> 4 in (0, sub_net)
     ]
     return Page(next(filter(None, names), ""), int.from_bytes(datagram[_BIND_INDEX]) or 1, outputs)
 
 
-def paginate(port_addresses: Iterable[int]) -> tuple[list[list[int]], list[int]]:
-    """The ports of each page, and those for which no page is left.
+def paginate(
+    port_addresses: Sequence[int], before: Sequence[Sequence[int]] = ()
+) -> tuple[list[list[int]], list[int]]:
+    """The ports of each page, in the order given, and those for which no page is left.
 
-    One port to a page is the preferred form. Where that takes too many, a page holds up to four,
-    which must share their Net and Sub-Net.
+    One port to a page is the preferred form. Where that takes too many, a page holds up to four, which must share
+    their Net and Sub-Net. Then the pages keep the sizes that they had `before`, as long as that holds.
     """
-    ordered = sorted(port_addresses)
-    pages: list[list[int]] = []
-    most = 1 if len(ordered) <= MAX_PAGES else _PORTS_PER_PAGE
-    for port_address in ordered:
-        if pages and len(pages[-1]) < most and pages[-1][0] >> 4 == port_address >> 4:
-            pages[-1].append(port_address)
-        else:
-            pages.append([port_address])
-    return pages[:MAX_PAGES] or [[]], [port_address for page in pages[MAX_PAGES:] for port_address in page]
+    if len(port_addresses) <= MAX_PAGES:
+        return [[port_address] for port_address in port_addresses] or [[]], []
+    ports = iter(port_addresses)
+    pages = [list(islice(ports, len(page))) for page in before]
+    if sum(map(len, before)) != len(port_addresses) or any(len({n >> 4 for n in page}) > 1 for page in pages):
+        pages, open_pages = [], dict[int, list[int]]()
+        for port_address in port_addresses:
+            page = open_pages.get(port_address >> 4)
+            if page is None or len(page) == _PORTS_PER_PAGE:
+                pages.append(page := [])
+                open_pages[port_address >> 4] = page
+            page.append(port_address)
+    return pages[:MAX_PAGES], [port_address for page in pages[MAX_PAGES:] for port_address in page]
 
 
 def build(node: NodeState, bind_index: int, ports: Sequence[PortState], for_ola: bool = False) -> bytes:

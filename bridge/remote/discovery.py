@@ -54,21 +54,24 @@ class Discovery:
         self.pollers = Pollers()
         self.is_set_by_network = False
         self._replies = 0
+        self._pages: list[list[int]] = []
         self._ways: dict[str, tuple[Endpoint, Asker]] = {}  # to the pollers that want news
         self._tasks = Tasks()
         self._one_at_a_time = asyncio.Lock()
 
     def configure(self, show: Show, universes: Mapping[int, Universe], lines: Sequence[Line]) -> None:
         self.show, self._universes, self._lines = show, universes, lines
-        self._pages = announced(show)[0]
+        self._pages = announced(show, self._pages)[0]
         self._places = {
             n: (index, port) for index, page in enumerate(self._pages, 1) for port, n in enumerate(page, 1)
         }
         self._failsafe = _failsafe(show)
         self._refresh_hz = int(min((1 / line.frame_s for line in lines), default=0))
 
-    def page(self, bind_index: int) -> list[int] | None:
-        return self._pages[bind_index - 1] if bind_index <= len(self._pages) else None
+    def page(self, bind_index: int, show: Show) -> list[int] | None:
+        """In this show, which may have changes that are yet to be saved."""
+        pages = self._pages if show is self.show else announced(show, self._pages)[0]
+        return pages[bind_index - 1] if bind_index <= len(pages) else None
 
     def place_of(self, port_address: int) -> tuple[int, int] | None:
         """Its page and its port, both from 1."""
@@ -139,7 +142,8 @@ class Discovery:
             node = state._replace(
                 address=own_address, mac=interfaces.mac_of(own_address), replies=self._replies
             )
-            for sent, (bind_index, page) in enumerate(pages, 1):
+            # xLights joins replies into one controller only while each universe is the last plus 1.
+            for sent, (bind_index, page) in enumerate(sorted(pages, key=lambda item: item[1]), 1):
                 ports = list(map(self._port_state, page))
                 poller.told[bind_index] = _digest(state, ports)
                 # Always to the standard port, wherever the poll came from.

@@ -165,7 +165,7 @@ class Responder:
 
     async def _readdress(self, endpoint: Endpoint, asker: Asker, packet: artnet.Address) -> None:
         box, discovery = self._box, self._discovery
-        show, page = discovery.show, discovery.page(packet.bind_index)
+        show, page = discovery.show, discovery.page(packet.bind_index, discovery.show)
         if page is None:
             return
         if packet.command in (Command.LOCATE, Command.NORMAL, Command.MUTE) and show.artnet.rdm:
@@ -179,8 +179,8 @@ class Responder:
 
         def wished() -> Wish:
             nonlocal wish
-            # The page is the one that the console has been told of, whatever waits to be saved.
-            wish = address_wish(packet, box.devices.show, show, page)
+            latest = box.devices.show
+            wish = address_wish(packet, latest, discovery.page(packet.bind_index, latest) or [])
             return wish
 
         if await box.change(asker.route.address, wished) is None and wish.words:

@@ -80,8 +80,8 @@ def failsafe_file(show: Show) -> str:
     return f"failsafe-{''.join(filter(str.isalnum, show.node))}.fseq" if show.node else "failsafe.fseq"
 
 
-def address_wish(packet: Address, show: Show, announced: Show, page: Sequence[int]) -> Wish:
-    """`page` has the port-addresses that are meant, in the show that the console has been told of. Raises UserError."""
+def address_wish(packet: Address, show: Show, page: Sequence[int]) -> Wish:
+    """`page` has the port-addresses that are meant. Raises UserError."""
     wish = Wish(stores_look=packet.command == Command.STORE_LOOK)
     wish.words += ["a stored look"] * wish.stores_look
     # A console sends back the names that it has read, which are cut short and in ASCII.
@@ -92,15 +92,14 @@ def address_wish(packet: Address, show: Show, announced: Show, page: Sequence[in
         and packet.port_name.encode() != in_ascii(show.artnet.short_name or show.name)[:17].strip()
     ):
         wish.set(("artnet",), "short_name", packet.port_name)
-    merge = _MERGES.get(packet.command & ~3)  # the last two bits name a port, and we have one setting for all
-    if merge and merge != show.network.merge:
+    port = packet.command % 4  # we have one setting for all
+    merge = _MERGES.get(packet.command - port)
+    if merge and port < max(len(page), 1) and merge != show.network.merge:
         wish.set(("network",), "merge", merge)
     if packet.command in _FAILSAFES:
         _set_failsafe(wish, show, _FAILSAFES[packet.command] or failsafe_file(show))
     moves = {old: packet.moved(port, old) for port, old in enumerate(page) if packet.moved(port, old) != old}
-    _move_universes(
-        wish, announced, {show.artnet.universe(a): show.artnet.universe(b) for a, b in moves.items()}
-    )
+    _move_universes(wish, show, {show.artnet.universe(a): show.artnet.universe(b) for a, b in moves.items()})
     return wish
 
 

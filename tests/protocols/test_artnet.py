@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from bridge.protocols import artnet
 from bridge.protocols.drops import Drop
+from tests.support.packets import art_address, art_rdm, art_tod_request
 
 #                    Art-Net\0          ArtDmx v14  seq phys 1:2:3 length slots
 DMX = bytes.fromhex("4172742d4e657400   0050   000e 07  01   2301  0004   0a141e28")
@@ -35,6 +36,9 @@ def test_the_length_is_the_least_of_the_field_the_bytes_and_512(datagram, slots)
         (DMX[:17], Drop.TOO_SHORT),
         (DMX[:18], Drop.BAD_LENGTH),
         (changed(16, "0000"), Drop.BAD_LENGTH),
+        (changed(14, "2381"), Drop.BAD_UNIVERSE),
+        (art_rdm(0x8000, bytes(6), 0x0060), Drop.BAD_UNIVERSE),
+        (art_tod_request(0x8000), Drop.BAD_UNIVERSE),
         (changed(0, "61"), Drop.BAD_HEADER),
         (changed(10, "000d"), Drop.BAD_VERSION),
         (changed(8, "0051"), Drop.START_CODE),
@@ -44,6 +48,23 @@ def test_the_length_is_the_least_of_the_field_the_bytes_and_512(datagram, slots)
 )
 def test_each_drop_has_its_reason(datagram, drop):
     assert artnet.parse(datagram) is drop
+
+
+@pytest.mark.parametrize(
+    ("net", "sub_net", "switch", "expected"),
+    [
+        (0x81, 0x82, 0x83, 0x123),
+        (0xFF, 0x8F, 0x8F, 0x7FFF),
+        (0x7F, 0x00, 0x89, 0x459),
+        (0x81, 0x82, 0x93, 0x456),
+        (0x81, 0x92, 0x83, 0x456),
+        (0x7F, 0xFF, 0xFF, 0x456),
+    ],
+)
+def test_artaddress_moves_a_port_only_to_a_place_that_exists(net, sub_net, switch, expected):
+    datagram = bytearray(art_address())
+    datagram[12], datagram[104], datagram[100] = net, sub_net, switch
+    assert artnet.parse(bytes(datagram)).moved(0, 0x456) == expected
 
 
 def test_polls():

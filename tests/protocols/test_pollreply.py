@@ -1,4 +1,5 @@
-from bridge.protocols.pollreply import Failsafe, NodeState, PortState, build, paginate
+from bridge.protocols.pollreply import Failsafe, NodeState, PortState, build, paginate, parse
+from tests.support.packets import art_poll_reply
 
 NODE = NodeState(
     "Bühne links, ganz hinten",
@@ -49,3 +50,14 @@ def test_then_four_that_share_their_sub_net():
 def test_and_what_is_left_over_is_named():
     pages, left_out = paginate(range(1024))
     assert (len(pages), left_out) == (255, [1020, 1021, 1022, 1023])
+
+
+def test_a_page_of_four_keeps_its_index_when_it_is_given_other_numbers():
+    before, _ = paginate([1, 2, 3, *range(16, 272)])
+    pages, _ = paginate([1, 2, 3, 8, 9, 10, 11, *range(20, 272)], before)
+    assert pages == [[1, 2, 3], [8, 9, 10, 11], *before[2:]]
+
+
+def test_a_number_out_of_its_range_in_a_reply_is_not_listed():
+    replies = [(1, 2, [3, 0x24, 0x35]), (128, 0, [3]), (0, 16, [3])]
+    assert [parse(art_poll_reply(b"", *reply)).outputs for reply in replies] == [[0x123, 0x124], [], []]
