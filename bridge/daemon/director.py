@@ -10,6 +10,7 @@ from bridge.log import log
 from bridge.playback.deck import Deck
 from bridge.playback.reel import Cue, Playlist, since
 from bridge.playback.timetable import DAY_S, Run, Stretch, Timetable
+from bridge.playback.zone import OwnZone
 from bridge.show.model import Show
 from bridge.show.plan import DARK, Item, Scene, scene_key
 
@@ -30,6 +31,7 @@ class Director:
         self._playing: tuple[Run | None, int] = (None, 0)
         self._deck: Deck | None = None
         self._channels = 0
+        self._zone = OwnZone()
         self._scenes: Mapping[str, Scene] = {}
 
     @property
@@ -65,6 +67,9 @@ class Director:
         """At `due_at`, and each second, since the wall clock may be stepped."""
         if self.scene_ends_at <= now:
             self.choose(None)
+        if self._zone.has_changed() and self.timetable:
+            self.timetable.runs_on.cache_clear()
+            self.now = None
         at, self.due_at = self._wall_clock(), self.scene_ends_at
         if self.timetable and not (
             self.now and self.now.starts_at <= at < min(self.now.ends_at, self.now.starts_at + DAY_S)

@@ -51,3 +51,9 @@ def _noon(place: Place, day: datetime.date) -> int:
     ahead = datetime.datetime(2026, 1, 1, tzinfo=datetime.UTC).astimezone(place.zone).utcoffset()
     days_ahead = round(((ahead or datetime.timedelta()) / _DAY * 360 - place.longitude) / 360)
     return int(sun.noon(Observer(place.latitude, place.longitude), day - days_ahead * _DAY).timestamp())
+
+
+def forget() -> None:
+    """The date of an event depends on the time zone."""
+    event_on.cache_clear()
+    _noon.cache_clear()

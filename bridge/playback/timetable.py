@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from bridge.playback.sun import MORNING, event_on
 from bridge.show.plan import Place, ScheduleEntry
-from bridge.show.times import Moment
+from bridge.show.times import SUN_EVENTS, Moment
 
 DAY_S = 86400
 HORIZON_S = 370 * DAY_S
 _DAY = datetime.timedelta(days=1)
+_DAY_BEGINS_S, _NOON_S, _DAY_ENDS_S = 6 * 3600, 12 * 3600, 18 * 3600
 _REACH_DAYS = 3  # an offset, a sunset after midnight and a run's length add up to less
 
 
@@ -88,11 +89,27 @@ def _run(place: Place, entry: ScheduleEntry, day: datetime.date) -> Run | None:
         # By the clock's face, since two times in the hour that is skipped fall together.
         days = (start.seconds - end.seconds) // DAY_S + 1
         return Run(entry, starts_at, _time_of(place, end, day + days * _DAY))
-    if start.event and end.event and (start.event in MORNING) != (end.event in MORNING):
-        # One day or one night, even if it is so short that the offsets leave nothing of it.
-        return Run(entry, starts_at, _time_of(place, end, day + _DAY * (end.event in MORNING)))
+    if (later := _days_later(start, end)) is not None:
+        return Run(entry, starts_at, _time_of(place, end, day + later * _DAY))
     ends = (_time_of(place, end, day + n * _DAY) for n in range(-2, 4))
     return Run(entry, starts_at, next(at for at in ends if at > starts_at))
+
+
+def _days_later(start: Moment, end: Moment) -> int | None:
+    """On which day a run ends that is a part of one night or one day. The sun may then leave nothing of it.
+
+    None for the others, such as "23:00" until "dusk": they last until their end next comes.
+    """
+    if start.event and end.event:
+        is_night = start.event not in MORNING and end.event in MORNING
+        return 1 if is_night else 0 if SUN_EVENTS.index(start.event) < SUN_EVENTS.index(end.event) else None
+    if start.event:
+        if start.event not in MORNING:
+            return int(end.seconds <= _NOON_S)
+        return 0 if end.seconds >= _DAY_BEGINS_S else None
+    if end.event in MORNING:
+        return int(start.seconds >= _NOON_S)
+    return 0 if start.seconds <= _DAY_ENDS_S else None
 
 
 def _time_of(place: Place, moment: Moment, day: datetime.date) -> float:

@@ -1,12 +1,16 @@
 """The real daemon, with no console or beside one."""
 
+import datetime
 import socket
+from pathlib import Path
 
 import pytest
 
 from bridge.web.metrics import metrics
 from tests.support import packets
+from tests.support.box import COMMAND
 from tests.support.namespaces import CONSOLE, NODE
+from tests.support.needs import needs_root
 from tests.support.sequences import fseq
 from tests.support.shows import ONE_PIXEL, entry, string
 from tests.support.waiting import PATIENCE_S, wait_for
@@ -49,6 +53,24 @@ def test_no_console_is_seen_in_a_curfew(box, play):
     assert "The schedule wins" in box.cli("scene", "--colour", "ffffff").stdout
     assert b"abc" not in box.frames()
     assert ("recording" in box.codes()) == (play != "a.fseq")
+
+
+def test_a_new_time_zone_of_the_box_is_followed(box):
+    needs_root()
+    hour = datetime.datetime.now(datetime.UTC).hour
+    around_now = entry(f"{(hour - 2) % 24}:00", f"{(hour + 3) % 24}:00", "red", "fade_seconds = 0")
+    for folder in ("etc", "work"):
+        (box.dir / folder).mkdir()
+    (box.dir / "etc/localtime").symlink_to("/usr/share/zoneinfo/UTC")
+    own_etc = 'mount -t overlay -o lowerdir=/etc,upperdir=etc,workdir=work overlay /etc && exec "$@"'
+    box.write_show(SCENES + around_now + ONE_PIXEL)
+    box.start("env", "-u", "TZ", "unshare", "--mount", "sh", "-c", own_etc, "sh", *COMMAND, "run", box.file)
+    box.until(b"\xff\0\0")
+    zone = Path(f"/proc/{box.process.pid}/root/etc/localtime")
+    zone.unlink()
+    zone.symlink_to("/usr/share/zoneinfo/Etc/GMT-12")
+    box.until(bytes(3))
+    assert box.status()["playback"]["next"]["from"].endswith("+12:00")
 
 
 def test_a_list_plays_in_turn(box):

@@ -52,6 +52,6 @@ def test_a_longitude_with_the_wrong_sign(place, is_doubted):
 
 
 def test_a_run_through_the_day_is_no_longer_doubted_once_the_day_has_its_own_entry():
-    helsinki, evening = (60.2, 24.9, "Europe/Helsinki"), entry("dusk", "00:00", "black")
+    helsinki, evening = (60.2, 24.9, "Europe/Helsinki"), entry("20:00", "dusk", "black")
     assert "the next day" in advice(*helsinki, evening)
-    assert advice(*helsinki, entry("dawn", "dusk", "black") + evening) == ""
+    assert advice(*helsinki, entry("dawn", "20:00", "black") + evening) == ""

@@ -136,6 +136,33 @@ def test_offsets_and_a_night_too_short_for_them():
     assert listed("Europe/Oslo", "2027-05-15", entry("sunset+2h", "sunrise-2h", "a")) == []
 
 
+@pytest.mark.parametrize(
+    ("day", "start", "end", "hours"),
+    [
+        # In Berlin, on 21 June: dawn 03:53, sunrise 04:43, sunset 21:33, dusk 22:23. On 22 December the sun is up
+        # from 08:15 to 15:54, and dusk is at 16:36.
+        ("12-22", "dusk", "22:00", [5.4]),
+        ("06-21", "dusk", "22:00", []),
+        ("06-21", "dusk", "02:00", [3.6]),
+        ("06-21", "dusk+2h", "00:00", []),
+        ("12-22", "06:00", "sunrise", [2.25]),
+        ("06-21", "06:00", "sunrise", []),
+        ("06-21", "22:00", "sunrise", [6.7]),
+        ("06-21", "17:00", "sunset", [4.55]),
+        ("12-22", "17:00", "sunset", []),
+        ("06-21", "sunrise", "08:00", [3.3]),
+        ("12-22", "sunrise", "08:00", []),
+        ("12-22", "sunset+1h", "dusk", []),
+        ("12-22", "23:00", "dusk", [17.6]),
+        ("12-22", "sunrise", "02:00", [17.75]),
+    ],
+)
+def test_a_run_that_the_sun_has_overtaken_is_empty(day, start, end, hours):
+    show = show_at("Europe/Berlin", entry(start, end, "a"))
+    runs = Timetable(show.schedule, show.place).runs_on(datetime.date.fromisoformat(f"2027-{day}"))
+    assert [(run.ends_at - run.starts_at) / 3600 for run in runs] == pytest.approx(hours, abs=0.06)
+
+
 def test_the_midnight_sun_has_no_evening_and_the_polar_night_no_morning():
     assert listed("Europe/Oslo", "2027-06-21", entry("sunset", "23:00", "a")) == []
     assert listed("Europe/Oslo", "2027-12-21", entry("sunrise", "18:00", "a")) == []
@@ -157,7 +184,8 @@ def test_what_is_next_is_found_months_ahead():
     ("entries", "words"),
     [
         ([entry("dusk", "00:00", "a"), entry("00:00", "06:00", "black", "over_console = true")], ""),
-        ([entry("dusk", "22:00", "a")], "runs until 22:00 the next day"),
+        ([entry("dusk", "22:00", "a")], ""),
+        ([entry("dawn", "05:00", "a")], "runs until 05:00 the next day"),
         ([entry("dusk", "dawn", "a"), entry("23:00", "09:00", "black", "over_console = true")], "Move it up"),
         ([entry("10:00", "20:00", "a"), entry("12:00", "13:00", "b")], "an entry before it always wins"),
         ([entry("10:00", "20:00", "a", "dates = 2020-01-01")], "do not occur"),
