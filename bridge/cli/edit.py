@@ -19,7 +19,8 @@ from bridge.show.chips import shipped
 from bridge.show.edit import Editor, editing
 from bridge.show.entries import START_KEYS
 from bridge.show.load import load_show
-from bridge.show.moves import moved, new_doubts
+from bridge.show.moves import moved, new_doubts, newly_lit
+from bridge.show.names import name_key
 from bridge.show.remarks import condensed
 from bridge.show.schedule import SCHEDULE_ADVICE
 from bridge.show.schema import NAMED, TABLES, FixtureKeys, OutputKeys, SettingKeys, TopKeys
@@ -75,6 +76,8 @@ def _save(editor: Editor, done: str, placed: Collection[str] = ()) -> None:
     if show and editor.before:
         if moves := moved(editor.before, show, placed):
             say(f"Warning: {moves}")
+        for sentence in newly_lit(editor.before, show):
+            say(f"Warning: {sentence}")
         for doubt in new_doubts(editor.before, show):
             if doubt.remark.key.startswith("fixture"):
                 say(f"Warning: {doubtful(doubt)}")
@@ -98,7 +101,7 @@ def _port_changes(
 ) -> list[tuple[str, dict[str, object]]]:
     """An expander's outputs must agree on the port's baud rate and on its name, so these change for all."""
     outputs = editor.before.outputs if editor.before and kind == "output" else ()
-    changed = next((output for output in outputs if output.name.lower() == name.lower()), None)
+    changed = next((output for output in outputs if output.name == name), None)
     if changed is None or changed.port.is_virtual:
         return []
     if os.path.realpath(str(keys.get("device", changed.port.device))) != os.path.realpath(
@@ -147,8 +150,8 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
     def remove(path: Path, which: str) -> None:
         with editing(path) as editor:
             names = editor.remove(kind, which)
-            gone = {name.lower() for name in names if kind == "output"}
-            users = (e for e in editor.fixtures if str(e.section.keys.get("output")).lower() in gone)
+            gone = {name_key(name) for name in names if kind == "output"}
+            users = (e for e in editor.fixtures if name_key(str(e.section.keys.get("output"))) in gone)
             if left := [name for entry in users for name in entry.names]:
                 raise UserError(f'The output "{which}" still has {some(left)}. Remove or move them first.')
             _save(editor, f"Removed {_told(kind, names)}.")

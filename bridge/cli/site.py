@@ -15,7 +15,7 @@ from bridge.cli.tables import console, say, table
 from bridge.errors import UserError
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.show.plan import matcher
+from bridge.show.names import name_key
 from bridge.site import survey
 from bridge.site.parcel import left_behind
 from bridge.site.receive import receive as receive_push
@@ -135,21 +135,12 @@ def _order(
 
 def _find(show: Show, target: str) -> tuple[Sequence[str], list[str]]:
     """The boxes that have it, and the name to give them: none, for a whole box."""
-    outputs = [o for o in show.outputs if o.fixtures]
-    names = [
-        (name, output.node)
-        for output in outputs
-        for name in (output.name, *(f.name for f in output.fixtures))
-    ]
-    owners = {node for name, node in names if name.lower() == target.lower()}
-    if not owners and "*" in target:
-        matches = matcher(target).match
-        owners = {node for name, node in names if matches(name)}
-    if owners:
+    outputs = {fixture.output for fixture in show.by_name.select(target)}
+    if owners := {output.node for output in show.outputs if output.name in outputs}:
         return [node for node in show.nodes if owners & {node, None}], [target]
-    if target.lower() in show.nodes:
-        return [target.lower()], []
-    known = [*show.nodes, *(name for name, _ in names)]
+    if name_key(target) in show.nodes:
+        return [name_key(target)], []
+    known = [*show.nodes, *(name for fixture in show.fixtures for name in (fixture.name, fixture.output))]
     raise UserError(f'{show.path} has no fixture, output or box "{target}".{suggestion(target, known)}')
 
 

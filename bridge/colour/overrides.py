@@ -5,17 +5,15 @@ its time, and shows when the other ends.
 """
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from bridge.colour.overlays import CLEAR, Overlay, Pattern
 from bridge.show.model import Fixture, Output
-from bridge.show.plan import matcher
+from bridge.show.names import name_key
 
 KINDS = ("blackout", "identify", "test")  # the strongest first
 
@@ -28,7 +26,7 @@ class Override:
     began_at: float
     ends_at: float
     is_by_console: bool = False  # which has one identify for each fixture
-    has_wildcard: bool = False  # `*` in the target is any text
+    fixtures: frozenset[str] = frozenset()  # the names of those that the target stands for
 
     @property
     def key(self) -> str:
@@ -38,26 +36,20 @@ class Override:
     def where(self) -> str:
         return f'"{self.target}"' if self.target else "all fixtures"
 
-    @cached_property
-    def _matcher(self) -> re.Pattern[str]:
-        return matcher(self.target or "*")
-
     def covers(self, fixture: Fixture) -> bool:
-        if self.has_wildcard:
-            return any(map(self._matcher.match, (fixture.name, fixture.output)))
-        return self.target is None or self.target.lower() in (fixture.name.lower(), fixture.output.lower())
+        return self.target is None or fixture.name in self.fixtures
 
     def step(self, now: float) -> int:
         return int((now - self.began_at) / self.pattern.step_s)
 
 
 def console_key(fixture: str) -> str:
-    return f"identify {fixture.lower()}"
+    return f"identify {fixture}"
 
 
 def key_of(kind: str, target: str | None) -> str:
     """A new override replaces the one with its key. Blackouts add up, or a second would light the first's fixtures."""
-    return f"{kind} {target.lower()}" if target and kind == "blackout" else kind
+    return f"{kind} {name_key(target)}" if target and kind == "blackout" else kind
 
 
 class Standing(NamedTuple):
@@ -87,12 +79,12 @@ def _in_force(overrides: Iterable[Override], now: float) -> list[Override]:
 
 class _Ranking:
     def __init__(self, strongest_first: Sequence[Override]) -> None:
-        self._by_target = {o.target and o.target.lower(): o for o in reversed(strongest_first)}
-        self._wild = [override for override in strongest_first if override.has_wildcard]
+        self._by_fixture = {
+            n: o for o in reversed(strongest_first) for n in (o.fixtures if o.target else [None])
+        }
 
     def winner(self, fixture: Fixture) -> Override | None:
-        rivals = [*map(self._by_target.get, (None, fixture.name.lower(), fixture.output.lower()))]
-        rivals += [override for override in self._wild if override.covers(fixture)]
+        rivals = map(self._by_fixture.get, (None, fixture.name))
         return min(filter(None, rivals), key=lambda o: KINDS.index(o.kind), default=None)
 
 

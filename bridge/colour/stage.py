@@ -28,19 +28,19 @@ class Cast:
     scheduled_change: int = 0  # the number of each layer's last
     scene_change: int = 0
     fade_s: float = 0  # of the last of all
+    lit_by: Callable[[Scene], set[str]] = lambda scene: set()
+
+    def covers(self, scene: Scene, fixture: Fixture) -> bool:
+        return fixture.name in self.lit_by(scene)
 
     @property
     def is_over_console(self) -> bool:
         return self.scene is not None or (self.over_console and self.scheduled is not None)
 
 
-def covers(scene: Scene, fixture: Fixture) -> bool:
-    return scene.is_for(fixture.name, fixture.output, fixture.mirror)
-
-
-def _levels_and_mask(fixtures: Sequence[Fixture], scene: Scene) -> tuple[NDArray[np.uint8], Mask]:
+def _levels_and_mask(fixtures: Sequence[Fixture], cast: Cast, scene: Scene) -> tuple[NDArray[np.uint8], Mask]:
     levels = b"".join(scene_channels(scene, fixture) for fixture in fixtures)
-    mask = np.repeat([covers(scene, f) for f in fixtures], [f.channels for f in fixtures])
+    mask = np.repeat([cast.covers(scene, f) for f in fixtures], [f.channels for f in fixtures])
     return np.frombuffer(levels, np.uint8), mask
 
 
@@ -65,7 +65,7 @@ class Stage:
         # Of the last frame: the change that has set each channel, if any, and those that hid a console.
         self._owners, self._over = self._nobody, self._nothing
         self._fade: _Fade | None = None
-        self._scene = lru_cache(maxsize=4)(partial(_levels_and_mask, fixtures))
+        self._scene = lru_cache(maxsize=4)(partial(_levels_and_mask, fixtures, cast))
 
     def apply(
         self, channels: bytes, before: bytes | None, lost_at: Mapping[int, float], now: float

@@ -19,7 +19,7 @@ from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.running import beaten, no_control_socket
 from bridge.errors import UserError
-from bridge.show.plan import BLACK, DARK, Scene, colour_of, scene_key
+from bridge.show.plan import BLACK, DARK, Scene, colour_of
 from bridge.show.schema import COLOUR
 from bridge.text import either, some, suggestion
 
@@ -92,7 +92,7 @@ def _scene(node: Node, request: Request, ended_by: str) -> str:
         "level": request.level,
     }
     own: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-    scene = scenes.get(scene_key(request.target)) if request.target else _CUSTOM
+    scene = node.show.scene(request.target) if request.target else _CUSTOM
     if scene is None or not (request.target or own):
         lead = (
             f'There is no scene "{request.target}".{suggestion(request.target, scenes)}'

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bridge.colour.stage import covers
 from bridge.daemon.director import Director
 from bridge.daemon.follower import Follower
 from bridge.diagnosis import network, playing
@@ -34,7 +33,7 @@ class Autoplay(NamedTuple):
         def is_played(fixture: Fixture) -> bool:
             loss = fixture.settings.on_loss
             return (isinstance(loss, Path) and loss not in faults) or any(
-                covers(look, fixture) if isinstance(look, Scene) else look
+                cast.covers(look, fixture) if isinstance(look, Scene) else look
                 for look in (cast.scene, cast.scheduled)
             )
 

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from pathlib import Path
 
 from bridge.colour.stage import Cast
@@ -12,7 +13,7 @@ from bridge.playback.reel import Cue, Playlist, since
 from bridge.playback.timetable import DAY_S, Run, Stretch, Timetable
 from bridge.playback.zone import OwnZone
 from bridge.show.model import Show
-from bridge.show.plan import DARK, Item, Scene, scene_key
+from bridge.show.plan import DARK, Item, Scene
 
 
 class Director:
@@ -40,13 +41,13 @@ class Director:
 
     def configure(self, show: Show, now: float) -> None:
         """A run or a scene that the new file leaves as it is goes on without a fade."""
-        self._channels = show.end
+        self._channels, self.cast.lit_by = show.end, lru_cache(maxsize=4)(show.lit_by)
         self.timetable = self.now = self.next = None
         if isinstance(self.cast.scheduled, bytes):
             self.cast.scheduled = self.cast.scheduled.ljust(self._channels, b"\0")  # until the next frame
         if show.schedule and show.fixtures:
             self.timetable = Timetable(show.schedule, show.place)
-        key = scene_key(self.cast.scene.name) if self.cast.scene else ""
+        key = self.cast.scene.name.lower() if self.cast.scene else ""
         if key in self._scenes and self._scenes[key] != show.scenes.get(key):
             self.choose(show.scenes.get(key), self.scene_ends_at)
         self._scenes = show.scenes

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bridge.colour.overrides import Override, Painter
-from bridge.colour.stage import Cast, Stage, covers
+from bridge.colour.stage import Cast, Stage
 from bridge.daemon.receiver import Reading
 from bridge.merge.mixer import Mixer
 from bridge.outputs.program import Program
@@ -123,7 +123,7 @@ class Line:
             state = (cast.changes, [item for item in lost_at.items() if item[1] <= now])
             if state != self._dropped:
                 self._dropped = state
-                replaced = (f for f in fixtures if isinstance(look, bytes) or covers(look, f))
+                replaced = (f for f in fixtures if isinstance(look, bytes) or cast.covers(look, f))
                 self.mixer.drop_held((span for fixture in replaced for span in fixture.spans), now)
         return channels
 

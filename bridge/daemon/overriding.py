@@ -10,6 +10,7 @@ from bridge.colour.overrides import Override, Standing, console_key, standings
 from bridge.errors import UserError
 from bridge.log import log
 from bridge.show.model import Show
+from bridge.show.names import name_key
 from bridge.text import some, suggestion
 
 CONSOLE_IDENTIFY_S = 600.0  # RDM has no end to it, and a console may leave without one
@@ -28,9 +29,7 @@ class Overrides:
 
     def start(self, kind: str, pattern: Pattern, target: str | None, seconds: float | None) -> Override:
         now = time.monotonic()
-        override = Override(kind, pattern, target, now, now + (seconds or math.inf))
-        if self._covers_nothing(override) and "*" in (target or ""):
-            override = replace(override, has_wildcard=True)
+        override = self._aimed(Override(kind, pattern, target, now, now + (seconds or math.inf)), target)
         if self._covers_nothing(override):
             raise not_here(self._show, target or "")
         self._by_key[override.key] = override
@@ -55,7 +54,9 @@ class Overrides:
         names = [fixtures[n].name for n in identities if n in fixtures and self.is_identifying(n) != is_on]
         for name in names:
             if is_on:
-                override = Override("identify", IDENTIFY, name, now, now + CONSOLE_IDENTIFY_S, True)
+                override = Override(
+                    "identify", IDENTIFY, name, now, now + CONSOLE_IDENTIFY_S, True, frozenset([name])
+                )
                 self._by_key[override.key] = override
             else:
                 del self._by_key[console_key(name)]
@@ -68,9 +69,9 @@ class Overrides:
         before, self._show = self._show, show
         if not self._by_key:
             return
-        names = {f.name.lower(): show.by_identity.get(key, f).name for key, f in before.by_identity.items()}
+        names = {name_key(f.name): show.by_identity.get(key, f).name for key, f in before.by_identity.items()}
         followed = [
-            replace(o, target=o.target and names.get(o.target.lower(), o.target))
+            self._aimed(o, o.target and names.get(name_key(o.target), o.target))
             for o in self._by_key.values()
         ]
         self._by_key.clear()
@@ -84,17 +85,17 @@ class Overrides:
         self.release([override for override in self._by_key.values() if override.ends_at <= now])
 
     def _covers_nothing(self, override: Override) -> bool:
-        return bool(override.target) and not any(map(override.covers, self._show.fixtures))
+        return bool(override.target) and not override.fixtures
+
+    def _aimed(self, override: Override, target: str | None) -> Override:
+        named = self._show.by_name.select(target) if target else ()
+        return replace(override, target=target, fixtures=frozenset(fixture.name for fixture in named))
 
 
 def not_here(show: Show, name: str) -> UserError:
-    if box := show.elsewhere.get(name.lower()):
+    if box := show.elsewhere.get(name_key(name)):
         return UserError(f'"{name}" is on the box "{box}", and this is "{show.node}".')
-    if any(output.name.lower() == name.lower() and not output.fixtures for output in show.outputs):
+    if any(name_key(output.name) == name_key(name) and not output.fixtures for output in show.outputs):
         return UserError(f'The output "{name}" has no fixtures.')
     names = [known for fixture in show.fixtures for known in (fixture.name, fixture.output)]
-    if f"{name.lower()} 1" in map(str.lower, names):
-        return UserError(
-            f'This box has no fixture or output "{name}". For all that are numbered, give "{name} *".'
-        )
     return UserError(f'This box has no fixture or output "{name}".{suggestion(name, names)}')

@@ -21,6 +21,7 @@ class Code(StrEnum):
     # The show file
     LEGACY_ENCODING = auto()
     OVERLAP = auto()
+    ALIKE_NAMES = auto()
     ADDRESS_MOVED = auto()
     UNUSED_OUTPUT = auto()
     MAP_LENGTH = auto()

@@ -1,14 +1,15 @@
 """What a console may ask to have changed, as edits of the show file."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from bridge.errors import UserError
 from bridge.protocols.artnet import Address, Command
 from bridge.remote.parameters import Setting, label_of
 from bridge.show.edit import Editor
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Fixture, Show, fixtures_by_name
 from bridge.show.modes import MODES
+from bridge.show.names import name_key
 from bridge.show.pinning import Start
 from bridge.text import in_ascii, some
 
@@ -70,10 +71,15 @@ def _value_of(fixture: Fixture, key: str) -> object:
 def _can_be_named(show: Show, fixture: Fixture, name: str) -> bool:
     """A label may be empty or another's, which a name may not. Nor may it change what the scenes light."""
     whole = show.whole
-    taken = {other.name.lower() for other in whole.fixtures if other.name != fixture.name}
-    taken |= {output.name.lower() for output in whole.outputs}
-    keeps_scenes = all(scene.is_for(fixture.name) == scene.is_for(name) for scene in show.scenes.values())
-    return bool(name.strip()) and name.lower() not in taken and keeps_scenes
+    taken = {name_key(other.name) for other in whole.fixtures if other.name != fixture.name}
+    taken |= {name_key(output.name) for output in whole.outputs}
+    old, new = fixtures_by_name([fixture]), fixtures_by_name([replace(fixture, name=name, family=None)])
+    keeps_scenes = all(
+        any(any(old.select(pattern)) for pattern in scene.fixtures)
+        == any(any(new.select(pattern)) for pattern in scene.fixtures)
+        for scene in show.scenes.values()
+    )
+    return bool(name.strip()) and name_key(name) not in taken and keeps_scenes
 
 
 def failsafe_file(show: Show) -> str:

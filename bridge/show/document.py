@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from bridge.errors import UserError
 from bridge.show.keys import Table, choices_of
 from bridge.show.locate import Where, folded, key_lines
+from bridge.show.names import Names, is_printable
 from bridge.show.remarks import Remark, condensed
 from bridge.show.textfile import LEGACY_ENCODING, TextFile, read_text
 from bridge.text import either, nearest, suggestion
@@ -91,6 +92,13 @@ class Document:
     def warn(self, where: Where, code: str, text: str, fix: str = "") -> None:
         self.warnings.append(Doubt(self._remark(where, text), code, fix))
 
+    def warn_of_alike(self, names: Names[tuple[Where, str]]) -> None:
+        """They are no mistake, as a show that has them may have run for years."""
+        for (_, first), *others in names.alike():
+            for where, name in others:
+                text = f"{name!a} and {first!a} look alike, and differ only in accents, spaces or the like."
+                self.warn(where, "alike_names", text, "Rename one.")
+
     def doubts(self) -> list[Doubt]:
         """The warnings as they are told."""
         by_remark = {doubt.remark: doubt for doubt in self.warnings}
@@ -134,7 +142,7 @@ class Document:
         return tables
 
     def check_name(self, kind: str, name: str) -> None:
-        if not (0 < len(name) <= 64 and name.isprintable()):
+        if not (0 < len(name) <= 64 and is_printable(name)):
             self.mistake(
                 (kind, name), f"found the name {quoted(name)}; allowed: 1 to 64 printable characters."
             )

@@ -3,7 +3,7 @@
 import contextlib
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -15,12 +15,17 @@ from bridge.show.entries import START_KEYS, Entry
 from bridge.show.load import load_show
 from bridge.show.locate import Where
 from bridge.show.model import Show
-from bridge.show.plan import matcher
+from bridge.show.names import Names, name_key
 from bridge.show.remarks import Remark, condensed
+from bridge.show.renaming import followed, members_by_name
+from bridge.show.schema import MAX_FIXTURES
 from bridge.show.sections import Section, cut, header_of
 from bridge.show.textfile import MAX_FILE_BYTES, TextFile, read_text
 from bridge.text import some, suggestion
 from bridge.transaction import Transaction, transaction
+
+_Named = tuple[Entry, str | None]
+"""One of an entry's fixtures by its name, or with None all of them."""
 
 
 class Refused(UserError):
@@ -53,7 +58,7 @@ class Editor:
             self._entry(str(_lower_keys(table).get("name", f"Fixture {n + 1}")), ("fixture", n))
             for n, table in enumerate(fixtures if isinstance(fixtures, list) else [])
         ]
-        self._index: dict[str, dict[str, list[Entry]]] = {}
+        self._index: dict[str, Names[_Named]] = {}
         self.before, self._old_mistakes = (before, []) if before else self._load(self._file.text)
 
     def fork(self) -> "Editor":
@@ -65,13 +70,7 @@ class Editor:
 
     def named(self, kind: str, name: str) -> list[Entry]:
         """Those that have this name, or make a fixture of this name."""
-        if kind not in self._index:
-            self._index[kind] = defaultdict(list)
-            for entry in self.entries(kind):
-                self._enter(kind, entry)
-        found = self._index[kind].get(name.lower(), [])
-        # "Tube" may be a fixture beside "Tube 1", and is then meant.
-        return [entry for entry in found if not entry.count] or found
+        return [entry for entry, _ in self._by_name(kind).find(name)]
 
     def add(self, kind: str, name: str, keys: Mapping[str, object]) -> None:
         if self.named(kind, name) and "count_from" not in keys:
@@ -90,10 +89,11 @@ class Editor:
         typed = {key for entry in entries for key in entry.section.keys}
         for key in (key for key in unset if key not in typed):
             raise UserError(f'The {kind} "{name}" does not set {key}.{suggestion(key, typed)}')
-        is_member = len(names) == 1 and name.lower() != entries[0].name.lower()
+        is_member = len(names) == 1 and name_key(name) != name_key(entries[0].name)
         if is_member and "name" in keys and "count" not in keys:
             unset += ["count", "count_from"]
-        renamed: dict[str, str] = {}
+        is_renaming = kind == "fixture" and "name" in keys
+        follow = self._before_renaming(entries, str(keys["name"]), is_member) if is_renaming else None
         for before, entry in zip([None, *entries], entries, strict=False):
             # The parts of a split entry follow one another.
             is_later_part = (
@@ -103,21 +103,16 @@ class Editor:
                 raise UserError(
                     f'"{entry.name}" has several entries. Add or remove fixtures by their numbers.'
                 )
-            old_names = [entry.name, *entry.names]
-            if kind == "fixture" and keys.get("name", entry.name) != old_names[is_member] and "name" in keys:
+            if is_renaming and keys["name"] != (entry.names[0] if is_member else entry.name):
                 _keep_uid(entry, str(keys["name"]), is_member)
             entry.section.change(
                 {k: v for k, v in keys.items() if not (is_later_part and k in START_KEYS)}, unset
             )
-            if "name" in keys:
-                entry.name = str(keys["name"])
-                pairs = zip(old_names, [entry.name, *entry.names], strict=False)
-                renamed |= {old.lower(): new for old, new in list(pairs)[is_member:]}
-        for entry in self.fixtures if renamed else ():
-            if new := renamed.get(str(entry.section.keys.get("mirror")).lower()):
-                self._editable("fixture", entry).section.change({"mirror": new})
+            entry.name = str(keys.get("name", entry.name))
         if {"name", "count", "count_from"} & {*keys, *unset}:
             self._index.clear()
+        if follow:
+            follow()
         return names
 
     def change_entry(self, number: int, keys: Mapping[str, object]) -> None:
@@ -126,6 +121,8 @@ class Editor:
     def remove(self, kind: str, name: str) -> list[str]:
         gone = self._choose(kind, name)
         entries, removed = self.entries(kind), set(gone)
+        if kind == "fixture":
+            self._write_names(entry for entry in entries[entries.index(gone[0]) :] if entry not in removed)
         for entry, following in pairwise(entries):
             # What is left of an entry starts where the entry did.
             is_its_rest = entry in removed and following.count and following.name == entry.name
@@ -141,6 +138,9 @@ class Editor:
 
     def set(self, way: tuple[str, ...], keys: Mapping[str, object], unset: Sequence[str] = ()) -> None:
         """Keys of a table such as ("web",), which is made if it is missing, or those at the top."""
+        if len(way) == 2:  # such as ("scene", NAME)
+            tables = Names((name, name) for name in _names(self._data.get(way[0].lower())))
+            way = (way[0], tables.first(way[1]) or way[1])
         where = tuple(part.lower() for part in way)
         for key in (key for key in unset if key not in _lower_keys(self._value(where))):
             raise UserError(f"{self.path} does not set {'.'.join([*way, key])}.")
@@ -212,9 +212,67 @@ class Editor:
     def _entry(self, name: str, where: Where) -> Entry:
         return Entry(name, self._by_way.get(where) or Section(_lower_keys(self._value(where))))
 
+    def _by_name(self, kind: str) -> Names[_Named]:
+        if kind not in self._index:
+            # A little over the limit, a command can still remove some.
+            if (total := sum(entry.count or 1 for entry in self.entries(kind))) > 2 * MAX_FIXTURES:
+                raise UserError(f"{self.path} has {total} {kind}s; the limit is {MAX_FIXTURES}.")
+            self._index[kind] = Names()
+            for entry in self.entries(kind):
+                self._enter(kind, entry)
+        return self._index[kind]
+
     def _enter(self, kind: str, entry: Entry) -> None:
-        for name in dict.fromkeys([entry.name, *entry.names]):
-            self._index[kind][name.lower()].append(entry)
+        for name in entry.names:
+            self._index[kind].add(name, (entry, name))
+        if entry.count:
+            self._index[kind].add(entry.name, (entry, None), is_family=True)
+
+    def _before_renaming(self, entries: list[Entry], new_name: str, is_member: bool) -> Callable[[], None]:
+        """Gives what makes the mirrors and the scenes follow, once the entries have their new name."""
+        rivals = [e for e, name in self._by_name("fixture").find(new_name) if name and e not in entries]
+        if rivals and not (entries[0].count and not is_member):
+            raise UserError(f'{self.path} has the fixture "{new_name}" already. Choose another name.')
+        if is_member:
+            self._part_from_its_family(entries[0])
+        own, by_name = set(entries), self._by_name("fixture")
+        mirrors = [
+            (mirror, entry, name and entry.names.index(name))
+            for mirror in self.fixtures
+            for entry, name in by_name.find(str(mirror.section.keys.get("mirror", "")))[:1]
+            if entry in own and (name or not is_member)
+        ]
+        scenes = {
+            name: _lower_keys(self._value(("scene", name.lower())))
+            for name in _names(self._data.get("scene"))
+        }
+        before = members_by_name(self.fixtures if scenes else ())
+
+        def follow() -> None:
+            for mirror, entry, n in mirrors:
+                name = entry.names[n] if isinstance(n, int) and n < len(entry.names) else entry.name
+                self._editable("fixture", mirror).section.change({"mirror": name})
+            after = members_by_name(self.fixtures if scenes else ())
+            for name, keys in scenes.items():
+                section = self._by_way.get(("scene", name.lower()))
+                if patterns := followed(section.keys if section else keys, before, after):
+                    self.set(("scene", name), {"fixtures": patterns})
+
+        return follow
+
+    def _part_from_its_family(self, member: Entry) -> None:
+        """A mirror with `count` finds its original by a number, which this one is about to lose."""
+        for mirror in list(self.fixtures):
+            meant = str(mirror.section.keys.get("mirror", ""))
+            twin = f"{mirror.name} {member.count_from}"
+            if (member, None) in self._by_name("fixture").find(meant) and twin in mirror.names:
+                self.change("fixture", twin, {"mirror": member.names[0]}, [])
+
+    def _write_names(self, entries: Iterable[Entry]) -> None:
+        """Those without a name are called by their entry's number, which is about to change."""
+        for entry in entries:
+            if "name" not in entry.section.keys:
+                entry.section.change({"name": entry.name})
 
     def _editable(self, kind: str, entry: Entry) -> Entry:
         if not entry.section.header:
@@ -225,14 +283,13 @@ class Editor:
 
     def _choose(self, kind: str, name: str) -> list[Entry]:
         """The entries that make just what is named. Where that is part of an entry with `count`, the entry is split."""
-        exact = self.named(kind, name)
-        matches = (
-            matcher(name).match if "*" in name and not exact else lambda each: each.lower() == name.lower()
-        )
-        chosen = []
-        for entry in list(exact or self.entries(kind)):
-            if names := set(entry.names if matches(entry.name) else filter(matches, entry.names)):
-                chosen += self._split(self._editable(kind, entry), names)
+        named = defaultdict(set)
+        for entry, member in self._by_name(kind).select(name):
+            named[entry].update([member] if member else entry.names)
+        in_order = [entry for entry in self.entries(kind) if entry in named] if len(named) > 1 else named
+        chosen = [
+            part for entry in in_order for part in self._split(self._editable(kind, entry), named[entry])
+        ]
         if not chosen:
             known = [each for entry in self.entries(kind) for each in entry.names]
             listed = some(known, 20) if known else "none"
@@ -243,18 +300,16 @@ class Editor:
         parts = list(entry.split(names))
         if new := [part for part, _ in parts[1:]]:
             at = self.fixtures.index(entry) + 1
-            # Those without a name are called by their entry's number, which is about to change.
-            for later in self.fixtures[at:]:
-                if "name" not in later.section.keys:
-                    later.section.change({"name": later.name})
+            self._write_names(self.fixtures[at:])
             self.fixtures[at:at] = new
             at = self._sections.index(entry.section) + 1
             self._sections[at:at] = [part.section for part in new]
+            by_name = self._by_name("fixture")
             for part in new:
                 for name in part.names:
-                    self._index["fixture"][name.lower()] = [part]
-            family = self._index["fixture"][entry.name.lower()]
-            family[family.index(entry) + 1 : 0] = new
+                    by_name.spelt(name)[:] = [(part, name)]
+            family = by_name.spelt(entry.name, is_family=True)
+            family[family.index((entry, None)) + 1 : 0] = [(part, None) for part in new]
         return [part for part, is_chosen in parts if is_chosen]
 
 

@@ -12,6 +12,7 @@ from bridge.show.locate import Where
 from bridge.show.maps import Grid, MapReader
 from bridge.show.model import Fixture, Output
 from bridge.show.modes import OWN_MODES, modes_of
+from bridge.show.names import Names
 from bridge.show.placing import Placer
 from bridge.show.schema import MAX_FIXTURES, FixtureKeys, SettingKeys
 from bridge.show.settings import resolve_settings
@@ -52,6 +53,7 @@ class FixtureReader:
         self._placer = Placer(document)
         self._entries: dict[str, FixtureEntry] = {}  # by each fixture's name in lower case
         self._fixtures: dict[str, Fixture] = {}  # likewise
+        self._by_name = Names[tuple[Where, str]]()
         self._maps = MapReader()
         self._grids: dict[tuple[str, int], Grid] = {}
 
@@ -72,6 +74,7 @@ class FixtureReader:
             for name in names if entry.keys.mirror else ():
                 self._read_mirror(entry, name)
         self._warn_of_gaps()
+        self._document.warn_of_alike(self._by_name)
         return [self._fixtures[name] for name in self._entries if name in self._fixtures]
 
     def _warn_of_gaps(self) -> None:
@@ -92,6 +95,7 @@ class FixtureReader:
             )
         for name in names_of(entry.name, keys.count, keys.count_from):
             if self._entries.setdefault(name.lower(), entry) is entry:
+                self._by_name.add(name, ((*entry.where, "name"), name))
                 yield name
             else:
                 self._document.mistake(
@@ -134,6 +138,8 @@ class FixtureReader:
             gaps=keys.gaps,
             label=keys.label,
             entry=entry.number,
+            family=entry.name if keys.count else None,
+            is_named=keys.name is not None,
         )
 
     def _mode(self, where: Where, keys: FixtureKeys, chip: Chip) -> str:
@@ -195,11 +201,11 @@ class FixtureReader:
         typed, where = entry.keys.mirror or "", (*entry.where, "mirror")
         if self._document.faulted(where):
             return None
-        meant = typed.lower()
-        if meant not in self._entries and entry.keys.count and f"{meant} 1" in self._entries:
-            typed = f"{typed} {name.rpartition(' ')[2]}"
-            meant = typed.lower()
-        if meant not in self._entries:
+        find, numbered = self._by_name.first, f"{typed} {name.rpartition(' ')[2]}"
+        if entry.keys.count and not find(typed) and (find(numbered) or find(f"{typed} 1")):
+            typed = numbered
+        meant = found[1].lower() if (found := find(typed)) else ""
+        if not meant:
             hint = suggestion(typed, self._entries)
             self._document.mistake(where, f'there is no fixture "{typed}".{hint}')
         elif further := self._entries[meant].keys.mirror:

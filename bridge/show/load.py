@@ -11,6 +11,7 @@ from bridge.show.document import Document
 from bridge.show.fixtures import FixtureEntry, FixtureReader
 from bridge.show.locate import Where
 from bridge.show.model import Fixture, Output, Show
+from bridge.show.names import Names, name_key
 from bridge.show.outputs import OutputReader, check_length, check_power
 from bridge.show.pins import check_clashes
 from bridge.show.placing import warn_of_overlaps
@@ -86,7 +87,8 @@ def _version(document: Document, recordings: set[Path]) -> str:
 def _read_addresses(document: Document, tables: object) -> dict[str, str]:
     named = document.named_tables("node", "left", tables, schema.MAX_OUTPUTS)
     keys = {
-        name.lower(): document.table(schema.NodeKeys, ("node", name), table) for name, table in named.items()
+        name_key(name): document.table(schema.NodeKeys, ("node", name), table)
+        for name, table in named.items()
     }
     return {name: table.address for name, table in keys.items() if table.address}
 
@@ -104,7 +106,7 @@ def _read_outputs(document: Document, tables: object) -> _Outputs:
     outputs: _Outputs = {}
     for name, table in document.named_tables("output", "truss", tables, schema.MAX_OUTPUTS).items():
         where = ("output", name)
-        document.nodes["output", name.lower()] = _typed(table, "node")
+        document.nodes["output", name.lower()] = name_key(_typed(table, "node"))
         document.check_name("output", name)
         if name.lower() in outputs:
             document.mistake(where, "two outputs have this name, in different letter case. Rename one.")
@@ -112,23 +114,26 @@ def _read_outputs(document: Document, tables: object) -> _Outputs:
         if output := reader.read(name, keys):
             check_against_chip(document, output.chip, (where, keys))
         outputs[name.lower()] = keys, output
+    document.warn_of_alike(Names((name, (("output", name), name)) for name in outputs))
     return outputs
 
 
 def _read_fixtures(document: Document, tables: object, outputs: _Outputs) -> list[Fixture]:
-    entries = []
+    entries, by_name = [], Names((name, name) for name in outputs)
     unknown: dict[str, str] = {}  # what is said of each output that is not there
     for number, table in enumerate(
         document.listed_tables("fixture", "fixtures", tables, schema.MAX_FIXTURES)
     ):
         where: Where = ("fixture", number)
-        document.nodes[where] = document.nodes.get(("output", _typed(table, "output")), "")
+        document.nodes[where] = document.nodes.get(
+            ("output", by_name.first(_typed(table, "output")) or ""), ""
+        )
         keys = document.table(schema.FixtureKeys, where, table)
         if not keys.model_fields_set & {"pixels", "map", "mirror"} and not (
             document.faulted((*where, "map")) or document.faulted((*where, "mirror"))
         ):
             document.missing(schema.FixtureKeys, where, "pixels")
-        defaults, output = outputs.get(keys.output.lower(), (None, None))
+        defaults, output = outputs.get(by_name.first(keys.output) or "", (None, None))
         if not defaults and not document.faulted(("output",)):
             if keys.output not in unknown:
                 allowed = f"Allowed: {some(outputs, 20, 'or')}." if outputs else "Add an output first."

@@ -3,7 +3,7 @@
 import os
 import re
 import socket
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,8 @@ from bridge.show.chips import Chip
 from bridge.show.document import Doubt
 from bridge.show.maps import Grid
 from bridge.show.modes import MODES
-from bridge.show.plan import Place, Scene, ScheduleEntry
+from bridge.show.names import Names, name_key
+from bridge.show.plan import BLACK, DARK, Place, Scene, ScheduleEntry
 from bridge.show.schema import ArtNetKeys, DdpKeys, MultiSyncKeys, NetworkKeys, SacnKeys, WebKeys
 from bridge.text import some, suggestion
 
@@ -59,6 +60,8 @@ class Fixture:
     label: str | None = field(default=None, compare=False)
     uid_from: str | None = field(default=None, compare=False)
     entry: int = field(default=0, compare=False)  # which [[fixture]] made it, from 0
+    family: str | None = field(default=None, compare=False)  # that entry's name, if it has `count`
+    is_named: bool = field(default=True, compare=False)  # or else it is called by that entry's number
 
     @property
     def start(self) -> tuple[int, int]:
@@ -178,7 +181,7 @@ class Show:
     addresses: Mapping[str, str] = field(default_factory=dict)  # of those boxes that have one in the file
     files: tuple[Path, ...] = ()  # the profiles, maps and recordings that it names
     version: str = ""  # a hash of the file, its profiles and its maps
-    scenes: Mapping[str, Scene] = field(default_factory=dict)  # by `scene_key`
+    scenes: Mapping[str, Scene] = field(default_factory=dict)  # by name in lower case
     schedule: tuple[ScheduleEntry, ...] = ()
     place: Place = field(default_factory=Place)
     multisync: MultiSyncKeys = field(default_factory=MultiSyncKeys.model_construct)
@@ -234,6 +237,19 @@ class Show:
             )
             taken.add(identity)
         return {identities[fixture.name]: fixture for fixture in self.fixtures}
+
+    @cached_property
+    def by_name(self) -> Names[Fixture]:
+        return fixtures_by_name(self.fixtures)
+
+    def scene(self, name: str) -> Scene | None:
+        return scenes_by_name(self.scenes).first(name)
+
+    def lit_by(self, scene: Scene) -> set[str]:
+        """The names of a scene's fixtures and of their mirrors, on all boxes."""
+        whole = self.whole
+        own = {fixture.name for pattern in scene.fixtures for fixture in whole.by_name.select(pattern)}
+        return own | {fixture.name for fixture in whole.fixtures if fixture.mirror in own}
 
     @cached_property
     def originals(self) -> list[Fixture]:
@@ -297,10 +313,10 @@ class Show:
 
     @cached_property
     def elsewhere(self) -> Mapping[str, str]:
-        """The box of each output and fixture that another one drives, by name in lower case."""
+        """The box of each output and fixture that another one drives, by `name_key`."""
         others = (o for o in (self.part_of.outputs if self.part_of else ()) if not o.is_on(self.node))
         return {
-            name.lower(): output.node or ""
+            name_key(name): output.node or ""
             for output in others
             for name in (output.name, *(fixture.name for fixture in output.fixtures))
         }
@@ -313,8 +329,8 @@ class Show:
 
     def which_node(self, asked: str | None) -> str:
         """The name that this box has in the file: the one asked for, or its host name, with or without the domain."""
-        host = socket.gethostname().lower()
-        return asked.lower() if asked else host if host in self.nodes else host.partition(".")[0]
+        host = name_key(socket.gethostname())
+        return name_key(asked) if asked else host if host in self.nodes else host.partition(".")[0]
 
     def for_node(self, asked: str | None) -> "Show":
         """One box's part of a show that several share."""
@@ -330,7 +346,7 @@ class Show:
         names = {output.name for output in outputs}
         fixtures = tuple(fixture for fixture in self.fixtures if fixture.output in names)
         warnings = tuple(doubt for doubt in self.warnings if node in (doubt.remark.nodes or (node,)))
-        name = self.name if self.name.lower() == node else f"{node}: {self.name}"
+        name = self.name if name_key(self.name) == node else f"{node}: {self.name}"
         return replace(
             self, name=name, outputs=outputs, fixtures=fixtures, warnings=warnings, node=node, part_of=self
         )
@@ -343,6 +359,21 @@ class Show:
         """The same show, with the same bytes on each wire, on no hardware."""
         outputs = tuple(replace(o, port=replace(o.port, device=VIRTUAL)) for o in self.outputs)
         return replace(self, outputs=outputs)
+
+
+def fixtures_by_name(fixtures: Iterable[Fixture]) -> Names[Fixture]:
+    """The name of an output stands for all its fixtures."""
+    names = Names[Fixture]()
+    for fixture in fixtures:
+        names.add(fixture.name, fixture)
+        names.add(fixture.output, fixture)
+        if fixture.family:
+            names.add(fixture.family, fixture, is_family=True)
+    return names
+
+
+def scenes_by_name(scenes: Mapping[str, Scene]) -> Names[Scene]:
+    return Names([*scenes.items(), (BLACK, DARK)])
 
 
 def _claim(fixture: Fixture) -> tuple[bool, int]:

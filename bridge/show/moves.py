@@ -26,6 +26,18 @@ def moved(before: Show, after: Show, meant: Collection[str] = ()) -> str | None:
     )
 
 
+def newly_lit(before: Show, after: Show) -> list[str]:
+    """A sentence for each scene whose `*` has caught a fixture by its new name."""
+    old_names = {f.name: before.by_identity.get(key, f).name for key, f in after.by_identity.items()}
+    renamed = {new: old for new, old in old_names.items() if new != old}
+    told = []
+    for key, scene in after.scenes.items() if renamed else ():
+        lit, was_lit = after.lit_by(scene), before.lit_by(before.scenes.get(key, scene))
+        if caught := [new for new, old in renamed.items() if new in lit and old not in was_lit]:
+            told.append(f'The scene "{scene}" now lights {some(caught)} too.')
+    return told
+
+
 def new_doubts(before: Show, after: Show) -> list[Doubt]:
     older = {doubt.remark.text for doubt in before.warnings}
     return [doubt for doubt in after.warnings if doubt.remark.text not in older]

@@ -1,11 +1,7 @@
 """What a show plays without a console: its scenes and its schedule, checked."""
 
 import datetime
-import fnmatch
-import re
-import unicodedata
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 from bridge.show.times import Dates, Moment
@@ -25,13 +21,6 @@ class Scene:
 
     def __str__(self) -> str:
         return self.name
-
-    def is_for(self, *names: str | None) -> bool:
-        return any(name and self._pattern.match(name) for name in names)
-
-    @cached_property
-    def _pattern(self) -> re.Pattern[str]:
-        return matcher(*self.fixtures)
 
 
 DARK = Scene(BLACK, level=0)
@@ -64,18 +53,6 @@ class Place:
     latitude: float = 0
     longitude: float = 0
     zone: datetime.tzinfo | None = None  # None is the box's own
-
-
-def scene_key(name: str) -> str:
-    """The same whatever the letter case, and however an editor has stored its accents."""
-    return unicodedata.normalize("NFC", name).lower()
-
-
-def matcher(*patterns: str) -> re.Pattern[str]:
-    """`*` stands for any text, and nothing else is special."""
-    return re.compile(
-        "|".join(fnmatch.translate(re.sub(r"[\[?]", r"[\g<0>]", p)) for p in patterns), re.IGNORECASE
-    )
 
 
 def colour_of(text: str) -> tuple[int, int, int]:

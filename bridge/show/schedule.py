@@ -1,14 +1,17 @@
 """The rules for [scene.NAME], [place] and [[schedule]]."""
 
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from datetime import tzinfo
+from functools import cache
 from typing import TypeVar
 
 from bridge.show import schema
 from bridge.show.document import Document, quoted
 from bridge.show.locate import Where
-from bridge.show.model import Fixture
-from bridge.show.plan import BLACK, DARK, Item, Place, Scene, ScheduleEntry, colour_of, matcher, scene_key
+from bridge.show.model import Fixture, fixtures_by_name, scenes_by_name
+from bridge.show.names import Names
+from bridge.show.plan import BLACK, DARK, Item, Place, Scene, ScheduleEntry, colour_of
 from bridge.show.times import SUN_EVENTS, Moment, dates_of, days_of, moment_of
 from bridge.text import some, suggestion
 
@@ -20,26 +23,27 @@ SCHEDULE_ADVICE = (
 
 
 def read_scenes(document: Document, tables: object, fixtures: Sequence[Fixture]) -> dict[str, Scene]:
-    """By `scene_key`."""
+    """By name in lower case."""
     named = document.named_tables("scene", "warm", tables, schema.MAX_SCENES)
-    names = {name: None for fixture in fixtures for name in (fixture.name, fixture.output)} if named else {}
-    lower = {name.lower() for name in names}
+    by_name = fixtures_by_name(fixtures if named else ())
+    is_idle = cache(lambda pattern: not any(by_name.select(pattern)))
     scenes: dict[str, Scene] = {}
+    taken = {BLACK}
     for name, table in named.items():
         where = ("scene", name)
         document.check_name("scene", name)
-        if scene_key(name) in (BLACK, *scenes):
+        if (spelling := unicodedata.normalize("NFC", name).lower()) in taken:
             document.mistake(where, f'there is a scene "{name.lower()}" already. Rename this one.')
+        taken.add(spelling)
         keys = document.table(schema.SceneKeys, where, table)
         patterns = (keys.fixtures,) if isinstance(keys.fixtures, str) else tuple(keys.fixtures)
-        idle = [
-            p for p in patterns if not (any(map(matcher(p).match, names)) if "*" in p else p.lower() in lower)
-        ]
-        if idle and names:
+        if fixtures and (idle := list(filter(is_idle, patterns))):
+            names = {name for fixture in fixtures for name in (fixture.name, fixture.output)}
             text = f"no fixture or output is called {some(map(quoted, idle), last='or')}.{suggestion(idle[0], names)}"
             document.warn((*where, "fixtures"), "empty_scene", text)
         colour = colour_of(keys.colour) if keys.colour else None
-        scenes[scene_key(name)] = Scene(name, colour, keys.kelvin, keys.level, patterns, keys.fade_seconds)
+        scenes[name.lower()] = Scene(name, colour, keys.kelvin, keys.level, patterns, keys.fade_seconds)
+    document.warn_of_alike(Names((name, (("scene", name), name)) for name in named))
     return scenes
 
 
@@ -102,7 +106,8 @@ def _entry(document: Document, index: int, table: object, scenes: Mapping[str, S
             return default
 
     typed = [keys.play] if isinstance(keys.play, str) else keys.play
-    items = tuple(_item(document, (*where, "play"), word, scenes) for word in typed)
+    by_name = scenes_by_name(scenes)
+    items = tuple(_item(document, (*where, "play"), word, scenes, by_name) for word in typed)
     own_fade = items[0].fade_seconds if isinstance(items[0], Scene) else DARK.fade_seconds
     return ScheduleEntry(
         index + 1,
@@ -117,15 +122,14 @@ def _entry(document: Document, index: int, table: object, scenes: Mapping[str, S
     )
 
 
-def _item(document: Document, where: Where, typed: str, scenes: Mapping[str, Scene]) -> Item:
-    if scene := scenes.get(scene_key(typed)):
+def _item(
+    document: Document, where: Where, typed: str, scenes: Mapping[str, Scene], by_name: Names[Scene]
+) -> Item:
+    if scene := by_name.first(typed):
         return scene
     if ("/" in typed or "." in typed) and typed.isprintable():
         return document.resolve(typed)
-    if typed.lower() != BLACK:
-        allowed = some([*(f'"{scene}"' for scene in scenes.values()), '"black"'], 20, "or")
-        hint = suggestion(typed, [*scenes, BLACK])
-        document.mistake(
-            where, f"there is no scene {quoted(typed)}.{hint} Allowed: an .fseq file, {allowed}."
-        )
+    allowed = some([*(f'"{scene}"' for scene in scenes.values()), '"black"'], 20, "or")
+    hint = suggestion(typed, [*scenes, BLACK])
+    document.mistake(where, f"there is no scene {quoted(typed)}.{hint} Allowed: an .fseq file, {allowed}.")
     return DARK

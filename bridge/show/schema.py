@@ -10,6 +10,7 @@ from bridge.protocols import artnet, e131
 from bridge.show.carriers import CARRIERS
 from bridge.show.keys import Table, Word, flag, nested, number, one_of, text, whole
 from bridge.show.modes import MODES
+from bridge.show.names import name_key
 
 SLOTS = 512
 MAX_UNIVERSE = e131.MAX_UNIVERSE
@@ -207,7 +208,7 @@ class OutputKeys(SettingKeys):
     max_amps: float | None = number(None, 0.001, 10_000)
     channel_ma: float | None = number(None, 0.01, 100_000)
     gather: bool = flag(True)
-    node: Word | None = text(None)
+    node: Annotated[str, AfterValidator(name_key)] | None = text(None)
 
 
 class FixtureKeys(SettingKeys):

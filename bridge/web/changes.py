@@ -13,6 +13,7 @@ from bridge.errors import UserError
 from bridge.show.edit import Editor
 from bridge.show.model import Show
 from bridge.show.moves import moved, new_doubts
+from bridge.show.names import Names, name_key
 from bridge.text import either
 from bridge.transaction import Transaction
 from bridge.web.wording import without_commands
@@ -117,11 +118,12 @@ def _parse(body: bytes) -> tuple[str, dict[str, object]]:
 
 
 def _own_fixture(show: Show, name: str) -> str:
-    for fixture in show.fixtures:
-        if fixture.name.lower() == name.lower():
-            return fixture.name
-    if any(output.name.lower() == name.lower() for output in show.outputs):
+    if found := Names((fixture.name, fixture) for fixture in show.fixtures).first(name):
+        return found.name
+    if any(name_key(output.name) == name_key(name) for output in show.outputs):
         raise UserError(f'"{name}" is an output, and the page edits only fixtures.')
+    if show.by_name.find(name):
+        raise UserError(f'"{name}" stands for several fixtures, and the page edits one at a time.')
     raise not_here(show, name)
 
 

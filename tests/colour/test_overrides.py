@@ -59,8 +59,8 @@ TWO = string("ws2801", 'pixels = 1; name = "A"') + fixture('pixels = 1; name = "
 @pytest.mark.parametrize("order", list(permutations(range(3))))
 def test_blackout_beats_identify_and_that_beats_test_and_each_ends_by_itself(order):
     three = [
-        Override("blackout", BLACKOUT, "o0", 0, 3),
-        Override("identify", IDENTIFY, "b", 3, 6),
+        Override("blackout", BLACKOUT, "o0", 0, 3, fixtures=frozenset("AB")),
+        Override("identify", IDENTIFY, "b", 3, 6, fixtures=frozenset("B")),
         Override("test", TESTS["count"], None, 0, 9),
     ]
     overrides = [three[n] for n in order]
@@ -76,8 +76,11 @@ def test_an_override_knows_what_beats_it_and_where():
             (s.override.kind, s.beaten_by, s.is_shown) for s in standings(overrides, load(TWO).fixtures, 0)
         ]
 
-    test, dark = Override("test", TESTS["order"], None, 0, 9), Override("blackout", BLACKOUT, "A", 0, 9)
-    blink = Override("identify", IDENTIFY, "B", 0, 9)
+    test, dark = (
+        Override("test", TESTS["order"], None, 0, 9),
+        Override("blackout", BLACKOUT, "A", 0, 9, fixtures=frozenset("A")),
+    )
+    blink = Override("identify", IDENTIFY, "B", 0, 9, fixtures=frozenset("B"))
     assert standing(test, dark) == [("blackout", (), True), ("test", ("blackout",), True)]
     assert standing(test, blink, dark)[1:] == [
         ("identify", (), True),

@@ -52,7 +52,7 @@ class Line:
         text = text or string("ws2801", 'name = "A"; pixels = 1') + fixture(
             'name = "B"; pixels = 1; universe = 2'
         )
-        self.cast, self.last, self.lost_at = Cast(), None, {1: 0, 2: 0}
+        self.cast, self.last, self.lost_at = Cast(lit_by=load(text).lit_by), None, {1: 0, 2: 0}
         self.stage = Stage(load(text).fixtures, self.cast)
 
     def change(self, **parts):

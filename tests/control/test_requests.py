@@ -47,8 +47,9 @@ def test_a_fixture_or_an_output_of_another_box_is_named_as_such(box):
 def test_a_star_in_a_name_is_any_text_unless_it_is_a_fixtures_own(box):
     names = ['name = "Tube"; count = 2', 'name = "D*"', 'name = "Door"']
     box.run(output("ws2801") + "".join(fixture(f"pixels = 1; {name}") for name in names))
-    with pytest.raises(UserError, match=r'give "Tube \*"'):
-        box.ask("blackout", target="Tube")
+    box.ask("blackout", target="Tube")
+    box.until(bytes(6) + b"a" * 6, lambda: box.sacn(1, b"a" * 12))
+    box.ask("blackout", release=True)
     box.ask("blackout", target="tube *"), box.ask("blackout", target="D*")
     box.until(bytes(9) + b"aaa", lambda: box.sacn(1, b"a" * 12))
     box.ask("blackout", target="Tube *", release=True)

@@ -18,7 +18,7 @@ const watcher = new IntersectionObserver((changes) => {
   for (const { target, isIntersecting } of changes) inSight[isIntersecting ? "add" : "delete"](target);
 });
 
-const query = () => byId("search").value.trim().toLowerCase();
+const query = () => nameKey(byId("search").value);
 const choices = () => (query() ? chosenInSearch : chosen);
 const stageWidth = () => Math.max(fittedToPx - CARD_PADDING_PX, 100);
 
@@ -76,10 +76,16 @@ class Row {
   }
 }
 
+// As the daemon compares names: those that look alike are one.
+function nameKey(name) {
+  const plain = name.replace(/[\u2010\u2011\u2013]/g, "-").replace(/[\u2018\u2019]/g, "'").replace(/[\u00ad\u200b\u200e\u200f\u2060\ufeff]/g, "");
+  return plain.normalize("NFC").toLowerCase().trim().replace(/\s+/g, " ");
+}
+
 // A number alone is also a universe, and "12/" is only that.
 function isMatch({ name, output, spans }, text) {
   const isHere = ([universe, address]) => [`${universe}`, `${universe}/`, `${universe}/${address}`].includes(text);
-  return name.toLowerCase().includes(text) || output.toLowerCase().includes(text) || spans.some(isHere);
+  return nameKey(name).includes(text) || nameKey(output).includes(text) || spans.some(isHere);
 }
 
 function showFound(text, matches) {
