@@ -5,16 +5,18 @@ from dataclasses import asdict, astuple
 from pathlib import Path
 
 import click
+import pytest
 
 from bridge.cli import cli
 from bridge.exchange.sheet_import import import_sheet
 from bridge.playback.reader import read_frames
+from bridge.playback.stored_patch import patch_of
 from bridge.show import schema
 from bridge.show.edit import Editor
 from bridge.show.load import load_show
 from bridge.show.textfile import TextFile
 from bridge.web.metrics import metrics
-from tests.support.shows import string
+from tests.support.shows import fixture, load, string
 from tests.support.waiting import wait_for
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -128,6 +130,20 @@ def test_and_so_does_a_compressed_recording():
     assert list(read_frames(SAMPLES / "recording-2.fseq", [(0, 3)])) == [(b"abc", 0.02)] * 150 + [
         (b"def", 0.02)
     ]
+
+
+@pytest.mark.parametrize("name", ["recording-2-recorded.fseq", "recording-3.fseq"])
+def test_and_what_record_has_made(name):
+    """Of a console that sent abc to "A" and defghi to "B". The second file remembers that patch."""
+    fixtures = [
+        fixture('name = "A"; pixels = 1; universe = 1'),
+        fixture('name = "B"; pixels = 2; universe = 2'),
+    ]
+    for order, expected in ((1, b"abcdefghi"), (-1, b"defghiabc" if "3" in name else b"abcdefghi")):
+        patch = patch_of(
+            load('[output.o0]\nchip = "ws2801"\ndevice = "virtual"\n' + "".join(fixtures[::order]))
+        )
+        assert list(read_frames(SAMPLES / name, [(0, 9)], patch)) == [(expected, 0.02)] * 11
 
 
 def test_and_a_clocked_chip_on_the_display_port_with_an_xlights_model():

@@ -9,7 +9,12 @@ from bridge.cli.options import show_argument
 from bridge.cli.tables import print_table, say
 from bridge.colour.power import full_white_amps
 from bridge.diagnosis.playing import schedule_problems
-from bridge.diagnosis.recordings import damaged_recordings, unplayable_recordings
+from bridge.diagnosis.recordings import (
+    damaged_recordings,
+    misfit_recordings,
+    song_problems,
+    unplayable_recordings,
+)
 from bridge.diagnosis.show import on_each_box, show_problems
 from bridge.encoders import encoder_for
 from bridge.errors import UserError
@@ -35,7 +40,12 @@ def check(path: Path, node: str | None) -> None:
         for print_part in (print_fixtures, print_outputs):
             print_part(show)
             click.echo()
-    for problem in (*show_problems(show), *schedule_problems(show, datetime.date.today())):
+    for problem in (
+        *show_problems(show),
+        *on_each_box(show, misfit_recordings),
+        *on_each_box(show, song_problems),
+        *schedule_problems(show, datetime.date.today()),
+    ):
         say(f"{problem.severity.capitalize()}: {problem}")
     if not show.nodes and len(limits := [output.max_amps for output in show.outputs if output.max_amps]) > 1:
         say(f"Note: each max_amps is for its own output. Together they allow {sum(limits):g} A.")

@@ -10,7 +10,7 @@ from bridge.cli.check import print_fixtures, print_outputs
 from bridge.cli.key_options import completer, option_for, table_names
 from bridge.cli.options import FILE, SHOW, force_option, show_argument
 from bridge.cli.tables import say
-from bridge.diagnosis.recordings import unplayable_recordings
+from bridge.diagnosis.recordings import edit_problems
 from bridge.diagnosis.show import doubtful
 from bridge.errors import UserError
 from bridge.exchange.sheet_import import import_sheet
@@ -71,8 +71,8 @@ def _save(editor: Editor, done: str, placed: Collection[str] = ()) -> None:
         say(f"Only this copy has changed: `pixelbridge site push {editor.path}` gives it to every box.")
     for _, mistake in condensed(mistakes):
         say(f"Still wrong: {mistake}")
-    for fault in unplayable_recordings(show) if show else ():
-        say(f"Warning: {fault}")
+    for problem in edit_problems(editor.before, show) if show else ():
+        say(problem.as_advice)
     if show and editor.before:
         if moves := moved(editor.before, show, placed):
             say(f"Warning: {moves}")

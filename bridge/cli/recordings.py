@@ -1,12 +1,14 @@
 """`record` and `play`."""
 
+import base64
 import contextlib
 import math
 import os
 import signal
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import chain, takewhile
 from pathlib import Path
 
@@ -16,15 +18,18 @@ from bridge.cli.options import FILE, SECONDS, force_option, socket_option
 from bridge.cli.tables import say
 from bridge.control.claim import is_any_claimed
 from bridge.control.client import FRAME_TIME, Client
-from bridge.diagnosis.recordings import misfit
+from bridge.diagnosis.recordings import misfits
 from bridge.errors import UserError, reason
-from bridge.files import refuse_to_overwrite
-from bridge.playback.reel import Playlist, Reel, from_now, since
+from bridge.files import refuse_to_overwrite, rename_unless_taken, stamp_of, sync
+from bridge.playback.reel import Playlist, Position, Reel, from_now, since
+from bridge.playback.stored_patch import ShowPatch, pack, patch_of, unpack
 from bridge.playback.writer import Writer
-from bridge.protocols.fseq import MAX_CHANNELS, MAX_RANGES, Range
+from bridge.protocols.fseq import MAX_RANGES, Range
 from bridge.system import System
 
 Frames = Iterator[tuple[float, bytes]]
+
+_RETRY_S, _LONGEST_STALL_S = 1.0, 10.0  # while a file that plays is being written anew
 
 
 @contextlib.contextmanager
@@ -67,13 +72,14 @@ def record(
         raise UserError(f"Cannot write {path}: its folder is missing or read-only.")
     with (
         _stop_on_signals() as stop,
-        _from_network(show_path) if show_path else _from_daemon(socket) as (ranges, heard),
+        _from_network(show_path) if show_path else _from_daemon(socket) as (ranges, patch, heard),
     ):
         if len(ranges) > MAX_RANGES:
             raise UserError(f"FSEQ holds {MAX_RANGES} channel ranges. Record the whole site, with --show.")
         first = next(heard)  # by now it listens
         say("Recording from the console's first frame. Ctrl-C stops.")
-        writer = _write(path, ranges, step_ms, seconds, _limited(chain([first], heard), seconds, stop))
+        start = partial(Writer, ranges=ranges, step_ms=step_ms, seconds=seconds, patch=patch)
+        writer = _write(path, force, start, _limited(chain([first], heard), seconds, stop))
     say(f"Wrote {path}: {writer.frames} frames, {writer.frames * step_ms / 1000:.1f} s.")
     if writer.skipped:
         say(f"Warning: {writer.skipped} frames came too fast to be kept. Use a shorter --step-ms.")
@@ -83,27 +89,33 @@ def _with_ending(path: Path) -> Path:
     return path if path.suffix or not path.name else path.with_suffix(".fseq")
 
 
-def _write(
-    path: Path, ranges: Sequence[Range], step_ms: int, seconds: float | None, frames: Frames
-) -> Writer:
-    """An old recording is replaced only by a whole new one."""
+def _write(path: Path, may_replace: bool, start: Callable[[Path], Writer], frames: Frames) -> Writer:
+    """An old recording is replaced only by a whole new one. One may have appeared while we waited for a console."""
     first = next(frames, None)
     if first is None:
         raise UserError("No console has sent anything, so nothing was recorded.")
     target, writer = (
-        path.with_suffix(f".{time.strftime('%Y%m%d-%H%M%S')}{path.suffix}") if path.exists() else path,
+        path.with_suffix(f".{time.strftime('%Y%m%d-%H%M%S')}{path.suffix}")
+        if os.path.lexists(path)
+        else path,
         None,
     )
     try:
-        with contextlib.closing(writer := Writer(target, ranges, step_ms, seconds)):
+        with contextlib.closing(writer := start(target)):
             for at, frame in chain([first], frames):
                 writer.add(at, frame)
-        os.replace(target, path)
+        if target != path:
+            (os.replace if may_replace else rename_unless_taken)(target, path)
+            sync(path.parent)
     except (OSError, UserError) as error:
-        words = [f"Cannot write {target}: {reason(error)}." if isinstance(error, OSError) else str(error)]
+        words = [
+            f"Cannot write {path if isinstance(error, FileExistsError) else target}: {reason(error)}."
+            if isinstance(error, OSError)
+            else str(error)
+        ]
         if writer and writer.saved:
             words.append(
-                f"The first {writer.saved * step_ms / 1000:.1f} s are kept as {target}, and will play."
+                f"The first {writer.saved * writer.step_ms / 1000:.1f} s are kept as {target}, and will play."
             )
         elif writer:
             target.unlink(missing_ok=True)
@@ -112,7 +124,7 @@ def _write(
 
 
 @contextlib.contextmanager
-def _from_daemon(socket: Path | None) -> Iterator[tuple[Sequence[Range], Frames]]:
+def _from_daemon(socket: Path | None) -> Iterator[tuple[Sequence[Range], bytes, Frames]]:
     def received(size: int) -> Frames:
         while len(data := stream.read(FRAME_TIME.size + size)) == FRAME_TIME.size + size:
             yield FRAME_TIME.unpack_from(data)[0], data[FRAME_TIME.size :]
@@ -123,11 +135,12 @@ def _from_daemon(socket: Path | None) -> Iterator[tuple[Sequence[Range], Frames]
             say(
                 "Warning: this takes only this box's channels. For a file that every box can play, give --show."
             )
-        yield result["ranges"], received(sum(length for _, length in result["ranges"]))
+        patch = base64.b64decode(result.get("patch", ""))  # a daemon of an older release sends none
+        yield result["ranges"], patch, received(sum(length for _, length in result["ranges"]))
 
 
 @contextlib.contextmanager
-def _from_network(show_path: Path) -> Iterator[tuple[Sequence[Range], Frames]]:
+def _from_network(show_path: Path) -> Iterator[tuple[Sequence[Range], bytes, Frames]]:
     from bridge.daemon.recorder import heard_frames
     from bridge.show.load import load_show
 
@@ -139,7 +152,7 @@ def _from_network(show_path: Path) -> Iterator[tuple[Sequence[Range], Frames]]:
             "Warning: a daemon runs here. While this records, it gets what is sent by multicast or broadcast only."
         )
     with contextlib.closing(heard_frames(show)) as frames:
-        yield show.ranges, frames
+        yield show.ranges, pack(patch_of(show).fixtures), frames
 
 
 def _limited(frames: Frames, seconds: float | None, stop: threading.Event) -> Frames:
@@ -172,19 +185,35 @@ def play(path: Path, loop: bool, priority: int, socket: Path | None) -> None:
     with _stop_on_signals() as stop, Client(socket).talk("play", priority=priority) as (result, stream):
         if result.get("is_overridden"):
             say("Warning: a scene or an override may hide it. `pixelbridge status` says which.")
-        for problem in misfit(path, result.get("fixtures", {}), result.get("patched", MAX_CHANNELS)):
-            say(f"Warning: {problem}")
+        packed = base64.b64decode(result.get("patch", ""))
+        patch = ShowPatch(unpack(packed) if packed else (), result.get("first_channel", 1))
+        for problem in misfits(path, result["fixtures"], patch) if packed else ():
+            say(problem.as_advice)
         position = since(0, time.time) if loop and result.get("in_step") else from_now(time.monotonic)
-        is_first = True
-        while not stop.is_set():
-            with contextlib.closing(Reel(Playlist([path], result["ranges"], loop))) as reel:
-                for cue in takewhile(lambda cue: not cue.is_damage, reel.cues(position, stop)):
-                    if is_first:
-                        say(f"Playing {path}. Ctrl-C stops.")
-                    is_first = False
-                    stream.write(cue.frame)
-                    stream.flush()
-            if reel.faults:
-                raise UserError(reel.faults[path])
-            if reel.has_ended:
-                return
+        for number, frame in enumerate(
+            _frames(Playlist([path], result["ranges"], loop, patch=patch), position, stop)
+        ):
+            if number == 0:
+                say(f"Playing {path}. Ctrl-C stops.")
+            stream.write(frame)
+            stream.flush()
+
+
+def _frames(playlist: Playlist, position: Position, stop: threading.Event) -> Iterator[bytes]:
+    """While the file is being overwritten, its last frame stays."""
+    path = Path(str(playlist.items[0]))
+    frame, stamp, changed_at = b"", stamp_of(path), -math.inf
+    while not stop.is_set():
+        with contextlib.closing(Reel(playlist)) as reel:
+            for cue in takewhile(lambda cue: not cue.is_damage, reel.cues(position, stop)):
+                yield (frame := cue.frame)
+        if stamp != (stamp := stamp_of(path)):
+            changed_at = time.monotonic()
+        is_unfinished = reel.faults or (reel.has_ended and reel.is_cut_short)
+        if is_unfinished and frame and time.monotonic() - changed_at < _LONGEST_STALL_S:
+            yield frame
+            stop.wait(_RETRY_S)
+        elif reel.faults:
+            raise UserError(reel.faults[path])
+        elif reel.has_ended:
+            return

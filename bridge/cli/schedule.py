@@ -9,7 +9,7 @@ import click
 from bridge.cli.options import show_argument
 from bridge.cli.tables import print_table, say
 from bridge.diagnosis.playing import schedule_problems
-from bridge.diagnosis.recordings import unplayable_recordings
+from bridge.diagnosis.recordings import misfit_recordings, unplayable_recordings
 from bridge.diagnosis.show import doubtful
 from bridge.errors import UserError
 from bridge.playback.timetable import Timetable
@@ -52,6 +52,7 @@ def schedule(path: Path, date: datetime.datetime | None, days: int) -> None:
     for problem in (
         *map(doubtful, show.warnings),
         *unplayable_recordings(show),
+        *misfit_recordings(show),
         *schedule_problems(show, first),
     ):
-        say(f"Warning: {problem}")
+        say(problem.as_advice)

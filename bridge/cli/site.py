@@ -12,6 +12,8 @@ from rich.text import Text
 
 from bridge.cli.options import ending_options, scene_options, show_argument, socket_option, together
 from bridge.cli.tables import console, say, table
+from bridge.diagnosis.recordings import misfit_recordings
+from bridge.diagnosis.show import on_each_box
 from bridge.errors import UserError
 from bridge.show.load import load_show
 from bridge.show.model import Show
@@ -69,6 +71,8 @@ def push(path: Path) -> None:
     console().print(table(["Box", "Push", "Runs", "Show"], rows), "")
     _say_by_box({box.node: box.faults for box in boxes})
     _say_by_box({box.node: box.notes for box in boxes})
+    for problem in on_each_box(show, misfit_recordings):
+        say(problem.as_advice)
     if own := left_behind(show):
         say(f"Not copied, as each box has its own at that path: {some(map(str, own))}.")
     if failed := [box.node for box in boxes if box.faults]:

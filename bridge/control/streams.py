@@ -5,6 +5,7 @@ Those for `record` each have their time in front, which is NaN until a console h
 """
 
 import asyncio
+import base64
 import contextlib
 import itertools
 import math
@@ -18,6 +19,8 @@ from bridge.daemon.node import Node
 from bridge.diagnosis.recordings import channels_by_name
 from bridge.errors import UserError
 from bridge.patch.channels import Patch
+from bridge.playback.stored_patch import pack, patch_of
+from bridge.show.model import Show
 from bridge.sources.flat import FlatMap
 from bridge.sources.player import LOSS_S, Player
 from bridge.threads import in_thread
@@ -48,11 +51,12 @@ class Streams:
             self._open -= 1
 
     async def record(self, connection: Connection) -> None:
-        node, ranges = self._node, self._node.show.ranges
+        node, show = self._node, self._node.show
         with self._one_more(connection):
-            await connection.reply(result={"ranges": ranges, "is_part": ranges != node.show.whole.ranges})
             tap = _Tap(node, connection.writer)
-            node.taps.append(tap.on_line)
+            result = {"ranges": show.ranges, "is_part": show.ranges != show.whole.ranges}
+            await connection.reply(result=result | {"patch": await _packed_patch(show)})
+            tap.begin()
             try:
                 while (
                     tap.fits(node) and not connection.reader.at_eof() and not connection.writer.is_closing()
@@ -75,7 +79,8 @@ class Streams:
                     "in_step": bool(show.site),
                     "is_overridden": is_overridden,
                     "fixtures": channels_by_name(show.fixtures),
-                    "patched": show.whole.end,
+                    "patch": await _packed_patch(show),
+                    "first_channel": show.multisync.first_channel,
                 }
             )
             player = Player(node.inputs.receiver.roster, flat_map, next(self._numbers), priority)
@@ -91,17 +96,25 @@ class Streams:
                 player.stop(time.monotonic())
 
 
+async def _packed_patch(show: Show) -> str:
+    return base64.b64encode(await in_thread(lambda: pack(patch_of(show).fixtures))).decode()
+
+
 class _Tap:
     """Lines finish a console's frame one after the other. This puts their parts together again."""
 
     def __init__(self, node: Node, writer: asyncio.StreamWriter) -> None:
         self._node, self._show, self._writer = node, node.show, writer
         self._patch = Patch(node.show.originals)
-        self._levels = node.universe_levels()
+        self._levels: dict[int, bytes] = {}
         self._changed: set[Line] = set()
         self._changed_at = 0.0
         self._timer: asyncio.TimerHandle | None = None
         self._has_begun = False
+
+    def begin(self) -> None:
+        self._levels = self._node.universe_levels()
+        self._node.taps.append(self.on_line)
 
     def fits(self, node: Node) -> bool:
         """False once a reload has changed the patch, which one file cannot follow."""

@@ -13,6 +13,7 @@ from bridge.diagnosis.recordings import failed_recording
 from bridge.merge.universe import Universe
 from bridge.playback.master import SILENT_S
 from bridge.playback.replays import Replays
+from bridge.playback.songs import is_fallback
 from bridge.playback.timetable import Stretch
 from bridge.show.model import Fixture, Show
 from bridge.show.plan import Scene
@@ -53,6 +54,8 @@ class Autoplay(NamedTuple):
             yield network.cannot_listen(follower.listening_fault)
         yield from network.group_problems(follower.listeners.groups)
         yield from map(playing.missing_song, follower.faults.values())
+        if master.song and follower.file and is_fallback(follower.file, master.song.name):
+            yield playing.fallback_song(master.song.name)
         if follower.refused_name is not None:
             yield playing.refused_song(follower.refused_name)
         if master.song and master.address and now - master.heard_at > SILENT_S:

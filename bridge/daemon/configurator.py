@@ -16,6 +16,7 @@ from bridge.errors import UserError
 from bridge.log import UNLIMITED, log
 from bridge.outputs.spi import read_bufsiz
 from bridge.patch.channels import Patch
+from bridge.playback.stored_patch import pack, patch_of
 from bridge.protocols.rdm import Nack
 from bridge.rate import Bucket
 from bridge.remote.devices import Devices
@@ -204,7 +205,7 @@ def _put(draft: _Draft, on_disk: Editor, change: Transaction) -> None:
         from bridge.playback.writer import still_recording
 
         path = draft.base.path.parent / failsafe_file(draft.base)
-        change.put(path, still_recording(draft.base.ranges, draft.look))
+        change.put(path, still_recording(draft.base.ranges, draft.look, pack(patch_of(draft.base).fixtures)))
 
 
 def _log(draft: _Draft) -> None:

@@ -9,7 +9,9 @@ from pathlib import Path
 from bridge.colour.stage import Cast
 from bridge.log import log
 from bridge.playback.deck import Deck
+from bridge.playback.reader import NO_PATCH
 from bridge.playback.reel import Cue, Playlist, since
+from bridge.playback.stored_patch import ShowPatch
 from bridge.playback.timetable import DAY_S, Run, Stretch, Timetable
 from bridge.playback.zone import OwnZone
 from bridge.show.model import Show
@@ -29,9 +31,9 @@ class Director:
         self.scene_ends_at = math.inf
         self.due_at = math.inf
         self._on_change, self._wall_clock = on_change, wall_clock
-        self._playing: tuple[Run | None, int] = (None, 0)
+        self._playing: tuple[Run | None, object] = (None, None)
         self._deck: Deck | None = None
-        self._channels = 0
+        self._channels, self._patch = 0, NO_PATCH
         self._zone = OwnZone()
         self._scenes: Mapping[str, Scene] = {}
 
@@ -39,9 +41,10 @@ class Director:
     def faults(self) -> dict[Path, str]:
         return self._deck.faults if self._deck else {}
 
-    def configure(self, show: Show, now: float) -> None:
+    def configure(self, show: Show, now: float, patch: ShowPatch = NO_PATCH) -> None:
         """A run or a scene that the new file leaves as it is goes on without a fade."""
         self._channels, self.cast.lit_by = show.end, lru_cache(maxsize=4)(show.lit_by)
+        self._patch = patch
         self.timetable = self.now = self.next = None
         if isinstance(self.cast.scheduled, bytes):
             self.cast.scheduled = self.cast.scheduled.ljust(self._channels, b"\0")  # until the next frame
@@ -80,7 +83,7 @@ class Director:
         if self.now:
             self.due_at = min(self.due_at, now + self.now.ends_at - at)
         run = self.now.run if self.now else None
-        if (run, self._channels if run else 0) != self._playing:
+        if (run, run and (self._channels, self._patch)) != self._playing:
             self._start(run)
 
     def close(self) -> None:
@@ -89,7 +92,7 @@ class Director:
         self._deck = None
 
     def _start(self, run: Run | None) -> None:
-        before, self._playing = self._playing[0], (run, self._channels if run else 0)
+        before, self._playing = self._playing[0], (run, run and (self._channels, self._patch))
         self.close()
         if run is None:
             log.info("Nothing is scheduled now.")
@@ -118,8 +121,10 @@ class Director:
             is_first = False
             self._show(cue.item, look, entry.over_console, None if is_cut else entry.fade_seconds)
 
-        playlist = Playlist(entry.items, [(0, self._channels)], scene_ms=round(entry.scene_seconds * 1000))
-        self._deck = Deck(playlist, since(run.starts_at, self._wall_clock), on_cue)
+        playlist = Playlist(
+            entry.items, [(0, self._channels)], scene_ms=round(entry.scene_seconds * 1000), patch=self._patch
+        )
+        self._deck = Deck(lambda: playlist, since(run.starts_at, self._wall_clock), on_cue)
 
     def _show(
         self, item: Item | None, look: Scene | bytes | None, over_console: bool, fade_s: float | None

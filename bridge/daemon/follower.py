@@ -1,5 +1,6 @@
 """Follows a MultiSync master: plays our copy of its sequence, as one more source beside the consoles."""
 
+import contextlib
 import math
 import socket
 import time
@@ -14,8 +15,11 @@ from bridge.network.endpoint import Endpoint
 from bridge.network.listeners import Listeners
 from bridge.network.route import Route
 from bridge.playback.deck import Deck
-from bridge.playback.master import Master, Song, is_plain
+from bridge.playback.master import Master, Song
+from bridge.playback.reader import NO_PATCH
 from bridge.playback.reel import Cue, Playlist
+from bridge.playback.songs import file_for, is_fallback, is_plain
+from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols import multisync
 from bridge.rate import Bucket
 from bridge.show.model import Show
@@ -25,7 +29,7 @@ from bridge.sources.roster import Roster
 
 MAX_STARTS_PER_S = MAX_PINGS_PER_S = 10
 _END_LEEWAY_S = 1.0
-_USUAL_STEP_MS = 50
+ANNOUNCE_S = 60.0  # a switch may pass nothing on for the first half minute
 
 
 class Follower:
@@ -39,6 +43,8 @@ class Follower:
         self._ended = (math.inf, 0.0)  # when our copy did, and at which of the master's milliseconds
         self._show: Show | None = None  # None while it is switched off
         self._song: Song | None = None
+        self._patch = NO_PATCH
+        self._announce_at = -math.inf
         self._deck: Deck | None = None
         self._player: Player | None = None
         self._starts, self._pings = (
@@ -49,6 +55,11 @@ class Follower:
     @property
     def faults(self) -> dict[Path, str]:
         return self._deck.faults if self._deck else {}
+
+    @property
+    def file(self) -> Path | None:
+        """That is played for the song."""
+        return next((i for i in self._deck.items if isinstance(i, Path)), None) if self._deck else None
 
     @property
     def has_ended(self) -> bool:
@@ -63,15 +74,18 @@ class Follower:
     def is_copy_short(self) -> bool:
         return self.has_ended and self.master.heard_at > self._ended[0] + _END_LEEWAY_S
 
-    def configure(self, show: Show, flat_map: FlatMap, now: float) -> None:
+    def configure(self, show: Show, flat_map: FlatMap, patch: ShowPatch, now: float) -> None:
         before, self._show, self._map = self._show, show if show.multisync.enabled else None, flat_map
         if not self._show:
             self.master = Master()
+        patch, self._patch = self._patch, patch._replace(is_for_master=True)
         if not (
             before
-            and (before.multisync, before.spans, before.ranges) == (show.multisync, show.spans, show.ranges)
+            and (before.multisync, before.spans, before.ranges, patch)
+            == (show.multisync, show.spans, show.ranges, self._patch)
         ):
             self._end(now)
+            self._announce_at = now
         self.keep_house(now)
 
     def keep_house(self, now: float) -> None:
@@ -88,6 +102,12 @@ class Follower:
             self.listening_fault = str(error)
         self.listeners.join(frozenset([multisync.GROUP] if show else []))
         self._keep_up(now)
+        if show and now >= self._announce_at:
+            self._announce_at = now + ANNOUNCE_S
+            self._announce(show)
+
+    def announce_soon(self) -> None:
+        self._announce_at = -math.inf
 
     def close(self) -> None:
         self._end(time.monotonic())
@@ -104,7 +124,7 @@ class Follower:
                 song = self.master.song
                 if self.has_ended and packet.action is multisync.Action.START:
                     self.master.song = Song(packet.name, now)
-                elif self.has_ended and song and song.position_ms(_USUAL_STEP_MS, now) < self._ended[1] - 500:
+                elif self.has_ended and song and song.position_ms(None, now) < self._ended[1] - 500:
                     self._end(now)
             else:
                 self.master.song = None
@@ -122,9 +142,12 @@ class Follower:
             self.refused_name = song.name
             self._on_cue(None)
         elif show and song and show.fixtures:
-            playlist = Playlist(
-                [show.sequences / song.name], self._ranges(show), is_loop=False, follow_links=False
-            )
+            patch = self._patch
+
+            def playlist() -> Playlist:
+                path = file_for(show, song.name)
+                return Playlist([path], show.ranges, is_fallback(path, song.name), 0, patch, show.sequences)
+
             self._deck = Deck(
                 playlist, lambda step_ms: song.position_ms(step_ms, time.monotonic()), self._on_cue
             )
@@ -132,7 +155,7 @@ class Follower:
     def _on_cue(self, cue: Cue | None) -> None:
         now = time.monotonic()
         if self.has_ended and self._song:
-            self._ended = now, self._song.position_ms(_USUAL_STEP_MS, now)
+            self._ended = now, self._song.position_ms(None, now)
         if cue and cue.frame:
             self._deliver(cue.frame, now)
         elif self._player:
@@ -163,10 +186,18 @@ class Follower:
     def _answer(self, endpoint: Endpoint, datagram: bytes, asker: Asker) -> None:
         route, show = asker.route, self._show
         if show and (own_address := interfaces.facing(route.address, endpoint.interface)):
-            ping = multisync.build_ping(socket.gethostname(), own_address, __version__, self._ranges(show))
             for port in {multisync.PORT, route.port}:
-                endpoint.send(ping, route.address, port)
+                endpoint.send(_ping(show, own_address), route.address, port)
 
-    @staticmethod
-    def _ranges(show: Show) -> list[tuple[int, int]]:
-        return [(start + show.multisync.first_channel - 1, length) for start, length in show.ranges]
+    def _announce(self, show: Show) -> None:
+        """A Falcon Player asks who is there only at its own start."""
+        for name, (address, *_) in interfaces.addresses().items():
+            if name in self.listeners.interfaces and name != "lo":
+                with contextlib.suppress(OSError), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
+                    sock.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(address))
+                    sock.sendto(_ping(show, address), socket.MSG_DONTWAIT, (multisync.GROUP, multisync.PORT))
+
+
+def _ping(show: Show, own_address: str) -> bytes:
+    ranges = [(start + show.multisync.first_channel - 1, length) for start, length in show.ranges]
+    return multisync.build_ping(socket.gethostname(), own_address, __version__, ranges)

@@ -3,6 +3,7 @@
 import asyncio
 import math
 from collections.abc import Collection, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from bridge.daemon.autoplay import Autoplay
@@ -14,7 +15,8 @@ from bridge.diagnosis import box, devices, network, packets, running, universes
 from bridge.diagnosis import show as advice
 from bridge.diagnosis.journal import Journal
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
-from bridge.diagnosis.recordings import unplayable_recordings
+from bridge.diagnosis.recordings import misfit_recordings, song_problems, unplayable_recordings
+from bridge.files import Stamp, stamp_of
 from bridge.scheduling import priority
 from bridge.show.model import Show
 from bridge.system import System, this_box
@@ -31,28 +33,46 @@ class Examination(NamedTuple):
     of_show: list[Problem]
     of_recordings: list[Problem]
     of_box: list[Problem]
+    stamps: dict[Path, Stamp | None]  # of the recordings, and of the song that a master plays
 
     @property
     def problems(self) -> list[Problem]:
         return [*self.of_box, *self.of_show, *self.of_recordings]
 
+    @property
+    def has_unplayable(self) -> bool:
+        return any(problem.severity is Severity.ERROR for problem in self.of_recordings)
 
-def examine(show: Show, own_ports: Collection[int], before: Examination | None = None) -> Examination:
-    system = System()
+
+def examine(
+    show: Show, own_ports: Collection[int], before: Examination | None = None, song: Path | None = None
+) -> Examination:
+    system, stamps = System(), _stamps(show, song)
     # The other outputs have workers, which report their devices themselves.
     driven = {outputs[0].port for outputs in show.lines.values()}
     idle = [output for output in show.outputs if output.port not in driven]
     return Examination(
         before.of_show if before else list(advice.show_problems(show)),
-        [] if before and not before.of_recordings else list(unplayable_recordings(show)),
+        before.of_recordings
+        if before and before.stamps == stamps and not before.has_unplayable
+        else [
+            *unplayable_recordings(show),
+            *misfit_recordings(show),
+            *(song_problems(show, [song]) if song else ()),
+        ],
         [*devices.device_problems(idle, show, system), *box.box_problems(show, system, own_ports)],
+        stamps,
     )
+
+
+def _stamps(show: Show, song: Path | None) -> dict[Path, Stamp | None]:
+    return {path: stamp_of(path) for path in filter(None, [song, *show.recordings])}
 
 
 class Health:
     def __init__(self, inputs: Inputs, autoplay: Autoplay, overrides: Overrides) -> None:
         self._inputs, self._autoplay, self._overrides = inputs, autoplay, overrides
-        self._examination = Examination([], [], [])
+        self._examination = Examination([], [], [], {})
         self._faults: dict[Code, Problem] = {}  # of the parts around the node
         self._journal = Journal()
         self.file = FileWatch()
@@ -86,7 +106,8 @@ class Health:
         """Once a second."""
         self.file.check()
         self._journal.update(self._logged(now))
-        if self._examine_at <= now and (self._examining is None or self._examining.done()):
+        is_stale = _stamps(self._show, self._autoplay.follower.file) != self._examination.stamps
+        if (is_stale or self._examine_at <= now) and (self._examining is None or self._examining.done()):
             self._examine_at = now + _EXAMINE_S
             self._examining = asyncio.create_task(self._examine_again(now))
 
@@ -144,13 +165,14 @@ class Health:
 
     async def _examine_again(self, now: float) -> None:
         show, ports, before = self._show, self._inputs.listeners.ports, self._examination
-        examination = await in_thread(lambda: examine(show, ports, before))
+        song = self._autoplay.follower.file
+        examination = await in_thread(lambda: examine(show, ports, before, song))
         if show is self._show and ports == self._inputs.listeners.ports:
             self._take(examination, now)
 
     def _take(self, examination: Examination, now: float) -> None:
         self._examination = examination
-        pause_s = _EXAMINE_AGAIN_S if examination.of_box or examination.of_recordings else _EXAMINE_S
+        pause_s = _EXAMINE_AGAIN_S if examination.of_box or examination.has_unplayable else _EXAMINE_S
         self._examine_at = now + pause_s if self._examine_at > now else self._examine_at
         # The boot files say what the next boot will do.
         found = {

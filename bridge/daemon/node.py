@@ -18,7 +18,9 @@ from bridge.daemon.overriding import Overrides
 from bridge.diagnosis.devices import output_problem
 from bridge.log import log
 from bridge.outputs.worker import Worker
+from bridge.playback.reader import NO_PATCH
 from bridge.playback.replays import Replays
+from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.rate import next_second
 from bridge.remote.devices import Devices
 from bridge.scheduling import priority
@@ -39,6 +41,7 @@ class Prepared(NamedTuple):
     flat_map: FlatMap
     examination: Examination
     devices: Devices
+    patch: ShowPatch
 
 
 class Node:
@@ -72,7 +75,7 @@ class Node:
         self.inputs.configure(show, prepared.flat_map)
         self.overrides.configure(show)
         self.show: Show = show
-        self.devices, now = prepared.devices, time.monotonic()
+        self.devices, self._patch, now = prepared.devices, prepared.patch, time.monotonic()
         for key, line in self.lines.items():
             if line.plan is not plans.get(key):
                 line.retire()
@@ -97,8 +100,8 @@ class Node:
         self.lines = lines
         self.overrides.release_strays()
         self._keep_replays()
-        self.director.configure(show, now)
-        self.follower.configure(show, prepared.flat_map, now)
+        self.director.configure(show, now, prepared.patch)
+        self.follower.configure(show, prepared.flat_map, prepared.patch, now)
         self.inputs.discovery.configure(show, receiver.universes, list(lines.values()))
         self.health.configure(show, lines.values(), prepared.examination, now)
         self._alarm.reset()
@@ -136,7 +139,7 @@ class Node:
         for fixture in self.show.fixtures if paths else ():
             if isinstance(path := fixture.settings.on_loss, Path) and path in paths:
                 ends[path] = max(ends.get(path, 0), fixture.end)
-        self.replays.keep(ends, bool(self.show.site))
+        self.replays.keep(ends, bool(self.show.site), self._patch)
 
     def _show_cast(self, is_over_console: bool) -> None:
         now = time.monotonic()
@@ -151,6 +154,7 @@ class Node:
 
     def _follow_interfaces(self) -> None:
         self.health.examine_soon()
+        self.follower.announce_soon()
         self.follower.keep_house(time.monotonic())
 
     def _show_recording(self, path: Path) -> None:
@@ -210,6 +214,7 @@ def prepare(
         FlatMap.if_needed(show),
         examine(show, own_ports),
         Devices(show, this_box().identity),
+        patch_of(show) if show.recordings or show.multisync.enabled else NO_PATCH,
     )
 
 

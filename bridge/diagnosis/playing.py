@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from bridge.diagnosis.problem import Code, Problem, note, warning
+from bridge.diagnosis.recordings import COPY_SONG
+from bridge.playback.songs import FALLBACK
 from bridge.playback.timetable import Run, Stretch, Timetable
 from bridge.show.model import Show
 from bridge.show.plan import Scene, ScheduleEntry
@@ -59,7 +61,8 @@ def following(address: str, song: str | None) -> Problem:
 
 def no_master() -> Problem:
     text = "No MultiSync master has been heard."
-    return warning(Code.MULTISYNC, text, "Turn on its sync packets, by multicast or to this box's address.")
+    fix = 'On a Falcon Player, tick "Send MultiSync to ALL remotes via Multicast". On xSchedule, turn on FPP sync.'
+    return warning(Code.MULTISYNC, text, fix)
 
 
 def silent_master(address: str) -> Problem:
@@ -75,12 +78,17 @@ def refused_song(name: str) -> Problem:
 
 def short_song(name: str) -> Problem:
     text = f"The MultiSync master plays on, and our copy of {printable(name)} has ended."
-    return warning(Code.MULTISYNC, text, "Copy the master's sequence anew.", "file")
+    return warning(Code.MULTISYNC, text, COPY_SONG, "file")
 
 
 def missing_song(fault: str) -> Problem:
-    fix = "Copy the master's sequence into the folder; a link is not followed."
+    fix = f"{COPY_SONG} A link is not followed."
     return warning(Code.MULTISYNC, f"The MultiSync master is not followed. {fault}", fix, "file")
+
+
+def fallback_song(name: str) -> Problem:
+    text = f"The MultiSync master plays {printable(name)}, which this box lacks, so it plays {FALLBACK}."
+    return warning(Code.MULTISYNC, text, COPY_SONG, "fallback")
 
 
 def clock_problems(show: Show, system: System) -> Iterator[Problem]:

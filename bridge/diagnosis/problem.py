@@ -37,6 +37,7 @@ class Code(StrEnum):
     DOUBLE_ORDER = auto()
     RECORDING = auto()
     RECORDING_MISFIT = auto()
+    RECORDING_CUT = auto()
     EMPTY_SCENE = auto()
     NO_TIMEZONE = auto()
     SCHEDULE = auto()
@@ -130,6 +131,11 @@ class Problem:
     @property
     def key(self) -> tuple[Code, str]:
         return self.code, self.subject or self.text
+
+    @property
+    def as_advice(self) -> str:
+        """For a command that has done its work all the same."""
+        return f"{'Note' if self.severity is Severity.NOTE else 'Warning'}: {self}"
 
     def about(self, lead: str) -> "Problem":
         return replace(self, text=f"{lead}: {self.text}")

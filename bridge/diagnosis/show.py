@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
 from bridge.diagnosis.problem import Code, Problem, note, warning
-from bridge.diagnosis.recordings import misfit_recordings
 from bridge.encoders import encoder_for
 from bridge.remote.pages import announced
 from bridge.show.document import Doubt
@@ -49,7 +48,6 @@ def of_host_name(show: Show) -> Iterator[Problem]:
 def _of_box(show: Show) -> Iterator[Problem]:
     yield from _of_announcement(show)
     yield from _of_header(show)
-    yield from misfit_recordings(show)
     if dark := [
         f'"{f.name}"' for f in show.fixtures if not (f.settings.brightness and any(f.settings.balance))
     ]:

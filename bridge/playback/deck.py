@@ -3,20 +3,27 @@
 import asyncio
 import contextlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from bridge.playback.reel import Cue, Playlist, Position, Reel
 from bridge.scheduling import use_any_core
+from bridge.show.plan import Item
 
 _RETRY_S = 1.0
 
 
 class Deck:
-    def __init__(self, playlist: Playlist, position: Position, on_cue: Callable[[Cue | None], None]) -> None:
-        """`on_cue` is called on the loop. None says that the playlist has ended, or that none of it plays."""
+    def __init__(
+        self, playlist: Callable[[], Playlist], position: Position, on_cue: Callable[[Cue | None], None]
+    ) -> None:
+        """`playlist` is asked in the thread, and anew whenever a file has changed.
+
+        `on_cue` is called on the loop. None says that the playlist has ended, or that none of it plays.
+        """
         self.faults: dict[Path, str] = {}
         self.has_ended = False
+        self.items: Sequence[Item] = ()
         self._playlist, self._position, self._on_cue = playlist, position, on_cue
         self._loop = asyncio.get_running_loop()
         self._stop = threading.Event()
@@ -30,18 +37,21 @@ class Deck:
     def _run(self) -> None:
         use_any_core()
         with contextlib.suppress(RuntimeError):  # the loop has closed
-            while not (self._stop.is_set() or self.has_ended):
-                with contextlib.closing(Reel(self._playlist)) as reel:
+            while not self._stop.is_set():
+                self.items = (playlist := self._playlist()).items
+                with contextlib.closing(Reel(playlist)) as reel:
                     self._play(reel)
 
     def _play(self, reel: Reel) -> None:
         for cue in reel.cues(self._position, self._stop):
-            self.faults = dict(reel.faults)
+            self.faults, self.has_ended = dict(reel.faults), False
             self._hand_over(cue)
         if reel.is_empty or reel.has_ended:
             self.faults, self.has_ended = reel.faults, reel.has_ended
             self._hand_over(None)
-            self._stop.wait(_RETRY_S * reel.is_empty)
+            # What has ended may be a copy that is still being written.
+            while not (self._stop.wait(_RETRY_S) or reel.is_empty or reel.has_changed()):
+                pass
 
     def _hand_over(self, cue: Cue | None) -> None:
         self._is_taken.acquire()

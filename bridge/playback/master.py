@@ -1,25 +1,69 @@
-"""Where a MultiSync master is. Time is an argument."""
+"""Where a MultiSync master is. Time is an argument.
+
+A sync can come late, by up to 0.3 s where Wi-Fi holds it for the next beacon, but never early. So the earliest of the
+last few seconds' syncs tells the master's place, and a late one tells nothing.
+"""
 
 import math
-from dataclasses import dataclass
+from collections import deque
+from typing import NamedTuple
 
 from bridge.protocols.multisync import Action, Sync
 
 SILENT_S = 5.0  # xSchedule's syncs are 16 frames apart
+USUAL_STEP_MS = 50
 _RIVAL_WAIT_S = 2.5
-_LATE_SYNC_S = 0.5
-_JUMP_S = 0.05
-_PULL = 0.3  # of a smaller difference, at each sync: the network's jitter must not shake the frames
+_LATEST_SYNC_S = 0.5  # the most by which the network holds one up
+_MEMORY_S, _MOST_SYNCS = 10.0, 128
+_BEHIND_FOR_S = 1.0  # then the master has paused, and the network is not to blame
+_JUMP_S = 0.1
+_SLEW = 0.05  # a smaller difference is made up by playing this much faster or slower, so that no frame is left out
 
 
-@dataclass
+class _Timing(NamedTuple):
+    """When the song's first frame was due: `origin` at the time `since`, and from then on ever nearer to `target`."""
+
+    origin: float
+    target: float
+    since: float
+
+    def origin_at(self, now: float) -> float:
+        most_s = max(0.0, now - self.since) * _SLEW
+        return self.origin + min(max(self.target - self.origin, -most_s), most_s)
+
+
 class Song:
-    name: str
-    origin: float  # when `first_frame` was due
-    first_frame: int = 0  # for a master that gives no seconds
+    def __init__(self, name: str, origin: float, first_frame: int = 0) -> None:
+        """`origin` is when `first_frame` was due. That is 0, unless the master gives no seconds."""
+        self.name = name
+        self._first_frame, self._step_ms = first_frame, USUAL_STEP_MS
+        self._timing = _Timing(origin, origin, origin)  # one value, as the player's thread reads it
+        self._syncs: deque[tuple[float, float]] = deque(maxlen=_MOST_SYNCS)  # when each came, and its origin
+        self._place_s = 0.0  # that the last one gave
 
-    def position_ms(self, step_ms: int, now: float) -> float:
-        return (now - self.origin) * 1000 + self.first_frame * step_ms
+    def position_ms(self, step_ms: int | None, now: float) -> float:
+        """`step_ms` is that of our copy, from whoever knows it."""
+        self._step_ms = step_ms or self._step_ms
+        return (now - self._timing.origin_at(now)) * 1000 + self._first_frame * self._step_ms
+
+    def hear(self, sync: Sync, now: float) -> None:
+        syncs, step_s = self._syncs, self._step_ms / 1000
+        place_s = (sync.seconds or sync.frame * step_s) - self._first_frame * step_s
+        has_gone_back, self._place_s = place_s < self._place_s - 2 * _LATEST_SYNC_S, place_s
+        if has_gone_back:
+            syncs.clear()
+        syncs.append((now, now - place_s))
+        while syncs[0][0] < now - _MEMORY_S:
+            syncs.popleft()
+        origin = self._timing.origin_at(now)
+        on_time = [n for n, (_, own) in enumerate(syncs) if own < origin + _LATEST_SYNC_S]
+        first_late = on_time[-1] + 1 if on_time else 0
+        has_paused = first_late < len(syncs) and now - syncs[first_late][0] >= _BEHIND_FOR_S
+        for _ in range(first_late * has_paused):
+            syncs.popleft()
+        target = min(own for _, own in syncs)
+        is_jump = has_gone_back or has_paused or target < origin - _JUMP_S
+        self._timing = _Timing(target if is_jump else origin, target, now)
 
 
 class Master:
@@ -38,20 +82,13 @@ class Master:
 
     def hear(self, sync: Sync, now: float) -> None:
         song = self.song if self.song and self.song.name == sync.name else None
+        has_just_stopped = sync.name == self._stopped[0] and now - self._stopped[1] <= _LATEST_SYNC_S
         if sync.action is Action.STOP and song:
             self.song, self._stopped = None, (sync.name, now)
         elif sync.action is Action.START and not song:
             self.song = Song(sync.name, now)
-        elif sync.action is Action.SYNC:
-            origin, first_frame = (now - sync.seconds, 0) if sync.seconds else (now, sync.frame)
-            if song:
-                is_near = first_frame == song.first_frame and abs(origin - song.origin) < _JUMP_S
-                song.origin += (origin - song.origin) * (_PULL if is_near else 1)
-                song.first_frame = first_frame
-            elif sync.name != self._stopped[0] or now - self._stopped[1] > _LATE_SYNC_S:
-                self.song = Song(sync.name, origin, first_frame)
-
-
-def is_plain(name: str) -> bool:
-    """Can it only mean a file in the folder itself?"""
-    return name.isprintable() and not name.startswith(".") and bool(name) and not {"/", "\\"} & set(name)
+        elif sync.action is Action.SYNC and song:
+            song.hear(sync, now)
+        elif sync.action is Action.SYNC and not has_just_stopped:
+            self.song = Song(sync.name, now - sync.seconds, 0 if sync.seconds else sync.frame)
+            self.song.hear(sync, now)

@@ -1,22 +1,32 @@
 """Reads any frame of a recording."""
 
 import contextlib
-import itertools
 import os
 import stat
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from bridge.errors import UserError, reason
+from bridge.playback import stored_patch
 from bridge.playback.blocks import Read, open_block
-from bridge.protocols.fseq import MAX_HEADER_BYTES, Compression, Range, parse_header
+from bridge.playback.matching import FILLING, MISSING, Index, Match, match
+from bridge.playback.stored_patch import ShowPatch
+from bridge.protocols.fseq import MAX_HEADER_BYTES, Compression, Header, Range, parse_header
+
+NO_PATCH = ShowPatch()
+PADDING = 3  # xLights and Vixen round a frame up to four channels
 
 
 class Recording:
     """A file that was cut short ends at the cut. Anything else that is wrong raises UserError."""
 
-    def __init__(self, path: Path, wanted: Sequence[Range], follow_links: bool = True) -> None:
+    def __init__(
+        self, path: Path, wanted: Sequence[Range], patch: ShowPatch = NO_PATCH, follow_links: bool = True
+    ) -> None:
+        """`wanted` are channels of the `patch`."""
         self.path = path
         # Opening a pipe would wait for ever.
         flags = os.O_NONBLOCK | (0 if follow_links else os.O_NOFOLLOW)
@@ -31,13 +41,6 @@ class Recording:
             if isinstance(header, str):
                 raise ValueError(header)
             self.header, self.step_ms = header, header.step_ms
-            self._copies = _copies(header.ranges, wanted)
-            if not self._copies:
-                first, last = min(start for start, _ in header.ranges) + 1, max(map(sum, header.ranges))
-                raise ValueError(
-                    f"its channels start at {first} and end at {last}, and these fixtures have others"
-                )
-            self._picked = bytearray(sum(length for _, length in wanted))
             self._blocks = [block for block in header.blocks if block.start < self._status.st_size]
             self._firsts = [block.first_frame for block in self._blocks]
             self._read: Read = lambda size: b""
@@ -45,6 +48,9 @@ class Recording:
             self.frames = self._count()
             if not self.frames:
                 raise ValueError("it holds no whole frame")
+            self.match: Match | None = None  # where it was made for another patch, which it remembers
+            self.shift = 0 if header.patch_at else _shift(header, patch)
+            self.places = self._places(wanted, patch)  # of the wanted channels in its frames
             undo.pop_all()
 
     def close(self) -> None:
@@ -52,6 +58,9 @@ class Recording:
 
     def frame(self, number: int) -> bytes:
         """Its wanted channels. Those that the file lacks are 0."""
+        return np.frombuffer(self.whole_frame(number) + FILLING, np.uint8).take(self.places).tobytes()
+
+    def whole_frame(self, number: int) -> bytes:
         size = self.header.channels
         with self._explained():
             is_ahead = self._next <= number < self._block_ends
@@ -62,9 +71,27 @@ class Recording:
                 if len(frame) < size:
                     raise ValueError(f"it is damaged: frame {self._next + 1} of {self.frames} is missing")
                 self._next += 1
-        for source, target in self._copies:
-            self._picked[target] = frame[source]
-        return bytes(self._picked)
+        return frame
+
+    def _places(self, wanted: Sequence[Range], patch: ShowPatch) -> Index:
+        header, channels = self.header, _channels(wanted) + self.shift
+        if header.patch_at and patch.fixtures:
+            self._file.seek(header.patch_at[0])
+            recorded = stored_patch.unpack(self._file.read(min(header.patch_at[1], stored_patch.MAX_BYTES)))
+            if recorded != patch.fixtures:
+                self.match = match(recorded, patch.fixtures)
+                channels = self.match.channels[channels]
+        places = _in_frame(channels, header.ranges)
+        if (places >= 0).any():
+            return places
+        if header.patch_at:
+            raise ValueError("it has none of these fixtures, by name or by address")
+        first, last = min(start for start, _ in header.ranges) + 1, max(map(sum, header.ranges))
+        hint = f". If the show's first fixture starts at {first} there, set multisync.first_channel to that"
+        raise ValueError(
+            f"its channels start at {first} and end at {last}, and these fixtures have others"
+            + hint * (first > 1 and not header.is_ours)
+        )
 
     def _go_to(self, number: int) -> None:
         """To that frame, or to the start of its block."""
@@ -99,27 +126,32 @@ class Recording:
             raise UserError(f"Cannot play {self.path}: {reason(error)}.") from None
 
 
-def read_frames(path: Path, wanted: Sequence[Range]) -> Iterator[tuple[bytes, float]]:
+def read_frames(
+    path: Path, wanted: Sequence[Range], patch: ShowPatch = NO_PATCH
+) -> Iterator[tuple[bytes, float]]:
     """Each frame in turn, with its time step in seconds."""
-    with contextlib.closing(Recording(path, wanted)) as recording:
+    with contextlib.closing(Recording(path, wanted, patch)) as recording:
         for number in range(recording.frames):
             yield recording.frame(number), recording.step_ms / 1000
 
 
-def _copies(held: Sequence[Range], wanted: Sequence[Range]) -> list[tuple[slice, slice]]:
-    """Where the two overlap: each part's place in the file's frame, and in ours."""
+def _shift(header: Header, patch: ShowPatch) -> int:
+    """`first_channel` is for a master's songs, and for the other programs' files that are not for this show alone."""
+    shift, last = patch.first_channel - 1, max(map(sum, header.ranges))
+    is_for_this_show = last <= shift or (last == header.channels and 0 <= last - patch.channels <= PADDING)
+    return shift if patch.is_for_master or not (header.is_ours or is_for_this_show) else 0
 
-    def placed(ranges: Sequence[Range]) -> Iterator[tuple[int, int, int]]:
-        at = 0
-        for start, length in ranges:
-            yield start, start + length, at - start
-            at += length
 
-    copies = []
-    for (start, stop, source), (other_start, other_stop, target) in itertools.product(
-        placed(held), placed(wanted)
-    ):
-        first, end = max(start, other_start), min(stop, other_stop)
-        if first < end:
-            copies.append((slice(first + source, end + source), slice(first + target, end + target)))
-    return copies
+def _channels(ranges: Sequence[Range]) -> Index:
+    return np.concatenate([np.arange(first, first + length, dtype=np.int32) for first, length in ranges])
+
+
+def _in_frame(channels: Index, held: Sequence[Range]) -> Index:
+    """Where each stands in a frame that holds these ranges. What stands for no channel stays as it is."""
+    places, at = np.where(channels < 0, channels, np.int32(MISSING)), 0
+    for first, length in held:
+        first = min(first, 2**30)  # an ESEQ's has 32 bits
+        is_inside = (channels >= first) & (channels < first + length)
+        places[is_inside] = channels[is_inside] + (at - first)
+        at += length
+    return places

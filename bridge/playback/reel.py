@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from bridge.errors import UserError
 from bridge.files import stamp_of
-from bridge.playback.reader import Recording
+from bridge.playback.reader import NO_PATCH, Recording
+from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols.fseq import Range
 from bridge.show.plan import Item, Scene
 
@@ -26,7 +27,10 @@ class Playlist(NamedTuple):
     wanted: Sequence[Range]
     is_loop: bool = True
     scene_ms: int = 0
-    follow_links: bool = True
+    patch: ShowPatch = NO_PATCH
+    folder: Path | None = (
+        None  # of a master's songs. No link in it is followed, and a new file may be the better one
+    )
 
 
 class Cue(NamedTuple):
@@ -44,10 +48,11 @@ class Reel:
         self.faults: dict[Path, str] = {}
         self._is_loop, self._scene_ms = playlist.is_loop, playlist.scene_ms
         self._recordings: dict[Path, Recording] = {}
-        self._stamps = {item: stamp_of(item) for item in playlist.items if isinstance(item, Path)}
-        for path in self._stamps:
+        paths = dict.fromkeys(item for item in playlist.items if isinstance(item, Path))
+        self._stamps = {path: stamp_of(path) for path in filter(None, [playlist.folder, *paths])}
+        for path in paths:
             try:
-                self._recordings[path] = Recording(path, playlist.wanted, playlist.follow_links)
+                self._recordings[path] = Recording(path, playlist.wanted, playlist.patch, not playlist.folder)
             except UserError as error:
                 self.faults[path] = str(error)
         self._items = [item for item in playlist.items if item not in self.faults]
@@ -58,6 +63,10 @@ class Reel:
     @property
     def is_empty(self) -> bool:
         return not self._items
+
+    @property
+    def is_cut_short(self) -> bool:
+        return any(r.frames < (r.header.frames or 0) for r in self._recordings.values())
 
     def has_changed(self) -> bool:
         """Has a file been replaced or written to? One that has been deleted plays on."""

@@ -6,7 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from bridge.playback.deck import Deck
+from bridge.playback.reader import NO_PATCH
 from bridge.playback.reel import Cue, Playlist, from_now, since
+from bridge.playback.stored_patch import ShowPatch
 
 
 class Replays:
@@ -14,15 +16,17 @@ class Replays:
         self.frames: dict[Path, bytes] = {}
         self._on_frame = on_frame
         self._decks: dict[tuple[Path, int, bool], Deck] = {}
+        self._patch = NO_PATCH
 
     @property
     def faults(self) -> dict[Path, str]:
         return {path: fault for deck in self._decks.values() for path, fault in deck.faults.items()}
 
-    def keep(self, wanted: Mapping[Path, int], is_in_step: bool) -> None:
+    def keep(self, wanted: Mapping[Path, int], is_in_step: bool, patch: ShowPatch) -> None:
         """Play exactly these, each for the show's first so many channels. In step, the wall clock gives the place."""
         keys = {(path, channels, is_in_step) for path, channels in wanted.items()}
-        for key in self._decks.keys() - keys:
+        stale, self._patch = self._decks.keys() - (keys if patch == self._patch else ()), patch
+        for key in stale:
             self._decks.pop(key).stop()
             path = key[0]
             last = self.frames.pop(path, None)
@@ -31,7 +35,9 @@ class Replays:
         for key in keys - self._decks.keys():
             path, channels, _ = key
             position = since(0, time.time) if is_in_step else from_now(time.monotonic)
-            self._decks[key] = Deck(Playlist([path], [(0, channels)]), position, partial(self._show, path))
+            self._decks[key] = Deck(
+                partial(Playlist, [path], [(0, channels)], patch=patch), position, partial(self._show, path)
+            )
 
     def _show(self, path: Path, cue: Cue | None) -> None:
         if cue and cue.frame and cue.frame != self.frames.get(path):

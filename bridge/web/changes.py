@@ -9,12 +9,14 @@ from bridge.control.requests import MAX_NAME
 from bridge.daemon.overriding import not_here
 from bridge.daemon.saving import NOT_RELOADED, is_what_runs
 from bridge.daemon.serve import Daemon
+from bridge.diagnosis.recordings import edit_problems
 from bridge.errors import UserError
 from bridge.show.edit import Editor
 from bridge.show.model import Show
 from bridge.show.moves import moved, new_doubts
 from bridge.show.names import Names, name_key
 from bridge.text import either
+from bridge.threads import in_thread
 from bridge.transaction import Transaction
 from bridge.web.wording import without_commands
 
@@ -101,7 +103,7 @@ class Changes:
             editor.put_into(change)
 
         await self._daemon.saver.save(edit)
-        return _report(name, running, self._node.show)
+        return await in_thread(lambda: _report(name, running, self._node.show))
 
 
 def _parse(body: bytes) -> tuple[str, dict[str, object]]:
@@ -129,6 +131,7 @@ def _own_fixture(show: Show, name: str) -> str:
 
 def _report(name: str, before: Show, after: Show) -> str:
     doubts = [doubt.remark.text for doubt in new_doubts(before.whole, after.whole)]
+    doubts += [problem.text for problem in edit_problems(before.whole, after.whole)]
     lines = [f'Saved "{name}".', moved(before.whole, after.whole)]
     lines += [f"Warning: {text}" for text in doubts[:_MOST_DOUBTS]]
     if len(doubts) > _MOST_DOUBTS:

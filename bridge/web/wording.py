@@ -16,7 +16,6 @@ _OWN_FIXES: dict[str, tuple[str, Json | None]] = {
     Code.NO_FIXTURES: ("Add them to the show file.", None),
     Code.KERNEL_DROPS: ("Send it only its own universes.", None),
     Code.SCENE: ("", {"label": "End", "route": "override", "order": {"command": "scene", "release": True}}),
-    Code.RECORDING_MISFIT: ("Make it anew for this patch.", None),
     Code.OVERRIDDEN: ("", None),
 }
 # A command as an aside, without which the sentence still stands.

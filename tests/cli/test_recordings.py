@@ -4,18 +4,25 @@ import os
 import re
 import subprocess
 
+import pytest
+
 from bridge.errors import UserError
 from bridge.playback.reader import read_frames
+from bridge.playback.stored_patch import pack, patch_of
+from bridge.protocols.fseq import build_header
 from tests.support import packets
 from tests.support.box import COMMAND
 from tests.support.sequences import fseq
-from tests.support.shows import string
+from tests.support.shows import entry, fixture, load, string
 from tests.support.waiting import PATIENCE_S, wait_for
 
 # File order is not the order of the universes.
 SHOW = string("ws2801", 'pixels = 1; universe = 5; order = "bgr"') + string(
     "ws2801", "pixels = 1; universe = 2", bus=1
 )
+
+
+ONE_FRAME_BYTES = len(build_header([(0, 6)], 20, 0, 0, [], pack(patch_of(load(SHOW)).fixtures))) + 32
 
 
 def start(box, *words, limit=()):
@@ -74,7 +81,7 @@ def test_seconds_sets_the_length_and_nothing_is_overwritten_unasked(box):
 def test_a_full_disk_is_one_line_and_the_file_plays(box):
     box.run(SHOW)
     box.artnet(4, b"abc")
-    recorder = start(box, "record", "new.fseq", limit=["prlimit", "--fsize=2120"])
+    recorder = start(box, "record", "new.fseq", limit=["prlimit", f"--fsize={ONE_FRAME_BYTES}"])
     assert "are kept as new.fseq, and will play" in recorder.communicate(timeout=PATIENCE_S)[0]
     assert (recorder.returncode, box.cli("play", "new.fseq").returncode) == (1, 0)
 
@@ -123,7 +130,7 @@ def test_on_a_full_disk_the_old_recording_survives(box):
     box.run(SHOW)
     box.artnet(4, b"abc")
     (box.dir / "new.fseq").write_text("precious")
-    for most_bytes in (100, 2120):
+    for most_bytes in (100, ONE_FRAME_BYTES):
         recorder = start(box, "record", "new.fseq", "--force", limit=["prlimit", f"--fsize={most_bytes}"])
         assert "new.fseq is as it was" in recorder.communicate(timeout=PATIENCE_S)[0]
         assert (box.dir / "new.fseq").read_text() == "precious"
@@ -172,6 +179,72 @@ def test_a_recording_that_is_cut_off_says_why_and_what_is_kept(box):
     box.stop()
     said = recorder.communicate(timeout=PATIENCE_S)[0]
     assert said.startswith("The daemon has stopped. The first ") and "s are kept as new.fseq" in said
+
+
+def test_a_file_that_appears_while_no_console_sends_is_kept(box):
+    box.run(SHOW)
+    recorder = start(box, "record", "new.fseq")
+    (box.dir / "new.fseq").write_text("precious")
+    wait_for(lambda: box.sacn(5, b"abc") or [path for path in box.dir.glob("new.*.fseq") if last_frame(path)])
+    recorder.terminate()
+    assert "another program has just made that file" in recorder.communicate(timeout=PATIENCE_S)[0]
+    assert (box.dir / "new.fseq").read_text() == "precious"
+
+
+def test_a_recording_follows_its_fixtures_and_all_say_what_it_lacks(box):
+    box.run(
+        string("ws2801", 'name = "A"; pixels = 2', 'on_loss = "a.fseq"') + fixture('name = "B"; pixels = 1')
+    )
+    recorder = start(box, "record", "a.fseq")
+    wait_for(lambda: box.sacn(1, b"aaaAAAbbb") or last_frame(box.dir / "a.fseq"))
+    recorder.terminate(), recorder.communicate(timeout=PATIENCE_S)
+    assert 'Note: a.fseq has pixels of "A"' in box.cli("fixture", "remove", box.file, "A").stdout
+    assert "a.fseq" not in box.cli("fixture", "add", box.file, "A", "--output", "o0", "--pixels", 2).stdout
+    lack = 'a.fseq lacks channels of "B"'
+    assert lack in box.cli("fixture", "set", box.file, "B", "--pixels", 2, "--universe", 7).stdout
+    box.cli("reload")
+    box.until(b"bbb\0\0\0aaaAAA")
+    assert [lack in said for said in (box.cli("check", box.file).stdout, box.problems())] == [True, True]
+    box.cli("output", "set", box.file, "o0", "--on-loss", "black"), box.cli("reload")
+    box.until(bytes(12))
+    player = start(box, "play", "a.fseq", "--loop")
+    box.until(b"bbb\0\0\0aaaAAA")
+    player.terminate(), player.communicate(timeout=PATIENCE_S)
+
+
+@pytest.mark.parametrize("way", ["play", "on_loss", "schedule"])
+def test_a_file_that_is_overwritten_in_place_plays_again(box, way):
+    (path := box.dir / "a.fseq").write_bytes(fseq([b"old"] * 400, compression=1))
+    text = string("ws2801", "pixels = 1", 'on_loss = "a.fseq"' * (way == "on_loss"))
+    box.run(text + entry("00:00", "00:00", "a.fseq", "fade_seconds = 0") * (way == "schedule"))
+    player = start(box, "play", "a.fseq", "--loop") if way == "play" else None
+    box.until(b"old")
+    new = fseq([b"new"] * 400)
+    path.write_bytes(new[:20])
+    if player:
+        frames = len(box.frames())
+        wait_for(lambda: len(box.frames()) > frames + 1)
+    else:
+        wait_for(lambda: "recording" in box.codes())
+        path.write_bytes(new[:200])
+        wait_for(lambda: "a.fseq is cut short: it holds 1.2 s of 10.0 s" in box.problems(), box.problems)
+    path.write_bytes(new)
+    box.until(b"new")
+    wait_for(lambda: not any(code.startswith("recording") for code in box.codes()))
+    if player:
+        player.terminate(), player.communicate(timeout=PATIENCE_S)
+
+
+@pytest.mark.parametrize("way", ["play", "on_loss", "schedule"])
+def test_the_first_channel_serves_every_way_of_playing(box, way):
+    (box.dir / "a.fseq").write_bytes(fseq([b"abc"] * 4, ranges=[(5000, 3)]))
+    text = string("ws2801", "pixels = 1", 'on_loss = "a.fseq"' * (way == "on_loss"))
+    box.run(
+        f"[multisync]\nfirst_channel = 5001\n{text}" + entry("00:00", "00:00", "a.fseq") * (way == "schedule")
+    )
+    said = box.cli("play", "a.fseq") if way == "play" else box.cli("check", box.file)
+    assert (said.returncode, "Warning" in said.stdout) == (0, False)
+    box.until(b"abc")
 
 
 def test_a_show_is_never_recorded_over(box):

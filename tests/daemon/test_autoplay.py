@@ -115,7 +115,7 @@ def test_it_follows_a_master_and_opens_only_plain_files(cable, cabled_box):
     def send(datagram):
         master.sendto(datagram, ("239.70.80.80", 32320))
 
-    for name, words in [(b"../private.fseq", "not the plain name"), (b"link.fseq", "link is not followed")]:
+    for name, words in [(b"../private.fseq", "not the plain name"), (b"link.fseq", "A link is not followed")]:
         wait_for(lambda name=name, words=words: send(packets.multisync(name, 0)) or words in box.problems())
     assert box.frames() == []
     send(packets.multisync(b"a.fseq", 2, 30))
@@ -138,3 +138,40 @@ def test_it_follows_a_master_and_opens_only_plain_files(cable, cabled_box):
     master.settimeout(PATIENCE_S)
     ping, (address, _) = master.recvfrom(1000)
     assert (address, ping[15:19], ping[166:170]) == (NODE, socket.inet_aton(NODE), b"3-5\0")
+
+
+FOLLOW = '[multisync]\nenabled = true\nfolder = "songs"\n'
+
+
+def test_it_announces_itself_at_its_start(cable, cabled_box):
+    master = cable.console.socket("0.0.0.0", 32320)
+    group = socket.inet_aton("239.70.80.80") + socket.inet_aton(CONSOLE)
+    master.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, group)
+    master.settimeout(PATIENCE_S)
+    cabled_box.run(FOLLOW + ONE_PIXEL)
+    ping = master.recv(1000)
+    assert (ping[:5], ping[8], ping[14], ping[15:19]) == (b"FPPD\4", 0, 8, socket.inet_aton(NODE))
+
+
+def test_it_plays_the_best_file_for_a_song_as_the_files_arrive(cable, cabled_box):
+    box, master = cabled_box, cable.console.socket(CONSOLE, 32320)
+    (songs := box.dir / "songs").mkdir()
+    (songs / "fallback.fseq").write_bytes(fseq([b"fallba"] * 2))
+    box.run(FOLLOW + string("ws2801", 'name = "A"; pixels = 2', 'node = "left"'), "--node=left")
+
+    def sync():
+        master.sendto(packets.multisync("Caf\u00e9.fseq".encode(), 2, 30), ("239.70.80.80", 32320))
+
+    box.until(b"fallba", sync)
+    assert "which this box lacks, so it plays fallback.fseq" in box.problems()
+    (songs / "cafe\u0301.fseq").write_bytes(fseq([b"own"] * 4000, ranges=[(0, 3)]))
+    box.until(b"own\0\0\0", sync)
+    wait_for(lambda: 'lacks channels of "A", which stay dark. Copy the whole sequence' in box.problems())
+    assert 'lacks channels of "A"' in box.cli("check", box.file).stdout
+    whole = fseq([b"hostly"] * 4000)
+    (songs / "Caf\u00e9-left.fseq").write_bytes(whole[:600])
+    wait_for(lambda: sync() or "is cut short" in box.problems(), box.problems)
+    (songs / "Caf\u00e9-left.fseq").write_bytes(whole)
+    box.until(b"hostly", sync)
+    wait_for(lambda: severities(box) == {"note"}, box.problems)
+    assert "fseq" not in box.cli("check", box.file).stdout

@@ -1,6 +1,10 @@
+import itertools
+import random
+
 import pytest
 
-from bridge.playback.master import Master, is_plain
+from bridge.playback.master import Master
+from bridge.playback.songs import is_plain
 from bridge.protocols.multisync import Action, Sync
 
 
@@ -16,6 +20,49 @@ def test_a_sync_alone_joins_in_the_middle_and_jitter_is_smoothed():
     assert master.song.position_ms(25, 103) == 2000
 
 
+def played(arrival, seconds=60, gives_seconds=True, drift=0):
+    """A Falcon Player's sync for each tenth frame of 25 ms. Gives the master's place and ours at each frame."""
+    master, syncs = Master(), []
+    for frame in range(0, seconds * 40, 10):
+        sync = Sync(Action.SYNC, "a", frame, frame / 40 * gives_seconds)
+        syncs.append((arrival(frame / 40 * (1 + drift), frame // 10), sync))
+    syncs.sort(key=lambda item: item[0], reverse=True)
+    for now in (frame / 40 for frame in range(seconds * 40)):
+        while syncs and syncs[-1][0] <= now:
+            master.hear(*reversed(syncs.pop()))
+        if master.song and now >= 3:
+            yield now * 1000 / (1 + drift), master.song.position_ms(25, now)
+        elif master.song:
+            master.song.position_ms(25, now)
+
+
+DICE = random.Random(1)
+
+
+@pytest.mark.parametrize("drift", [0, 0.0005, -0.0005])
+@pytest.mark.parametrize("gives_seconds", [True, False])
+@pytest.mark.parametrize(
+    "arrival",
+    [
+        lambda at, n: (at // 0.1024 + 1) * 0.1024,  # held until the next beacon
+        lambda at, n: (at // 0.3072 + 1) * 0.3072,
+        lambda at, n: at + 0.3 * (n % 5 == 4),
+        lambda at, n: at + 0.3 * DICE.random() * (n % 3 > 0),
+        lambda at, n: 23.0 + n * 1e-4 if 20 < at < 23.1 else at,  # the link stalls, and then delivers all
+    ],
+)
+def test_late_syncs_neither_hold_the_song_up_nor_make_it_skip(arrival, gives_seconds, drift):
+    places = list(played(arrival, gives_seconds=gives_seconds, drift=drift))
+    steps_ms = [later - earlier for (_, earlier), (_, later) in itertools.pairwise(places)]
+    assert 23.7 < min(steps_ms) <= max(steps_ms) < 26.3
+    assert all(-50 < ours - theirs < 10 for theirs, ours in places)
+
+
+def test_a_master_that_has_paused_is_waited_for():
+    places = list(played(lambda at, n: at + 2 * (at > 10), seconds=14))
+    assert places[-1][1] == pytest.approx(places[-1][0] - 2000)
+
+
 def test_starts_and_stops():
     master = Master()
     for now, action, name, expected in [
@@ -28,7 +75,9 @@ def test_starts_and_stops():
         (3.2, Action.START, "a", ("a", 3.2)),
     ]:
         master.hear(Sync(action, name, 0, 0), now)
-        assert (master.song and (master.song.name, master.song.origin)) == expected, now
+        assert (master.song and (master.song.name, now - master.song.position_ms(25, now) / 1000)) == (
+            expected and (expected[0], pytest.approx(expected[1]))
+        ), now
 
 
 def test_a_second_master_waits_for_the_first_to_fall_silent():

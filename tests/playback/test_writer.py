@@ -1,4 +1,5 @@
 import itertools
+import os
 import random
 
 import pytest
@@ -71,6 +72,25 @@ def test_after_a_power_loss_it_plays_up_to_the_cut(tmp_path):
     writer = record(tmp_path, [(n / 50, bytes([n])) for n in range(76)])
     assert played(tmp_path) == [bytes([n]) for n in range(51)]  # the first frame, and then a second's worth
     writer.close()
+
+
+def test_the_header_names_no_frame_that_is_not_on_the_disk(tmp_path, monkeypatch):
+    """A card may write in any order between two fsyncs."""
+    path, on_disk, synced = tmp_path / "new.fseq", [], set()
+
+    def fsync(descriptor):
+        synced.add(os.fstat(descriptor).st_ino)
+        on_disk.append(path.read_bytes())
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    record(tmp_path, [(n / 50, bytes([n])) for n in range(160)]).close()
+    assert (on_disk[-1], synced) == (path.read_bytes(), {path.stat().st_ino, tmp_path.stat().st_ino})
+    for before, after in itertools.pairwise(on_disk):
+        path.write_bytes(
+            after[:0x828] + before[0x828:]
+        )  # the power goes when only the header has been written
+        if stated := int.from_bytes(after[14:18], "little"):
+            assert played(tmp_path) == [bytes([n]) for n in range(stated)]
 
 
 def test_one_box_of_a_site_writes_sparse_ranges(tmp_path):

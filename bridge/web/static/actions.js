@@ -1,5 +1,5 @@
 // Orders to the box, and the buttons for identify, test and blackout.
-import { byId, setText } from "./dom.js";
+import { byId, nameKey, setText } from "./dom.js";
 
 const MESSAGE_MS = 12000;
 const LABELS = { identify: "Identify", test: "Test", blackout: "Blackout" };
@@ -74,7 +74,7 @@ function isFor({ kind, target }, override) {
   if (override.kind !== kind) return false;
   // While only some fixtures are dark, the big button must still black out the rest.
   if (target === undefined) return kind !== "blackout" || override.target === null;
-  return target.toLowerCase() === override.target?.toLowerCase();
+  return nameKey(target) === nameKey(override.target ?? "");
 }
 
 export function showOverrides(latest = overrides) {

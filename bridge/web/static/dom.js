@@ -29,3 +29,9 @@ export function actionButton(label, onclick) {
   button.onclick = () => onclick(button);
   return button;
 }
+
+// As the daemon compares names: those that look alike are one.
+export function nameKey(name) {
+  const plain = name.replace(/[\u2010\u2011\u2013]/g, "-").replace(/[\u2018\u2019]/g, "'").replace(/[\u00ad\u200b\u200e\u200f\u2060\ufeff]/g, "");
+  return plain.normalize("NFC").toLowerCase().trim().replace(/\s+/g, " ");
+}

@@ -1,6 +1,6 @@
 // The outputs, each folded over its fixtures, and the search. Only an unfolded one has cards, and gets levels.
 import { showOverrides } from "./actions.js";
-import { byId, count, make, setText } from "./dom.js";
+import { byId, count, make, nameKey, setText } from "./dom.js";
 import { fixtureCard, overrideButton } from "./fixtures.js";
 import { boxLink } from "./status.js";
 
@@ -74,12 +74,6 @@ class Row {
     setText(this.figures, state === "running" ? figures.join(" · ") : state);
     setText(this.wiring, `${pixels} px of ${chip} · ${device}${gpio ? ` GPIO ${gpio}` : ""}`);
   }
-}
-
-// As the daemon compares names: those that look alike are one.
-function nameKey(name) {
-  const plain = name.replace(/[\u2010\u2011\u2013]/g, "-").replace(/[\u2018\u2019]/g, "'").replace(/[\u00ad\u200b\u200e\u200f\u2060\ufeff]/g, "");
-  return plain.normalize("NFC").toLowerCase().trim().replace(/\s+/g, " ");
 }
 
 // A number alone is also a universe, and "12/" is only that.
