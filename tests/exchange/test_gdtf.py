@@ -71,6 +71,7 @@ def test_one_dimmer_gives_light_and_is_virtual_where_none_is_real(tmp_path, sett
         ("pixels = 5; zigzag = 3", {1: (-1, -0.5), 2: (0, -0.5), 3: (1, -0.5), 4: (-1, 0.5), 5: (0, 0.5)}),
         ("pixels = 4; group = 2", {1: (-1, 0), 2: (1, 0)}),
         ('map = "map.json"', {2: (0.5, -0.5), 3: (-0.5, 0.5)}),
+        ('map = "map.json"; gaps = false', {1: (-0.5, 0.5), 2: (0.5, -0.5)}),
     ],
 )
 def test_cells_lie_in_their_shape(tmp_path, settings, places):

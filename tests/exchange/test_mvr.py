@@ -33,7 +33,7 @@ def read_slots(placed, kind):
 def patched_slots(patched):
     meanings = [("Body", "Dimmer", 0)] * patched.dimmer
     for cell in range(patched.cells):
-        is_gap = patched.grid and patched.grid.leds[cell] < 0
+        is_gap = patched.grid and patched.gaps and patched.grid.leds[cell] < 0
         for place, attribute in enumerate(ATTRIBUTES[patched.mode], 1):
             names = (f"Gap {cell + 1}", f"Unused{place}") if is_gap else (f"Pixel {cell + 1}", attribute)
             meanings += [(*names, byte) for byte in range(patched.bits // 8)]

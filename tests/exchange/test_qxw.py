@@ -106,6 +106,17 @@ def test_a_map_gives_its_shape_and_its_gaps_have_no_heads(tmp_path):
     ]
 
 
+def test_without_gaps_the_heads_follow_the_wire_and_keep_their_places(tmp_path):
+    (tmp_path / "a.json").write_text('{"width": 3, "height": 3, "map": [-1, 2, -1, 0, -1, 1, -1, -1, -1]}')
+    workspace, definitions, _ = export(string("ws2801", f'map = "{tmp_path}/a.json"; gaps = false'))
+    group = workspace.find(".//{*}FixtureGroup")
+    assert group.find("{*}Size").attrib == {"X": "3", "Y": "3"}
+    assert [h.text + h.get("X") + h.get("Y") for h in group.findall("{*}Head")] == ["001", "121", "210"]
+    assert [[int(head[0].text) for head in d.iterfind("*/{*}Head")] for d in definitions.values()] == [
+        [0, 3, 6]
+    ]
+
+
 def test_a_universe_on_two_boxes_needs_the_line():
     show, boxes = load(string("ws2801", "pixels = 1")), {"192.0.2.1": [1], "192.0.2.2": [1]}
     assert "only the first box gets it. Give" in Workspace(show, boxes, "127.0.0.1").notes[0]
