@@ -155,7 +155,11 @@ def xlights(path: Path, folder: Path, protocol: str | None, node: str | None, fo
     for line in layout.settings():
         say(line)
     _tell(layout.notes)
-    say(f"Wrote {count(len(files), 'model')} to {folder}. Import each, then check its start channel.")
+    say(
+        f"Wrote {count(len(files), 'model')} to {folder}. Add the controllers first, in this order and above any "
+        "others, and then import each model. If xLights puts one on No Controller, as before 2026.10, choose "
+        "Use Start Channel and type its start."
+    )
 
 
 @export.command()

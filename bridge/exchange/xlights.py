@@ -9,15 +9,21 @@ from typing import NamedTuple
 from bridge.errors import UserError
 from bridge.exchange.omissions import Omissions
 from bridge.exchange.parts import picture_size
-from bridge.exchange.xlights_controllers import PROTOCOLS, Controller, controllers_of
+from bridge.exchange.xlights_controllers import (
+    PROTOCOLS,
+    STRING_TYPES,
+    Controller,
+    controllers_of,
+    why_no_model,
+)
+from bridge.exchange.xlights_order import order_note, place_in_order
 from bridge.exchange.xmltree import new_element, serialise
 from bridge.show.document import quoted
 from bridge.show.model import Fixture, Show
-from bridge.text import PROTOCOL_NAMES, either, some
+from bridge.text import PROTOCOL_NAMES, some
 
 MAX_PIXELS, MAX_PLACES = 3_000_000, 50_000_000  # in all the models of one export
 
-_STRING_TYPES = {"rgb": "RGB Nodes", "rgbw": "RGBW Nodes", "rgbww": "RGBWW Nodes"}
 _MAX_NAME_BYTES = 200  # a file system allows 255, with our number and the suffix
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)  # no file on Windows
 
@@ -64,7 +70,17 @@ class Layout:
         if not fixtures:
             raise self._omissions.nothing_left()
         _check_size(show, fixtures)
-        self.notes = self._omissions.notes()
+        self.notes = [*filter(None, [order_note(show, protocol)]), *self._omissions.notes()]
+        if protocol == "ddp" and show.ddp.first_channel > 1 and len(show.site) > 1:
+            self.notes.append(
+                f"Only one controller can start at channel {show.ddp.first_channel}. For several boxes, remove "
+                "ddp.first_channel and export again."
+            )
+        if whites := [quoted(fixture.name) for fixture in fixtures if fixture.mode == "rgbww"]:
+            self.notes.append(
+                f"xLights never drives a fifth channel, so the cold white of {some(whites)} stays dark. "
+                'With mode = "rgbw" the box mixes both whites.'
+            )
         if dimmed := [quoted(fixture.name) for fixture in fixtures if fixture.dimmer]:
             self.notes.append(
                 f"Keep an On effect on the dimmer model of {some(dimmed)}, or the pixels stay dark."
@@ -78,7 +94,8 @@ class Layout:
         return {model.file_name: _xmodel(model) for model in self._all_models()}
 
     def settings(self) -> Iterator[str]:
-        for name, (controller, models) in self._controllers.items():
+        for name in sorted(self._controllers, key=lambda name: place_in_order(self._controllers[name][0])):
+            controller, models = self._controllers[name]
             yield f'Add the Ethernet controller "{name}":'
             yield from (f"  {label}: {value}" for label, value in controller.settings.items())
             yield from (f"  {model.file_name} starts at {model.start_channel}" for model in models)
@@ -96,12 +113,8 @@ class Layout:
             return _Model(self._model_names.unique(name), file_name, start, fixture)
 
         for fixture, channel in controller.fixtures:
-            if fixture.mode not in _STRING_TYPES:
-                self._omissions.add(
-                    fixture, f"xLights has no such pixels. Set mode to {either(_STRING_TYPES)}."
-                )
-            elif fixture.bits != 8:
-                self._omissions.add(fixture, "xLights has no 16-bit pixels. Set bits to 8.")
+            if why := why_no_model(fixture):
+                self._omissions.add(fixture, why)
             else:
                 yield model(fixture.name, channel + fixture.dimmer, fixture)
                 if fixture.dimmer:
@@ -166,8 +179,12 @@ def _xmodel(model: _Model) -> bytes:
         CustomWidth=columns,
         CustomHeight=rows,
         Depth=1,
-        StringType=_STRING_TYPES[model.fixture.mode] if model.fixture else "Single Color White",
+        StringType=STRING_TYPES[model.fixture.mode] if model.fixture else "Single Color White",
         StartChannel=model.start_channel,
+        # An import replaces the start channel, unless the model has one for each of its strings.
+        CustomStrings=1,
+        Advanced=1,
+        String1=model.start_channel,
         PixelSize=2,
         Antialias=1,
         Transparency=0,

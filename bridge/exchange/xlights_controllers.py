@@ -10,20 +10,28 @@ from itertools import accumulate, groupby
 
 from bridge.exchange.omissions import Omissions
 from bridge.show.model import Fixture, Show
-from bridge.text import ranges
+from bridge.text import either, ranges
 
 PROTOCOLS = {"ddp": "DDP", "sacn": "E131", "artnet": "ArtNet"}  # as xLights spells them, the simplest first
+STRING_TYPES = {"rgb": "RGB Nodes", "rgbw": "RGBW Nodes", "rgbww": "RGBWW Nodes"}
 
 
 @dataclass
 class Controller:
     settings: dict[str, object]  # by their labels in xLights
+    channels: int
     fixtures: list[tuple[Fixture, int]] = field(default_factory=list)  # with the first channel, from 1
     places: list[tuple[int, int]] = field(default_factory=list)  # each universe, and the channels before it
 
     def universe_and_address(self, channel: int) -> tuple[int, int]:
         universe, before = self.places[bisect_left(self.places, channel, key=lambda place: place[1]) - 1]
         return universe, channel - before
+
+
+def why_no_model(fixture: Fixture) -> str | None:
+    if fixture.mode not in STRING_TYPES:
+        return f"xLights has no such pixels. Set mode to {either(STRING_TYPES)}."
+    return None if fixture.bits == 8 else "xLights has no 16-bit pixels. Set bits to 8."
 
 
 def controllers_of(box: Show, protocol: str, omissions: Omissions) -> list[Controller]:
@@ -42,7 +50,7 @@ def _for_ddp(box: Show) -> Controller:
     first = box.ddp.first_channel
     keep = "off" if first == 1 else f"on, and the controller must start at channel {first}"
     settings = {"Channels": end - 1, "Keep Channel Numbers": keep}
-    return Controller(settings, list(zip(box.originals, starts, strict=True)))
+    return Controller(settings, end - 1, list(zip(box.originals, starts, strict=True)))
 
 
 def _for_universes(box: Show, protocol: str, omissions: Omissions) -> list[Controller]:
@@ -58,7 +66,8 @@ def _for_universes(box: Show, protocol: str, omissions: Omissions) -> list[Contr
             for size, alike in groupby(universes, sizes.get)
         )
         controller = Controller(
-            {"Start Universe": reached[universes[0]], "Universe Count": len(universes), "Channels": lengths}
+            {"Start Universe": reached[universes[0]], "Universe Count": len(universes), "Channels": lengths},
+            sum(sizes[universe] for universe in universes),
         )
         controllers.append(controller)
         before = 0

@@ -61,6 +61,68 @@ def test_nodes_are_numbered_as_their_channels_come(tmp_path, keys, grid):
     assert (model["parm1"], model["parm2"], model["CustomModel"]) == grid
 
 
+def test_a_start_is_an_individual_one_too_which_an_import_keeps(tmp_path):
+    export(
+        tmp_path, "xlights", string("ws2801", 'name = "A"; pixels = 2; universe = 5; dimmer = true'), "out"
+    )
+    found = {name: (m["Advanced"], m["CustomStrings"], m["String1"]) for name, m in models(tmp_path).items()}
+    assert found == {"A": ("1", "1", "#5:2"), "A dimmer": ("1", "1", "#5:1")}
+
+
+def two(first, second):
+    return string("ws2801", f'name = "A"; {first}') + fixture(f'name = "B"; {second}')
+
+
+def boxes(*nodes):
+    """A fixture of two pixels on each, named after its place in the file."""
+    keys = 'name = "F{0}"; pixels = 2; universe = {0}'
+    return "".join(string("ws2801", keys.format(n), f'node = "{box}"', n) for n, box in enumerate(nodes, 1))
+
+
+DDP = "[ddp]\nenabled = true\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        two("pixels = 200; dimmer = true", "pixels = 1"),
+        two("pixels = 10", "pixels = 1; universe = 2"),
+        two("pixels = 10; universe = 9", "pixels = 1; universe = 2"),
+        two("pixels = 10; universe = 2", "pixels = 1; universe = 1") + DDP,
+        boxes("right", "left"),
+        boxes("right", "right", "left") + DDP,
+    ],
+)
+def test_where_the_orders_agree_nothing_is_said(tmp_path, text):
+    assert "file order" not in export(tmp_path, "xlights", text, "out")
+
+
+def test_the_controllers_come_in_the_order_of_the_show_file(tmp_path):
+    said = export(tmp_path, "xlights", boxes("right", "left"), "out")
+    assert re.findall(r'controller "(\w+)"', said) == ["right", "left"]
+    assert "file order" not in export(tmp_path, "xlights", boxes("right", "left"), "one", "--node", "left")
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "live", "played", "fix"),
+    [
+        (two("pixels = 10; universe = 2", "pixels = 1; universe = 1"), "A", 4, 1, "ddp.enabled true"),
+        (two("pixels = 10", "pixels = 1; address = 101"), "B", 101, 31, "--protocol ddp"),
+        (two("pixels = 1; bits = 16", "pixels = 1; universe = 9"), "B", 1, 7, "--protocol ddp"),
+        (two("pixels = 10", "pixels = 1") + DDP + "first_channel = 31", "A", 31, 1, "first_channel = 31"),
+        (boxes("left", "right", "left") + DDP, "F2", 13, 7, "stand together"),
+    ],
+)
+def test_where_live_and_file_order_differ_both_channels_are_given(tmp_path, text, name, live, played, fix):
+    said = export(tmp_path, "xlights", text, "out")
+    assert f'starts "{name}" at channel {live}, and the box reads it from {played}.' in said and fix in said
+
+
+def test_it_says_that_the_cold_white_stays_dark(tmp_path):
+    said = export(tmp_path, "xlights", string("ws2805", 'name = "A"; pixels = 1'), "out")
+    assert 'the cold white of "A" stays dark' in said
+
+
 def test_ddp_has_no_gaps_and_no_mirrors(tmp_path):
     text = string("ws2801", 'name = "A"; pixels = 2; universe = 5') + fixture('mirror = "A"')
     text += fixture('name = "B"; pixels = 1; universe = 2') + "[ddp]\nenabled = true\nfirst_channel = 31"
