@@ -220,6 +220,11 @@ def bad_value(model: type[Table], key: str, value: object) -> str:
     text = f"found {quoted(value)}; allowed: {field.description}."
     if not isinstance(value, str):
         return text
+    if control := re.search(r"[\x00-\x1f\x7f-\x9f]", value):
+        what = {"\n": "a line break", "\r": "a line break", "\t": "a tab"}.get(
+            control[0], "a control character"
+        )
+        return f"{text} It has {what}: remove that."
     if re.fullmatch(r"[\d_.]+|true|false", value):
         return f"{text} Numbers, true and false stand without quotes."
     return text + suggestion(value, choices_of(field))
