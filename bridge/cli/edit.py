@@ -224,9 +224,9 @@ def import_csv(path: Path, sheet: Path) -> None:
     """
     with editing(path) as editor:
         outcome = import_sheet(editor, sheet)
+        for warning in outcome.warnings:  # first, since the show's own warnings often follow from these
+            say(f"Warning: {warning}")
         if outcome.is_change:
             _save(editor, f"{outcome}.")
         else:
             say(f"{path} has all that {sheet} says. Nothing was changed.")
-    for warning in outcome.warnings:
-        say(f"Warning: {warning}")
