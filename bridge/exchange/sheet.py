@@ -5,53 +5,93 @@ import io
 import unicodedata
 
 from bridge.exchange.parts import Part, parts_of
-from bridge.show.model import Show
+from bridge.show.model import Fixture, Output, Show
 from bridge.text import printable
 
-_HEADINGS = (
-    *("Fixture", "Node", "Output", "Device", "Chip", "Mode", "Bits", "Dimmer address"),
-    *("First pixel", "Last pixel"),
-    *("sACN universe", "Art-Net universe", "Art-Net Net", "Art-Net Sub-Net", "Art-Net Uni"),
-    *("First address", "Last address", "Channels"),
-    *("Group", "Universe size", "Mirror", "Map", "Grid", "Gaps"),
-)
+_HEADINGS = {
+    "name": "Fixture",
+    "node": "Node",
+    "output": "Output",
+    "device": "Device",
+    "chip": "Chip",
+    "mode": "Mode",
+    "bits": "Bits",
+    "dimmer_address": "Dimmer address",
+    "first_pixel": "First pixel",
+    "last_pixel": "Last pixel",
+    "universe": "sACN universe",
+    "art_net_universe": "Art-Net universe",
+    "art_net_net": "Art-Net Net",
+    "art_net_sub_net": "Art-Net Sub-Net",
+    "art_net_uni": "Art-Net Uni",
+    "address": "First address",
+    "last_address": "Last address",
+    "channels": "Channels",
+    "group": "Group",
+    "universe_size": "Universe size",
+    "mirror": "Mirror",
+    "map": "Map",
+    "grid": "Grid",
+    "gaps": "Gaps",
+}
 
 
 def patch_sheet(show: Show) -> str:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(_HEADINGS)
+    writer.writerow(_HEADINGS.values())
     outputs = {output.name: output for output in show.outputs}
-    for part in (part for fixture in show.fixtures for part in parts_of(fixture)):
-        fixture, span, output = part.fixture, part.span, outputs[part.fixture.output]
-        number, grid = show.artnet.port_address(span.universe), fixture.grid
-        row = (
-            *(fixture.name, output.node or "", output.name, output.port.device, output.chip.name),
-            *(
-                fixture.mode,
-                fixture.bits,
-                span.address if part.first < 0 else "",
-                *_pixels(part),
-                span.universe,
-            ),
-            *(("",) * 4 if number is None else (number, number >> 8, number >> 4 & 15, number & 15)),
-            *(span.address, span.last, span.length),
-            *(fixture.group, fixture.universe_size or "", fixture.mirror or "", fixture.map or ""),
-            f"{grid.width} x {grid.height}" if grid else "",
-            ("yes" if fixture.gaps else "no") if grid else "",
-        )
-        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)
+    for fixture in show.fixtures:
+        keys = _keys(fixture, outputs[fixture.output])
+        for part in parts_of(fixture):
+            cells = keys | figures_of(show, part)
+            row = (cells.get(key, "") for key in _HEADINGS)
+            writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)
     return text.getvalue()
 
 
-def _pixels(part: Part) -> tuple[int, int] | tuple[str, str]:
-    """The first and the last, as the console counts: where gaps take channels, these are places of the grid."""
-    fixture, cells = part.fixture, part.cells
-    if not cells:
-        return "", ""
-    return cells.start * fixture.group + 1, cells.stop if fixture.grid else min(
-        cells.stop * fixture.group, fixture.pixels
-    )
+def _keys(fixture: Fixture, output: Output) -> dict[str, object]:
+    return {
+        "name": fixture.name,
+        "node": output.node or "",
+        "output": output.name,
+        "device": output.port.device,
+        "chip": output.chip.name,
+        "mode": fixture.mode,
+        "bits": fixture.bits,
+        "group": fixture.group,
+        "universe_size": fixture.universe_size or "",
+        "mirror": fixture.mirror or "",
+        "map": fixture.map or "",
+        "gaps": ("yes" if fixture.gaps else "no") if fixture.grid else "",
+    }
+
+
+def figures_of(show: Show, part: Part) -> dict[str, object]:
+    """The cells of a row that follow from the keys, without the empty ones."""
+    span, grid = part.span, part.fixture.grid
+    figures: dict[str, object] = {
+        "universe": span.universe,
+        "address": span.address,
+        "last_address": span.last,
+        "channels": span.length,
+    }
+    if part.first < 0:
+        figures["dimmer_address"] = span.address
+    if part.cells:
+        figures["first_pixel"] = part.cells.start * part.fixture.group + 1
+        figures["last_pixel"] = min(part.cells.stop * part.fixture.group, counted_pixels(part.fixture))
+    if (number := show.artnet.port_address(span.universe)) is not None:
+        figures["art_net_universe"], figures["art_net_net"] = number, number >> 8
+        figures["art_net_sub_net"], figures["art_net_uni"] = number >> 4 & 15, number & 15
+    if grid:
+        figures["grid"] = f"{grid.width} x {grid.height}"
+    return figures
+
+
+def counted_pixels(fixture: Fixture) -> int:
+    """As the console counts: where gaps take channels, these are the places of the grid."""
+    return fixture.cells if fixture.grid else fixture.pixels
 
 
 def as_text(name: str) -> str:

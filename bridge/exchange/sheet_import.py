@@ -1,15 +1,21 @@
 """Makes a show agree with a patch sheet, by as few changes as that takes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from bridge.errors import UserError
 from bridge.exchange.sheet import as_text
+from bridge.exchange.sheet_cells import Patched, in_force, is_among
+from bridge.exchange.sheet_check import SheetCheck
+from bridge.exchange.sheet_outputs import SheetOutputs
 from bridge.exchange.sheet_reader import Sheet, SheetFixture
+from bridge.show.document import ShowError, quoted
 from bridge.show.edit import Editor, Refused
-from bridge.show.entries import START_KEYS
-from bridge.show.model import Fixture, Show
-from bridge.show.schema import ArtNetKeys, FixtureKeys
+from bridge.show.entries import START_KEYS, Entry
+from bridge.show.fixtures import names_of
+from bridge.show.schema import MAX_FIXTURES, ArtNetKeys, FixtureKeys
 from bridge.text import count, some
 
 _TRIES_TO_FOLLOW = 2  # pinning one fixture may move those after it; after so many rounds, all are pinned
@@ -40,138 +46,217 @@ class _Import:
     def __init__(self, editor: Editor, sheet: Sheet) -> None:
         self._editor, self._sheet = editor, sheet
         self._outcome = Outcome(sheet.warnings)
-        self._fixtures = _by_name(editor.before)
+        self._before = Patched(editor.before)
         self._artnet = editor.before.artnet if editor.before else ArtNetKeys.model_construct()
-        self._rows: dict[str, int] = {}  # of each fixture, by name in lower case
-        self._output_rows: dict[str, int] = {}
-        self._starts: dict[str, dict[str, int]] = {}  # where the sheet wants the fixtures that were there
+        self._outputs = SheetOutputs(editor, sheet)
+        self._listed = self._as_the_show_spells_them()
+        self._keys: dict[str, dict[str, Any]] = {}  # what the sheet wants of each fixture, but for its start
+        self._starts: dict[str, dict[str, int]] = {}  # where it wants those that were there
+        self._kept: list[str] = []  # those that have a start in the show, and none in the sheet
 
     def run(self) -> Outcome:
-        # A name that cannot be printed is exported with escapes, and a cell loses its outer spaces.
-        spelt = {as_text(f.name).removeprefix("'").strip().lower(): f.name for f in self._fixtures.values()}
-        listed = list(self._sheet.listed.values())
-        for wanted in listed:
-            if not self._editor.named("fixture", wanted.name):
-                wanted.name = spelt.get(wanted.name.lower(), wanted.name)
-            self._rows[wanted.name.lower()] = wanted.row
-            self._add_output(wanted)
+        self._check_count()
+        self._outputs.settle()
+        self._outcome.outputs += self._outputs.added
+        for wanted in self._listed.values():
             self._take(wanted)
-        self._warn_of_outputs(listed)
+        for wanted in self._listed.values():
+            if not self._editor.named("fixture", wanted.name):
+                text = f"another row's count leaves no {quoted(wanted.name)}. Make them agree."
+                self._sheet.mistake(wanted.first.number, "", text)
+        self._sheet.finish()
         try:
+            self._restore_keys()
             self._pin()
+            after = self._result()
         except Refused as refusal:
             self._blame(refusal)
+            raise
+        check = SheetCheck(self._sheet, self._before, after, self._outcome.is_change)
+        for wanted in self._listed.values():
+            check.check(wanted, self._names(wanted.name))
+            for key, value in self._changes(wanted.name, after).items():
+                text = f"found {quoted(value)}, and another row gives {quoted(wanted.name)} another. Make them agree."
+                self._sheet.mistake(wanted.first.number, self._sheet.columns.title(key), text)
+        check.finish()
+        self._warn()
         return self._outcome
 
-    def _add_output(self, wanted: SheetFixture) -> None:
-        name = wanted.keys.get("output")
-        if name and {"device", "chip"} & wanted.output_keys.keys() and not self._editor.named("output", name):
-            self._editor.add("output", name, wanted.output_keys)
-            self._output_rows[name.lower()] = wanted.row
-            self._outcome.outputs.append(name)
+    def _as_the_show_spells_them(self) -> dict[str, SheetFixture]:
+        """A name that cannot be printed is exported with escapes, and a cell loses its outer spaces."""
+        fixtures = self._editor.before.fixtures if self._editor.before else ()
+        spelt = {as_text(f.name).removeprefix("'").strip().lower(): f.name for f in fixtures}
+        for wanted in self._sheet.listed.values():
+            if not self._editor.named("fixture", wanted.name):
+                wanted.name = spelt.get(wanted.name.lower(), wanted.name)
+        return {wanted.name.lower(): wanted for wanted in self._sheet.listed.values()}
 
-    def _warn_of_outputs(self, listed: list[SheetFixture]) -> None:
-        """A stale sheet must not rewire a box."""
-        outputs = (
-            {output.name.lower(): output for output in self._editor.before.outputs}
-            if self._editor.before
-            else {}
-        )
-        rows = []
-        for wanted in listed:
-            name = wanted.keys.get("output", "")
-            for entry in self._editor.named("output", name):
-                output = outputs.get(name.lower())
-                shown = {"chip": output.chip.name, "device": output.port.device} if output else {}
-                typed = entry.section.keys
-                if any(
-                    not _is_among(value, typed.get(key), shown.get(key))
-                    for key, value in wanted.output_keys.items()
-                ):
-                    rows.append(str(wanted.row))
-        if rows:
-            self._outcome.warnings.append(
-                f"The outputs keep their settings, which differ from those in row {some(rows)}. "
-                "Change them with `output set`."
-            )
+    def _check_count(self) -> None:
+        """Before any name is made: a few rows can ask for millions."""
+        total, last_row = sum(entry.count or 1 for entry in self._editor.fixtures), None
+        for wanted in self._listed.values():
+            asked = wanted.first.keys.get("count")
+            had = len(self._names(wanted.name)) or int(self._is_made_by_a_count(wanted.name))
+            more = max(asked or had, 1) - had
+            total, last_row = total + more, wanted.first.number if more > 0 else last_row
+        if last_row and total > MAX_FIXTURES:
+            text = f"with this sheet there are {total} fixtures; the limit is {MAX_FIXTURES}."
+            self._sheet.mistake(last_row, "", text)
+            self._sheet.finish()
+
+    def _is_made_by_a_count(self, name: str) -> bool:
+        """By that of another row, as "Tube 7" is by twelve of "Tube"."""
+        stem, _, number = name.rpartition(" ")
+        keys = self._listed[stem.lower()].first.keys if stem.lower() in self._listed else {}
+        is_number = number.isascii() and number.isdigit() and len(number) < 10
+        return is_number and 0 <= int(number) - keys.get("count_from", 1) < keys.get("count", 0)
+
+    def _members(self, name: str) -> list[tuple[str, Entry]]:
+        """The fixtures that a name stands for, each with its entry."""
+        entries = self._editor.named("fixture", name)
+        if entries and entries[0].name.lower() != name.lower():
+            return [(name, entries[0])]
+        return [(each, entry) for entry in entries for each in entry.names]
+
+    def _names(self, name: str) -> list[str]:
+        return [each for each, _ in self._members(name)]
+
+    def _typed_start(self, name: str) -> dict[str, int]:
+        """Of an entry with `count`, only the first fixture has one."""
+        entry = self._editor.named("fixture", name)[0]
+        (first,) = names_of(entry.name, entry.count and 1, entry.count_from)
+        typed = entry.section.keys if name.lower() in (first.lower(), entry.name.lower()) else {}
+        return {key: typed[key] for key in START_KEYS if key in typed}
 
     def _take(self, wanted: SheetFixture) -> None:
-        editor, keys = self._editor, dict(wanted.keys)
-        entries = editor.named("fixture", wanted.name)
-        if wanted.port_address is not None:
-            keys.setdefault("universe", self._artnet.universe(wanted.port_address))
-        has_map = "map" in keys or any("map" in entry.section.keys for entry in entries)
-        if wanted.last_pixel and not has_map:
-            keys.setdefault("pixels", wanted.last_pixel)
-        if "mirror" in keys or any("mirror" in entry.section.keys for entry in entries):
-            keys = {key: value for key, value in keys.items() if key not in START_KEYS}
+        name, entries = wanted.name, self._editor.named("fixture", wanted.name)
+        keys = self._keys_of(wanted, entries[0].section.keys if entries else None)
+        self._keys[name] = {key: value for key, value in keys.items() if key not in START_KEYS}
+        start = {key: keys[key] for key in START_KEYS if key in keys}
         if not entries:
-            editor.add(
-                "fixture",
-                wanted.name,
-                {key: value for key, value in keys.items() if not _goes_unsaid(key, keys)},
-            )
-            self._outcome.added += editor.fixtures[-1].names
+            self._editor.add("fixture", name, {k: v for k, v in keys.items() if not _goes_unsaid(k, keys)})
+            self._outcome.added += self._editor.fixtures[-1].names
             return
-        is_family = entries[0].name.lower() == wanted.name.lower()
-        names = [name for entry in entries for name in entry.names] if is_family else [wanted.name]
-        fixture = self._fixtures.get(names[0].lower())
-        if fixture and (start := {key: keys.pop(key) for key in START_KEYS if key in keys}):
-            self._starts[wanted.name] = start
-        typed = entries[0].section.keys | ({"count": len(names)} if entries[0].count and is_family else {})
-        changes = {
-            key: value
-            for key, value in keys.items()
-            if not _is_among(value, typed.get(key), _in_force(fixture, key))
-        }
-        if changes:
-            self._outcome.changed.update(editor.change("fixture", wanted.name, changes, []))
+        if entries[0].name.lower() != name.lower() and ("count_from" in keys or keys.get("count", 1) != 1):
+            text = (
+                f"{quoted(name)} is one of {quoted(entries[0].name)}. Give their count in a row of that name."
+            )
+            self._sheet.mistake(wanted.first.number, "", text)
+            return
+        self._change(name, self._changes(name, self._before))
+        self._let_follow(name, start)
+        if self._editor.before is None:  # its mistakes may lie in these very keys
+            self._change(name, start)
+        elif start:
+            self._starts[name] = start
+
+    def _keys_of(self, wanted: SheetFixture, typed: Mapping[str, object] | None) -> dict[str, Any]:
+        """With those that other cells stand in for. `typed` is None for a new fixture."""
+        keys, figures = dict(wanted.first.keys), wanted.first.figures
+        both = {*keys, *(typed or ())}
+        if "art_net_universe" in figures:
+            keys.setdefault("universe", self._artnet.universe(figures["art_net_universe"]))
+        # With a map, Last pixel counts the places of its grid, or did so before Gaps was edited.
+        if wanted.last_pixel and ("map" not in both or (typed is None and keys.get("gaps") is False)):
+            keys.setdefault("pixels", wanted.last_pixel)
+        return {key: value for key, value in keys.items() if not ("mirror" in both and key in START_KEYS)}
+
+    def _changes(self, name: str, show: Patched) -> dict[str, Any]:
+        """The keys that do not hold yet. One fixture's own row goes before that of all which a count makes."""
+        members = self._members(name)
+        is_counted = members[0][0].lower() != name.lower()
+        numbering = {"count": len(members), "count_from": members[0][1].count_from}
+
+        def holds(key: str, value: object) -> bool:
+            if key in numbering:
+                return value == numbering[key]
+            return all(
+                is_among(value, entry.section.keys.get(key, in_force(show.get(each), key)))
+                for each, entry in members
+                if not (
+                    is_counted
+                    and each.lower() in self._listed
+                    and key in self._listed[each.lower()].first.keys
+                )
+            )
+
+        return {key: value for key, value in self._keys[name].items() if not holds(key, value)}
+
+    def _change(self, name: str, keys: Mapping[str, object], unset: tuple[str, ...] = ()) -> None:
+        if keys or unset:
+            self._outcome.changed.update(self._editor.change("fixture", name, keys, unset))
+
+    def _let_follow(self, name: str, start: dict[str, int]) -> None:
+        """`export csv` fills in every start, so in its sheet an empty one was emptied on purpose."""
+        columns, typed = self._sheet.columns, self._typed_start(name)
+        if not typed or "address" in start or "address" not in columns:
+            return
+        if columns.is_export and (not start or "address" in typed):
+            self._change(name, {}, tuple(typed))
+        elif not start:
+            self._kept.append(name)
+
+    def _result(self) -> Patched:
+        """Raises Refused."""
+        show, mistakes = self._editor.result()
+        if show is None:
+            raise UserError(
+                f"{ShowError(mistakes)}\nA sheet cannot be held against a show with mistakes. Mend these first. "
+                "The show was not changed."
+            )
+        return Patched(show)
+
+    def _restore_keys(self) -> None:
+        """A key that held by default may not now: another output has other defaults, and a mirror follows."""
+        show = self._result()
+        for name in self._keys:
+            self._change(name, self._changes(name, show))
 
     def _pin(self) -> None:
         """A fixture that follows on to where the sheet wants it is left to follow."""
         for tries in range(_TRIES_TO_FOLLOW + 2):
-            fixtures = _by_name(self._editor.result()[0] if self._outcome.is_change else self._editor.before)
-            astray = [name for name, start in self._starts.items() if not self._is_at(name, start, fixtures)]
+            show = self._result()
+            astray = [name for name, start in self._starts.items() if not self._is_at(name, start, show)]
             if not astray:
                 return
             for name in astray if tries < _TRIES_TO_FOLLOW else list(self._starts):
-                self._outcome.changed.update(self._editor.change("fixture", name, self._starts.pop(name), []))
+                self._change(name, self._starts.pop(name))
 
-    def _is_at(self, name: str, start: dict[str, int], fixtures: dict[str, Fixture]) -> bool:
-        entry = self._editor.named("fixture", name)[0]
-        fixture = fixtures.get(name.lower()) or fixtures.get(entry.names[0].lower())
-        typed = entry.section.keys if fixture and fixture.name == entry.names[0] else {}
+    def _is_at(self, name: str, start: dict[str, int], show: Patched) -> bool:
+        fixture = show.get(self._names(name)[0])
         found = dict(zip(START_KEYS, fixture.start, strict=True)) if fixture else {}
-        return start.items() <= found.items() or all(typed.get(key) == value for key, value in start.items())
+        return start.items() <= found.items() or start.items() <= self._typed_start(name).items()
+
+    def _warn(self) -> None:
+        columns = self._sheet.columns
+        if columns.counts_leds and self._outcome.is_change:
+            self._sheet.warnings.append(
+                f"{quoted(columns.title('pixels'))} was read as pixels. Where one chip drives several LEDs, as at "
+                "12 V or 24 V, give the chips, in a column Pixels."
+            )
+        if self._kept:
+            self._sheet.warnings.append(
+                f"An empty cell leaves its key, so the show's start stays for {some(map(quoted, self._kept))}. "
+                "To let a fixture follow the one before, use `fixture set --unset` on its universe and address."
+            )
 
     def _blame(self, refusal: Refused) -> None:
-        """Tells each mistake by the row that it came from."""
+        """Tells each mistake by the row that it came from, if all came from one. Raises SheetError."""
+        rows = {str(row.keys.get("output")).lower(): row.number for row in self._sheet.rows}
+        rows |= {name.lower(): row for name, row in self._outputs.added.items()}
         for mistake in refusal.mistakes:
             kind, which, key, *_ = (*mistake.where, "", "", "")
-            if isinstance(which, int):
+            if isinstance(which, int) and kind == "fixture":
                 entry = self._editor.fixtures[which]
-                row = next(
-                    filter(None, (self._rows.get(n.lower()) for n in (entry.name, *entry.names))), None
-                )
+                listed = (self._listed.get(name.lower()) for name in (entry.name, *entry.names))
+                row = next((wanted.first.number for wanted in listed if wanted), None)
             else:
-                on_it = (w.row for w in self._sheet.listed.values() if _is_among(which, w.keys.get("output")))
-                row = self._output_rows.get(which.lower()) or max(on_it, default=None)
+                row = rows.get(str(which).lower()) if kind == "output" else None
                 key = f'output "{which}", {key}'.removesuffix(", ")
-            if row is None or kind not in ("fixture", "output"):
-                raise refusal
+            if row is None:
+                return
             self._sheet.mistake(row, str(key), mistake.text)
         self._sheet.finish()
-
-
-def _by_name(show: Show | None) -> dict[str, Fixture]:
-    return {fixture.name.lower(): fixture for fixture in show.fixtures} if show else {}
-
-
-def _in_force(fixture: Fixture | None, key: str) -> object:
-    if fixture is None:
-        return None
-    value = getattr(fixture, key, getattr(fixture.settings, key, FixtureKeys.model_fields[key].default))
-    return list(value) if isinstance(value, tuple) else value
 
 
 def _goes_unsaid(key: str, keys: dict[str, Any]) -> bool:
@@ -180,11 +265,3 @@ def _goes_unsaid(key: str, keys: dict[str, Any]) -> bool:
         key in ("bits", "dimmer", "group", "gaps") and keys[key] == FixtureKeys.model_fields[key].default
     )
     return is_default and "mirror" not in keys
-
-
-def _is_among(value: object, *others: object) -> bool:
-    if isinstance(value, str):
-        return value in others or (
-            "/" not in value and value.lower() in (str(other).lower() for other in others)
-        )
-    return value in others

@@ -1,12 +1,9 @@
 import pytest
-from click.testing import CliRunner
 
-from bridge.cli import cli
 from bridge.exchange.sheet import patch_sheet
-from bridge.show.load import load_show
-from tests.support.shows import fixture, output
+from tests.support.sheets import OUTPUTS
+from tests.support.shows import fixture
 
-OUTPUTS = "# kept\n" + output("ws2801") + output("ws2805", bus=1)
 CLEAN = "Fixture,Output,Pixels,Universe,Brightness,Reverse\nBühne,o0,10,7,0.5,true\nBar,o0,20,,,\n"
 SITE = (
     OUTPUTS
@@ -16,35 +13,11 @@ SITE = (
     + fixture('name = "Edge"; pixels = 2; dimmer = true; universe = 9; address = 512', 1)
     + fixture('name = "Tiny"; pixels = 2; universe = 20; universe_size = 2')
     + fixture('name = "Star"; map = "star.json"; universe = 40000')
+    + fixture('name = "Prop"; map = "star.json"; gaps = false')
+    + fixture('name = "Prop twin"; mirror = "Prop"')
     + fixture('name = "Twin"; mirror = "Tube 2"; pixels = 20')
     + fixture("pixels = 3")
 )
-
-
-class Desk:
-    def __init__(self, folder):
-        self.path, self.sheet = folder / "show.toml", folder / "sheet.csv"
-        self.path.write_text(OUTPUTS)
-        (folder / "star.json").write_text('{"map": [1, -1, 0, -1], "width": 2}')
-
-    def take(self, content, status=0):
-        self.sheet.write_bytes(content.encode() if isinstance(content, str) else content)
-        before = self.path.read_bytes()
-        result = CliRunner().invoke(
-            cli, ["import", "csv", str(self.path), str(self.sheet)], catch_exceptions=False
-        )
-        assert result.exit_code == status, result.output
-        assert status == 0 or self.path.read_bytes() == before
-        return result.output
-
-    @property
-    def show(self):
-        return load_show(self.path)
-
-
-@pytest.fixture
-def desk(tmp_path):
-    return Desk(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -80,9 +53,11 @@ def test_a_sheet_as_it_is_really_saved(desk, content):
         ("C,o0,", "row 4: pixels: this key is missing"),
         ("C,o9,1", 'row 4: output: there is no output "o9"'),
         ("C,o0,60000", 'row 4: output "o0": a frame'),
-        ("bar,o0,1", 'row 4: "bar" stands in row 3 too'),
+        ("bar,o0,1", 'row 4: "Bar" stands in row 3 too'),
         (",o0,1", "row 4: Fixture: this cell is empty"),
         ("C,o0,1,1,0,5,true", "row 4: it has more cells"),
+        ('"C\nD",o0,1', "It has a line break"),
+        ("C\tD,o0,1", "It has a tab"),
         ('"C,o0,1', "row 4: this is not valid CSV"),
     ],
 )
@@ -106,7 +81,7 @@ def test_one_mistake_in_many_rows_is_one_line(desk):
 
 
 def test_a_column_that_is_no_key_is_pointed_out(desk):
-    assert 'Did you mean "universe"' in desk.take("Fixture,Output,Pixels,Univers\nA,o0,1,7\n")
+    assert 'Did you mean "reverse"' in desk.take("Fixture,Output,Pixels,Reversed\nA,o0,1,x\n")
 
 
 def test_its_own_export_changes_nothing(desk):
@@ -141,9 +116,9 @@ def test_fixtures_stay_where_the_sheet_has_them_when_one_before_them_shrinks(des
 def test_it_adds_the_outputs_that_are_missing_and_rewires_none(desk):
     sheet = "Fixture,Count,Pixels,Output,Node,Device,GPIO,Chip\n"
     sheet += "T,3,5,arch,left,dpi,4,ws2805\nU,,5,o0,,virtual,,ws2801\n"
-    said = desk.take(sheet)
-    assert "Added 1 output and 4 fixtures" in said
-    assert "differ from those in row 3" in said
+    assert 'row 3: Device: found "virtual", and the output "o0" has "/dev/spidev0.0"' in desk.take(sheet, 1)
+    sheet = sheet.replace("virtual", "/dev/spidev0.0")
+    assert "Added 1 output and 4 fixtures" in desk.take(sheet)
     assert [(o.name, o.node, o.port.device, o.gpio) for o in desk.show.outputs][::2] == [
         ("o0", None, "/dev/spidev0.0", None),
         ("arch", "left", "dpi", 4),
