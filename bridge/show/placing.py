@@ -1,5 +1,7 @@
 """Gives the fixtures of one show file their places in the universes."""
 
+from collections import defaultdict
+
 from bridge.show.addressing import Span, lay_out
 from bridge.show.document import Document
 from bridge.show.gaps import advice_on_gaps, is_mostly_gaps
@@ -10,6 +12,7 @@ from bridge.show.schema import MAX_UNIVERSE, MAX_UNIVERSES, SLOTS, FixtureKeys
 MAX_CHANNELS = MAX_UNIVERSES * SLOTS
 _LEAST_SPAN_CHANNELS = 64  # what a span counts as, or a tiny universe_size could make millions of them
 _MOST_APART = 3  # overlaps in a row; more have one cause
+_MOST_TOLD = 8  # warnings of overlaps on one box; more would bury what else is said
 
 
 class Placer:
@@ -94,17 +97,30 @@ def warn_of_overlaps(document: Document, all_fixtures: list[Fixture]) -> None:
             overlaps.setdefault(max(reacher, index), (min(reacher, index), span))
         if (span.universe, span.last) > (reach.universe, reach.last):
             reach, reacher = span, index
+    by_box = defaultdict(list)
     for later, more in _runs(sorted(overlaps)):
+        by_box[document.nodes.get(("fixture", fixtures[later].entry))].append((later, more))
+    for later, more, is_run in (told for runs in by_box.values() for told in _fewest(runs)):
         earlier, span = overlaps[later]
+        others = f"The next {more} fixtures" if is_run else f"{more} later fixtures"
         document.warn(
             ("fixture", fixtures[later].entry),
             "overlap",
             f'"{fixtures[later].name}" and "{fixtures[earlier].name}" overlap: both read the same '
             f"channels, from universe {span.universe}, address {span.address}."
-            + f" The next {more} fixtures overlap others too."
+            + f" {others} overlap others too."
             * bool(more),
             "If that is meant, use mirror.",
         )
+
+
+def _fewest(runs: list[tuple[int, int]]) -> list[tuple[int, int, bool]]:
+    """Each with whether it is one run. Of too many, the last that is told stands for all that follow."""
+    told = [(first, more, True) for first, more in runs]
+    if len(runs) > _MOST_TOLD + 1:
+        rest = runs[_MOST_TOLD - 1 :]
+        told[_MOST_TOLD - 1 :] = [(rest[0][0], sum(1 + more for _, more in rest) - 1, False)]
+    return told
 
 
 def _runs(indexes: list[int]) -> list[tuple[int, int]]:
