@@ -197,9 +197,9 @@ def _written_cells(text: str) -> Iterator[tuple[int, int, int, int]]:
 
 def _packed_cells(text: str) -> Iterator[tuple[int, int, int, int]]:
     for cell in filter(str.strip, text.split(";")):
-        numbers = [_whole(word, "a part of CustomModelCompressed") for word in cell.split(",")]
-        if len(numbers) not in (3, 4):
+        if cell.count(",") not in (2, 3):
             raise ValueError(f"found {quoted(cell)} in CustomModelCompressed; allowed: pixel,row,column")
+        numbers = [_whole(word, "a part of CustomModelCompressed") for word in cell.split(",")]
         pixel, row, column, layer, *_ = [*numbers, 0]
         yield pixel, row, column, layer
 

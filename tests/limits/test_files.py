@@ -152,7 +152,7 @@ def test_the_cells_of_all_types(tmp_path, form):
 
 
 @slow
-def test_the_places_of_all_xlights_models(tmp_path):
+def test_the_pixels_of_all_xlights_models(tmp_path):
     def show(places):
         """In groups, as 16,384 universes hold too few pixels. The rest is on the other box."""
         left = strings(2_999_000, 50_000, settings="group = 2").replace(VIRTUAL, f'{VIRTUAL}\nnode = "left"')
