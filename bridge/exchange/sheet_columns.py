@@ -92,6 +92,10 @@ class Columns:
     def counts_leds(self) -> bool:
         return "pixels" in self and "led" in self._plain[self._places["pixels"]]
 
+    def is_trades(self, key: str) -> bool:
+        """Whether the key's column has one of the trade's headings."""
+        return self._plain[self._places[key]] not in _OWN
+
     def title(self, key: str) -> str:
         """As the sheet has it, if it has that column."""
         return self.title_at(self._places[key]) if key in self else key

@@ -19,6 +19,7 @@ from bridge.show.schema import MAX_FIXTURES, ArtNetKeys, FixtureKeys
 from bridge.text import count, some
 
 _TRIES_TO_FOLLOW = 2  # pinning one fixture may move those after it; after so many rounds, all are pinned
+_FROM_THE_ORIGINAL = {"mode", "bits", "dimmer", "gaps"}  # keys that a mirror follows
 
 
 @dataclass
@@ -143,7 +144,11 @@ class _Import:
             )
             self._sheet.mistake(wanted.first.number, "", text)
             return
-        self._change(name, self._changes(name, self._before))
+        changes = self._changes(name, self._before)
+        if self._sheet.columns.is_export and "mirror" in entries[0].section.keys:
+            for key in _FROM_THE_ORIGINAL - changes.keys():  # still as exported
+                self._keys[name].pop(key, None)
+        self._change(name, changes)
         self._let_follow(name, start)
         if self._editor.before is None:  # its mistakes may lie in these very keys
             self._change(name, start)

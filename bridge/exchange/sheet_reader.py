@@ -20,6 +20,9 @@ from bridge.text import printable, some
 
 # UTF-8 in a damaged file, or a word of another script: no Western word has three accented letters in a row.
 _NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{3}")
+_SPACED_THOUSANDS = re.compile(
+    r"[0-9]{1,2}[\s'\u2019][0-9]{3}"
+)  # unlike 1.200 and 1,200, this has one meaning
 
 
 @dataclass
@@ -188,6 +191,10 @@ class Sheet:
             universe, address, is_dotted = read_address(text, has_universes)
             self._dotted_row = self._dotted_row or (row if is_dotted else None)
             return {"address": address} if universe is None else {"universe": universe, "address": address}
+        if key in ("output", "node") and self.columns.is_trades(key):
+            text = re.sub(r"\A([0-9]+)[.,]00?\Z", r"\1", text)  # a port's number, shown with decimals
+        if key in ("pixels", "first_pixel", "last_pixel") and _SPACED_THOUSANDS.fullmatch(text):
+            text = re.sub("[^0-9]", "", text)
         return {key: value_of(FIELDS.get(key, FIELDS["skip"]), _unguarded(text))}
 
     def _lost_start(self, row: Row, values: dict[str, Any]) -> int | None:

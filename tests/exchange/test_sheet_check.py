@@ -107,9 +107,15 @@ def test_in_another_sheet_an_empty_start_is_left_and_that_is_said(desk):
 
 def test_an_exports_other_cells_may_stay_as_they_were(desk):
     desk.path.write_text(LINE + fixture('name = "Twin"; mirror = "Long"'))
-    sheet = edited(desk, {3: {"sACN universe": 9, "Bits": 8}})
+    sheet = edited(desk, {3: {"sACN universe": 9, "Mode": "rgbw"}})
     assert "are not read" not in desk.take(sheet)
     assert starts(desk) == [(1, 1), (9, 31), (9, 31)]
+    assert [f.mode for f in desk.show.fixtures] == ["rgb", "rgbw", "rgbw"]
+
+
+def test_an_edited_export_can_be_imported_twice(desk):
+    desk.path.write_text(LINE + fixture('name = "Twin"; mirror = "Long"'))
+    desk.take(sheet := edited(desk, {3: {"sACN universe": 9}}))
     assert "Nothing was changed" in desk.take(sheet)
 
 

@@ -103,6 +103,12 @@ def test_a_column_called_channel_is_not_lost(desk, row):
     assert "call it Address" in desk.take(f"Fixture,Output,Pixels,Universe,Channel,Chip,Device\n{row}\n", 1)
 
 
+@pytest.mark.parametrize("cell", ["1 200", "1\u00a0200", "1\u202f200", "1'200"])
+def test_thousands_may_stand_apart(desk, cell):
+    desk.take(f"Fixture,Output,Pixels\nA,o0,{cell}\n")
+    assert desk.show.fixtures[0].pixels == 1200
+
+
 def test_leds_are_pixels_unless_there_is_a_column_for_those(desk):
     assert '"LEDs" was read as pixels' in desk.take("Model,Port,LEDs\nA,o0,90\n")
     said = desk.take("Fixture #,Name,Model,Output,Port,Pixels,LEDs\n1,B,Tube,o0,J4,30,90\n")
@@ -113,6 +119,16 @@ def test_leds_are_pixels_unless_there_is_a_column_for_those(desk):
 def test_a_column_that_was_left_out_is_told_before_what_follows_from_it(desk):
     said = desk.take(two_rows("Universe;Von", "5;1", "5;91"))
     assert said.index('left out: "Von"') < said.index("overlap")
+
+
+def test_many_overlaps_are_told_in_few_lines(desk):
+    rows = "".join(f"N{n},o0,1,{n // 2 + 1}\n" for n in range(160))
+    told = [
+        line
+        for line in desk.take(f"Fixture,Output,Pixels,Universe\n{rows}").splitlines()
+        if "overlap" in line
+    ]
+    assert len(told) == 8 and "72 later fixtures overlap others too" in told[-1]
 
 
 def test_boxes_each_number_their_ports_from_1(desk):
@@ -129,7 +145,7 @@ def test_boxes_each_number_their_ports_from_1(desk):
         "D": ("right-1", "right", "ws2818b", 9),
     }
     assert "Nothing was changed" in desk.take(sheet)
-    assert "Nothing was changed" in desk.take("Fixture,Box,Port\nB,left,2\n")
+    assert "Nothing was changed" in desk.take("Fixture,Box,Port\nB,left,2.0\n")
 
 
 def test_and_may_each_have_a_sheet(desk):
