@@ -49,6 +49,8 @@ class SheetCheck:
         is_first, is_export = row is wanted.first, self._sheet.columns.is_export
         old, new = self._before.get(names[0]), self._after.get(names[0])
         misfits = list(self._after.misfits(row, names, is_first))
+        if row is not wanted.rows[-1] and not is_export:  # a crew may part a fixture's rows at any pixel
+            misfits = [misfit for misfit in misfits if misfit.key != "last_pixel"]
         if not is_first:
             # Only the first row says whether there is a dimmer, and a row without a universe cannot be found.
             is_placed = "universe" in row.keys or "art_net_universe" in row.figures

@@ -60,6 +60,7 @@ def test_a_cell_that_would_not_be_true_is_refused(desk, sheet, words):
         "Pixels,Channels\nA,o0,10,91-120",
         "Pixels,Channels\nA,o0,10,RGB",
         "Pixels,First pixel,Last pixel\nA,o0,10,31,40",
+        "First pixel,Last pixel\nA,o0,1,4\nA,o0,5,10",
         "Mirror,Universe,Address\nA,o0,T 2,1,31",
     ],
 )
