@@ -56,7 +56,7 @@ def _write_into(folder: Path, files: Mapping[str, bytes], force: bool) -> None:
     except OSError as error:
         raise UserError(f"Cannot make the folder {folder}: {reason(error)}.") from None
     for name, data in files.items():
-        write_atomically(folder / name, data)
+        write_atomically(folder / name, data, may_replace=force)
 
 
 def _tell(notes: Iterable[str]) -> None:
@@ -132,7 +132,7 @@ def mvr(path: Path, file: Path, node: str | None, force: bool) -> None:
     if not force:
         refuse_to_overwrite(file)
     patch = TypedPatch(show)
-    write_atomically(file, mvr_file(show, patch))
+    write_atomically(file, mvr_file(show, patch), may_replace=force)
     _tell(patch.notes)
     say(f"Wrote {count(len(patch.fixtures), 'fixture')} to {file}. {universe_advice(show)}")
 

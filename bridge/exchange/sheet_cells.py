@@ -9,6 +9,7 @@ from bridge.exchange.sheet import counted_pixels, figures_of
 from bridge.exchange.sheet_reader import SheetRow
 from bridge.show.entries import START_KEYS
 from bridge.show.model import Fixture, Show
+from bridge.show.names import Names, name_key
 from bridge.show.schema import FixtureKeys
 
 
@@ -25,13 +26,13 @@ class Patched:
 
     def __init__(self, show: Show | None) -> None:
         self._show = show
-        self._fixtures = {fixture.name.lower(): fixture for fixture in show.fixtures} if show else {}
+        self._fixtures = Names((fixture.name, fixture) for fixture in (show.fixtures if show else ()))
         outputs = show.outputs if show else ()
         self._on_string = {f.name: pixels for output in outputs for f, pixels in output.places()}
         self._parts: dict[str, dict[int, Part]] = {}  # of each fixture, by universe
 
     def get(self, name: str) -> Fixture | None:
-        return self._fixtures.get(name.lower())
+        return self._fixtures.first(name)
 
     def misfits(self, row: SheetRow, names: Sequence[str], is_first: bool) -> Iterator[Misfit]:
         """Of a row's start and figures. It stands for these fixtures, or for a later universe of the first."""
@@ -88,6 +89,6 @@ def is_among(value: object, *others: object) -> bool:
     if isinstance(value, str):
         return value in others or (
             "/" not in value
-            and any(isinstance(other, str) and value.lower() == other.lower() for other in others)
+            and any(isinstance(other, str) and name_key(value) == name_key(other) for other in others)
         )
     return value in others

@@ -15,6 +15,7 @@ from bridge.show.document import ShowError, quoted
 from bridge.show.edit import Editor, Refused
 from bridge.show.entries import START_KEYS, Entry
 from bridge.show.fixtures import names_of
+from bridge.show.names import name_key
 from bridge.show.schema import MAX_FIXTURES, ArtNetKeys, FixtureKeys
 from bridge.text import count, some
 
@@ -86,11 +87,11 @@ class _Import:
     def _as_the_show_spells_them(self) -> dict[str, SheetFixture]:
         """A name that cannot be printed is exported with escapes, and a cell loses its outer spaces."""
         fixtures = self._editor.before.fixtures if self._editor.before else ()
-        spelt = {as_text(f.name).removeprefix("'").strip().lower(): f.name for f in fixtures}
+        spelt = {name_key(as_text(f.name).removeprefix("'")): f.name for f in fixtures}
         for wanted in self._sheet.listed.values():
             if not self._editor.named("fixture", wanted.name):
-                wanted.name = spelt.get(wanted.name.lower(), wanted.name)
-        return {wanted.name.lower(): wanted for wanted in self._sheet.listed.values()}
+                wanted.name = spelt.get(name_key(wanted.name), wanted.name)
+        return {name_key(wanted.name): wanted for wanted in self._sheet.listed.values()}
 
     def _check_count(self) -> None:
         """Before any name is made: a few rows can ask for millions."""
@@ -108,14 +109,14 @@ class _Import:
     def _is_made_by_a_count(self, name: str) -> bool:
         """By that of another row, as "Tube 7" is by twelve of "Tube"."""
         stem, _, number = name.rpartition(" ")
-        keys = self._listed[stem.lower()].first.keys if stem.lower() in self._listed else {}
+        keys = self._listed[name_key(stem)].first.keys if name_key(stem) in self._listed else {}
         is_number = number.isascii() and number.isdigit() and len(number) < 10
         return is_number and 0 <= int(number) - keys.get("count_from", 1) < keys.get("count", 0)
 
     def _members(self, name: str) -> list[tuple[str, Entry]]:
         """The fixtures that a name stands for, each with its entry."""
         entries = self._editor.named("fixture", name)
-        if entries and entries[0].name.lower() != name.lower():
+        if entries and name_key(entries[0].name) != name_key(name):
             return [(name, entries[0])]
         return [(each, entry) for entry in entries for each in entry.names]
 
@@ -126,7 +127,7 @@ class _Import:
         """Of an entry with `count`, only the first fixture has one."""
         entry = self._editor.named("fixture", name)[0]
         (first,) = names_of(entry.name, entry.count and 1, entry.count_from)
-        typed = entry.section.keys if name.lower() in (first.lower(), entry.name.lower()) else {}
+        typed = entry.section.keys if name_key(name) in (name_key(first), name_key(entry.name)) else {}
         return {key: typed[key] for key in START_KEYS if key in typed}
 
     def _take(self, wanted: SheetFixture) -> None:
@@ -138,7 +139,9 @@ class _Import:
             self._editor.add("fixture", name, {k: v for k, v in keys.items() if not _goes_unsaid(k, keys)})
             self._outcome.added += self._editor.fixtures[-1].names
             return
-        if entries[0].name.lower() != name.lower() and ("count_from" in keys or keys.get("count", 1) != 1):
+        if name_key(entries[0].name) != name_key(name) and (
+            "count_from" in keys or keys.get("count", 1) != 1
+        ):
             text = (
                 f"{quoted(name)} is one of {quoted(entries[0].name)}. Give their count in a row of that name."
             )
@@ -169,7 +172,7 @@ class _Import:
     def _changes(self, name: str, show: Patched) -> dict[str, Any]:
         """The keys that do not hold yet. One fixture's own row goes before that of all which a count makes."""
         members = self._members(name)
-        is_counted = members[0][0].lower() != name.lower()
+        is_counted = name_key(members[0][0]) != name_key(name)
         numbering = {"count": len(members), "count_from": members[0][1].count_from}
 
         def holds(key: str, value: object) -> bool:
@@ -180,8 +183,8 @@ class _Import:
                 for each, entry in members
                 if not (
                     is_counted
-                    and each.lower() in self._listed
-                    and key in self._listed[each.lower()].first.keys
+                    and name_key(each) in self._listed
+                    and key in self._listed[name_key(each)].first.keys
                 )
             )
 
@@ -247,16 +250,16 @@ class _Import:
 
     def _blame(self, refusal: Refused) -> None:
         """Tells each mistake by the row that it came from, if all came from one. Raises SheetError."""
-        rows = {str(row.keys.get("output")).lower(): row.number for row in self._sheet.rows}
-        rows |= {name.lower(): row for name, row in self._outputs.added.items()}
+        rows = {name_key(str(row.keys.get("output"))): row.number for row in self._sheet.rows}
+        rows |= {name_key(name): row for name, row in self._outputs.added.items()}
         for mistake in refusal.mistakes:
             kind, which, key, *_ = (*mistake.where, "", "", "")
             if isinstance(which, int) and kind == "fixture":
                 entry = self._editor.fixtures[which]
-                listed = (self._listed.get(name.lower()) for name in (entry.name, *entry.names))
+                listed = (self._listed.get(name_key(name)) for name in (entry.name, *entry.names))
                 row = next((wanted.first.number for wanted in listed if wanted), None)
             else:
-                row = rows.get(str(which).lower()) if kind == "output" else None
+                row = rows.get(name_key(str(which))) if kind == "output" else None
                 key = f'output "{which}", {key}'.removesuffix(", ")
             if row is None:
                 return

@@ -7,6 +7,7 @@ from bridge.exchange.sheet_cells import is_among
 from bridge.exchange.sheet_reader import Sheet, SheetRow
 from bridge.show.document import quoted
 from bridge.show.edit import Editor
+from bridge.show.names import name_key
 from bridge.show.schema import MAX_OUTPUTS, OutputKeys
 
 _NO_EXPANDER = "this is the channel of a Pixelblaze expander. If the column gives the start, call it Address."
@@ -29,7 +30,7 @@ class SheetOutputs:
         )  # those of each port in the sheet, in order
         for row in sheet.rows:
             if "output" in row.keys and "node" in row.output_keys:
-                self._boxes[row.keys["output"].lower()][row.output_keys["node"].lower()] = None
+                self._boxes[name_key(row.keys["output"])][name_key(row.output_keys["node"])] = None
         self._are_numbered_alike = any(len(boxes) > 1 for boxes in self._boxes.values())
 
     def settle(self) -> None:
@@ -49,30 +50,30 @@ class SheetOutputs:
 
     def _outputs_of(self, fixture: str) -> set[str]:
         entries = self._editor.named("fixture", fixture)
-        return {str(entry.section.keys.get("output")).lower() for entry in entries}
+        return {name_key(str(entry.section.keys.get("output"))) for entry in entries}
 
     def _node_of(self, output: str) -> str | None:
         """Empty for an output of every box, and None for one that the show lacks."""
         entries = self._editor.named("output", output)
-        return str(entries[0].section.keys.get("node", "")).lower() if entries else None
+        return name_key(str(entries[0].section.keys.get("node", ""))) if entries else None
 
     def _name(self, row: SheetRow, present: set[str]) -> str:
         """Names hold for the whole show, so a port that several boxes have is called BOX-PORT."""
         port: str = row.keys["output"]
-        boxes, box = self._boxes[port.lower()], row.output_keys.get("node", "").lower()
+        boxes, box = self._boxes[name_key(port)], name_key(row.output_keys.get("node", ""))
         if not box:
             if self._are_numbered_alike or any(self._on_box(each, port) != port for each in boxes):
                 text = "this cell is empty, and several boxes number their outputs alike. Give the box."
                 self._sheet.mistake(row.number, self._sheet.columns.title("node"), text)
             return port
         # A fixture that lies on this very output is not on a namesake: the sheet and the show disagree on its box.
-        return port if port.lower() in present and len(boxes) == 1 else self._on_box(box, port)
+        return port if name_key(port) in present and len(boxes) == 1 else self._on_box(box, port)
 
     def _on_box(self, box: str, port: str) -> str:
         owner, long = self._node_of(port), f"{box}-{port}"
         if owner == box:
             return port
-        is_shared = owner or len(self._boxes[port.lower()]) > 1 or self._node_of(long) == box
+        is_shared = owner or len(self._boxes[name_key(port)]) > 1 or self._node_of(long) == box
         # Where boxes number alike, one box's higher ports are named as its lower ones are.
         return long if is_shared or (self._are_numbered_alike and owner is None) else port
 
@@ -80,7 +81,7 @@ class SheetOutputs:
         lacking: dict[str, list[SheetRow]] = defaultdict(list)
         for row in self._sheet.rows:
             if "output" in row.keys and not self._editor.named("output", row.keys["output"]):
-                lacking[row.keys["output"].lower()].append(row)
+                lacking[name_key(row.keys["output"])].append(row)
         new = [
             rows for rows in lacking.values() if any(r.output_keys.keys() & {"device", "chip"} for r in rows)
         ]

@@ -13,6 +13,7 @@ from bridge.exchange.sheet_addresses import read_address
 from bridge.exchange.sheet_columns import DERIVED, FIELDS, FIGURES, OUTPUT_KEYS, Columns, is_heading
 from bridge.show.document import MAX_MISTAKES, quoted
 from bridge.show.entries import START_KEYS
+from bridge.show.names import name_key
 from bridge.show.remarks import Remark, condensed
 from bridge.show.textfile import LEGACY_ENCODING, read_text
 from bridge.show.values import value_of
@@ -210,7 +211,7 @@ class Sheet:
         if "dimmer_address" in self.columns:
             values.setdefault("dimmer", "dimmer_address" in figures)
         output_keys = {key: values.pop(key) for key in OUTPUT_KEYS if key in values}
-        fixture = self.listed.setdefault(name.lower(), SheetFixture(name, []))
+        fixture = self.listed.setdefault(name_key(name), SheetFixture(name, []))
         fixture.rows.append(SheetRow(number, values, output_keys, figures))
 
     def _check_rows(self, fixture: SheetFixture) -> None:

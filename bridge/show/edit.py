@@ -79,8 +79,8 @@ class Editor:
         header, own = (header_of(word, name), {}) if kind == "output" else (f"[[{word}]]", {"name": name})
         entry = Entry(name, Section.new(header, {**own, **keys}))
         self._sections.append(entry.section)
+        self._for_each_name(entry, self._by_name(kind).add)
         self.entries(kind).append(entry)
-        self._enter(kind, entry)
 
     def change(self, kind: str, name: str, keys: Mapping[str, object], unset: Sequence[str]) -> list[str]:
         """`name` may have `*`. Returns the names that it stood for."""
@@ -105,12 +105,14 @@ class Editor:
                 )
             if is_renaming and keys["name"] != (entry.names[0] if is_member else entry.name):
                 _keep_uid(entry, str(keys["name"]), is_member)
+            if changes_names := {"name", "count", "count_from"} & {*keys, *unset}:
+                self._for_each_name(entry, self._by_name(kind).remove)
             entry.section.change(
                 {k: v for k, v in keys.items() if not (is_later_part and k in START_KEYS)}, unset
             )
             entry.name = str(keys.get("name", entry.name))
-        if {"name", "count", "count_from"} & {*keys, *unset}:
-            self._index.clear()
+            if changes_names:
+                self._for_each_name(entry, self._by_name(kind).add)
         if follow:
             follow()
         return names
@@ -219,14 +221,15 @@ class Editor:
                 raise UserError(f"{self.path} has {total} {kind}s; the limit is {MAX_FIXTURES}.")
             self._index[kind] = Names()
             for entry in self.entries(kind):
-                self._enter(kind, entry)
+                self._for_each_name(entry, self._index[kind].add)
         return self._index[kind]
 
-    def _enter(self, kind: str, entry: Entry) -> None:
+    @staticmethod
+    def _for_each_name(entry: Entry, act: Callable[[str, _Named, bool], None]) -> None:
         for name in entry.names:
-            self._index[kind].add(name, (entry, name))
+            act(name, (entry, name), False)
         if entry.count:
-            self._index[kind].add(entry.name, (entry, None), is_family=True)
+            act(entry.name, (entry, None), True)
 
     def _before_renaming(self, entries: list[Entry], new_name: str, is_member: bool) -> Callable[[], None]:
         """Gives what makes the mirrors and the scenes follow, once the entries have their new name."""

@@ -37,6 +37,11 @@ class Names(Generic[T]):
     def add(self, name: str, thing: T, is_family: bool = False) -> None:
         self.spelt(name, is_family).append(thing)
 
+    def remove(self, name: str, thing: T, is_family: bool = False) -> None:
+        (things := self.spelt(name, is_family)).remove(thing)
+        if not things:
+            del (self._families if is_family else self._own)[name_key(name)][name.lower()]
+
     def spelt(self, name: str, is_family: bool = False) -> list[T]:
         """The list of those with just this spelling, which the caller may change."""
         names = self._families if is_family else self._own

@@ -1,6 +1,7 @@
 import pytest
 
 from bridge.errors import UserError
+from bridge.exchange.sheet_import import import_sheet
 from bridge.show.edit import Editor
 from bridge.show.moves import newly_lit
 from bridge.show.textfile import TextFile
@@ -105,3 +106,12 @@ def test_a_fixture_that_is_called_by_its_number_keeps_that_name_when_an_earlier_
     editor = editor_of(string("ws2801", "pixels = 1") + fixture("pixels = 2") + fixture("pixels = 3"))
     editor.remove("fixture", "Fixture 2")
     assert {f.name: f.pixels for f in editor.result()[0].fixtures} == {"Fixture 1": 1, "Fixture 3": 3}
+
+
+@pytest.mark.parametrize("cell", ALIKE)
+def test_a_sheet_finds_a_fixture_and_an_output_that_look_alike(tmp_path, cell):
+    text = f'[output."!{TYPED}"]\nchip = "ws2801"\ndevice = "virtual"\n'
+    editor = editor_of(text + f'[[fixture]]\noutput = "!{TYPED}"\nname = "{TYPED}"\npixels = 1\n')
+    (tmp_path / "a.csv").write_text(f"Fixture,Output,Pixels\n{cell},!{cell},5\n")
+    import_sheet(editor, tmp_path / "a.csv")
+    assert [(f.name, f.pixels) for f in editor.result()[0].fixtures] == [(TYPED, 5)]
