@@ -48,11 +48,14 @@ class Code(StrEnum):
     NO_DMA = auto()
     PINS_TAKEN = auto()
     DPI_OVERLAY = auto()
+    DPI_FORCED_OFF = auto()
+    DPI_LONG_FRAME = auto()
     TEXT_CONSOLE = auto()
     DESKTOP = auto()
     SERIAL_CONSOLE = auto()
     DEBUG_UART = auto()
     SERVICE = auto()
+    TOKEN_READABLE = auto()
     CLOCK = auto()
     UNSTABLE_NAME = auto()
     SLOW_BAUD = auto()
@@ -109,6 +112,7 @@ class Remedy:
 
     config: tuple[str, ...] = ()  # lines to add to config.txt
     disabled: tuple[Line, ...] = ()  # lines to turn into comments
+    unwanted_params: tuple[tuple[Line, str], ...] = ()  # to take out of their dtparam lines
     words: tuple[str, ...] = ()  # to add to cmdline.txt
     unwanted_words: tuple[str, ...] = ()
     file: tuple[str, str] | None = None  # a path, and a line that it must hold
