@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 _INCLUDE_DEPTH = 4
-_OFF = ("off", "false", "no", "0")
+_OFF = ("off", "false", "no", "n", "disabled", "0")
 
 
 class Line(NamedTuple):
@@ -25,11 +25,12 @@ class Boot:
         """`models` are the filters that this board passes, such as "pi4"."""
         is_older = read("/boot/config.txt") and not read("/boot/firmware/config.txt")
         self.folder = "/boot" if is_older else "/boot/firmware"
-        self.config, self.cmdline = f"{self.folder}/config.txt", f"{self.folder}/cmdline.txt"
-        self.words = read(self.cmdline).split()
+        self.config = f"{self.folder}/config.txt"
         self.settings: dict[str, str] = {}
         self.params: dict[str, str] = {}  # of all dtparam lines
+        self.lines_with_param: dict[str, list[Line]] = {}
         self.overlays: list[Overlay] = []
+        self.gpio_lines: list[Line] = []
         # Filters of one kind replace each other, and those of different kinds add up.
         passed: dict[str, bool] = {}
         for line in self._lines(read, self.config, _INCLUDE_DEPTH, passed):
@@ -37,6 +38,10 @@ class Boot:
                 _filter(section[1].strip(), passed, models, serial)
             elif all(passed.values()) and "=" in line.text:
                 self._take(line)
+        # The firmware does without a prefix under which it finds nothing.
+        prefix, name = self.settings.get("os_prefix", ""), self.settings.get("cmdline") or "cmdline.txt"
+        self.cmdline = next(filter(read, [f"{self.folder}/{prefix}{name}"]), f"{self.folder}/{name}")
+        self.words = kernel_words(read(self.cmdline))
 
     def is_on(self, *params: str) -> bool:
         """They are names for one thing, and the last to be set counts."""
@@ -57,22 +62,23 @@ class Boot:
         return self.settings.get(key) == value
 
     def consoles(self, *devices: str) -> list[str]:
-        """The words of cmdline.txt that put a console on one of these."""
-        return [
-            word for word in self.words if word.startswith("console=") and word[8:].split(",")[0] in devices
-        ]
+        """The words of cmdline.txt that put a console, or the kernel's debugger, on one of these."""
+        found = (re.match(r"(?:console|kgdboc)=(\w+)", word) for word in self.words)
+        return [match.string for match in found if match and match[1] in devices]
 
     def _take(self, line: Line) -> None:
         key, _, value = (part.strip() for part in line.text.partition("="))
-        if key == "dtoverlay":
+        if key in ("dtoverlay", "device_tree_overlay"):
             name, *params = re.split("[,:]", value)
             self.overlays.append(Overlay(name.strip(), _params(params), line))
-        elif key == "dtparam":
+        elif key in ("dtparam", "device_tree_param"):
             for name, setting in _params(value.split(",")).items():
-                self.params.pop(name, None)
-                self.params[name] = setting
-                if self.overlays:
-                    self.overlays[-1].params[name] = setting
+                self.lines_with_param.setdefault(name, []).append(line)
+                for known in (self.params, *(overlay.params for overlay in self.overlays[-1:])):
+                    known.pop(name, None)  # so that they stand in the order in which they count
+                    known[name] = setting
+        elif key == "gpio":
+            self.gpio_lines.append(line)
         else:
             self.settings[key] = value
 
@@ -85,6 +91,12 @@ class Boot:
                 yield Line(file, number, text.lower())
             elif depth and all(passed.values()):
                 yield from self._lines(read, f"{self.folder}/{text.split()[1]}", depth - 1, passed)
+
+
+def kernel_words(text: str) -> list[str]:
+    """The kernel gets the first line alone, and hands what follows `--` on to init."""
+    words = text.lstrip("\r\n").partition("\n")[0].split()
+    return words[: words.index("--")] if "--" in words else words
 
 
 def _filter(name: str, passed: dict[str, bool], models: Collection[str], serial: str) -> None:

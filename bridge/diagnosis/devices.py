@@ -14,6 +14,7 @@ from bridge.outputs.device import (
     BootEeprom,
     CardHeld,
     Hung,
+    NoBusFormat,
     NoDisplayPort,
     NoSpidev,
     Stalled,
@@ -61,6 +62,8 @@ def explain(output: Output, fault: Exception, show: Show, system: System) -> Pro
             return error(Code.DEVICE_UNSUITABLE, text, spi.better_place(output, show, system))
         case NoDisplayPort():
             return dpi.no_display_port(show, system)
+        case NoBusFormat():
+            return dpi.no_bus_format(system)
         case CardHeld():
             return error(
                 Code.DEVICE_BUSY,

@@ -1,12 +1,17 @@
 """What the display port needs of a Raspberry Pi, and what stands in its way."""
 
 import os
-from collections.abc import Iterator
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from functools import partial
 
-from bridge.boot import Boot
+from bridge.boot import Boot, Overlay, kernel_words
+from bridge.diagnosis import cmdline
+from bridge.diagnosis.header import header_problems
 from bridge.diagnosis.problem import Code, Problem, Remedy, error, warning
 from bridge.show import scan
-from bridge.show.model import Show
+from bridge.show.model import Output, Show
 from bridge.show.pins import is_on_header
 from bridge.system import System
 from bridge.text import either
@@ -21,35 +26,30 @@ _OVERLAY_LINES = (
     f"dtparam=hactive={scan.ROW_PIXELS - 1},hfp=0,hsync=1,hbp=0",
     "dtparam=vactive=159,vfp=1,vsync=1,vbp=1",
 )
-_LAST_GPIO_WITHOUT_RGB888 = 21
-_NO_TEXT_CONSOLE = "video=DPI-1:d"
-# What claims pins of the header: its name, the names of its dtparam, and its overlays.
-_RIVALS = (
-    ("SPI", ("spi",), r"spi\d-.*"),
-    ("I2C", ("i2c_arm", "i2c", "i2c1"), r"i2c(\d.*|-gpio)"),
-    ("I2S", ("i2s",), r"(hifiberry|iqaudio)-.*"),
-    ("1-Wire", (), r"w1-gpio.*"),
-    ("A UART", ("uart0",), r"uart\d.*"),
-)
+# The other overlays of Raspberry Pi OS for this port are for one display each, with its format and its own pins.
+_FOR_A_DISPLAY = r"vc4-kms-(dpi-panel|dpi-hyperpixel.*|vga666|kippah-7inch)"
+_ANY_OVERLAY = f"vc4-kms-dpi-.*|{_FOR_A_DISPLAY}"
+_ALL_GPIOS, _GPIOS_WITHOUT_RGB888 = range(28), range(22)
+_PI_5_LONGEST_SCAN_S = 0.1  # for so long the kernel waits for a flip, before it logs a warning
 
 
 def dpi_problems(show: Show, system: System) -> Iterator[Problem]:
-    gpios = [gpio for o in show.outputs if o.port.is_dpi for gpio in (o.gpio, o.clock_gpio) if gpio]
+    outputs = [output for output in show.outputs if output.port.is_dpi]
+    gpios = [gpio for output in outputs for gpio in (output.gpio, output.clock_gpio) if gpio]
     boot = system.boot
     if not gpios or not (system.pi or system.path(boot.config).exists()):
         return
-    if all(overlay.name == _OVERLAY for overlay in boot.overlays_like("vc4-kms-dpi-.*")):
-        yield from _format(max(gpios), boot)
+    overlays = boot.overlays_like(_ANY_OVERLAY)
+    # Which pins an overlay of the user's own takes, only the user knows.
+    if overlays == boot.overlays_like(f"{_OVERLAY}|{_FOR_A_DISPLAY}"):
+        yield from _format(overlays, max(gpios), boot)
         if not any(is_on_header(output.port) for output in show.outputs):  # else the show has its own warning
-            yield from _rivals(system)
-    if not any(word.startswith("video=DPI-1:") and word.endswith("d") for word in boot.words):
-        yield warning(
-            Code.TEXT_CONSOLE,
-            "At boot and after the daemon ends, the text console draws on the display port. The strings take that "
-            "for levels, past any power limit.",
-            f"Add {_NO_TEXT_CONSOLE} to the one line of {boot.cmdline} and reboot.",
-            remedy=Remedy(words=(_NO_TEXT_CONSOLE,)),
-        )
+            carried = [pins for overlay in overlays if max(gpios) in (pins := _gpios_of(overlay))]
+            yield from header_problems(system, max(carried, key=len, default=_ALL_GPIOS), overlays)
+    yield from _forced_off(system)
+    yield from _text_console(boot)
+    if system.pi == 5:
+        yield from _long_frames(outputs)
     if _starts_a_desktop(system):
         text = "This box starts a desktop, which takes the graphics card."
         yield warning(
@@ -63,7 +63,7 @@ def dpi_problems(show: Show, system: System) -> Iterator[Problem]:
 def no_display_port(show: Show, system: System) -> Problem:
     boot, text = system.boot, "No graphics card has a display port (DPI)."
     lines: tuple[str, ...] = () if boot.overlays_like(f"{_KMS}.*") else (f"dtoverlay={_KMS}",)
-    lines += () if boot.overlays_like("vc4-kms-dpi-.*") else _OVERLAY_LINES
+    lines += () if boot.overlays_like(_ANY_OVERLAY) else _OVERLAY_LINES
     if not lines:
         fix = f"{boot.config} has its overlay: reboot. If it stays away, `dmesg | grep -i -e dpi -e pinctrl` says why."
         return error(Code.DEVICE_MISSING, text, fix, remedy=Remedy())
@@ -74,56 +74,112 @@ def no_display_port(show: Show, system: System) -> Problem:
     return error(Code.DEVICE_MISSING, text, fix, remedy=remedy)
 
 
+def no_bus_format(system: System) -> Problem:
+    """The command line that this boot has had may no longer be that of the file."""
+    boot, planned = system.boot, cmdline.forcing_off(system.boot.words)
+    text = "The display port is not driven: it has no bus format, so strings would get each other's levels."
+    if words := _forcing_off_now(system) or planned:
+        text += f" The cause is {either(words, 'and')} on the kernel's command line."
+        fix = _undo_forcing(planned, boot) if planned else f"{boot.cmdline} has been put right: reboot."
+        return error(Code.DEVICE_UNSUITABLE, text, fix, remedy=Remedy())
+    fix = (
+        "Its connector is forced off, or its overlay gives no mode. Reboot, which ends any forcing by way of "
+        "/sys/class/drm. If it stays so, `dmesg | grep -i -e dpi -e panel` may say why."
+    )
+    return error(Code.DEVICE_UNSUITABLE, text, fix)
+
+
 def _add(lines: tuple[str, ...], boot: Boot) -> str:
     quoted = " ".join(f"`{line}`" for line in lines)
     return f"add these lines, in this order, under [all] in {boot.config}, and reboot: {quoted}"
 
 
-def _format(highest_gpio: int, boot: Boot) -> Iterator[Problem]:
-    for overlay in boot.overlays_like(_OVERLAY):
-        has_8_bits = overlay.params.get("bus-format") in ("0x100a", "4106")
-        if "rgb888" not in overlay.params and not (has_8_bits and highest_gpio <= _LAST_GPIO_WITHOUT_RGB888):
+def _format(overlays: Sequence[Overlay], highest_gpio: int, boot: Boot) -> Iterator[Problem]:
+    for overlay in overlays:
+        if highest_gpio not in _gpios_of(overlay):
+            need = "needs rgb888, with no other format or order and no backlight"
+            fault = f"{need}. As it is," if overlay.name == _OVERLAY else "is made for one display, and"
             yield error(
                 Code.DPI_OVERLAY,
-                f"Without rgb888 the overlay {_OVERLAY} leaves out some pins, and moves others.",
+                f"The overlay {overlay.name} {fault} it leaves out some pins or moves them.",
                 f"Remove its line, {_add(_OVERLAY_LINES, boot)}",
                 remedy=Remedy(_OVERLAY_LINES, (overlay.line,)),
             )
 
 
-def _rivals(system: System) -> Iterator[Problem]:
-    boot = system.boot
-    for name, params, pattern in _RIVALS:
-        # Up to the Pi 4, uart0 is on by default, and serves Bluetooth.
-        is_on = boot.is_on(*params) and (params != ("uart0",) or system.pi == 5)
-        offs = tuple(f"dtparam={param}=off" for param in params if is_on and boot.is_on(param))
-        overlays = boot.overlays_like(pattern)
-        if offs or overlays:
-            steps = [*(f"add {line}" for line in offs), *(f"remove dtoverlay={o.name}" for o in overlays)]
-            yield _taken(
-                name,
-                f"In {boot.config}, {either(steps, 'and')}",
-                Remedy(offs, tuple(o.line for o in overlays)),
+def _gpios_of(overlay: Overlay) -> range:
+    """The pins that it takes, if each of them carries its own bit. Of several formats the last counts."""
+    params = overlay.params
+    formats = [name for name in params if re.fullmatch(r"(rgb|bgr)\d{3}.*|bus-format", name)]
+    has_8_bits = formats[-1:] == ["rgb888"] or (
+        formats[-1:] == ["bus-format"] and params["bus-format"] in ("0x100a", "4106")
+    )
+    is_plain = params.get("rgb-order", "rgb") == "rgb" and not params.keys() & {
+        "backlight-gpio",
+        "backlight-pwm",
+    }
+    if overlay.name != _OVERLAY or not has_8_bits or not is_plain:
+        return range(0)
+    # A format's name also chooses the pins, and its number does not.
+    names = [name for name in formats if name != "bus-format"]
+    return _GPIOS_WITHOUT_RGB888 if not names else _ALL_GPIOS if names[-1].endswith("888") else range(0)
+
+
+def _forced_off(system: System) -> Iterator[Problem]:
+    if words := cmdline.forcing_off(system.boot.words):
+        yield error(
+            Code.DPI_FORCED_OFF,
+            f"{either(words, 'and')} forces the display port off at boot, which cancels its 24 bits.",
+            _undo_forcing(words, system.boot),
+            remedy=Remedy(unwanted_words=tuple(words)),
+        )
+    elif words := _forcing_off_now(system):
+        text = f"This box has started with {either(words, 'and')}, which {system.boot.cmdline} no longer has."
+        yield warning(Code.REBOOT, text, "Reboot it.", remedy=Remedy())
+
+
+def _forcing_off_now(system: System) -> list[str]:
+    return cmdline.forcing_off(kernel_words(system.read("/proc/cmdline")))
+
+
+def _undo_forcing(words: Sequence[str], boot: Boot) -> str:
+    return f"In {boot.cmdline}, put {cmdline.NO_TEXT_CONSOLE} in the place of {either(words, 'and')}, and reboot."
+
+
+def _text_console(boot: Boot) -> Iterator[Problem]:
+    harm = "draws on the display port. The strings take that for levels, past any power limit."
+    if cmdline.has_text_console(boot.words):
+        yield warning(
+            Code.TEXT_CONSOLE,
+            f"At boot and after the daemon ends, the text console {harm}",
+            f"Add {cmdline.NO_TEXT_CONSOLE} to the end of the one line of {boot.cmdline} and reboot. A monitor then "
+            "shows no text console either.",
+            remedy=Remedy(
+                words=(cmdline.NO_TEXT_CONSOLE,), unwanted_words=tuple(cmdline.console_maps(boot.words))
+            ),
+        )
+    if words := cmdline.splashes(boot.words):
+        yield warning(
+            Code.TEXT_CONSOLE,
+            f"At boot and at shutdown, the splash screen {harm}",
+            f"Remove {either(words, 'and')} from {boot.cmdline} and reboot.",
+            remedy=Remedy(unwanted_words=tuple(words)),
+        )
+
+
+def _long_frames(outputs: Sequence[Output]) -> Iterator[Problem]:
+    def scan_s(output: Output, pixels: int) -> float:
+        return scan.scan_s(scan.rows_for([(output.chip, pixels)]))
+
+    for output in outputs:
+        if (frame_s := scan_s(output, output.pixels)) > _PI_5_LONGEST_SCAN_S:
+            most = bisect_right(range(1, output.pixels), _PI_5_LONGEST_SCAN_S, key=partial(scan_s, output))
+            yield warning(
+                Code.DPI_LONG_FRAME,
+                f'A frame of "{output.name}" takes {frame_s * 1000:.1f} ms. A Pi 5 waits 100 ms for a frame on the '
+                "display port, and logs a kernel warning for each that is later.",
+                f"Keep it to {most} pixels, and give the rest to other outputs.",
             )
-    # On a Pi 5 these are the debug connector's. Boards without Bluetooth have the UART on by default.
-    has_bluetooth = system.pi > 2 and system.model.split(" Rev")[0] != "Raspberry Pi Zero"
-    default = (
-        "0" if (has_bluetooth or not system.pi) and not boot.overlays_like("(disable|miniuart)-bt") else "1"
-    )
-    if system.pi < 5 and boot.settings.get("enable_uart", default) != "0":
-        yield _taken("The UART", f"Add enable_uart=0 to {boot.config}", Remedy(("enable_uart=0",)))
-    if words := boot.consoles("ttyAMA0", *(("serial0", "ttyS0") if system.pi < 5 else ())):
-        step = f"Remove {' and '.join(words)} from {boot.cmdline}"
-        yield _taken("The serial console", step, Remedy(unwanted_words=tuple(words)))
-
-
-def _taken(rival: str, step: str, remedy: Remedy) -> Problem:
-    return warning(
-        Code.PINS_TAKEN,
-        f"{rival} claims pins that the display port needs.",
-        f"{step}, and reboot.",
-        remedy=remedy,
-    )
 
 
 def _starts_a_desktop(system: System) -> bool:

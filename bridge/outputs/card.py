@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bridge.outputs import drm
-from bridge.outputs.device import CardHeld, NoDisplayPort
+from bridge.outputs.device import CardHeld, NoBusFormat, NoDisplayPort
 
 CARDS = Path("/dev/dri")
 _MOST = 64  # connectors, controllers or encoders of a card
+_DISCONNECTED = 2  # of the kernel's enum drm_connector_status
 
 
 class Card(NamedTuple):
@@ -40,9 +41,21 @@ def open_card(folder: Path = CARDS, connector_type: int = drm.CONNECTOR_DPI) -> 
                     fcntl.ioctl(fd, drm.SET_MASTER)
                 except OSError:
                     raise CardHeld(path) from None
+                _probe(card)
                 undo.pop_all()
                 return card
     raise refusal
+
+
+def _probe(card: Card) -> None:
+    """The port learns its bus format only when the kernel asks the overlay's panel for its mode.
+
+    A master that leaves room for no mode makes the kernel ask, unless the connector is forced off. Without the
+    format every later call still succeeds, so this is the only place to tell.
+    """
+    connector = drm.call(card.fd, drm.MODE_GETCONNECTOR, drm.GetConnector(connector_id=card.connector))
+    if connector.connection == _DISCONNECTED or not connector.count_modes:
+        raise NoBusFormat
 
 
 def _with_connector(fd: int, connector_type: int) -> Card | None:

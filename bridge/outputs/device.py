@@ -48,6 +48,10 @@ class NoDisplayPort(OSError):
     """No card has a DPI connector."""
 
 
+class NoBusFormat(OSError):
+    """The display port would fall back to 18 bits, and give strings each other's levels."""
+
+
 class CardHeld(OSError):
     def __init__(self, card: Path) -> None:
         self.card = card

@@ -64,12 +64,20 @@ def _boot_files(plan: Plan, remedies: Sequence[Remedy], system: System) -> None:
     boot = system.boot
     added = [line for lines in dict.fromkeys(remedy.config for remedy in remedies) for line in lines]
     disabled = {line for remedy in remedies for line in remedy.disabled}
-    for name in sorted({line.file for line in disabled} | ({boot.config} if added else set())):
-        numbers, lines = (
-            {line.number for line in disabled if line.file == name},
-            added if name == boot.config else [],
+    params = {param for remedy in remedies for param in remedy.unwanted_params}
+    changed = disabled | {line for line, _ in params}
+    for name in sorted({line.file for line in changed} | ({boot.config} if added else set())):
+        by_line: dict[int, set[str]] = {}
+        for line, param in params:
+            if line.file == name:
+                by_line.setdefault(line.number, set()).add(param)
+        change = partial(
+            edit_config,
+            disabled={line.number for line in disabled if line.file == name},
+            unwanted_params=by_line,
+            added=added if name == boot.config else [],
         )
-        _edit(plan, system.path(name), partial(edit_config, disabled=numbers, added=lines))
+        _edit(plan, system.path(name), change)
     words = [word for remedy in remedies for word in remedy.words]
     unwanted = {word for remedy in remedies for word in remedy.unwanted_words}
     if words or unwanted:

@@ -261,7 +261,7 @@ def test_wifi_power_saving(examine, kernel_says, conf, network, is_found):
 
 
 DPI = lane("ws2805", 27, "pixels = 1")
-READY = {CONFIG: "dtoverlay=vc4-kms-v3d\ndtoverlay=vc4-kms-dpi-generic,rgb888\n", CMDLINE: "video=DPI-1:d"}
+READY = {CONFIG: "dtoverlay=vc4-kms-v3d\ndtoverlay=vc4-kms-dpi-generic,rgb888\n", CMDLINE: "fbcon=map:9"}
 
 
 @pytest.fixture
@@ -295,7 +295,8 @@ def test_the_overlays_exact_lines(examine, pi):
         (4, "enable_uart=1", "", "enable_uart=0"),
         ("zero", "", "", "enable_uart=0"),
         (4, "", "console=serial0,115200 console=tty1", "Remove console=serial0,115200 from"),
-        (5, "enable_uart=1", "console=serial0,115200", None),
+        (5, "", "console=serial0,115200", None),
+        (5, "enable_uart=1", "console=serial0,115200", "enable_uart=0"),
         (5, "dtparam=uart0=on", "", "dtparam=uart0=off"),
     ],
 )
@@ -311,6 +312,13 @@ def test_what_is_in_the_display_ports_way(examine, has_card, pi, config, cmdline
         ("\ndtparam=rgb888", 27, True),
         (",bus-format=0x100a", 21, True),
         (",bus-format=0x100a", 22, False),
+        (",rgb888,rgb565", 4, False),
+        (",rgb666-padhi\ndtparam=rgb888", 27, True),
+        (",rgb888\ndtparam=bus-format=0x1009", 4, False),
+        (",rgb565,bus-format=0x100a", 21, False),
+        (",bgr888", 4, False),
+        (",rgb888,rgb-order=grb", 4, False),
+        (",rgb888,backlight-gpio=19", 4, False),
     ],
 )
 def test_the_overlay_must_carry_every_pin(examine, has_card, params, gpio, is_fit):
@@ -328,6 +336,6 @@ def test_the_text_console_a_desktop_and_the_missing_group(examine, monkeypatch):
     )
     assert (
         "usermod -aG video" in group,
-        "video=DPI-1:d" in console,
+        "fbcon=map:9" in console,
         "set-default multi-user" in desktop,
     ) == (True,) * 3

@@ -37,6 +37,20 @@ def test_it_starts_on_black_and_ends_in_silence(pi, on_exit, last):
     assert dpi.modes_set(pi) == 1
 
 
+def test_a_port_that_the_kernel_has_not_probed_is_probed_first(pi):
+    pi.env["SHIM_CMDLINE"] = "drm_kms_helper.fbdev_emulation=0"
+    pi.run(ONE)  # in 18 bits, GPIO 4's levels go nowhere
+    until(pi, b"abcde", lambda: pi.sacn(1, b"abcde"))
+
+
+def test_a_port_that_is_forced_off_is_not_driven(pi):
+    pi.env["SHIM_CMDLINE"] = "video=DPI-1:d"
+    pi.run(lane("ws2805", 12, "pixels = 1"))
+    wait_for(lambda: "device_unsuitable" in pi.codes())
+    assert "no bus format" in pi.problems() and "no bus format" in pi.cli("doctor", pi.file).stdout
+    assert dpi.scans(pi) == []
+
+
 def test_only_a_reload_that_needs_more_rows_sets_the_mode(pi):
     def reload(pixels, more=""):
         pi.write_show(lane("ws2805", 4, f"pixels = {pixels}") + more)

@@ -3,6 +3,9 @@
  * card0 only renders. card1 has an HDMI and a DPI connector, dumb buffers and the legacy (not atomic) calls.
  * As in the kernel: the first opener is master, rows are padded, a flip waits for the frame's end, a second
  * flip before then gives EBUSY, and removing the shown buffer turns the port off.
+ * The port has 18 bits, on other pins, until its connector has been probed: by the kernel at boot, or by a master that
+ * asks with room for no mode. $SHIM_CMDLINE is the kernel's command line: with video=DPI-1:d the connector is never
+ * probed, and with drm_kms_helper.fbdev_emulation=0 not at boot.
  * Each scan that differs from the one before is appended to $SHIM_DIR/dpi.wire as a `struct record` and its pixels,
  * and each new mode as one byte to $SHIM_DIR/dpi.modes.
  */
@@ -28,6 +31,7 @@
 
 enum { HDMI_CRTC = 91, DPI_CRTC = 102, HDMI_ENCODER = 31, DPI_ENCODER = 47, HDMI = 32, DPI = 48, FIRST_FB = 700 };
 enum { BUFFERS = 16, MAX_FD = 4096, PITCH_ALIGN = 256, LOWEST_KHZ = 3376, HIGHEST_KHZ = 100000 };
+enum { CONNECTED = 1, DISCONNECTED, NOT_KNOWN };
 #define OFFSET_STEP (1ull << 32)
 
 struct record { uint64_t start_ns; uint32_t khz, width, htotal, height, vtotal, scribbled; } __attribute__((packed));
@@ -41,8 +45,11 @@ static struct drm_mode_modeinfo mode;
 static struct buffer *shown, *next;
 static struct opener *master;
 static struct drm_event_vblank event;
-static int scanning;
+static int scanning, was_probed, has_24_bits;
 
+static int booted_with(const char *word) { return getenv("SHIM_CMDLINE") && strstr(getenv("SHIM_CMDLINE"), word); }
+static int is_forced_off(void) { return booted_with("video=DPI-1:d"); }
+static int is_probed(void) { return !is_forced_off() && (was_probed || !booted_with("fbdev_emulation=0")); }
 static int fail(int code) { errno = code; return -1; }
 static struct opener *known(int fd) { return fd >= 0 && fd < MAX_FD && openers[fd].known ? &openers[fd] : NULL; }
 static struct buffer *by_handle(uint64_t n) { return n && n < BUFFERS && buffers[n].pixels ? &buffers[n] : NULL; }
@@ -71,20 +78,30 @@ static int copy_rows(uint8_t *to, const struct buffer *from) {
     return changed;
 }
 
+/* In 18 bits, the upper six of each colour lie side by side from GPIO 4 on. */
+static void *on_the_pins(uint32_t *picture, size_t pixels) {
+    static uint32_t narrow[4096 * 4096];
+    if (has_24_bits) return picture;
+    for (size_t n = 0; n < pixels; n++) narrow[n] = (picture[n] >> 2 & 0x3f) | (picture[n] >> 4 & 0xfc0) | (picture[n] >> 6 & 0x3f000);
+    return narrow;
+}
+
 static void *scan(void *unused) {
-    static uint8_t picture[4096 * 4096 * 4];
+    static uint32_t picture[4096 * 4096];
     struct buffer *before = NULL;
     struct timespec t;
     clock_gettime(CLOCK_MONOTONIC, &t);
     for (uint64_t at = t.tv_sec * 1000000000ull + t.tv_nsec;; event.sequence++) {
         pthread_mutex_lock(&lock);
         if (!shown) return scanning = 0, pthread_mutex_unlock(&lock), unused;
-        int scribbled = before == shown && copy_rows(picture, shown);
+        int scribbled = before == shown && copy_rows((uint8_t *)picture, shown);
         int flipped = next != NULL;
         if (flipped) shown = next, next = NULL;
         struct record r = {at, mode.clock, mode.hdisplay, mode.htotal, mode.vdisplay, mode.vtotal, scribbled};
-        struct iovec parts[] = {{&r, sizeof r}, {picture, r.width * r.height * 4}};
-        if ((copy_rows(picture, shown) || scribbled || !before) && writev(master->log, parts, 2) < 0) abort();
+        if (copy_rows((uint8_t *)picture, shown) || scribbled || !before) {
+            struct iovec parts[] = {{&r, sizeof r}, {on_the_pins(picture, r.width * r.height), r.width * r.height * 4}};
+            if (writev(master->log, parts, 2) < 0) abort();
+        }
         event.tv_sec = at / 1000000000, event.tv_usec = at % 1000000000 / 1000;
         if (flipped && event.base.type) syscall(SYS_write, master->events, &event, sizeof event);
         before = shown;
@@ -111,7 +128,7 @@ static int set_crtc(struct drm_mode_crtc *c) {
     snprintf(modes, sizeof modes, "%s/dpi.modes", getenv("SHIM_DIR"));
     FILE *file = fopen(modes, "a");
     fputc('m', file), fclose(file);
-    mode = *m, shown = by_fb(c->fb_id), next = NULL;
+    mode = *m, shown = by_fb(c->fb_id), next = NULL, has_24_bits = is_probed();
     if (scanning++) return 0;
     pthread_t thread;
     sigset_t all, own;
@@ -166,13 +183,15 @@ static void list(__u64 to, __u32 *count, const void *items, size_t size, uint32_
     *count = have;
 }
 
-static int connector(struct drm_mode_get_connector *c) {
+static int connector(struct opener *o, struct drm_mode_get_connector *c) {
     static const struct drm_mode_modeinfo panel = {29500, 800, 824, 896, 992, 0, 480, 483, 493, 500, 0, 59, 0, 72, "800x480"};
     int is_dpi = c->connector_id == DPI;
     if (!is_dpi && c->connector_id != HDMI) return fail(ENOENT);
     list(c->encoders_ptr, &c->count_encoders, &(uint32_t){is_dpi ? DPI_ENCODER : HDMI_ENCODER}, 4, 1);
-    list(c->modes_ptr, &c->count_modes, &panel, sizeof panel, is_dpi);
-    c->count_props = 0, c->encoder_id = is_dpi && shown ? DPI_ENCODER : 0, c->connection = is_dpi ? 1 : 2;
+    was_probed |= is_dpi && o == master && !c->count_modes;
+    list(c->modes_ptr, &c->count_modes, &panel, sizeof panel, is_dpi && is_probed());
+    c->count_props = 0, c->encoder_id = is_dpi && shown ? DPI_ENCODER : 0;
+    c->connection = !is_dpi || is_forced_off() ? DISCONNECTED : is_probed() ? CONNECTED : NOT_KNOWN;
     c->connector_type = is_dpi ? DRM_MODE_CONNECTOR_DPI : DRM_MODE_CONNECTOR_HDMIA, c->connector_type_id = 1;
     return 0;
 }
@@ -190,7 +209,7 @@ static int serve(struct opener *o, uint32_t request, void *arg) {
         list(r->connector_id_ptr, &r->count_connectors, (uint32_t[]){HDMI, DPI}, 4, 2);
         r->count_fbs = r->min_width = r->min_height = 0, r->max_width = r->max_height = 4096;
         return 0; }
-    case DRM_IOCTL_MODE_GETCONNECTOR: return connector(arg);
+    case DRM_IOCTL_MODE_GETCONNECTOR: return connector(o, arg);
     case DRM_IOCTL_MODE_GETENCODER: {
         struct drm_mode_get_encoder *e = arg;
         int is_dpi = e->encoder_id == DPI_ENCODER;
