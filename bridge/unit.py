@@ -1,6 +1,6 @@
 """The systemd unit. It grants what any show may need, so that an edit of the show does not outdate it.
 
-The exception is the right to write, which only a show with a token or `configurable` gets.
+The exception is the right to write, which only a show with a token or `configurable` gets, for a folder of its own.
 """
 
 import grp
@@ -8,18 +8,23 @@ import os
 import pwd
 import re
 import sys
-from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from bridge.errors import UserError
+from bridge.files import real_path
 from bridge.show.model import Port, Show
 from bridge.system import System, device_group
 
 NAME = "pixelbridge.service"
 PATH = f"/etc/systemd/system/{NAME}"
 LOW_PORTS = "CAP_NET_BIND_SERVICE"
+# Not "pixelbridge": while a unit with DynamicUser runs, that name is taken.
+OWN_USER = "pixelbridge-daemon"
 
 _DEVICE_GROUPS = ("dialout", "spi", "video")
+_SYSTEM_FOLDERS = ("/boot/firmware", "/etc", "/opt", "/srv", "/tmp", "/usr/local", "/var/lib", "/var/tmp")
+_WORD = r'"(?:[^"\\]|\\.)*"|\S+'
 
 # No DevicePolicy and no ProtectClock: both resolve device classes at start, which locks out an
 # adapter whose driver loads later. The groups decide which devices may be opened.
@@ -70,8 +75,19 @@ WantedBy=multi-user.target
 """
 
 
-def unit_text(show: Show, node: str | None, user: str | None, system: System) -> str:
-    """Without a `user`, systemd makes one up."""
+class Run(NamedTuple):
+    """What a unit starts."""
+
+    path: Path
+    node: str | None
+
+
+def unit_text(
+    show: Show, node: str | None, user: str | None, system: System, folder: Path | None = None
+) -> str:
+    """Without a `user`, systemd makes one up. `folder` is the show's real one, where that is about to change."""
+    folder = folder or real_path(show.path).parent
+    is_opened = saves(show) and can_name(folder) and not is_shared(folder)
     path, program = (
         show.path.absolute(),
         [str(_script())] if _script().exists() else [sys.executable, "-m", "bridge"],
@@ -87,28 +103,45 @@ def unit_text(show: Show, node: str | None, user: str | None, system: System) ->
         run=_command_line([*program, "run", str(path), *([f"--node={node}"] if node else [])]),
         reload=_command_line([*program, "reload", "--socket=/run/pixelbridge/control.sock"]),
         identity="\n".join([*_user_lines(user), *missing, f"SupplementaryGroups={groups}"]),
-        writable=f"\nReadWritePaths={word}" if (word := writable_folder(show)) else "",
+        writable=f"\nReadWritePaths={_path_word(folder)}" if is_opened else "",
     )
 
 
-def writable_folder(show: Show) -> str | None:
-    """As a word of ReadWritePaths. An edit renames a new file over the show, which takes the whole folder."""
-    folder = os.path.dirname(os.path.realpath(show.path))
-    # This setting knows no escape for a control character.
-    if not (((show.web and show.web.token) or show.artnet.configurable) and folder.isprintable()):
-        return None
-    word = "-" + re.sub(r'["\\]', r"\\\g<0>", folder).replace("%", "%%")
-    return word if re.fullmatch(r"[\w/.-]+", word) else f'"{word}"'
+def has_token(show: Show) -> bool:
+    return bool(show.web and show.web.token)
+
+
+def saves(show: Show) -> bool:
+    """May the daemon edit it? An edit renames a new file over the show, which takes the whole folder."""
+    return has_token(show) or show.artnet.configurable
+
+
+def is_shared(folder: Path) -> bool:
+    """Is it, or does it hold, a home folder, one of the system's, or this program? Such a one is never opened."""
+    homes = [os.path.expanduser("~"), *(entry.pw_dir for entry in pwd.getpwall())]
+    others = [*homes, *_SYSTEM_FOLDERS, sys.prefix, __file__]
+    return folder.parent == Path("/home") or any(
+        real_path(Path(other)).is_relative_to(folder) for other in others if os.path.isabs(other)
+    )
+
+
+def can_name(folder: Path) -> bool:
+    """ReadWritePaths knows no escape for a control character."""
+    return str(folder).isprintable()
+
+
+def opened_folders(settings: dict[str, str]) -> list[Path]:
+    words = (
+        word.removeprefix('"').removesuffix('"')
+        for word in re.findall(_WORD, settings.get("ReadWritePaths", ""))
+    )
+    names = (re.sub(r"\\(.)", r"\1", word).replace("%%", "%").lstrip("-+") for word in words)
+    return [real_path(Path(name)) for name in names if os.path.isabs(name)]
 
 
 def lets_daemon_edit(settings: dict[str, str], show: Show) -> bool:
-    folder, granted = Path(os.path.realpath(show.path)).parent, settings.get("ReadWritePaths", "")
-    above = (word.strip('"').lstrip("-+") for word in granted.split())
-    return (
-        settings.get("ProtectSystem") != "strict"
-        or f" {writable_folder(show)} " in f" {granted} "
-        or any(word.startswith("/") and folder.is_relative_to(word) for word in above)
-    )
+    is_opened = any(map(real_path(show.path).is_relative_to, opened_folders(settings)))
+    return is_opened or settings.get("ProtectSystem") != "strict"
 
 
 def needed_groups(show: Show, system: System) -> set[str]:
@@ -134,8 +167,29 @@ def installed(system: System) -> dict[str, str]:
     return settings
 
 
+def run_of(settings: dict[str, str]) -> Run | None:
+    words = list(map(_unquoted, re.findall(_WORD, settings.get("ExecStart", ""))))
+    arguments = iter(words[words.index("run") + 1 :] if "run" in words else [])
+    path = node = None
+    for word in arguments:
+        if word.partition("=")[0] == "--node":
+            node = word.partition("=")[2] or next(arguments, None)
+        elif not word.startswith("-"):
+            path = Path(settings.get("WorkingDirectory", "/").lstrip("-"), word)
+    return Run(path, node) if path else None
+
+
 def runs(settings: dict[str, str], show: Show) -> bool:
-    return f" {_command_line([str(show.path.absolute())])} " in f"{settings.get('ExecStart')} "
+    """Its file, under any name."""
+    run = run_of(settings)
+    return run is not None and real_path(run.path) == real_path(show.path)
+
+
+def user_of(settings: dict[str, str]) -> str | None:
+    """None for one that systemd makes up. A drop-in's setting comes last, and counts."""
+    if settings.get("DynamicUser", "").split()[-1:] in (["yes"], ["true"], ["on"], ["1"]):
+        return None
+    return (settings.get("User") or "root").split()[-1]
 
 
 def existing_groups() -> set[str]:
@@ -146,32 +200,38 @@ def groups_of(user: str) -> set[str]:
     return {group.gr_name for group in grp.getgrall() if user in group.gr_mem}
 
 
-def hidden_from_made_up_user(show: Show) -> Iterator[Path]:
-    return filter(_is_private, (show.path.absolute(), Path(os.path.realpath(sys.executable)), _script()))
+def program_files() -> list[Path]:
+    return [real_path(Path(sys.executable)), _script()]
+
+
+def usual_user(show: Show) -> str | None:
+    """Whoever runs the command. For root systemd makes one up, but such a user can own no file to save."""
+    user = pwd.getpwuid(os.getuid()).pw_name if os.getuid() else os.environ.get("SUDO_USER")
+    if user and user != "root":
+        return user
+    if not saves(show):
+        return None
+    uid = show.path.stat().st_uid
+    return next((entry.pw_name for entry in pwd.getpwall() if uid and entry.pw_uid == uid), OWN_USER)
+
+
+def check_user(user: str | None) -> None:
+    if user and user != OWN_USER and user not in (entry.pw_name for entry in pwd.getpwall()):
+        raise UserError(f'There is no user "{user}" on this box. Make one with `sudo adduser --system NAME`.')
 
 
 def _script() -> Path:
     return Path(sys.executable).with_name("pixelbridge")
 
 
-def usual_user() -> str | None:
-    user = pwd.getpwuid(os.getuid()).pw_name if os.getuid() else os.environ.get("SUDO_USER")
-    return None if user == "root" else user
-
-
 def _user_lines(user: str | None) -> list[str]:
-    if user is None:
-        return ["User=pixelbridge", "DynamicUser=yes"]
-    if user not in (entry.pw_name for entry in pwd.getpwall()):
-        raise UserError(f'There is no user "{user}" on this box. Make one with `sudo adduser --system NAME`.')
-    return [f"User={user}"]
+    check_user(user)
+    return [f"User={user}"] if user else ["User=pixelbridge", "DynamicUser=yes"]
 
 
-def _is_private(path: Path) -> bool:
-    """Such a user has a /tmp of its own, and only the rights of everybody."""
-    hidden = any(path.is_relative_to(folder) for folder in ("/tmp", "/var/tmp"))
-    closed = any(not folder.stat().st_mode & 0o001 for folder in path.parents)
-    return path.exists() and (hidden or closed or not path.stat().st_mode & 0o004)
+def _path_word(folder: Path) -> str:
+    word = "-" + re.sub(r'["\\]', r"\\\g<0>", str(folder)).replace("%", "%%")
+    return word if re.fullmatch(r"[\w/.-]+", word) else f'"{word}"'
 
 
 def _command_line(words: list[str]) -> str:
@@ -184,3 +244,9 @@ def _command_line(words: list[str]) -> str:
         return '"' + escaped.replace("%", "%%").replace("$", "$$") + '"'
 
     return " ".join(map(quote, words))
+
+
+def _unquoted(word: str) -> str:
+    """Undoes `_command_line`."""
+    raw = os.fsencode(word.removeprefix('"').removesuffix('"')).replace(b"%%", b"%").replace(b"$$", b"$")
+    return os.fsdecode(re.sub(rb"\\x(?!00)([0-9a-f]{2})", lambda match: bytes([int(match[1], 16)]), raw))

@@ -1,3 +1,6 @@
+import sys
+from pathlib import Path
+
 import pytest
 
 from bridge import unit
@@ -18,7 +21,7 @@ def test_doctor_finds_a_unit_that_is_older_than_the_token(tmp_path, name):
         return load_show(path)
 
     def findings(installed, running):
-        system.path(unit.PATH).write_text(unit.unit_text(installed, None, None, system))
+        system.path(unit.PATH).write_text(unit.unit_text(installed, None, tmp_path.owner(), system))
         return [problem.text for problem in unit_problems(running, system)]
 
     plain, with_token = show(""), show('token = "t"')
@@ -26,3 +29,21 @@ def test_doctor_finds_a_unit_that_is_older_than_the_token(tmp_path, name):
     assert findings(plain, with_token) == [
         f"{unit.PATH} does not let the page or a console edit the show file."
     ]
+
+
+@pytest.mark.parametrize("node", [None, "left", "stage left"])
+@pytest.mark.parametrize("name", ["show.toml", "run", 'my "50%" $HOME\\x41\n é.toml'])
+def test_the_show_and_the_node_are_read_back_from_a_unit(tmp_path, name, node):
+    path, system = tmp_path / name, System(tmp_path)
+    path.write_text(string("ws2801", "pixels = 1"))
+    system.path(unit.PATH).parent.mkdir(parents=True)
+    system.path(unit.PATH).write_text(unit.unit_text(load_show(path), node, None, system))
+    assert unit.run_of(unit.installed(system)) == (path, node)
+
+
+@pytest.mark.parametrize(
+    "folder", ["/", "/home", "/home/anybody", "/root", "/etc", "/boot", "/usr", sys.prefix]
+)
+def test_a_folder_that_holds_more_than_a_show_is_shared(folder):
+    assert unit.is_shared(Path(folder).resolve())
+    assert not unit.is_shared(Path(folder, "shows/mine").resolve())

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from bridge.cli.options import node_option, show_argument, user_option
-from bridge.diagnosis.service import hidden_files
+from bridge.diagnosis.service import hidden_files, saving_problems, shared_folder
 from bridge.show.load import load_show
 from bridge.system import System
 from bridge.text import printable
@@ -18,7 +18,9 @@ from bridge.unit import unit_text, usual_user
 @user_option
 def service(path: Path, node: str | None, user: str | None) -> None:
     """Print a systemd unit that runs a show from boot. `setup` installs it."""
-    show, user = load_show(path).for_node(node), user or usual_user()
-    for problem in hidden_files(show, user):
+    show = load_show(path).for_node(node)
+    user = user or usual_user(show)
+    text = unit_text(show, node, user, System())
+    for problem in [*hidden_files(show, user), *shared_folder(show), *saving_problems(show, user)]:
         click.echo(printable(f"Warning: {problem}"), err=True)
-    click.echo(unit_text(show, node, user, System()), nl=False)
+    click.echo(text, nl=False)

@@ -9,14 +9,14 @@ from pathlib import Path
 import click
 
 from bridge import unit
-from bridge.cli.doctor import findings_for
+from bridge.cli.doctor import findings_for, load_part
 from bridge.cli.options import node_option, show_argument, user_option
 from bridge.cli.tables import say
-from bridge.diagnosis.service import hidden_files
+from bridge.diagnosis.service import hidden_files, setup_command
 from bridge.errors import UserError
 from bridge.setup.apply import apply, is_service_active
-from bridge.setup.plan import Edit, plan_for
-from bridge.show.load import load_show
+from bridge.setup.plan import Edit, Plan, plan_for
+from bridge.setup.showfile import place_for
 from bridge.system import System, device_group, this_box
 
 
@@ -28,20 +28,20 @@ from bridge.system import System, device_group, this_box
 def setup(path: Path, node: str | None, user: str | None, yes: bool) -> None:
     """Show what this box needs for a show, make the changes, and enable the service. Needs root."""
     system = replace(this_box(), may_open=_service_may_open)
-    show = load_show(path).for_node(node)
-    user = user or _installed_user(system) or unit.usual_user()
+    show, node = load_part(path, node, system)
+    asked_user, user = user, user or _installed_user(system) or unit.usual_user(show)
+    unit.check_user(user)
+    folder, show_steps = place_for(show, user)
     problems = [*findings_for(show, system), *hidden_files(show, user)]
-    plan = plan_for(
-        show, problems, unit.unit_text(show, node, user, system), user, system, is_service_active()
+    unit_text = unit.unit_text(show, node, user, system, folder)
+    plan = replace(
+        plan_for(show, problems, unit_text, user, system, is_service_active()), show_steps=show_steps
     )
-    for edit in plan.edits:
-        _print(edit)
-    for command in plan.commands:
-        say(f"Run: {shlex.join(command)}")
-    if plan.edits or plan.commands:
+    _print(plan)
+    if plan.changes_anything:
         if os.geteuid():
             raise UserError(
-                f"Nothing was changed, as this needs root: sudo pixelbridge setup {shlex.quote(str(path))}"
+                f"Nothing was changed, as this needs root: {setup_command(show, node, asked_user)}"
             )
         if not (yes or click.confirm("Make these changes?")):
             raise UserError("Nothing was changed.")
@@ -64,10 +64,21 @@ def _service_may_open(path: Path) -> bool:
 
 def _installed_user(system: System) -> str | None:
     settings = unit.installed(system)
-    return None if settings.get("DynamicUser") == "yes" else settings.get("User")
+    return unit.user_of(settings) if "User" in settings else None
 
 
-def _print(edit: Edit) -> None:
+def _print(plan: Plan) -> None:
+    if plan.new_user:
+        say(f"Run: {shlex.join(plan.new_user)}")
+    for step in plan.show_steps:
+        say(f"{step}.")
+    for edit in plan.edits:
+        _print_edit(edit)
+    for command in plan.commands:
+        say(f"Run: {shlex.join(command)}")
+
+
+def _print_edit(edit: Edit) -> None:
     before, after = (
         (text or b"").decode(errors="replace").splitlines() for text in (edit.before, edit.after)
     )

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from bridge.diagnosis import dpi, serial, spi
 from bridge.diagnosis.problem import Code, Problem, Remedy, error
-from bridge.diagnosis.service import RENEW_UNIT
+from bridge.diagnosis.service import renew_unit
 from bridge.errors import reason
 from bridge.outputs.card import CARDS, open_card
 from bridge.outputs.device import (
@@ -73,7 +73,7 @@ def explain(output: Output, fault: Exception, show: Show, system: System) -> Pro
         case OSError(errno=errno.ENOENT) if not port.is_dpi:
             return _missing(output, show, system)
         case OSError(errno=errno.EACCES | errno.EPERM):
-            return _forbidden(port, system)
+            return _forbidden(port, show, system)
         case OSError(errno=errno.EBUSY | errno.EAGAIN) if not port.is_dpi:
             fix = f"Stop that one; `sudo fuser -v {device}` names it."
             return error(Code.DEVICE_BUSY, f"{device} is in use by another program.", fix)
@@ -118,7 +118,7 @@ def _missing(output: Output, show: Show, system: System) -> Problem:
     return error(Code.DEVICE_MISSING, text, fix, remedy=Remedy((setting,)))
 
 
-def _forbidden(port: Port, system: System) -> Problem:
+def _forbidden(port: Port, show: Show, system: System) -> Problem:
     path, remedy = system.path(port.device), None
     name = os.path.basename(os.path.realpath(path))
     text = f"{'The graphics card' if port.is_dpi else port.device} may not be opened (permission denied)."
@@ -128,7 +128,7 @@ def _forbidden(port: Port, system: System) -> Problem:
     elif group == "tty":
         fix = f"The login console has it. Run `sudo systemctl mask --now serial-getty@{name}` and reboot."
     elif group and system.is_service:
-        fix = f"The service lacks the group {group}. {RENEW_UNIT}"
+        fix = f"The service lacks the group {group}. {renew_unit(show)}"
     elif group:
         fix = f"Join its group: `sudo usermod -aG {group} $USER`, then log in again."
     else:

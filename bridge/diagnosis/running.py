@@ -5,8 +5,9 @@ import shlex
 
 from bridge.colour.overrides import Standing
 from bridge.diagnosis.problem import Code, Problem, error, warning
-from bridge.diagnosis.service import RENEW_UNIT
+from bridge.diagnosis.service import renew_unit
 from bridge.errors import reason
+from bridge.show.model import Show
 from bridge.show.schema import WebKeys
 from bridge.text import either
 
@@ -54,7 +55,7 @@ def overloaded() -> Problem:
     return warning(Code.OVERLOADED, text, "Send this box fewer universes or frames, or turn dither off.")
 
 
-def no_page(settings: WebKeys, fault: OSError, is_service: bool) -> Problem:
+def no_page(show: Show, settings: WebKeys, fault: OSError, is_service: bool) -> Problem:
     why, key = {
         errno.EADDRINUSE: ("the port is in use by another program", "port"),
         errno.EACCES: ("a port below 1024 needs root, or the service that `setup` installs", "port"),
@@ -62,7 +63,7 @@ def no_page(settings: WebKeys, fault: OSError, is_service: bool) -> Problem:
     text = f"The page cannot be served at {settings.url} because {why}."
     if fault.errno == errno.EACCES and is_service:
         return warning(
-            Code.NO_PAGE, f"The service's unit does not allow the page at {settings.url}.", RENEW_UNIT
+            Code.NO_PAGE, f"The service's unit does not allow the page at {settings.url}.", renew_unit(show)
         )
     return warning(Code.NO_PAGE, text, f"Change {key} under [web].")
 

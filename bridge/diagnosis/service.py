@@ -1,17 +1,32 @@
-"""Where the installed unit keeps the daemon from what its show needs."""
+"""Where the service may do less than its show needs, or more than it should."""
 
 import shlex
+import stat
 from collections.abc import Iterator
+from pathlib import Path
 
 from bridge import unit
+from bridge.diagnosis.access import READ, WRITE, Account
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
+from bridge.files import real_path
 from bridge.show.model import Show
 from bridge.system import System
 from bridge.text import either
 
-RENEW_UNIT = "Run `sudo pixelbridge setup SHOW`, which renews the service's unit."
-
 _FIRST_OPEN_PORT = 1024
+_BY_SETUP = Remedy(needs_reboot=False)
+
+
+def setup_command(show: Show, node: str | None = None, user: str | None = None) -> str:
+    """`node` and `user` are those that were asked for. A box that is not its host name's is always named."""
+    if not node and show.node and show.node != show.which_node(None):
+        node = show.node
+    options = [word for pair in (("--node", node), ("--user", user)) if pair[1] for word in map(str, pair)]
+    return shlex.join(["sudo", "pixelbridge", "setup", str(show.path), *options])
+
+
+def renew_unit(show: Show) -> str:
+    return f"Run `{setup_command(show)}`, which renews the service's unit."
 
 
 def unit_problems(show: Show, system: System) -> Iterator[Problem]:
@@ -19,8 +34,8 @@ def unit_problems(show: Show, system: System) -> Iterator[Problem]:
     settings = unit.installed(system)
     if not unit.runs(settings, show):
         return
-    user = settings.get("User", "root")
-    granted = {*settings.get("SupplementaryGroups", "").split(), *unit.groups_of(user)}
+    user = unit.user_of(settings)
+    granted = {*settings.get("SupplementaryGroups", "").split(), *unit.groups_of(user or "")}
     needed = unit.needed_groups(show, system) & unit.existing_groups()
     lowest_port = min([*show.ports.values(), show.web.port if show.web else _FIRST_OPEN_PORT])
     lacks = [f"lacks the group {group}" for group in sorted(needed - granted) if user != "root"]
@@ -32,19 +47,76 @@ def unit_problems(show: Show, system: System) -> Iterator[Problem]:
         lacks.append(f"does not allow port {lowest_port}")
     if settings.get("ProtectHostname") == "yes":
         lacks.append("hides a new host name from the daemon")
-    if unit.writable_folder(show) and not unit.lets_daemon_edit(settings, show):
+    if unit.saves(show) and not unit.lets_daemon_edit(settings, show):
         lacks.append("does not let the page or a console edit the show file")
+    lacks += [
+        f"lets the daemon write in all of {f}" for f in unit.opened_folders(settings) if unit.is_shared(f)
+    ]
     if lacks:
-        fix = RENEW_UNIT.replace("SHOW", shlex.quote(str(show.path)))
         yield warning(
-            Code.SERVICE, f"{unit.PATH} {either(lacks, 'and')}.", fix, remedy=Remedy(needs_reboot=False)
+            Code.SERVICE, f"{unit.PATH} {either(lacks, 'and')}.", renew_unit(show), remedy=_BY_SETUP
         )
+    if user != "root" or "CapabilityBoundingSet" in settings:
+        yield from saving_problems(show, user)
+
+
+def saving_problems(show: Show, user: str | None) -> Iterator[Problem]:
+    """By the rights of the file and its folders, whatever the unit grants."""
+    if not unit.saves(show):
+        return
+    account, real = Account.of(user), real_path(show.path)
+    if closed := next(account.closed_folders(show.path), None):
+        fault = f"may not enter {closed}, so it cannot read the show"
+    elif not account.may(READ, real):
+        fault = f"may not read {real}, so the show will not start"
+    elif not (account.may(WRITE, real) and account.may_replace_files_in(real.parent)):
+        fault = f"may not write {real} and its folder, so the page or a console cannot save an edit"
+    else:
+        return
+    who = f"The service's user, {user}," if user else "The user that systemd makes up for the service"
+    yield warning(Code.SERVICE, f"{who} {fault}.", f"Run `{setup_command(show)}`.", remedy=_BY_SETUP)
+
+
+def shared_folder(show: Show) -> Iterator[Problem]:
+    folder = real_path(show.path).parent
+    if unit.saves(show) and unit.is_shared(folder):
+        yield warning(
+            Code.SERVICE,
+            f"The unit does not open all of {folder} to the daemon, so the page or a console cannot save an edit.",
+            f"Give the show a folder of its own, as `{setup_command(show)}` does.",
+        )
+
+
+def readable_token(show: Show) -> Iterator[Problem]:
+    if unit.has_token(show) and show.path.stat().st_mode & stat.S_IROTH:
+        yield warning(
+            Code.TOKEN_READABLE,
+            f"Every user of this box may read {show.path}, and so its token.",
+            f"`{setup_command(show)}` ends that, and keeps it readable for the service.",
+            remedy=_BY_SETUP,
+        )
+
+
+def other_show(show: Show, run: unit.Run) -> Problem:
+    box = f' as the box "{run.node}"' if run.node else ""
+    return warning(
+        Code.SERVICE,
+        f"The service runs {run.path}{box}, and holds ports or devices that this show needs.",
+        f"`{setup_command(show)}` makes it run this one instead.",
+        remedy=_BY_SETUP,
+    )
 
 
 def hidden_files(show: Show, user: str | None) -> Iterator[Problem]:
-    for path in () if user else unit.hidden_from_made_up_user(show):
-        yield warning(
-            Code.SERVICE,
-            f"The service's user may not read {path}.",
-            "Move it to /opt or /etc, or give --user.",
-        )
+    """Neither the user that systemd makes up nor our own has been given a home, or anything in one."""
+    paths = [show.path.absolute()] if user is None else []
+    paths += unit.program_files() if user in (None, unit.OWN_USER) else []
+    for path in filter(Path.exists, paths):
+        # A user that systemd makes up has a /tmp of its own.
+        is_hidden = user is None and any(path.is_relative_to(folder) for folder in ("/tmp", "/var/tmp"))
+        if is_hidden or any(Account().closed_folders(path)) or not Account().may(READ, path):
+            yield warning(
+                Code.SERVICE,
+                f"The service's user may not read {path}.",
+                "Move it to /opt or /etc, or give --user.",
+            )

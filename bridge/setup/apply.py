@@ -14,15 +14,12 @@ _COMMAND_S = 120
 
 def apply(plan: Plan) -> Iterator[str]:
     """Says each step when it is done."""
-    for edit in plan.edits:
-        yield _write(edit)
-    for command in plan.commands:
-        if fault := run(command):
-            hint = " `journalctl -u pixelbridge -n 20` may say why." * ("restart" in command)
-            raise UserError(
-                f"`{shlex.join(command)}` has failed: {fault.rstrip('.')}.{hint} Then run setup again."
-            )
-        yield f"Ran {shlex.join(command)}."
+    if plan.new_user:
+        yield _run_or_stop(plan.new_user)
+    for step in plan.show_steps:
+        yield step.carry_out()
+    yield from map(_write, plan.edits)
+    yield from map(_run_or_stop, plan.commands)
 
 
 def run(command: Command) -> str | None:
@@ -37,6 +34,15 @@ def run(command: Command) -> str | None:
 
 def is_service_active() -> bool:
     return run(("systemctl", "is-active", "--quiet", unit.NAME)) is None
+
+
+def _run_or_stop(command: Command) -> str:
+    if fault := run(command):
+        hint = " `journalctl -u pixelbridge -n 20` may say why." * ("restart" in command)
+        raise UserError(
+            f"`{shlex.join(command)}` has failed: {fault.rstrip('.')}.{hint} Then run setup again."
+        )
+    return f"Ran {shlex.join(command)}."
 
 
 def _write(edit: Edit) -> str:

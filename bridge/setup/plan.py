@@ -7,13 +7,17 @@ from functools import partial
 from pathlib import Path
 
 from bridge import unit
+from bridge.diagnosis.access import Account
 from bridge.diagnosis.problem import Problem, Remedy
 from bridge.errors import UserError, reason
 from bridge.setup.bootfiles import edit_cmdline, edit_config
+from bridge.setup.showfile import Step
 from bridge.show.model import Show
 from bridge.system import System
 
 Command = tuple[str, ...]
+
+_ADD_USER = ("useradd", "--system", "--user-group", "--home-dir=/nonexistent", "--shell=/usr/sbin/nologin")
 
 
 @dataclass(frozen=True)
@@ -25,10 +29,18 @@ class Edit:
 
 @dataclass
 class Plan:
+    """Its parts are carried out in this order."""
+
+    new_user: Command = ()
+    show_steps: Sequence[Step] = ()
     edits: list[Edit] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)
     left: list[Problem] = field(default_factory=list)  # for the user
     needs_reboot: bool = False
+
+    @property
+    def changes_anything(self) -> bool:
+        return bool(self.new_user or self.show_steps or self.edits or self.commands)
 
 
 def plan_for(
@@ -48,7 +60,9 @@ def plan_for(
     plan.commands += dict.fromkeys(remedy.command for remedy in remedies if remedy.command)
     # The service has the groups through its unit. The user needs them to run the show by hand.
     needed = unit.needed_groups(show, system) & unit.existing_groups()
-    if user and user != "root" and (groups := needed - unit.groups_of(user)):
+    if user == unit.OWN_USER:
+        plan.new_user = (*_ADD_USER, user) if Account.of(user).uid is None else ()
+    elif user and user != "root" and (groups := needed - unit.groups_of(user)):
         plan.commands.append(("usermod", "-aG", ",".join(sorted(groups)), user))
     _service(plan, unit_text, system, is_active)
     return plan

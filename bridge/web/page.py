@@ -55,7 +55,7 @@ class _Page:
                 try:
                     await self._stack.enter_async_context(serve(self._daemon, settings))
                 except OSError as error:
-                    health.report(no_page(settings, error, this_box().is_service))
+                    health.report(no_page(self._node.show, settings, error, this_box().is_service))
                     return False
                 self._serving = settings
                 log.info("The page is at %s", settings.url)

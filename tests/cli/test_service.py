@@ -64,3 +64,9 @@ def test_only_a_token_lets_it_write_and_only_in_the_shows_folder(tmp_path):
     text = unit(folder, web='[web]\ntoken = "t"\n').stdout
     assert rf'ReadWritePaths="-{tmp_path}/my \"50%%\" $x"' in text.splitlines()
     assert verified(tmp_path, text) == (0, "")
+
+
+def test_a_home_folder_is_not_opened_and_it_says_so(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    result = unit(tmp_path, web="[artnet]\nconfigurable = true\n")
+    assert "ReadWritePaths" not in result.stdout and "a folder of its own" in result.stderr

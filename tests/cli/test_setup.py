@@ -1,59 +1,15 @@
 """On made-up Pis, with the commands only noted."""
 
 import os
-from types import SimpleNamespace
 
 import pytest
-from click.testing import CliRunner
 
-from bridge.cli import cli
 from bridge.diagnosis.box import box_problems
 from bridge.show.load import load_show
-from tests.support.pi import CMDLINE, CONFIG, STOCK, made_up
+from tests.support.pi import CMDLINE, CONFIG, STOCK, UNIT, Pi
 from tests.support.shows import lane, serial, string
 
-UNIT = "etc/systemd/system/pixelbridge.service"
 SPI, DPI = string("ws2805", "pixels = 300"), lane("ws2805", 27, "pixels = 1")
-
-
-class Pi:
-    def __init__(self, root, monkeypatch):
-        self.root, self.show, self.commands, self.failing = root / "box", root / "show.toml", [], None
-        self.groups = {"spi": [], "dialout": ["daemon"], "video": []}
-        monkeypatch.setattr(os, "geteuid", lambda: 0)
-        monkeypatch.setattr("bridge.cli.setup.this_box", lambda: self.system())
-        monkeypatch.setattr("bridge.setup.apply.run", self._run)
-        monkeypatch.setattr(
-            "grp.getgrall", lambda: [SimpleNamespace(gr_name=n, gr_mem=m) for n, m in self.groups.items()]
-        )
-
-    def make(self, show, files=STOCK, model=4):
-        self.model = model
-        self.show.write_text(show)
-        made_up(self.root, model, files)
-
-    def system(self):
-        return made_up(self.root, self.model, {})
-
-    def _run(self, command):
-        if "is-active" in command:
-            return None if "systemctl restart pixelbridge.service" in self.commands else "inactive"
-        if self.failing in command:
-            return "it went wrong"
-        self.commands.append(" ".join(command))
-        if "enable" in command:
-            made_up(
-                self.root, self.model, {"etc/systemd/system/multi-user.target.wants/pixelbridge.service": ""}
-            )
-        for group in command[2].split(",") if command[0] == "usermod" else ():
-            self.groups[group].append(command[3])
-        return None
-
-    def setup(self, *options, answer=None):
-        return CliRunner().invoke(cli, ["setup", str(self.show), *options], answer, catch_exceptions=False)
-
-    def files(self):
-        return {str(p.relative_to(self.root)): p.read_bytes() for p in self.root.rglob("*") if p.is_file()}
 
 
 @pytest.fixture
@@ -175,3 +131,74 @@ def test_a_unit_of_the_first_release_is_found_wanting_and_renewed(pi):
         [],
         True,
     )
+
+
+def test_a_box_whose_port_was_forced_off_by_an_earlier_setup_is_mended(pi):
+    pi.make(DPI)
+    pi.setup("--yes")
+    config, forced = pi.files()[CONFIG], "console=tty1 rootwait video=DPI-1:d\n"
+    pi.make(DPI, {CMDLINE: forced, "proc/cmdline": forced})
+    assert "video=DPI-1:d forces the display port off" in pi.doctor()
+    assert "Now reboot" in pi.setup("--yes").stdout
+    assert (pi.files()[CMDLINE], pi.files()[CONFIG]) == (b"console=tty1 rootwait fbcon=map:9\n", config)
+
+
+def virtual(node=None, bus=0):
+    return string("ws2801", "pixels = 1", 'device = "virtual"' + f'; node = "{node}"' * bool(node), bus)
+
+
+SITE = virtual("left") + virtual("right", 1)
+
+
+def sacn_sockets(number):
+    """Of a box on which some daemon of ours runs."""
+    return {
+        "proc/net/udp": " 1234: 00000000:15C0 00000000:0000 07\n" * number,
+        "proc/net/unix": "0: 00000002 00000000 00000000 0001 01 5 @pixelbridge-0badcafe\n",
+    }
+
+
+@pytest.mark.parametrize("change", ["another file", "a file that has moved", "another node"])
+def test_its_own_service_is_not_another_program(pi, change):
+    pi.make(SITE)
+    pi.setup("--yes", "--node", "left")
+    node = "right" if change == "another node" else "left"
+    if change != "another node":
+        old, pi.show = pi.show, pi.show.with_name("new.toml")
+        if change == "a file that has moved":
+            old.unlink()
+    pi.make(SITE, sacn_sockets(2))
+    assert "port 5568 is in use by another program" in pi.doctor("--node", node)
+    pi.make(SITE, sacn_sockets(1))
+    found = pi.doctor("--node", node)
+    assert "The service runs" in found and "another program" not in found
+    assert "another program" not in pi.setup("--yes", "--node", node).stdout
+    assert f"run {pi.show} --node={node}\n".encode() in pi.files()[UNIT]
+    assert "has all that" in pi.doctor()
+
+
+def test_a_daemon_that_is_not_the_service_is_another_program(pi):
+    pi.make(virtual())
+    pi.setup("--yes")
+    pi.commands.clear()  # which stops the service
+    pi.make(virtual(), sacn_sockets(1))
+    assert "in use by another program" in pi.doctor()
+
+
+def test_a_second_run_keeps_the_services_node(pi):
+    pi.make(SITE)
+    pi.setup("--yes", "--node", "right")
+    assert "nothing to change" in pi.setup("--yes").stdout
+
+
+def test_all_advice_keeps_the_node(pi, monkeypatch):
+    old_unit = f"[Service]\nExecStart=/bin/pixelbridge run {pi.show} --node left\nProtectHostname=yes\n"
+    pi.make(SITE + '[web]\ntoken = "t"\n', {UNIT: old_unit})
+    pi.show.chmod(0o644)
+    command = f"sudo pixelbridge setup {pi.show} --node left"
+    for options in (["--node", "left"], []):
+        found = pi.doctor(*options)
+        assert found.count("pixelbridge setup") == found.count(f"`{command}`") == 3
+    pi.make(SITE)
+    monkeypatch.setattr(os, "geteuid", lambda: 1000)
+    assert pi.setup("--node", "left", "--user", "daemon").stderr.strip().endswith(f"{command} --user daemon")

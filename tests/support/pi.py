@@ -1,5 +1,11 @@
 """Made-up Raspberry Pis, as trees of files."""
 
+import os
+from types import SimpleNamespace
+
+from click.testing import CliRunner
+
+from bridge.cli import cli
 from bridge.system import System
 
 MODELS = {
@@ -13,6 +19,7 @@ MODELS = {
     "other": "Pine64 Rock64",
 }
 CONFIG, CMDLINE = "boot/firmware/config.txt", "boot/firmware/cmdline.txt"
+UNIT = "etc/systemd/system/pixelbridge.service"
 
 # In outline as Raspberry Pi OS comes.
 STOCK = {
@@ -32,3 +39,50 @@ def made_up(root, pi, files, **fields):
         "is_clock_synchronised": lambda: True,
     }
     return System(root, **network | fields)
+
+
+class Pi:
+    """One on which `setup` and `doctor` run, with the commands only noted."""
+
+    def __init__(self, root, monkeypatch):
+        self.root, self.show, self.commands, self.failing = root / "box", root / "show.toml", [], None
+        self.groups = {"spi": [], "dialout": ["daemon"], "video": []}
+        monkeypatch.setattr(os, "geteuid", lambda: 0)
+        monkeypatch.setattr("bridge.cli.setup.this_box", lambda: self.system())
+        monkeypatch.setattr("bridge.cli.doctor.System", self.system)
+        monkeypatch.delenv("SUDO_USER", raising=False)
+        monkeypatch.setattr("bridge.setup.apply.run", self._run)
+        monkeypatch.setattr(
+            "grp.getgrall", lambda: [SimpleNamespace(gr_name=n, gr_mem=m) for n, m in self.groups.items()]
+        )
+
+    def make(self, show, files=STOCK, model=4):
+        self.model = model
+        self.show.write_text(show)
+        made_up(self.root, model, files)
+
+    def system(self):
+        return made_up(self.root, self.model, {})
+
+    def _run(self, command):
+        if "is-active" in command:
+            return None if "systemctl restart pixelbridge.service" in self.commands else "inactive"
+        if self.failing in command:
+            return "it went wrong"
+        self.commands.append(" ".join(command))
+        if "enable" in command:
+            made_up(
+                self.root, self.model, {"etc/systemd/system/multi-user.target.wants/pixelbridge.service": ""}
+            )
+        for group in command[2].split(",") if command[0] == "usermod" else ():
+            self.groups[group].append(command[3])
+        return None
+
+    def setup(self, *options, answer=None):
+        return CliRunner().invoke(cli, ["setup", str(self.show), *options], answer, catch_exceptions=False)
+
+    def doctor(self, *options):
+        return CliRunner().invoke(cli, ["doctor", str(self.show), *options], catch_exceptions=False).stdout
+
+    def files(self):
+        return {str(p.relative_to(self.root)): p.read_bytes() for p in self.root.rglob("*") if p.is_file()}
