@@ -2,8 +2,6 @@
 
 import contextlib
 import hashlib
-import os
-import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -53,12 +51,8 @@ def _status(socket: Path | None) -> Status | None:
 
 
 def _show_of_service(system: System) -> Path | None:
-    """Undoes the quoting of the unit's command line."""
-    found = re.search(r' run (?:"([^"]+)"|(\S+))', unit.installed(system).get("ExecStart", ""))
-    if not found:
-        return None
-    word = os.fsencode(found[1] or found[2]).replace(b"%%", b"%").replace(b"$$", b"$")
-    return Path(os.fsdecode(re.sub(rb"\\x([0-9a-f]{2})", lambda match: bytes([int(match[1], 16)]), word)))
+    run = unit.run_of(unit.installed(system))
+    return run.path if run else None
 
 
 @contextlib.contextmanager
