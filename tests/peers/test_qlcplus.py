@@ -2,9 +2,11 @@
 
 import pytest
 
+from tests.support import dpi
 from tests.support.namespaces import CONSOLE
+from tests.support.pi import CMDLINE, Pi
 from tests.support.qlcplus import qlcplus, scene_workspace
-from tests.support.shows import pattern, string
+from tests.support.shows import lane, pattern, string
 from tests.support.waiting import wait_for
 
 SCENES = [pattern(510, 1), pattern(510, 2)]
@@ -21,6 +23,25 @@ def test_it_lights_a_ws2805_string_by_broadcast_and_by_multicast(cable, cabled_b
     with qlcplus(cable.console, workspace(cabled_box, plugin, CONSOLE, SCENES)):
         cabled_box.until(b"".join(SCENES), chip="ws2805")
     assert b"".join(SCENES) in cabled_box.frames("ws2805")
+
+
+def test_after_setup_on_a_stock_card_it_lights_24_strings_on_their_pins(
+    cable, cabled_box, tmp_path, monkeypatch
+):
+    levels = {gpio: pattern(50, gpio) for gpio in range(4, 28)}
+    show = "".join(lane("ws2805", gpio, f"pixels = 10; universe = {gpio - 3}") for gpio in levels)
+    card = Pi(tmp_path, monkeypatch)
+    card.make(show)
+    assert card.setup("--yes").exit_code == 0
+    cabled_box.env["SHIM_CMDLINE"] = card.files()[CMDLINE].decode()
+    dpi.install(cabled_box), dpi.plug(cabled_box)
+    cabled_box.run(show)
+
+    def latched():
+        return [{gpio: scan.latched("ws2805", gpio) for gpio in levels} for scan in dpi.scans(cabled_box, 1)]
+
+    with qlcplus(cable.console, workspace(cabled_box, "E1.31", CONSOLE, [*levels.values()])):
+        wait_for(lambda: latched() == [levels], cabled_box.log)
 
 
 @pytest.mark.parametrize("network", ["", '[network]\ninterfaces = ["lo"]\n'])
