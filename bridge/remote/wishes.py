@@ -1,9 +1,11 @@
 """What a console may ask to have changed, as edits of the show file."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from bridge.errors import UserError
+from bridge.files import real_path
 from bridge.protocols.artnet import Address, Command
 from bridge.remote.parameters import Setting, label_of
 from bridge.show.edit import Editor
@@ -83,7 +85,11 @@ def _can_be_named(show: Show, fixture: Fixture, name: str) -> bool:
 
 
 def failsafe_file(show: Show) -> str:
-    return f"failsafe-{''.join(filter(str.isalnum, show.node))}.fseq" if show.node else "failsafe.fseq"
+    """Beside the show. Where that is a link, the service may write only in the folder of the real file."""
+    name = f"failsafe-{''.join(filter(str.isalnum, show.node))}.fseq" if show.node else "failsafe.fseq"
+    if os.access(show.path.parent, os.W_OK):
+        return name
+    return os.path.relpath(real_path(show.path).with_name(name), real_path(show.path.parent))
 
 
 def address_wish(packet: Address, show: Show, page: Sequence[int]) -> Wish:
@@ -104,6 +110,10 @@ def address_wish(packet: Address, show: Show, page: Sequence[int]) -> Wish:
         wish.set(("network",), "merge", merge)
     if packet.command in _FAILSAFES:
         _set_failsafe(wish, show, _FAILSAFES[packet.command] or failsafe_file(show))
+    elif wish.stores_look and show.fixtures:
+        stored = show.path.with_name(os.path.basename(failsafe_file(show)))
+        if all(fixture.settings.on_loss == stored for fixture in show.fixtures):
+            _set_failsafe(wish, show, failsafe_file(show))  # which may lie elsewhere by now
     moves = {old: packet.moved(port, old) for port, old in enumerate(page) if packet.moved(port, old) != old}
     _move_universes(wish, show, {show.artnet.universe(a): show.artnet.universe(b) for a, b in moves.items()})
     return wish

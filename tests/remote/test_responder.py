@@ -11,6 +11,7 @@ from bridge.show.load import load_show
 from tests.support import packets
 from tests.support.console import ACK, NACK, OVERFLOW, POLL_REPLY, TOD_DATA, Console, uids_of
 from tests.support.namespaces import BROADCAST, CONSOLE, NODE
+from tests.support.sequences import fseq
 from tests.support.shows import fixture, string
 from tests.support.waiting import PATIENCE_S, wait_for
 from tests.support.wireshark import dissect
@@ -232,6 +233,24 @@ def test_artaddress_locates_and_sets_the_failsafe_look(cabled_box, desk):
         if look:
             box.sacn(1, b"", options=packets.TERMINATED), box.sacn(2, b"", options=packets.TERMINATED)
             box.until(look)
+
+
+def test_a_look_is_stored_beside_the_real_show_where_only_that_folder_is_open(cabled_box, desk):
+    box, home = cabled_box, cabled_box.dir / "home"
+    (home / "own").mkdir(parents=True)
+    (home / "failsafe.fseq").write_bytes(fseq([b"old"]))
+    box.file = home / "show.toml"
+    box.file.symlink_to("own/show.toml")
+    mounts = f"mount --bind {home}/own {home}/own && mount --rbind {home} {home} && mount -o remount,bind,ro {home}"
+    box.enter = [*box.enter, "unshare", "--mount", "sh", "-c", f'{mounts} && exec "$@"', "sh"]
+    box.run(OPEN + string("ws2801", 'pixels = 1; on_loss = "failsafe.fseq"'))
+    box.until(b"new", lambda: box.sacn(1, b"new"))
+    desk.send(packets.art_address(command=0x0C))
+    box.logs("Changed from the network")
+    box.until(b"abc", lambda: box.sacn(1, b"abc"))
+    box.sacn(1, b"", options=packets.TERMINATED)
+    box.until(b"new")
+    assert 'on_loss = "own/failsafe.fseq"' in box.file.read_text()
 
 
 def test_ddp_queries(cable, cabled_box):
