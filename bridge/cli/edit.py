@@ -11,10 +11,12 @@ from bridge.cli.key_options import completer, option_for, table_names
 from bridge.cli.options import FILE, SHOW, force_option, show_argument
 from bridge.cli.tables import say
 from bridge.diagnosis.recordings import edit_problems
+from bridge.diagnosis.service import readable_token
 from bridge.diagnosis.show import doubtful
 from bridge.errors import UserError
 from bridge.exchange.sheet_import import import_sheet
 from bridge.files import refuse_to_overwrite
+from bridge.setup.token import close_to_others
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor, editing
 from bridge.show.entries import START_KEYS
@@ -25,6 +27,7 @@ from bridge.show.remarks import condensed
 from bridge.show.schedule import SCHEDULE_ADVICE
 from bridge.show.schema import NAMED, TABLES, FixtureKeys, OutputKeys, SettingKeys, TopKeys
 from bridge.show.values import value_of
+from bridge.system import System
 from bridge.text import count, some, suggestion
 from bridge.transaction import transaction
 
@@ -65,10 +68,14 @@ def init(path: Path, ready: str | None, force: bool) -> None:
 
 def _save(editor: Editor, done: str, placed: Collection[str] = ()) -> None:
     """`placed` are the fixtures that were told where to start."""
-    show, mistakes = editor.save()
+    show, mistakes = editor.result()
+    is_closed = not show or close_to_others(editor.path, show, System())
+    editor.save()
     say(f"{done} A daemon that runs this show takes it up with `pixelbridge reload`.")
     if show and show.nodes:
         say(f"Only this copy has changed: `pixelbridge site push {editor.path}` gives it to every box.")
+    for problem in readable_token(show) if show and not is_closed else ():
+        say(problem.as_advice)
     for _, mistake in condensed(mistakes):
         say(f"Still wrong: {mistake}")
     for problem in edit_problems(editor.before, show) if show else ():

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import shutil
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,7 +14,9 @@ from bridge.diagnosis.recordings import unplayable_recordings
 from bridge.errors import UserError, reason
 from bridge.files import real_path, write_atomically
 from bridge.outputs.spi import read_bufsiz
+from bridge.setup.token import close_to_others
 from bridge.show.load import load_show
+from bridge.show.model import Show
 from bridge.site.parcel import unpack
 from bridge.site.reports import Receipt, Status
 from bridge.system import System
@@ -29,7 +32,10 @@ def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, sy
         with transaction(path, wait=False) as change, _staging(real_path(path).parent) as staging:
             names = unpack(stream, staging, path.name)
             # A daemon knows best what fits its spidev, and `setup` enlarges that of a new box.
-            _check(staging / path.name, path, node, read_bufsiz() if at_boot and not before else None)
+            show = _checked(
+                staging / path.name, path, node, read_bufsiz() if at_boot and not before else None
+            )
+            close_to_others(path if path.exists() else show.path, replace(show, path=path), system)
             backups = _install(change, staging, names, Client(socket) if before else None)
     except UserError as error:
         refusal = str(error)
@@ -67,7 +73,7 @@ def _staging(folder: Path) -> Iterator[Path]:
         shutil.rmtree(staging, ignore_errors=True)
 
 
-def _check(staged: Path, path: Path, node: str, bufsiz: int | None) -> None:
+def _checked(staged: Path, path: Path, node: str, bufsiz: int | None) -> Show:
     try:
         show = load_show(staged, bufsiz=bufsiz, node=node).for_node(node)
         faults = "\n".join(map(str, unplayable_recordings(show)))
@@ -75,6 +81,7 @@ def _check(staged: Path, path: Path, node: str, bufsiz: int | None) -> None:
         faults = str(error)
     if faults:
         raise UserError(faults.replace(str(staged.parent), str(path.parent)))
+    return show
 
 
 def _install(change: Transaction, staging: Path, names: list[Path], daemon: Client | None) -> list[str]:
