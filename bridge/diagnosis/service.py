@@ -109,12 +109,15 @@ def other_show(show: Show, run: unit.Run) -> Problem:
 
 def hidden_files(show: Show, user: str | None) -> Iterator[Problem]:
     """Neither the user that systemd makes up nor our own has been given a home, or anything in one."""
-    paths = [show.path.absolute()] if user is None else []
-    paths += unit.program_files() if user in (None, unit.OWN_USER) else []
+    if user not in (None, unit.OWN_USER):
+        return
+    # A show that is saved is handed over to our user.
+    paths = [*([] if user and unit.saves(show) else [show.path.absolute()]), *unit.program_files()]
+    account = Account.of(user)
     for path in filter(Path.exists, paths):
         # A user that systemd makes up has a /tmp of its own.
         is_hidden = user is None and any(path.is_relative_to(folder) for folder in ("/tmp", "/var/tmp"))
-        if is_hidden or any(Account().closed_folders(path)) or not Account().may(READ, path):
+        if is_hidden or any(account.closed_folders(path)) or not account.may(READ, path):
             yield warning(
                 Code.SERVICE,
                 f"The service's user may not read {path}.",

@@ -189,3 +189,11 @@ def test_a_move_that_fails_leaves_the_show_as_it_was(pi, monkeypatch):
     result = pi.setup("--yes")
     assert (result.exit_code, os.listdir(pi.home), pi.show.read_text()) == (1, ["show.toml"], TOKEN)
     assert UNIT not in pi.files()
+
+
+def test_a_later_show_that_our_user_cannot_read_is_named(pi, monkeypatch):
+    monkeypatch.setattr(unit, "OWN_USER", OTHER)
+    put(pi, TOKEN, "root", "pixelbridge", mode=0o600)
+    assert "Left to you" not in pi.setup("--yes").stdout
+    put(pi, STRING, "root", "other", mode=0o600)
+    assert f"Left to you: The service's user may not read {pi.show}." in pi.setup("--yes").stdout
