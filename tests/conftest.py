@@ -3,12 +3,12 @@ import contextlib
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest.register_assert_rewrite("tests.support")
+pytest.register_assert_rewrite("tests.helpers")
 
-from tests.support.box import Box  # noqa: E402
-from tests.support.namespaces import Cable  # noqa: E402
-from tests.support.needs import needs_file, needs_program, needs_root  # noqa: E402
-from tests.support.site import SSHD, Site  # noqa: E402
+from tests.helpers.box import Box  # noqa: E402
+from tests.helpers.namespaces import Cable  # noqa: E402
+from tests.helpers.needs import needs_file, needs_program, needs_root  # noqa: E402
+from tests.helpers.site import SSHD, Site  # noqa: E402
 
 # Seeded and untimed, so that every machine tries the same examples and reaches the same verdict.
 settings.register_profile(

@@ -1,8 +1,8 @@
 """Draws docs/sweep.svg from the real renderer: `python -m tests.plot_sweep > docs/sweep.svg`."""
 
 from bridge.colour.renderer import renderer_for
-from tests.support.colorimetry import mixed_mired
-from tests.support.shows import load, string
+from tests.helpers.colorimetry import mixed_mired
+from tests.helpers.shows import load, string
 
 
 def panel(left, title, ticks, curves):

@@ -14,10 +14,10 @@ from bridge.playback.stored_patch import patch_of
 from bridge.show import schema
 from bridge.show.edit import Editor
 from bridge.show.load import load_show
-from bridge.show.textfile import TextFile
+from bridge.support.textfile import TextFile
 from bridge.web.metrics import metrics
-from tests.support.shows import fixture, load, string
-from tests.support.waiting import wait_for
+from tests.helpers.shows import fixture, load, string
+from tests.helpers.waiting import wait_for
 
 SAMPLES = Path(__file__).with_name("samples")
 

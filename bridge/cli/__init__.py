@@ -7,8 +7,8 @@ import sys
 import click
 
 from bridge import __version__
-from bridge.errors import UserError, reason
-from bridge.text import printable
+from bridge.support.errors import UserError, reason
+from bridge.support.text import printable
 
 # Each command's module is imported only when it is called, which keeps the daemon small and quick to start.
 _COMMANDS = {

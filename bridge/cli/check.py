@@ -17,13 +17,13 @@ from bridge.diagnosis.recordings import (
 )
 from bridge.diagnosis.show import on_each_box, show_problems
 from bridge.encoders import encoder_for
-from bridge.errors import UserError
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Fixture, Output, Show
 from bridge.show.outputs import DEFAULT_BUFSIZ, bufsiz_fix
 from bridge.show.pins import pin_name
-from bridge.text import count, ranges, some
+from bridge.support.errors import UserError
+from bridge.support.text import count, ranges, some
 
 
 @click.command()

@@ -23,15 +23,15 @@ from bridge.colour.screen import emitters, screen_colours
 from bridge.control.requests import control_socket
 from bridge.daemon.node import Node, prepare
 from bridge.daemon.serve import Daemon, running
-from bridge.errors import UserError
-from bridge.log import logging_to_stderr
 from bridge.network.loop import run
 from bridge.protocols import artnet, e131
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.schema import WebKeys
-from bridge.text import PROTOCOL_NAMES, printable
+from bridge.support.errors import UserError
+from bridge.support.log import logging_to_stderr
+from bridge.support.text import PROTOCOL_NAMES, printable
 from bridge.web.page import page
 
 _PRIORITY = 10  # below a console's 100, so that QLC+ takes over as soon as it sends

@@ -4,10 +4,10 @@ import click
 
 from bridge.cli.options import Number
 from bridge.cli.tables import console, say, table
-from bridge.errors import UserError
 from bridge.site.census import MAX_NODES, Census
 from bridge.site.polling import poll
-from bridge.text import count, ranges
+from bridge.support.errors import UserError
+from bridge.support.text import count, ranges
 
 
 @click.command()

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import click
 
-from bridge import unit
+from bridge.box import interfaces, unit
+from bridge.box.setup.apply import is_service_active
+from bridge.box.system import System
 from bridge.cli.options import node_option, show_argument
 from bridge.cli.tables import say
 from bridge.control.claim import is_any_claimed, is_claimed
@@ -15,13 +17,10 @@ from bridge.diagnosis.network import path_filter_problems
 from bridge.diagnosis.problem import Code, Problem, Severity
 from bridge.diagnosis.service import other_show, readable_token, setup_command
 from bridge.diagnosis.show import of_host_name
-from bridge.errors import UserError
-from bridge.network import interfaces
-from bridge.setup.apply import is_service_active
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.system import System
-from bridge.text import count
+from bridge.support.errors import UserError
+from bridge.support.text import count
 
 _WATCH_S = 2.2  # QLC+ repeats a still look within this
 

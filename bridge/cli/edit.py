@@ -6,6 +6,8 @@ from pathlib import Path
 
 import click
 
+from bridge.box.setup.token import close_to_others
+from bridge.box.system import System
 from bridge.cli.check import print_fixtures, print_outputs
 from bridge.cli.key_options import completer, option_for, table_names
 from bridge.cli.options import FILE, SHOW, force_option, show_argument
@@ -13,10 +15,7 @@ from bridge.cli.tables import say
 from bridge.diagnosis.recordings import edit_problems
 from bridge.diagnosis.service import readable_token
 from bridge.diagnosis.show import doubtful
-from bridge.errors import UserError
 from bridge.exchange.sheet_import import import_sheet
-from bridge.files import refuse_to_overwrite
-from bridge.setup.token import close_to_others
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor, editing
 from bridge.show.entries import START_KEYS
@@ -27,9 +26,10 @@ from bridge.show.remarks import condensed
 from bridge.show.schedule import SCHEDULE_ADVICE
 from bridge.show.schema import NAMED, TABLES, FixtureKeys, OutputKeys, SettingKeys, TopKeys
 from bridge.show.values import value_of
-from bridge.system import System
-from bridge.text import count, some, suggestion
-from bridge.transaction import transaction
+from bridge.support.errors import UserError
+from bridge.support.files import refuse_to_overwrite
+from bridge.support.text import count, some, suggestion
+from bridge.support.transaction import transaction
 
 _BLANK_SHOW = """\
 # A pixelbridge show. Add a string to it, here or with these commands, and then check it:

@@ -11,7 +11,6 @@ import click
 
 from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.tables import say
-from bridge.errors import UserError, reason
 from bridge.exchange.gdtf import type_files
 from bridge.exchange.gdtf_types import TypedPatch
 from bridge.exchange.mvr import mvr_file, universe_advice
@@ -19,12 +18,13 @@ from bridge.exchange.qxw import FILE_NAME, Workspace
 from bridge.exchange.sheet import patch_sheet
 from bridge.exchange.xlights import Layout
 from bridge.exchange.xlights_controllers import PROTOCOLS
-from bridge.files import refuse_to_overwrite, write_atomically
-from bridge.network.route import LOOPBACK
+from bridge.protocols.route import LOOPBACK
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.site.routes import Routes, routes_of
-from bridge.text import count, either
+from bridge.support.errors import UserError, reason
+from bridge.support.files import refuse_to_overwrite, write_atomically
+from bridge.support.text import count, either
 
 _folder_argument = click.argument("folder", metavar="DIR", type=FILE)
 _part_option = click.option("--node", help="Only this box's fixtures.")

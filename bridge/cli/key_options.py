@@ -10,14 +10,14 @@ from typing import Any
 import click
 from pydantic.fields import FieldInfo
 
-from bridge.errors import UserError
+from bridge.box.system import this_box
 from bridge.outputs.device import is_boot_eeprom
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor
 from bridge.show.keys import choices_of
 from bridge.show.model import Port
 from bridge.show.values import kinds_of
-from bridge.system import this_box
+from bridge.support.errors import UserError
 
 _MEANINGS = {
     "chip": "The string's chip",

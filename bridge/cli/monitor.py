@@ -21,8 +21,8 @@ from bridge.cli.strips import strip
 from bridge.cli.tables import console, table
 from bridge.colour.screen import screen_colours
 from bridge.control.client import Client
-from bridge.errors import UserError
-from bridge.text import printable
+from bridge.support.errors import UserError
+from bridge.support.text import printable
 
 _DRAW_S = 0.1
 _STATUS_S = 1.0

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from bridge.control.places import SOCKET_VARIABLE
-from bridge.errors import UserError
+from bridge.support.errors import UserError
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 

@@ -14,18 +14,18 @@ from pathlib import Path
 
 import click
 
+from bridge.box.system import System
 from bridge.cli.options import FILE, SECONDS, force_option, socket_option
 from bridge.cli.tables import say
 from bridge.control.claim import is_any_claimed
 from bridge.control.client import FRAME_TIME, Client
 from bridge.diagnosis.recordings import misfits
-from bridge.errors import UserError, reason
-from bridge.files import refuse_to_overwrite, rename_unless_taken, stamp_of, sync
 from bridge.playback.reel import Playlist, Position, Reel, from_now, since
 from bridge.playback.stored_patch import ShowPatch, pack, patch_of, unpack
 from bridge.playback.writer import Writer
 from bridge.protocols.fseq import MAX_RANGES, Range
-from bridge.system import System
+from bridge.support.errors import UserError, reason
+from bridge.support.files import refuse_to_overwrite, rename_unless_taken, stamp_of, sync
 
 Frames = Iterator[tuple[float, bytes]]
 

@@ -22,8 +22,8 @@ def run(path: Path, node: str | None, virtual: bool) -> None:
     from bridge.control.claim import claim
     from bridge.control.requests import control_socket
     from bridge.daemon.serve import load_for_box, serve
-    from bridge.libc import share_one_heap
-    from bridge.log import logging_to_stderr
+    from bridge.support.libc import share_one_heap
+    from bridge.support.log import logging_to_stderr
     from bridge.web.page import page
 
     share_one_heap()

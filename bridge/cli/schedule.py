@@ -11,10 +11,10 @@ from bridge.cli.tables import print_table, say
 from bridge.diagnosis.playing import schedule_problems
 from bridge.diagnosis.recordings import misfit_recordings, unplayable_recordings
 from bridge.diagnosis.show import doubtful
-from bridge.errors import UserError
 from bridge.playback.timetable import Timetable
 from bridge.show.load import load_show
 from bridge.show.schedule import SCHEDULE_ADVICE
+from bridge.support.errors import UserError
 
 _YEARS = range(1971, 3000)
 

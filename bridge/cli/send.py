@@ -9,21 +9,21 @@ import click
 import numpy as np
 from click.core import ParameterSource
 
+from bridge.box import interfaces
 from bridge.cli import patterns
 from bridge.cli.canvas import Canvas
 from bridge.cli.options import FILE, SECONDS, Number, levels_of
 from bridge.cli.sender import Destination, Sender
 from bridge.cli.tables import say
-from bridge.errors import UserError
-from bridge.network import interfaces
-from bridge.network.route import LOOPBACK
+from bridge.protocols.route import LOOPBACK
 from bridge.show.document import ShowError
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.schema import MAX_PIXELS, MAX_UNIVERSE
-from bridge.show.textfile import TextFile
 from bridge.site.routes import routes_of
-from bridge.text import either, printable, ranges, some, suggestion
+from bridge.support.errors import UserError
+from bridge.support.text import either, printable, ranges, some, suggestion
+from bridge.support.textfile import TextFile
 
 
 def _colour(ctx: click.Context, param: click.Parameter, text: str) -> patterns.Levels:

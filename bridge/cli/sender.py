@@ -12,9 +12,9 @@ from typing import NamedTuple
 import asyncio_dgram
 from sacn.messages.data_packet import DataPacket
 
-from bridge.errors import UserError, reason
 from bridge.protocols import artnet, e131
 from bridge.show.schema import SLOTS, ArtNetKeys
+from bridge.support.errors import UserError, reason
 
 _TERMINATE_PACKETS = 3  # E1.31 asks for three, in case one is lost
 _FLUSH_S = 0.2

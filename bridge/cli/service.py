@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
+from bridge.box.system import System
+from bridge.box.unit import unit_text, usual_user
 from bridge.cli.options import node_option, show_argument, user_option
 from bridge.diagnosis.service import hidden_files, saving_problems, shared_folder
 from bridge.show.load import load_show
-from bridge.system import System
-from bridge.text import printable
-from bridge.unit import unit_text, usual_user
+from bridge.support.text import printable
 
 
 @click.command()

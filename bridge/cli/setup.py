@@ -8,16 +8,16 @@ from pathlib import Path
 
 import click
 
-from bridge import unit
+from bridge.box import unit
+from bridge.box.setup.apply import apply, is_service_active
+from bridge.box.setup.plan import Edit, Plan, plan_for
+from bridge.box.setup.show_file import place_for
+from bridge.box.system import System, device_group, this_box
 from bridge.cli.doctor import findings_for, load_part
 from bridge.cli.options import node_option, show_argument, user_option
 from bridge.cli.tables import say
 from bridge.diagnosis.service import hidden_files, setup_command
-from bridge.errors import UserError
-from bridge.setup.apply import apply, is_service_active
-from bridge.setup.plan import Edit, Plan, plan_for
-from bridge.setup.showfile import place_for
-from bridge.system import System, device_group, this_box
+from bridge.support.errors import UserError
 
 
 @click.command()

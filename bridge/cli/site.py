@@ -10,11 +10,11 @@ from typing import Any
 import click
 from rich.text import Text
 
+from bridge.box.system import System
 from bridge.cli.options import ending_options, scene_options, show_argument, socket_option, together
 from bridge.cli.tables import console, say, table
 from bridge.diagnosis.recordings import misfit_recordings
 from bridge.diagnosis.show import on_each_box
-from bridge.errors import UserError
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.names import name_key
@@ -23,8 +23,8 @@ from bridge.site.parcel import left_behind
 from bridge.site.receive import receive as receive_push
 from bridge.site.reports import Status
 from bridge.site.survey import Box
-from bridge.system import System
-from bridge.text import count, either, some, suggestion
+from bridge.support.errors import UserError
+from bridge.support.text import count, either, some, suggestion
 
 _LINES_PER_BOX = 5
 _LINE_CHARACTERS = 600

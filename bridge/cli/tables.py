@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bridge.text import printable
+from bridge.support.text import printable
 
 _UNLIMITED_COLUMNS = 1000
 _MOST_FITTED_ROWS = 200  # rich takes over a millisecond for a row

@@ -10,10 +10,10 @@ from bridge.cli.options import FILE
 from bridge.cli.tables import console, say, table
 from bridge.diagnosis import waveform
 from bridge.diagnosis.waveform import Measure, Verdict
-from bridge.errors import UserError
 from bridge.exchange.captures import Capture, Trace, parse_rate, read_capture
 from bridge.show.chips import Chip, find_chip, load_chip
-from bridge.text import count, either, suggestion
+from bridge.support.errors import UserError
+from bridge.support.text import count, either, suggestion
 
 
 @click.command()

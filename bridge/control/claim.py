@@ -4,9 +4,9 @@ import os
 import socket
 import zlib
 
-from bridge.errors import UserError
+from bridge.box.system import System
 from bridge.show.model import Show
-from bridge.system import System
+from bridge.support.errors import UserError
 
 
 def _name(show: Show) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from bridge.control.places import folders_for_client, is_listening
-from bridge.errors import UserError, reason
+from bridge.support.errors import UserError, reason
 
 FRAME_TIME = struct.Struct("d")  # in front of each frame that the daemon sends to `record`
 

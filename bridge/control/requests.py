@@ -18,10 +18,10 @@ from bridge.control.streams import Streams
 from bridge.daemon.node import Node
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.running import beaten, no_control_socket
-from bridge.errors import UserError
 from bridge.show.plan import BLACK, DARK, Scene, colour_of
 from bridge.show.schema import COLOUR
-from bridge.text import either, some, suggestion
+from bridge.support.errors import UserError
+from bridge.support.text import either, some, suggestion
 
 MAX_SECONDS = 31_536_000
 MAX_NAME = 72  # 64, and the number that `count` adds

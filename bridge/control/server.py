@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from pathlib import Path
 
 from bridge.control.places import bind_control_socket
-from bridge.errors import UserError
+from bridge.support.errors import UserError
 
 MAX_CLIENTS = 32
 MAX_REQUEST_BYTES = 4096

@@ -5,6 +5,7 @@ import time
 from typing import Any
 
 from bridge import __version__
+from bridge.box.system import System
 from bridge.colour.overrides import Standing
 from bridge.colour.power import amps
 from bridge.daemon.line import Line
@@ -15,7 +16,6 @@ from bridge.merge.universe import Universe
 from bridge.protocols.drops import Drop
 from bridge.show.model import Output, Show
 from bridge.sources.stream import Stream
-from bridge.system import System
 
 Json = dict[str, Any]
 

@@ -17,13 +17,13 @@ from bridge.control.server import Connection
 from bridge.daemon.line import Line
 from bridge.daemon.node import Node
 from bridge.diagnosis.recordings import channels_by_name
-from bridge.errors import UserError
 from bridge.patch.channels import Patch
 from bridge.playback.stored_patch import pack, patch_of
 from bridge.show.model import Show
 from bridge.sources.flat import FlatMap
 from bridge.sources.player import LOSS_S, Player
-from bridge.threads import in_thread
+from bridge.support.errors import UserError
+from bridge.support.threads import in_thread
 
 MAX_STREAMS = 4
 _MAX_UNSENT_BYTES = 16_000_000  # then the recorder's disk is too slow, and frames are left out

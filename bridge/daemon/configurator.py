@@ -7,27 +7,27 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
+from bridge.box.system import this_box
 from bridge.colour.power import fixture_amps
 from bridge.daemon.node import Node
 from bridge.daemon.saving import NOT_RELOADED, Saver, check_writable
 from bridge.diagnosis.network import not_configurable, refused_change
 from bridge.diagnosis.problem import Code, Problem
-from bridge.errors import UserError
-from bridge.log import UNLIMITED, log
 from bridge.outputs.spi import read_bufsiz
 from bridge.patch.channels import Patch
 from bridge.playback.stored_patch import pack, patch_of
 from bridge.protocols.rdm import Nack
-from bridge.rate import Bucket
 from bridge.remote.devices import Devices
 from bridge.remote.wishes import Wish, failsafe_file
 from bridge.show.edit import Editor
 from bridge.show.model import Show
 from bridge.show.pinning import pin
-from bridge.system import this_box
-from bridge.text import some
-from bridge.threads import in_thread
-from bridge.transaction import Transaction
+from bridge.support.errors import UserError
+from bridge.support.log import UNLIMITED, log
+from bridge.support.rate import Bucket
+from bridge.support.text import some
+from bridge.support.threads import in_thread
+from bridge.support.transaction import Transaction
 
 QUIET_S, LONGEST_WAIT_S = 0.4, 2.0  # before a save: since the last change, and since the first
 SAVES_AT_ONCE, SAVES_PER_S = 30, 0.1

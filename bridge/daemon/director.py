@@ -7,7 +7,6 @@ from functools import lru_cache
 from pathlib import Path
 
 from bridge.colour.stage import Cast
-from bridge.log import log
 from bridge.playback.deck import Deck
 from bridge.playback.reader import NO_PATCH
 from bridge.playback.reel import Cue, Playlist, since
@@ -16,6 +15,7 @@ from bridge.playback.timetable import DAY_S, Run, Stretch, Timetable
 from bridge.playback.zone import OwnZone
 from bridge.show.model import Show
 from bridge.show.plan import DARK, Item, Scene
+from bridge.support.log import log
 
 
 class Director:

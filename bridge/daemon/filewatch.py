@@ -4,11 +4,11 @@ import asyncio
 import time
 from pathlib import Path
 
-from bridge.errors import UserError
-from bridge.files import Stamp, stamp_of
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.threads import in_thread
+from bridge.support.errors import UserError
+from bridge.support.files import Stamp, stamp_of
+from bridge.support.threads import in_thread
 
 _LONGEST_START_S = 60.0
 _CATCH_UP_S = 1.0

@@ -8,12 +8,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bridge import __version__
-from bridge.errors import UserError
-from bridge.network import interfaces
+from bridge.box import interfaces
 from bridge.network.draining import Asker, Unfinished
 from bridge.network.endpoint import Endpoint
 from bridge.network.listeners import Listeners
-from bridge.network.route import Route
 from bridge.playback.deck import Deck
 from bridge.playback.master import Master, Song
 from bridge.playback.reader import NO_PATCH
@@ -21,11 +19,13 @@ from bridge.playback.reel import Cue, Playlist
 from bridge.playback.songs import file_for, is_fallback, is_plain
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols import multisync
-from bridge.rate import Bucket
+from bridge.protocols.route import Route
 from bridge.show.model import Show
 from bridge.sources.flat import FlatMap
 from bridge.sources.player import Player
 from bridge.sources.roster import Roster
+from bridge.support.errors import UserError
+from bridge.support.rate import Bucket
 
 MAX_STARTS_PER_S = MAX_PINGS_PER_S = 10
 _END_LEEWAY_S = 1.0

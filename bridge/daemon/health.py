@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from bridge.box.system import System, this_box
 from bridge.daemon.autoplay import Autoplay
 from bridge.daemon.filewatch import FileWatch
 from bridge.daemon.inputs import Inputs
@@ -16,11 +17,10 @@ from bridge.diagnosis import show as advice
 from bridge.diagnosis.journal import Journal
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
 from bridge.diagnosis.recordings import misfit_recordings, song_problems, unplayable_recordings
-from bridge.files import Stamp, stamp_of
-from bridge.scheduling import priority
 from bridge.show.model import Show
-from bridge.system import System, this_box
-from bridge.threads import in_thread
+from bridge.support.files import Stamp, stamp_of
+from bridge.support.realtime import priority
+from bridge.support.threads import in_thread
 
 _EXAMINE_S, _EXAMINE_AGAIN_S = 30.0, 5.0  # when nothing was found, and when something was
 _INTERNAL_FAULT_S = 3600.0

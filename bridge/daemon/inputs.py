@@ -3,22 +3,22 @@
 import logging
 from collections.abc import Callable, Collection
 
+from bridge.box import interfaces
+from bridge.box.system import this_box
 from bridge.daemon.receiver import Receiver
-from bridge.errors import UserError
-from bridge.log import log
-from bridge.network import interfaces
 from bridge.network.draining import Unfinished
 from bridge.network.endpoint import Answer
 from bridge.network.listeners import Listeners
 from bridge.protocols.e131 import multicast_group
-from bridge.rate import Rise
 from bridge.remote.discovery import Discovery
 from bridge.show.model import Show
 from bridge.sources.flat import FlatMap
 from bridge.sources.refusals import LATELY_S
 from bridge.sources.stream import Ending, Stream
-from bridge.system import this_box
-from bridge.text import PROTOCOL_NAMES
+from bridge.support.errors import UserError
+from bridge.support.log import log
+from bridge.support.rate import Rise
+from bridge.support.text import PROTOCOL_NAMES
 
 _OVERFLOW_LATELY_S = 60.0
 _FILTER_S = 5.0

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from bridge.daemon.alarm import Alarm
+from bridge.box.system import System, this_box
 from bridge.daemon.autoplay import Autoplay
 from bridge.daemon.director import Director
 from bridge.daemon.follower import Follower
@@ -16,18 +16,18 @@ from bridge.daemon.inputs import Inputs
 from bridge.daemon.line import Line, Plan, Surroundings
 from bridge.daemon.overriding import Overrides
 from bridge.diagnosis.devices import output_problem
-from bridge.log import log
 from bridge.outputs.worker import Worker
 from bridge.playback.reader import NO_PATCH
 from bridge.playback.replays import Replays
 from bridge.playback.stored_patch import ShowPatch, patch_of
-from bridge.rate import next_second
 from bridge.remote.devices import Devices
-from bridge.scheduling import priority
 from bridge.show.model import Output, Show
 from bridge.show.plan import Scene
 from bridge.sources.flat import FlatMap
-from bridge.system import System, this_box
+from bridge.support.alarm import Alarm
+from bridge.support.log import log
+from bridge.support.rate import next_second
+from bridge.support.realtime import priority
 
 STOP_S = 1.2  # for the last frames; a stalled device gets no longer
 CLOSE_S = 0.6

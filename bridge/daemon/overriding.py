@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from bridge.colour.overlays import IDENTIFY, Pattern
 from bridge.colour.overrides import Override, Standing, console_key, standings
-from bridge.errors import UserError
-from bridge.log import log
 from bridge.show.model import Show
 from bridge.show.names import name_key
-from bridge.text import some, suggestion
+from bridge.support.errors import UserError
+from bridge.support.log import log
+from bridge.support.text import some, suggestion
 
 CONSOLE_IDENTIFY_S = 600.0  # RDM has no end to it, and a console may leave without one
 

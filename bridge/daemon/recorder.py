@@ -7,13 +7,13 @@ import threading
 import time
 from collections.abc import Callable, Generator
 
-from bridge.daemon.alarm import Alarm
 from bridge.daemon.inputs import Inputs
 from bridge.daemon.receiver import Reading
 from bridge.network.loop import run
 from bridge.patch.channels import Patch
 from bridge.show.model import Show
 from bridge.sources.flat import FlatMap
+from bridge.support.alarm import Alarm
 
 _HEARTBEAT_S = 0.25
 _MAX_UNWRITTEN_BYTES = 64_000_000  # then the disk is too slow, and frames are left out

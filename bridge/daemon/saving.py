@@ -6,16 +6,16 @@ import os
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 
+from bridge.box.system import this_box
 from bridge.daemon import systemd
 from bridge.daemon.node import Node
 from bridge.diagnosis.problem import Code
-from bridge.errors import UserError
-from bridge.files import real_path
-from bridge.log import log
 from bridge.show.edit import Editor
-from bridge.system import this_box
-from bridge.threads import Tasks, in_thread
-from bridge.transaction import Transaction, transaction
+from bridge.support.errors import UserError
+from bridge.support.files import real_path
+from bridge.support.log import log
+from bridge.support.threads import Tasks, in_thread
+from bridge.support.transaction import Transaction, transaction
 
 LONGEST_SAVE_S = 60  # at exit; then the card is taken to be dead
 

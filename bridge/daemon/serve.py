@@ -18,17 +18,17 @@ from bridge.daemon.node import Node, Prepared, prepare
 from bridge.daemon.saving import Saver, Stopping
 from bridge.diagnosis.problem import Code, Problem
 from bridge.diagnosis.running import reload_refused
-from bridge.errors import UserError
-from bridge.libc import return_free_memory
-from bridge.log import log
 from bridge.network.loop import run
 from bridge.outputs.spi import read_bufsiz
 from bridge.remote.responder import Responder
-from bridge.scheduling import priority
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.text import PROTOCOL_NAMES, count, either, ranges
-from bridge.threads import Tasks, allow_interruptions, in_thread
+from bridge.support.errors import UserError
+from bridge.support.libc import return_free_memory
+from bridge.support.log import log
+from bridge.support.realtime import priority
+from bridge.support.text import PROTOCOL_NAMES, count, either, ranges
+from bridge.support.threads import Tasks, allow_interruptions, in_thread
 
 Loader = Callable[[], Show]
 """Reads the show anew, for a reload. Raises UserError."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from bridge.files import real_path
+from bridge.support.files import real_path
 
 READ, WRITE, ENTER = 4, 2, 1
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
+from bridge.box.system import System
 from bridge.diagnosis.dpi import dpi_problems
 from bridge.diagnosis.network import network_problems
 from bridge.diagnosis.playing import clock_problems
@@ -10,7 +11,6 @@ from bridge.diagnosis.serial import serial_problems
 from bridge.diagnosis.service import unit_problems
 from bridge.diagnosis.spi import spi_problems
 from bridge.show.model import Show
-from bridge.system import System
 
 
 def box_problems(show: Show, system: System, own_ports: Collection[int] = ()) -> Iterator[Problem]:

@@ -5,10 +5,10 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 
+from bridge.box.system import System, device_group
 from bridge.diagnosis import dpi, serial, spi
 from bridge.diagnosis.problem import Code, Problem, Remedy, error
 from bridge.diagnosis.service import renew_unit
-from bridge.errors import reason
 from bridge.outputs.card import CARDS, open_card
 from bridge.outputs.device import (
     BootEeprom,
@@ -23,7 +23,7 @@ from bridge.outputs.device import (
 )
 from bridge.show.model import Output, Port, Show
 from bridge.show.outputs import bufsiz_fix
-from bridge.system import System, device_group
+from bridge.support.errors import reason
 
 _UDEV_RULES = "/etc/udev/rules.d/90-pixelbridge.rules"
 

@@ -6,15 +6,15 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from bridge.boot import Boot, Overlay, kernel_words
+from bridge.box.boot import Boot, Overlay, kernel_words
+from bridge.box.system import System
 from bridge.diagnosis import cmdline
 from bridge.diagnosis.header import header_problems
 from bridge.diagnosis.problem import Code, Problem, Remedy, error, warning
 from bridge.show import scan
 from bridge.show.model import Output, Show
 from bridge.show.pins import is_on_header
-from bridge.system import System
-from bridge.text import either
+from bridge.support.text import either
 
 NO_DESKTOP = ("systemctl", "set-default", "multi-user.target")
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Collection, Iterator
 
-from bridge.boot import Line, Overlay
+from bridge.box.boot import Line, Overlay
+from bridge.box.system import System
 from bridge.diagnosis.overlays import UNKNOWN, pin_number, user_of_pins
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
-from bridge.system import System
-from bridge.text import either
+from bridge.support.text import either
 
 _PI_5, _OLDER = range(5, 6), range(5)  # 0 is a board that we do not know
 _ALL = range(6)

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable
 
 from bridge.diagnosis.problem import Code, Problem, Severity
-from bridge.log import log
+from bridge.support.log import log
 
 _LEVELS = {Severity.ERROR: logging.ERROR, Severity.WARNING: logging.WARNING, Severity.NOTE: logging.INFO}
 

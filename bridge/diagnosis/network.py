@@ -4,14 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
+from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, Remedy, Severity, error, warning
 from bridge.network.endpoint import RECEIVE_BUFFER_BYTES, free_the_port
 from bridge.network.groups import Groups
 from bridge.remote.pollers import Poller
 from bridge.show.model import Show
 from bridge.sources.refusals import LATELY_S
-from bridge.system import System
-from bridge.text import PROTOCOL_NAMES, either
+from bridge.support.text import PROTOCOL_NAMES, either
 
 _BUFFER_BYTES_PER_PACKET = 4096  # what a network card's driver may charge for one
 _SYSCTL = "/etc/sysctl.d/90-pixelbridge.conf"

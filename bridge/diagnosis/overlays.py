@@ -2,7 +2,7 @@
 
 import re
 
-from bridge.boot import Overlay
+from bridge.box.boot import Overlay
 
 UNKNOWN = "unknown"
 

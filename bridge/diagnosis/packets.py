@@ -9,7 +9,7 @@ from bridge.show.model import Show
 from bridge.sources.ddp import DdpSender
 from bridge.sources.refusals import Refusal
 from bridge.sources.roster import MAX_SOURCES
-from bridge.text import PROTOCOL_NAMES
+from bridge.support.text import PROTOCOL_NAMES
 
 _ODD_NUMBERS = 3  # packets; one is only a sender that has started again
 _DAMAGE_FIXES = {

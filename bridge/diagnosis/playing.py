@@ -7,14 +7,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.diagnosis.recordings import COPY_SONG
 from bridge.playback.songs import FALLBACK
 from bridge.playback.timetable import Run, Stretch, Timetable
 from bridge.show.model import Show
 from bridge.show.plan import Scene, ScheduleEntry
-from bridge.system import System
-from bridge.text import printable, some
+from bridge.support.text import printable, some
 
 _LONGEST_MEANT_S = 20 * 3600
 _FURTHEST_FROM_ZONE = 40  # degrees; the west of Spain is 24 from its zone

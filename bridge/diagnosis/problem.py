@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from functools import partial
 
-from bridge.boot import Line
+from bridge.box.boot import Line
 
 MAX_OF_A_CODE = 20
 

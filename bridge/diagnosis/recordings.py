@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from bridge.diagnosis.problem import Code, Problem, error, note, warning
-from bridge.errors import UserError
 from bridge.playback.matching import MISSING
 from bridge.playback.reader import PADDING, Recording, read_frames
 from bridge.playback.songs import playable_songs
 from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.protocols.fseq import Range
 from bridge.show.model import Fixture, Show
-from bridge.text import some
+from bridge.support.errors import UserError
+from bridge.support.text import some
 
 COPY_SONG = (
     "Copy the whole sequence from xLights' show folder into this box's folder. "

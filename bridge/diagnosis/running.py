@@ -6,10 +6,10 @@ import shlex
 from bridge.colour.overrides import Standing
 from bridge.diagnosis.problem import Code, Problem, error, warning
 from bridge.diagnosis.service import renew_unit
-from bridge.errors import reason
 from bridge.show.model import Show
 from bridge.show.schema import WebKeys
-from bridge.text import either
+from bridge.support.errors import reason
+from bridge.support.text import either
 
 
 def overridden(standing: Standing) -> Problem:

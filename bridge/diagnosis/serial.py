@@ -6,12 +6,12 @@ import re
 import shlex
 from collections.abc import Iterator, Sequence
 
+from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
 from bridge.diagnosis.spi import CONSOLE_FPS
 from bridge.encoders import encoder_for
 from bridge.show.model import Output, Port, Show
 from bridge.show.pins import HEADER_UARTS
-from bridge.system import System
 
 _USUAL_BAUDS = (230_400, 460_800, 500_000, 921_600, 1_000_000, 1_500_000, 2_000_000, 3_000_000)
 _PI_5_DEBUG_UART = "ttyAMA10"

@@ -5,13 +5,13 @@ import stat
 from collections.abc import Iterator
 from pathlib import Path
 
-from bridge import unit
+from bridge.box import unit
+from bridge.box.system import System
 from bridge.diagnosis.access import READ, WRITE, Account
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
-from bridge.files import real_path
 from bridge.show.model import Show
-from bridge.system import System
-from bridge.text import either
+from bridge.support.files import real_path
+from bridge.support.text import either
 
 _FIRST_OPEN_PORT = 1024
 _BY_SETUP = Remedy(needs_reboot=False)

@@ -9,7 +9,7 @@ from bridge.remote.pages import announced
 from bridge.show.document import Doubt
 from bridge.show.model import Output, Show
 from bridge.show.pins import is_on_header
-from bridge.text import ranges, some, suggestion
+from bridge.support.text import ranges, some, suggestion
 
 # Half a level then flickers at 100 Hz, which the eye no longer follows.
 INVISIBLE_DITHER_FPS = 200

@@ -8,7 +8,7 @@ from bridge.merge.universe import Universe
 from bridge.show.model import Show
 from bridge.sources.stream import Ending, Source, Stream
 from bridge.sources.unpatched import Stray
-from bridge.text import PROTOCOL_NAMES, ranges, some
+from bridge.support.text import PROTOCOL_NAMES, ranges, some
 
 
 def universe_problems(

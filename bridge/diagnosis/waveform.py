@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.errors import UserError
 from bridge.exchange.captures import Trace
 from bridge.show.chips import Chip
 from bridge.show.symbols import Timing
+from bridge.support.errors import UserError
 
 Times = NDArray[np.float64]
 

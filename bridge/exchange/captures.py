@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.errors import UserError
-from bridge.show.textfile import open_text
+from bridge.support.errors import UserError
+from bridge.support.textfile import open_text
 
 MAX_BYTES = 500_000_000
 MAX_EDGES = 10_000_000

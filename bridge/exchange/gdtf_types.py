@@ -4,12 +4,12 @@ import uuid
 from dataclasses import astuple, dataclass
 from functools import cached_property
 
-from bridge.errors import UserError
 from bridge.exchange.omissions import Omissions
 from bridge.exchange.parts import is_lit, parts_of, picture_size, place_of
 from bridge.show import rdm
 from bridge.show.gaps import advice_on_gaps
 from bridge.show.model import Fixture, Show
+from bridge.support.errors import UserError
 
 MAX_BREAKS = 255  # GDTF numbers them in one byte
 MAX_CELLS = 250_000  # in all the different types of one export

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
-from bridge.errors import UserError
 from bridge.show.document import quoted
 from bridge.show.model import Fixture, Show
-from bridge.text import some
+from bridge.support.errors import UserError
+from bridge.support.text import some
 
 
 class Omissions:

@@ -4,16 +4,16 @@ import xml.etree.ElementTree as ET
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from bridge.errors import UserError
 from bridge.exchange import qlcconsole, qxf
 from bridge.exchange.parts import Part, parts_of, place_of
 from bridge.exchange.qlcxml import as_bytes, new_document
 from bridge.exchange.xmltree import add, add_each
-from bridge.network.route import LOOPBACK
 from bridge.protocols import artnet, e131
+from bridge.protocols.route import LOOPBACK
 from bridge.show.model import Fixture, Show
 from bridge.show.rdm import MANUFACTURER
-from bridge.text import ranges, some
+from bridge.support.errors import UserError
+from bridge.support.text import ranges, some
 
 FILE_NAME = "pixelbridge.qxw"
 

@@ -6,7 +6,7 @@ import unicodedata
 
 from bridge.exchange.parts import Part, parts_of
 from bridge.show.model import Fixture, Output, Show
-from bridge.text import printable
+from bridge.support.text import printable
 
 _HEADINGS = {
     "name": "Fixture",

@@ -8,7 +8,7 @@ from bridge.exchange.sheet_reader import Sheet, SheetFixture, SheetRow
 from bridge.show.document import quoted
 from bridge.show.entries import START_KEYS
 from bridge.show.model import Fixture
-from bridge.text import ranges, some
+from bridge.support.text import ranges, some
 
 _NEVER_READ = (*DERIVED, "dimmer_address", "art_net_universe")  # in the sheet of `export csv`
 

@@ -8,7 +8,7 @@ from bridge.exchange.rows import Row
 from bridge.show.document import quoted
 from bridge.show.entries import START_KEYS
 from bridge.show.schema import FixtureKeys, OutputKeys
-from bridge.text import some, suggestion
+from bridge.support.text import some, suggestion
 
 FIELDS = OutputKeys.model_fields | FixtureKeys.model_fields
 OUTPUT_KEYS = [key for key in OutputKeys.model_fields if key not in FixtureKeys.model_fields]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bridge.errors import UserError
 from bridge.exchange.sheet import as_text
 from bridge.exchange.sheet_cells import Patched, in_force, is_among
 from bridge.exchange.sheet_check import SheetCheck
@@ -17,7 +16,8 @@ from bridge.show.entries import START_KEYS, Entry
 from bridge.show.fixtures import names_of
 from bridge.show.names import name_key
 from bridge.show.schema import MAX_FIXTURES, ArtNetKeys, FixtureKeys
-from bridge.text import count, some
+from bridge.support.errors import UserError
+from bridge.support.text import count, some
 
 _TRIES_TO_FOLLOW = 2  # pinning one fixture may move those after it; after so many rounds, all are pinned
 _FROM_THE_ORIGINAL = {"mode", "bits", "dimmer", "gaps"}  # keys that a mirror follows

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bridge.errors import UserError
 from bridge.exchange.rows import MAX_TITLE_ROWS, BadRow, Row, rows_from_heading
 from bridge.exchange.sheet import as_text
 from bridge.exchange.sheet_addresses import read_address
@@ -15,9 +14,10 @@ from bridge.show.document import MAX_MISTAKES, quoted
 from bridge.show.entries import START_KEYS
 from bridge.show.names import name_key
 from bridge.show.remarks import Remark, condensed
-from bridge.show.textfile import LEGACY_ENCODING, read_text
 from bridge.show.values import value_of
-from bridge.text import printable, some
+from bridge.support.errors import UserError
+from bridge.support.text import printable, some
+from bridge.support.textfile import LEGACY_ENCODING, read_text
 
 # UTF-8 in a damaged file, or a word of another script: no Western word has three accented letters in a row.
 _NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{3}")

@@ -6,7 +6,6 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from bridge.errors import UserError
 from bridge.exchange.omissions import Omissions
 from bridge.exchange.parts import picture_size
 from bridge.exchange.xlights_controllers import (
@@ -20,7 +19,8 @@ from bridge.exchange.xlights_order import order_note, place_in_order
 from bridge.exchange.xmltree import new_element, serialise
 from bridge.show.document import quoted
 from bridge.show.model import Fixture, Show
-from bridge.text import PROTOCOL_NAMES, some
+from bridge.support.errors import UserError
+from bridge.support.text import PROTOCOL_NAMES, some
 
 MAX_PIXELS, MAX_PLACES = 3_000_000, 50_000_000  # in all the models of one export
 

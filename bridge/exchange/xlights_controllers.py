@@ -10,7 +10,7 @@ from itertools import accumulate, groupby
 
 from bridge.exchange.omissions import Omissions
 from bridge.show.model import Fixture, Show
-from bridge.text import either, ranges
+from bridge.support.text import either, ranges
 
 PROTOCOLS = {"ddp": "DDP", "sacn": "E131", "artnet": "ArtNet"}  # as xLights spells them, the simplest first
 STRING_TYPES = {"rgb": "RGB Nodes", "rgbw": "RGBW Nodes", "rgbww": "RGBWW Nodes"}

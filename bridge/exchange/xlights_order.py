@@ -8,7 +8,7 @@ from bridge.exchange.omissions import Omissions
 from bridge.exchange.xlights_controllers import Controller, controllers_of, why_no_model
 from bridge.show.document import quoted
 from bridge.show.model import Fixture, Show
-from bridge.text import some
+from bridge.support.text import some
 
 
 def place_in_order(controller: Controller) -> int:

@@ -2,7 +2,7 @@
 
 import xml.etree.ElementTree as ET
 
-from bridge.text import printable
+from bridge.support.text import printable
 
 
 def add(parent: ET.Element, tag: str, text: object = None, **attributes: object) -> ET.Element:

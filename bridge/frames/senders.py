@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from bridge.frames.feed import Feed, Gatherer, Show
 from bridge.frames.shortcut import Shortcut
 from bridge.frames.silences import Silences
-from bridge.network.route import Route
+from bridge.protocols.route import Route
 from bridge.sources.stream import Piece, Sink, Source, Stream, SyncTerms
 
 _JOIN_S = 0.1  # a sender that was running before us is heard within this time

@@ -5,7 +5,7 @@ import mmap
 import socket
 from ctypes import c_char, c_int, c_size_t, c_uint, c_uint8, c_uint16, c_void_p, sizeof
 
-from bridge.network.route import Route
+from bridge.protocols.route import Route
 
 BATCH_DATAGRAMS = 32
 _DATAGRAM_BYTES = 9216  # a jumbo frame

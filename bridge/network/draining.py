@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from bridge.network.batch import Batch
-from bridge.network.route import Route
-from bridge.scheduling import priority
+from bridge.protocols.route import Route
+from bridge.support.realtime import priority
 
 _IP_PKTINFO = 8  # Python 3.11 has no name for it
 

@@ -10,9 +10,9 @@ from typing import cast
 
 import asyncio_dgram
 
-from bridge.errors import UserError, reason
 from bridge.network.draining import Asker, DrainingSocket, Receive, Unfinished
 from bridge.network.loop import DrainingLoop
+from bridge.support.errors import UserError, reason
 
 RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024
 

@@ -6,7 +6,7 @@ import socket
 import struct
 from collections.abc import Iterable
 
-from bridge.errors import reason
+from bridge.support.errors import reason
 
 _PER_SOCKET = 20  # net.ipv4.igmp_max_memberships
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from bridge.network import interfaces
+from bridge.box import interfaces
 from bridge.network.draining import Receive, Unfinished
 from bridge.network.endpoint import Answer, Endpoint
 from bridge.network.groups import Groups

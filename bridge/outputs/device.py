@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from pathlib import Path
 
+from bridge.box.system import System
 from bridge.show.model import Port
-from bridge.system import System
 
 _PI_5_EEPROM_BUS = 10
 

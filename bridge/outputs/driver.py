@@ -5,13 +5,13 @@ import math
 import os
 from collections.abc import Callable
 
+from bridge.box.system import this_box
 from bridge.encoders.base import Encoder
 from bridge.outputs.card import open_card
 from bridge.outputs.device import BootEeprom, Device, Stalled, VirtualDevice, is_boot_eeprom
 from bridge.outputs.dpi import DpiDevice
 from bridge.outputs.spi import SpiDevice
 from bridge.show.model import Output
-from bridge.system import this_box
 
 RETRY_S = 0.5
 REOPEN_STALLED_S = 30.0

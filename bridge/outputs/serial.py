@@ -14,7 +14,7 @@ import serial
 from bridge.outputs.device import Device, Stalled, WrongBaud
 from bridge.show.carriers import CARRIERS
 from bridge.show.model import Port
-from bridge.threads import interrupted_after
+from bridge.support.threads import interrupted_after
 
 BOOT_S = 2.0  # the kernel raises DTR on open, which resets most Arduino and ESP boards
 STALL_S = 0.5

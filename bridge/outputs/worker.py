@@ -11,8 +11,8 @@ from bridge.colour.overlays import Overlay
 from bridge.outputs.device import Hung
 from bridge.outputs.driver import Driver, Opener, open_device
 from bridge.outputs.program import Program
-from bridge.rate import Rate
-from bridge.scheduling import priority
+from bridge.support.rate import Rate
+from bridge.support.realtime import priority
 
 STUCK_S = 2.0
 _IDLE_S = 60.0

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from bridge.playback.reel import Cue, Playlist, Position, Reel
-from bridge.scheduling import use_any_core
 from bridge.show.plan import Item
+from bridge.support.realtime import use_any_core
 
 _RETRY_S = 1.0
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from bridge.errors import UserError, reason
 from bridge.playback import stored_patch
 from bridge.playback.blocks import Read, open_block
 from bridge.playback.matching import FILLING, MISSING, Index, Match, match
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols.fseq import MAX_HEADER_BYTES, Compression, Header, Range, parse_header
+from bridge.support.errors import UserError, reason
 
 NO_PATCH = ShowPatch()
 PADDING = 3  # xLights and Vixen round a frame up to four channels

@@ -8,12 +8,12 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
-from bridge.errors import UserError
-from bridge.files import stamp_of
 from bridge.playback.reader import NO_PATCH, Recording
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols.fseq import Range
 from bridge.show.plan import Item, Scene
+from bridge.support.errors import UserError
+from bridge.support.files import stamp_of
 
 _LEEWAY_MS = 250  # up to here late frames are caught up with; beyond, the clock has been stepped
 _CHECK_FILES_MS = 1000

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import zstandard
 
-from bridge.files import sync
 from bridge.protocols.fseq import MAX_BLOCKS, Range, build_header, first_block_tail
+from bridge.support.files import sync
 
 _MAX_LATE_STEPS = 2
 _SAVE_MS = 1000

@@ -3,8 +3,8 @@
 import time
 from pathlib import Path
 
-from bridge.files import stamp_of
 from bridge.playback import sun
+from bridge.support.files import stamp_of
 
 _ZONE_FILE = Path("/etc/localtime")
 

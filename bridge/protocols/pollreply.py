@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from bridge.protocols.artnet import ID, MAX_NET, OP_POLL_REPLY, PORT
-from bridge.text import in_ascii
+from bridge.support.text import in_ascii
 
 MAX_PAGES = 255  # the bind index is one byte, from 1
 _PORTS_PER_PAGE = 4

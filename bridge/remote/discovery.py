@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Protocol
 
 from bridge import __version__
+from bridge.box import interfaces
 from bridge.merge.mixer import Mixer
 from bridge.merge.universe import Universe
-from bridge.network import interfaces
 from bridge.network.draining import Asker
 from bridge.network.endpoint import Endpoint
 from bridge.protocols import artnet, pollreply
@@ -18,7 +18,7 @@ from bridge.remote.pages import announced
 from bridge.remote.pollers import ALL, Pollers
 from bridge.show.model import Output, Show
 from bridge.sources.intake import Intake
-from bridge.threads import Tasks
+from bridge.support.threads import Tasks
 
 _REPLY_GAP_S = 0.001  # a burst of 255 replies would overflow a console's receive buffer, and delay our frames
 _REPLIES_AT_ONCE = 4

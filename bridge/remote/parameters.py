@@ -12,7 +12,7 @@ from bridge.show import rdm
 from bridge.show.addressing import lay_out
 from bridge.show.model import Fixture, Output
 from bridge.show.schema import SLOTS
-from bridge.text import in_ascii
+from bridge.support.text import in_ascii
 
 SLOT_RECORD = struct.Struct(">HBH")
 

@@ -3,7 +3,7 @@
 import json
 
 from bridge import __version__
-from bridge.network import interfaces
+from bridge.box import interfaces
 from bridge.protocols import ddp
 from bridge.show.model import Show
 

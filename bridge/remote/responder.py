@@ -17,7 +17,7 @@ from bridge.remote.discovery import Discovery
 from bridge.remote.queries import ddp_answer
 from bridge.remote.wishes import Wish, address_wish, rdm_wish
 from bridge.show.rdm import MANUFACTURER_ID
-from bridge.threads import Tasks
+from bridge.support.threads import Tasks
 
 MAX_ASKERS = 64  # that are told of a changed table, or are in the middle of a long answer
 MAX_WAITING = 64  # answers that wait for a change to be made

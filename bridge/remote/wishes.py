@@ -4,8 +4,6 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from bridge.errors import UserError
-from bridge.files import real_path
 from bridge.protocols.artnet import Address, Command
 from bridge.remote.parameters import Setting, label_of
 from bridge.show.edit import Editor
@@ -13,7 +11,9 @@ from bridge.show.model import Fixture, Show, fixtures_by_name
 from bridge.show.modes import MODES
 from bridge.show.names import name_key
 from bridge.show.pinning import Start
-from bridge.text import in_ascii, some
+from bridge.support.errors import UserError
+from bridge.support.files import real_path
+from bridge.support.text import in_ascii, some
 
 
 @dataclass

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
-from bridge.errors import UserError
 from bridge.show.keys import Table, choices_of
 from bridge.show.locate import Where, folded, key_lines
 from bridge.show.names import Names, is_printable
 from bridge.show.remarks import Remark, condensed
-from bridge.show.textfile import LEGACY_ENCODING, TextFile, read_text
-from bridge.text import either, nearest, suggestion
+from bridge.support.errors import UserError
+from bridge.support.text import either, nearest, suggestion
+from bridge.support.textfile import LEGACY_ENCODING, TextFile, read_text
 
 MAX_MISTAKES = 200  # unlike each other
 _CUT = f"The check stopped after {MAX_MISTAKES} mistakes. Mend these to see the rest."

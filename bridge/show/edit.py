@@ -9,7 +9,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from bridge.errors import UserError
 from bridge.show.document import Document, ShowError
 from bridge.show.entries import START_KEYS, Entry
 from bridge.show.load import load_show
@@ -20,9 +19,10 @@ from bridge.show.remarks import Remark, condensed
 from bridge.show.renaming import followed, members_by_name
 from bridge.show.schema import MAX_FIXTURES
 from bridge.show.sections import Section, cut, header_of
-from bridge.show.textfile import MAX_FILE_BYTES, TextFile, read_text
-from bridge.text import some, suggestion
-from bridge.transaction import Transaction, transaction
+from bridge.support.errors import UserError
+from bridge.support.text import some, suggestion
+from bridge.support.textfile import MAX_FILE_BYTES, TextFile, read_text
+from bridge.support.transaction import Transaction, transaction
 
 _Named = tuple[Entry, str | None]
 """One of an entry's fixtures by its name, or with None all of them."""

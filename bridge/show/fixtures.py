@@ -16,7 +16,7 @@ from bridge.show.names import Names
 from bridge.show.placing import Placer
 from bridge.show.schema import MAX_FIXTURES, FixtureKeys, SettingKeys
 from bridge.show.settings import resolve_settings
-from bridge.text import count, either, suggestion
+from bridge.support.text import count, either, suggestion
 
 _PLACING_KEYS = ("universe", "address", "universe_size", "keep_together")
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from bridge.show.document import Document, quoted
 from bridge.show.model import Fixture
-from bridge.text import some
+from bridge.support.text import some
 
 GAPS_ADVICE = "With gaps = false, or `fixture set --no-gaps`, only the pixels take channels, as in xLights."
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic.fields import FieldInfo
 
-from bridge.text import either
+from bridge.support.text import either
 
 Word = Annotated[str, BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)]
 """Text in which letter case does not matter."""

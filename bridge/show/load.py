@@ -17,8 +17,8 @@ from bridge.show.pins import check_clashes
 from bridge.show.placing import warn_of_overlaps
 from bridge.show.schedule import read_place, read_scenes, read_schedule
 from bridge.show.settings import check_against_chip
-from bridge.show.textfile import TextFile, read_text
-from bridge.text import ranges, some, suggestion
+from bridge.support.text import ranges, some, suggestion
+from bridge.support.textfile import TextFile, read_text
 
 _Outputs = dict[str, tuple[schema.OutputKeys, Output | None]]  # by name in lower case
 _NO_KEYS = schema.SettingKeys.model_construct()

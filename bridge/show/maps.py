@@ -11,11 +11,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bridge.errors import UserError
 from bridge.show.document import quoted
 from bridge.show.schema import MAX_PIXELS
-from bridge.show.textfile import MAX_FILE_BYTES, read_text
-from bridge.text import some
+from bridge.support.errors import UserError
+from bridge.support.text import some
+from bridge.support.textfile import MAX_FILE_BYTES, read_text
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from bridge.errors import UserError
 from bridge.show.addressing import Span
 from bridge.show.chips import Chip
 from bridge.show.document import Doubt
@@ -17,7 +16,8 @@ from bridge.show.modes import MODES
 from bridge.show.names import Names, name_key
 from bridge.show.plan import BLACK, DARK, Place, Scene, ScheduleEntry
 from bridge.show.schema import ArtNetKeys, DdpKeys, MultiSyncKeys, NetworkKeys, SacnKeys, WebKeys
-from bridge.text import some, suggestion
+from bridge.support.errors import UserError
+from bridge.support.text import some, suggestion
 
 VIRTUAL, DPI = "virtual", "dpi"
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from bridge.show.document import Doubt
 from bridge.show.model import Show
-from bridge.text import count, some
+from bridge.support.text import count, some
 
 
 def moved(before: Show, after: Show, meant: Collection[str] = ()) -> str | None:

@@ -5,14 +5,14 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from bridge.errors import UserError
 from bridge.show.carriers import CARRIERS, DMX_BAUD
 from bridge.show.chips import Chip, find_chip, load_chip
 from bridge.show.document import Document, ShowError
 from bridge.show.model import DPI, VIRTUAL, Output, Port
 from bridge.show.pins import check_keys, check_rows
 from bridge.show.schema import MAX_PIXELS, OutputKeys
-from bridge.text import either, suggestion
+from bridge.support.errors import UserError
+from bridge.support.text import either, suggestion
 
 MAX_TRANSFER_BYTES = 65532  # above this the kernel cuts a transfer in two, and the pause latches the string
 DEFAULT_BUFSIZ = 4096

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from bridge.errors import UserError
 from bridge.show.edit import Editor
 from bridge.show.model import Show
+from bridge.support.errors import UserError
 
 Start = tuple[int, int]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from bridge.show.locate import Where
-from bridge.text import printable, some
+from bridge.support.text import printable, some
 
 _MOST_APART = 3
 

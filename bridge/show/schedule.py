@@ -13,7 +13,7 @@ from bridge.show.model import Fixture, fixtures_by_name, scenes_by_name
 from bridge.show.names import Names
 from bridge.show.plan import BLACK, DARK, Item, Place, Scene, ScheduleEntry, colour_of
 from bridge.show.times import SUN_EVENTS, Moment, dates_of, days_of, moment_of
-from bridge.text import some, suggestion
+from bridge.support.text import some, suggestion
 
 T = TypeVar("T")
 

@@ -6,8 +6,8 @@ import tarfile
 from pathlib import Path
 from typing import BinaryIO
 
-from bridge.errors import UserError, reason
 from bridge.show.model import Show
+from bridge.support.errors import UserError, reason
 
 MAX_FILES = 4096
 MAX_BYTES = 4_000_000_000

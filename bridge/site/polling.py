@@ -12,8 +12,8 @@ from collections.abc import Iterator
 
 import ifaddr
 
-from bridge.errors import UserError
 from bridge.protocols import artnet
+from bridge.support.errors import UserError
 
 _IP_PKTINFO, _SO_ATTACH_FILTER = 8, 26  # Python 3.11 has no names for these
 _PKTINFO = struct.Struct("i4s4x")  # the interface, and our address on it

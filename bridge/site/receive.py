@@ -8,19 +8,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
-from bridge import unit
+from bridge.box import unit
+from bridge.box.setup.token import close_to_others
+from bridge.box.system import System
 from bridge.control.client import Client, NotRunning
 from bridge.diagnosis.recordings import unplayable_recordings
-from bridge.errors import UserError, reason
-from bridge.files import real_path, write_atomically
 from bridge.outputs.spi import read_bufsiz
-from bridge.setup.token import close_to_others
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.site.parcel import unpack
 from bridge.site.reports import Receipt, Status
-from bridge.system import System
-from bridge.transaction import Transaction, transaction
+from bridge.support.errors import UserError, reason
+from bridge.support.files import real_path, write_atomically
+from bridge.support.transaction import Transaction, transaction
 
 
 def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, system: System) -> Receipt:

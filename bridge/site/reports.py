@@ -5,10 +5,10 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from bridge.errors import UserError
 from bridge.show.model import Show
 from bridge.site.ssh import Answer
-from bridge.text import some
+from bridge.support.errors import UserError
+from bridge.support.text import some
 
 
 class _Report(BaseModel):

@@ -8,9 +8,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from bridge.network.route import LOOPBACK
+from bridge.protocols.route import LOOPBACK
 from bridge.show.model import Show
-from bridge.text import some
+from bridge.support.text import some
 
 LOOKUP_S = 10.0
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from bridge.errors import UserError
+from bridge.support.errors import UserError
 
 CONNECT_S = 10
 PATIENCE_S = 45.0

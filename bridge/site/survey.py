@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from bridge.diagnosis.recordings import damaged_recordings, unplayable_recordings
-from bridge.errors import UserError
 from bridge.show.model import Show
 from bridge.site.parcel import pack
 from bridge.site.reports import Receipt, Status, read
 from bridge.site.ssh import AT_ONCE, PATIENCE_S, Answer, Call, call_all
+from bridge.support.errors import UserError
 
 SLOWEST_BYTES_PER_S = 250_000  # for all boxes together, as on poor Wi-Fi
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from bridge.network.route import Route
 from bridge.protocols import artnet, rdm
 from bridge.protocols.drops import Drop
+from bridge.protocols.route import Route
 from bridge.show.schema import ArtNetKeys
 from bridge.sources.intake import UniverseIntake
 from bridge.sources.sequence import ECHO_S, LATE_STEPS, Verdict, judge

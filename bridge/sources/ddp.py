@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass, field
 
-from bridge.network.route import Route
 from bridge.protocols import ddp
 from bridge.protocols.drops import Drop
+from bridge.protocols.route import Route
 from bridge.show.schema import DdpKeys
 from bridge.sources.flat import FlatMap
 from bridge.sources.intake import Intake

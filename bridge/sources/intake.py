@@ -3,15 +3,15 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 
-from bridge.network.route import Route
 from bridge.protocols.drops import Drop
-from bridge.rate import Budget
+from bridge.protocols.route import Route
 from bridge.sources import sequence as numbers
 from bridge.sources.refusals import Refusals
 from bridge.sources.roster import MAX_SOURCES, Roster
 from bridge.sources.sequence import LONGEST_STEP, Verdict
 from bridge.sources.stream import Source, Stream
 from bridge.sources.unpatched import Unpatched
+from bridge.support.rate import Budget
 
 ANSWERS_AT_ONCE, ANSWERS_PER_S, MAX_ASKERS = 2000, 400, 64  # a console reads each slot's name by itself
 

@@ -4,12 +4,12 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from bridge.network.route import Route
-from bridge.rate import Rate, next_second
+from bridge.protocols.route import Route
 from bridge.sources import copies
 from bridge.sources.history import COLUMNS, ROWS, Histories
 from bridge.sources.sequence import FIRST_NUMBERS
 from bridge.sources.stream import Ending, Piece, Source, Stream
+from bridge.support.rate import Rate, next_second
 
 MAX_SOURCES = 8
 MAX_DEPARTED = 8  # whose levels are remembered, in each universe

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bridge.network.route import Route
 from bridge.protocols import e131
 from bridge.protocols.drops import Drop
+from bridge.protocols.route import Route
 from bridge.show.schema import SacnKeys
 from bridge.sources.intake import UniverseIntake
 from bridge.sources.refusals import Refusals

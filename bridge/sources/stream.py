@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from bridge.network.route import Route
-from bridge.rate import Rate
+from bridge.protocols.route import Route
 from bridge.sources.history import History
+from bridge.support.rate import Rate
 
 
 class Source(NamedTuple):

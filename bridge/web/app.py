@@ -15,9 +15,9 @@ from bridge.control import requests
 from bridge.control.layout import levels
 from bridge.control.status import status
 from bridge.daemon.serve import Daemon
-from bridge.errors import UserError
 from bridge.show.schema import WebKeys
-from bridge.threads import in_thread
+from bridge.support.errors import UserError
+from bridge.support.threads import in_thread
 from bridge.web import access, view
 from bridge.web.changes import Changes
 from bridge.web.metrics import metrics

@@ -10,14 +10,14 @@ from bridge.daemon.overriding import not_here
 from bridge.daemon.saving import NOT_RELOADED, is_what_runs
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.recordings import edit_problems
-from bridge.errors import UserError
 from bridge.show.edit import Editor
 from bridge.show.model import Show
 from bridge.show.moves import moved, new_doubts
 from bridge.show.names import Names, name_key
-from bridge.text import either
-from bridge.threads import in_thread
-from bridge.transaction import Transaction
+from bridge.support.errors import UserError
+from bridge.support.text import either
+from bridge.support.threads import in_thread
+from bridge.support.transaction import Transaction
 from bridge.web.wording import without_commands
 
 _MOST_DOUBTS = 3

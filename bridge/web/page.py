@@ -6,13 +6,13 @@ import importlib
 from collections.abc import AsyncIterator, Callable
 from contextlib import AbstractAsyncContextManager
 
+from bridge.box.system import this_box
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.problem import Code
 from bridge.diagnosis.running import no_page
-from bridge.log import log
 from bridge.show.schema import WebKeys
-from bridge.system import this_box
-from bridge.threads import in_thread
+from bridge.support.log import log
+from bridge.support.threads import in_thread
 
 _RETRY_S = 2.0
 

@@ -8,7 +8,7 @@ from tests.bench import parts
 from tests.bench.colour import colour
 from tests.bench.nodes import nodes, step
 from tests.bench.wall import wall
-from tests.support.namespaces import Cable
+from tests.helpers.namespaces import Cable
 
 PARTS = {
     part.__name__: part

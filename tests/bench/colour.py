@@ -5,7 +5,7 @@ import statistics
 import time
 
 from bridge.outputs.program import Program
-from tests.support.shows import load, string
+from tests.helpers.shows import load, string
 
 EVERYTHING = (
     "bits = 16; dimmer = true; skip = 1; reverse = true; zigzag = 32; order = 'grbcw'; gamma = 2.2; "

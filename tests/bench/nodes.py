@@ -4,11 +4,11 @@ import contextlib
 import statistics
 import time
 
-from tests.support import packets
-from tests.support.box import Box
-from tests.support.namespaces import Namespace
-from tests.support.sequences import fseq
-from tests.support.shows import entry, string
+from tests.helpers import packets
+from tests.helpers.box import Box
+from tests.helpers.namespaces import Namespace
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import entry, string
 
 NODES, FRAMES, SYNC = 3, 250, 7000
 SHOW = "".join(

@@ -7,9 +7,9 @@ from dataclasses import replace
 from functools import partial
 
 from tests.bench.stage import Load, cpu_s, light_up, measure, memory_mb, start_bridge, start_ola
-from tests.support.box import COMMAND, Box
-from tests.support.shows import fixture, output, string
-from tests.support.waiting import wait_for
+from tests.helpers.box import COMMAND, Box
+from tests.helpers.shows import fixture, output, string
+from tests.helpers.waiting import wait_for
 
 ROUNDS = 5
 LOADS = {

@@ -5,12 +5,12 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.support import packets
-from tests.support.box import COMMAND, Box
-from tests.support.namespaces import NODE
-from tests.support.ola import olad_command
-from tests.support.shows import string
-from tests.support.waiting import wait_for
+from tests.helpers import packets
+from tests.helpers.box import COMMAND, Box
+from tests.helpers.namespaces import NODE
+from tests.helpers.ola import olad_command
+from tests.helpers.shows import string
+from tests.helpers.waiting import wait_for
 
 FPS, SECONDS = 44, 2
 

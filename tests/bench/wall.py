@@ -9,11 +9,11 @@ from functools import partial
 
 from tests.bench.parts import LOADS, in_turn
 from tests.bench.stage import cpu_s, measure, memory_mb, standby, start_ola
-from tests.support import dpi, packets
-from tests.support.box import Box
-from tests.support.sequences import fseq
-from tests.support.shows import entry, lane
-from tests.support.waiting import wait_for
+from tests.helpers import dpi, packets
+from tests.helpers.box import Box
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import entry, lane
+from tests.helpers.waiting import wait_for
 
 FPS, FRAMES, PIXELS = 40, 120, 470
 UNIVERSES = range(1, 121)

@@ -4,8 +4,8 @@ import pytest
 from click.testing import CliRunner
 
 from bridge.cli import cli
-from tests.support.box import COMMAND
-from tests.support.shows import serial, string
+from tests.helpers.box import COMMAND
+from tests.helpers.shows import serial, string
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ import os
 import re
 import subprocess
 
-from tests.support.box import COMMAND
+from tests.helpers.box import COMMAND
 
 
 def test_in_a_pipe_it_prints_a_plain_summary(box):

@@ -1,11 +1,11 @@
 import re
 import subprocess
 
-from tests.support import packets
-from tests.support.box import COMMAND, Box
-from tests.support.namespaces import CONSOLE, NODE
-from tests.support.shows import string
-from tests.support.waiting import PATIENCE_S, wait_for
+from tests.helpers import packets
+from tests.helpers.box import COMMAND, Box
+from tests.helpers.namespaces import CONSOLE, NODE
+from tests.helpers.shows import string
+from tests.helpers.waiting import PATIENCE_S, wait_for
 
 
 def discover(namespace, *prefix):

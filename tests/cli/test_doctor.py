@@ -1,4 +1,4 @@
-from tests.support.shows import serial, string
+from tests.helpers.shows import serial, string
 
 
 def test_it_passes_beside_the_running_daemon(box):

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from bridge.cli import cli
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
-from tests.support.shows import fixture, output, serial, string
+from tests.helpers.shows import fixture, output, serial, string
 
 SHOW = """\
 # The top

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from bridge.cli import cli
 from bridge.cli.canvas import Canvas
 from bridge.show.load import load_show
-from tests.support.shows import output
+from tests.helpers.shows import output
 
 
 @pytest.fixture

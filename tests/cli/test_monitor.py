@@ -4,8 +4,8 @@ import pytest
 from rich.console import Console
 
 from bridge.cli.monitor import view
-from tests.support.shows import string
-from tests.support.waiting import wait_for
+from tests.helpers.shows import string
+from tests.helpers.waiting import wait_for
 
 
 def drawn(box, page=0):

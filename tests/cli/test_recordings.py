@@ -6,15 +6,15 @@ import subprocess
 
 import pytest
 
-from bridge.errors import UserError
 from bridge.playback.reader import read_frames
 from bridge.playback.stored_patch import pack, patch_of
 from bridge.protocols.fseq import build_header
-from tests.support import packets
-from tests.support.box import COMMAND
-from tests.support.sequences import fseq
-from tests.support.shows import entry, fixture, load, string
-from tests.support.waiting import PATIENCE_S, wait_for
+from bridge.support.errors import UserError
+from tests.helpers import packets
+from tests.helpers.box import COMMAND
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import entry, fixture, load, string
+from tests.helpers.waiting import PATIENCE_S, wait_for
 
 # File order is not the order of the universes.
 SHOW = string("ws2801", 'pixels = 1; universe = 5; order = "bgr"') + string(

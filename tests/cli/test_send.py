@@ -4,8 +4,8 @@ import pytest
 from bridge.cli import patterns
 from bridge.cli.canvas import Canvas
 from bridge.cli.sender import Pace
-from tests.support.shows import fixture, load, string
-from tests.support.waiting import wait_for
+from tests.helpers.shows import fixture, load, string
+from tests.helpers.waiting import wait_for
 
 WHITE = np.ones(5)
 

@@ -5,8 +5,8 @@ import pytest
 from click.testing import CliRunner
 
 from bridge.cli import cli
-from tests.support.needs import needs_program
-from tests.support.shows import serial, string
+from tests.helpers.needs import needs_program
+from tests.helpers.shows import serial, string
 
 
 def unit(folder, name="show.toml", *options, web=""):

@@ -6,8 +6,8 @@ import pytest
 
 from bridge.diagnosis.box import box_problems
 from bridge.show.load import load_show
-from tests.support.pi import CMDLINE, CONFIG, STOCK, UNIT, Pi
-from tests.support.shows import lane, serial, string
+from tests.helpers.pi import CMDLINE, CONFIG, STOCK, UNIT, Pi
+from tests.helpers.shows import lane, serial, string
 
 SPI, DPI = string("ws2805", "pixels = 300"), lane("ws2805", 27, "pixels = 1")
 

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from bridge import unit
+from bridge.box import unit
 from bridge.show.load import load_show
-from tests.support.needs import needs_root
-from tests.support.pi import UNIT, Pi
-from tests.support.shows import string
+from tests.helpers.needs import needs_root
+from tests.helpers.pi import UNIT, Pi
+from tests.helpers.shows import string
 
 STRING = string("ws2801", "pixels = 1", 'device = "virtual"')
 TOKEN, CONFIGURABLE = STRING + '[web]\ntoken = "t"\n', STRING + "[artnet]\nconfigurable = true\n"

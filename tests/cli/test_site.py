@@ -9,8 +9,8 @@ from click.testing import CliRunner
 
 from bridge.cli import cli
 from bridge.show.load import load_show
-from tests.support.shows import string
-from tests.support.site import script
+from tests.helpers.shows import string
+from tests.helpers.site import script
 
 NODES = ("left", "middle", "right")
 ODD_NAME = "-o'; touch $HOME/ran #\\"

@@ -9,15 +9,15 @@ import subprocess
 import pytest
 from click.testing import CliRunner
 
-from bridge import unit
+from bridge.box import unit
+from bridge.box.system import System
 from bridge.cli import cli
 from bridge.show.load import load_show
 from bridge.site.parcel import pack
 from bridge.site.receive import receive
-from bridge.system import System
-from tests.support.box import Box
-from tests.support.needs import needs_root
-from tests.support.shows import string
+from tests.helpers.box import Box
+from tests.helpers.needs import needs_root
+from tests.helpers.shows import string
 
 SHOW = string("ws2801", "pixels = 1", 'device = "virtual"; node = "left"')
 

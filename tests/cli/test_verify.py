@@ -8,9 +8,9 @@ from click.testing import CliRunner
 
 from bridge.cli import cli
 from bridge.encoders import encoder_for
-from tests.support.dpi import scanned
-from tests.support.needs import needs_program
-from tests.support.shows import lane, load, pattern
+from tests.helpers.dpi import scanned
+from tests.helpers.needs import needs_program
+from tests.helpers.shows import lane, load, pattern
 
 GOOD = {"t0h": 320, "t0l": 960, "t1h": 640, "t1l": 640, "reset": 300_000}
 

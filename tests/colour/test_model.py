@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from bridge.colour.renderer import renderer_for
 from bridge.colour.tint import tint
-from tests.support.colorimetry import black_body_rgb
-from tests.support.shows import fixture, load, output
+from tests.helpers.colorimetry import black_body_rgb
+from tests.helpers.shows import fixture, load, output
 
 CHIPS = {"ws2801": "rgb", "ws2814": "rgbw", "ws2805": "rgbwc"}
 MODES = {

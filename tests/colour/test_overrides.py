@@ -6,7 +6,7 @@ import pytest
 from bridge.colour.overlays import BLACKOUT, IDENTIFY, TESTS
 from bridge.colour.overrides import Override, Painter, standings
 from bridge.outputs.program import Program
-from tests.support.shows import fixture, load, string
+from tests.helpers.shows import fixture, load, string
 
 
 def shown(text, overrides, now, channels=None):

@@ -3,7 +3,7 @@ import pytest
 from bridge.colour.power import amps, budget_steps, full_white_amps
 from bridge.colour.renderer import renderer_for
 from bridge.show.chips import load_chip, shipped
-from tests.support.shows import load, mistakes, string
+from tests.helpers.shows import load, mistakes, string
 
 # A channel and a dark chip, in mA, as each profile's source gives them.
 CURRENTS = {

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bridge.colour.renderer import renderer_for
-from tests.support.shows import load, string
+from tests.helpers.shows import load, string
 
 
 def frames(chip, settings, channels, output="", count=16):

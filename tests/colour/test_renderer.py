@@ -3,8 +3,8 @@ import itertools
 import pytest
 
 from bridge.colour.renderer import renderer_for
-from tests.support.colorimetry import black_body_rgb, mixed_mired
-from tests.support.shows import fixture, load, mistakes, string
+from tests.helpers.colorimetry import black_body_rgb, mixed_mired
+from tests.helpers.shows import fixture, load, mistakes, string
 
 
 def renderer(chip, settings, output=""):

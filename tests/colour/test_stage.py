@@ -6,7 +6,7 @@ from bridge.colour.renderer import renderer_for
 from bridge.colour.scenes import scene_channels
 from bridge.colour.stage import Cast, Stage
 from bridge.show.plan import DARK, Scene
-from tests.support.shows import fixture, load, string
+from tests.helpers.shows import fixture, load, string
 
 RED, BLUE = Scene("red", (200, 0, 0)), Scene("blue", (0, 0, 200))
 HALFWAY_K = 2 / (1 / 2700 + 1 / 6500)

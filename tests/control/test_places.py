@@ -2,7 +2,7 @@ import pytest
 
 from bridge.control import places
 from bridge.control.client import Client
-from bridge.errors import UserError
+from bridge.support.errors import UserError
 
 
 @pytest.fixture(autouse=True)

@@ -1,7 +1,7 @@
 import pytest
 
-from bridge.errors import UserError
-from tests.support.shows import fixture, output, string
+from bridge.support.errors import UserError
+from tests.helpers.shows import fixture, output, string
 
 TWO = string("ws2801", 'pixels = 1; name = "A"') + fixture('pixels = 1; name = "B"')
 

@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from tests.support.shows import ONE_PIXEL
+from tests.helpers.shows import ONE_PIXEL
 
 
 def test_only_the_owner_and_the_group_may_use_it_and_it_goes_with_the_daemon(box):

@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 
 from bridge.web.metrics import metrics
-from tests.support import packets
-from tests.support.box import COMMAND
-from tests.support.namespaces import CONSOLE, NODE
-from tests.support.needs import needs_root
-from tests.support.sequences import fseq
-from tests.support.shows import ONE_PIXEL, entry, string
-from tests.support.waiting import PATIENCE_S, wait_for
+from tests.helpers import packets
+from tests.helpers.box import COMMAND
+from tests.helpers.namespaces import CONSOLE, NODE
+from tests.helpers.needs import needs_root
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import ONE_PIXEL, entry, string
+from tests.helpers.waiting import PATIENCE_S, wait_for
 
 SCENES = '[scene.red]\ncolour = "#ff0000"\nfade_seconds = 0.1\n'
 COUNTING = [(n + 1).to_bytes(3) for n in range(4000)]

@@ -7,7 +7,7 @@ from pathlib import Path
 from bridge.colour.stage import Cast
 from bridge.daemon.director import Director
 from bridge.playback.reel import Cue
-from tests.support.shows import entry, load, string
+from tests.helpers.shows import entry, load, string
 
 SHOW = '[place]\ntimezone = "UTC"\n[scene.a]\n[scene.b]\nlevel = 0.5\n' + string("ws2801", "pixels = 1")
 SHOW += entry("18:00", "22:00", "a") + entry("22:00", "02:00", "b", "fade_seconds = 7")

@@ -1,4 +1,4 @@
-from tests.support.shows import string
+from tests.helpers.shows import string
 
 
 def test_status_says_that_the_file_or_its_map_is_edited_until_it_is_reloaded_or_put_back(box):

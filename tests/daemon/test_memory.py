@@ -8,8 +8,8 @@ import pytest
 
 from bridge.daemon.node import prepare
 from bridge.daemon.serve import Daemon
-from bridge.errors import UserError
-from tests.support.shows import entry, load, string
+from bridge.support.errors import UserError
+from tests.helpers.shows import entry, load, string
 
 
 def show(pixels):

@@ -6,12 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.support import packets
-from tests.support.box import COMMAND
-from tests.support.namespaces import BROADCAST, CONSOLE, NODE
-from tests.support.packets import ARTNET_PORT, SACN_PORT, sacn_group
-from tests.support.shows import ONE_PIXEL, fixture, pattern, string
-from tests.support.waiting import PATIENCE_S, wait_for
+from tests.helpers import packets
+from tests.helpers.box import COMMAND
+from tests.helpers.namespaces import BROADCAST, CONSOLE, NODE
+from tests.helpers.packets import ARTNET_PORT, SACN_PORT, sacn_group
+from tests.helpers.shows import ONE_PIXEL, fixture, pattern, string
+from tests.helpers.waiting import PATIENCE_S, wait_for
 
 WITHOUT_PRIVILEGES = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]
 

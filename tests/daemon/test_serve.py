@@ -6,11 +6,11 @@ import socket
 
 import pytest
 
-from tests.support import packets
-from tests.support.box import COMMAND
-from tests.support.needs import needs_root
-from tests.support.shows import ONE_PIXEL, serial, string
-from tests.support.waiting import PATIENCE_S, wait_for
+from tests.helpers import packets
+from tests.helpers.box import COMMAND
+from tests.helpers.needs import needs_root
+from tests.helpers.shows import ONE_PIXEL, serial, string
+from tests.helpers.waiting import PATIENCE_S, wait_for
 
 SECOND = string("ws2801", "pixels = 1; universe = 2", bus=1)
 

@@ -6,8 +6,8 @@ import pytest
 from bridge.daemon import systemd
 from bridge.daemon.node import Node, prepare
 from bridge.outputs.program import Program
-from tests.support.shows import load, string
-from tests.support.waiting import PATIENCE_S
+from tests.helpers.shows import load, string
+from tests.helpers.waiting import PATIENCE_S
 
 
 def test_the_watchdog_is_fed_only_while_all_is_well(monkeypatch):

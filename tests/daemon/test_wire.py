@@ -4,9 +4,9 @@ import socket
 
 import pytest
 
-from tests.support import packets
-from tests.support.shows import pattern, serial, string
-from tests.support.waiting import wait_for
+from tests.helpers import packets
+from tests.helpers.shows import pattern, serial, string
+from tests.helpers.waiting import wait_for
 
 
 @pytest.mark.parametrize(

@@ -5,13 +5,13 @@ import re
 
 import pytest
 
+from bridge.box.system import System
 from bridge.diagnosis.box import box_problems
 from bridge.diagnosis.devices import device_problems
 from bridge.outputs.device import BootEeprom
 from bridge.outputs.driver import open_device
-from bridge.system import System
-from tests.support.pi import CMDLINE, CONFIG, MODELS, STOCK, made_up
-from tests.support.shows import lane, load, serial, string
+from tests.helpers.pi import CMDLINE, CONFIG, MODELS, STOCK, made_up
+from tests.helpers.shows import lane, load, serial, string
 
 FIXED = "core_freq=250\n[pi4]\ncore_freq=500\ncore_freq_min=500\n"
 STRING = string("ws2805", "pixels = 100")

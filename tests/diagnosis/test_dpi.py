@@ -5,11 +5,11 @@ The pins are those of the overlays' README, and the words those of the kernel's 
 
 import pytest
 
+from bridge.box.setup.apply import apply
+from bridge.box.setup.plan import plan_for
 from bridge.diagnosis.dpi import dpi_problems, no_bus_format
-from bridge.setup.apply import apply
-from bridge.setup.plan import plan_for
-from tests.support.pi import CMDLINE, CONFIG, made_up
-from tests.support.shows import lane, load
+from tests.helpers.pi import CMDLINE, CONFIG, made_up
+from tests.helpers.shows import lane, load
 
 SHOW = lane("ws2805", 4, "pixels = 1")
 OVERLAYS = "dtoverlay=vc4-kms-v3d\ndtoverlay=vc4-kms-dpi-generic,rgb888\n"

@@ -7,9 +7,9 @@ import pytest
 from bridge.diagnosis.packets import ddp_type_problems, refusal_problems
 from bridge.diagnosis.universes import takeover_problems, universe_problems
 from bridge.sources.flat import FlatMap
-from tests.support import packets
-from tests.support.desk import BACKUP, MAIN, Desk
-from tests.support.shows import load, string
+from tests.helpers import packets
+from tests.helpers.desk import BACKUP, MAIN, Desk
+from tests.helpers.shows import load, string
 
 
 class Watched(Desk):

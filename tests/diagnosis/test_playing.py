@@ -3,8 +3,8 @@ import datetime
 import pytest
 
 from bridge.diagnosis.playing import clock_problems, schedule_problems
-from tests.support.pi import made_up
-from tests.support.shows import entry, load, string
+from tests.helpers.pi import made_up
+from tests.helpers.shows import entry, load, string
 
 SCHEDULE = entry("10:00", "11:00", "black")
 LOOP = 'pixels = 1; on_loss = "a.fseq"'

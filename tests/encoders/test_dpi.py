@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from bridge.encoders import encoder_for
 from bridge.show.chips import shipped
-from tests.support import chips
-from tests.support.dpi import Scan, scanned
-from tests.support.profiles import PROFILES, SINGLE_WIRE, limits_of
-from tests.support.shows import lane, load, pattern
+from tests.helpers import chips
+from tests.helpers.dpi import Scan, scanned
+from tests.helpers.profiles import PROFILES, SINGLE_WIRE, limits_of
+from tests.helpers.shows import lane, load, pattern
 
 
 def scan_of(text, strings):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bridge.encoders import encoder_for
-from tests.support.shows import load, mistakes, pattern, serial, string
+from tests.helpers.shows import load, mistakes, pattern, serial, string
 
 TWO_PIXELS = "ff0000 00807e"
 

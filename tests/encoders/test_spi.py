@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bridge.encoders import encoder_for
-from tests.support import chips
-from tests.support.profiles import PROFILES, SINGLE_WIRE, limits_of
-from tests.support.shows import load, pattern, string
+from tests.helpers import chips
+from tests.helpers.profiles import PROFILES, SINGLE_WIRE, limits_of
+from tests.helpers.shows import load, pattern, string
 
 PI_CORES_MHZ = (200, 250, 400, 500, 550)
 

@@ -10,8 +10,8 @@ from tests.bench.stage import memory_mb
 from tests.endurance.faults import FAULTS
 from tests.endurance.run import BUSES, Run
 from tests.endurance.senders import SENDERS
-from tests.support.box import Box
-from tests.support.namespaces import Cable
+from tests.helpers.box import Box
+from tests.helpers.namespaces import Cable
 
 MAX_GROWTH_MB = 3
 FIRST_LOG_LINES = 200  # the bursts that each kind of line is allowed; beyond them, one line for each fault

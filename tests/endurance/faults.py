@@ -8,10 +8,10 @@ import socket
 
 from tests.endurance.run import TOKEN
 from tests.endurance.traffic import UNIVERSES
-from tests.support import packets
-from tests.support.console import ACK
-from tests.support.namespaces import NODE
-from tests.support.websocket import WebSocket
+from tests.helpers import packets
+from tests.helpers.console import ACK
+from tests.helpers.namespaces import NODE
+from tests.helpers.websocket import WebSocket
 
 _SPARE_PORT_ADDRESS = 12
 _DEVICE_INFO, _START_ADDRESS, _SLOT_INFO, _IDENTIFY = 0x0060, 0x00F0, 0x0120, 0x1000

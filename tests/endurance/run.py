@@ -8,9 +8,9 @@ from tests.endurance.timetable import Timetable
 from tests.endurance.traffic import UNIVERSES, Console
 from tests.endurance.watch import Watch
 from tests.endurance.wires import DpiWire, SerialWire, SpiWire
-from tests.support import console, dpi
-from tests.support.namespaces import CONSOLE
-from tests.support.shows import lane, lines, serial, string
+from tests.helpers import console, dpi
+from tests.helpers.namespaces import CONSOLE
+from tests.helpers.shows import lane, lines, serial, string
 
 BACKUP = "192.0.2.3"
 BUSES = 5

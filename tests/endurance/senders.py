@@ -4,8 +4,8 @@ import socket
 from collections import deque
 
 from tests.endurance.traffic import Console, Packet, payload
-from tests.support import packets
-from tests.support.namespaces import BROADCAST, NODE
+from tests.helpers import packets
+from tests.helpers.namespaces import BROADCAST, NODE
 
 GUEST, FAR_GUEST = "192.0.2.4", "198.51.100.4"
 GUEST_UNIVERSES = (20, 21, 22)

@@ -3,8 +3,8 @@
 import time
 
 from tests.endurance.traffic import payload
-from tests.support.sequences import fseq
-from tests.support.shows import entry, lines
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import entry, lines
 
 RECORDING = 99  # in the place of a source's number
 BLACK, SCENE = "black", "scene"

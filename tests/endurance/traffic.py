@@ -5,7 +5,7 @@ import hashlib
 import time
 from typing import NamedTuple
 
-from tests.support import packets
+from tests.helpers import packets
 
 UNIVERSES = range(1, 14)
 _LEAST_WAIT_S, _MOST_WAIT_S = 0.007, 0.1  # for the rest of a frame, by docs/network.md

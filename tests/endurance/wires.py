@@ -3,8 +3,8 @@
 import ctypes
 import time
 
-from tests.support import chips, dpi
-from tests.support.box import read_transfers
+from tests.helpers import chips, dpi
+from tests.helpers.box import read_transfers
 
 _PUNCH_HOLE = 3  # FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.sheets import Desk
+from tests.helpers.sheets import Desk
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import zipfile
 import pygdtf
 import pytest
 
-from tests.support.colorimetry import black_body_xy
-from tests.support.exports import export
-from tests.support.shows import fixture, string
+from tests.helpers.colorimetry import black_body_xy
+from tests.helpers.exports import export
+from tests.helpers.shows import fixture, string
 
 
 def written(folder, settings, chip="ws2805"):

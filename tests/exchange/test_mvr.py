@@ -4,8 +4,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.support.exports import export, read_mvr, shows, slots_of
-from tests.support.shows import fixture, load, string
+from tests.helpers.exports import export, read_mvr, shows, slots_of
+from tests.helpers.shows import fixture, load, string
 
 RGB = ["ColorAdd_R", "ColorAdd_G", "ColorAdd_B"]
 ATTRIBUTES = {

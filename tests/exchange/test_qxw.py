@@ -5,7 +5,7 @@ from click.testing import CliRunner
 
 from bridge.cli import cli
 from bridge.exchange.qxw import Workspace
-from tests.support.shows import fixture, load, string
+from tests.helpers.shows import fixture, load, string
 
 
 def export(text):

@@ -5,8 +5,8 @@ import subprocess
 import pytest
 
 from bridge.exchange.sheet import patch_sheet
-from tests.support.box import COMMAND
-from tests.support.shows import load, string
+from tests.helpers.box import COMMAND
+from tests.helpers.shows import load, string
 
 
 def rows(settings):

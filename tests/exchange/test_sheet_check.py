@@ -6,8 +6,8 @@ import io
 import pytest
 
 from bridge.exchange.sheet import patch_sheet
-from tests.support.sheets import OUTPUTS
-from tests.support.shows import fixture
+from tests.helpers.sheets import OUTPUTS
+from tests.helpers.shows import fixture
 
 TUBES = OUTPUTS + fixture('name = "T"; pixels = 10; count = 3')
 # Long has rows 3 and 4 of the export: 1/31 to 1/510, and 2/1 to 2/120.

@@ -1,8 +1,8 @@
 import pytest
 
 from bridge.exchange.sheet import patch_sheet
-from tests.support.sheets import OUTPUTS
-from tests.support.shows import fixture
+from tests.helpers.sheets import OUTPUTS
+from tests.helpers.shows import fixture
 
 CLEAN = "Fixture,Output,Pixels,Universe,Brightness,Reverse\nBühne,o0,10,7,0.5,true\nBar,o0,20,,,\n"
 SITE = (

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.shows import fixture, output
+from tests.helpers.shows import fixture, output
 
 PORTS = "Fixture,Box,Port,Pixels,Chip,Device,GPIO\n"
 

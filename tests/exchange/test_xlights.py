@@ -5,8 +5,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.support.exports import export, shows, slots_of
-from tests.support.shows import fixture, load, string
+from tests.helpers.exports import export, shows, slots_of
+from tests.helpers.shows import fixture, load, string
 
 
 def models(folder):

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.support.desk import BACKUP, Desk
+from tests.helpers.desk import BACKUP, Desk
 
 
 def stream(desk, levels, order=(1, 2, 3, 4), spacing_s=0.0, period_s=0.025, lose=(), numbered=True):

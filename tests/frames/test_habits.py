@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from tests.support.desk import Desk
-from tests.support.habits import steady_senders
+from tests.helpers.desk import Desk
+from tests.helpers.habits import steady_senders
 
 FRAMES, SETTLED = 120, 10
 IS_EXHAUSTIVE = os.environ.get("HABITS") == "all"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.desk import Desk
+from tests.helpers.desk import Desk
 
 LINE = (1, 2, 3)
 

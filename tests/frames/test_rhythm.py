@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.support.desk import Desk
+from tests.helpers.desk import Desk
 
 LINES = [[1, 2, 3, 4], [5, 6], [7, 8, 9]]
 

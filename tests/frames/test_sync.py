@@ -2,8 +2,8 @@ import pytest
 
 from bridge.protocols.drops import Drop
 from bridge.show.schema import SacnKeys
-from tests.support import packets
-from tests.support.desk import BACKUP, MAIN, THIRD, Desk
+from tests.helpers import packets
+from tests.helpers.desk import BACKUP, MAIN, THIRD, Desk
 
 
 class Synced(Desk):

@@ -7,20 +7,19 @@ import tempfile
 from itertools import islice
 from pathlib import Path
 
-from bridge.boot import Boot
+from bridge.box.boot import Boot
 from bridge.control import requests
 from bridge.daemon.line import Plan
 from bridge.diagnosis.show import show_problems
 from bridge.encoders import encoder_for
-from bridge.errors import UserError
 from bridge.exchange.captures import read_capture
 from bridge.exchange.qxw import Workspace
 from bridge.exchange.sheet import patch_sheet
 from bridge.exchange.sheet_import import import_sheet
-from bridge.network.route import Route
 from bridge.playback.master import Master
 from bridge.playback.reader import read_frames
 from bridge.protocols import artnet, multisync, rdm
+from bridge.protocols.route import Route
 from bridge.remote import parameters
 from bridge.remote.wishes import Wish, address_wish, rdm_wish
 from bridge.show import times
@@ -29,14 +28,15 @@ from bridge.show.edit import Editor
 from bridge.show.load import load_show
 from bridge.show.maps import read_map
 from bridge.show.pinning import pin
-from bridge.show.textfile import TextFile
 from bridge.site.census import Census
 from bridge.site.parcel import unpack
 from bridge.sources.flat import FlatMap
-from tests.support import packets
-from tests.support.desk import Desk
-from tests.support.sequences import fseq
-from tests.support.shows import load, string
+from bridge.support.errors import UserError
+from bridge.support.textfile import TextFile
+from tests.helpers import packets
+from tests.helpers.desk import Desk
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import load, string
 
 _SCRATCH = tempfile.TemporaryDirectory()
 _SHOWS = [

@@ -12,8 +12,8 @@ import random
 import tomllib
 from collections import Counter
 
-from tests.support.page import ALLOWED, JSON, TOKEN, fetch, run
-from tests.support.shows import fixture, lines, output, string
+from tests.helpers.page import ALLOWED, JSON, TOKEN, fetch, run
+from tests.helpers.shows import fixture, lines, output, string
 
 REQUESTS = int(os.environ.get("REQUESTS", "100"))
 

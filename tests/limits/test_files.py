@@ -6,9 +6,9 @@ import zipfile
 import pytest
 import zstandard
 
-from tests.support.limits import VIRTUAL, at_and_over, command, holds, run_capped, show_file, slow, strings
-from tests.support.sequences import fseq
-from tests.support.shows import fixture, output, string
+from tests.helpers.limits import VIRTUAL, at_and_over, command, holds, run_capped, show_file, slow, strings
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import fixture, output, string
 
 IMPORT = ("import", "csv", "show.toml", "a.csv")
 HEADING, ROW = "Fixture,Output,Pixels\n", "Tube,o0,1\n"

@@ -5,15 +5,15 @@ import subprocess
 
 import pytest
 
-from tests.support import packets
-from tests.support.box import Box
-from tests.support.console import ACK, NACK, RDM, TOD_DATA, Console, uids_of
-from tests.support.crowd import Crowd, has_heard, stopped
-from tests.support.limits import VIRTUAL, run_capped, slow, still_lights
-from tests.support.namespaces import Cable
-from tests.support.needs import needs_program, needs_root
-from tests.support.shows import ONE_PIXEL, fixture, string
-from tests.support.waiting import wait_for
+from tests.helpers import packets
+from tests.helpers.box import Box
+from tests.helpers.console import ACK, NACK, RDM, TOD_DATA, Console, uids_of
+from tests.helpers.crowd import Crowd, has_heard, stopped
+from tests.helpers.limits import VIRTUAL, run_capped, slow, still_lights
+from tests.helpers.namespaces import Cable
+from tests.helpers.needs import needs_program, needs_root
+from tests.helpers.shows import ONE_PIXEL, fixture, string
+from tests.helpers.waiting import wait_for
 
 # Each is the universe of one pixel, on the bus of one less.
 LIT, BY_DDP, MERGED, SYNCED, LEFT, LEFT_LONGER = UNIVERSES = range(1, 7)

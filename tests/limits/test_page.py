@@ -6,12 +6,12 @@ import json
 
 import pytest
 
-from tests.support.box import Box
-from tests.support.limits import names, run_capped, still_lights
-from tests.support.needs import needs_program
-from tests.support.page import viewer
-from tests.support.shows import string
-from tests.support.waiting import PATIENCE_S, wait_for
+from tests.helpers.box import Box
+from tests.helpers.limits import names, run_capped, still_lights
+from tests.helpers.needs import needs_program
+from tests.helpers.page import viewer
+from tests.helpers.shows import string
+from tests.helpers.waiting import PATIENCE_S, wait_for
 
 STATUS = '{"command": "status"}'
 

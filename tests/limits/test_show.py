@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support.limits import (
+from tests.helpers.limits import (
     VIRTUAL,
     at_and_over,
     holds,
@@ -15,7 +15,7 @@ from tests.support.limits import (
     still_lights,
     strings,
 )
-from tests.support.shows import entry, fixture, output, serial, string
+from tests.helpers.shows import entry, fixture, output, serial, string
 
 CHECK = ("check", "show.toml")
 LIT = string("ws2801", "pixels = 1").replace("o0", "lit")

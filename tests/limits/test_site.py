@@ -9,14 +9,14 @@ import subprocess
 
 import pytest
 
-from tests.support import packets
-from tests.support.box import COMMAND
-from tests.support.limits import VIRTUAL, cap, command, names, slow
-from tests.support.namespaces import CONSOLE
-from tests.support.sequences import fseq
-from tests.support.shows import fixture, output, string
-from tests.support.site import script
-from tests.support.waiting import wait_for
+from tests.helpers import packets
+from tests.helpers.box import COMMAND
+from tests.helpers.limits import VIRTUAL, cap, command, names, slow
+from tests.helpers.namespaces import CONSOLE
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import fixture, output, string
+from tests.helpers.site import script
+from tests.helpers.waiting import wait_for
 
 IP_PKTINFO = 8
 ON_THE_BOX = f'{VIRTUAL}; node = "left"'

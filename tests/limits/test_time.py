@@ -9,15 +9,15 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import packets
-from tests.support.console import ACK, Console
-from tests.support.crowd import Crowd, has_heard
-from tests.support.limits import run_capped, slow
-from tests.support.namespaces import NODE
-from tests.support.sequences import fseq
-from tests.support.shows import lines, string
-from tests.support.waiting import PATIENCE_S, wait_for
-from tests.support.websocket import WebSocket
+from tests.helpers import packets
+from tests.helpers.console import ACK, Console
+from tests.helpers.crowd import Crowd, has_heard
+from tests.helpers.limits import run_capped, slow
+from tests.helpers.namespaces import NODE
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import lines, string
+from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.websocket import WebSocket
 
 JUST_S = 1 / 64  # exact as a float, however often it is added
 SHOW = lines(

@@ -4,8 +4,8 @@ import itertools
 
 import pytest
 
-from tests.support.desk import BACKUP, Desk
-from tests.support.packets import TERMINATED
+from tests.helpers.desk import BACKUP, Desk
+from tests.helpers.packets import TERMINATED
 
 LINE = (1, 2, 3, 4)
 

@@ -4,8 +4,8 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
-from tests.support.desk import Desk
-from tests.support.packets import TERMINATED, art_dmx
+from tests.helpers.desk import Desk
+from tests.helpers.packets import TERMINATED, art_dmx
 
 WIDTH = 4
 senders = st.sampled_from(["192.0.2.2", "192.0.2.3", "192.0.2.4"])

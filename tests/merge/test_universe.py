@@ -6,8 +6,8 @@ from functools import partial
 import pytest
 
 from bridge.sources.stream import Ending
-from tests.support.desk import BACKUP, MAIN, THIRD, Desk
-from tests.support.packets import TERMINATED
+from tests.helpers.desk import BACKUP, MAIN, THIRD, Desk
+from tests.helpers.packets import TERMINATED
 
 
 def looks(desk):

@@ -7,11 +7,11 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
+from tests.helpers.namespaces import Cable
 from tests.month import days
 from tests.month.box import ZONE, Box
 from tests.month.growth import WARM_UP_DAYS, grown
 from tests.month.strangers import Strangers
-from tests.support.namespaces import Cable
 
 FIRST_NOON = datetime.datetime(2027, 3, 10, 12, tzinfo=ZONE)  # summer time begins on the 28th
 FEWEST_DAYS = WARM_UP_DAYS + 6

@@ -11,8 +11,8 @@ import time
 from zoneinfo import ZoneInfo
 
 from bridge.control.client import Client
+from tests.helpers.waiting import PATIENCE_S, wait_for
 from tests.month import shows
-from tests.support.waiting import PATIENCE_S, wait_for
 
 ZONE = ZoneInfo(shows.ZONE)
 

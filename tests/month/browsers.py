@@ -6,9 +6,9 @@ import re
 import socket
 import struct
 
+from tests.helpers.namespaces import NODE
+from tests.helpers.websocket import WebSocket
 from tests.month.shows import PAGE_PORT, TOKEN, new_kelvin, new_name
-from tests.support.namespaces import NODE
-from tests.support.websocket import WebSocket
 
 
 def _connect(strangers):

@@ -2,7 +2,7 @@
 
 import time
 
-from bridge import rate
+from bridge.support import rate
 
 
 class Clock:

@@ -7,8 +7,8 @@ from collections import Counter
 from contextlib import ExitStack
 
 from bridge.sources.roster import MAX_SOURCES
+from tests.helpers import packets
 from tests.month.shows import CHANNELS, new_name
-from tests.support import packets
 
 UNIVERSES = (1, 2, 3)
 SHIFTS, AT_ONCE, FRAMES = 4, 2, 4

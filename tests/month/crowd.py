@@ -3,9 +3,9 @@
 import random
 
 from bridge.protocols import multisync
+from tests.helpers import packets
 from tests.month.consoles import PROTOCOLS, drops
 from tests.month.shows import new_name
-from tests.support import packets
 
 # The daemon's tables of routes and of sync counters start afresh when they hold this many. Each day
 # brings just so many strangers to each port, and so the tables are equally full at each reading.

@@ -4,11 +4,11 @@ from contextlib import ExitStack
 
 from bridge.protocols import multisync
 from bridge.protocols.rdm import Pid
+from tests.helpers import packets
+from tests.helpers.console import ACK, OVERFLOW, POLL_REPLY, Console
+from tests.helpers.sequences import fseq
+from tests.helpers.waiting import wait_for
 from tests.month.shows import CHANNELS, new_name
-from tests.support import packets
-from tests.support.console import ACK, OVERFLOW, POLL_REPLY, Console
-from tests.support.sequences import fseq
-from tests.support.waiting import wait_for
 
 _WANTS_NEWS = b"\2\0"
 

@@ -2,8 +2,8 @@
 
 import itertools
 
-from tests.support.namespaces import NODE
-from tests.support.sequences import fseq
+from tests.helpers.namespaces import NODE
+from tests.helpers.sequences import fseq
 
 ZONE, TOKEN, PAGE_PORT = "Europe/Berlin", "a-token-for-a-month", 8080
 CHANNELS = 3 * 510  # of the everyday show

@@ -5,7 +5,7 @@ import signal
 import socket
 
 from bridge.control.client import FRAME_TIME
-from bridge.errors import UserError
+from bridge.support.errors import UserError
 from tests.month import shows
 from tests.month.consoles import sources
 

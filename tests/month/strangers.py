@@ -5,8 +5,8 @@ import itertools
 import socket
 from collections import Counter
 
-from tests.support.namespaces import CONSOLE, NODE
-from tests.support.waiting import PATIENCE_S
+from tests.helpers.namespaces import CONSOLE, NODE
+from tests.helpers.waiting import PATIENCE_S
 
 _NETWORK = ipaddress.ip_network("198.18.0.0/15")
 

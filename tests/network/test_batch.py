@@ -7,7 +7,7 @@ import pytest
 
 from bridge.network.batch import BATCH_DATAGRAMS
 from bridge.network.draining import DrainingSocket
-from tests.support.waiting import PATIENCE_S
+from tests.helpers.waiting import PATIENCE_S
 
 LOOPBACK = socket.if_nametoindex("lo")
 

@@ -6,8 +6,8 @@ import socket
 from bridge.network import loop
 from bridge.network.draining import Unfinished
 from bridge.network.endpoint import Endpoint
-from tests.support.box import free_port
-from tests.support.waiting import PATIENCE_S
+from tests.helpers.box import free_port
+from tests.helpers.waiting import PATIENCE_S
 
 
 def scenario(datagrams, receive, done, unfinished=None, answer=None):

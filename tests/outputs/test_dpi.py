@@ -5,9 +5,9 @@ import fcntl
 
 import pytest
 
-from tests.support import dpi, packets
-from tests.support.shows import lane, pattern, string
-from tests.support.waiting import wait_for
+from tests.helpers import dpi, packets
+from tests.helpers.shows import lane, pattern, string
+from tests.helpers.waiting import wait_for
 
 ONE = lane("ws2805", 4, "pixels = 1")
 

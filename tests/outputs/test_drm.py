@@ -7,8 +7,8 @@ import subprocess
 import pytest
 
 from bridge.outputs import drm
-from tests.support.dpi import DRM_HEADER
-from tests.support.needs import needs_file, needs_program
+from tests.helpers.dpi import DRM_HEADER
+from tests.helpers.needs import needs_file, needs_program
 
 STRUCTURES = [
     kind for kind in vars(drm).values() if isinstance(kind, type) and issubclass(kind, ctypes.Structure)

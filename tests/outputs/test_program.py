@@ -1,7 +1,7 @@
 """A line's strings are coloured together, and each keeps its own settings and its own limit."""
 
 from bridge.outputs.program import Program
-from tests.support.shows import lane, load
+from tests.helpers.shows import lane, load
 
 
 def strings(*lanes, level):

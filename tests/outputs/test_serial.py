@@ -11,9 +11,9 @@ from bridge.outputs import serial as serial_output
 from bridge.outputs.device import Stalled, WrongBaud
 from bridge.outputs.serial import SerialDevice
 from bridge.show.model import Port
-from tests.support.adapter import Adapter
-from tests.support.shows import pattern
-from tests.support.waiting import wait_for
+from tests.helpers.adapter import Adapter
+from tests.helpers.shows import pattern
+from tests.helpers.waiting import wait_for
 
 TCGETS2 = 0x802C542A
 

@@ -6,13 +6,13 @@ import queue
 
 import pytest
 
+from bridge.box.system import System
 from bridge.diagnosis.devices import explain
 from bridge.outputs.device import Stalled, VirtualDevice
 from bridge.outputs.program import Program
 from bridge.outputs.worker import Worker
-from bridge.system import System
-from tests.support.shows import load, serial, string
-from tests.support.waiting import PATIENCE_S
+from tests.helpers.shows import load, serial, string
+from tests.helpers.waiting import PATIENCE_S
 
 
 class Bench:

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from bridge.colour.renderer import renderer_for
 from bridge.patch.channels import Patch
-from tests.support.shows import fixture, load, output, pattern
+from tests.helpers.shows import fixture, load, output, pattern
 
 
 @st.composite

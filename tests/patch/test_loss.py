@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from bridge.patch.loss import LossLooks
-from tests.support.shows import fixture, load, mistakes, string
+from tests.helpers.shows import fixture, load, mistakes, string
 
 
 def looks(text):

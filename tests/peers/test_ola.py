@@ -5,11 +5,11 @@ import subprocess
 
 import pytest
 
-from tests.support.namespaces import CONSOLE
-from tests.support.needs import needs_program
-from tests.support.ola import olad_command
-from tests.support.shows import pattern, string
-from tests.support.waiting import wait_for
+from tests.helpers.namespaces import CONSOLE
+from tests.helpers.needs import needs_program
+from tests.helpers.ola import olad_command
+from tests.helpers.shows import pattern, string
+from tests.helpers.waiting import wait_for
 
 
 @contextlib.contextmanager

@@ -6,7 +6,7 @@ import pytest
 from pyartnet import ArtNetNode, SacnNode
 from stupidArtnet import StupidArtnet
 
-from tests.support.shows import pattern, string
+from tests.helpers.shows import pattern, string
 
 NODES = {"sacn": (SacnNode, 1), "artnet": (ArtNetNode, 0)}
 

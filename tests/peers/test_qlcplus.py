@@ -2,12 +2,12 @@
 
 import pytest
 
-from tests.support import dpi
-from tests.support.namespaces import CONSOLE
-from tests.support.pi import CMDLINE, Pi
-from tests.support.qlcplus import qlcplus, scene_workspace
-from tests.support.shows import lane, pattern, string
-from tests.support.waiting import wait_for
+from tests.helpers import dpi
+from tests.helpers.namespaces import CONSOLE
+from tests.helpers.pi import CMDLINE, Pi
+from tests.helpers.qlcplus import qlcplus, scene_workspace
+from tests.helpers.shows import lane, pattern, string
+from tests.helpers.waiting import wait_for
 
 SCENES = [pattern(510, 1), pattern(510, 2)]
 

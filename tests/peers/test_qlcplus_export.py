@@ -4,11 +4,11 @@ import itertools
 
 import pytest
 
-from tests.support.namespaces import CONSOLE, NODE
-from tests.support.qlcplus import qlcplus, web_api
-from tests.support.shows import fixture, string
-from tests.support.site import LAPTOP
-from tests.support.waiting import wait_for
+from tests.helpers.namespaces import CONSOLE, NODE
+from tests.helpers.qlcplus import qlcplus, web_api
+from tests.helpers.shows import fixture, string
+from tests.helpers.site import LAPTOP
+from tests.helpers.waiting import wait_for
 
 
 def exported(box, show, *options):

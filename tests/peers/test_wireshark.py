@@ -2,11 +2,11 @@
 
 import pytest
 
-from tests.support import packets
-from tests.support.namespaces import CONSOLE, NODE
-from tests.support.shows import string
-from tests.support.waiting import PATIENCE_S
-from tests.support.wireshark import dissect
+from tests.helpers import packets
+from tests.helpers.namespaces import CONSOLE, NODE
+from tests.helpers.shows import string
+from tests.helpers.waiting import PATIENCE_S
+from tests.helpers.wireshark import dissect
 
 
 def receiver(cable, port):

@@ -6,12 +6,12 @@ import pytest
 import zstandard
 
 from bridge.diagnosis.recordings import channels_by_name, edit_problems, misfits
-from bridge.errors import UserError
 from bridge.playback.reader import read_frames
 from bridge.playback.stored_patch import pack, patch_of
 from bridge.playback.writer import Writer, still_recording
-from tests.support.sequences import fseq
-from tests.support.shows import fixture, load, output
+from bridge.support.errors import UserError
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import fixture, load, output
 
 
 def show(*fixtures, head=""):

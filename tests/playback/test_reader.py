@@ -5,10 +5,10 @@ import zstandard
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bridge.errors import UserError
 from bridge.playback import reader
-from tests.support.sequences import fseq
-from tests.support.shows import pattern
+from bridge.support.errors import UserError
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import pattern
 
 FRAMES = [pattern(12, n) for n in range(10)]
 each_compression = pytest.mark.parametrize("compression", [0, 1, 2])

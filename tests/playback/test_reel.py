@@ -5,7 +5,7 @@ import pytest
 
 from bridge.playback.reel import Playlist, Reel, since
 from bridge.show.plan import DARK
-from tests.support.sequences import fseq
+from tests.helpers.sequences import fseq
 
 
 class HandClock(threading.Event):

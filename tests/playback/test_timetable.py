@@ -8,7 +8,7 @@ from bridge.diagnosis.playing import schedule_problems
 from bridge.playback.sun import event_on
 from bridge.playback.timetable import Timetable
 from bridge.show.plan import Place
-from tests.support.shows import entry, load
+from tests.helpers.shows import entry, load
 
 PLACES = {
     "Europe/Berlin": (52.52, 13.405),

@@ -7,7 +7,7 @@ import zstandard
 
 from bridge.playback.reader import read_frames
 from bridge.playback.writer import Writer
-from tests.support.shows import pattern
+from tests.helpers.shows import pattern
 
 
 def record(path, frames, ranges=((0, 1),)):

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from bridge.protocols import artnet
 from bridge.protocols.drops import Drop
-from tests.support.packets import art_address, art_rdm, art_tod_request
+from tests.helpers.packets import art_address, art_rdm, art_tod_request
 
 #                    Art-Net\0          ArtDmx v14  seq phys 1:2:3 length slots
 DMX = bytes.fromhex("4172742d4e657400   0050   000e 07  01   2301  0004   0a141e28")

@@ -3,7 +3,7 @@ import struct
 
 from bridge.protocols import multisync
 from bridge.protocols.multisync import Action, Order, Sync
-from tests.support import packets
+from tests.helpers import packets
 
 
 def test_falcon_players_packets():

@@ -1,5 +1,5 @@
 from bridge.protocols.pollreply import Failsafe, NodeState, PortState, build, paginate, parse
-from tests.support.packets import art_poll_reply
+from tests.helpers.packets import art_poll_reply
 
 NODE = NodeState(
     "Bühne links, ganz hinten",

@@ -1,7 +1,7 @@
 from bridge.remote.devices import Devices
 from bridge.show.edit import editing
 from bridge.show.load import load_show
-from tests.support.shows import fixture, string
+from tests.helpers.shows import fixture, string
 
 
 def test_uids_outlast_edits_and_differ_between_boxes(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 from bridge.protocols.rdm import Nack, Request
 from bridge.remote.parameters import Device, Setting, answer
 from bridge.show.chips import shipped
-from tests.support.shows import load, string
+from tests.helpers.shows import load, string
 
 
 def ask(settings, pid, data=b"", is_set=False, chip="ws2805", sub_device=0):

@@ -8,13 +8,13 @@ import pytest
 
 from bridge.show.edit import editing
 from bridge.show.load import load_show
-from tests.support import packets
-from tests.support.console import ACK, NACK, OVERFLOW, POLL_REPLY, TOD_DATA, Console, uids_of
-from tests.support.namespaces import BROADCAST, CONSOLE, NODE
-from tests.support.sequences import fseq
-from tests.support.shows import fixture, string
-from tests.support.waiting import PATIENCE_S, wait_for
-from tests.support.wireshark import dissect
+from tests.helpers import packets
+from tests.helpers.console import ACK, NACK, OVERFLOW, POLL_REPLY, TOD_DATA, Console, uids_of
+from tests.helpers.namespaces import BROADCAST, CONSOLE, NODE
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import fixture, string
+from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.wireshark import dissect
 
 OPEN = "# kept\n[artnet]\nconfigurable = true\n"
 THREE = string("ws2801", 'name = "T"; pixels = 1; count = 3')

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.shows import fixture, load, string
+from tests.helpers.shows import fixture, load, string
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 from bridge.show.chips import shipped
 from bridge.show.document import ShowError
 from bridge.show.load import load_show
-from tests.support.shows import load, mistakes, string
+from tests.helpers.shows import load, mistakes, string
 
 WS2805 = shipped("chips")["ws2805"].read_text()
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bridge.errors import UserError
 from bridge.show.load import load_show
 from bridge.show.locate import key_lines
-from tests.support.shows import load, mistakes, string
+from bridge.support.errors import UserError
+from tests.helpers.shows import load, mistakes, string
 
 SHOW = '# Bühne\nname = "Bühne"\n' + string("ws2805", "pixels = 7")
 

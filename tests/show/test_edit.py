@@ -1,9 +1,9 @@
 import pytest
 
-from bridge.errors import UserError
 from bridge.show.edit import editing
 from bridge.show.load import load_show
-from tests.support.shows import fixture, string
+from bridge.support.errors import UserError
+from tests.helpers.shows import fixture, string
 
 TUBES = string("ws2801", 'name = "Tube"; pixels = 10; count = 5; universe = 3') + "\n# The bar\n"
 TUBES += fixture('name = "Bar [1]"; pixels = 1')

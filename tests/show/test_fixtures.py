@@ -3,7 +3,7 @@ import pytest
 from bridge.colour.renderer import renderer_for
 from bridge.patch.channels import Patch
 from bridge.show.document import ShowError
-from tests.support.shows import fixture, load, mistakes, output, string
+from tests.helpers.shows import fixture, load, mistakes, output, string
 
 
 def starts(text):

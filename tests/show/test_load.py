@@ -1,9 +1,9 @@
 import pytest
 
-from bridge.errors import UserError
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
-from tests.support.shows import fixture, load, mistakes, output, serial, string
+from bridge.support.errors import UserError
+from tests.helpers.shows import fixture, load, mistakes, output, serial, string
 
 
 @pytest.mark.parametrize("name", shipped("shows"))

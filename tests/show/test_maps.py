@@ -5,7 +5,7 @@ import pytest
 from bridge.colour.renderer import renderer_for
 from bridge.show.document import ShowError
 from bridge.show.load import load_show
-from tests.support.shows import fixture, string
+from tests.helpers.shows import fixture, string
 
 # A grid of 3 by 2. The wire runs through its places 4, 0, 5 and 2.
 LEDMAP = '{"n": "star", "width": 3, "height": 2, "map": [1, -1, 3, -1, 0, 2]}'

@@ -1,11 +1,11 @@
 import pytest
 
-from bridge.errors import UserError
 from bridge.exchange.sheet_import import import_sheet
 from bridge.show.edit import Editor
 from bridge.show.moves import newly_lit
-from bridge.show.textfile import TextFile
-from tests.support.shows import entry, fixture, load, string
+from bridge.support.errors import UserError
+from bridge.support.textfile import TextFile
+from tests.helpers.shows import entry, fixture, load, string
 
 TYPED = "Caf\u00e9 d'or - left"
 ALIKE = [

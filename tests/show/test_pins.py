@@ -3,7 +3,7 @@ from click.testing import CliRunner
 
 from bridge.cli import cli
 from bridge.show.chips import shipped
-from tests.support.shows import lane, load, mistakes, serial, string
+from tests.helpers.shows import lane, load, mistakes, serial, string
 
 ONE = "pixels = 1"
 CLOCKED = lane("ws2801", 5, ONE, "clock_gpio = 6")

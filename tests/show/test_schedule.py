@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.shows import entry, lines, load, mistakes, string
+from tests.helpers.shows import entry, lines, load, mistakes, string
 
 
 @pytest.mark.parametrize(

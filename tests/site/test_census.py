@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bridge.site.census import Census
-from tests.support import packets
+from tests.helpers import packets
 
 
 def heard(*replies):

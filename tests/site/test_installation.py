@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from tests.support import packets
-from tests.support.shows import string
-from tests.support.site import LAPTOP
-from tests.support.waiting import wait_for
+from tests.helpers import packets
+from tests.helpers.shows import string
+from tests.helpers.site import LAPTOP
+from tests.helpers.waiting import wait_for
 
 MANUAL = (Path(__file__).parents[2] / "docs/installation.md").read_text()
 RECORD, SCHEDULE, COMMANDS, *_ = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from bridge.cli import cli
 from bridge.control.client import Client
 from bridge.show.load import load_show
-from tests.support.waiting import wait_for
+from tests.helpers.waiting import wait_for
 
 MANUAL = (Path(__file__).parents[2] / "docs/site.md").read_text()
 SHEET, FIRST_TERMINAL, SECOND_TERMINAL = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)

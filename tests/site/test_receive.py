@@ -6,13 +6,13 @@ import tarfile
 
 import pytest
 
-from bridge import unit
-from bridge.errors import UserError
+from bridge.box import unit
+from bridge.box.system import System
 from bridge.show.load import load_show
 from bridge.site.parcel import left_behind, pack
 from bridge.site.receive import receive
-from bridge.system import System
-from tests.support.shows import string
+from bridge.support.errors import UserError
+from tests.helpers.shows import string
 
 MAP = '{"map": [1, 0]}'
 

@@ -2,11 +2,11 @@
 
 import pytest
 
-from bridge.errors import UserError
 from bridge.site import ssh
 from bridge.site.reports import Status, read
 from bridge.site.ssh import Answer, Call, call_all
-from tests.support.site import script
+from bridge.support.errors import UserError
+from tests.helpers.site import script
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@ import pytest
 
 from bridge.protocols.drops import Drop
 from bridge.show.schema import ArtNetKeys
-from tests.support import packets
-from tests.support.desk import Desk
+from tests.helpers import packets
+from tests.helpers.desk import Desk
 
 
 @pytest.mark.parametrize(

@@ -5,12 +5,12 @@ import random
 
 import pytest
 
-from bridge.network.route import Route
+from bridge.protocols.route import Route
 from bridge.show.schema import DdpKeys
 from bridge.sources.flat import FlatMap
-from tests.support import packets
-from tests.support.desk import BACKUP, MAIN, Desk
-from tests.support.shows import load, string
+from tests.helpers import packets
+from tests.helpers.desk import BACKUP, MAIN, Desk
+from tests.helpers.shows import load, string
 
 CABLE, WIFI, OTHER_ADAPTER = Route(MAIN, 2), Route(MAIN, 3), Route(BACKUP, 2)
 FPS = 40

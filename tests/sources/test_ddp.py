@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from bridge.patch.channels import Patch
 from bridge.protocols.drops import Drop
 from bridge.sources.flat import FlatMap
-from tests.support.desk import BACKUP, MAIN, Desk
-from tests.support.shows import fixture, load, pattern, string
+from tests.helpers.desk import BACKUP, MAIN, Desk
+from tests.helpers.shows import fixture, load, pattern, string
 
 FIXTURES = string("ws2801", "pixels = 200; universe = 7; address = 10") + fixture("pixels = 1; universe = 2")
 DATA = pattern(603)

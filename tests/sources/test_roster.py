@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.desk import BACKUP, Desk
-from tests.support.packets import TERMINATED
+from tests.helpers.desk import BACKUP, Desk
+from tests.helpers.packets import TERMINATED
 
 
 @pytest.mark.parametrize("protocol", ["sacn", "artnet"])

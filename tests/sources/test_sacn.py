@@ -2,8 +2,8 @@ import pytest
 
 from bridge.protocols.drops import Drop
 from bridge.sources.roster import MAX_SOURCES
-from tests.support import packets
-from tests.support.desk import BACKUP, Desk
+from tests.helpers import packets
+from tests.helpers.desk import BACKUP, Desk
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,10 @@
 
 import pytest
 
-from bridge.network.route import Route
 from bridge.protocols.drops import Drop
-from tests.support.desk import MAIN, Desk
-from tests.support.packets import TERMINATED
+from bridge.protocols.route import Route
+from tests.helpers.desk import MAIN, Desk
+from tests.helpers.packets import TERMINATED
 
 both = pytest.mark.parametrize("protocol", ["sacn", "artnet"])
 

@@ -1,8 +1,8 @@
 import pytest
 
 from bridge.diagnosis.universes import off_by_one
-from tests.support.desk import Desk
-from tests.support.shows import load, string
+from tests.helpers.desk import Desk
+from tests.helpers.shows import load, string
 
 
 def hint(settings, sent, protocol):

@@ -4,10 +4,10 @@ import socket
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.support import packets
-from tests.support.page import JSON, connect, fetch, run, viewer
-from tests.support.shows import ONE_PIXEL
-from tests.support.waiting import wait_for
+from tests.helpers import packets
+from tests.helpers.page import JSON, connect, fetch, run, viewer
+from tests.helpers.shows import ONE_PIXEL
+from tests.helpers.waiting import wait_for
 
 BLACKOUT = '{"command": "blackout"}'
 

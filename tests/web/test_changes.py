@@ -7,10 +7,10 @@ from types import SimpleNamespace
 import pytest
 
 from bridge.daemon import saving
-from bridge.errors import UserError
 from bridge.show.load import load_show
-from tests.support.page import ALLOWED, JSON, TOKEN, fetch, run
-from tests.support.shows import fixture, string
+from bridge.support.errors import UserError
+from tests.helpers.page import ALLOWED, JSON, TOKEN, fetch, run
+from tests.helpers.shows import fixture, string
 
 SHOW = string("ws2801", 'pixels = 1; name = "A"')
 

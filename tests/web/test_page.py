@@ -6,10 +6,10 @@ import tomllib
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.needs import needs_program
-from tests.support.page import run, viewer
-from tests.support.shows import fixture, output, string
-from tests.support.waiting import PATIENCE_S, wait_for
+from tests.helpers.needs import needs_program
+from tests.helpers.page import run, viewer
+from tests.helpers.shows import fixture, output, string
+from tests.helpers.waiting import PATIENCE_S, wait_for
 
 NAME = "<img src=x onerror=alert(1)>"
 SHOW = string("ws2805", f'pixels = 2; mode = "ww"; order = "cwgrb"; name = "{NAME}"') + string(

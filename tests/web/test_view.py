@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 from bridge.show.schema import WebKeys
 from bridge.web.view import layout
-from tests.support.shows import load, string
+from tests.helpers.shows import load, string
 
 
 def test_it_links_to_the_other_boxes_unless_it_is_on_loopback():

@@ -1,0 +1,1 @@
+"""The machine: its model, its interfaces, its boot files and its service."""

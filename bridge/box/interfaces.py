@@ -1,0 +1,112 @@
+"""This box's network interfaces."""
+
+import asyncio
+import contextlib
+import fcntl
+import ipaddress
+import socket
+import struct
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import ifaddr
+
+from bridge.protocols.route import Route
+
+_NEWS = 0x01 | 0x10  # RTMGRP_LINK, RTMGRP_IPV4_IFADDR
+_SIOCGIWPOWER, _POWER = 0x8B2D, struct.Struct("16s5x?10x")  # struct iwreq: the name, and `disabled`
+
+
+class Watcher:
+    """Calls back when the kernel says that an interface or an address has come, gone or changed."""
+
+    def __init__(self, on_change: Callable[[], None]) -> None:
+        self._on_change = on_change
+        self._socket = socket.socket(
+            socket.AF_NETLINK, socket.SOCK_RAW | socket.SOCK_NONBLOCK, socket.NETLINK_ROUTE
+        )
+        self._socket.bind((0, _NEWS))
+        asyncio.get_running_loop().add_reader(self._socket, self._read)
+
+    def _read(self) -> None:
+        # The news itself is not needed, so it does not matter if some has been lost.
+        with contextlib.suppress(OSError):
+            while self._socket.recv(1):
+                pass
+        self._on_change()
+
+    def close(self) -> None:
+        asyncio.get_running_loop().remove_reader(self._socket)
+        self._socket.close()
+
+
+def present(chosen: Sequence[str] | None) -> dict[str, int]:
+    """The index of each chosen interface that exists right now. None chooses all."""
+    return {name: index for index, name in socket.if_nameindex() if chosen is None or name in chosen}
+
+
+def addresses() -> dict[str, list[str]]:
+    """The IPv4 addresses of each interface that has some."""
+    found: dict[str, list[str]] = {}
+    for adapter in ifaddr.get_adapters():
+        for address in adapter.ips:
+            if isinstance(address.ip, str):
+                # An alias, eth0:1, is another address of eth0.
+                found.setdefault(adapter.name.partition(":")[0], []).append(address.ip)
+    return found
+
+
+def saves_power(name: str) -> bool | None:
+    """Does this Wi-Fi interface doze between beacons? None if the kernel does not say."""
+    try:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
+            return not _POWER.unpack(fcntl.ioctl(sock, _SIOCGIWPOWER, _POWER.pack(name.encode(), False)))[1]
+    except OSError:
+        return None
+
+
+def is_neighbour(route: Route) -> bool:
+    """Is this sender in a subnet of the interface on which it was heard?"""
+    own = (
+        ip
+        for adapter in ifaddr.get_adapters()
+        for ip in adapter.ips
+        if _index_of(adapter.name) == route.interface
+    )
+    subnets = (
+        ipaddress.ip_interface((ip.ip, ip.network_prefix)).network for ip in own if isinstance(ip.ip, str)
+    )
+    return any(ipaddress.ip_address(route.address) in subnet for subnet in subnets)
+
+
+def _index_of(name: str) -> int:
+    with contextlib.suppress(OSError):
+        return socket.if_nametoindex(name.partition(":")[0])
+    return 0
+
+
+def facing(peer: str, interface: str | None) -> str | None:
+    """Our address as this peer would see it. None if there is no route to it."""
+    try:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+            if interface:
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, interface.encode())
+            probe.connect((peer, 9))  # sends nothing; it only makes the kernel choose a route
+            address: str = probe.getsockname()[0]
+    except OSError:
+        return None
+    return None if address == "0.0.0.0" else address
+
+
+def mac_of(address: str) -> bytes:
+    """The hardware address of the interface that has this IP address. Zeros mean unknown."""
+    try:
+        name = next(name for name, own in addresses().items() if address in own)
+        return bytes.fromhex(Path("/sys/class/net", name, "address").read_text().replace(":", ""))
+    except (StopIteration, OSError, ValueError):
+        return bytes(6)
+
+
+def netmask_of(address: str) -> str:
+    own = (ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if ip.ip == address)
+    return str(ipaddress.IPv4Network((0, next((ip.network_prefix for ip in own), 32))).netmask)

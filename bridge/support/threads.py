@@ -1,0 +1,70 @@
+"""Work beside the loop and away from it, and an end to waiting in the kernel."""
+
+import asyncio
+import concurrent.futures
+import contextlib
+import signal
+import threading
+from collections.abc import Callable, Coroutine, Iterator
+from typing import TypeVar
+
+from bridge.support.realtime import use_any_core
+
+T = TypeVar("T")
+
+_NUDGE = signal.SIGURG  # which does nothing until `allow_interruptions`
+
+
+class Tasks(set[asyncio.Task[None]]):
+    """Those that have yet to end. The loop itself holds a task only weakly."""
+
+    def start(self, work: Coroutine[None, None, None]) -> asyncio.Task[None]:
+        return self.keep(asyncio.create_task(work))
+
+    def keep(self, task: asyncio.Task[None]) -> asyncio.Task[None]:
+        self.add(task)
+        task.add_done_callback(self.discard)
+        return task
+
+
+async def in_thread(work: Callable[[], T]) -> T:
+    """Unlike asyncio.to_thread's, this thread is not waited for at exit: a dying SD card must not hold up SIGTERM."""
+    future: concurrent.futures.Future[T] = concurrent.futures.Future()
+    future.set_running_or_notify_cancel()
+    threading.Thread(target=_settle, args=(future, work), daemon=True).start()
+    try:
+        return await asyncio.wrap_future(future)
+    finally:
+        del future  # it holds the error, whose traceback holds this frame
+
+
+def _settle(future: concurrent.futures.Future[T], work: Callable[[], T]) -> None:
+    use_any_core()
+    try:
+        future.set_result(work())
+    except Exception as error:
+        future.set_exception(error)
+        del future  # likewise
+
+
+def allow_interruptions() -> None:
+    """For the main thread."""
+    signal.signal(_NUDGE, lambda number, frame: None)
+
+
+@contextlib.contextmanager
+def interrupted_after(seconds: float) -> Iterator[None]:
+    """Breaks off a system call of this thread that waits longer, if it is one that a signal ends."""
+    done, thread = threading.Event(), threading.get_ident()
+
+    def nudge() -> None:
+        while not done.wait(seconds):
+            signal.pthread_kill(thread, _NUDGE)
+
+    nudger = threading.Thread(target=nudge, name="nudge", daemon=True)
+    nudger.start()
+    try:
+        yield
+    finally:
+        done.set()
+        nudger.join()

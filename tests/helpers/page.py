@@ -1,0 +1,34 @@
+"""A box's page, as a program reaches it."""
+
+import contextlib
+import http.client
+import socket
+
+from tests.helpers.shows import ONE_PIXEL
+from tests.helpers.waiting import PATIENCE_S
+from tests.helpers.websocket import WebSocket
+
+JSON = {"Content-Type": "application/json"}
+TOKEN = 'token = "s3cret"'
+ALLOWED = JSON | {"Authorization": "Bearer s3cret"}
+
+
+def run(box, show=ONE_PIXEL, web="", *options):
+    box.run(f"{show}[web]\nport = {box.web_port}\n{web}\n", *options)
+
+
+def fetch(box, path, body=None, headers=None):
+    with contextlib.closing(
+        http.client.HTTPConnection("127.0.0.1", box.web_port, timeout=PATIENCE_S)
+    ) as connection:
+        connection.request("POST" if body else "GET", path, body, headers or {})
+        response = connection.getresponse()
+        return response.status, response.read().decode()
+
+
+def connect(box):
+    return socket.create_connection(("127.0.0.1", box.web_port), PATIENCE_S)
+
+
+def viewer(box, headers=""):
+    return WebSocket(connect(box), "/page/live", headers)
