@@ -1,6 +1,6 @@
 """Draws docs/sweep.svg from the real renderer: `python -m tests.plot_sweep > docs/sweep.svg`."""
 
-from bridge.colour.renderer import renderer_for
+from bridge.render.colour.renderer import renderer_for
 from tests.helpers.colorimetry import mixed_mired
 from tests.helpers.shows import load, string
 

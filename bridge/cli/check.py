@@ -7,7 +7,6 @@ import click
 
 from bridge.cli.options import show_argument
 from bridge.cli.tables import print_table, say
-from bridge.colour.power import full_white_amps
 from bridge.diagnosis.playing import schedule_problems
 from bridge.diagnosis.recordings import (
     damaged_recordings,
@@ -16,8 +15,9 @@ from bridge.diagnosis.recordings import (
     unplayable_recordings,
 )
 from bridge.diagnosis.show import on_each_box, show_problems
-from bridge.encoders import encoder_for
 from bridge.outputs.spi import read_bufsiz
+from bridge.render.colour.power import full_white_amps
+from bridge.render.encoders import encoder_for
 from bridge.show.load import load_show
 from bridge.show.model import Fixture, Output, Show
 from bridge.show.outputs import DEFAULT_BUFSIZ, bufsiz_fix

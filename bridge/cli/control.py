@@ -7,8 +7,8 @@ import click
 
 from bridge.cli.options import ending_options, scene_options, socket_option, together
 from bridge.cli.tables import say
-from bridge.colour.overlays import TESTS
-from bridge.control.client import Client
+from bridge.control.socket.client import Client
+from bridge.layers.patterns import TESTS
 
 _override_options = together(
     click.argument("target", metavar="[FIXTURE_OR_OUTPUT]", required=False), ending_options, socket_option

@@ -13,18 +13,18 @@ from rich.console import Group, RenderableType
 from rich.live import Live
 from rich.text import Text
 
-from bridge.cli import patterns
-from bridge.cli.canvas import Canvas
 from bridge.cli.options import SECONDS
-from bridge.cli.sender import Destination, Sender
 from bridge.cli.strips import strip
 from bridge.cli.tables import console
-from bridge.colour.screen import emitters, screen_colours
-from bridge.control.requests import control_socket
-from bridge.daemon.node import Node, prepare
+from bridge.control.socket.requests import control_socket
+from bridge.daemon.engine import Node, prepare
 from bridge.daemon.serve import Daemon, running
-from bridge.network.loop import run
+from bridge.inputs.network.loop import run
+from bridge.outputs.transmitter import Destination, Sender
+from bridge.playback import effects
+from bridge.playback.canvas import Canvas
 from bridge.protocols import artnet, e131
+from bridge.render.colour.screen import emitters, screen_colours
 from bridge.show.chips import shipped
 from bridge.show.load import load_show
 from bridge.show.model import Show
@@ -100,16 +100,16 @@ async def _demo(seconds: float | None) -> None:
             _summarise(daemon.node)
 
 
-def _rainbow(pixels: int, elapsed_s: float) -> patterns.Levels:
-    return patterns.rainbow(patterns.Cells.of([pixels]), 3, elapsed_s, np.ones(5))
+def _rainbow(pixels: int, elapsed_s: float) -> effects.Levels:
+    return effects.rainbow(effects.Cells.of([pixels]), 3, elapsed_s, np.ones(5))
 
 
-def _whites(pixels: int, elapsed_s: float) -> patterns.Levels:
+def _whites(pixels: int, elapsed_s: float) -> effects.Levels:
     cold = 0.5 + 0.5 * np.sin(2 * np.pi * (np.arange(pixels) / pixels + elapsed_s / 8))
     return np.pad(np.column_stack([1 - cold, cold]), ((0, 0), (3, 0)))
 
 
-def _comet(pixels: int, elapsed_s: float) -> patterns.Levels:
+def _comet(pixels: int, elapsed_s: float) -> effects.Levels:
     behind = (elapsed_s * pixels / 4 - np.arange(pixels)) % pixels
     glow = np.clip(1 - behind / (0.6 * pixels), 0, 1)[:, None] ** 3
     return np.asarray(_rainbow(pixels, elapsed_s / 2) * glow)

@@ -10,7 +10,7 @@ from bridge.box.setup.apply import is_service_active
 from bridge.box.system import System
 from bridge.cli.options import node_option, show_argument
 from bridge.cli.tables import say
-from bridge.control.claim import is_any_claimed, is_claimed
+from bridge.daemon.single_instance import is_any_claimed, is_claimed
 from bridge.diagnosis.box import box_problems
 from bridge.diagnosis.devices import device_problems
 from bridge.diagnosis.network import path_filter_problems

@@ -19,8 +19,8 @@ from bridge.cli.options import SECONDS, socket_option
 from bridge.cli.status import Json
 from bridge.cli.strips import strip
 from bridge.cli.tables import console, table
-from bridge.colour.screen import screen_colours
-from bridge.control.client import Client
+from bridge.control.socket.client import Client
+from bridge.render.colour.screen import screen_colours
 from bridge.support.errors import UserError
 from bridge.support.text import printable
 

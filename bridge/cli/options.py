@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from bridge.control.places import SOCKET_VARIABLE
+from bridge.control.socket.paths import SOCKET_VARIABLE
 from bridge.support.errors import UserError
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]

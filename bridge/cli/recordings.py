@@ -17,10 +17,10 @@ import click
 from bridge.box.system import System
 from bridge.cli.options import FILE, SECONDS, force_option, socket_option
 from bridge.cli.tables import say
-from bridge.control.claim import is_any_claimed
-from bridge.control.client import FRAME_TIME, Client
+from bridge.control.socket.client import FRAME_TIME, Client
+from bridge.daemon.single_instance import is_any_claimed
 from bridge.diagnosis.recordings import misfits
-from bridge.playback.reel import Playlist, Position, Reel, from_now, since
+from bridge.playback.playlist import Playlist, Position, Reel, from_now, since
 from bridge.playback.stored_patch import ShowPatch, pack, patch_of, unpack
 from bridge.playback.writer import Writer
 from bridge.protocols.fseq import MAX_RANGES, Range
@@ -141,7 +141,7 @@ def _from_daemon(socket: Path | None) -> Iterator[tuple[Sequence[Range], bytes, 
 
 @contextlib.contextmanager
 def _from_network(show_path: Path) -> Iterator[tuple[Sequence[Range], bytes, Frames]]:
-    from bridge.daemon.recorder import heard_frames
+    from bridge.playback.recorder import heard_frames
     from bridge.show.load import load_show
 
     show = load_show(show_path)

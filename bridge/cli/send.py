@@ -10,11 +10,11 @@ import numpy as np
 from click.core import ParameterSource
 
 from bridge.box import interfaces
-from bridge.cli import patterns
-from bridge.cli.canvas import Canvas
 from bridge.cli.options import FILE, SECONDS, Number, levels_of
-from bridge.cli.sender import Destination, Sender
 from bridge.cli.tables import say
+from bridge.outputs.transmitter import Destination, Sender
+from bridge.playback import effects
+from bridge.playback.canvas import Canvas
 from bridge.protocols.route import LOOPBACK
 from bridge.show.document import ShowError
 from bridge.show.load import load_show
@@ -26,7 +26,7 @@ from bridge.support.text import either, printable, ranges, some, suggestion
 from bridge.support.textfile import TextFile
 
 
-def _colour(ctx: click.Context, param: click.Parameter, text: str) -> patterns.Levels:
+def _colour(ctx: click.Context, param: click.Parameter, text: str) -> effects.Levels:
     levels = levels_of(text)
     if not 3 <= len(levels) <= 5:
         raise click.BadParameter(
@@ -36,7 +36,7 @@ def _colour(ctx: click.Context, param: click.Parameter, text: str) -> patterns.L
 
 
 @click.command()
-@click.argument("words", metavar=f"[{'|'.join(patterns.PATTERNS)}] [SHOW]", nargs=-1)
+@click.argument("words", metavar=f"[{'|'.join(effects.PATTERNS)}] [SHOW]", nargs=-1)
 @click.option("--show", "path", type=FILE, help="Take the patch and the ports from this show file.")
 @click.option(
     "--universe", type=click.IntRange(1, MAX_UNIVERSE), default=1, help="Without a show: the first one."
@@ -63,7 +63,7 @@ def send(
     universe: int,
     pixels: int,
     chip: str,
-    colour: patterns.Levels,
+    colour: effects.Levels,
     protocol: str,
     host: str | None,
     multicast: bool,
@@ -104,10 +104,10 @@ def send(
 
     def picture(elapsed_s: float) -> dict[int, bytes]:
         nonlocal named
-        channel = patterns.CHANNEL_NAMES[int(elapsed_s / patterns.CHANNEL_S) % width]
+        channel = effects.CHANNEL_NAMES[int(elapsed_s / effects.CHANNEL_S) % width]
         if pattern == "channels" and channel != named:
             click.echo(named := channel)
-        levels = patterns.PATTERNS[pattern](canvas.cells, width, elapsed_s, colour)
+        levels = effects.PATTERNS[pattern](canvas.cells, width, elapsed_s, colour)
         return canvas.universes(levels, colours_as_whites=pattern != "channels")
 
     async def stream() -> None:
@@ -123,12 +123,12 @@ def send(
 
 def _pattern_and_show(words: tuple[str, ...], path: Path | None) -> tuple[str, Path | None]:
     """In either order."""
-    named = [word.lower() for word in words if word.lower() in patterns.PATTERNS]
+    named = [word.lower() for word in words if word.lower() in effects.PATTERNS]
     paths = [Path(word) for word in words if word.lower() not in named]
     for odd in (str(other) for other in paths if not (other.suffix or other.is_file())):
-        hint = suggestion(odd, patterns.PATTERNS)
+        hint = suggestion(odd, effects.PATTERNS)
         raise click.UsageError(
-            f'"{printable(odd)}" is no show file, and not {either(patterns.PATTERNS)}.{hint}'
+            f'"{printable(odd)}" is no show file, and not {either(effects.PATTERNS)}.{hint}'
         )
     paths += [path] if path else []
     if len(named) > 1 or len(paths) > 1:

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from bridge.cli.options import socket_option
 from bridge.cli.tables import console, table
-from bridge.control.client import Client
+from bridge.control.socket.client import Client
 from bridge.support.text import PROTOCOL_NAMES, count, printable, ranges
 
 Json = dict[str, Any]

@@ -6,16 +6,16 @@ from typing import Any
 
 from bridge import __version__
 from bridge.box.system import System
-from bridge.colour.overrides import Standing
-from bridge.colour.power import amps
+from bridge.daemon.engine import Node
 from bridge.daemon.line import Line
-from bridge.daemon.node import Node
 from bridge.diagnosis.devices import explain
 from bridge.diagnosis.problem import Problem
-from bridge.merge.universe import Universe
+from bridge.inputs.merge.universe import Universe
+from bridge.inputs.sources.stream import Stream
+from bridge.layers.overrides import Standing
 from bridge.protocols.drops import Drop
+from bridge.render.colour.power import amps
 from bridge.show.model import Output, Show
-from bridge.sources.stream import Stream
 
 Json = dict[str, Any]
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bridge.daemon.director import Director
-from bridge.daemon.follower import Follower
 from bridge.diagnosis import network, playing
 from bridge.diagnosis.problem import Problem
 from bridge.diagnosis.recordings import failed_recording
-from bridge.merge.universe import Universe
+from bridge.inputs.merge.universe import Universe
+from bridge.playback.follower import Follower
 from bridge.playback.master import SILENT_S
 from bridge.playback.replays import Replays
 from bridge.playback.songs import is_fallback

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from pathlib import Path
 
-from bridge.colour.stage import Cast
-from bridge.playback.deck import Deck
+from bridge.layers.stage import Cast
+from bridge.playback.player import Deck
+from bridge.playback.playlist import Cue, Playlist, since
 from bridge.playback.reader import NO_PATCH
-from bridge.playback.reel import Cue, Playlist, since
 from bridge.playback.stored_patch import ShowPatch
 from bridge.playback.timetable import DAY_S, Run, Stretch, Timetable
 from bridge.playback.zone import OwnZone

@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 from bridge.box.system import System, this_box
 from bridge.daemon.autoplay import Autoplay
-from bridge.daemon.filewatch import FileWatch
-from bridge.daemon.inputs import Inputs
 from bridge.daemon.line import Line
 from bridge.daemon.overriding import Overrides
 from bridge.diagnosis import box, devices, network, packets, running, universes
@@ -17,6 +15,8 @@ from bridge.diagnosis import show as advice
 from bridge.diagnosis.journal import Journal
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
 from bridge.diagnosis.recordings import misfit_recordings, song_problems, unplayable_recordings
+from bridge.inputs.listening import Inputs
+from bridge.show.file_watch import FileWatch
 from bridge.show.model import Show
 from bridge.support.files import Stamp, stamp_of
 from bridge.support.realtime import priority

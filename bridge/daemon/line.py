@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bridge.colour.overrides import Override, Painter
-from bridge.colour.stage import Cast, Stage
-from bridge.daemon.receiver import Reading
-from bridge.merge.mixer import Mixer
-from bridge.outputs.program import Program
+from bridge.inputs.merge.mixer import Mixer
+from bridge.inputs.receiver import Reading
+from bridge.layers.loss import LossLooks
+from bridge.layers.overrides import Override, Painter
+from bridge.layers.stage import Cast, Stage
 from bridge.outputs.worker import Worker
-from bridge.patch.channels import Patch
-from bridge.patch.loss import LossLooks
+from bridge.render.patch import Patch
+from bridge.render.pipeline import Program
 from bridge.show.model import Output
 
 _NEW_UNIVERSE_WAIT_S = 0.1

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
-from bridge.colour.overlays import IDENTIFY, Pattern
-from bridge.colour.overrides import Override, Standing, console_key, standings
+from bridge.layers.overrides import Override, Standing, console_key, standings
+from bridge.layers.patterns import IDENTIFY, Pattern
 from bridge.show.model import Show
 from bridge.show.names import name_key
 from bridge.support.errors import UserError

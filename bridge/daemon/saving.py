@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bridge.box.system import this_box
 from bridge.daemon import systemd
-from bridge.daemon.node import Node
+from bridge.daemon.engine import Node
 from bridge.diagnosis.problem import Code
 from bridge.show.edit import Editor
 from bridge.support.errors import UserError

@@ -12,15 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from bridge import __version__
+from bridge.control.console.configurator import Configurator
+from bridge.control.console.responder import Responder
 from bridge.daemon import systemd
-from bridge.daemon.configurator import Configurator
-from bridge.daemon.node import Node, Prepared, prepare
+from bridge.daemon.engine import Node, Prepared, prepare
 from bridge.daemon.saving import Saver, Stopping
 from bridge.diagnosis.problem import Code, Problem
 from bridge.diagnosis.running import reload_refused
-from bridge.network.loop import run
+from bridge.inputs.network.loop import run
 from bridge.outputs.spi import read_bufsiz
-from bridge.remote.responder import Responder
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.support.errors import UserError

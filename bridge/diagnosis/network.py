@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterator, Mapping
 
 from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, Remedy, Severity, error, warning
-from bridge.network.endpoint import RECEIVE_BUFFER_BYTES, free_the_port
-from bridge.network.groups import Groups
-from bridge.remote.pollers import Poller
+from bridge.inputs.network.endpoint import RECEIVE_BUFFER_BYTES, free_the_port
+from bridge.inputs.network.groups import Groups
+from bridge.inputs.polls.pollers import Poller
+from bridge.inputs.sources.refusals import LATELY_S
 from bridge.show.model import Show
-from bridge.sources.refusals import LATELY_S
 from bridge.support.text import PROTOCOL_NAMES, either
 
 _BUFFER_BYTES_PER_PACKET = 4096  # what a network card's driver may charge for one

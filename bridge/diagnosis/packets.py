@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Sized
 
 from bridge.diagnosis.problem import Code, Problem, error, note, warning
+from bridge.inputs.polls.pollers import MAX_POLLERS
+from bridge.inputs.sources.ddp import DdpSender
+from bridge.inputs.sources.refusals import Refusal
+from bridge.inputs.sources.stream_table import MAX_SOURCES
 from bridge.protocols.drops import DAMAGED, Drop
-from bridge.remote.pollers import MAX_POLLERS
 from bridge.show.model import Show
-from bridge.sources.ddp import DdpSender
-from bridge.sources.refusals import Refusal
-from bridge.sources.roster import MAX_SOURCES
 from bridge.support.text import PROTOCOL_NAMES
 
 _ODD_NUMBERS = 3  # packets; one is only a sender that has started again

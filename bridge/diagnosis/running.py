@@ -3,9 +3,9 @@
 import errno
 import shlex
 
-from bridge.colour.overrides import Standing
 from bridge.diagnosis.problem import Code, Problem, error, warning
 from bridge.diagnosis.service import renew_unit
+from bridge.layers.overrides import Standing
 from bridge.show.model import Show
 from bridge.show.schema import WebKeys
 from bridge.support.errors import reason

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
 from bridge.diagnosis.spi import CONSOLE_FPS
-from bridge.encoders import encoder_for
+from bridge.render.encoders import encoder_for
 from bridge.show.model import Output, Port, Show
 from bridge.show.pins import HEADER_UARTS
 

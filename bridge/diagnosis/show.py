@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
 from bridge.diagnosis.problem import Code, Problem, note, warning
-from bridge.encoders import encoder_for
-from bridge.remote.pages import announced
+from bridge.inputs.polls.reply_ports import announced
+from bridge.render.encoders import encoder_for
 from bridge.show.document import Doubt
 from bridge.show.model import Output, Show
 from bridge.show.pins import is_on_header

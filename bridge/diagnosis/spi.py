@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
-from bridge.encoders import encoder_for
 from bridge.outputs.spi import read_bufsiz
+from bridge.render.encoders import encoder_for
 from bridge.show.model import Output, Show
 from bridge.show.outputs import DEFAULT_BUFSIZ, LARGE_BUFSIZ, bufsiz_fix
 from bridge.support.text import either

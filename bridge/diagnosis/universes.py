@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from bridge.diagnosis.problem import Code, Problem, Severity, error, note, warning
-from bridge.merge.universe import Universe
+from bridge.inputs.merge.universe import Universe
+from bridge.inputs.sources.stream import Ending, Source, Stream
+from bridge.inputs.sources.unpatched import Stray
 from bridge.show.model import Show
-from bridge.sources.stream import Ending, Source, Stream
-from bridge.sources.unpatched import Stray
 from bridge.support.text import PROTOCOL_NAMES, ranges, some
 
 

@@ -2,9 +2,9 @@
 
 import xml.etree.ElementTree as ET
 
-from bridge.colour.tint import black_body_xyz
 from bridge.exchange.gdtf_types import FixtureType
 from bridge.exchange.xmltree import add
+from bridge.render.colour.tint import black_body_xyz
 from bridge.show.modes import MODES
 
 DIMMER, TEMPERATURE = "Dimmer", "CTC"

@@ -6,11 +6,11 @@ import os
 from collections.abc import Callable
 
 from bridge.box.system import this_box
-from bridge.encoders.base import Encoder
 from bridge.outputs.card import open_card
 from bridge.outputs.device import BootEeprom, Device, Stalled, VirtualDevice, is_boot_eeprom
 from bridge.outputs.dpi import DpiDevice
 from bridge.outputs.spi import SpiDevice
+from bridge.render.encoders.base import Encoder
 from bridge.show.model import Output
 
 RETRY_S = 0.5

@@ -7,10 +7,10 @@ import time
 from collections import deque
 from collections.abc import Sequence
 
-from bridge.colour.overlays import Overlay
+from bridge.layers.patterns import Overlay
 from bridge.outputs.device import Hung
 from bridge.outputs.driver import Driver, Opener, open_device
-from bridge.outputs.program import Program
+from bridge.render.pipeline import Program
 from bridge.support.rate import Rate
 from bridge.support.realtime import priority
 

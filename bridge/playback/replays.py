@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from bridge.playback.deck import Deck
+from bridge.playback.player import Deck
+from bridge.playback.playlist import Cue, Playlist, from_now, since
 from bridge.playback.reader import NO_PATCH
-from bridge.playback.reel import Cue, Playlist, from_now, since
 from bridge.playback.stored_patch import ShowPatch
 
 

@@ -8,8 +8,8 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field, TypeAdapter
 
-from bridge.patch.geometry import cells
 from bridge.protocols.fseq import MAX_CHANNELS
+from bridge.render.geometry import cells
 from bridge.show.maps import GAP
 from bridge.show.model import Fixture, Show
 from bridge.show.modes import MODES

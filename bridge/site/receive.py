@@ -11,7 +11,7 @@ from typing import BinaryIO
 from bridge.box import unit
 from bridge.box.setup.token import close_to_others
 from bridge.box.system import System
-from bridge.control.client import Client, NotRunning
+from bridge.control.socket.client import Client, NotRunning
 from bridge.diagnosis.recordings import unplayable_recordings
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
-from bridge.colour.overrides import KINDS
-from bridge.control import requests
-from bridge.control.layout import levels
+from bridge.control.pixels import levels
+from bridge.control.socket import requests
 from bridge.control.status import status
 from bridge.daemon.serve import Daemon
+from bridge.layers.overrides import KINDS
 from bridge.show.schema import WebKeys
 from bridge.support.errors import UserError
 from bridge.support.threads import in_thread

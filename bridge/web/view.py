@@ -1,9 +1,9 @@
 """What the page is sent: the layout once for each show, and the status each second."""
 
-from bridge.control import layout as control_layout
+from bridge.control import pixels as control_layout
 from bridge.control import status as control_status
 from bridge.control.status import Json
-from bridge.daemon.node import Node
+from bridge.daemon.engine import Node
 from bridge.diagnosis.problem import Code
 from bridge.show.model import Show
 from bridge.show.schema import WebKeys

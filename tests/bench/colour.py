@@ -4,7 +4,7 @@ import random
 import statistics
 import time
 
-from bridge.outputs.program import Program
+from bridge.render.pipeline import Program
 from tests.helpers.shows import load, string
 
 EVERYTHING = (

@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from bridge.cli import cli
-from bridge.cli.canvas import Canvas
+from bridge.playback.canvas import Canvas
 from bridge.show.load import load_show
 from tests.helpers.shows import output
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from bridge.cli import patterns
-from bridge.cli.canvas import Canvas
-from bridge.cli.sender import Pace
+from bridge.outputs.transmitter import Pace
+from bridge.playback import effects
+from bridge.playback.canvas import Canvas
 from tests.helpers.shows import fixture, load, string
 from tests.helpers.waiting import wait_for
 
@@ -55,8 +55,7 @@ def test_wrong_calls(box, words):
 
 def test_the_chase_walks_along_the_string():
     assert [
-        patterns.chase(patterns.Cells.of([3]), 3, seconds, WHITE)[:, 0].tolist()
-        for seconds in (0, 0.15, 0.35)
+        effects.chase(effects.Cells.of([3]), 3, seconds, WHITE)[:, 0].tolist() for seconds in (0, 0.15, 0.35)
     ] == [
         [1, 0, 0],
         [0, 1, 0],
@@ -65,7 +64,7 @@ def test_the_chase_walks_along_the_string():
 
 
 def test_the_rainbow_runs_through_red_green_and_blue():
-    assert np.allclose(patterns.rainbow(patterns.Cells.of([3]), 3, 0, WHITE), np.eye(3, 5))
+    assert np.allclose(effects.rainbow(effects.Cells.of([3]), 3, 0, WHITE), np.eye(3, 5))
 
 
 def test_a_pattern_is_put_into_each_fixtures_mode():
@@ -82,7 +81,7 @@ def test_fixtures_of_different_kinds_each_get_their_own_picture():
         + fixture('pixels = 1; mode = "rgb"')
     )
     canvas = Canvas(show.fixtures)
-    sent = canvas.universes(patterns.chase(canvas.cells, 5, 0.25, np.array([1, 0.2, 0.4, 0, 0])), True)
+    sent = canvas.universes(effects.chase(canvas.cells, 5, 0.25, np.array([1, 0.2, 0.4, 0, 0])), True)
     assert (sent[1][504:], sent[2][:11]) == (bytes(8), bytes([255, 51, 102, 255, 102, 0, 0, 255, 51, 102, 0]))
 
 

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from bridge.cli import cli
-from bridge.encoders import encoder_for
+from bridge.render.encoders import encoder_for
 from tests.helpers.dpi import scanned
 from tests.helpers.needs import needs_program
 from tests.helpers.shows import lane, load, pattern

@@ -4,9 +4,9 @@ import datetime
 import math
 from pathlib import Path
 
-from bridge.colour.stage import Cast
 from bridge.daemon.director import Director
-from bridge.playback.reel import Cue
+from bridge.layers.stage import Cast
+from bridge.playback.playlist import Cue
 from tests.helpers.shows import entry, load, string
 
 SHOW = '[place]\ntimezone = "UTC"\n[scene.a]\n[scene.b]\nlevel = 0.5\n' + string("ws2801", "pixels = 1")

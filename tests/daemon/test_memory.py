@@ -6,7 +6,7 @@ import gc
 
 import pytest
 
-from bridge.daemon.node import prepare
+from bridge.daemon.engine import prepare
 from bridge.daemon.serve import Daemon
 from bridge.support.errors import UserError
 from tests.helpers.shows import entry, load, string

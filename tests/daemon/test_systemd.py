@@ -4,8 +4,8 @@ import time
 import pytest
 
 from bridge.daemon import systemd
-from bridge.daemon.node import Node, prepare
-from bridge.outputs.program import Program
+from bridge.daemon.engine import Node, prepare
+from bridge.render.pipeline import Program
 from tests.helpers.shows import load, string
 from tests.helpers.waiting import PATIENCE_S
 

@@ -6,7 +6,7 @@ import pytest
 
 from bridge.diagnosis.packets import ddp_type_problems, refusal_problems
 from bridge.diagnosis.universes import takeover_problems, universe_problems
-from bridge.sources.flat import FlatMap
+from bridge.inputs.sources.flat_map import FlatMap
 from tests.helpers import packets
 from tests.helpers.desk import BACKUP, MAIN, Desk
 from tests.helpers.shows import load, string

@@ -8,20 +8,21 @@ from itertools import islice
 from pathlib import Path
 
 from bridge.box.boot import Boot
-from bridge.control import requests
+from bridge.control.console import rdm_parameters
+from bridge.control.console.changes import Wish, address_wish, rdm_wish
+from bridge.control.socket import requests
 from bridge.daemon.line import Plan
 from bridge.diagnosis.show import show_problems
-from bridge.encoders import encoder_for
 from bridge.exchange.captures import read_capture
 from bridge.exchange.qxw import Workspace
 from bridge.exchange.sheet import patch_sheet
 from bridge.exchange.sheet_import import import_sheet
+from bridge.inputs.sources.flat_map import FlatMap
 from bridge.playback.master import Master
 from bridge.playback.reader import read_frames
 from bridge.protocols import artnet, multisync, rdm
 from bridge.protocols.route import Route
-from bridge.remote import parameters
-from bridge.remote.wishes import Wish, address_wish, rdm_wish
+from bridge.render.encoders import encoder_for
 from bridge.show import times
 from bridge.show.chips import shipped
 from bridge.show.edit import Editor
@@ -30,7 +31,6 @@ from bridge.show.maps import read_map
 from bridge.show.pinning import pin
 from bridge.site.census import Census
 from bridge.site.parcel import unpack
-from bridge.sources.flat import FlatMap
 from bridge.support.errors import UserError
 from bridge.support.textfile import TextFile
 from tests.helpers import packets
@@ -136,10 +136,10 @@ def question(data):
             body = packet.message[:-2]
             if request := rdm.parse(body + (0xCC + sum(body) & 0xFFFF).to_bytes(2)):
                 (output,) = _CONFIGURED.outputs
-                found = parameters.answer(
-                    request, parameters.Device(output.fixtures[0], output, False, lambda: 1)
+                found = rdm_parameters.answer(
+                    request, rdm_parameters.Device(output.fixtures[0], output, False, lambda: 1)
                 )
-                if isinstance(found, parameters.Setting):
+                if isinstance(found, rdm_parameters.Setting):
                     wish = Wish() if found.key == "identify" else rdm_wish(found, {"t 1": output.fixtures[0]})
                 else:
                     rdm.build_response(request, found[:230] if isinstance(found, bytes) else found)

@@ -11,7 +11,7 @@ import tempfile
 from collections import defaultdict
 from pathlib import Path
 
-from bridge.control.client import Client
+from bridge.control.socket.client import Client
 from tests.helpers import chips, packets
 from tests.helpers.adapter import Adapter
 from tests.helpers.waiting import PATIENCE_S, wait_for

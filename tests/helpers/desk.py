@@ -4,7 +4,7 @@ import itertools
 from collections import defaultdict
 from typing import NamedTuple
 
-from bridge.daemon.receiver import Reading, Receiver
+from bridge.inputs.receiver import Reading, Receiver
 from bridge.protocols.route import Route
 from tests.helpers import packets
 

@@ -10,8 +10,8 @@ import tempfile
 from pathlib import Path
 
 import bridge
-from bridge.control.client import Client
-from bridge.control.places import is_listening
+from bridge.control.socket.client import Client
+from bridge.control.socket.paths import is_listening
 from tests.helpers.box import COMMAND
 from tests.helpers.namespaces import Namespace
 from tests.helpers.waiting import PATIENCE_S, wait_for

@@ -10,7 +10,7 @@ import sys
 import time
 from zoneinfo import ZoneInfo
 
-from bridge.control.client import Client
+from bridge.control.socket.client import Client
 from tests.helpers.waiting import PATIENCE_S, wait_for
 from tests.month import shows
 

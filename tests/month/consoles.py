@@ -6,7 +6,7 @@ import random
 from collections import Counter
 from contextlib import ExitStack
 
-from bridge.sources.roster import MAX_SOURCES
+from bridge.inputs.sources.stream_table import MAX_SOURCES
 from tests.helpers import packets
 from tests.month.shows import CHANNELS, new_name
 

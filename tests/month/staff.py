@@ -4,7 +4,7 @@ import re
 import signal
 import socket
 
-from bridge.control.client import FRAME_TIME
+from bridge.control.socket.client import FRAME_TIME
 from bridge.support.errors import UserError
 from tests.month import shows
 from tests.month.consoles import sources

@@ -9,8 +9,8 @@ import pytest
 from bridge.box.system import System
 from bridge.diagnosis.devices import explain
 from bridge.outputs.device import Stalled, VirtualDevice
-from bridge.outputs.program import Program
 from bridge.outputs.worker import Worker
+from bridge.render.pipeline import Program
 from tests.helpers.shows import load, serial, string
 from tests.helpers.waiting import PATIENCE_S
 

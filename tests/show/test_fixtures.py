@@ -1,7 +1,7 @@
 import pytest
 
-from bridge.colour.renderer import renderer_for
-from bridge.patch.channels import Patch
+from bridge.render.colour.renderer import renderer_for
+from bridge.render.patch import Patch
 from bridge.show.document import ShowError
 from tests.helpers.shows import fixture, load, mistakes, output, string
 

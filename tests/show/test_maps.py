@@ -2,7 +2,7 @@
 
 import pytest
 
-from bridge.colour.renderer import renderer_for
+from bridge.render.colour.renderer import renderer_for
 from bridge.show.document import ShowError
 from bridge.show.load import load_show
 from tests.helpers.shows import fixture, string

@@ -7,7 +7,7 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from bridge.cli import cli
-from bridge.control.client import Client
+from bridge.control.socket.client import Client
 from bridge.show.load import load_show
 from tests.helpers.waiting import wait_for
 

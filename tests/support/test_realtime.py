@@ -11,7 +11,7 @@ def run(monkeypatch):
     """Runs at these shares of a core, a second each. Returns whether the threads were real-time after each."""
     threads = {}
     monkeypatch.setattr(
-        scheduling, "_set_priority", lambda thread, real_time: threads.update({thread: real_time})
+        realtime, "_set_priority", lambda thread, real_time: threads.update({thread: real_time})
     )
 
     def run(cores, shares):

@@ -1,6 +1,6 @@
 """pydantic would keep up to 16,384 of the texts that it has read from JSON, and hand each out again."""
 
-from bridge.control import requests
+from bridge.control.socket import requests
 from bridge.web import changes
 
 

@@ -1,0 +1,40 @@
+"""What a view needs to draw the pixels. It does the drawing itself, so that watching costs the daemon little."""
+
+from collections.abc import Iterator
+
+from bridge.control.status import Json
+from bridge.daemon.engine import Node
+from bridge.render.colour.screen import emitters
+
+
+def levels(node: Node, wanted: int = -1) -> bytes:
+    """The strings' latest levels in wire order, one after the other. `wanted` has a bit for each, from the lowest."""
+    strings: list[bytes] = []
+    for line in node.lines.values():
+        if wanted & ((1 << len(line.outputs)) - 1):
+            strings += (string for n, (_, string) in enumerate(line.showing()) if wanted >> n & 1)
+        wanted >>= len(line.outputs)
+    return b"".join(strings)
+
+
+def layout(node: Node) -> Json:
+    return {"fixtures": list(_fixtures(node))}
+
+
+def _fixtures(node: Node) -> Iterator[Json]:
+    start = 0
+    for output in (output for line in node.lines.values() for output in line.outputs):
+        for fixture, pixels in output.places():
+            yield {
+                "name": fixture.name,
+                "output": output.name,
+                "pixels": fixture.pixels,
+                "mode": fixture.mode,
+                "zigzag": fixture.zigzag,
+                "reverse": fixture.reverse,
+                "bits": fixture.bits,
+                "spans": fixture.spans,
+                "start": start + pixels.start * output.chip.channels,  # in `levels`
+                "emitters": emitters(fixture.settings),
+            }
+        start += output.pixels * output.chip.channels

@@ -1,0 +1,199 @@
+"""Which streams make frames together, and which sync is theirs."""
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+from bridge.inputs.frames.assembler import Feed, Gatherer, Show
+from bridge.inputs.frames.fast_path import Shortcut
+from bridge.inputs.frames.pauses import Silences
+from bridge.inputs.sources.stream import Piece, Sink, Source, Stream, SyncTerms
+from bridge.protocols.route import Route
+
+_JOIN_S = 0.1  # a sender that was running before us is heard within this time
+
+
+@dataclass(eq=False)
+class Reader:
+    """A line, as far as frames go."""
+
+    show: Show
+    universes: frozenset[int] = frozenset()
+    ungathered: frozenset[int] = frozenset()  # whose packets it shows at once
+
+
+class _Key(NamedTuple):
+    """Not the CID: some programs make up a new one for each universe."""
+
+    protocol: str
+    route: Route
+    lane: int  # tells apart the programs on one host
+    sync: SyncTerms | None
+
+
+@dataclass(eq=False)
+class _Sender:
+    key: _Key
+    silences: Silences = field(default_factory=Silences)
+    ways: dict[Reader, Shortcut] = field(default_factory=dict)
+    uses: Counter[Reader] = field(default_factory=Counter)  # how many of its streams each feed has
+    identities: Counter[bytes] = field(default_factory=Counter)
+    synced_by: Source | None = None
+    synced_at: float = -math.inf
+
+
+class _Place(NamedTuple):
+    sender: _Sender
+    readers: tuple[Reader, ...]
+    gatherers: tuple[Reader, ...]
+
+
+class Senders:
+    def __init__(self, now: float) -> None:
+        self.gathering: set[Gatherer] = set()
+        self._started_at = now
+        self._senders: dict[_Key, _Sender] = {}
+        self._places: dict[Stream, _Place] = {}
+        self._streams_of: dict[Source, set[Stream]] = defaultdict(set)
+        self._lanes: dict[tuple[str, Route, int, int], Stream] = {}  # who has a lane of a universe
+
+    def place(self, stream: Stream, readers: Sequence[Reader], sync: SyncTerms | None, now: float) -> None:
+        """From now on, gather this stream's levels for these readers. With none, they go nowhere."""
+        gatherers = tuple(reader for reader in readers if stream.universe not in reader.ungathered)
+        before = self._places.get(stream)
+        if before and (before.sender.key.sync, *before[1:]) == (sync, tuple(readers), gatherers):
+            return
+        if before:
+            self._remove(stream, now)
+        if readers:
+            lane = self._lane(stream, now)
+            self._add(stream, _Key(stream.source.protocol, stream.source.route, lane, sync), readers, now)
+
+    def resize(self, reader: Reader) -> None:
+        """Its universes have changed."""
+        for sender in self._senders.values():
+            if reader in sender.ways:
+                sender.ways[reader].feed.most_pieces = _most_pieces(sender.key, reader)
+
+    def recut(self, stream: Stream, now: float) -> None:
+        for way in self._ways_of(stream):
+            way.leave(now).recut(stream, now)
+
+    def is_synchronised(self, stream: Stream, now: float) -> bool:
+        syncs = (way.feed.sync for way in self._ways_of(stream))
+        return any(sync and sync.marks_frames and now < sync.stops_at() for sync in syncs)
+
+    def frozen(self, now: float) -> set[str]:
+        """The addresses of those whose levels wait for a sync that has stopped, as `strict_sync` has them do."""
+        return {
+            key.route.address
+            for key, sender in self._senders.items()
+            if key.sync and key.sync.may_freeze
+            for way in sender.ways.values()
+            if way.feed.is_gathering and way.feed.sync and way.feed.sync.is_overdue(now)
+        }
+
+    def synchronise(self, source: Source, address: int, now: float) -> bool:
+        """False if no sender's levels are for this sync."""
+        is_used = False
+        for sender in self._senders.values():
+            terms = sender.key.sync
+            if terms and terms.address == address and _obeys(sender, terms, source, now):
+                sender.synced_by, sender.synced_at, is_used = source, now, True
+                for way in sender.ways.values():
+                    way.leave(now).synchronise(terms, now)
+        return is_used
+
+    def next_due(self) -> float:
+        return min((gatherer.deadline() for gatherer in self.gathering), default=math.inf)
+
+    def tick(self, now: float) -> None:
+        while due := [gatherer for gatherer in self.gathering if gatherer.deadline() <= now]:
+            for gatherer in due:
+                gatherer.give_up(now)
+
+    def _ways_of(self, stream: Stream) -> list[Shortcut]:
+        place = self._places.get(stream)
+        return [place.sender.ways[reader] for reader in place.gatherers] if place else []
+
+    def _lane(self, stream: Stream, now: float) -> int:
+        """A host's sources share a lane, and so their frames, unless two of them meet in a universe."""
+
+        def is_free(lane: int, of: Stream) -> bool:
+            return self._lanes.get((of.source.protocol, of.source.route, lane, of.universe), of) is of
+
+        siblings = self._streams_of.get(stream.source, set())
+        lane = self._places[next(iter(siblings))].sender.key.lane if siblings else 0
+        if not is_free(lane, stream):
+            lane = next(n for n in itertools.count() if all(is_free(n, s) for s in (stream, *siblings)))
+            for sibling in sorted(siblings, key=lambda sibling: sibling.began_at):
+                sender, readers, _ = self._places[sibling]
+                self._remove(sibling, now)
+                self._add(sibling, sender.key._replace(lane=lane), readers, now)
+        return lane
+
+    def _add(self, stream: Stream, key: _Key, readers: Sequence[Reader], now: float) -> None:
+        sender = self._senders.get(key) or self._senders.setdefault(key, _Sender(key))
+        gatherers = tuple(reader for reader in readers if stream.universe not in reader.ungathered)
+        for reader in gatherers:
+            if reader not in sender.ways:
+                # We may have come in at the middle of a frame. Its rest alone would make a restart blink.
+                feed = Feed(reader.show, self.gathering, sender.silences, self._started_at + _JOIN_S)
+                feed.most_pieces = _most_pieces(key, reader)
+                sender.ways[reader] = Shortcut(feed, reader.show, self.gathering, sender.silences)
+            sender.ways[reader].leave(now)
+        sender.uses.update(gatherers)
+        sender.identities[stream.source.identity] += 1
+        self._places[stream] = _Place(sender, tuple(readers), gatherers)
+        self._streams_of[stream.source].add(stream)
+        self._lanes[key.protocol, key.route, key.lane, stream.universe] = stream
+        sinks = [sender.ways[r].take if r in gatherers else partial(_at_once, r.show) for r in readers]
+        stream.sink = sinks[0] if len(sinks) == 1 else partial(_to_all, sinks)
+
+    def _remove(self, stream: Stream, now: float) -> None:
+        sender, _, gatherers = self._places.pop(stream)
+        key, stream.sink = sender.key, None
+        for reader in gatherers:
+            sender.ways[reader].leave(now).remove(stream, now)
+            if not _take_one(sender.uses, reader):
+                sender.ways.pop(reader).close()
+        _take_one(sender.identities, stream.source.identity)
+        if not sender.identities:
+            del self._senders[key]
+        del self._lanes[key.protocol, key.route, key.lane, stream.universe]
+        self._streams_of[stream.source].remove(stream)
+        if not self._streams_of[stream.source]:
+            del self._streams_of[stream.source]
+
+
+def _obeys(sender: _Sender, terms: SyncTerms, source: Source, now: float) -> bool:
+    if source.protocol != sender.key.protocol:
+        return False
+    if source.route == sender.key.route and (not source.identity or source.identity in sender.identities):
+        return True
+    # sACN lets another source send the sync. It must not cut the frames of one that has a sync already.
+    return bool(terms.address) and (source == sender.synced_by or now - sender.synced_at > terms.loss_s)
+
+
+def _most_pieces(key: _Key, reader: Reader) -> float:
+    """A DDP sender may cut a universe into any number."""
+    return math.inf if key.protocol == "ddp" else len(reader.universes - reader.ungathered)
+
+
+def _take_one(counts: Counter[Any], key: object) -> int:
+    """Returns how many are left. None leaves no entry."""
+    counts[key] -= 1
+    return counts[key] or counts.pop(key)
+
+
+def _at_once(show: Show, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
+    show({stream: levels}, now)
+
+
+def _to_all(sinks: Sequence[Sink], stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
+    for sink in sinks:
+        sink(stream, piece, levels, now)

@@ -1,0 +1,1 @@
+"""The UDP sockets: listening and multicast groups."""

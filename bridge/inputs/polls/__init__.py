@@ -1,0 +1,1 @@
+"""Answers ArtPoll, by which consoles find the box."""

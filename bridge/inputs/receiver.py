@@ -1,0 +1,159 @@
+"""Wires sources, frames and merge together. It touches no socket and no clock, so tests run it by hand."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Mapping
+from typing import NamedTuple
+
+from bridge.inputs.frames.senders import Reader, Senders
+from bridge.inputs.frames.timeout import LONE_WAIT_S
+from bridge.inputs.merge.mixer import Mixer
+from bridge.inputs.merge.universe import Universe
+from bridge.inputs.sources.artnet import ArtNetIntake, ignores_sync
+from bridge.inputs.sources.ddp import DdpIntake
+from bridge.inputs.sources.intake import Intake
+from bridge.inputs.sources.refusals import Refusals
+from bridge.inputs.sources.sacn import SacnIntake
+from bridge.inputs.sources.stream import Ending, Source, Stream
+from bridge.inputs.sources.stream_table import Roster
+from bridge.inputs.sources.unpatched import Unpatched
+from bridge.show.schema import SLOTS
+
+_REMIX_WAIT_S = 0.002
+
+SourceEvent = Callable[[Stream], None]
+
+
+class Reading(NamedTuple):
+    """The universes of a line."""
+
+    universes: Collection[int]
+    ungathered: Collection[int] = ()
+
+
+class Receiver:
+    def __init__(
+        self, now: float, on_source: SourceEvent, on_due: Callable[[float], None] = lambda at: None
+    ) -> None:
+        """`on_source` hears of a source's first stream, and of its last if that has stopped or timed out.
+
+        `on_due` hears of all that falls due, but for the frames that `senders` is gathering.
+        """
+        self.refusals, self.unpatched = Refusals(), Unpatched()
+        self.roster = Roster(self, now)
+        self.artnet = ArtNetIntake(self.roster, self.refusals, self.unpatched)
+        self.sacn = SacnIntake(self.roster, self.refusals, self.unpatched)
+        self.ddp = DdpIntake(self.roster, self.refusals)
+        self.intakes: dict[str, Intake] = {i.protocol: i for i in (self.artnet, self.sacn, self.ddp)}
+        self.senders = Senders(now)
+        self.universes: dict[int, Universe] = {}
+        self.mixers: dict[str, Mixer] = {}
+        self._on_source, self._on_due = on_source, on_due
+        self._readers: dict[Mixer, Reader] = {}
+        self._mixers_of: dict[int, list[Mixer]] = {}
+        self._universes_of: Counter[Source] = Counter()
+        self._remix_at = math.inf
+
+    def patch(self, lines: Mapping[str, Reading], ltp: bool, reaches: Mapping[int, int], now: float) -> None:
+        """Say which universes each line reads. Those that stay keep their sources, their levels and their frames."""
+        self.roster.patch({number for line in lines.values() for number in line.universes}, now)
+        before: dict[int, tuple[bytes, float | None]] = {}
+        for mixer in self.mixers.values():
+            mixer.remix(now)
+            before |= {number: (levels, mixer.lost_at.get(number)) for number, levels in mixer.levels.items()}
+        self.universes = {n: self.universes.get(n) or Universe(n) for n in self.roster.universes}
+        for number, universe in self.universes.items():
+            universe.ltp, universe.reach, universe.lost_main = ltp, reaches.get(number, SLOTS), None
+            universe.review()
+        self.mixers = {name: self.mixers.get(name) or Mixer() for name in lines}
+        self._readers = {
+            mixer: self._readers.get(mixer) or Reader(mixer.show) for mixer in self.mixers.values()
+        }
+        self._mixers_of = defaultdict(list)
+        for name, mixer in self.mixers.items():
+            reader = self._readers[mixer]
+            reader.universes, reader.ungathered = map(frozenset, lines[name])
+            mixer.patch([self.universes[number] for number in sorted(reader.universes)], before, now)
+            self.senders.resize(reader)
+            for number in reader.universes:
+                self._mixers_of[number].append(mixer)
+        for stream in self.roster.streams():
+            stream.is_sole = False  # while the frames that were half gathered are shown
+        for universe in self.universes.values():
+            self._connect(universe, universe.streams, now)
+        for universe in self.universes.values():
+            universe.review()
+        self._remix_soon(now)
+
+    def next_due(self) -> float:
+        """When `tick` has something to do."""
+        return min(self.roster.sweep_at, self.senders.next_due(), self._remix_at)
+
+    def tick(self, now: float) -> None:
+        self.senders.tick(now)
+        if self.roster.sweep_at <= now:
+            self.roster.sweep(now)
+        if self._remix_at <= now:
+            self._remix_at = math.inf
+            for mixer in self.mixers.values():
+                mixer.remix(now)
+
+    # What the roster tells us
+
+    def stream_changed(self, stream: Stream, now: float) -> None:
+        universe, mixers = self.universes[stream.universe], self._mixers_of[stream.universe]
+        counted, contenders = stream in universe.streams, universe.contenders
+        universe.update(stream)
+        if stream.counts != counted:
+            self._count(stream)
+        self._connect(universe, dict.fromkeys([*universe.streams, stream]), now)
+        for mixer in mixers:
+            for other in contenders:
+                if other not in universe.contenders:
+                    mixer.forget(other)
+            for other in universe.contenders:
+                # One whose packet is on its way in waits for the rest of its frame, like any other.
+                if other not in contenders and (other is not stream or other.heard_at < now):
+                    mixer.promote(other)
+            mixer.mark_stale(universe.number)
+        # A console ends its universes one after the other. The rest are awaited like those of a frame.
+        is_leaving = stream.ending and stream.source in self._universes_of
+        self._remix_soon(now, LONE_WAIT_S if is_leaving else _REMIX_WAIT_S)
+
+    def stream_ended(self, stream: Stream, now: float) -> None:
+        self.senders.place(stream, (), None, now)
+        universe = self.universes[stream.universe]
+        # What is held is the look without those that went before it, unless it is a backup that has gone with its main.
+        if universe.streams == [stream] and not (universe.lost_main and stream.ending is Ending.STOPPED):
+            for mixer in self._mixers_of[stream.universe]:
+                mixer.settle(stream.universe)
+        self.stream_changed(stream, now)
+
+    def stream_recut(self, stream: Stream, now: float) -> None:
+        self.senders.recut(stream, now)
+
+    def sync_came(self, source: Source, address: int, now: float) -> bool:
+        return self.senders.synchronise(source, address, now)
+
+    def falls_due(self, at: float) -> None:
+        self._on_due(at)
+
+    def _connect(self, universe: Universe, streams: Collection[Stream], now: float) -> None:
+        readers = [self._readers[mixer] for mixer in self._mixers_of[universe.number]]
+        for stream in list(streams):
+            sync = None if ignores_sync(stream, universe.streams) else stream.sync
+            self.senders.place(stream, readers if stream in universe.contenders else (), sync, now)
+
+    def _count(self, stream: Stream) -> None:
+        universes, source = self._universes_of, stream.source
+        universes[source] += 1 if stream.counts else -1
+        if stream.counts and universes[source] == 1:
+            self._on_source(stream)
+        elif not universes[source]:
+            del universes[source]
+            if stream.ending in (Ending.STOPPED, Ending.TIMED_OUT):
+                self._on_source(stream)
+
+    def _remix_soon(self, now: float, wait_s: float = _REMIX_WAIT_S) -> None:
+        self._remix_at = min(self._remix_at, now + wait_s)
+        self._on_due(self._remix_at)

@@ -1,0 +1,1 @@
+"""What each fixture shows, and why."""

@@ -1,1 +1,0 @@
-"""From the slots of universes to the fixtures' channels."""

@@ -1,0 +1,1 @@
+"""From the fixtures' channels to wire bytes: `pipeline.py` joins `colour` and `encoders`."""
