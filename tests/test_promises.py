@@ -8,12 +8,12 @@ import click
 import pytest
 
 from bridge.cli import cli
-from bridge.exchange.sheet_import import import_sheet
+from bridge.exchange.sheets.importer import import_sheet
 from bridge.playback.reader import read_frames
 from bridge.playback.stored_patch import patch_of
-from bridge.show import schema
-from bridge.show.edit import Editor
+from bridge.show.editing.editor import Editor
 from bridge.show.load import load_show
+from bridge.show.rules import schema
 from bridge.support.textfile import TextFile
 from bridge.web.metrics import metrics
 from tests.helpers.shows import fixture, load, string

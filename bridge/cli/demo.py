@@ -14,8 +14,8 @@ from rich.live import Live
 from rich.text import Text
 
 from bridge.cli.options import SECONDS
-from bridge.cli.strips import strip
-from bridge.cli.tables import console
+from bridge.cli.printing.strips import strip
+from bridge.cli.printing.tables import console
 from bridge.control.socket.requests import control_socket
 from bridge.daemon.engine import Node, prepare
 from bridge.daemon.serve import Daemon, running
@@ -25,10 +25,10 @@ from bridge.playback import effects
 from bridge.playback.canvas import Canvas
 from bridge.protocols import artnet, e131
 from bridge.render.colour.screen import emitters, screen_colours
-from bridge.show.chips import shipped
+from bridge.show.chips.profiles import shipped
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.show.schema import WebKeys
+from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import UserError
 from bridge.support.log import logging_to_stderr
 from bridge.support.text import PROTOCOL_NAMES, printable

@@ -16,7 +16,7 @@ from bridge.playback.replays import Replays
 from bridge.playback.songs import is_fallback
 from bridge.playback.timetable import Stretch
 from bridge.show.model import Fixture, Show
-from bridge.show.plan import Scene
+from bridge.show.schedule import Scene
 
 
 class Autoplay(NamedTuple):

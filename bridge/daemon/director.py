@@ -14,7 +14,7 @@ from bridge.playback.stored_patch import ShowPatch
 from bridge.playback.timetable import DAY_S, Run, Stretch, Timetable
 from bridge.playback.zone import OwnZone
 from bridge.show.model import Show
-from bridge.show.plan import DARK, Item, Scene
+from bridge.show.schedule import DARK, Item, Scene
 from bridge.support.log import log
 
 

@@ -22,8 +22,8 @@ from bridge.playback.reader import NO_PATCH
 from bridge.playback.replays import Replays
 from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.show.model import Output, Show
-from bridge.show.plan import Scene
 from bridge.show.rdm_devices import Devices
+from bridge.show.schedule import Scene
 from bridge.support.alarm import Alarm
 from bridge.support.log import log
 from bridge.support.rate import next_second

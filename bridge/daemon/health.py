@@ -12,8 +12,8 @@ from bridge.daemon.line import Line
 from bridge.daemon.overriding import Overrides
 from bridge.diagnosis import box, devices, network, packets, running, universes
 from bridge.diagnosis import show as advice
-from bridge.diagnosis.journal import Journal
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
+from bridge.diagnosis.problem_log import Journal
 from bridge.diagnosis.recordings import misfit_recordings, song_problems, unplayable_recordings
 from bridge.inputs.listening import Inputs
 from bridge.show.file_watch import FileWatch

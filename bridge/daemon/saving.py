@@ -10,7 +10,7 @@ from bridge.box.system import this_box
 from bridge.daemon import systemd
 from bridge.daemon.engine import Node
 from bridge.diagnosis.problem import Code
-from bridge.show.edit import Editor
+from bridge.show.editing.editor import Editor
 from bridge.support.errors import UserError
 from bridge.support.files import real_path
 from bridge.support.log import log

@@ -22,7 +22,7 @@ from bridge.outputs.device import (
     is_boot_eeprom,
 )
 from bridge.show.model import Output, Port, Show
-from bridge.show.outputs import bufsiz_fix
+from bridge.show.rules.outputs import bufsiz_fix
 from bridge.support.errors import reason
 
 _UDEV_RULES = "/etc/udev/rules.d/90-pixelbridge.rules"

@@ -11,9 +11,9 @@ from bridge.box.system import System
 from bridge.diagnosis import cmdline
 from bridge.diagnosis.header import header_problems
 from bridge.diagnosis.problem import Code, Problem, Remedy, error, warning
-from bridge.show import scan
+from bridge.show.chips import dpi_scan
 from bridge.show.model import Output, Show
-from bridge.show.pins import is_on_header
+from bridge.show.rules.pins import is_on_header
 from bridge.support.text import either
 
 NO_DESKTOP = ("systemctl", "set-default", "multi-user.target")
@@ -22,8 +22,8 @@ _KMS, _OVERLAY = "vc4-kms-v3d", "vc4-kms-dpi-generic"
 # The firmware cuts long lines. The daemon sets the number of rows itself.
 _OVERLAY_LINES = (
     f"dtoverlay={_OVERLAY},rgb888",
-    f"dtparam=clock-frequency={scan.CLOCK_HZ}",
-    f"dtparam=hactive={scan.ROW_PIXELS - 1},hfp=0,hsync=1,hbp=0",
+    f"dtparam=clock-frequency={dpi_scan.CLOCK_HZ}",
+    f"dtparam=hactive={dpi_scan.ROW_PIXELS - 1},hfp=0,hsync=1,hbp=0",
     "dtparam=vactive=159,vfp=1,vsync=1,vbp=1",
 )
 # The other overlays of Raspberry Pi OS for this port are for one display each, with its format and its own pins.
@@ -169,7 +169,7 @@ def _text_console(boot: Boot) -> Iterator[Problem]:
 
 def _long_frames(outputs: Sequence[Output]) -> Iterator[Problem]:
     def scan_s(output: Output, pixels: int) -> float:
-        return scan.scan_s(scan.rows_for([(output.chip, pixels)]))
+        return dpi_scan.scan_s(dpi_scan.rows_for([(output.chip, pixels)]))
 
     for output in outputs:
         if (frame_s := scan_s(output, output.pixels)) > _PI_5_LONGEST_SCAN_S:

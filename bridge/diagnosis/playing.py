@@ -13,7 +13,7 @@ from bridge.diagnosis.recordings import COPY_SONG
 from bridge.playback.songs import FALLBACK
 from bridge.playback.timetable import Run, Stretch, Timetable
 from bridge.show.model import Show
-from bridge.show.plan import Scene, ScheduleEntry
+from bridge.show.schedule import Scene, ScheduleEntry
 from bridge.support.text import printable, some
 
 _LONGEST_MEANT_S = 20 * 3600

@@ -7,7 +7,7 @@ from bridge.diagnosis.problem import Code, Problem, error, warning
 from bridge.diagnosis.service import renew_unit
 from bridge.layers.overrides import Standing
 from bridge.show.model import Show
-from bridge.show.schema import WebKeys
+from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import reason
 from bridge.support.text import either
 

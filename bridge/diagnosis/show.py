@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.inputs.polls.reply_ports import announced
 from bridge.render.encoders import encoder_for
-from bridge.show.document import Doubt
 from bridge.show.model import Output, Show
-from bridge.show.pins import is_on_header
+from bridge.show.rules.document import Doubt
+from bridge.show.rules.pins import is_on_header
 from bridge.support.text import ranges, some, suggestion
 
 # Half a level then flickers at 100 Hz, which the eye no longer follows.

@@ -9,7 +9,7 @@ from bridge.diagnosis.problem import Code, Problem, Remedy, warning
 from bridge.outputs.spi import read_bufsiz
 from bridge.render.encoders import encoder_for
 from bridge.show.model import Output, Show
-from bridge.show.outputs import DEFAULT_BUFSIZ, LARGE_BUFSIZ, bufsiz_fix
+from bridge.show.rules.outputs import DEFAULT_BUFSIZ, LARGE_BUFSIZ, bufsiz_fix
 from bridge.support.text import either
 
 CONSOLE_FPS = 40

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.exchange.captures import Trace
-from bridge.show.chips import Chip
-from bridge.show.symbols import Timing
+from bridge.exchange.logic_analyser import Trace
+from bridge.show.chips.profiles import Chip
+from bridge.show.chips.spi_symbols import Timing
 from bridge.support.errors import UserError
 
 Times = NDArray[np.float64]

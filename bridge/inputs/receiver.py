@@ -17,7 +17,7 @@ from bridge.inputs.sources.sacn import SacnIntake
 from bridge.inputs.sources.stream import Ending, Source, Stream
 from bridge.inputs.sources.stream_table import Roster
 from bridge.inputs.sources.unpatched import Unpatched
-from bridge.show.schema import SLOTS
+from bridge.show.rules.schema import SLOTS
 
 _REMIX_WAIT_S = 0.002
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.show.chips import LETTERS
+from bridge.show.chips.profiles import LETTERS
 from bridge.show.model import Fixture
 
 Overlay = NDArray[np.int16]

@@ -5,7 +5,7 @@ import numpy as np
 from bridge.render.colour.light import cold_share
 from bridge.render.colour.tint import tint
 from bridge.show.model import Fixture
-from bridge.show.plan import Scene
+from bridge.show.schedule import Scene
 
 
 def scene_channels(scene: Scene, fixture: Fixture) -> bytes:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from bridge.layers.loss import FADE_STEP_S, lost_since, per_channel
 from bridge.layers.scenes import scene_channels
 from bridge.show.model import Fixture
-from bridge.show.plan import Scene
+from bridge.show.schedule import Scene
 
 Mask = NDArray[np.bool_]
 

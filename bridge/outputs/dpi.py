@@ -11,16 +11,18 @@ import numpy as np
 from bridge.outputs import drm
 from bridge.outputs.card import Card
 from bridge.outputs.device import Device, Hung
-from bridge.show import scan
+from bridge.show.chips import dpi_scan
 
-_ROW_BYTES = 4 * scan.ROW_PIXELS
+_ROW_BYTES = 4 * dpi_scan.ROW_PIXELS
 _FLIP_PATIENCE_S = 1.0
 
 
 class _Buffer:
     def __init__(self, fd: int, rows: int) -> None:
         self._fd = fd
-        dumb = drm.call(fd, drm.MODE_CREATE_DUMB, drm.CreateDumb(height=rows, width=scan.ROW_PIXELS, bpp=32))
+        dumb = drm.call(
+            fd, drm.MODE_CREATE_DUMB, drm.CreateDumb(height=rows, width=dpi_scan.ROW_PIXELS, bpp=32)
+        )
         self._handle, self._pitch = dumb.handle, dumb.pitch
         # A depth of 24 in 32 bits is XRGB8888.
         command = drm.FbCmd(
@@ -82,11 +84,11 @@ class DpiDevice(Device):
         self._rows = 0
         for _ in range(2):
             self._buffers.append(_Buffer(self._card.fd, rows))
-        width, connector = scan.ROW_PIXELS - 1, ctypes.c_uint32(self._card.connector)
+        width, connector = dpi_scan.ROW_PIXELS - 1, ctypes.c_uint32(self._card.connector)
         mode = drm.ModeInfo(
-            scan.CLOCK_HZ // 1000, width, width, width + 1, width + 1, 0, rows, rows + 1, rows + 2
+            dpi_scan.CLOCK_HZ // 1000, width, width, width + 1, width + 1, 0, rows, rows + 1, rows + 2
         )
-        mode.vtotal, mode.vrefresh = rows + scan.BLANK_ROWS, round(1 / scan.scan_s(rows))
+        mode.vtotal, mode.vrefresh = rows + dpi_scan.BLANK_ROWS, round(1 / dpi_scan.scan_s(rows))
         mode.type, mode.name = drm.MODE_TYPE_USERDEF, b"pixelbridge"
         crtc = drm.Crtc(
             ctypes.addressof(connector), 1, self._card.crtc, self._buffers[-1].id, mode_valid=1, mode=mode
@@ -105,7 +107,7 @@ class DpiDevice(Device):
             drm.CrtcPageFlip(self._card.crtc, hidden.id, drm.PAGE_FLIP_EVENT),
         )
         # Until this event the other buffer is on the wire. We ask for no other kind.
-        if not self._events.poll((_FLIP_PATIENCE_S + scan.scan_s(self._rows)) * 1000):
+        if not self._events.poll((_FLIP_PATIENCE_S + dpi_scan.scan_s(self._rows)) * 1000):
             raise Hung
         os.read(self._card.fd, 1024)
         self._buffers.reverse()

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import serial
 
 from bridge.outputs.device import Device, Stalled, WrongBaud
-from bridge.show.carriers import CARRIERS
+from bridge.show.chips.serial_protocols import CARRIERS
 from bridge.show.model import Port
 from bridge.support.threads import interrupted_after
 

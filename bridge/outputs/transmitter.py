@@ -13,7 +13,7 @@ import asyncio_dgram
 from sacn.messages.data_packet import DataPacket
 
 from bridge.protocols import artnet, e131
-from bridge.show.schema import SLOTS, ArtNetKeys
+from bridge.show.rules.schema import SLOTS, ArtNetKeys
 from bridge.support.errors import UserError, reason
 
 _TERMINATE_PACKETS = 3  # E1.31 asks for three, in case one is lost

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.playback.effects import Cells, Levels
+from bridge.show.channel_index import slices, slot_index
 from bridge.show.model import Fixture
-from bridge.show.schema import SLOTS
-from bridge.show.slots import slices, slot_index
+from bridge.show.rules.schema import SLOTS
 
 _Places = NDArray[np.intp]
 

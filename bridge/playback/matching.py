@@ -11,7 +11,7 @@ from bridge.playback.stored_patch import StoredFixture
 from bridge.show.maps import GAP
 from bridge.show.modes import MODES
 from bridge.show.names import Names
-from bridge.show.schema import SLOTS
+from bridge.show.rules.schema import SLOTS
 
 Index = NDArray[np.int32]
 

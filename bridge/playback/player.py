@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from bridge.playback.playlist import Cue, Playlist, Position, Reel
-from bridge.show.plan import Item
+from bridge.show.schedule import Item
 from bridge.support.realtime import use_any_core
 
 _RETRY_S = 1.0

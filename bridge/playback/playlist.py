@@ -11,7 +11,7 @@ from typing import NamedTuple
 from bridge.playback.reader import NO_PATCH, Recording
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols.fseq import Range
-from bridge.show.plan import Item, Scene
+from bridge.show.schedule import Item, Scene
 from bridge.support.errors import UserError
 from bridge.support.files import stamp_of
 

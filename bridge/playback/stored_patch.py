@@ -13,7 +13,7 @@ from bridge.render.geometry import cells
 from bridge.show.maps import GAP
 from bridge.show.model import Fixture, Show
 from bridge.show.modes import MODES
-from bridge.show.schema import MAX_FIXTURES, MAX_UNIVERSE, SLOTS
+from bridge.show.rules.schema import MAX_FIXTURES, MAX_UNIVERSE, SLOTS
 
 MAX_BYTES = 64_000_000  # unpacked
 _DAMAGED = "the patch that it remembers is damaged"

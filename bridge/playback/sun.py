@@ -4,7 +4,7 @@ import datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from bridge.show.plan import Place
+from bridge.show.schedule import Place
 
 MORNING = ("dawn", "sunrise")
 

@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from bridge.playback.sun import MORNING, event_on
-from bridge.show.plan import Place, ScheduleEntry
+from bridge.show.schedule import Place, ScheduleEntry
 from bridge.show.times import SUN_EVENTS, Moment
 
 DAY_S = 86400

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from bridge.show.addressing import straight_runs
+from bridge.show.channel_index import slot_index
 from bridge.show.model import Fixture
-from bridge.show.schema import SLOTS
-from bridge.show.slots import slot_index
+from bridge.show.rules.schema import SLOTS
 
 
 class Patch:

@@ -11,8 +11,8 @@ from bridge.render.colour.quantiser import Quantiser
 from bridge.render.colour.renderer import Renderer, kind_of, renderer_for
 from bridge.render.encoders import encoder_for
 from bridge.render.encoders.spi import Clocked
+from bridge.show.channel_index import slices
 from bridge.show.model import Output
-from bridge.show.slots import slices
 
 _DITHER_FRAME_S = 0.001  # faster would only cost CPU: the chips' own PWM cycle is about this long
 

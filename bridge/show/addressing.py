@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from bridge.show.schema import SLOTS
+from bridge.show.rules.schema import SLOTS
 
 
 class Span(NamedTuple):

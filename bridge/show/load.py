@@ -6,17 +6,17 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from bridge.show import schema
-from bridge.show.document import Document
-from bridge.show.fixtures import FixtureEntry, FixtureReader
-from bridge.show.locate import Where
 from bridge.show.model import Fixture, Output, Show
 from bridge.show.names import Names, name_key
-from bridge.show.outputs import OutputReader, check_length, check_power
-from bridge.show.pins import check_clashes
-from bridge.show.placing import warn_of_overlaps
-from bridge.show.schedule import read_place, read_scenes, read_schedule
-from bridge.show.settings import check_against_chip
+from bridge.show.rules import schema
+from bridge.show.rules.addresses import warn_of_overlaps
+from bridge.show.rules.document import Document
+from bridge.show.rules.fixtures import FixtureEntry, FixtureReader
+from bridge.show.rules.line_numbers import Where
+from bridge.show.rules.outputs import OutputReader, check_length, check_power
+from bridge.show.rules.pins import check_clashes
+from bridge.show.rules.schedule import read_place, read_scenes, read_schedule
+from bridge.show.rules.settings import check_against_chip
 from bridge.support.text import ranges, some, suggestion
 from bridge.support.textfile import TextFile, read_text
 

@@ -11,8 +11,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bridge.show.document import quoted
-from bridge.show.schema import MAX_PIXELS
+from bridge.show.rules.document import quoted
+from bridge.show.rules.schema import MAX_PIXELS
 from bridge.support.errors import UserError
 from bridge.support.text import some
 from bridge.support.textfile import MAX_FILE_BYTES, read_text

@@ -9,13 +9,13 @@ from functools import cached_property
 from pathlib import Path
 
 from bridge.show.addressing import Span
-from bridge.show.chips import Chip
-from bridge.show.document import Doubt
+from bridge.show.chips.profiles import Chip
 from bridge.show.maps import Grid
 from bridge.show.modes import MODES
 from bridge.show.names import Names, name_key
-from bridge.show.plan import BLACK, DARK, Place, Scene, ScheduleEntry
-from bridge.show.schema import ArtNetKeys, DdpKeys, MultiSyncKeys, NetworkKeys, SacnKeys, WebKeys
+from bridge.show.rules.document import Doubt
+from bridge.show.rules.schema import ArtNetKeys, DdpKeys, MultiSyncKeys, NetworkKeys, SacnKeys, WebKeys
+from bridge.show.schedule import BLACK, DARK, Place, Scene, ScheduleEntry
 from bridge.support.errors import UserError
 from bridge.support.text import some, suggestion
 

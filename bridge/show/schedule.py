@@ -1,135 +1,60 @@
-"""The rules for [scene.NAME], [place] and [[schedule]]."""
+"""What a show plays without a console: its scenes and its schedule, checked."""
 
-import unicodedata
-from collections.abc import Callable, Mapping, Sequence
-from datetime import tzinfo
-from functools import cache
-from typing import TypeVar
+import datetime
+from dataclasses import dataclass
+from pathlib import Path
 
-from bridge.show import schema
-from bridge.show.document import Document, quoted
-from bridge.show.locate import Where
-from bridge.show.model import Fixture, fixtures_by_name, scenes_by_name
-from bridge.show.names import Names
-from bridge.show.plan import BLACK, DARK, Item, Place, Scene, ScheduleEntry, colour_of
-from bridge.show.times import SUN_EVENTS, Moment, dates_of, days_of, moment_of
-from bridge.support.text import some, suggestion
+from bridge.show.times import Dates, Moment
 
-T = TypeVar("T")
-
-SCHEDULE_ADVICE = (
-    'With an editor, add lines such as [[schedule]], from = "dusk", until = "23:00" and play = "warm".'
-)
+BLACK = "black"
+FADE_S = 1.0
 
 
-def read_scenes(document: Document, tables: object, fixtures: Sequence[Fixture]) -> dict[str, Scene]:
-    """By name in lower case."""
-    named = document.named_tables("scene", "warm", tables, schema.MAX_SCENES)
-    by_name = fixtures_by_name(fixtures if named else ())
-    is_idle = cache(lambda pattern: not any(by_name.select(pattern)))
-    scenes: dict[str, Scene] = {}
-    taken = {BLACK}
-    for name, table in named.items():
-        where = ("scene", name)
-        document.check_name("scene", name)
-        if (spelling := unicodedata.normalize("NFC", name).lower()) in taken:
-            document.mistake(where, f'there is a scene "{name.lower()}" already. Rename this one.')
-        taken.add(spelling)
-        keys = document.table(schema.SceneKeys, where, table)
-        patterns = (keys.fixtures,) if isinstance(keys.fixtures, str) else tuple(keys.fixtures)
-        if fixtures and (idle := list(filter(is_idle, patterns))):
-            names = {name for fixture in fixtures for name in (fixture.name, fixture.output)}
-            text = f"no fixture or output is called {some(map(quoted, idle), last='or')}.{suggestion(idle[0], names)}"
-            document.warn((*where, "fixtures"), "empty_scene", text)
-        colour = colour_of(keys.colour) if keys.colour else None
-        scenes[name.lower()] = Scene(name, colour, keys.kelvin, keys.level, patterns, keys.fade_seconds)
-    document.warn_of_alike(Names((name, (("scene", name), name)) for name in named))
-    return scenes
+@dataclass(frozen=True)
+class Scene:
+    name: str
+    colour: tuple[int, int, int] | None = None
+    kelvin: float | None = None
+    level: float = 1
+    fixtures: tuple[str, ...] = ("*",)
+    fade_seconds: float = FADE_S
+
+    def __str__(self) -> str:
+        return self.name
 
 
-def read_place(document: Document, table: object, schedule: Sequence[ScheduleEntry], is_site: bool) -> Place:
-    keys = document.table(schema.PlaceKeys, ("place",), table)
-    if by_sun := next((entry for entry in schedule if entry.start.event or entry.end.event), None):
-        for key in ("latitude", "longitude"):
-            if getattr(keys, key) is None:
-                where = ("place", key) if table else ("schedule", by_sun.number - 1)
-                document.mistake(where, "times by the sun need latitude and longitude under [place].")
-    if schedule and is_site and not keys.timezone:
-        document.warn(
-            ("schedule", 0),
-            "no_timezone",
-            "each box goes by its own time zone, and they may differ.",
-            'Give them one, such as timezone = "Europe/Berlin" under [place].',
-        )
-    return Place(
-        keys.latitude or 0, keys.longitude or 0, _zone(document, keys.timezone) if keys.timezone else None
-    )
+DARK = Scene(BLACK, level=0)
+
+Item = Scene | Path
+"""What can be played. A path is that of a recording."""
 
 
-def _zone(document: Document, typed: str) -> tzinfo | None:
-    import zoneinfo
+@dataclass(frozen=True)
+class ScheduleEntry:
+    number: int  # from 1
+    start: Moment
+    end: Moment
+    days: frozenset[int]
+    dates: tuple[Dates, ...]  # none is all
+    items: tuple[Item, ...]
+    over_console: bool = False
+    scene_seconds: float = 60
+    fade_seconds: float = FADE_S
 
-    try:
-        return zoneinfo.ZoneInfo(typed)
-    except (LookupError, ValueError, OSError):
-        known = {name.lower(): name for name in zoneinfo.available_timezones()}
-    if typed.lower() in known:
-        return zoneinfo.ZoneInfo(known[typed.lower()])
-    city = (name for lower, name in known.items() if lower.endswith(f"/{typed.lower().replace(' ', '_')}"))
-    hint = suggestion(next(city, typed), known.values()) if known else " Install the package tzdata."
-    document.mistake(
-        ("place", "timezone"), f'found {quoted(typed)}; allowed: a zone such as "Europe/Berlin".{hint}'
-    )
-    return None
+    def __str__(self) -> str:
+        return ", ".join(item.name for item in self.items)
 
-
-def read_schedule(
-    document: Document, tables: object, scenes: Mapping[str, Scene]
-) -> tuple[ScheduleEntry, ...]:
-    listed = document.listed_tables("schedule", "entries", tables, schema.MAX_ENTRIES)
-    return tuple(_entry(document, index, table, scenes) for index, table in enumerate(listed))
+    def starts_on(self, day: datetime.date) -> bool:
+        return day.weekday() in self.days and (not self.dates or any(dates.has(day) for dates in self.dates))
 
 
-def _entry(document: Document, index: int, table: object, scenes: Mapping[str, Scene]) -> ScheduleEntry:
-    where = ("schedule", index)
-    keys = document.table(schema.ScheduleKeys, where, table)
-
-    def read(key: str, reader: Callable[[object], T], default: T) -> T:
-        try:
-            return default if getattr(keys, key) is None else reader(getattr(keys, key))
-        except ValueError as error:
-            allowed, found = schema.ScheduleKeys.model_fields[key].description, error.args[0]
-            hint = (
-                suggestion(str(found), SUN_EVENTS) if reader is moment_of and found not in SUN_EVENTS else ""
-            )
-            document.mistake((*where, key), f"found {quoted(found)}; allowed: {allowed}.{hint}")
-            return default
-
-    typed = [keys.play] if isinstance(keys.play, str) else keys.play
-    by_name = scenes_by_name(scenes)
-    items = tuple(_item(document, (*where, "play"), word, scenes, by_name) for word in typed)
-    own_fade = items[0].fade_seconds if isinstance(items[0], Scene) else DARK.fade_seconds
-    return ScheduleEntry(
-        index + 1,
-        read("from", moment_of, Moment(None, 0)),
-        read("until", moment_of, Moment(None, 0)),
-        read("days", days_of, frozenset(range(7))),
-        read("dates", dates_of, ()),
-        items,
-        keys.over_console,
-        keys.scene_seconds,
-        own_fade if keys.fade_seconds is None else keys.fade_seconds,
-    )
+@dataclass(frozen=True)
+class Place:
+    latitude: float = 0
+    longitude: float = 0
+    zone: datetime.tzinfo | None = None  # None is the box's own
 
 
-def _item(
-    document: Document, where: Where, typed: str, scenes: Mapping[str, Scene], by_name: Names[Scene]
-) -> Item:
-    if scene := by_name.first(typed):
-        return scene
-    if ("/" in typed or "." in typed) and typed.isprintable():
-        return document.resolve(typed)
-    allowed = some([*(f'"{scene}"' for scene in scenes.values()), '"black"'], 20, "or")
-    hint = suggestion(typed, [*scenes, BLACK])
-    document.mistake(where, f"there is no scene {quoted(typed)}.{hint} Allowed: an .fseq file, {allowed}.")
-    return DARK
+def colour_of(text: str) -> tuple[int, int, int]:
+    red, green, blue = bytes.fromhex(text.removeprefix("#"))
+    return red, green, blue

@@ -16,7 +16,7 @@ from bridge.diagnosis.recordings import unplayable_recordings
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.site.parcel import unpack
+from bridge.site.archive import unpack
 from bridge.site.reports import Receipt, Status
 from bridge.support.errors import UserError, reason
 from bridge.support.files import real_path, write_atomically

@@ -6,7 +6,7 @@ import socket
 from collections.abc import Mapping
 from urllib.parse import urlsplit
 
-from bridge.show.schema import WebKeys
+from bridge.show.rules.schema import WebKeys
 
 NEEDS_TOKEN = "This needs the token from the show file's [web] table."
 _FOREIGN_HOST = "Open this page by the box's own address or host name."

@@ -15,7 +15,7 @@ from bridge.control.socket import requests
 from bridge.control.status import status
 from bridge.daemon.serve import Daemon
 from bridge.layers.overrides import KINDS
-from bridge.show.schema import WebKeys
+from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import UserError
 from bridge.support.threads import in_thread
 from bridge.web import access, view

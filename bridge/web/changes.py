@@ -10,9 +10,9 @@ from bridge.daemon.overriding import not_here
 from bridge.daemon.saving import NOT_RELOADED, is_what_runs
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.recordings import edit_problems
-from bridge.show.edit import Editor
+from bridge.show.editing.editor import Editor
+from bridge.show.editing.side_effects import moved, new_doubts
 from bridge.show.model import Show
-from bridge.show.moves import moved, new_doubts
 from bridge.show.names import Names, name_key
 from bridge.support.errors import UserError
 from bridge.support.text import either

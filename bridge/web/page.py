@@ -10,7 +10,7 @@ from bridge.box.system import this_box
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.problem import Code
 from bridge.diagnosis.running import no_page
-from bridge.show.schema import WebKeys
+from bridge.show.rules.schema import WebKeys
 from bridge.support.log import log
 from bridge.support.threads import in_thread
 

@@ -9,7 +9,7 @@ from aiohttp import web
 from aiohttp.http_exceptions import HttpProcessingError
 
 from bridge.daemon.serve import Daemon
-from bridge.show.schema import WebKeys
+from bridge.show.rules.schema import WebKeys
 from bridge.web.app import Routes
 
 MAX_CONNECTIONS = 64

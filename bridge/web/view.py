@@ -6,7 +6,7 @@ from bridge.control.status import Json
 from bridge.daemon.engine import Node
 from bridge.diagnosis.problem import Code
 from bridge.show.model import Show
-from bridge.show.schema import WebKeys
+from bridge.show.rules.schema import WebKeys
 from bridge.web import access
 from bridge.web.wording import for_page
 

@@ -48,8 +48,8 @@ class Pi:
         self.root, self.show, self.commands, self.failing = root / "box", root / "show.toml", [], None
         self.groups = {"spi": [], "dialout": ["daemon"], "video": []}
         monkeypatch.setattr(os, "geteuid", lambda: 0)
-        monkeypatch.setattr("bridge.cli.setup.this_box", lambda: self.system())
-        monkeypatch.setattr("bridge.cli.doctor.System", self.system)
+        monkeypatch.setattr("bridge.cli.box.setup.this_box", lambda: self.system())
+        monkeypatch.setattr("bridge.cli.box.doctor.System", self.system)
         monkeypatch.delenv("SUDO_USER", raising=False)
         monkeypatch.setattr("bridge.box.setup.apply.run", self._run)
         monkeypatch.setattr(

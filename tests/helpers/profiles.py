@@ -2,7 +2,7 @@
 
 import tomllib
 
-from bridge.show.chips import shipped
+from bridge.show.chips.profiles import shipped
 from tests.helpers import chips
 
 PROFILES = {name: tomllib.loads(path.read_text()) for name, path in shipped("chips").items()}

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from bridge.show.document import ShowError
 from bridge.show.load import load_show
+from bridge.show.rules.document import ShowError
 from bridge.support.textfile import TextFile
 
 

@@ -5,7 +5,7 @@ import pytest
 from bridge.layers.scenes import scene_channels
 from bridge.layers.stage import Cast, Stage
 from bridge.render.colour.renderer import renderer_for
-from bridge.show.plan import DARK, Scene
+from bridge.show.schedule import DARK, Scene
 from tests.helpers.shows import fixture, load, string
 
 RED, BLUE = Scene("red", (200, 0, 0)), Scene("blue", (0, 0, 200))

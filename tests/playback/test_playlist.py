@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from bridge.playback.playlist import Playlist, Reel, since
-from bridge.show.plan import DARK
+from bridge.show.schedule import DARK
 from tests.helpers.sequences import fseq
 
 

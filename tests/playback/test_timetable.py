@@ -7,7 +7,7 @@ import pytest
 from bridge.diagnosis.playing import schedule_problems
 from bridge.playback.sun import event_on
 from bridge.playback.timetable import Timetable
-from bridge.show.plan import Place
+from bridge.show.schedule import Place
 from tests.helpers.shows import entry, load
 
 PLACES = {

@@ -1,6 +1,6 @@
 import pytest
 
-from bridge.show.chips import shipped
+from bridge.show.chips.profiles import shipped
 from bridge.show.load import load_show
 from bridge.support.errors import UserError
 from tests.helpers.shows import fixture, load, mistakes, output, serial, string

@@ -3,8 +3,8 @@
 import pytest
 
 from bridge.render.colour.renderer import renderer_for
-from bridge.show.document import ShowError
 from bridge.show.load import load_show
+from bridge.show.rules.document import ShowError
 from tests.helpers.shows import fixture, string
 
 # A grid of 3 by 2. The wire runs through its places 4, 0, 5 and 2.

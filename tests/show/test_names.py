@@ -1,8 +1,8 @@
 import pytest
 
-from bridge.exchange.sheet_import import import_sheet
-from bridge.show.edit import Editor
-from bridge.show.moves import newly_lit
+from bridge.exchange.sheets.importer import import_sheet
+from bridge.show.editing.editor import Editor
+from bridge.show.editing.side_effects import newly_lit
 from bridge.support.errors import UserError
 from bridge.support.textfile import TextFile
 from tests.helpers.shows import entry, fixture, load, string

@@ -1,4 +1,4 @@
-from bridge.show.edit import editing
+from bridge.show.editing.editor import editing
 from bridge.show.load import load_show
 from bridge.show.rdm_devices import Devices
 from tests.helpers.shows import fixture, string

@@ -9,7 +9,7 @@ import pytest
 from bridge.box import unit
 from bridge.box.system import System
 from bridge.show.load import load_show
-from bridge.site.parcel import left_behind, pack
+from bridge.site.archive import left_behind, pack
 from bridge.site.receive import receive
 from bridge.support.errors import UserError
 from tests.helpers.shows import string

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from bridge.show.edit import editing
+from bridge.show.editing.editor import editing
 from bridge.support.errors import UserError
 from bridge.support.files import opened, write_atomically
 from bridge.support.transaction import transaction

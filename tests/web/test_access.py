@@ -1,6 +1,6 @@
 import pytest
 
-from bridge.show.schema import WebKeys
+from bridge.show.rules.schema import WebKeys
 from bridge.web.access import refusal_to_act, refusal_to_read
 
 BOX, OPEN, TOKEN = "192.0.2.1", {"bind": "0.0.0.0"}, {"Authorization": "Bearer s3cret"}

@@ -1,6 +1,6 @@
 from types import SimpleNamespace
 
-from bridge.show.schema import WebKeys
+from bridge.show.rules.schema import WebKeys
 from bridge.web.view import layout
 from tests.helpers.shows import load, string
 

@@ -18,9 +18,9 @@ from bridge.playback.stored_patch import pack, patch_of
 from bridge.protocols.rdm import Nack
 from bridge.render.colour.power import fixture_amps
 from bridge.render.patch import Patch
-from bridge.show.edit import Editor
+from bridge.show.editing.editor import Editor
+from bridge.show.editing.keep_addresses import pin
 from bridge.show.model import Show
-from bridge.show.pinning import pin
 from bridge.show.rdm_devices import Devices
 from bridge.support.errors import UserError
 from bridge.support.log import UNLIMITED, log

@@ -11,7 +11,7 @@ from bridge.protocols.rdm import ALL_SUB_DEVICES, MAX_TEXT_BYTES, Nack, Pid, Req
 from bridge.show import rdm
 from bridge.show.addressing import lay_out
 from bridge.show.model import Fixture, Output
-from bridge.show.schema import SLOTS
+from bridge.show.rules.schema import SLOTS
 from bridge.support.text import in_ascii
 
 SLOT_RECORD = struct.Struct(">HBH")

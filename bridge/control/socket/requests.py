@@ -18,8 +18,8 @@ from bridge.daemon.serve import Daemon
 from bridge.diagnosis.running import beaten, no_control_socket
 from bridge.layers.overrides import Standing, key_of
 from bridge.layers.patterns import BLACKOUT, IDENTIFY, TESTS
-from bridge.show.plan import BLACK, DARK, Scene, colour_of
-from bridge.show.schema import COLOUR
+from bridge.show.rules.schema import COLOUR
+from bridge.show.schedule import BLACK, DARK, Scene, colour_of
 from bridge.support.errors import UserError
 from bridge.support.text import either, some, suggestion
 

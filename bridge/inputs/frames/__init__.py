@@ -1,1 +1,1 @@
-"""Where a sender's frame ends, in any protocol. `feed.py` says why a frame goes out when it does."""
+"""Where a sender's frame ends, in any protocol. `assembler.py` says why a frame goes out when it does."""

@@ -4,8 +4,8 @@ While the sender's sync marks its frames (`sync.py`), a frame goes out at the sy
 Otherwise it goes out at the first of these:
 
 1. its last piece has come;
-2. the next frame begins: a piece comes again, or the sender's rhythm says so (`rhythm.py`);
-3. the rest has been awaited long enough (`patience.py`). If that comes after all, it goes out then.
+2. the next frame begins: a piece comes again, or the sender's rhythm says so (`frame_start.py`);
+3. the rest has been awaited long enough (`timeout.py`). If that comes after all, it goes out then.
 """
 
 import math

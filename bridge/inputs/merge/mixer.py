@@ -7,7 +7,7 @@ from bridge.inputs.frames.assembler import Frame
 from bridge.inputs.merge.universe import Universe
 from bridge.inputs.sources.stream import Stream
 from bridge.show.addressing import Span
-from bridge.show.schema import SLOTS
+from bridge.show.rules.schema import SLOTS
 
 BLACK = bytes(SLOTS)
 START_WAIT_S = 2.5  # for a first source, before the loss look

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.show.schema import SLOTS
+from bridge.show.rules.schema import SLOTS
 
 
 class Offer(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from bridge.inputs.merge.priority import Offer, merge, outranking, winning
 from bridge.inputs.sources.stream import Ending, Stream
 from bridge.inputs.sources.stream_table import MAX_SOURCES, is_same_sender
-from bridge.show.schema import SLOTS
+from bridge.show.rules.schema import SLOTS
 
 
 class Universe:

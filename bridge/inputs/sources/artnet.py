@@ -8,7 +8,7 @@ from bridge.inputs.sources.stream import Stream, SyncTerms
 from bridge.protocols import artnet, rdm
 from bridge.protocols.drops import Drop
 from bridge.protocols.route import Route
-from bridge.show.schema import ArtNetKeys
+from bridge.show.rules.schema import ArtNetKeys
 
 _ARTSYNC = SyncTerms(0, loss_s=4.0)
 _COSTLY = 20  # answers' worth, for what may reach many fixtures

@@ -12,7 +12,7 @@ from bridge.inputs.sources.stream_table import MAX_DEPARTED, MAX_SOURCES, Roster
 from bridge.protocols import ddp
 from bridge.protocols.drops import Drop
 from bridge.protocols.route import Route
-from bridge.show.schema import DdpKeys
+from bridge.show.rules.schema import DdpKeys
 
 PUSH = SyncTerms(0, loss_s=2.5)
 

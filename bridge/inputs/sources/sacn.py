@@ -12,7 +12,7 @@ from bridge.inputs.sources.unpatched import Unpatched
 from bridge.protocols import e131
 from bridge.protocols.drops import Drop
 from bridge.protocols.route import Route
-from bridge.show.schema import SacnKeys
+from bridge.show.rules.schema import SacnKeys
 
 MAX_SYNC_ADDRESSES = 64
 SYNC_LOSS_S = 2.5

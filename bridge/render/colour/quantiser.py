@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from bridge.render.colour.light import Light
 from bridge.render.colour.power import budget_steps
+from bridge.show.channel_index import slices
 from bridge.show.model import Output
-from bridge.show.slots import slices
 
 # A level is cut into 16. A finer remainder would be a blip so rare that the eye sees it as a twinkle.
 _FRACTION_BITS = 4

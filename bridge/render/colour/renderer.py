@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from bridge.render.colour.light import Blender, Light, recipe
 from bridge.render.colour.quantiser import Quantiser
 from bridge.render.geometry import cells
-from bridge.show.chips import LETTERS, Chip
+from bridge.show.chips.profiles import LETTERS, Chip
 from bridge.show.maps import GAP
 from bridge.show.model import Fixture, Output
 

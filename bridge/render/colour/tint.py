@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.show.settings import NEUTRAL_KELVIN
+from bridge.show.rules.settings import NEUTRAL_KELVIN
 
 _XYZ_TO_RGB = np.array([[3.2406, -1.5372, -0.4986], [-0.9689, 1.8758, 0.0415], [0.0557, -0.2040, 1.0570]])
 _LEAST = 0.01  # a candle's white has no blue at all, and a tint is divided by

@@ -1,4 +1,4 @@
-"""The picture for the display port: bit n of each pixel is GPIO n + 4. `show/scan.py` has its layout."""
+"""The picture for the display port: bit n of each pixel is GPIO n + 4. `show/chips/dpi_scan.py` has its layout."""
 
 from collections.abc import Sequence
 
@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from bridge.render.encoders.base import Encoder
 from bridge.render.encoders.spi import clocked_encoder
-from bridge.show import scan
+from bridge.show.chips import dpi_scan
 from bridge.show.model import Output
-from bridge.show.schema import FIRST_GPIO
+from bridge.show.rules.schema import FIRST_GPIO
 
 LANES = 24
 # A clocked chip's data stands in all the slots that may be high, and its clock rises well inside them.
-_CLOCKED = scan.Pulses(0, scan.HIGH_SLOTS)
-_CLOCK_SLOTS = slice(2, scan.HIGH_SLOTS)
+_CLOCKED = dpi_scan.Pulses(0, dpi_scan.HIGH_SLOTS)
+_CLOCK_SLOTS = slice(2, dpi_scan.HIGH_SLOTS)
 # Three such swaps turn 8 bytes of 8 bits about their diagonal (Warren, Hacker's Delight, 7-3).
 _SWAPS = [
     (np.uint64(shift), np.uint64(mask))
@@ -27,9 +27,9 @@ class _Lane:
         assert output.gpio is not None
         chip = output.chip
         self.number = output.gpio - FIRST_GPIO
-        self.size = scan.lane_bytes(chip, output.pixels)
+        self.size = dpi_scan.lane_bytes(chip, output.pixels)
         self.framing = None if chip.timing else clocked_encoder([output])
-        pulses = scan.pulses_for(chip.timing) if chip.timing else _CLOCKED
+        pulses = dpi_scan.pulses_for(chip.timing) if chip.timing else _CLOCKED
         assert pulses, "the show's checks refuse a chip that no pulse fits"
         self.pulses = pulses
 
@@ -39,14 +39,16 @@ class Parallel(Encoder):
 
     def __init__(self, outputs: Sequence[Output]) -> None:
         super().__init__(outputs, byte_s=0.0)
-        rows = scan.rows_for((output.chip, output.pixels) for output in outputs)
-        self.scan_s = scan.scan_s(rows)
+        rows = dpi_scan.rows_for((output.chip, output.pixels) for output in outputs)
+        self.scan_s = dpi_scan.scan_s(rows)
         self._lanes = [_Lane(output) for output in outputs]
         self._size = max(lane.size for lane in self._lanes)
-        self._pixels = np.zeros(rows * scan.ROW_PIXELS + 1, "<u4")  # the last bit ends in the next row
+        self._pixels = np.zeros(rows * dpi_scan.ROW_PIXELS + 1, "<u4")  # the last bit ends in the next row
         self._slots = self._slots_of(self._pixels)
         self._bytes = np.zeros((self._size, LANES), np.uint8)
-        carriers = np.zeros(scan.SLOTS_PER_BIT, np.uint32)  # for each slot, the lanes whose data stands in it
+        carriers = np.zeros(
+            dpi_scan.SLOTS_PER_BIT, np.uint32
+        )  # for each slot, the lanes whose data stands in it
         for lane, output in zip(self._lanes, outputs, strict=True):
             self._slots[: 8 * lane.size, : lane.pulses.zero_high] |= 1 << lane.number
             carriers[slice(*lane.pulses)] |= 1 << lane.number
@@ -85,8 +87,10 @@ class Parallel(Encoder):
 
     def _slots_of(self, pixels: NDArray[np.uint32]) -> NDArray[np.uint32]:
         """A row for each bit."""
-        first = scan.ROW_PIXELS + 1
-        return pixels[first : first + 8 * self._size * scan.SLOTS_PER_BIT].reshape(-1, scan.SLOTS_PER_BIT)
+        first = dpi_scan.ROW_PIXELS + 1
+        return pixels[first : first + 8 * self._size * dpi_scan.SLOTS_PER_BIT].reshape(
+            -1, dpi_scan.SLOTS_PER_BIT
+        )
 
 
 def _words(lanes: NDArray[np.uint8]) -> NDArray[np.uint32]:

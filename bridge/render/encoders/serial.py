@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bridge.render.encoders.base import Encoder
-from bridge.show.carriers import DMX_BAUD
+from bridge.show.chips.serial_protocols import DMX_BAUD
 from bridge.show.model import Output
 
 # Two UARTs' clocks may differ by this much. Sending a little slower keeps every queue on the way empty.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from bridge.render.encoders.base import Encoder
+from bridge.show.chips.spi_symbols import symbols_at
 from bridge.show.model import Output
-from bridge.show.symbols import symbols_at
 
 
 class Clocked(Encoder):

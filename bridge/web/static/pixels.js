@@ -55,7 +55,7 @@ export class Picture {
     this.image = new ImageData(columns, rows);
   }
 
-  // Where a pixel of the wire stands in the picture: the same rule as bridge/patch/geometry.py, with gaps.
+  // Where a pixel of the wire stands in the picture: the same rule as bridge/render/geometry.py, with gaps.
   place(onWire) {
     const { pixels, zigzag, reverse } = this.fixture;
     const at = reverse ? pixels - 1 - onWire : onWire;

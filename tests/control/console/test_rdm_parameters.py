@@ -4,7 +4,7 @@ import pytest
 
 from bridge.control.console.rdm_parameters import Device, Setting, answer
 from bridge.protocols.rdm import Nack, Request
-from bridge.show.chips import shipped
+from bridge.show.chips.profiles import shipped
 from tests.helpers.shows import load, string
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from bridge.show.edit import editing
+from bridge.show.editing.editor import editing
 from bridge.show.load import load_show
 from tests.helpers import packets
 from tests.helpers.console import ACK, NACK, OVERFLOW, POLL_REPLY, TOD_DATA, Console, uids_of

@@ -1,4 +1,4 @@
-"""Steady senders of every habit. `HABITS=all pytest tests/frames/test_habits.py` tries each, joined at each packet."""
+"""Steady senders of every habit. `HABITS=all pytest` tries each, joined at each packet."""
 
 import os
 import random

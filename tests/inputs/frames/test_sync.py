@@ -1,7 +1,7 @@
 import pytest
 
 from bridge.protocols.drops import Drop
-from bridge.show.schema import SacnKeys
+from bridge.show.rules.schema import SacnKeys
 from tests.helpers import packets
 from tests.helpers.desk import BACKUP, MAIN, THIRD, Desk
 

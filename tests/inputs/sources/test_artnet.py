@@ -1,7 +1,7 @@
 import pytest
 
 from bridge.protocols.drops import Drop
-from bridge.show.schema import ArtNetKeys
+from bridge.show.rules.schema import ArtNetKeys
 from tests.helpers import packets
 from tests.helpers.desk import Desk
 

@@ -7,7 +7,7 @@ import pytest
 
 from bridge.inputs.sources.flat_map import FlatMap
 from bridge.protocols.route import Route
-from bridge.show.schema import DdpKeys
+from bridge.show.rules.schema import DdpKeys
 from tests.helpers import packets
 from tests.helpers.desk import BACKUP, MAIN, Desk
 from tests.helpers.shows import load, string

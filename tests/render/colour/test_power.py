@@ -2,7 +2,7 @@ import pytest
 
 from bridge.render.colour.power import amps, budget_steps, full_white_amps
 from bridge.render.colour.renderer import renderer_for
-from bridge.show.chips import load_chip, shipped
+from bridge.show.chips.profiles import load_chip, shipped
 from tests.helpers.shows import load, mistakes, string
 
 # A channel and a dark chip, in mA, as each profile's source gives them.

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bridge.render.encoders import encoder_for
-from bridge.show.chips import shipped
+from bridge.show.chips.profiles import shipped
 from tests.helpers import chips
 from tests.helpers.dpi import Scan, scanned
 from tests.helpers.profiles import PROFILES, SINGLE_WIRE, limits_of

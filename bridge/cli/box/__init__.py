@@ -1,0 +1,1 @@
+"""The commands that prepare this box and run the daemon."""

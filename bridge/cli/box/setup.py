@@ -1,0 +1,88 @@
+"""`setup`: from a blank box to a running service."""
+
+import difflib
+import os
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from bridge.box import unit
+from bridge.box.setup.apply import apply, is_service_active
+from bridge.box.setup.plan import Edit, Plan, plan_for
+from bridge.box.setup.show_file import place_for
+from bridge.box.system import System, device_group, this_box
+from bridge.cli.box.doctor import findings_for, load_part
+from bridge.cli.options import node_option, show_argument, user_option
+from bridge.cli.printing.tables import say
+from bridge.diagnosis.service import hidden_files, setup_command
+from bridge.support.errors import UserError
+
+
+@click.command()
+@show_argument
+@node_option
+@user_option
+@click.option("--yes", "-y", is_flag=True, help="Do not ask.")
+def setup(path: Path, node: str | None, user: str | None, yes: bool) -> None:
+    """Show what this box needs for a show, make the changes, and enable the service. Needs root."""
+    system = replace(this_box(), may_open=_service_may_open)
+    show, node = load_part(path, node, system)
+    asked_user, user = user, user or _installed_user(system) or unit.usual_user(show)
+    unit.check_user(user)
+    folder, show_steps = place_for(show, user)
+    problems = [*findings_for(show, system), *hidden_files(show, user)]
+    unit_text = unit.unit_text(show, node, user, system, folder)
+    plan = replace(
+        plan_for(show, problems, unit_text, user, system, is_service_active()), show_steps=show_steps
+    )
+    _print(plan)
+    if plan.changes_anything:
+        if os.geteuid():
+            raise UserError(
+                f"Nothing was changed, as this needs root: {setup_command(show, node, asked_user)}"
+            )
+        if not (yes or click.confirm("Make these changes?")):
+            raise UserError("Nothing was changed.")
+        for step in apply(plan):
+            say(step)
+    else:
+        say("There is nothing to change.")
+    for problem in plan.left:
+        say(f"Left to you: {problem}")
+    if plan.needs_reboot:
+        say("Now reboot: `sudo reboot`. The show then starts by itself.")
+    else:
+        say("The service runs, and starts at every boot. `pixelbridge status` says how it is doing.")
+
+
+def _service_may_open(path: Path) -> bool:
+    """Not whether root may. The unit will name the device's group, unless the login console has it."""
+    return device_group(path) not in (None, "tty") or path.stat().st_mode & 0o006 == 0o006
+
+
+def _installed_user(system: System) -> str | None:
+    settings = unit.installed(system)
+    return unit.user_of(settings) if "User" in settings else None
+
+
+def _print(plan: Plan) -> None:
+    if plan.new_user:
+        say(f"Run: {shlex.join(plan.new_user)}")
+    for step in plan.show_steps:
+        say(f"{step}.")
+    for edit in plan.edits:
+        _print_edit(edit)
+    for command in plan.commands:
+        say(f"Run: {shlex.join(command)}")
+
+
+def _print_edit(edit: Edit) -> None:
+    before, after = (
+        (text or b"").decode(errors="replace").splitlines() for text in (edit.before, edit.after)
+    )
+    say(f"{'Create' if edit.before is None else 'Change'} {edit.path}:")
+    for line in list(difflib.unified_diff(before, after, n=0, lineterm=""))[2:]:
+        if not line.startswith("@@"):
+            say(f"  {line[0]} {line[1:]}".rstrip())

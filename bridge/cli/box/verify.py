@@ -1,0 +1,130 @@
+"""`verify`: a logic analyser's capture against a chip's datasheet."""
+
+import math
+from pathlib import Path
+
+import click
+import numpy as np
+
+from bridge.cli.options import FILE
+from bridge.cli.printing.tables import console, say, table
+from bridge.diagnosis import waveform
+from bridge.diagnosis.waveform import Measure, Verdict
+from bridge.exchange.logic_analyser import Capture, Trace, parse_rate, read_capture
+from bridge.show.chips.profiles import Chip, find_chip, load_chip
+from bridge.support.errors import UserError
+from bridge.support.text import count, either, suggestion
+
+
+@click.command()
+@click.argument("path", metavar="CAPTURE", type=FILE)
+@click.option(
+    "--chip", "chip_name", required=True, help="A name from `pixelbridge chips`, or the path of a profile."
+)
+@click.option(
+    "--channel",
+    "channels",
+    multiple=True,
+    help="The analyser's name for a data line. Default: all that move.",
+)
+@click.option("--clock", help="Its name for the clock line, if the chip has one. Default: the busiest.")
+@click.option("--rate", help="The sample rate, such as 24M, where the file does not say.")
+@click.pass_context
+def verify(
+    ctx: click.Context,
+    path: Path,
+    chip_name: str,
+    channels: tuple[str, ...],
+    clock: str | None,
+    rate: str | None,
+) -> None:
+    """Hold a captured waveform, as VCD or sigrok CSV, to a chip's datasheet."""
+    if rate and not parse_rate(rate):
+        raise click.BadParameter("give a rate such as 24M or 24000000.", param_hint="--rate")
+    chip = load_chip(find_chip(chip_name, Path.cwd().joinpath))
+    capture = read_capture(path, parse_rate(rate or ""))
+    verdicts = _verdicts(capture, chip, channels, clock)
+    say(f"{path}: one sample is {capture.sample_ns:.3g} ns, and each time may be off by as much.")
+    for name, verdict in verdicts.items():
+        _report(name, verdict, chip)
+    if failed := [name for name, verdict in verdicts.items() if not verdict.holds]:
+        if not capture.knows_rate:
+            say("The file does not say its sample rate. If a sample is longer, give --rate.")
+        say(f"Outside the datasheet of {chip.name}: {either(failed, 'and')}.")
+        ctx.exit(1)
+    is_certain = all(measure.is_certain for verdict in verdicts.values() for measure in verdict.measures)
+    proviso = "" if is_certain else ", as far as this sample rate can tell"
+    say(f"Every pulse is within the datasheet of {chip.name}{proviso}.")
+
+
+def _verdicts(
+    capture: Capture, chip: Chip, channels: tuple[str, ...], clock: str | None
+) -> dict[str, Verdict]:
+    moving = {name: trace for name, trace in capture.traces.items() if len(trace.pulses()[0])}
+    if not moving:
+        raise UserError(
+            "No channel of this capture has a pulse. Run `pixelbridge test`, and trigger on a rising edge."
+        )
+    if chip.timing:
+        traces = dict(_named(capture, name, moves=True) for name in channels) or moving
+        return {
+            name: waveform.single_wire(t, chip, chip.timing, capture.sample_ns) for name, t in traces.items()
+        }
+    busiest = max(moving, key=lambda name: len(moving[name].edges_ns))
+    clock, ticks = _named(capture, clock or busiest, moves=True)
+    traces = dict(_named(capture, name) for name in channels) or {
+        n: t for n, t in moving.items() if n != clock
+    }
+    if not traces:
+        raise UserError(
+            f"{chip.name} has a clock and a data line, and only {clock} moves. Capture both, while it is lit."
+        )
+    return {
+        f"{name} by {clock}": waveform.clocked(t, ticks, chip, capture.sample_ns)
+        for name, t in traces.items()
+    }
+
+
+def _named(capture: Capture, typed: str, moves: bool = False) -> tuple[str, Trace]:
+    name = next((name for name in capture.traces if name.lower() == typed.lower()), None)
+    if name is None:
+        known = either(capture.traces, "and")
+        raise UserError(
+            f'The capture has no channel "{typed}".{suggestion(typed, capture.traces)} It has {known}.'
+        )
+    if moves and not len(capture.traces[name].pulses()[0]):
+        raise UserError(f"The channel {name} has no pulse. Check the probe and its ground.")
+    return name, capture.traces[name]
+
+
+def _report(name: str, verdict: Verdict, chip: Chip) -> None:
+    lengths = verdict.frames.lengths
+    seen = "no frame from rest to rest, so its length is not checked"
+    if len(lengths):
+        first = np.packbits(verdict.frames.first[: 8 * chip.channels]).tolist()
+        seen = f"{count(len(lengths), 'whole frame')}; the first has {lengths[0]} bits, and begins {first}"
+    click.echo()
+    say(f"{name}: {seen}.")
+    console().print(
+        table(["Time", ">Seen", ">Shortest", ">Longest", "Datasheet", "Verdict"], map(_row, verdict.measures))
+    )
+    for fault in verdict.faults:
+        say(fault)
+
+
+def _row(measure: Measure) -> list[object]:
+    times, (low, high), faults = measure.times_ns, measure.limits_ns, measure.faults
+    limits = f"{_time(low)} or more" if high == math.inf else f"{_time(low)} to {_time(high)}"
+    if not len(times):
+        return [measure.name, 0, "-", "-", limits, "not in the capture"]
+    verdict = "holds" if measure.is_certain else "holds, within a sample of the limit"
+    if len(faults):
+        first = faults[0]
+        verdict = (
+            f"{len(faults)} outside, first {_time(times[first])} at {measure.begins_ns[first] / 1e6:.4f} ms"
+        )
+    return [measure.name, len(times), _time(times.min()), _time(times.max()), limits, verdict]
+
+
+def _time(ns: float) -> str:
+    return f"{ns:.0f} ns" if ns < 10_000 else f"{ns / 1000:.0f} us"

@@ -1,0 +1,55 @@
+"""`test`, `identify`, `blackout`, `scene` and `reload`: orders for the running daemon."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from bridge.cli.options import ending_options, scene_options, socket_option, together
+from bridge.cli.printing.tables import say
+from bridge.control.socket.client import Client
+from bridge.layers.patterns import TESTS
+
+_override_options = together(
+    click.argument("target", metavar="[FIXTURE_OR_OUTPUT]", required=False), ending_options, socket_option
+)
+
+
+@click.command()
+@click.argument("pattern", type=click.Choice(list(TESTS), case_sensitive=False), default="order")
+@_override_options
+def test(socket: Path | None, **arguments: Any) -> None:
+    """Show a pattern that finds the colour order, the warm white or the pixel count, for 2 minutes."""
+    say(Client(socket).ask("test", **arguments))
+
+
+@click.command()
+@_override_options
+def identify(socket: Path | None, **arguments: Any) -> None:
+    """Blink a fixture, an output or the whole box, for 10 seconds."""
+    say(Client(socket).ask("identify", **arguments))
+
+
+@click.command()
+@_override_options
+def blackout(socket: Path | None, **arguments: Any) -> None:
+    """Keep a fixture, an output or the whole box dark, until released. It beats identify and test."""
+    say(Client(socket).ask("blackout", **arguments))
+
+
+@click.command()
+@scene_options
+@socket_option
+def scene(socket: Path | None, **arguments: Any) -> None:
+    """Show a scene of the show file, or a colour or a white, over the console."""
+    say(Client(socket).ask("scene", **arguments))
+
+
+@click.command()
+@socket_option
+def reload(socket: Path | None) -> None:
+    """Take up changes to the show file, without a blink."""
+    result = Client(socket).ask("reload")
+    for warning in result["warnings"]:
+        say(f"Warning: {warning}")
+    say(f"Reloaded {result['show']}.")

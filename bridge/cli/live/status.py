@@ -1,0 +1,136 @@
+"""`status`: what the running daemon hears and shows."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+from rich.text import Text
+
+from bridge.cli.options import socket_option
+from bridge.cli.printing.tables import console, table
+from bridge.control.socket.client import Client
+from bridge.support.text import PROTOCOL_NAMES, count, printable, ranges
+
+Json = dict[str, Any]
+
+UNIVERSE_HEADINGS = ["Universe", "Wins", "Source", "Address", "By", ">Priority", ">Hz"]
+STYLES = {"error": "bold red", "warning": "yellow", "note": "dim", "failed": "bold red", "running": "green"}
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="For programs.")
+@socket_option
+def status(as_json: bool, socket: Path | None) -> None:
+    """Say who sends what, who wins, and how each output is doing."""
+    report = Client(socket).ask("status")
+    if as_json:
+        click.echo(json.dumps(report, indent=2))
+        return
+    outputs = (
+        [
+            o["name"],
+            state(o),
+            *figures(o),
+            f"{o['max_amps']:g} A" if o["max_amps"] else "-",
+            o["replaced_frames"],
+        ]
+        for o in report["outputs"]
+    )
+    console().print(
+        heading(report),
+        *problem_lines(report),
+        "",
+        table(UNIVERSE_HEADINGS, universe_rows(report)),
+        *unpatched_lines(report),
+        "",
+        table(["Output", "State", ">fps", ">Delay", ">Current", ">Limit", ">Replaced"], outputs),
+        "",
+        *map(_counters, report["protocols"]),
+        sep="\n",
+    )
+
+
+def heading(report: Json) -> Text:
+    hours, seconds = divmod(int(report["uptime_seconds"]), 3600)
+    facts = f"  up {hours}:{seconds // 60:02}:{seconds % 60:02}, {printable(report['show'])}"
+    return Text.assemble((printable(report["name"]), "bold"), (facts, "dim"))
+
+
+def problem_lines(report: Json) -> list[Text]:
+    lines = [
+        Text(f"{p['severity'].capitalize()}: {printable(p['text'])}", STYLES[p["severity"]])
+        for p in report["problems"]
+    ]
+    return lines or [Text("All is well.", "green")]
+
+
+def universe_rows(report: Json) -> Iterator[list[object]]:
+    """Universes that have the same sources share their rows."""
+    alike: dict[object, list[Json]] = defaultdict(list)
+    for universe in report["universes"]:
+        alike[
+            universe["state"],
+            universe.get("planned"),
+            *(tuple(_source_cells(source)) for source in universe["sources"]),
+        ].append(universe)
+    for universes in alike.values():
+        numbers = ranges((universe["universe"] for universe in universes), most=3)
+        if not universes[0]["sources"]:
+            none = (
+                "none, as planned"
+                if universes[0].get("planned")
+                else Text(f"none: {universes[0]['state']}", "yellow")
+            )
+            yield [numbers, "", none, "", "", "", ""]
+        for n, source in enumerate(universes[0]["sources"]):
+            slowest = min(universe["sources"][n]["rate_hz"] for universe in universes)
+            yield [
+                "" if n else numbers,
+                *_source_cells(source),
+                f"{slowest:.0f}" if slowest >= 1 else slowest,
+            ]
+
+
+def _source_cells(source: Json) -> list[str]:
+    priority = "per address" if source["per_address_priority"] else str(source["priority"])
+    protocol = PROTOCOL_NAMES[source["protocol"]] + "+sync" * source["sync"]
+    return [
+        "yes" if source["winning"] else "no",
+        source["name"] or "-",
+        source["address"],
+        protocol,
+        priority,
+    ]
+
+
+def unpatched_lines(report: Json) -> list[Text]:
+    numbers = defaultdict(list)
+    for stray in report["unpatched"]:
+        numbers[PROTOCOL_NAMES[stray["protocol"]], stray["address"]].append(stray["number"])
+    return [
+        Text(f"Unpatched: {protocol} {ranges(found, 32)} from {address}")
+        for (protocol, address), found in numbers.items()
+    ]
+
+
+def state(output: Json) -> Text:
+    return Text(output["state"], STYLES.get(output["state"], ""))
+
+
+def figures(output: Json) -> list[str]:
+    current = "-" if output["amps"] is None else f"{output['amps']:.2f} A"
+    return [f"{output['rate_hz']:.0f}", f"{output['delay_seconds'] * 1000:.1f} ms", current]
+
+
+def _counters(protocol: Json) -> Text:
+    drops = {**protocol["drops"], "by_the_kernel": protocol["kernel_drops"]}
+    dropped = (
+        ", ".join(f"{number} {why.replace('_', ' ')}" for why, number in drops.items() if number) or "none"
+    )
+    name = PROTOCOL_NAMES[protocol["protocol"]]
+    return Text(
+        f"{name}, port {protocol['port']}: {count(protocol['packets'], 'packet')}; dropped: {dropped}"
+    )

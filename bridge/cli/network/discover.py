@@ -1,0 +1,29 @@
+"""`discover`: the Art-Net nodes on the network."""
+
+import click
+
+from bridge.cli.options import Number
+from bridge.cli.printing.tables import console, say, table
+from bridge.site.art_net_nodes import MAX_NODES, Census
+from bridge.site.polling import poll
+from bridge.support.errors import UserError
+from bridge.support.text import count, ranges
+
+
+@click.command()
+@click.option("--seconds", type=Number(1, 60), default=3, show_default=True, help="How long to listen.")
+def discover(seconds: float) -> None:
+    """List the Art-Net nodes that answer a poll, on every network of this machine."""
+    census = Census()
+    for address, datagram in poll(seconds):
+        census.hear(address, datagram)
+    if not (nodes := census.nodes()):
+        raise UserError(
+            "No Art-Net node has answered. Check the cable, that this machine has an address in the nodes' "
+            "subnet, and that its firewall lets UDP port 6454 in."
+        )
+    rows = ([node.name or "-", node.address, ranges(node.outputs, 16) or "none"] for node in nodes)
+    console().print(table(["Name", "Address", "Art-Net universes (from 0)"], rows), "")
+    say(f"{count(len(nodes), 'node')} answered.")
+    if census.replies_left_out:
+        say(f"The list holds {MAX_NODES}. Replies from further nodes: {census.replies_left_out}.")

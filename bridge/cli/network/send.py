@@ -1,0 +1,173 @@
+"""`send`: test patterns over the network."""
+
+import asyncio
+import json
+import signal
+from pathlib import Path
+
+import click
+import numpy as np
+from click.core import ParameterSource
+
+from bridge.box import interfaces
+from bridge.cli.options import FILE, SECONDS, Number, levels_of
+from bridge.cli.printing.tables import say
+from bridge.outputs.transmitter import Destination, Sender
+from bridge.playback import effects
+from bridge.playback.canvas import Canvas
+from bridge.protocols.route import LOOPBACK
+from bridge.show.load import load_show
+from bridge.show.model import Show
+from bridge.show.rules.document import ShowError
+from bridge.show.rules.schema import MAX_PIXELS, MAX_UNIVERSE
+from bridge.site.routes import routes_of
+from bridge.support.errors import UserError
+from bridge.support.text import either, printable, ranges, some, suggestion
+from bridge.support.textfile import TextFile
+
+
+def _colour(ctx: click.Context, param: click.Parameter, text: str) -> effects.Levels:
+    levels = levels_of(text)
+    if not 3 <= len(levels) <= 5:
+        raise click.BadParameter(
+            "give 3 to 5 levels from 0 to 255: red, green, blue, warm, cold, as in 255,0,0."
+        )
+    return np.array([level / 255 for level in levels] + [0] * (5 - len(levels)))
+
+
+@click.command()
+@click.argument("words", metavar=f"[{'|'.join(effects.PATTERNS)}] [SHOW]", nargs=-1)
+@click.option("--show", "path", type=FILE, help="Take the patch and the ports from this show file.")
+@click.option(
+    "--universe", type=click.IntRange(1, MAX_UNIVERSE), default=1, help="Without a show: the first one."
+)
+@click.option("--pixels", type=click.IntRange(1, MAX_PIXELS), default=170, help="Without a show: how many.")
+@click.option("--chip", default="ws2801", help="Without a show: the chip, for its number of channels.")
+@click.option(
+    "--colour",
+    default="128,128,128",
+    callback=_colour,
+    help="For solid and chase: RRGGBB, R,G,B or R,G,B,WARM,COLD.",
+)
+@click.option("--protocol", type=click.Choice(["sacn", "artnet"], case_sensitive=False), default="sacn")
+@click.option("--to", "host", help="The box's address. By default each box of the show, or else 127.0.0.1.")
+@click.option("--multicast", is_flag=True, help="For sACN: to each universe's group, instead of an address.")
+@click.option("--interface", help="With --multicast: only on this one, instead of all.")
+@click.option("--port", type=click.IntRange(1, 65535), help="If not the protocol's or the show's.")
+@click.option("--priority", type=click.IntRange(0, 200), default=100, show_default=True, help="For sACN.")
+@click.option("--fps", type=Number(1, 200), default=40, show_default=True)
+@click.option("--seconds", type=SECONDS, help="Stop after this long, instead of at Ctrl-C.")
+def send(
+    words: tuple[str, ...],
+    path: Path | None,
+    universe: int,
+    pixels: int,
+    chip: str,
+    colour: effects.Levels,
+    protocol: str,
+    host: str | None,
+    multicast: bool,
+    interface: str | None,
+    port: int | None,
+    priority: int,
+    fps: float,
+    seconds: float | None,
+) -> None:
+    """Send a test pattern as sACN or Art-Net.
+
+    `channels` lights one channel at a time, and names it. Universes count from 1, as in the
+    show file, so universe 1 goes out as Art-Net 0.
+    """
+    pattern, path = _pattern_and_show(words, path)
+    source_of = click.get_current_context().get_parameter_source
+    if path and any(
+        source_of(name) is not ParameterSource.DEFAULT for name in ("universe", "pixels", "chip")
+    ):
+        raise click.UsageError("A show file gives the patch: leave out --universe, --pixels and --chip.")
+    if multicast and (host or protocol != "sacn"):
+        raise click.UsageError(
+            "--multicast is for sACN without --to. For Art-Net, give --to a broadcast address."
+        )
+    if interface and not multicast:
+        raise click.UsageError("--interface goes with --multicast.")
+    if host and ":" in host:
+        raise click.UsageError("--to takes an IPv4 address or a host name alone. Give a port with --port.")
+    show = load_show(path) if path else _one_string(chip, universe, pixels)
+    if not show.fixtures:
+        raise UserError(f"{path} has no fixtures to send to.")
+    port = port or (show.sacn.port if protocol == "sacn" else show.artnet.port)
+    destinations = _groups(show, interface) if multicast else _hosts(show, host)
+    sender = Sender(protocol, destinations, port, "pixelbridge send", priority, show.artnet, _warn)
+    canvas = Canvas(show.fixtures)
+    width = max(output.chip.channels for output in show.outputs)
+    named = None
+
+    def picture(elapsed_s: float) -> dict[int, bytes]:
+        nonlocal named
+        channel = effects.CHANNEL_NAMES[int(elapsed_s / effects.CHANNEL_S) % width]
+        if pattern == "channels" and channel != named:
+            click.echo(named := channel)
+        levels = effects.PATTERNS[pattern](canvas.cells, width, elapsed_s, colour)
+        return canvas.universes(levels, colours_as_whites=pattern != "channels")
+
+    async def stream() -> None:
+        stop = asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        await sender.stream(picture, fps, seconds, stop)
+
+    places = some([f"{destination.label}:{port}" for destination in destinations])
+    say(f"Sending {pattern} to {places}, universes {ranges(show.universes)}. Ctrl-C stops.")
+    asyncio.run(stream())
+
+
+def _pattern_and_show(words: tuple[str, ...], path: Path | None) -> tuple[str, Path | None]:
+    """In either order."""
+    named = [word.lower() for word in words if word.lower() in effects.PATTERNS]
+    paths = [Path(word) for word in words if word.lower() not in named]
+    for odd in (str(other) for other in paths if not (other.suffix or other.is_file())):
+        hint = suggestion(odd, effects.PATTERNS)
+        raise click.UsageError(
+            f'"{printable(odd)}" is no show file, and not {either(effects.PATTERNS)}.{hint}'
+        )
+    paths += [path] if path else []
+    if len(named) > 1 or len(paths) > 1:
+        raise click.UsageError("Give one pattern and one show file at most.")
+    return next(iter(named), "rainbow"), next(iter(paths), None)
+
+
+def _warn(text: str) -> None:
+    click.echo(printable(f"Warning: {text}"), err=True)
+
+
+def _hosts(show: Show, host: str | None) -> list[Destination]:
+    if host or not show.nodes:
+        return [Destination(host or LOOPBACK, show.universes)]
+    routes = routes_of(show)
+    if routes.advice:
+        _warn(routes.advice)
+    return [Destination(address, universes) for address, universes in routes.universes.items()]
+
+
+def _groups(show: Show, interface: str | None) -> list[Destination]:
+    """On every network: the default route, if there is one, seldom leads to the show's."""
+    own = interfaces.addresses()
+    if interface and interface not in own:
+        raise UserError(
+            f'There is no interface "{interface}" with an IPv4 address. Choose from {some(list(own))}.'
+        )
+    names = [interface] if interface else [name for name in own if name != "lo"] or list(own)
+    if not names:
+        raise UserError("No interface has an IPv4 address. Connect to the show's network.")
+    return [Destination(own[name][0], show.universes, name) for name in names]
+
+
+def _one_string(chip: str, universe: int, pixels: int) -> Show:
+    text = (
+        f'output.string = {{chip = {json.dumps(chip)}, device = "virtual"}}\n'
+        f'fixture = [{{output = "string", universe = {universe}, pixels = {pixels}}}]\n'
+    )
+    try:
+        return load_show(Path("send"), file=TextFile(text))
+    except ShowError as error:
+        raise click.UsageError(error.mistakes[0].text) from None

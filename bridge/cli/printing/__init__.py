@@ -1,0 +1,1 @@
+"""Tables and pixels for the terminal."""

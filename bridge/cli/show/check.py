@@ -1,0 +1,129 @@
+"""`check`: every mistake in a show file, or else what the show needs."""
+
+import datetime
+from pathlib import Path
+
+import click
+
+from bridge.cli.options import show_argument
+from bridge.cli.printing.tables import print_table, say
+from bridge.diagnosis.playing import schedule_problems
+from bridge.diagnosis.recordings import (
+    damaged_recordings,
+    misfit_recordings,
+    song_problems,
+    unplayable_recordings,
+)
+from bridge.diagnosis.show import on_each_box, show_problems
+from bridge.outputs.spi import read_bufsiz
+from bridge.render.colour.power import full_white_amps
+from bridge.render.encoders import encoder_for
+from bridge.show.load import load_show
+from bridge.show.model import Fixture, Output, Show
+from bridge.show.rules.outputs import DEFAULT_BUFSIZ, bufsiz_fix
+from bridge.show.rules.pins import pin_name
+from bridge.support.errors import UserError
+from bridge.support.text import count, ranges, some
+
+
+@click.command()
+@show_argument
+@click.option("--node", help="Print only this box's part of the show, and hold it to this box's spidev.")
+def check(path: Path, node: str | None) -> None:
+    """Find every mistake in a show file, or print its patch."""
+    bufsiz = read_bufsiz()
+    show = load_show(path, bufsiz=bufsiz, node=node)
+    show = show.for_node(node) if node else show
+    if faults := list(on_each_box(show, unplayable_recordings)) or list(damaged_recordings(show)):
+        raise UserError("\n".join(f"{path}: {fault}" for fault in faults))
+    if show.fixtures:
+        for print_part in (print_fixtures, print_outputs):
+            print_part(show)
+            click.echo()
+    for problem in (
+        *show_problems(show),
+        *on_each_box(show, misfit_recordings),
+        *on_each_box(show, song_problems),
+        *schedule_problems(show, datetime.date.today()),
+    ):
+        say(f"{problem.severity.capitalize()}: {problem}")
+    if not show.nodes and len(limits := [output.max_amps for output in show.outputs if output.max_amps]) > 1:
+        say(f"Note: each max_amps is for its own output. Together they allow {sum(limits):g} A.")
+    if bufsiz is None or show.nodes:
+        _say_bufsiz(show)
+    sizes = (
+        count(len(show.outputs), "output"),
+        count(len(show.fixtures), "fixture"),
+        count(len(show.universes), "universe"),
+    )
+    say(f"{path} is good: {', '.join(sizes)}.")
+
+
+def _say_bufsiz(show: Show) -> None:
+    large = [output for output in show.outputs if output.port.spi and output.spi_frame_bytes > DEFAULT_BUFSIZ]
+    if large:
+        needed = max(output.spi_frame_bytes for output in large)
+        boxes = [node for node in show.nodes if any(output.is_on(node) for output in large)]
+        say(
+            f"{f'On {some(boxes, 20)}: the' if boxes else 'The'} box needs a spidev.bufsiz of {needed} or more, "
+            f"and the default is {DEFAULT_BUFSIZ}:"
+        )
+        say(f"  {bufsiz_fix()}.")
+
+
+def print_fixtures(show: Show) -> None:
+    def row(fixture: Fixture) -> list[object]:
+        first, last = fixture.spans[0], fixture.spans[-1]
+        port_addresses = (show.artnet.port_address(span.universe) for span in fixture.spans)
+        return [
+            fixture.name,
+            fixture.output,
+            fixture.pixels,
+            _mode(fixture),
+            fixture.settings.order,
+            f"{first.universe}/{first.address}",
+            f"{last.universe}/{last.last}",
+            ranges(number for number in port_addresses if number is not None) or "-",
+        ]
+
+    headings = ["Fixture", "Output", ">Pixels", "Mode", "Order", "From", "To", "Art-Net"]
+    print_table(headings, [row(fixture) for fixture in show.fixtures])
+    say("From and To give universe/address.")
+
+
+def _mode(fixture: Fixture) -> str:
+    words = [fixture.mode, "16-bit" * (fixture.bits == 16), "+dimmer" * fixture.dimmer]
+    words += [f"{fixture.grid.width}x{fixture.grid.height} map"] if fixture.grid else []
+    words += ["without gaps"] if fixture.grid and not fixture.gaps else []
+    words += [f"mirrors {fixture.mirror}"] if fixture.mirror else []
+    return " ".join(filter(None, words))
+
+
+def print_outputs(show: Show) -> None:
+    def row(output: Output, frame_s: float | None) -> list[object]:
+        port, amps = output.port, full_white_amps(output)
+        return [
+            output.name,
+            output.chip.name,
+            f"{output.node}:{port.device}" if output.node else port.device,
+            _wire(output),
+            output.pixels,
+            f"{1 / frame_s:.1f}" if frame_s else "-",
+            ("?" if amps is None else f"{amps:.2f} A")
+            + (f", max {output.max_amps:g}" if output.max_amps else ""),
+            output.spi_frame_bytes if port.spi else "-",
+        ]
+
+    frame_s: dict[str, float] = {}
+    for line in (line for part in show.parts() for line in part.lines.values()):
+        line_s = encoder_for(line).frame_s()
+        frame_s |= {output.name: max(line_s, frame_s.get(output.name, 0)) for output in line}
+    rows = [row(output, frame_s.get(output.name)) for output in show.outputs]
+    print_table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">Full white", ">bufsiz"], rows)
+
+
+def _wire(output: Output) -> str:
+    if output.gpio is not None:
+        return pin_name(output.gpio) + (f", clock {pin_name(output.clock_gpio)}" if output.clock_gpio else "")
+    port = output.port
+    return f"{port.protocol} {port.baud}" if port.protocol else f"{output.speed_hz / 1e6:g} MHz"

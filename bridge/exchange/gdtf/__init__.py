@@ -1,0 +1,1 @@
+"""GDTF fixture types, and MVR scenes made of them."""

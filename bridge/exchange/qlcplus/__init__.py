@@ -1,0 +1,1 @@
+"""A QLC+ workspace, with its fixture definitions."""

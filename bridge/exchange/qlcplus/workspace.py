@@ -1,0 +1,206 @@
+"""A QLC+ workspace: the fixtures patched, a group and a chase for each, the outputs set to the boxes."""
+
+import xml.etree.ElementTree as ET
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from bridge.exchange.parts import Part, parts_of, place_of
+from bridge.exchange.qlcplus import definitions, virtual_console
+from bridge.exchange.qlcplus.qlcxml import as_bytes, new_document
+from bridge.exchange.xmltree import add, add_each
+from bridge.protocols import artnet, e131
+from bridge.protocols.route import LOOPBACK
+from bridge.show.model import Fixture, Show
+from bridge.show.rdm import MANUFACTURER
+from bridge.support.errors import UserError
+from bridge.support.text import ranges, some
+
+FILE_NAME = "pixelbridge.qxw"
+
+# QLC+ numbers its universes without gaps, and runs a thread for each.
+_MAX_KEPT_NUMBER = 128
+_MAX_MULTICAST = 255  # it sets only the last byte of the group
+_CHASE_STEP_MS = 100
+_RED = 0xFFFF0000
+
+
+class Workspace:
+    def __init__(self, show: Show, boxes: Mapping[str, Sequence[int]], line: str) -> None:
+        """`boxes` has the universes for each IP address. `line` is the address of the console's own interface."""
+        self.notes: list[str] = []  # where QLC+ cannot express the patch
+        self._show, self._line = show, line
+        self._to: dict[int, list[str]] = defaultdict(list)
+        for address, universes in boxes.items():
+            for universe in universes:
+                self._to[universe].append(address)
+        self.parts = self._parts_without_overlap()
+        numbers = sorted({part.span.universe for part in self.parts}.union(show.universes))
+        keeps_numbers = numbers[-1] <= _MAX_KEPT_NUMBER
+        self._ids = {number: number - 1 if keeps_numbers else n for n, number in enumerate(numbers)}
+        if not keeps_numbers:
+            self.notes.append(
+                "QLC+ counts these universes from 1; each is named, and sent, by the show's number."
+            )
+        self._root = new_document("Workspace")
+        self._engine = add(self._root, "Engine")
+        self._add_universes()
+        self._add_fixtures()
+
+    def files(self) -> dict[str, bytes]:
+        shapes = {definitions.file_name(part): part for part in self.parts}
+        return {FILE_NAME: as_bytes(self._root)} | {
+            name: definitions.definition(part) for name, part in shapes.items()
+        }
+
+    def _add_universes(self) -> None:
+        universes, plugins = add(self._engine, "InputOutputMap"), set()
+        for number, universe_id in self._ids.items():
+            plugin, parameters = self._output(number)
+            plugins.add(plugin)
+            universe = add(universes, "Universe", Name=f"Universe {number}", ID=universe_id)
+            add(
+                add(universe, "Output", Plugin=plugin, UID=self._line, Line=0),
+                "PluginParameters",
+                **parameters,
+            )
+        is_local = all(address.startswith("127.") for to in self._to.values() for address in to)
+        self._note_shared_universes()
+        if "E1.31" in plugins and self._line == LOOPBACK and not is_local:
+            self.notes.append(
+                "QLC+ sends sACN only from the interface that is chosen: give its address with --line."
+            )
+
+    def _note_shared_universes(self) -> None:
+        shared = [universe for universe in self._ids if len(self._to[universe]) > 1]
+        if cut_off := [universe for universe in shared if not self._goes_to_all(universe)]:
+            fix = (
+                "Give the console's own address with --line, and they go to its whole network."
+                if self._line == LOOPBACK
+                else f"It multicasts only universes up to {_MAX_MULTICAST}, to port {e131.PORT}: start each box in a "
+                "universe of its own."
+            )
+            self.notes.append(
+                f"Universes on several boxes: {ranges(cut_off)}. QLC+ sends each to one address, so only the first "
+                f"box gets it. {fix}"
+            )
+        if to_all := [universe for universe in shared if self._goes_to_all(universe)]:
+            self.notes.append(f"Universes on several boxes go to the whole network: {ranges(to_all)}.")
+
+    def _goes_to_all(self, universe: int) -> bool:
+        can_multicast = universe <= _MAX_MULTICAST and self._show.sacn.port == e131.PORT
+        can = self._port_address(universe) is not None or can_multicast
+        return len(self._to[universe]) > 1 and self._line != LOOPBACK and can
+
+    def _port_address(self, universe: int) -> int | None:
+        """None where QLC+ cannot use Art-Net."""
+        show = self._show
+        return show.artnet.port_address(universe) if show.ports.get("artnet") == artnet.PORT else None
+
+    def _output(self, universe: int) -> tuple[str, dict[str, object]]:
+        """Art-Net where it can, as QLC+ then finds its own way to the box."""
+        sacn, to, to_all = (
+            self._show.sacn,
+            next(iter(self._to[universe]), LOOPBACK),
+            self._goes_to_all(universe),
+        )
+        if (port_address := self._port_address(universe)) is not None:
+            # Without an address, it uses its line's broadcast.
+            return "ArtNet", {"outputUni": port_address, **({} if to_all else {"outputIP": to})}
+        if sacn.enabled and to_all:
+            return "E1.31", {"multicast": 1, "mcastIP": universe, "universe": universe}
+        if sacn.enabled:
+            return "E1.31", {"multicast": 0, "ucastIP": to, "ucastPort": sacn.port, "universe": universe}
+        raise UserError(
+            f"QLC+ cannot reach universe {universe}: it needs sACN, or Art-Net on port {artnet.PORT}."
+        )
+
+    def _parts_without_overlap(self) -> list[Part]:
+        kept: list[Part] = []
+        taken: dict[int, list[Part]] = defaultdict(list)
+        overlaps, split = [], []
+        for part in (part for fixture in self._fixtures() for part in parts_of(fixture)):
+            span, rivals = part.span, taken[part.span.universe]
+            if rival := next(
+                (r for r in rivals if r.span.address <= span.last and span.address <= r.span.last), None
+            ):
+                overlaps.append(f'"{part.name}" (on "{rival.name}")')
+                continue
+            if part.cells and part.cells[-1] >= part.whole_cells.stop:
+                split.append(f'universe {span.universe} ("{part.fixture.name}")')
+            kept.append(part)
+            rivals.append(part)
+        if overlaps:
+            self.notes.append(f"Left out, as QLC+ allows no overlaps: {some(overlaps)}.")
+        if split:
+            self.notes.append(
+                f"A pixel is split at the end of {some(split)}. Its channels are patched, but a head cannot span "
+                "universes, so RGB matrices pass it over."
+            )
+        return kept
+
+    def _fixtures(self) -> list[Fixture]:
+        """Mirrors take no channels. One box's part of a site has the originals of its mirrors, wherever they are."""
+        wanted = {fixture.offset for fixture in self._show.fixtures}
+        return [f for f in self._show.whole.fixtures if f.offset in wanted and not f.mirror]
+
+    def _add_fixtures(self) -> None:
+        members: dict[str, list[tuple[int, Part]]] = defaultdict(list)
+        for fixture_id, part in enumerate(self.parts):
+            element = add(self._engine, "Fixture")
+            add_each(
+                element,
+                Manufacturer=MANUFACTURER,
+                Model=definitions.model(part),
+                Mode=definitions.MODE,
+                ID=fixture_id,
+            )
+            add_each(
+                element, Name=part.name, Universe=self._ids[part.span.universe], Address=part.span.address - 1
+            )
+            add_each(element, Channels=part.span.length)
+            members[part.fixture.name].append((fixture_id, part))
+        for group_id, parts in enumerate(members.values()):
+            self._add_group(group_id, parts)
+        for group_id, parts in enumerate(members.values()):
+            self._add_chase(group_id, parts[0][1].fixture)
+        scenes: dict[str, int] = {}
+        for name, levels in virtual_console.scenes(self.parts).items():
+            scenes[name] = len(members) + len(scenes)
+            scene = self._add_function(scenes[name], "Scene", name, 0)
+            for fixture_id, text in levels.items():
+                add(scene, "FixtureVal", text, ID=fixture_id)
+        virtual_console.add_console(self._root, scenes)
+        if virtual_console.DIMMERS_UP in scenes:
+            self.notes.append(
+                f'Fixtures with a dimmer stay dark until it is raised: press "{virtual_console.DIMMERS_UP}".'
+            )
+        if lines := [f'"{f.name}"' for f in self._fixtures() if f.zigzag % f.group]:
+            self.notes.append(f"Groups run over the ends of rows, so each is given as a line: {some(lines)}.")
+
+    def _add_group(self, group_id: int, parts: list[tuple[int, Part]]) -> None:
+        """The daemon undoes the wiring, so the cells fill the picture row by row, unless a map places them."""
+        fixture = parts[0][1].fixture
+        columns, left_over = divmod(fixture.zigzag, fixture.group)
+        columns = fixture.cells if left_over or not columns else min(columns, fixture.cells)
+        grid = fixture.grid
+        columns, rows = (grid.width, grid.height) if grid else (columns, -(-fixture.cells // columns))
+        group = add(self._engine, "FixtureGroup", ID=group_id)
+        add(group, "Name", fixture.name)
+        add(group, "Size", X=columns, Y=rows)
+        for fixture_id, part in parts:
+            for head, cell in enumerate(definitions.heads(part)):
+                row, column = divmod(place_of(fixture, cell) if grid else cell, columns)
+                add(group, "Head", head, X=column, Y=row, Fixture=fixture_id)
+
+    def _add_chase(self, group_id: int, fixture: Fixture) -> None:
+        matrix = self._add_function(group_id, "RGBMatrix", f"{fixture.name} chase", _CHASE_STEP_MS)
+        add_each(matrix, Direction="Forward", RunOrder="Loop")
+        add(matrix, "Algorithm", "One By One", Type="Script")
+        has_colour = "r" in fixture.roles
+        add_each(matrix, DimmerControl=0, MonoColor=_RED if has_colour else 0xFFFFFFFF)
+        add_each(matrix, ControlMode="RGB" if has_colour else "White", FixtureGroup=group_id)
+
+    def _add_function(self, function_id: int, kind: str, name: str, duration_ms: int) -> ET.Element:
+        function = add(self._engine, "Function", ID=function_id, Type=kind, Name=name)
+        add(function, "Speed", FadeIn=0, FadeOut=0, Duration=duration_ms)
+        return function

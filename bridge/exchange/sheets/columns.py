@@ -1,0 +1,137 @@
+"""What the columns of a patch sheet mean: our own headings, and those of the trade."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+
+from bridge.exchange.sheets.csv_rows import Row
+from bridge.show.editing.entries import START_KEYS
+from bridge.show.rules.document import quoted
+from bridge.show.rules.schema import FixtureKeys, OutputKeys
+from bridge.support.text import some, suggestion
+
+FIELDS = OutputKeys.model_fields | FixtureKeys.model_fields
+OUTPUT_KEYS = [key for key in OutputKeys.model_fields if key not in FixtureKeys.model_fields]
+# Columns of `export csv` that are no keys: those that may stand in for one, and those that only follow from others.
+FIGURES = ("first_pixel", "last_pixel", "dimmer_address", "art_net_universe")
+DERIVED = ("art_net_net", "art_net_sub_net", "art_net_uni", "last_address", "channels", "grid")
+
+_ALIASES = {"fixture": "name", "sacn_universe": "universe", "first_address": "address"}
+_TRADE_HEADINGS = {
+    "name": ("Fixture name", "Model", "Model name", "Prop", "Prop name"),
+    "node": ("Box", "Controller", "Controller name"),
+    "output": ("Port", "Controller port", "Output port"),
+    "pixels": ("LEDs", "LED count", "Pixel count", "Nodes", "Node count"),
+    "universe": ("Start universe", "DMX universe", "E1.31 universe", "Univ", "Uni"),
+    "address": (
+        *("Start channel", "Start chan", "Start ch", "Start address", "Start addr", "First channel", "Addr"),
+        *("DMX", "DMX address", "DMX channel", "DMX start", "DMX start address"),
+        *("Patch", "Controller channel", "Universe/Address", "Universe/Channel"),
+    ),
+}
+_UNSURE_HEADINGS = {"qty": "count", "quantity": "count"}  # a parts list has these too
+
+_START_WORDS = re.compile(
+    r"univ|\bu(ni)?\b|add?r|dmx|start|patch|chan|\bch\b|[ck]anal|slot|offset|sacn|art.?net|\babs"
+)
+_NO_START_WORDS = re.compile(
+    r"\b(ip|mac|host|end|last|count|total|used|size|footprint|per|of|date|time|cables?|changed?|notes?|comments?)\b"
+)
+_SLASHED_ADDRESS = re.compile(r"[0-9]{1,5}/[0-9]{3}")
+
+
+def _plain(title: str) -> str:
+    return re.sub(r"[\s_-]", "", title.lower())
+
+
+def _letters(title: str) -> str:
+    """The trade writes "Port #" and "Addr." too."""
+    return re.sub("[./#:]", "", _plain(title))
+
+
+_OWN = {_plain(name): _ALIASES.get(name, name) for name in (*FIELDS, *_ALIASES, *FIGURES, *DERIVED)}
+_TRADE = {_letters(title): key for key, titles in _TRADE_HEADINGS.items() for title in (key, *titles)}
+
+
+def _key_of(title: str) -> str | None:
+    return _OWN.get(_plain(title)) or _TRADE.get(_letters(title))
+
+
+def is_heading(cells: list[str]) -> bool:
+    keys = set(map(_key_of, cells)) - {None}
+    return "name" in keys and len(keys) > 1
+
+
+class Columns:
+    def __init__(self, heading: Row) -> None:
+        self.heading = heading
+        self.keys: dict[int, str] = {}  # by place, from 0. Only the start may stand in several
+        self.twins: list[tuple[int, int]] = []  # the places of two that say the same
+        self._plain = plain = list(map(_plain, heading.cells))
+        own = {_OWN[title] for title in plain if title in _OWN}
+        own |= {"pixels"} if own & {"last_pixel", "map"} else set()
+        self._places: dict[str, int] = {}
+        for place, title in enumerate(plain):
+            key = _key_of(title)
+            # Beside our own heading, the trade's means something else: Model the type, and LEDs those of all chips.
+            if key is None or (title not in _OWN and key in own and key not in START_KEYS):
+                continue
+            self.keys[place] = key
+            if (first := self._places.setdefault(key, place)) != place and key not in START_KEYS:
+                self.twins.append((first, place))
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._places
+
+    @property
+    def is_export(self) -> bool:
+        """Whether `export csv` made the sheet. In that, an edit of one cell leaves others out of date."""
+        return {"firstpixel", "firstaddress"} <= set(self._plain)
+
+    @property
+    def counts_leds(self) -> bool:
+        return "pixels" in self and "led" in self._plain[self._places["pixels"]]
+
+    def is_trades(self, key: str) -> bool:
+        """Whether the key's column has one of the trade's headings."""
+        return self._plain[self._places[key]] not in _OWN
+
+    def title(self, key: str) -> str:
+        """As the sheet has it, if it has that column."""
+        return self.title_at(self._places[key]) if key in self else key
+
+    def title_at(self, place: int) -> str:
+        return self.heading.cells[place] or f"column {place + 1}"
+
+    def left_out(self, rows: Sequence[Row]) -> str | None:
+        """A sentence on the columns that are not read."""
+        places = {place for place, title in enumerate(self.heading.cells) if title}
+        width = len(self.heading.cells)
+        places.update(place for row in rows for place, cell in enumerate(row.cells[:width]) if cell)
+        titles = [self.title_at(place) for place in sorted(places - self.keys.keys())]
+        if not titles:
+            return None
+        meant = (_UNSURE_HEADINGS.get(title.lower(), title) for title in titles)
+        hint = next(
+            filter(None, (suggestion(word, FIELDS.keys() - self._places.keys()) for word in meant)), ""
+        )
+        return f"These columns are not known, and were left out: {some(map(quoted, titles))}.{hint}"
+
+    def unread_start(self, row: Row) -> int | None:
+        """The place of a cell that is not read, though it looks like a universe or an address."""
+        for place, cell in enumerate(row.cells):
+            if cell and place in self._may_be_starts:
+                is_named_so = self._may_be_starts[place]
+                if re.search("[0-9]", cell) if is_named_so else _SLASHED_ADDRESS.fullmatch(cell):
+                    return place
+        return None
+
+    @cached_property
+    def _may_be_starts(self) -> dict[int, bool]:
+        """The places of the unknown columns that their headings do not rule out, and whether these speak of a start."""
+        titles = enumerate(title[:64].lower().replace("_", " ") for title in self.heading.cells)
+        return {
+            place: bool(_START_WORDS.search(title))
+            for place, title in titles
+            if place not in self.keys and not _NO_START_WORDS.search(title)
+        }

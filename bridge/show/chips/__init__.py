@@ -1,0 +1,1 @@
+"""What chips and serial controllers take, and the waveforms that follow from their datasheets."""

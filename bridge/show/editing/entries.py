@@ -1,0 +1,48 @@
+"""The [[fixture]] tables of a file that is being edited, by the names of their fixtures."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from bridge.show.editing.sections import Section
+from bridge.show.rules.fixtures import names_of
+from bridge.show.rules.schema import MAX_FIXTURES
+
+START_KEYS = ("universe", "address")
+
+
+@dataclass(eq=False)
+class Entry:
+    name: str
+    section: Section
+
+    @property
+    def count(self) -> int | None:
+        typed = self.section.keys.get("count")
+        return typed if type(typed) is int and 0 < typed <= MAX_FIXTURES else None
+
+    @property
+    def count_from(self) -> int:
+        typed = self.section.keys.get("count_from")
+        return typed if type(typed) is int else 1
+
+    @property
+    def names(self) -> list[str]:
+        return names_of(self.name, self.count, self.count_from)
+
+    def split(self, chosen: Collection[str]) -> Iterator[tuple["Entry", bool]]:
+        """Itself and more entries, with the same fixtures at the same addresses, each wholly `chosen` or not."""
+        runs = [(is_chosen, len(list(run))) for is_chosen, run in groupby(self.names, chosen.__contains__)]
+        section, number = self.section, self.count_from + runs[0][1]
+        alike = {key: value for key, value in section.keys.items() if key not in START_KEYS}
+        if len(runs) > 1:
+            section.change({"name": self.name, "count": runs[0][1]})
+        yield self, runs[0][0]
+        for is_chosen, length in runs[1:]:
+            part = Section.new(
+                section.header[-1].partition("#")[0].strip(),
+                {"name": self.name} | alike | {"count": length, "count_from": number},
+            )
+            part.after, section.after = section.after, []
+            yield Entry(self.name, part), is_chosen
+            section, number = part, number + length

@@ -1,0 +1,57 @@
+"""A mistake or a doubt in a file, and how many alike are told in one line."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from bridge.show.rules.line_numbers import Where
+from bridge.support.text import printable, some
+
+_MOST_APART = 3
+
+
+@dataclass(frozen=True, order=True)
+class Remark:
+    file: str
+    line: int
+    key: str
+    text: str
+    nodes: tuple[str, ...] = ()  # the boxes that it concerns, if not all
+    where: Where = field(default=(), compare=False)
+
+    @property
+    def kind(self) -> tuple[str, str, str]:
+        """The same for one mistake in many outputs or fixtures."""
+        return (
+            self.file,
+            re.sub(r"^(fixture\[\d+\]|output\.[^.]*)", "", self.key, flags=re.IGNORECASE),
+            self.text,
+        )
+
+    @property
+    def subject(self) -> str:
+        boxes = some(self.nodes, last="and")
+        return f"{self.key} (on {boxes})" if self.nodes else self.key
+
+    def __str__(self) -> str:
+        return printable(": ".join(filter(None, [f"{self.file}:{self.line}", self.subject, self.text])))
+
+
+def condensed(remarks: Iterable[Remark], unit: str = "lines") -> list[tuple[Remark, Remark]]:
+    """In order, each remark that is told, with how it is told: the first of many alike stands for all."""
+    alike = defaultdict(list)
+    for remark in sorted(remarks):
+        alike[remark.kind].append(remark)
+    told = []
+    for first, *others in alike.values():
+        if len(others) < _MOST_APART:
+            told += [(remark, remark) for remark in (first, *others)]
+            continue
+        lines = some(dict.fromkeys(str(other.line) for other in others), last="and")
+        nodes = tuple(dict.fromkeys(node for remark in (first, *others) for node in remark.nodes))
+        text = f"{first.text} This stands {len(others) + 1} times: also in {unit} {lines}."
+        told.append(
+            (first, replace(first, text=text, nodes=nodes if all(r.nodes for r in (first, *others)) else ()))
+        )
+    return sorted(told)
