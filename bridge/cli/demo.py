@@ -17,7 +17,7 @@ from bridge.cli.options import SECONDS
 from bridge.cli.printing.strips import strip
 from bridge.cli.printing.tables import console
 from bridge.control.socket.requests import control_socket
-from bridge.daemon.engine import Node, prepare
+from bridge.daemon.engine import Engine, prepare
 from bridge.daemon.serve import Daemon, running
 from bridge.inputs.network.loop import run
 from bridge.outputs.transmitter import Destination, Sender
@@ -97,7 +97,7 @@ async def _demo(seconds: float | None) -> None:
             daemon.stopping.set()
             await drawing
         else:
-            _summarise(daemon.node)
+            _summarise(daemon.engine)
 
 
 def _rainbow(pixels: int, elapsed_s: float) -> effects.Levels:
@@ -129,31 +129,31 @@ def _advice(show: Show) -> list[str]:
 async def _draw(daemon: Daemon) -> None:
     with Live(console=console(), auto_refresh=False) as live:
         while not daemon.stopping.is_set():
-            live.update(_view(daemon.node, live.console.width), refresh=True)
+            live.update(_view(daemon.engine, live.console.width), refresh=True)
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(daemon.stopping.wait(), 1 / _DRAWS_PER_S)
 
 
-def _view(node: Node, columns: int) -> RenderableType:
+def _view(engine: Engine, columns: int) -> RenderableType:
     rows = [
         Text.assemble(("pixelbridge demo", "bold"), "  drawn from the bytes on each virtual wire"),
         Text(),
     ]
-    for line in node.lines.values():
+    for line in engine.lines.values():
         ((output, levels),) = line.showing()
         fixture = output.fixtures[0]
-        universe = node.inputs.receiver.universes[fixture.spans[0].universe]
+        universe = engine.inputs.receiver.universes[fixture.spans[0].universe]
         senders = (
             s.name or f"{PROTOCOL_NAMES[s.source.protocol]} {s.source.address}" for s in universe.winners()
         )
         facts = f"  {output.chip.name}, universe {universe.number}, from {', '.join(senders) or 'nobody'}"
         rows += [Text.assemble((fixture.name, "bold"), (printable(facts), "dim"), no_wrap=True)]
         rows += [strip(screen_colours(levels, emitters(fixture.settings)), columns), Text()]
-    return Group(*rows, *map(Text, _advice(node.show)), Text("Ctrl-C stops.", "dim"))
+    return Group(*rows, *map(Text, _advice(engine.show)), Text("Ctrl-C stops.", "dim"))
 
 
-def _summarise(node: Node) -> None:
-    for line in node.lines.values():
+def _summarise(engine: Engine) -> None:
+    for line in engine.lines.values():
         ((output, levels),), written = line.showing(), line.worker.written
         if not written:
             raise UserError(

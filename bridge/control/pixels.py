@@ -3,27 +3,27 @@
 from collections.abc import Iterator
 
 from bridge.control.status import Json
-from bridge.daemon.engine import Node
+from bridge.daemon.engine import Engine
 from bridge.render.colour.screen import emitters
 
 
-def levels(node: Node, wanted: int = -1) -> bytes:
+def levels(engine: Engine, wanted: int = -1) -> bytes:
     """The strings' latest levels in wire order, one after the other. `wanted` has a bit for each, from the lowest."""
     strings: list[bytes] = []
-    for line in node.lines.values():
+    for line in engine.lines.values():
         if wanted & ((1 << len(line.outputs)) - 1):
             strings += (string for n, (_, string) in enumerate(line.showing()) if wanted >> n & 1)
         wanted >>= len(line.outputs)
     return b"".join(strings)
 
 
-def layout(node: Node) -> Json:
-    return {"fixtures": list(_fixtures(node))}
+def layout(engine: Engine) -> Json:
+    return {"fixtures": list(_fixtures(engine))}
 
 
-def _fixtures(node: Node) -> Iterator[Json]:
+def _fixtures(engine: Engine) -> Iterator[Json]:
     start = 0
-    for output in (output for line in node.lines.values() for output in line.outputs):
+    for output in (output for line in engine.lines.values() for output in line.outputs):
         for fixture, pixels in output.places():
             yield {
                 "name": fixture.name,

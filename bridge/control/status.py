@@ -1,4 +1,4 @@
-"""The node's state as plain data: the JSON of `status --json`. docs/commands.md describes it."""
+"""The engine's state as plain data: the JSON of `status --json`. docs/commands.md describes it."""
 
 import math
 import time
@@ -6,7 +6,7 @@ from typing import Any
 
 from bridge import __version__
 from bridge.box.system import System
-from bridge.daemon.engine import Node
+from bridge.daemon.engine import Engine
 from bridge.daemon.line import Line
 from bridge.diagnosis.devices import explain
 from bridge.diagnosis.problem import Problem
@@ -20,26 +20,26 @@ from bridge.show.model import Output, Show
 Json = dict[str, Any]
 
 
-def status(node: Node) -> Json:
-    now, inputs = time.monotonic(), node.inputs
-    planned = node.autoplay.planned(node.show, inputs.receiver.universes)
+def status(engine: Engine) -> Json:
+    now, inputs = time.monotonic(), engine.inputs
+    planned = engine.autoplay.planned(engine.show, inputs.receiver.universes)
     return {
-        "name": node.show.name,
+        "name": engine.show.name,
         "version": __version__,
-        "show": str(node.show.path),
-        "show_version": node.show.version,
-        "uptime_seconds": round(now - node.started_at, 1),
-        "problems": [_problem(problem) for problem in node.health.problems(now)],
-        "overrides": [_override(standing, now) for standing in node.overrides.standings(now)],
-        "playback": node.autoplay.report(),
+        "show": str(engine.show.path),
+        "show_version": engine.show.version,
+        "uptime_seconds": round(now - engine.started_at, 1),
+        "problems": [_problem(problem) for problem in engine.health.problems(now)],
+        "overrides": [_override(standing, now) for standing in engine.overrides.standings(now)],
+        "playback": engine.autoplay.report(),
         "network": {
             "interfaces": list(inputs.listeners.interfaces),
             "multicast_groups": inputs.listeners.groups.joined,
             "multicast_failures": inputs.listeners.groups.failed,
         },
-        "protocols": [_protocol(node, protocol, port) for protocol, port in node.show.ports.items()],
+        "protocols": [_protocol(engine, protocol, port) for protocol, port in engine.show.ports.items()],
         "universes": [
-            _universe(node, universe, now) | {"planned": number in planned}
+            _universe(engine, universe, now) | {"planned": number in planned}
             for number, universe in inputs.receiver.universes.items()
         ],
         "unpatched": [
@@ -53,7 +53,7 @@ def status(node: Node) -> Json:
             for _, stray in sorted(inputs.receiver.unpatched.strays.items())
         ],
         "outputs": [
-            _output(node.show, line, *shown) for line in node.lines.values() for shown in line.showing()
+            _output(engine.show, line, *shown) for line in engine.lines.values() for shown in line.showing()
         ],
     }
 
@@ -78,23 +78,23 @@ def _override(standing: Standing, now: float) -> Json:
     }
 
 
-def _protocol(node: Node, protocol: str, port: int) -> Json:
-    intake = node.inputs.receiver.intakes[protocol]
+def _protocol(engine: Engine, protocol: str, port: int) -> Json:
+    intake = engine.inputs.receiver.intakes[protocol]
     return {
         "protocol": protocol,
         "port": port,
         "packets": intake.packets,
-        "kernel_drops": node.inputs.listeners.kernel_drops(protocol),
+        "kernel_drops": engine.inputs.listeners.kernel_drops(protocol),
         "drops": {drop.value: intake.drops[drop] for drop in Drop},
     }
 
 
-def _universe(node: Node, universe: Universe, now: float) -> Json:
+def _universe(engine: Engine, universe: Universe, now: float) -> Json:
     streams = sorted(universe.streams, key=lambda stream: (-stream.priority, stream.source))
-    winners, is_synchronised = universe.winners(), node.inputs.receiver.senders.is_synchronised
+    winners, is_synchronised = universe.winners(), engine.inputs.receiver.senders.is_synchronised
     return {
         "universe": universe.number,
-        "artnet": node.show.artnet.port_address(universe.number),
+        "artnet": engine.show.artnet.port_address(universe.number),
         "state": "live" if streams else "lost" if universe.was_heard else "waiting",
         "sources": [_source(stream, stream in winners, is_synchronised(stream, now)) for stream in streams],
     }

@@ -1,4 +1,4 @@
-"""All that a node plays by itself, and what is to be said of it."""
+"""All that an engine plays by itself, and what is to be said of it."""
 
 import time
 from collections.abc import Collection, Iterator, Mapping

@@ -11,7 +11,7 @@ from bridge.box.system import System, this_box
 from bridge.daemon.autoplay import Autoplay
 from bridge.daemon.director import Director
 from bridge.daemon.health import Examination, Health, examine
-from bridge.daemon.line import Line, Plan, Surroundings
+from bridge.daemon.line import Line, LineTables, Surroundings
 from bridge.daemon.overriding import Overrides
 from bridge.diagnosis.devices import output_problem
 from bridge.inputs.listening import Inputs
@@ -37,14 +37,14 @@ class Prepared(NamedTuple):
     """A show, with all that takes long to work out."""
 
     show: Show
-    plans: Mapping[str, Plan]
+    all_tables: Mapping[str, LineTables]
     flat_map: FlatMap
     examination: Examination
     devices: Devices
     patch: ShowPatch
 
 
-class Node:
+class Engine:
     def __init__(self, prepared: Prepared) -> None:
         """Binds the ports and starts the workers. Raises UserError if a port cannot be had."""
         self.lines: dict[str, Line] = {}
@@ -59,7 +59,7 @@ class Node:
         self._alarm = Alarm(self._next_due, self._tick)
         self.inputs = Inputs(now, self._alarm.no_later_than, self._around.overrides)
         self.director = Director(self._around.cast, self._show_cast)
-        self.follower = Follower(self.inputs.receiver.roster, self._drop_held)
+        self.follower = Follower(self.inputs.receiver.stream_table, self._drop_held)
         self.autoplay = Autoplay(self.replays, self.director, self.follower)
         self.health = Health(self.inputs, self.autoplay, self.overrides)
         self.inputs.on_change = self._follow_interfaces
@@ -71,25 +71,25 @@ class Node:
 
     def apply(self, prepared: Prepared) -> None:
         """Go over to this show. Raises UserError, and changes nothing, if a port cannot be had."""
-        show, plans, receiver = prepared.show, prepared.plans, self.inputs.receiver
+        show, all_tables, receiver = prepared.show, prepared.all_tables, self.inputs.receiver
         self.inputs.configure(show, prepared.flat_map)
         self.overrides.configure(show)
         self.show: Show = show
         self.devices, self._patch, now = prepared.devices, prepared.patch, time.monotonic()
         for key, line in self.lines.items():
-            if line.plan is not plans.get(key):
+            if line.tables is not all_tables.get(key):
                 line.retire()
-        readings = {key: plan.reading for key, plan in plans.items()}
+        readings = {key: tables.reading for key, tables in all_tables.items()}
         receiver.patch(readings, show.network.merge == "ltp", show.last_addresses, now)
         old = {_device_of(key): line for key, line in self.lines.items()}
         lines = {}
-        for key, plan in plans.items():
+        for key, tables in all_tables.items():
             before = old.pop(_device_of(key), None)
-            worker = before.worker if before else Worker(plan.program)
-            worker.driver.on_fault = _fault_logger(plan.program.outputs[0], show)
-            lines[key] = Line(plan, worker, receiver.mixers[key], self._around)
-            lines[key].recordings = before.recordings if before and plan.loss else frozenset()
-            if before and before.plan is plan:
+            worker = before.worker if before else Worker(tables.program)
+            worker.driver.on_fault = _fault_logger(tables.program.outputs[0], show)
+            lines[key] = Line(tables, worker, receiver.mixers[key], self._around)
+            lines[key].recordings = before.recordings if before and tables.loss else frozenset()
+            if before and before.tables is tables:
                 lines[key].go_on_from(before)
             else:
                 lines[key].start(now)
@@ -149,7 +149,7 @@ class Node:
 
     def _drop_held(self, now: float) -> None:
         for line in self.lines.values():
-            line.mixer.drop_held((span for fixture in line.plan.fixtures for span in fixture.spans), now)
+            line.mixer.drop_held((span for fixture in line.tables.fixtures for span in fixture.spans), now)
         self._show_cast(False)
 
     def _follow_interfaces(self) -> None:
@@ -205,12 +205,12 @@ class Node:
 def prepare(
     show: Show, running: Mapping[str, Line] | None = None, own_ports: Collection[int] = ()
 ) -> Prepared:
-    """A line that stays as it is keeps its plan."""
-    kept = {key: line.plan for key, line in (running or {}).items() if line.outputs == show.lines.get(key)}
-    plans = {key: kept.get(key) or Plan(outputs) for key, outputs in show.lines.items()}
+    """A line that stays as it is keeps its tables."""
+    kept = {key: line.tables for key, line in (running or {}).items() if line.outputs == show.lines.get(key)}
+    all_tables = {key: kept.get(key) or LineTables(outputs) for key, outputs in show.lines.items()}
     return Prepared(
         show,
-        plans,
+        all_tables,
         FlatMap.if_needed(show),
         examine(show, own_ports),
         Devices(show, this_box().identity),

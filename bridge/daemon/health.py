@@ -1,4 +1,4 @@
-"""Hands each part of the running node to its diagnosis, for `status` and the log."""
+"""Hands each part of the running engine to its diagnosis, for `status` and the log."""
 
 import asyncio
 import math
@@ -13,7 +13,7 @@ from bridge.daemon.overriding import Overrides
 from bridge.diagnosis import box, devices, network, packets, running, universes
 from bridge.diagnosis import show as advice
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
-from bridge.diagnosis.problem_log import Journal
+from bridge.diagnosis.problem_log import ProblemLog
 from bridge.diagnosis.recordings import misfit_recordings, song_problems, unplayable_recordings
 from bridge.inputs.listening import Inputs
 from bridge.show.file_watch import FileWatch
@@ -73,8 +73,8 @@ class Health:
     def __init__(self, inputs: Inputs, autoplay: Autoplay, overrides: Overrides) -> None:
         self._inputs, self._autoplay, self._overrides = inputs, autoplay, overrides
         self._examination = Examination([], [], [], {})
-        self._faults: dict[Code, Problem] = {}  # of the parts around the node
-        self._journal = Journal()
+        self._faults: dict[Code, Problem] = {}  # of the parts around the engine
+        self._problem_log = ProblemLog()
         self.file = FileWatch()
         self._examining: asyncio.Task[None] | None = None
         self._examine_at = math.inf
@@ -105,7 +105,7 @@ class Health:
     def keep_house(self, now: float) -> None:
         """Once a second."""
         self.file.check()
-        self._journal.update(self._logged(now))
+        self._problem_log.update(self._logged(now))
         is_stale = _stamps(self._show, self._autoplay.follower.file) != self._examination.stamps
         if (is_stale or self._examine_at <= now) and (self._examining is None or self._examining.done()):
             self._examine_at = now + _EXAMINE_S
@@ -128,7 +128,7 @@ class Health:
                 *self._logged(now),
                 *self._autoplay.news(self._show, receiver.universes.values()),
                 *universes.universe_problems(
-                    self._show, awaited, receiver.roster.universes, receiver.unpatched.strays.values()
+                    self._show, awaited, receiver.stream_table.universes, receiver.unpatched.strays.values()
                 ),
             ]
         )
@@ -137,9 +137,11 @@ class Health:
         inputs, receiver, show = self._inputs, self._inputs.receiver, self._show
         if not self._lines:
             yield advice.no_fixtures()
-        if stray := receiver.unpatched.off_by_one(receiver.roster.universes, now, show.site_universes):
+        if stray := receiver.unpatched.off_by_one(receiver.stream_table.universes, now, show.site_universes):
             yield universes.off_by_one(show, *stray)
-        yield from packets.refusal_problems(receiver.refusals.lately(now), show, receiver.roster.universes)
+        yield from packets.refusal_problems(
+            receiver.refusals.lately(now), show, receiver.stream_table.universes
+        )
         yield from packets.ddp_type_problems(receiver.ddp.senders(now), show)
         yield from map(packets.frozen, sorted(receiver.senders.frozen(now)))
         yield from universes.takeover_problems(receiver.universes.values())

@@ -12,18 +12,18 @@ from bridge.layers.overrides import Override, Painter
 from bridge.layers.stage import Cast, Stage
 from bridge.outputs.worker import Worker
 from bridge.render.patch import Patch
-from bridge.render.pipeline import Program
+from bridge.render.pipeline import Pipeline
 from bridge.show.model import Output
 
 _NEW_UNIVERSE_WAIT_S = 0.1
 
 
-class Plan:
+class LineTables:
     """The tables of a line. They take long to make, so a reload makes them away from the loop."""
 
     def __init__(self, outputs: Sequence[Output]) -> None:
         self.fixtures = fixtures = [fixture for output in outputs for fixture in output.fixtures]
-        self.program = Program(outputs)
+        self.program = Pipeline(outputs)
         self.patch = Patch(fixtures)
         at_once = (span for o in outputs if not o.gather for fixture in o.fixtures for span in fixture.spans)
         self.reading = Reading(self.patch.universes, {span.universe for span in at_once})
@@ -34,7 +34,7 @@ class Plan:
 
 @dataclass
 class Surroundings:
-    """What all the lines of a node share."""
+    """What all the lines of an engine share."""
 
     on_due: Callable[[float], None]  # hears when a line's look will next change by itself, as in a fade
     on_recordings: Callable[[], None]  # hears that a line needs other recordings than before
@@ -45,10 +45,10 @@ class Surroundings:
 
 
 class Line:
-    def __init__(self, plan: Plan, worker: Worker, mixer: Mixer, around: Surroundings) -> None:
-        self.plan = plan
-        self.outputs = plan.program.outputs
-        self.frame_s = plan.program.frame_s
+    def __init__(self, tables: LineTables, worker: Worker, mixer: Mixer, around: Surroundings) -> None:
+        self.tables = tables
+        self.outputs = tables.program.outputs
+        self.frame_s = tables.program.frame_s
         self.worker = worker
         self.mixer = mixer
         self.due_at = math.inf
@@ -65,7 +65,7 @@ class Line:
         return self.worker.driver.fault
 
     def go_on_from(self, before: "Line") -> None:
-        """After a reload that has kept the plan."""
+        """After a reload that has kept the tables."""
         self.due_at, self._stage, self._channels = before.due_at, before._stage, before._channels
 
     def lacks_source(self, now: float) -> bool:
@@ -88,10 +88,10 @@ class Line:
 
     def send(self, now: float) -> None:
         """Hand the current look to the worker."""
-        plan, mixer, around = self.plan, self.mixer, self._around
-        channels, overlays, self.due_at = plan.patch.channels(mixer.levels), None, math.inf
-        if plan.loss and (mixer.lost_at or self.recordings):
-            channels = self._with_loss_looks(plan.loss, channels, now)
+        tables, mixer, around = self.tables, self.mixer, self._around
+        channels, overlays, self.due_at = tables.patch.channels(mixer.levels), None, math.inf
+        if tables.loss and (mixer.lost_at or self.recordings):
+            channels = self._with_loss_looks(tables.loss, channels, now)
         if around.cast.changes:
             channels = self._with_cast(channels, now)
         self._channels = channels
@@ -99,7 +99,7 @@ class Line:
             overlays, changes_at = self._painter.paint(around.overrides, now)
             self.due_at = min(self.due_at, changes_at)
             around.on_due(self.due_at)
-        self.worker.submit(plan.program, channels, now, overlays)
+        self.worker.submit(tables.program, channels, now, overlays)
         for tap in around.taps:
             tap(self, now)
 
@@ -112,7 +112,7 @@ class Line:
         return channels
 
     def _with_cast(self, channels: bytes, now: float) -> bytes:
-        cast, lost_at, fixtures = self._around.cast, self.mixer.lost_at, self.plan.fixtures
+        cast, lost_at, fixtures = self._around.cast, self.mixer.lost_at, self.tables.fixtures
         self._stage = self._stage or Stage(fixtures, cast)
         channels, due_at = self._stage.apply(channels, self._channels, lost_at, now)
         self.due_at = min(self.due_at, due_at)
@@ -130,13 +130,13 @@ class Line:
     def showing(self) -> list[tuple[Output, bytes]]:
         """Each output with the levels of its latest frame; black before the first."""
         program, strings, wire = self.worker.written or (None, [], b"")
-        if program is not self.plan.program:
-            strings = self.plan.program.encoder.black()
+        if program is not self.tables.program:
+            strings = self.tables.program.encoder.black()
         elif self.outputs[0].port.is_virtual:
             strings = program.encoder.decode(wire)
         return list(zip(self.outputs, strings, strict=True))
 
     def stop(self, black: bool, now: float) -> None:
         if black:
-            self.worker.submit(self.plan.program, None, now)
+            self.worker.submit(self.tables.program, None, now)
         self.worker.stop()

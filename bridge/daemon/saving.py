@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bridge.box.system import this_box
 from bridge.daemon import systemd
-from bridge.daemon.engine import Node
+from bridge.daemon.engine import Engine
 from bridge.diagnosis.problem import Code
 from bridge.show.editing.editor import Editor
 from bridge.support.errors import UserError
@@ -34,8 +34,8 @@ class Stopping(UserError):
 
 
 class Saver:
-    def __init__(self, node: Node, reload: Reload) -> None:
-        self._node, self._reload = node, reload
+    def __init__(self, engine: Engine, reload: Reload) -> None:
+        self._engine, self._reload = engine, reload
         self._tasks = Tasks()
 
     async def save(self, edit: Edit) -> None:
@@ -56,11 +56,11 @@ class Saver:
         async def reloaded() -> None:
             await self._reload()
 
-        path = self._node.show.path
+        path = self._engine.show.path
         check_writable(path)
         with transaction(path) as change:
             on_disk = Editor(path)
-            is_running = is_what_runs(on_disk, self._node)
+            is_running = is_what_runs(on_disk, self._engine)
             edit(on_disk, change)
             # Only the daemon knows this box's limits, and a file that breaks them would not start at boot.
             with change.committed():
@@ -71,12 +71,12 @@ class Saver:
                     pass
                 except UserError as error:
                     with contextlib.suppress(RuntimeError):  # the daemon has stopped
-                        loop.call_soon_threadsafe(self._node.health.withdraw, Code.RELOAD_REFUSED)
+                        loop.call_soon_threadsafe(self._engine.health.withdraw, Code.RELOAD_REFUSED)
                     raise UserError(f"{error} The file is as it was.") from None
 
 
-def is_what_runs(on_disk: Editor, node: Node) -> bool:
-    return on_disk.before is not None and on_disk.before.version == node.show.version
+def is_what_runs(on_disk: Editor, engine: Engine) -> bool:
+    return on_disk.before is not None and on_disk.before.version == engine.show.version
 
 
 def check_writable(path: Path) -> None:

@@ -15,7 +15,7 @@ from bridge import __version__
 from bridge.control.console.configurator import Configurator
 from bridge.control.console.responder import Responder
 from bridge.daemon import systemd
-from bridge.daemon.engine import Node, Prepared, prepare
+from bridge.daemon.engine import Engine, Prepared, prepare
 from bridge.daemon.saving import Saver, Stopping
 from bridge.diagnosis.problem import Code, Problem
 from bridge.diagnosis.running import reload_refused
@@ -34,7 +34,7 @@ Loader = Callable[[], Show]
 """Reads the show anew, for a reload. Raises UserError."""
 
 Service = Callable[["Daemon"], AbstractAsyncContextManager[None]]
-"""Runs beside the node, as the control socket and the page do. The lights never depend on one."""
+"""Runs beside the engine, as the control socket and the page do. The lights never depend on one."""
 
 
 def load_for_box(path: Path, node: str | None, virtual: bool) -> Show:
@@ -50,22 +50,24 @@ class Daemon:
         self._one_reload = asyncio.Lock()
         self._hangups = 0
         self.tasks = Tasks()
-        self.node = Node(prepared)
-        self.saver = Saver(self.node, self.reload)
-        self.configurator = Configurator(self.node, self.saver)
-        self._responder = Responder(self.configurator, self.node.inputs.discovery)
-        self.node.inputs.answer = self._responder.hear
+        self.engine = Engine(prepared)
+        self.saver = Saver(self.engine, self.reload)
+        self.configurator = Configurator(self.engine, self.saver)
+        self._responder = Responder(self.configurator, self.engine.inputs.discovery)
+        self.engine.inputs.answer = self._responder.hear
 
     def announce(self) -> None:
-        log.info('pixelbridge %s runs "%s": %s.', __version__, self.node.show.name, _summary(self.node.show))
-        self.node.health.keep_house(time.monotonic())
+        log.info(
+            'pixelbridge %s runs "%s": %s.', __version__, self.engine.show.name, _summary(self.engine.show)
+        )
+        self.engine.health.keep_house(time.monotonic())
 
     async def reload(self) -> list[Problem]:
         """Returns what `check` and `doctor` would say. Raises UserError, and then the old show runs on."""
         async with self._one_reload:
             try:
                 prepared = await self._prepare_unless_stopped()
-                self.node.apply(prepared)
+                self.engine.apply(prepared)
             except Stopping:
                 raise
             except UserError as error:
@@ -74,20 +76,20 @@ class Daemon:
                     "The reload is refused, and the show runs on: %s",
                     first + f" And {len(more)} more." * bool(more),
                 )
-                self.node.health.report(reload_refused())
+                self.engine.health.report(reload_refused())
                 raise UserError(f"{error}\nThe running show was kept.") from None
-        self.node.health.withdraw(Code.RELOAD_REFUSED)
+        self.engine.health.withdraw(Code.RELOAD_REFUSED)
         self._responder.tell_of_changes()
         for follow in self.after_reload:
             await follow()
         log.info("Reloaded: %s.", _summary(prepared.show))
-        self.node.health.keep_house(time.monotonic())
+        self.engine.health.keep_house(time.monotonic())
         return_free_memory()
         return prepared.examination.problems
 
     async def _prepare_unless_stopped(self) -> Prepared:
         if not self.stopping.is_set():
-            loading = asyncio.create_task(in_thread(lambda: self.node.prepare(self._load())))
+            loading = asyncio.create_task(in_thread(lambda: self.engine.prepare(self._load())))
             stopped = asyncio.create_task(self.stopping.wait())
             try:
                 await asyncio.wait([loading, stopped], return_when=asyncio.FIRST_COMPLETED)
@@ -114,7 +116,7 @@ class Daemon:
             self.tasks.start(reload())
 
     def handle_exception(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-        self.node.health.note_internal_fault(time.monotonic())
+        self.engine.health.note_internal_fault(time.monotonic())
         loop.default_exception_handler(context)
 
 
@@ -133,12 +135,12 @@ async def running(prepared: Prepared, load: Loader, services: Sequence[Service])
                 await stack.enter_async_context(service(daemon))
             daemon.announce()
             systemd.notify("READY=1")
-            daemon.tasks.start(systemd.feed_watchdog(lambda: daemon.node.workers_are_well))
+            daemon.tasks.start(systemd.feed_watchdog(lambda: daemon.engine.workers_are_well))
             yield daemon
         finally:
             systemd.notify("STOPPING=1")
             daemon.stopping.set()
-            daemon.node.stop()
+            daemon.engine.stop()
             await daemon.saver.finish(*daemon.configurator.close())
     log.info("Stopped.")
 

@@ -125,8 +125,8 @@ def poller_problems(pollers: Mapping[str, Poller], now: float) -> Iterator[Probl
             )
 
 
-def not_configurable(sender: str, wish: str) -> Problem:
-    text = f"{sender} has asked for {wish}, and this box takes no changes from the network."
+def not_configurable(sender: str, change: str) -> Problem:
+    text = f"{sender} has asked for {change}, and this box takes no changes from the network."
     fix = "To allow that to anybody on the network, set configurable = true under [artnet]."
     return warning(Code.CHANGE_REFUSED, text, fix, "closed")
 

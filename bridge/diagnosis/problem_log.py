@@ -9,7 +9,7 @@ from bridge.support.log import log
 _LEVELS = {Severity.ERROR: logging.ERROR, Severity.WARNING: logging.WARNING, Severity.NOTE: logging.INFO}
 
 
-class Journal:
+class ProblemLog:
     def __init__(self) -> None:
         self._known: set[tuple[Code, str]] = set()
 

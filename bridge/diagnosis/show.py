@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
 from bridge.diagnosis.problem import Code, Problem, note, warning
-from bridge.inputs.polls.reply_ports import announced
+from bridge.inputs.polls.bindings import announced
 from bridge.render.encoders import encoder_for
 from bridge.show.model import Output, Show
-from bridge.show.rules.document import Doubt
+from bridge.show.rules.document import ShowWarning
 from bridge.show.rules.pins import is_on_header
 from bridge.support.text import ranges, some, suggestion
 
@@ -18,7 +18,7 @@ _PIXELBLAZE_V1_BYTES, _PIXELBLAZE_V2_BYTES = 720, 2408
 
 def show_problems(show: Show) -> Iterator[Problem]:
     """In a show of several boxes each names its own."""
-    yield from map(doubtful, show.warnings)
+    yield from map(as_problem, show.warnings)
     yield from of_host_name(show)
     yield from on_each_box(show, _of_box)
 
@@ -64,8 +64,8 @@ def _of_box(show: Show) -> Iterator[Problem]:
             )
 
 
-def doubtful(doubt: Doubt) -> Problem:
-    return warning(Code(doubt.code), str(doubt.remark), doubt.fix)
+def as_problem(found: ShowWarning) -> Problem:
+    return warning(Code(found.code), str(found.message), found.fix)
 
 
 def no_fixtures() -> Problem:

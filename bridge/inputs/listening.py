@@ -67,7 +67,7 @@ class Inputs:
         for protocol in self._show.ports:
             self._overflows[protocol].watch(self.listeners.kernel_drops(protocol), now)
         # The kernel adds up hundreds of counters to give this one, so a box that hears its console asks seldom.
-        if now >= self._filter_due_at or not all(self.receiver.roster.universes.values()):
+        if now >= self._filter_due_at or not all(self.receiver.stream_table.universes.values()):
             self._filter_due_at = now + _FILTER_S
             self._filtered.watch(this_box().path_filter_drops(), now)
         self.receiver.unpatched.forget_old(now)

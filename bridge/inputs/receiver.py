@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
-from bridge.inputs.frames.senders import Reader, Senders
+from bridge.inputs.frames.senders import LineInput, Senders
 from bridge.inputs.frames.timeout import LONE_WAIT_S
 from bridge.inputs.merge.mixer import Mixer
 from bridge.inputs.merge.universe import Universe
@@ -15,7 +15,7 @@ from bridge.inputs.sources.intake import Intake
 from bridge.inputs.sources.refusals import Refusals
 from bridge.inputs.sources.sacn import SacnIntake
 from bridge.inputs.sources.stream import Ending, Source, Stream
-from bridge.inputs.sources.stream_table import Roster
+from bridge.inputs.sources.stream_table import StreamTable
 from bridge.inputs.sources.unpatched import Unpatched
 from bridge.show.rules.schema import SLOTS
 
@@ -40,44 +40,44 @@ class Receiver:
         `on_due` hears of all that falls due, but for the frames that `senders` is gathering.
         """
         self.refusals, self.unpatched = Refusals(), Unpatched()
-        self.roster = Roster(self, now)
-        self.artnet = ArtNetIntake(self.roster, self.refusals, self.unpatched)
-        self.sacn = SacnIntake(self.roster, self.refusals, self.unpatched)
-        self.ddp = DdpIntake(self.roster, self.refusals)
+        self.stream_table = StreamTable(self, now)
+        self.artnet = ArtNetIntake(self.stream_table, self.refusals, self.unpatched)
+        self.sacn = SacnIntake(self.stream_table, self.refusals, self.unpatched)
+        self.ddp = DdpIntake(self.stream_table, self.refusals)
         self.intakes: dict[str, Intake] = {i.protocol: i for i in (self.artnet, self.sacn, self.ddp)}
         self.senders = Senders(now)
         self.universes: dict[int, Universe] = {}
         self.mixers: dict[str, Mixer] = {}
         self._on_source, self._on_due = on_source, on_due
-        self._readers: dict[Mixer, Reader] = {}
+        self._line_inputs: dict[Mixer, LineInput] = {}
         self._mixers_of: dict[int, list[Mixer]] = {}
         self._universes_of: Counter[Source] = Counter()
         self._remix_at = math.inf
 
     def patch(self, lines: Mapping[str, Reading], ltp: bool, reaches: Mapping[int, int], now: float) -> None:
         """Say which universes each line reads. Those that stay keep their sources, their levels and their frames."""
-        self.roster.patch({number for line in lines.values() for number in line.universes}, now)
+        self.stream_table.patch({number for line in lines.values() for number in line.universes}, now)
         before: dict[int, tuple[bytes, float | None]] = {}
         for mixer in self.mixers.values():
             mixer.remix(now)
             before |= {number: (levels, mixer.lost_at.get(number)) for number, levels in mixer.levels.items()}
-        self.universes = {n: self.universes.get(n) or Universe(n) for n in self.roster.universes}
+        self.universes = {n: self.universes.get(n) or Universe(n) for n in self.stream_table.universes}
         for number, universe in self.universes.items():
             universe.ltp, universe.reach, universe.lost_main = ltp, reaches.get(number, SLOTS), None
             universe.review()
         self.mixers = {name: self.mixers.get(name) or Mixer() for name in lines}
-        self._readers = {
-            mixer: self._readers.get(mixer) or Reader(mixer.show) for mixer in self.mixers.values()
+        self._line_inputs = {
+            mixer: self._line_inputs.get(mixer) or LineInput(mixer.show) for mixer in self.mixers.values()
         }
         self._mixers_of = defaultdict(list)
         for name, mixer in self.mixers.items():
-            reader = self._readers[mixer]
+            reader = self._line_inputs[mixer]
             reader.universes, reader.ungathered = map(frozenset, lines[name])
             mixer.patch([self.universes[number] for number in sorted(reader.universes)], before, now)
             self.senders.resize(reader)
             for number in reader.universes:
                 self._mixers_of[number].append(mixer)
-        for stream in self.roster.streams():
+        for stream in self.stream_table.streams():
             stream.is_sole = False  # while the frames that were half gathered are shown
         for universe in self.universes.values():
             self._connect(universe, universe.streams, now)
@@ -87,18 +87,18 @@ class Receiver:
 
     def next_due(self) -> float:
         """When `tick` has something to do."""
-        return min(self.roster.sweep_at, self.senders.next_due(), self._remix_at)
+        return min(self.stream_table.sweep_at, self.senders.next_due(), self._remix_at)
 
     def tick(self, now: float) -> None:
         self.senders.tick(now)
-        if self.roster.sweep_at <= now:
-            self.roster.sweep(now)
+        if self.stream_table.sweep_at <= now:
+            self.stream_table.sweep(now)
         if self._remix_at <= now:
             self._remix_at = math.inf
             for mixer in self.mixers.values():
                 mixer.remix(now)
 
-    # What the roster tells us
+    # What the stream table tells us
 
     def stream_changed(self, stream: Stream, now: float) -> None:
         universe, mixers = self.universes[stream.universe], self._mixers_of[stream.universe]
@@ -139,7 +139,7 @@ class Receiver:
         self._on_due(at)
 
     def _connect(self, universe: Universe, streams: Collection[Stream], now: float) -> None:
-        readers = [self._readers[mixer] for mixer in self._mixers_of[universe.number]]
+        readers = [self._line_inputs[mixer] for mixer in self._mixers_of[universe.number]]
         for stream in list(streams):
             sync = None if ignores_sync(stream, universe.streams) else stream.sync
             self.senders.place(stream, readers if stream in universe.contenders else (), sync, now)

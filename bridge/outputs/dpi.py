@@ -14,7 +14,7 @@ from bridge.outputs.device import Device, Hung
 from bridge.show.chips import dpi_scan
 
 _ROW_BYTES = 4 * dpi_scan.ROW_PIXELS
-_FLIP_PATIENCE_S = 1.0
+_FLIP_TIMEOUT_S = 1.0
 
 
 class _Buffer:
@@ -107,7 +107,7 @@ class DpiDevice(Device):
             drm.CrtcPageFlip(self._card.crtc, hidden.id, drm.PAGE_FLIP_EVENT),
         )
         # Until this event the other buffer is on the wire. We ask for no other kind.
-        if not self._events.poll((_FLIP_PATIENCE_S + dpi_scan.scan_s(self._rows)) * 1000):
+        if not self._events.poll((_FLIP_TIMEOUT_S + dpi_scan.scan_s(self._rows)) * 1000):
             raise Hung
         os.read(self._card.fd, 1024)
         self._buffers.reverse()

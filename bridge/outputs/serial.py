@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import serial
 
 from bridge.outputs.device import Device, Stalled, WrongBaud
-from bridge.show.chips.serial_protocols import CARRIERS
+from bridge.show.chips.serial_protocols import SERIAL_PROTOCOLS
 from bridge.show.model import Port
 from bridge.support.threads import interrupted_after
 
@@ -40,7 +40,7 @@ def _as_os_errors() -> Iterator[None]:
 class SerialDevice(Device):
     def __init__(self, port: Port) -> None:
         assert port.protocol and port.baud
-        self.boot_s = BOOT_S if CARRIERS[port.protocol].boots else 0.0
+        self.boot_s = BOOT_S if SERIAL_PROTOCOLS[port.protocol].boots else 0.0
         self._baud = port.baud
         self._unsent = b""
         self._is_interrupted = False

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from bridge.layers.patterns import Overlay
 from bridge.outputs.device import Hung
 from bridge.outputs.driver import Driver, Opener, open_device
-from bridge.render.pipeline import Program
+from bridge.render.pipeline import Pipeline
 from bridge.support.rate import Rate
 from bridge.support.realtime import priority
 
@@ -20,7 +20,7 @@ _DELAY_FRAMES = 16
 _STACK_BYTES = 256 * 1024  # the usual 8 MB would reserve 8 GB for 1,024 lines
 
 # It carries its program, so that a reload never pairs old channels with a new patch.
-_Frame = tuple[Program, bytes | None, float, Sequence[Overlay] | None]
+_Frame = tuple[Pipeline, bytes | None, float, Sequence[Overlay] | None]
 
 
 class Clock:
@@ -32,7 +32,7 @@ class Clock:
 
 
 class Worker:
-    def __init__(self, program: Program, clock: Clock | None = None, opener: Opener = open_device) -> None:
+    def __init__(self, program: Pipeline, clock: Clock | None = None, opener: Opener = open_device) -> None:
         clock = clock or Clock()
         self._now, self._sleep, self._wait = clock.now, clock.sleep, clock.wait
         self.driver = Driver(clock.now, opener)
@@ -41,7 +41,7 @@ class Worker:
         self.replaced = 0
         self.rate = Rate(clock.now())
         # The program last written, with its strings and its wire bytes.
-        self.written: tuple[Program, Sequence[bytes], bytes] | None = None
+        self.written: tuple[Pipeline, Sequence[bytes], bytes] | None = None
         self._program = program
         self._delays_s: deque[float] = deque(maxlen=_DELAY_FRAMES)
         self._waiting: deque[_Frame] = deque(maxlen=1)
@@ -55,7 +55,7 @@ class Worker:
         self._interrupted.acquire()
 
     def submit(
-        self, program: Program, channels: bytes | None, now: float, overlays: Sequence[Overlay] | None = None
+        self, program: Pipeline, channels: bytes | None, now: float, overlays: Sequence[Overlay] | None = None
     ) -> None:
         """Never waits. Without channels, the frame is black."""
         if self._waiting:

@@ -14,7 +14,7 @@ from bridge.inputs.network.endpoint import Endpoint
 from bridge.inputs.network.listeners import Listeners
 from bridge.inputs.sources.file_source import Player
 from bridge.inputs.sources.flat_map import FlatMap
-from bridge.inputs.sources.stream_table import Roster
+from bridge.inputs.sources.stream_table import StreamTable
 from bridge.playback.master import Master, Song
 from bridge.playback.player import Deck
 from bridge.playback.playlist import Cue, Playlist
@@ -33,13 +33,13 @@ ANNOUNCE_S = 60.0  # a switch may pass nothing on for the first half minute
 
 
 class Follower:
-    def __init__(self, roster: Roster, on_blank: Callable[[float], None]) -> None:
+    def __init__(self, stream_table: StreamTable, on_blank: Callable[[float], None]) -> None:
         """`on_blank` is to turn what is held black."""
         self.master = Master()
         self.listeners = Listeners({"multisync": self._receive}, Unfinished((), lambda: None), self._answer)
         self.listening_fault = ""
         self.refused_name: str | None = None  # of the master's song
-        self._roster, self._on_blank = roster, on_blank
+        self._stream_table, self._on_blank = stream_table, on_blank
         self._ended = (math.inf, 0.0)  # when our copy did, and at which of the master's milliseconds
         self._show: Show | None = None  # None while it is switched off
         self._song: Song | None = None
@@ -172,7 +172,9 @@ class Follower:
     def _deliver(self, frame: bytes, now: float) -> None:
         assert self._show
         priority, address = self._show.multisync.priority, self.master.address or ""
-        self._player = self._player or Player(self._roster, self._map, 0, priority, address, "MultiSync")
+        self._player = self._player or Player(
+            self._stream_table, self._map, 0, priority, address, "MultiSync"
+        )
         self._player.show(frame, now)
 
     def _end(self, now: float, is_last: bool = True) -> None:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from bridge.protocols.artnet import ID, MAX_NET, OP_POLL_REPLY, PORT
 from bridge.support.text import in_ascii
 
-MAX_PAGES = 255  # the bind index is one byte, from 1
-_PORTS_PER_PAGE = 4
+MAX_BINDINGS = 255  # the bind index is one byte, from 1
+_PORTS_PER_BINDING = 4
 
 _REPLY = struct.Struct(
     ">8s2s4s2s"  # id, opcode, address, port
@@ -72,7 +72,7 @@ class NodeState(NamedTuple):
     is_set_by_network: bool = False
 
 
-class Page(NamedTuple):
+class Binding(NamedTuple):
     """What one reply tells of another node."""
 
     name: str
@@ -80,11 +80,11 @@ class Page(NamedTuple):
     outputs: list[int]  # port-addresses
 
 
-def parse(datagram: bytes) -> Page | None:
+def parse(datagram: bytes) -> Binding | None:
     if len(datagram) < _HEARD.size:
         return None
     head, net, sub_net, port_name, long_name, ports, types, switches = _HEARD.unpack_from(datagram)
-    if head != ID + _little(OP_POLL_REPLY) or ports > _PORTS_PER_PAGE:
+    if head != ID + _little(OP_POLL_REPLY) or ports > _PORTS_PER_BINDING:
         return None
     names = (name.partition(b"\0")[0].decode(errors="replace").strip() for name in (long_name, port_name))
     # OLA repeats the Sub-Net in the top half of each switch.
@@ -96,30 +96,34 @@ def parse(datagram: bytes) -> Page | None:
         and sub_net <= 0x0F
         and switches[port] >> 4 in (0, sub_net)
     ]
-    return Page(next(filter(None, names), ""), int.from_bytes(datagram[_BIND_INDEX]) or 1, outputs)
+    return Binding(next(filter(None, names), ""), int.from_bytes(datagram[_BIND_INDEX]) or 1, outputs)
 
 
-def paginate(
+def bind_ports(
     port_addresses: Sequence[int], before: Sequence[Sequence[int]] = ()
 ) -> tuple[list[list[int]], list[int]]:
-    """The ports of each page, in the order given, and those for which no page is left.
+    """The ports of each binding, in the order given, and those for which no binding is left.
 
-    One port to a page is the preferred form. Where that takes too many, a page holds up to four, which must share
-    their Net and Sub-Net. Then the pages keep the sizes that they had `before`, as long as that holds.
+    One port to a binding is the preferred form. Where that takes too many, a binding holds up to four, which must share
+    their Net and Sub-Net. Then the bindings keep the sizes that they had `before`, as long as that holds.
     """
-    if len(port_addresses) <= MAX_PAGES:
+    if len(port_addresses) <= MAX_BINDINGS:
         return [[port_address] for port_address in port_addresses] or [[]], []
     ports = iter(port_addresses)
-    pages = [list(islice(ports, len(page))) for page in before]
-    if sum(map(len, before)) != len(port_addresses) or any(len({n >> 4 for n in page}) > 1 for page in pages):
-        pages, open_pages = [], dict[int, list[int]]()
+    bindings = [list(islice(ports, len(binding))) for binding in before]
+    if sum(map(len, before)) != len(port_addresses) or any(
+        len({n >> 4 for n in binding}) > 1 for binding in bindings
+    ):
+        bindings, open_bindings = [], dict[int, list[int]]()
         for port_address in port_addresses:
-            page = open_pages.get(port_address >> 4)
-            if page is None or len(page) == _PORTS_PER_PAGE:
-                pages.append(page := [])
-                open_pages[port_address >> 4] = page
-            page.append(port_address)
-    return pages[:MAX_PAGES], [port_address for page in pages[MAX_PAGES:] for port_address in page]
+            binding = open_bindings.get(port_address >> 4)
+            if binding is None or len(binding) == _PORTS_PER_BINDING:
+                bindings.append(binding := [])
+                open_bindings[port_address >> 4] = binding
+            binding.append(port_address)
+    return bindings[:MAX_BINDINGS], [
+        port_address for binding in bindings[MAX_BINDINGS:] for port_address in binding
+    ]
 
 
 def build(node: NodeState, bind_index: int, ports: Sequence[PortState], for_ola: bool = False) -> bytes:

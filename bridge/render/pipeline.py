@@ -17,7 +17,7 @@ from bridge.show.model import Output
 _DITHER_FRAME_S = 0.001  # faster would only cost CPU: the chips' own PWM cycle is about this long
 
 
-class Program:
+class Pipeline:
     def __init__(self, outputs: Sequence[Output]) -> None:
         self.outputs = outputs
         self.encoder = encoder_for(outputs)
@@ -55,7 +55,7 @@ class Program:
     def _limiters(self) -> list[Quantiser]:
         return [Quantiser([output]) for output in self.outputs]
 
-    def last_wire(self, successor: "Program", strings: Sequence[bytes]) -> bytes | None:
+    def last_wire(self, successor: "Pipeline", strings: Sequence[bytes]) -> bytes | None:
         """For a reload that drops pixels: the new picture at the old length, which turns them off."""
         new = {
             (output.channel, output.gpio): (output, string)

@@ -68,7 +68,7 @@ def load_show(
         )
     return replace(
         show,
-        warnings=tuple(document.doubts()),
+        warnings=tuple(document.told_warnings()),
         addresses=addresses,
         files=tuple(dict.fromkeys(document.files.values())),
         version=_version(document, show.recordings),

@@ -13,7 +13,7 @@ from bridge.show.chips.profiles import Chip
 from bridge.show.maps import Grid
 from bridge.show.modes import MODES
 from bridge.show.names import Names, name_key
-from bridge.show.rules.document import Doubt
+from bridge.show.rules.document import ShowWarning
 from bridge.show.rules.schema import ArtNetKeys, DdpKeys, MultiSyncKeys, NetworkKeys, SacnKeys, WebKeys
 from bridge.show.schedule import BLACK, DARK, Place, Scene, ScheduleEntry
 from bridge.support.errors import UserError
@@ -176,7 +176,7 @@ class Show:
     web: WebKeys | None
     outputs: tuple[Output, ...]
     fixtures: tuple[Fixture, ...]  # in file order
-    warnings: tuple[Doubt, ...] = ()
+    warnings: tuple[ShowWarning, ...] = ()
     node: str | None = None  # the box whose part of the file this is
     addresses: Mapping[str, str] = field(default_factory=dict)  # of those boxes that have one in the file
     files: tuple[Path, ...] = ()  # the profiles, maps and recordings that it names
@@ -345,7 +345,7 @@ class Show:
             )
         names = {output.name for output in outputs}
         fixtures = tuple(fixture for fixture in self.fixtures if fixture.output in names)
-        warnings = tuple(doubt for doubt in self.warnings if node in (doubt.remark.nodes or (node,)))
+        warnings = tuple(warning for warning in self.warnings if node in (warning.message.nodes or (node,)))
         name = self.name if name_key(self.name) == node else f"{node}: {self.name}"
         return replace(
             self, name=name, outputs=outputs, fixtures=fixtures, warnings=warnings, node=node, part_of=self

@@ -12,7 +12,7 @@ from bridge.support.errors import UserError, reason
 MAX_FILES = 4096
 MAX_BYTES = 4_000_000_000
 
-# It comes last, so that a parcel which was cut between two files is known to be.
+# It comes last, so that an archive which was cut between two files is known to be.
 _SHOW, _NAMED = "show", "named"
 _TOO_LARGE = f"A push carries up to {MAX_FILES:,} named files, and {MAX_BYTES:,} bytes."
 

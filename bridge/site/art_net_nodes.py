@@ -1,4 +1,4 @@
-"""The Art-Net nodes that have replied, each with its pages joined."""
+"""The Art-Net nodes that have replied, each with its bindings joined."""
 
 import ipaddress
 from dataclasses import dataclass, field
@@ -11,31 +11,31 @@ MAX_NODES = 1024
 @dataclass
 class Found:
     address: str
-    pages: dict[int, pollreply.Page] = field(default_factory=dict)
+    bindings: dict[int, pollreply.Binding] = field(default_factory=dict)
     outputs: set[int] = field(default_factory=set)
 
     @property
     def name(self) -> str:
-        return self.pages[min(self.pages)].name
+        return self.bindings[min(self.bindings)].name
 
 
-class Census:
+class ArtNetNodes:
     def __init__(self) -> None:
         self._found: dict[str, Found] = {}
         self.replies_left_out = 0
 
     def hear(self, address: str, datagram: bytes) -> None:
         """A node is known by where its reply came from: the address inside is often stale, or zero."""
-        if not (page := pollreply.parse(datagram)):
+        if not (binding := pollreply.parse(datagram)):
             return
         if address not in self._found and len(self._found) >= MAX_NODES:
             self.replies_left_out += 1
             return
         node = self._found.setdefault(address, Found(address))
-        node.pages[page.bind_index] = page
-        # Not from the pages, as old nodes give all of theirs the same index.
-        if len(node.outputs) < pollreply.MAX_PAGES * 4:
-            node.outputs.update(page.outputs)
+        node.bindings[binding.bind_index] = binding
+        # Not from the bindings, as old nodes give all of theirs the same index.
+        if len(node.outputs) < pollreply.MAX_BINDINGS * 4:
+            node.outputs.update(binding.outputs)
 
     def nodes(self) -> list[Found]:
         """By address. A daemon on this machine answers on loopback too, and is listed once."""

@@ -10,7 +10,7 @@ from bridge.diagnosis.recordings import damaged_recordings, unplayable_recording
 from bridge.show.model import Show
 from bridge.site.archive import pack
 from bridge.site.reports import Receipt, Status, read
-from bridge.site.ssh import AT_ONCE, PATIENCE_S, Answer, Call, call_all
+from bridge.site.ssh import AT_ONCE, TIMEOUT_S, Answer, Call, call_all
 from bridge.support.errors import UserError
 
 SLOWEST_BYTES_PER_S = 250_000  # for all boxes together, as on poor Wi-Fi
@@ -48,11 +48,13 @@ def push(show: Show) -> list[Box]:
     if faults := faults or list(map(str, damaged_recordings(show))):
         raise UserError("\n".join([*faults, "Nothing was pushed."]))
     with tempfile.TemporaryDirectory(prefix="pixelbridge.") as folder:
-        pack(show, parcel := Path(folder, "parcel.tar"))
+        pack(show, archive := Path(folder, "archive.tar"))
         words = ["site", "receive", f"--name={show.path.name}"]
-        calls = {node: Call(show.ssh_target(node), [*words, f"--node={node}"], parcel) for node in show.nodes}
-        copying_s = parcel.stat().st_size * min(len(calls), AT_ONCE) / SLOWEST_BYTES_PER_S
-        answers = call_all(calls, PATIENCE_S + copying_s)
+        calls = {
+            node: Call(show.ssh_target(node), [*words, f"--node={node}"], archive) for node in show.nodes
+        }
+        copying_s = archive.stat().st_size * min(len(calls), AT_ONCE) / SLOWEST_BYTES_PER_S
+        answers = call_all(calls, TIMEOUT_S + copying_s)
     return [_after_push(show, node, answer) for node, answer in answers.items()]
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from bridge.support.errors import UserError
 
 CONNECT_S = 10
-PATIENCE_S = 45.0
+TIMEOUT_S = 45.0
 AT_ONCE = 32
 MAX_OUTPUT_BYTES = 8_000_000
 _CHUNK_BYTES = 1 << 16
@@ -44,7 +44,7 @@ class _TooMuch(Exception):
     pass
 
 
-def call_all(calls: Mapping[str, Call], patience_s: float = PATIENCE_S) -> dict[str, Answer]:
+def call_all(calls: Mapping[str, Call], timeout_s: float = TIMEOUT_S) -> dict[str, Answer]:
     if not shutil.which("ssh"):
         raise UserError("This needs the program `ssh`. On Debian: sudo apt install openssh-client")
     if any(not word or "\n" in word for call in calls.values() for word in call.words):
@@ -55,14 +55,14 @@ def call_all(calls: Mapping[str, Call], patience_s: float = PATIENCE_S) -> dict[
 
         async def in_turn(call: Call) -> Answer:
             async with places:
-                return await _call(call, patience_s)
+                return await _call(call, timeout_s)
 
         return await asyncio.gather(*map(in_turn, calls.values()))
 
     return dict(zip(calls, asyncio.run(gather()), strict=True))
 
 
-async def _call(call: Call, patience_s: float) -> Answer:
+async def _call(call: Call, timeout_s: float) -> Answer:
     pipe = asyncio.subprocess.PIPE
     # In a session of its own it has no terminal, so not even a jump host can ask for a password.
     ssh = await asyncio.create_subprocess_exec(
@@ -76,11 +76,11 @@ async def _call(call: Call, patience_s: float) -> Answer:
     output, errors = asyncio.create_task(_read(ssh.stdout)), asyncio.create_task(_read(ssh.stderr))
     tasks = (output, errors, asyncio.create_task(_write(ssh.stdin, call)))
     try:
-        async with asyncio.timeout(patience_s):
+        async with asyncio.timeout(timeout_s):
             await asyncio.gather(output, errors)
             return _answer(call.target, await ssh.wait(), output.result(), errors.result())
     except TimeoutError:
-        return Answer(False, fault=f"No answer within {patience_s:.0f} s.")
+        return Answer(False, fault=f"No answer within {timeout_s:.0f} s.")
     except _TooMuch:
         return Answer(True, fault=f"Its answer is longer than the limit of {MAX_OUTPUT_BYTES:,} bytes.")
     finally:

@@ -28,7 +28,7 @@ MAX_SHARE_OF_TIME = 0.1
 _FRAME_S = 1 / 20
 _FOLDED_S = 0.2
 _STATUS_S = 1.0
-_PATIENCE_S = 15.0
+_TIMEOUT_S = 15.0
 _TOO_MANY = (
     f"Too many pages are open: the box serves {MAX_VIEWERS}. Close one, and this one connects by itself."
 )
@@ -66,7 +66,7 @@ class _Turns:
 class Routes:
     def __init__(self, daemon: Daemon, settings: WebKeys) -> None:
         self.viewers: set[asyncio.BaseTransport | None] = set()
-        self._node, self._settings = daemon.node, settings
+        self._engine, self._settings = daemon.engine, settings
         self._turns = _Turns()
         folder = Path(__file__).with_name("static")
         self._files = {f"/{path.name}": (path.read_bytes(), _TYPES[path.suffix]) for path in folder.iterdir()}
@@ -99,11 +99,11 @@ class Routes:
 
     async def _status(self, request: web.Request) -> web.Response:
         async with self._turns.turn():
-            return web.json_response(status(self._node))
+            return web.json_response(status(self._engine))
 
     async def _metrics(self, request: web.Request) -> web.Response:
         async with self._turns.turn():
-            report = status(self._node)
+            report = status(self._engine)
             body = await in_thread(lambda: metrics(report))
         return web.Response(body=body, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
 
@@ -115,7 +115,7 @@ class Routes:
             if request.content_type != "application/json":
                 return web.Response(status=415, text="Send application/json.")
             try:
-                return web.Response(text=await act(await asyncio.wait_for(request.read(), _PATIENCE_S)))
+                return web.Response(text=await act(await asyncio.wait_for(request.read(), _TIMEOUT_S)))
             except UserError as error:
                 return web.Response(status=400, text=str(error))
             except (OSError, web.RequestPayloadError):
@@ -128,7 +128,7 @@ class Routes:
         if order.command not in (*KINDS, "scene"):
             raise UserError("This route can only identify, test, black out and show scenes.")
         async with self._turns.turn():
-            return requests.override(self._node, order, "you end it")
+            return requests.override(self._engine, order, "you end it")
 
     async def _live(self, request: web.Request) -> web.StreamResponse:
         socket = web.WebSocketResponse(
@@ -159,21 +159,21 @@ class Routes:
 
         Its request may hold `status`, and `only=` with a bit for each output that it draws, in hexadecimal.
         """
-        node, show, status_at = self._node, None, 0.0
+        engine, show, status_at = self._engine, None, 0.0
         while True:
-            async with asyncio.timeout(_PATIENCE_S):
+            async with asyncio.timeout(_TIMEOUT_S):
                 message = await socket.receive()
                 if message.type is not WSMsgType.TEXT:
                     return
                 only = re.search(r"only=([0-9a-f]+)", message.data)
                 async with self._turns.turn():
                     news: dict[str, object] = {}
-                    if node.show is not show:
-                        show = node.show
-                        news["layout"] = view.layout(node, self._settings)
+                    if engine.show is not show:
+                        show = engine.show
+                        news["layout"] = view.layout(engine, self._settings)
                     if news or "status" in message.data or time.monotonic() >= status_at:
-                        news["status"], status_at = view.status(node), time.monotonic() + _STATUS_S
-                    text, pixels = news and json.dumps(news), levels(node, int(only[1], 16) if only else -1)
+                        news["status"], status_at = view.status(engine), time.monotonic() + _STATUS_S
+                    text, pixels = news and json.dumps(news), levels(engine, int(only[1], 16) if only else -1)
                 if text:
                     await socket.send_str(text)
                 await socket.send_bytes(pixels)

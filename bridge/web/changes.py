@@ -11,7 +11,7 @@ from bridge.daemon.saving import NOT_RELOADED, is_what_runs
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.recordings import edit_problems
 from bridge.show.editing.editor import Editor
-from bridge.show.editing.side_effects import moved, new_doubts
+from bridge.show.editing.side_effects import moved, new_warnings
 from bridge.show.model import Show
 from bridge.show.names import Names, name_key
 from bridge.support.errors import UserError
@@ -20,7 +20,7 @@ from bridge.support.threads import in_thread
 from bridge.support.transaction import Transaction
 from bridge.web.wording import without_commands
 
-_MOST_DOUBTS = 3
+_MOST_WARNINGS = 3
 
 
 class _Keys(BaseModel):
@@ -47,7 +47,7 @@ class Changes:
     """Each raises UserError, or says what it has done."""
 
     def __init__(self, daemon: Daemon) -> None:
-        self._daemon, self._node = daemon, daemon.node
+        self._daemon, self._engine = daemon, daemon.engine
         self._is_busy = False
 
     async def reload(self) -> str:
@@ -80,7 +80,7 @@ class Changes:
         return result
 
     async def _reload(self) -> str:
-        before = self._node.show
+        before = self._engine.show
         try:
             await self._daemon.reload()
         except UserError:
@@ -88,22 +88,22 @@ class Changes:
                 raise
             # A mistake quotes its line, and this asker has not shown that the file is theirs to read.
             raise UserError("The reload is refused, and the show runs on. The box's log says why.") from None
-        after = self._node.show
+        after = self._engine.show
         return "\n".join(filter(None, ["Reloaded.", moved(before.whole, after.whole)]))
 
     async def _edit(self, name: str, keys: dict[str, object]) -> str:
-        running = self._node.show
+        running = self._engine.show
         name = _own_fixture(running, name)
 
         def edit(editor: Editor, change: Transaction) -> None:
-            if not is_what_runs(editor, self._node):
+            if not is_what_runs(editor, self._engine):
                 raise UserError(NOT_RELOADED)
             if len(editor.change("fixture", name, keys, [])) > 1:
                 raise UserError(f'"{name}" also stands for other fixtures. Give it a name of its own first.')
             editor.put_into(change)
 
         await self._daemon.saver.save(edit)
-        return await in_thread(lambda: _report(name, running, self._node.show))
+        return await in_thread(lambda: _report(name, running, self._engine.show))
 
 
 def _parse(body: bytes) -> tuple[str, dict[str, object]]:
@@ -130,12 +130,12 @@ def _own_fixture(show: Show, name: str) -> str:
 
 
 def _report(name: str, before: Show, after: Show) -> str:
-    doubts = [doubt.remark.text for doubt in new_doubts(before.whole, after.whole)]
-    doubts += [problem.text for problem in edit_problems(before.whole, after.whole)]
+    warnings = [warning.message.text for warning in new_warnings(before.whole, after.whole)]
+    warnings += [problem.text for problem in edit_problems(before.whole, after.whole)]
     lines = [f'Saved "{name}".', moved(before.whole, after.whole)]
-    lines += [f"Warning: {text}" for text in doubts[:_MOST_DOUBTS]]
-    if len(doubts) > _MOST_DOUBTS:
-        lines.append(f"And {len(doubts) - _MOST_DOUBTS} more warnings.")
+    lines += [f"Warning: {text}" for text in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > _MOST_WARNINGS:
+        lines.append(f"And {len(warnings) - _MOST_WARNINGS} more warnings.")
     if len(after.site) > 1:
         lines.append(
             "Only this box's copy of the show file has changed. The other boxes run on as they were, "

@@ -21,7 +21,7 @@ Serve = Callable[[Daemon, WebKeys], AbstractAsyncContextManager[None]]
 
 class _Page:
     def __init__(self, daemon: Daemon) -> None:
-        self._daemon, self._node = daemon, daemon.node
+        self._daemon, self._engine = daemon, daemon.engine
         self._serving: WebKeys | None = None
         self._stack = contextlib.AsyncExitStack()
         self._lock = asyncio.Lock()
@@ -43,7 +43,7 @@ class _Page:
 
     async def _try(self) -> bool:
         async with self._lock:
-            settings, health = self._node.show.web, self._node.health
+            settings, health = self._engine.show.web, self._engine.health
             if settings != self._serving:
                 await self._stack.aclose()
                 self._serving = None
@@ -55,7 +55,7 @@ class _Page:
                 try:
                     await self._stack.enter_async_context(serve(self._daemon, settings))
                 except OSError as error:
-                    health.report(no_page(self._node.show, settings, error, this_box().is_service))
+                    health.report(no_page(self._engine.show, settings, error, this_box().is_service))
                     return False
                 self._serving = settings
                 log.info("The page is at %s", settings.url)

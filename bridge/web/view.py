@@ -1,9 +1,9 @@
 """What the page is sent: the layout once for each show, and the status each second."""
 
-from bridge.control import pixels as control_layout
+from bridge.control import pixels as pixels
 from bridge.control import status as control_status
 from bridge.control.status import Json
-from bridge.daemon.engine import Node
+from bridge.daemon.engine import Engine
 from bridge.diagnosis.problem import Code
 from bridge.show.model import Show
 from bridge.show.rules.schema import WebKeys
@@ -11,8 +11,8 @@ from bridge.web import access
 from bridge.web.wording import for_page
 
 
-def layout(node: Node, settings: WebKeys) -> Json:
-    outputs = [output for line in node.lines.values() for output in line.outputs]
+def layout(engine: Engine, settings: WebKeys) -> Json:
+    outputs = [output for line in engine.lines.values() for output in line.outputs]
     fixtures = [fixture for output in outputs for fixture in output.fixtures]
     # Like fixtures share one grid, which may be too long to hash.
     grids = {id(fixture.grid): fixture.grid for fixture in fixtures if fixture.grid}
@@ -27,26 +27,26 @@ def layout(node: Node, settings: WebKeys) -> Json:
                 "mirror": fixture.mirror,
                 "grid": numbers.get(id(fixture.grid)),
             }
-            for drawn, fixture in zip(control_layout.layout(node)["fixtures"], fixtures, strict=True)
+            for drawn, fixture in zip(pixels.layout(engine)["fixtures"], fixtures, strict=True)
         ],
         "grids": [
             {"width": grid.width, "height": grid.height, "pixels": grid.pixels, "places": grid.places}
             for grid in grids.values()
         ],
-        "scenes": [scene.name for scene in node.show.scenes.values()],
+        "scenes": [scene.name for scene in engine.show.scenes.values()],
         "kelvin": [
             min((f.settings.warm_kelvin for f in fixtures), default=2700),
             max((f.settings.cold_kelvin for f in fixtures), default=6500),
         ],
-        "boxes": _boxes(node.show, settings),
-        "elsewhere": node.show.elsewhere,
+        "boxes": _boxes(engine.show, settings),
+        "elsewhere": engine.show.elsewhere,
         "read_only": access.is_read_only(settings),
         "can_edit": bool(settings.token),
     }
 
 
-def status(node: Node) -> Json:
-    report = control_status.status(node)
+def status(engine: Engine) -> Json:
+    report = control_status.status(engine)
     overrides = iter(report["overrides"])  # in the order of their problems
     return report | {
         "problems": [

@@ -4,7 +4,7 @@ import random
 import statistics
 import time
 
-from bridge.render.pipeline import Program
+from bridge.render.pipeline import Pipeline
 from tests.helpers.shows import load, string
 
 EVERYTHING = (
@@ -20,7 +20,7 @@ LOOKS = {
 
 def colour():
     for name, (settings, output) in LOOKS.items():
-        program = Program(load(string("ws2805", f"pixels = 1024; {settings}", output)).outputs)
+        program = Pipeline(load(string("ws2805", f"pixels = 1024; {settings}", output)).outputs)
         times = []
         for _ in range(500):
             channels = b"\xf0" + random.randbytes(program.outputs[0].channels - 1)

@@ -13,7 +13,7 @@ from tests.helpers.namespaces import CONSOLE, NODE
 from tests.helpers.needs import needs_root
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import ONE_PIXEL, entry, string
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 SCENES = '[scene.red]\ncolour = "#ff0000"\nfade_seconds = 0.1\n'
 COUNTING = [(n + 1).to_bytes(3) for n in range(4000)]
@@ -120,7 +120,7 @@ def test_it_follows_a_master_and_opens_only_plain_files(cable, cabled_box):
     assert box.frames() == []
     send(packets.multisync(b"a.fseq", 2, 30))
     wait_for(lambda: len(box.frames()) > 3)
-    assert 1200 < int.from_bytes(box.frames()[0]) < 1200 + 40 * PATIENCE_S
+    assert 1200 < int.from_bytes(box.frames()[0]) < 1200 + 40 * TIMEOUT_S
     assert "Playing a.fseq with the MultiSync master at 192.0.2.2" in box.problems()
     wait_for(
         lambda: send(packets.multisync(b"a.fseq", 2, 500)) or "our copy of a.fseq has ended" in box.problems()
@@ -135,7 +135,7 @@ def test_it_follows_a_master_and_opens_only_plain_files(cable, cabled_box):
     box.until(bytes(3))
 
     send(b"FPPD\4\xc8\0\2\1".ljust(207, b"\0"))
-    master.settimeout(PATIENCE_S)
+    master.settimeout(TIMEOUT_S)
     ping, (address, _) = master.recvfrom(1000)
     assert (address, ping[15:19], ping[166:170]) == (NODE, socket.inet_aton(NODE), b"3-5\0")
 
@@ -147,7 +147,7 @@ def test_it_announces_itself_at_its_start(cable, cabled_box):
     master = cable.console.socket("0.0.0.0", 32320)
     group = socket.inet_aton("239.70.80.80") + socket.inet_aton(CONSOLE)
     master.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, group)
-    master.settimeout(PATIENCE_S)
+    master.settimeout(TIMEOUT_S)
     cabled_box.run(FOLLOW + ONE_PIXEL)
     ping = master.recv(1000)
     assert (ping[:5], ping[8], ping[14], ping[15:19]) == (b"FPPD\4", 0, 8, socket.inet_aton(NODE))

@@ -46,8 +46,8 @@ def test_a_reload_frees_the_old_show_at_once_and_a_refused_one_the_new(left_in_c
             while lengths:
                 with contextlib.suppress(UserError):
                     await daemon.reload()
-            return daemon.node.show.outputs[0].pixels, left_in_cycles()
+            return daemon.engine.show.outputs[0].pixels, left_in_cycles()
         finally:
-            daemon.node.stop()
+            daemon.engine.stop()
 
     assert asyncio.run(scenario()) == (4, set())

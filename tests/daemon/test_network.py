@@ -11,7 +11,7 @@ from tests.helpers.box import COMMAND
 from tests.helpers.namespaces import BROADCAST, CONSOLE, NODE
 from tests.helpers.packets import ARTNET_PORT, SACN_PORT, sacn_group
 from tests.helpers.shows import ONE_PIXEL, fixture, pattern, string
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 WITHOUT_PRIVILEGES = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]
 
@@ -30,7 +30,7 @@ def multicaster(sock, **fields):
 
 
 def poll(sock, to, replies, datagram=None):
-    sock.settimeout(PATIENCE_S)
+    sock.settimeout(TIMEOUT_S)
     sock.sendto(datagram or packets.art_poll(), (to, ARTNET_PORT))
     return [sock.recv(1024) for _ in range(replies)]
 

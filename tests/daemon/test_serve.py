@@ -10,7 +10,7 @@ from tests.helpers import packets
 from tests.helpers.box import COMMAND
 from tests.helpers.needs import needs_root
 from tests.helpers.shows import ONE_PIXEL, serial, string
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 SECOND = string("ws2801", "pixels = 1; universe = 2", bus=1)
 
@@ -106,7 +106,7 @@ def test_sigterm_applies_on_exit_even_beside_a_stalled_device(box, on_exit, last
 def test_systemd_hears_ready_the_watchdog_and_stopping(box):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(str(box.dir / "notify"))
-        systemd.settimeout(PATIENCE_S)
+        systemd.settimeout(TIMEOUT_S)
         box.env |= {"NOTIFY_SOCKET": str(box.dir / "notify"), "WATCHDOG_USEC": "300000"}
         box.run(ONE_PIXEL)
         assert [systemd.recv(99) for _ in range(3)] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]

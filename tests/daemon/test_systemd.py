@@ -4,10 +4,10 @@ import time
 import pytest
 
 from bridge.daemon import systemd
-from bridge.daemon.engine import Node, prepare
-from bridge.render.pipeline import Program
+from bridge.daemon.engine import Engine, prepare
+from bridge.render.pipeline import Pipeline
 from tests.helpers.shows import load, string
-from tests.helpers.waiting import PATIENCE_S
+from tests.helpers.waiting import TIMEOUT_S
 
 
 def test_the_watchdog_is_fed_only_while_all_is_well(monkeypatch):
@@ -21,7 +21,7 @@ def test_the_watchdog_is_fed_only_while_all_is_well(monkeypatch):
 
 def test_all_is_not_well_while_a_worker_is_dead(monkeypatch):
     async def scenario():
-        node = Node(
+        engine = Engine(
             prepare(
                 load(
                     '[network]\ninterfaces = ["absent"]\n'
@@ -29,16 +29,16 @@ def test_all_is_not_well_while_a_worker_is_dead(monkeypatch):
                 )
             )
         )
-        (line,) = node.lines.values()
+        (line,) = engine.lines.values()
         with monkeypatch.context() as broken:
-            broken.setattr(Program, "strings", None)
+            broken.setattr(Pipeline, "strings", None)
             line.send(0)
-            line.worker.join(PATIENCE_S)
+            line.worker.join(TIMEOUT_S)
         verdicts = []
         for _ in range(2):
-            node._keep_house(time.monotonic())
-            verdicts.append(node.workers_are_well)
-        node.stop()
+            engine._keep_house(time.monotonic())
+            verdicts.append(engine.workers_are_well)
+        engine.stop()
         return verdicts
 
     assert asyncio.run(scenario()) == [False, True]

@@ -25,13 +25,13 @@ class Watched(Desk):
     def of_universes(self):
         receiver, strays = self.receiver, self.unpatched.strays.values()
         return list(
-            universe_problems(self.show, receiver.universes.values(), receiver.roster.universes, strays)
+            universe_problems(self.show, receiver.universes.values(), receiver.stream_table.universes, strays)
         )
 
     def problems(self):
         receiver = self.receiver
         found = [
-            *refusal_problems(receiver.refusals.lately(self.now), self.show, receiver.roster.universes),
+            *refusal_problems(receiver.refusals.lately(self.now), self.show, receiver.stream_table.universes),
             *ddp_type_problems(receiver.ddp.senders(self.now), self.show),
             *takeover_problems(receiver.universes.values()),
         ]

@@ -14,7 +14,7 @@ def test_the_manual_lists_every_code_and_no_other():
 
 def test_the_show_files_doubts_have_known_codes():
     source = "".join(path.read_text() for path in (ROOT / "bridge/show").rglob("*.py"))
-    codes = re.findall(r'(?:document\.warn\(\s*\([^)]*\)|Doubt\(remark),\s*"(\w+)"', source)
+    codes = re.findall(r'(?:document\.warn\(\s*\([^)]*\)|ShowWarning\(message),\s*"(\w+)"', source)
     assert len(codes) == source.count("document.warn(") + 1
     assert set(codes) <= set(Code)
 

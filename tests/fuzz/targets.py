@@ -9,7 +9,7 @@ from pathlib import Path
 
 from bridge.box.boot import Boot
 from bridge.control.console import rdm_parameters
-from bridge.control.console.changes import Wish, address_wish, rdm_wish
+from bridge.control.console.changes import Change, address_change, rdm_change
 from bridge.control.socket import requests
 from bridge.daemon.line import Plan
 from bridge.diagnosis.show import show_problems
@@ -30,7 +30,7 @@ from bridge.show.editing.keep_addresses import pin
 from bridge.show.load import load_show
 from bridge.show.maps import read_map
 from bridge.site.archive import unpack
-from bridge.site.art_net_nodes import Census
+from bridge.site.art_net_nodes import ArtNetNodes
 from bridge.support.errors import UserError
 from bridge.support.textfile import TextFile
 from tests.helpers import packets
@@ -128,10 +128,10 @@ def master(data):
 def question(data):
     """RDM and ArtAddress, down to the edit that they ask for. An RDM message gets its checksum mended."""
     editor = Editor(Path("show.toml"), TextFile(_CONFIGURABLE), _CONFIGURED)
-    packet, wish = artnet.parse(data), Wish()
+    packet, change = artnet.parse(data), Change()
     with contextlib.suppress(UserError):
         if isinstance(packet, artnet.Address):
-            wish = address_wish(packet, _CONFIGURED, _CONFIGURED, [packet.bind_index % 3])
+            change = address_change(packet, _CONFIGURED, _CONFIGURED, [packet.bind_index % 3])
         elif isinstance(packet, artnet.Rdm):
             body = packet.message[:-2]
             if request := rdm.parse(body + (0xCC + sum(body) & 0xFFFF).to_bytes(2)):
@@ -140,13 +140,19 @@ def question(data):
                     request, rdm_parameters.Device(output.fixtures[0], output, False, lambda: 1)
                 )
                 if isinstance(found, rdm_parameters.Setting):
-                    wish = Wish() if found.key == "identify" else rdm_wish(found, {"t 1": output.fixtures[0]})
+                    change = (
+                        Change()
+                        if found.key == "identify"
+                        else rdm_change(found, {"t 1": output.fixtures[0]})
+                    )
                 else:
                     rdm.build_response(request, found[:230] if isinstance(found, bytes) else found)
-        for edit in wish.edits:
+        for edit in change.edits:
             edit(editor, _CONFIGURED)
-        after = pin(editor, _CONFIGURED, wish.starts).by_identity
-        assert all(after[n].start == wish.starts.get(n, f.start) for n, f in _CONFIGURED.by_identity.items())
+        after = pin(editor, _CONFIGURED, change.starts).by_identity
+        assert all(
+            after[n].start == change.starts.get(n, f.start) for n, f in _CONFIGURED.by_identity.items()
+        )
 
 
 def control(data):
@@ -160,7 +166,7 @@ def boot_files(data):
     boot.has("dtoverlay=spi1-1cs"), boot.has("dtparam=spi=on"), boot.consoles("serial0")
 
 
-def parcel(data):
+def archive(data):
     """The first header gets its checksum mended. A name that the disk refuses is an OSError, which is reported."""
     head = data[:148] + b" " * 8 + data[156:512]
     data = head[:148] + b"%06o\0 " % sum(head) + data[156:]
@@ -170,10 +176,10 @@ def parcel(data):
 
 
 def poll_replies(data):
-    census = Census()
+    heard = ArtNetNodes()
     for n, datagram in enumerate(data.split(_SEPARATOR)):
-        census.hear(("192.0.2.9", "127.0.0.1")[n % 2], datagram)
-    assert all(len(node.name) <= 64 and max(node.outputs, default=0) < 32768 for node in census.nodes())
+        heard.hear(("192.0.2.9", "127.0.0.1")[n % 2], datagram)
+    assert all(len(node.name) <= 64 and max(node.outputs, default=0) < 32768 for node in heard.nodes())
 
 
 def schedule_words(data):
@@ -245,7 +251,7 @@ TARGETS = {
         b"[pi4]\ndtparam=spi=on,audio\r\n[0x1234]\ninclude x.txt\n[all]\ndtoverlay=spi1-1cs,cs0_pin=3 # c\n",
         b"console=serial0,115200 spidev.bufsiz=65536",
     ],
-    parcel: [_tar("named/a/b.fseq", "show"), _tar("named/\u00e4.json", "show")],
+    archive: [_tar("named/a/b.fseq", "show"), _tar("named/\u00e4.json", "show")],
     poll_replies: [_SEPARATOR.join(packets.art_poll_reply(switches=(1, 2), index=n) for n in range(3))],
     schedule_words: [b"sunset - 1h30m", b"23:59:01", b"Mon-Fri, sun", b"12-01..01-06, 2026-02-28"],
     control: [

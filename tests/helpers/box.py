@@ -14,7 +14,7 @@ from pathlib import Path
 from bridge.control.socket.client import Client
 from tests.helpers import chips, packets
 from tests.helpers.adapter import Adapter
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 RECORD = struct.Struct("<QIII")
 COMMAND = [sys.executable, "-m", "bridge"]
@@ -117,7 +117,7 @@ class Box:
     def cli(self, *words):
         command = [*self.enter, *COMMAND, *map(str, words)]
         return subprocess.run(
-            command, env=self.env, cwd=self.dir, capture_output=True, text=True, timeout=PATIENCE_S
+            command, env=self.env, cwd=self.dir, capture_output=True, text=True, timeout=TIMEOUT_S
         )
 
     def ask(self, command, **fields):
@@ -126,7 +126,7 @@ class Box:
     def connect(self):
         """To the control socket, for what no command would send."""
         sock = socket.socket(socket.AF_UNIX)
-        sock.settimeout(PATIENCE_S)
+        sock.settimeout(TIMEOUT_S)
         sock.connect(str(self.control))
         return sock
 
@@ -144,7 +144,7 @@ class Box:
             return None
         self.process.terminate()
         try:
-            return self.process.wait(PATIENCE_S)
+            return self.process.wait(TIMEOUT_S)
         finally:
             self.process.kill()
 

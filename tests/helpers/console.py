@@ -2,7 +2,7 @@
 
 from tests.helpers import packets
 from tests.helpers.namespaces import BROADCAST, CONSOLE
-from tests.helpers.waiting import PATIENCE_S
+from tests.helpers.waiting import TIMEOUT_S
 
 POLL_REPLY, TOD_DATA, RDM = b"\0\x21", b"\0\x81", b"\0\x83"
 ACK, NACK, OVERFLOW = 0, 2, 3
@@ -11,7 +11,7 @@ ACK, NACK, OVERFLOW = 0, 2, 3
 class Console:
     def __init__(self, cable):
         self.socket = cable.console.socket(CONSOLE, packets.ARTNET_PORT)
-        self.socket.settimeout(PATIENCE_S)
+        self.socket.settimeout(TIMEOUT_S)
         self.heard = []
 
     def send(self, datagram):

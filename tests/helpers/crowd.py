@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.helpers import packets
 from tests.helpers.namespaces import NODE
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 
 class Crowd:
@@ -20,7 +20,7 @@ class Crowd:
     def __getitem__(self, n):
         if n not in self._sockets:
             self._sockets[n] = self._namespace.socket(self.address(n), packets.ARTNET_PORT)
-            self._sockets[n].settimeout(PATIENCE_S)
+            self._sockets[n].settimeout(TIMEOUT_S)
         return self._sockets[n]
 
     def address(self, n):

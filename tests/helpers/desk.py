@@ -51,7 +51,7 @@ class Desk:
             mixer.on_frame = lambda now, n=n, m=mixer: self.shown[n].append(Shown(now, padded(m.levels)))
 
     def streams(self):
-        return list(self.receiver.roster.streams())
+        return list(self.receiver.stream_table.streams())
 
     def receive(self, protocol, datagram, sender=MAIN):
         """`sender` is an address, or a route."""

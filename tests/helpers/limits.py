@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from tests.helpers.box import COMMAND
 from tests.helpers.needs import needs_program
 from tests.helpers.shows import string
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 IS_EXHAUSTIVE = os.environ.get("LIMITS") == "all"
 VIRTUAL = 'device = "virtual"'
@@ -34,7 +34,7 @@ def command(folder, *words, env=None):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
-        timeout=10 * PATIENCE_S,
+        timeout=10 * TIMEOUT_S,
     )
     assert not re.search("Traceback|MemoryError", result.stdout), result.stdout[-2000:]
     return result.returncode, result.stdout

@@ -5,7 +5,7 @@ import http.client
 import socket
 
 from tests.helpers.shows import ONE_PIXEL
-from tests.helpers.waiting import PATIENCE_S
+from tests.helpers.waiting import TIMEOUT_S
 from tests.helpers.websocket import WebSocket
 
 JSON = {"Content-Type": "application/json"}
@@ -19,7 +19,7 @@ def run(box, show=ONE_PIXEL, web="", *options):
 
 def fetch(box, path, body=None, headers=None):
     with contextlib.closing(
-        http.client.HTTPConnection("127.0.0.1", box.web_port, timeout=PATIENCE_S)
+        http.client.HTTPConnection("127.0.0.1", box.web_port, timeout=TIMEOUT_S)
     ) as connection:
         connection.request("POST" if body else "GET", path, body, headers or {})
         response = connection.getresponse()
@@ -27,7 +27,7 @@ def fetch(box, path, body=None, headers=None):
 
 
 def connect(box):
-    return socket.create_connection(("127.0.0.1", box.web_port), PATIENCE_S)
+    return socket.create_connection(("127.0.0.1", box.web_port), TIMEOUT_S)
 
 
 def viewer(box, headers=""):

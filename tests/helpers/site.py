@@ -14,7 +14,7 @@ from bridge.control.socket.client import Client
 from bridge.control.socket.paths import is_listening
 from tests.helpers.box import COMMAND
 from tests.helpers.namespaces import Namespace
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 SSHD = "/usr/sbin/sshd"
 LAPTOP = "192.0.2.100"
@@ -92,7 +92,7 @@ class Machine:
     def stop(self, key):
         process = self.processes.pop(key)
         process.terminate()
-        process.wait(PATIENCE_S)
+        process.wait(TIMEOUT_S)
 
     def start_sshd(self, key):
         (self.etc / "sshd_config").write_text(
@@ -118,7 +118,7 @@ class Machine:
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
-            timeout=4 * PATIENCE_S,
+            timeout=4 * TIMEOUT_S,
         )
 
     def cli(self, *words):

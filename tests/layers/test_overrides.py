@@ -5,14 +5,14 @@ import pytest
 
 from bridge.layers.overrides import Override, Painter, standings
 from bridge.layers.patterns import BLACKOUT, IDENTIFY, TESTS
-from bridge.render.pipeline import Program
+from bridge.render.pipeline import Pipeline
 from tests.helpers.shows import fixture, load, string
 
 
 def shown(text, overrides, now, channels=None):
     outputs = load(text).outputs
     overlays, changes_at = Painter(outputs).paint({o.key: o for o in overrides}, now)
-    return list(Program(outputs).strings(channels or bytes(outputs[0].channels), overlays)[0]), changes_at
+    return list(Pipeline(outputs).strings(channels or bytes(outputs[0].channels), overlays)[0]), changes_at
 
 
 def pattern(name):

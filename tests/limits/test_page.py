@@ -11,7 +11,7 @@ from tests.helpers.limits import names, run_capped, still_lights
 from tests.helpers.needs import needs_program
 from tests.helpers.page import viewer
 from tests.helpers.shows import string
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 STATUS = '{"command": "status"}'
 
@@ -39,7 +39,7 @@ def kept(box):
 
 
 def browser(box):
-    return http.client.HTTPConnection("127.0.0.1", box.web_port, timeout=PATIENCE_S)
+    return http.client.HTTPConnection("127.0.0.1", box.web_port, timeout=TIMEOUT_S)
 
 
 def fetch(connection, path="/icon.svg", body=None):

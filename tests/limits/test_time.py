@@ -16,7 +16,7 @@ from tests.helpers.limits import run_capped, slow
 from tests.helpers.namespaces import NODE
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import lines, string
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 from tests.helpers.websocket import WebSocket
 
 JUST_S = 1 / 64  # exact as a float, however often it is added
@@ -222,7 +222,7 @@ def test_a_silent_client_of_the_control_socket_has_5_s(clock, box):
 @pytest.fixture
 def browser(cable, clock):
     sock = cable.node.socket("127.0.0.1", kind=socket.SOCK_STREAM)
-    sock.settimeout(PATIENCE_S)
+    sock.settimeout(TIMEOUT_S)
     sock.connect(("127.0.0.1", 8080))
     return sock
 

@@ -11,7 +11,7 @@ import time
 from zoneinfo import ZoneInfo
 
 from bridge.control.socket.client import Client
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 from tests.month import shows
 
 ZONE = ZoneInfo(shows.ZONE)
@@ -50,7 +50,7 @@ class Box:
 
     def order(self, *words):
         print(json.dumps(words), file=self.process.stdin, flush=True)
-        assert select.select([self.process.stdout], [], [], PATIENCE_S)[0], f"no answer to {words}"
+        assert select.select([self.process.stdout], [], [], TIMEOUT_S)[0], f"no answer to {words}"
         return json.loads(self.process.stdout.readline())
 
     def skip(self, seconds):

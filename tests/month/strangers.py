@@ -6,7 +6,7 @@ import socket
 from collections import Counter
 
 from tests.helpers.namespaces import CONSOLE, NODE
-from tests.helpers.waiting import PATIENCE_S
+from tests.helpers.waiting import TIMEOUT_S
 
 _NETWORK = ipaddress.ip_network("198.18.0.0/15")
 
@@ -21,7 +21,7 @@ class Strangers:
     def socket(self, to_port, own_port=0, kind=socket.SOCK_DGRAM):
         """Connected to the node."""
         sock = self._namespace.socket(str(next(self._addresses)), own_port, kind)
-        sock.settimeout(PATIENCE_S)
+        sock.settimeout(TIMEOUT_S)
         sock.connect((NODE, to_port))
         self.seen[to_port] += 1
         return sock

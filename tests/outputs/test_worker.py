@@ -10,9 +10,9 @@ from bridge.box.system import System
 from bridge.diagnosis.devices import explain
 from bridge.outputs.device import Stalled, VirtualDevice
 from bridge.outputs.worker import Worker
-from bridge.render.pipeline import Program
+from bridge.render.pipeline import Pipeline
 from tests.helpers.shows import load, serial, string
-from tests.helpers.waiting import PATIENCE_S
+from tests.helpers.waiting import TIMEOUT_S
 
 
 class Bench:
@@ -25,7 +25,7 @@ class Bench:
         self.arrivals, self.writes, self.faults = [], [], []
         self.error = None
         self.opened = 0
-        self.program = Program(load(text).outputs)
+        self.program = Pipeline(load(text).outputs)
         self.worker = Worker(self.program, self, self.open)
         show = load(text)
         self.worker.driver.on_fault = lambda fault: self.faults.append(
@@ -154,7 +154,7 @@ def test_pixels_that_a_reload_has_dropped_are_turned_off():
     bench = Bench(string("ws2801", "pixels = 2"))
     bench.arrivals = [(0, b"abcdef")]
     bench.run_until(0.1)
-    bench.program = Program(load(string("ws2801", "pixels = 1")).outputs)
+    bench.program = Pipeline(load(string("ws2801", "pixels = 1")).outputs)
     bench.arrivals = [(1.5, b"xyz")]
     bench.run_until(2)
     assert [wire for at, wire in bench.writes if 1.5 <= at < 2] == [b"xyz\0\0\0", b"xyz"]
@@ -164,7 +164,7 @@ def test_pixels_that_a_reload_has_dropped_are_turned_off():
 def test_new_device_settings_open_it_anew():
     bench = Bench(string("ws2801", "pixels = 1"))
     bench.run_until(0.1)
-    bench.program = Program(load(string("ws2801", "pixels = 1", "speed_hz = 2_000_000")).outputs)
+    bench.program = Pipeline(load(string("ws2801", "pixels = 1", "speed_hz = 2_000_000")).outputs)
     bench.arrivals = [(bench.time, b"xyz")]
     bench.run_until(bench.time + 0.5)
     assert (bench.opened, bench.writes[0][1]) == (2, b"xyz")
@@ -179,21 +179,21 @@ def test_a_worker_that_dies_is_noticed_and_started_again(caplog):
                 raise RuntimeError("a bug")
             writes.put(wire)
 
-    program = Program(load(string("ws2801", "pixels = 1")).outputs)
+    program = Pipeline(load(string("ws2801", "pixels = 1")).outputs)
     worker = Worker(program, opener=lambda output: Fragile())
     worker.driver.on_fault = faults.append
     worker.start()
     worker.submit(program, b"abc", 0)
-    worker.join(PATIENCE_S)
+    worker.join(TIMEOUT_S)
     assert (worker.is_alive, "a bug" in str(faults[0]), "A worker has died" in caplog.text) == (
         False,
         True,
         True,
     )
     worker.keep_house(0)
-    assert writes.get(timeout=PATIENCE_S) == b"abc"
+    assert writes.get(timeout=TIMEOUT_S) == b"abc"
     worker.stop()
-    worker.join(PATIENCE_S)
+    worker.join(TIMEOUT_S)
     assert faults[1:] == [None]
 
 
@@ -201,7 +201,7 @@ def test_another_name_for_the_port_does_not_reset_the_board(tmp_path):
     (tmp_path / "link").symlink_to("/dev/ttyUSB0")
     bench = Bench(string("ws2801", "pixels = 1", serial("tpm2")))
     bench.run_until(0.1)
-    bench.program = Program(load(string("ws2801", "pixels = 1", serial("tpm2", tmp_path / "link"))).outputs)
+    bench.program = Pipeline(load(string("ws2801", "pixels = 1", serial("tpm2", tmp_path / "link"))).outputs)
     bench.arrivals = [(bench.time, b"xyz")]
     bench.run_until(bench.time + 0.5)
     assert (bench.opened, bench.writes[0][1][4:7]) == (1, b"xyz")

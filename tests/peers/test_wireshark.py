@@ -5,13 +5,13 @@ import pytest
 from tests.helpers import packets
 from tests.helpers.namespaces import CONSOLE, NODE
 from tests.helpers.shows import string
-from tests.helpers.waiting import PATIENCE_S
+from tests.helpers.waiting import TIMEOUT_S
 from tests.helpers.wireshark import dissect
 
 
 def receiver(cable, port):
     sock = cable.console.socket(CONSOLE, port)
-    sock.settimeout(PATIENCE_S)
+    sock.settimeout(TIMEOUT_S)
     return sock
 
 

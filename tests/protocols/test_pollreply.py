@@ -1,4 +1,4 @@
-from bridge.protocols.pollreply import Failsafe, NodeState, PortState, build, paginate, parse
+from bridge.protocols.pollreply import Failsafe, NodeState, PortState, bind_ports, build, parse
 from tests.helpers.packets import art_poll_reply
 
 NODE = NodeState(
@@ -38,24 +38,24 @@ def test_ola_gets_the_sub_net_where_it_looks_for_it():
 
 
 def test_one_port_to_a_page_while_that_fits():
-    assert paginate(range(255)) == ([[n] for n in range(255)], [])
-    assert paginate([]) == ([[]], [])
+    assert bind_ports(range(255)) == ([[n] for n in range(255)], [])
+    assert bind_ports([]) == ([[]], [])
 
 
 def test_then_four_that_share_their_sub_net():
-    pages, left_out = paginate(range(14, 270))
-    assert (pages[:2], left_out) == ([[14, 15], [16, 17, 18, 19]], [])
+    bindings, left_out = bind_ports(range(14, 270))
+    assert (bindings[:2], left_out) == ([[14, 15], [16, 17, 18, 19]], [])
 
 
 def test_and_what_is_left_over_is_named():
-    pages, left_out = paginate(range(1024))
-    assert (len(pages), left_out) == (255, [1020, 1021, 1022, 1023])
+    bindings, left_out = bind_ports(range(1024))
+    assert (len(bindings), left_out) == (255, [1020, 1021, 1022, 1023])
 
 
 def test_a_page_of_four_keeps_its_index_when_it_is_given_other_numbers():
-    before, _ = paginate([1, 2, 3, *range(16, 272)])
-    pages, _ = paginate([1, 2, 3, 8, 9, 10, 11, *range(20, 272)], before)
-    assert pages == [[1, 2, 3], [8, 9, 10, 11], *before[2:]]
+    before, _ = bind_ports([1, 2, 3, *range(16, 272)])
+    bindings, _ = bind_ports([1, 2, 3, 8, 9, 10, 11, *range(20, 272)], before)
+    assert bindings == [[1, 2, 3], [8, 9, 10, 11], *before[2:]]
 
 
 def test_a_number_out_of_its_range_in_a_reply_is_not_listed():

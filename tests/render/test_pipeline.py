@@ -1,12 +1,12 @@
 """A line's strings are coloured together, and each keeps its own settings and its own limit."""
 
-from bridge.render.pipeline import Program
+from bridge.render.pipeline import Pipeline
 from tests.helpers.shows import lane, load
 
 
 def strings(*lanes, level):
     text = "".join(lane(chip, gpio, *settings) for gpio, (chip, *settings) in enumerate(lanes, 4))
-    program = Program(load(text).outputs)
+    program = Pipeline(load(text).outputs)
     return [list(s) for s in program.strings(bytes([level]) * sum(o.channels for o in program.outputs))]
 
 

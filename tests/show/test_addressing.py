@@ -30,5 +30,5 @@ def test_a_fixture_without_a_universe_follows_the_one_before_on_any_output():
 
 def test_an_address_too_late_for_a_pixel_is_pointed_out():
     assert (
-        "starts in universe 2" in load(string("ws2801", "pixels = 1; address = 511")).warnings[0].remark.text
+        "starts in universe 2" in load(string("ws2801", "pixels = 1; address = 511")).warnings[0].message.text
     )

@@ -133,7 +133,7 @@ def test_fixtures_that_read_the_same_channels_are_pointed_out():
         'pixels = 1; name = "B"; universe = 2; address = 90'
     )
     (warning,) = load(text).warnings
-    assert '"B" and "A" overlap' in warning.remark.text
+    assert '"B" and "A" overlap' in warning.message.text
     assert not load(text.replace("90", "91")).warnings
 
 

@@ -47,7 +47,7 @@ def test_the_console_sees_the_grid_with_its_gaps(mapped, content, encoding):
 def test_the_other_keys_still_hold(mapped, settings, look, expected):
     show = mapped(LEDMAP, f"{settings}; {look}")
     assert shown(show, b"\xff" * bool(look) + b"aaabbbcccdddeeefff") == expected
-    assert [doubt.code for doubt in show.warnings] == ["map_length"] * ("pixels" in settings)
+    assert [warning.code for warning in show.warnings] == ["map_length"] * ("pixels" in settings)
 
 
 def test_a_mirror_has_the_map_too(mapped):
@@ -104,9 +104,9 @@ def test_the_finest_grid_takes_channels_for_its_pixels_alone(mapped):
 
 
 def test_one_warning_names_all_fixtures_whose_gaps_take_most_channels(mapped):
-    (doubt,) = mapped(prop(600), "count = 2", more=fixture('mirror = "A 1"')).warnings
-    assert doubt.remark.text == 'gaps take 2,159,988 of the 2,160,000 channels of "A 1" and "A 2".'
-    assert (doubt.code, "gaps = false" in doubt.fix) == ("map_gaps", True)
+    (warning,) = mapped(prop(600), "count = 2", more=fixture('mirror = "A 1"')).warnings
+    assert warning.message.text == 'gaps take 2,159,988 of the 2,160,000 channels of "A 1" and "A 2".'
+    assert (warning.code, "gaps = false" in warning.fix) == ("map_gaps", True)
 
 
 def test_half_is_not_most_and_a_written_key_is_a_choice(mapped):

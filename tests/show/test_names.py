@@ -49,7 +49,7 @@ def test_names_that_look_alike_are_one_wherever_they_are_used(stored):
 
 def test_a_stored_show_with_two_that_look_alike_opens_and_each_can_be_renamed():
     text = string("ws2801", 'name = "A 1"; pixels = 1') + fixture('name = "A\u00a01"; pixels = 1')
-    assert [doubt.code for doubt in load(text).warnings] == ["alike_names"]
+    assert [warning.code for warning in load(text).warnings] == ["alike_names"]
     (editor := editor_of(text)).change("fixture", "A\u00a01", {"name": "B"}, [])
     show = editor.result()[0]
     assert ([f.name for f in show.fixtures], show.warnings) == (["A 1", "B"], ())

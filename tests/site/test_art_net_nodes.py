@@ -1,15 +1,15 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bridge.site.art_net_nodes import Census
+from bridge.site.art_net_nodes import ArtNetNodes
 from tests.helpers import packets
 
 
 def heard(*replies):
-    census = Census()
+    heard = ArtNetNodes()
     for address, datagram in replies:
-        census.hear(address, datagram)
-    return [(node.name, node.address, sorted(node.outputs)) for node in census.nodes()]
+        heard.hear(address, datagram)
+    return [(node.name, node.address, sorted(node.outputs)) for node in heard.nodes()]
 
 
 def test_pages_are_joined_and_inputs_are_no_outputs():
@@ -40,7 +40,7 @@ def test_any_reply_gives_port_addresses(rest):
 
 
 def test_the_list_has_a_limit():
-    census = Census()
+    heard = ArtNetNodes()
     for n in range(1030):
-        census.hear(f"10.0.{n // 256}.{n % 256}", packets.art_poll_reply())
-    assert (len(census.nodes()), census.replies_left_out) == (1024, 6)
+        heard.hear(f"10.0.{n // 256}.{n % 256}", packets.art_poll_reply())
+    assert (len(heard.nodes()), heard.replies_left_out) == (1024, 6)

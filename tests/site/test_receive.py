@@ -33,13 +33,13 @@ def home(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def parcel(tmp_path):
+def archive(tmp_path):
     def make(text):
         (tmp_path / "laptop").mkdir(exist_ok=True)
         (tmp_path / "laptop/map.json").write_text(MAP)
         (tmp_path / "laptop/site.toml").write_text(text)
-        pack(load_show(tmp_path / "laptop/site.toml"), tmp_path / "parcel")
-        return (tmp_path / "parcel").read_bytes()
+        pack(load_show(tmp_path / "laptop/site.toml"), tmp_path / "archive")
+        return (tmp_path / "archive").read_bytes()
 
     return make
 
@@ -51,36 +51,36 @@ def push(tmp_path, home):
     )
 
 
-def test_only_a_file_that_was_edited_on_the_box_is_backed_up(home, parcel, push):
-    assert [push(parcel(show() + f"# {n}\n")).backups for n in range(2)] == [[], []]
+def test_only_a_file_that_was_edited_on_the_box_is_backed_up(home, archive, push):
+    assert [push(archive(show() + f"# {n}\n")).backups for n in range(2)] == [[], []]
     (home / "map.json").write_text("edited")
     (home / "map.json").chmod(0o640)
-    (backup,) = push(parcel(show())).backups
+    (backup,) = push(archive(show())).backups
     assert contents(home) == {"site.toml": show(), "map.json": MAP, os.path.basename(backup): "edited"}
     assert (home / "map.json").stat().st_mode & 0o777 == 0o640
 
 
-def test_it_goes_where_the_service_will_look(tmp_path, parcel, push):
+def test_it_goes_where_the_service_will_look(tmp_path, archive, push):
     path, system = tmp_path / 'a "100%" $büh\\ne.toml', System(tmp_path)
     path.write_text(show(""))
     system.path(unit.PATH).parent.mkdir(parents=True)
     system.path(unit.PATH).write_text(unit.unit_text(load_show(path), "left", None, system))
-    assert (push(parcel(show())).show, path.read_text()) == (str(path), show())
+    assert (push(archive(show())).show, path.read_text()) == (str(path), show())
 
 
 @pytest.mark.parametrize("length", [0, 520, 1024, 1550])
-def test_a_parcel_that_is_cut_changes_nothing(home, parcel, push, length):
+def test_a_parcel_that_is_cut_changes_nothing(home, archive, push, length):
     (home / "site.toml").write_text("old")
-    assert "did not arrive whole" in push(parcel(show())[:length]).refusal
+    assert "did not arrive whole" in push(archive(show())[:length]).refusal
     assert contents(home) == {"site.toml": "old"}
 
 
-def test_a_refusal_names_the_real_file(home, parcel, push):
-    assert push(parcel(show()), "right").refusal.startswith(f"{home}/site.toml has no output for the box")
+def test_a_refusal_names_the_real_file(home, archive, push):
+    assert push(archive(show()), "right").refusal.startswith(f"{home}/site.toml has no output for the box")
     assert contents(home) == {}
 
 
-def test_a_disk_that_fails_between_two_files_gets_the_first_back(home, parcel, push, monkeypatch):
+def test_a_disk_that_fails_between_two_files_gets_the_first_back(home, archive, push, monkeypatch):
     def replace(source, target, real=os.replace):
         if target.name == "site.toml":
             raise OSError(5, "Input/output error")
@@ -89,7 +89,7 @@ def test_a_disk_that_fails_between_two_files_gets_the_first_back(home, parcel, p
     (home / "site.toml").write_text("old show")
     (home / "map.json").write_text("old map")
     monkeypatch.setattr(os, "replace", replace)
-    assert "Input/output error" in push(parcel(show())).refusal
+    assert "Input/output error" in push(archive(show())).refusal
     assert contents(home) == {"site.toml": "old show", "map.json": "old map"}
 
 
@@ -101,11 +101,11 @@ def test_nothing_is_written_outside_the_folder(home, push, name):
     assert ("not a file in the show's folder" in push(data.getvalue()).refusal, contents(home)) == (True, {})
 
 
-def test_files_outside_the_folder_stay_behind(tmp_path, home, parcel, push):
+def test_files_outside_the_folder_stay_behind(tmp_path, home, archive, push):
     (shared := tmp_path / "shared.json").write_text(MAP)
     with pytest.raises(UserError, match="Move that file"):
-        parcel(show("map = '../shared.json'"))
-    data = parcel(show(f"map = '{shared}'"))
+        archive(show("map = '../shared.json'"))
+    data = archive(show(f"map = '{shared}'"))
     assert left_behind(load_show(tmp_path / "laptop/site.toml")) == [shared]
     shared.unlink()
     assert "shared.json: cannot read it" in push(data).refusal

@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.helpers.needs import needs_program
 from tests.helpers.page import run, viewer
 from tests.helpers.shows import fixture, output, string
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 NAME = "<img src=x onerror=alert(1)>"
 SHOW = string("ws2805", f'pixels = 2; mode = "ww"; order = "cwgrb"; name = "{NAME}"') + string(
@@ -20,7 +20,7 @@ QUIET = (
 )
 READ_CANVAS = "c => [c.width, c.height, [...c.getContext('2d').getImageData(0, 0, c.width, c.height).data]]"
 
-expect.set_options(timeout=PATIENCE_S * 1000)
+expect.set_options(timeout=TIMEOUT_S * 1000)
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import click
 
 from bridge.cli.options import Number
 from bridge.cli.printing.tables import console, say, table
-from bridge.site.art_net_nodes import MAX_NODES, Census
+from bridge.site.art_net_nodes import MAX_NODES, ArtNetNodes
 from bridge.site.polling import poll
 from bridge.support.errors import UserError
 from bridge.support.text import count, ranges
@@ -14,10 +14,10 @@ from bridge.support.text import count, ranges
 @click.option("--seconds", type=Number(1, 60), default=3, show_default=True, help="How long to listen.")
 def discover(seconds: float) -> None:
     """List the Art-Net nodes that answer a poll, on every network of this machine."""
-    census = Census()
+    heard = ArtNetNodes()
     for address, datagram in poll(seconds):
-        census.hear(address, datagram)
-    if not (nodes := census.nodes()):
+        heard.hear(address, datagram)
+    if not (nodes := heard.nodes()):
         raise UserError(
             "No Art-Net node has answered. Check the cable, that this machine has an address in the nodes' "
             "subnet, and that its firewall lets UDP port 6454 in."
@@ -25,5 +25,5 @@ def discover(seconds: float) -> None:
     rows = ([node.name or "-", node.address, ranges(node.outputs, 16) or "none"] for node in nodes)
     console().print(table(["Name", "Address", "Art-Net universes (from 0)"], rows), "")
     say(f"{count(len(nodes), 'node')} answered.")
-    if census.replies_left_out:
-        say(f"The list holds {MAX_NODES}. Replies from further nodes: {census.replies_left_out}.")
+    if heard.replies_left_out:
+        say(f"The list holds {MAX_NODES}. Replies from further nodes: {heard.replies_left_out}.")

@@ -14,12 +14,12 @@ from bridge.cli.show.check import print_fixtures, print_outputs
 from bridge.cli.show.key_options import completer, option_for, table_names
 from bridge.diagnosis.recordings import edit_problems
 from bridge.diagnosis.service import readable_token
-from bridge.diagnosis.show import doubtful
+from bridge.diagnosis.show import as_problem
 from bridge.exchange.sheets.importer import import_sheet
 from bridge.show.chips.profiles import shipped
 from bridge.show.editing.editor import Editor, editing
 from bridge.show.editing.entries import START_KEYS
-from bridge.show.editing.side_effects import moved, new_doubts, newly_lit
+from bridge.show.editing.side_effects import moved, new_warnings, newly_lit
 from bridge.show.editing.values import value_of
 from bridge.show.load import load_show
 from bridge.show.names import name_key
@@ -85,9 +85,9 @@ def _save(editor: Editor, done: str, placed: Collection[str] = ()) -> None:
             say(f"Warning: {moves}")
         for sentence in newly_lit(editor.before, show):
             say(f"Warning: {sentence}")
-        for doubt in new_doubts(editor.before, show):
-            if doubt.remark.key.startswith("fixture"):
-                say(f"Warning: {doubtful(doubt)}")
+        for warning in new_warnings(editor.before, show):
+            if warning.message.key.startswith("fixture"):
+                say(f"Warning: {as_problem(warning)}")
 
 
 def _told(kind: str, names: list[str]) -> str:

@@ -10,7 +10,7 @@ from bridge.cli.options import show_argument
 from bridge.cli.printing.tables import print_table, say
 from bridge.diagnosis.playing import schedule_problems
 from bridge.diagnosis.recordings import misfit_recordings, unplayable_recordings
-from bridge.diagnosis.show import doubtful
+from bridge.diagnosis.show import as_problem
 from bridge.playback.timetable import Timetable
 from bridge.show.load import load_show
 from bridge.show.rules.schedule import SCHEDULE_ADVICE
@@ -50,7 +50,7 @@ def schedule(path: Path, date: datetime.datetime | None, days: int) -> None:
             "At other times the fixtures follow on_loss, which may leave them lit. For darkness, set it to black."
         )
     for problem in (
-        *map(doubtful, show.warnings),
+        *map(as_problem, show.warnings),
         *unplayable_recordings(show),
         *misfit_recordings(show),
         *schedule_problems(show, first),

@@ -17,8 +17,8 @@ from bridge.support.text import in_ascii, some
 
 
 @dataclass
-class Wish:
-    """Fixtures go by their identity, since a wish that came just before may have renamed them."""
+class Change:
+    """Fixtures go by their identity, since a change that came just before may have renamed them."""
 
     words: list[str] = field(default_factory=list)  # for the log
     edits: list[Callable[[Editor, Show], None]] = field(default_factory=list)  # each is told this box's part
@@ -33,19 +33,19 @@ class Wish:
         self.edits.append(lambda editor, _: editor.set(way, {key: value}))
 
 
-def rdm_wish(setting: Setting, fixtures: Mapping[str, Fixture]) -> Wish:
+def rdm_change(setting: Setting, fixtures: Mapping[str, Fixture]) -> Change:
     """For these fixtures, by identity. It has no words if they are as asked."""
     key, value = setting
     others = {identity: fixture for identity, fixture in fixtures.items() if _value_of(fixture, key) != value}
     if not others:
-        return Wish()
+        return Change()
     names = some(f'"{fixture.name}"' for fixture in others.values())
-    wish = Wish(
+    change = Change(
         [f'{key} = "{value}" of {names}' if isinstance(value, str) else f"{key} = {value} of {names}"]
     )
     if key == "address":
-        wish.starts = {identity: (fixture.start[0], int(value)) for identity, fixture in others.items()}
-        return wish
+        change.starts = {identity: (fixture.start[0], int(value)) for identity, fixture in others.items()}
+        return change
 
     def edit(editor: Editor, show: Show) -> None:
         for fixture in (show.by_identity[identity] for identity in others if identity in show.by_identity):
@@ -61,8 +61,8 @@ def rdm_wish(setting: Setting, fixtures: Mapping[str, Fixture]) -> Wish:
                     keys["on_loss"] = [loss[0]] * len(MODES[str(value)])  # such as a console's "full"
                 editor.change("fixture", fixture.name, keys, [])
 
-    wish.edits.append(edit)
-    return wish
+    change.edits.append(edit)
+    return change
 
 
 def _value_of(fixture: Fixture, key: str) -> object:
@@ -92,31 +92,35 @@ def failsafe_file(show: Show) -> str:
     return os.path.relpath(real_path(show.path).with_name(name), real_path(show.path.parent))
 
 
-def address_wish(packet: Address, show: Show, page: Sequence[int]) -> Wish:
-    """`page` has the port-addresses that are meant. Raises UserError."""
-    wish = Wish(stores_look=packet.command == Command.STORE_LOOK)
-    wish.words += ["a stored look"] * wish.stores_look
+def address_change(packet: Address, show: Show, binding: Sequence[int]) -> Change:
+    """`binding` has the port-addresses that are meant. Raises UserError."""
+    change = Change(stores_look=packet.command == Command.STORE_LOOK)
+    change.words += ["a stored look"] * change.stores_look
     # A console sends back the names that it has read, which are cut short and in ASCII.
     if packet.long_name and packet.long_name.encode() != in_ascii(show.name)[:63].strip():
-        wish.set((), "name", packet.long_name.removeprefix(f"{show.node}: "))
+        change.set((), "name", packet.long_name.removeprefix(f"{show.node}: "))
     if (
         packet.port_name
         and packet.port_name.encode() != in_ascii(show.artnet.short_name or show.name)[:17].strip()
     ):
-        wish.set(("artnet",), "short_name", packet.port_name)
+        change.set(("artnet",), "short_name", packet.port_name)
     port = packet.command % 4  # we have one setting for all
     merge = _MERGES.get(packet.command - port)
-    if merge and port < max(len(page), 1) and merge != show.network.merge:
-        wish.set(("network",), "merge", merge)
+    if merge and port < max(len(binding), 1) and merge != show.network.merge:
+        change.set(("network",), "merge", merge)
     if packet.command in _FAILSAFES:
-        _set_failsafe(wish, show, _FAILSAFES[packet.command] or failsafe_file(show))
-    elif wish.stores_look and show.fixtures:
+        _set_failsafe(change, show, _FAILSAFES[packet.command] or failsafe_file(show))
+    elif change.stores_look and show.fixtures:
         stored = show.path.with_name(os.path.basename(failsafe_file(show)))
         if all(fixture.settings.on_loss == stored for fixture in show.fixtures):
-            _set_failsafe(wish, show, failsafe_file(show))  # which may lie elsewhere by now
-    moves = {old: packet.moved(port, old) for port, old in enumerate(page) if packet.moved(port, old) != old}
-    _move_universes(wish, show, {show.artnet.universe(a): show.artnet.universe(b) for a, b in moves.items()})
-    return wish
+            _set_failsafe(change, show, failsafe_file(show))  # which may lie elsewhere by now
+    moves = {
+        old: packet.moved(port, old) for port, old in enumerate(binding) if packet.moved(port, old) != old
+    }
+    _move_universes(
+        change, show, {show.artnet.universe(a): show.artnet.universe(b) for a, b in moves.items()}
+    )
+    return change
 
 
 _MERGES: dict[int, str] = {Command.LTP: "ltp", Command.HTP: "htp"}
@@ -128,7 +132,7 @@ _FAILSAFES: dict[int, str] = {
 }
 
 
-def _set_failsafe(wish: Wish, show: Show, look: str) -> None:
+def _set_failsafe(change: Change, show: Show, look: str) -> None:
     def is_so(fixture: Fixture) -> bool:
         now = fixture.settings.on_loss
         return (
@@ -142,11 +146,11 @@ def _set_failsafe(wish: Wish, show: Show, look: str) -> None:
             editor.change_entry(number, {"on_loss": [255] * len(fixture.roles) if look == "full" else look})
 
     if not all(map(is_so, show.fixtures)):
-        wish.words.append(f"on_loss = {look}")
-        wish.edits.append(edit)
+        change.words.append(f"on_loss = {look}")
+        change.edits.append(edit)
 
 
-def _move_universes(wish: Wish, show: Show, moves: Mapping[int, int]) -> None:
+def _move_universes(change: Change, show: Show, moves: Mapping[int, int]) -> None:
     """The fixtures that start in a universe go with it, whole."""
     staying: set[int] = set()
     arriving: set[int] = set()
@@ -160,11 +164,11 @@ def _move_universes(wish: Wish, show: Show, moves: Mapping[int, int]) -> None:
                 )
         (arriving if shift else staying).update(span.universe + shift for span in fixture.spans)
         if shift:
-            wish.starts[identity] = (universe + shift, address)
+            change.starts[identity] = (universe + shift, address)
     if min(arriving, default=1) < 1:
         raise UserError("That Art-Net number is below first_universe.")
     if shared := (arriving & staying):
         raise UserError(
             f"This box has universe {min(shared)} already, and the two could not be parted again."
         )
-    wish.words += [f"universe {old} to {new}" for old, new in moves.items()]
+    change.words += [f"universe {old} to {new}" for old, new in moves.items()]

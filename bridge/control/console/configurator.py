@@ -8,8 +8,8 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from bridge.box.system import this_box
-from bridge.control.console.changes import Wish, failsafe_file
-from bridge.daemon.engine import Node
+from bridge.control.console.changes import Change, failsafe_file
+from bridge.daemon.engine import Engine
 from bridge.daemon.saving import NOT_RELOADED, Saver, check_writable
 from bridge.diagnosis.network import not_configurable, refused_change
 from bridge.diagnosis.problem import Code, Problem
@@ -44,7 +44,7 @@ class _Draft:
     began_at: float
     changed_at: float = 0
     look: bytes | None = None  # to be stored
-    wishes: list[tuple[str, Wish]] = field(default_factory=list)  # each with its sender
+    changes: list[tuple[str, Change]] = field(default_factory=list)  # each with its sender
     is_saved: asyncio.Event = field(default_factory=asyncio.Event)
 
 
@@ -53,8 +53,8 @@ class _Protected(UserError):
 
 
 class Configurator:
-    def __init__(self, node: Node, saver: Saver) -> None:
-        self._node, self._saver = node, saver
+    def __init__(self, engine: Engine, saver: Saver) -> None:
+        self._engine, self._saver = engine, saver
         self._is_closing = False
         self._draft: _Draft | None = None
         self._turn = asyncio.Lock()
@@ -65,12 +65,14 @@ class Configurator:
     @property
     def devices(self) -> Devices:
         return (
-            self._draft.devices if self._draft and self._draft.base is self._node.show else self._node.devices
+            self._draft.devices
+            if self._draft and self._draft.base is self._engine.show
+            else self._engine.devices
         )
 
     def amps(self, identity: str) -> float:
-        if fixture := self._node.show.by_identity.get(identity):
-            for line in self._node.lines.values():
+        if fixture := self._engine.show.by_identity.get(identity):
+            for line in self._engine.lines.values():
                 if any(output.name == fixture.output for output in line.outputs):
                     output, levels = next(
                         shown for shown in line.showing() if shown[0].name == fixture.output
@@ -79,30 +81,30 @@ class Configurator:
         return 0
 
     def is_identifying(self, identity: str) -> bool:
-        return self._node.overrides.is_identifying(identity)
+        return self._engine.overrides.is_identifying(identity)
 
     def identify(self, identities: Collection[str], is_on: bool) -> None:
-        self._node.overrides.identify(identities, is_on)
+        self._engine.overrides.identify(identities, is_on)
 
-    async def change(self, sender: str, wished: Callable[[], Wish]) -> Nack | None:
+    async def change(self, sender: str, make_change: Callable[[], Change]) -> Nack | None:
         async with self._turn:
             try:
-                wish = wished()
+                change = make_change()
             except UserError as error:
-                is_open = self._node.show.artnet.configurable
+                is_open = self._engine.show.artnet.configurable
                 self._report(
                     refused_change(sender, str(error)) if is_open else not_configurable(sender, "a change")
                 )
                 return Nack.DATA_OUT_OF_RANGE
-            if not wish.words:
+            if not change.words:
                 return None
-            if not self._node.show.artnet.configurable:
-                self._report(not_configurable(sender, str(wish)))
+            if not self._engine.show.artnet.configurable:
+                self._report(not_configurable(sender, str(change)))
                 return Nack.WRITE_PROTECT
             try:
-                await self._accept(sender, wish)
+                await self._accept(sender, change)
             except UserError as error:
-                self._report(refused_change(f"{sender}, {wish},", str(error)))
+                self._report(refused_change(f"{sender}, {change},", str(error)))
                 return Nack.WRITE_PROTECT if isinstance(error, _Protected) else Nack.DATA_OUT_OF_RANGE
         return None
 
@@ -115,21 +117,21 @@ class Configurator:
         self._is_closing = True
         return [self._saving] if self._saving and not self._saving.done() else []
 
-    async def _accept(self, sender: str, wish: Wish) -> None:
-        running, draft, now = self._node.show, self._draft, time.monotonic()
+    async def _accept(self, sender: str, change: Change) -> None:
+        running, draft, now = self._engine.show, self._draft, time.monotonic()
         if draft and draft.base is not running:
             raise _Protected("The show has just been reloaded. Try again.")
-        has_look = wish.stores_look or bool(draft and draft.look)
-        editor, devices = await in_thread(lambda: _tried(wish, running, draft, has_look))
+        has_look = change.stores_look or bool(draft and draft.look)
+        editor, devices = await in_thread(lambda: _tried(change, running, draft, has_look))
         if self._is_closing:
             raise _Protected("The daemon is stopping.")
         if draft is None:
             draft = self._draft = _Draft(running, editor, devices, now)
             self._saving = asyncio.create_task(self._save_when_quiet(draft))
         draft.editor, draft.devices, draft.changed_at = editor, devices, time.monotonic()
-        draft.wishes.append((sender, wish))
-        if wish.stores_look:
-            draft.look = Patch(running.originals).channels(self._node.universe_levels())
+        draft.changes.append((sender, change))
+        if change.stores_look:
+            draft.look = Patch(running.originals).channels(self._engine.universe_levels())
 
     async def _save_when_quiet(self, draft: _Draft) -> None:
         while not (self._is_closing or self._is_due(draft, time.monotonic())):
@@ -151,7 +153,7 @@ class Configurator:
         return is_quiet and self._saves.take(now)
 
     def _report(self, problem: Problem) -> None:
-        health = self._node.health
+        health = self._engine.health
         health.report(problem)
         if self._withdrawal:
             self._withdrawal.cancel()
@@ -160,7 +162,7 @@ class Configurator:
         )
 
 
-def _tried(wish: Wish, running: Show, draft: _Draft | None, has_look: bool) -> tuple[Editor, Devices]:
+def _tried(change: Change, running: Show, draft: _Draft | None, has_look: bool) -> tuple[Editor, Devices]:
     """In a thread. Leaves the draft as it is."""
     try:
         check_writable(running.path)
@@ -169,7 +171,7 @@ def _tried(wish: Wish, running: Show, draft: _Draft | None, has_look: bool) -> t
             raise UserError(NOT_RELOADED)
     except UserError as error:
         raise _Protected(str(error)) from None
-    part = _applied(wish, editor, running)
+    part = _applied(change, editor, running)
     stored, bufsiz = running.path.parent / failsafe_file(running), read_bufsiz() or math.inf
     if stored in part.recordings - running.recordings and not (has_look or stored.exists()):
         raise UserError("No look has been stored yet.")
@@ -180,38 +182,40 @@ def _tried(wish: Wish, running: Show, draft: _Draft | None, has_look: bool) -> t
     return editor, Devices(part, this_box().identity)
 
 
-def _applied(wish: Wish, editor: Editor, running: Show) -> Show:
+def _applied(change: Change, editor: Editor, running: Show) -> Show:
     """This box's part of the result."""
     assert editor.before
-    for edit in wish.edits:
+    for edit in change.edits:
         edit(editor, _part(editor.before, running))
-    return _part(pin(editor, editor.before, wish.starts), running)
+    return _part(pin(editor, editor.before, change.starts), running)
 
 
 def _part(whole: Show, running: Show) -> Show:
     return whole.for_node(running.node if running.node in whole.nodes else None)
 
 
-def _put(draft: _Draft, on_disk: Editor, change: Transaction) -> None:
+def _put(draft: _Draft, on_disk: Editor, transaction: Transaction) -> None:
     editor = draft.editor
     if not on_disk.before:
         raise UserError("The show file has been changed meanwhile, and has mistakes.")
     if on_disk.before.version != draft.base.version:
         editor = on_disk
-        for _, wish in draft.wishes:
-            _applied(wish, editor := editor.fork(), draft.base)
-    editor.put_into(change)
+        for _, change in draft.changes:
+            _applied(change, editor := editor.fork(), draft.base)
+    editor.put_into(transaction)
     if draft.look is not None:
         from bridge.playback.writer import still_recording
 
         path = draft.base.path.parent / failsafe_file(draft.base)
-        change.put(path, still_recording(draft.base.ranges, draft.look, pack(patch_of(draft.base).fixtures)))
+        transaction.put(
+            path, still_recording(draft.base.ranges, draft.look, pack(patch_of(draft.base).fixtures))
+        )
 
 
 def _log(draft: _Draft) -> None:
     by_sender = defaultdict(list)
-    for sender, wish in draft.wishes:
-        by_sender[sender].append(str(wish))
+    for sender, change in draft.changes:
+        by_sender[sender].append(str(change))
     lines = (f"{sender} has set {some(words)}" for sender, words in by_sender.items())
     # Saves are rationed, and so these lines are.
     log.info("Changed from the network: %s.", some(lines, 20), extra={"topic": UNLIMITED})

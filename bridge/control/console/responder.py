@@ -7,7 +7,7 @@ from functools import partial
 from typing import Protocol, TypeVar
 
 from bridge.control.console import rdm_parameters
-from bridge.control.console.changes import Wish, address_wish, rdm_wish
+from bridge.control.console.changes import Change, address_change, rdm_change
 from bridge.control.console.ddp_queries import ddp_answer
 from bridge.inputs.network.draining import Asker
 from bridge.inputs.network.endpoint import Endpoint
@@ -29,7 +29,7 @@ _RECORDS_BYTES = rdm.MAX_DATA_BYTES - rdm.MAX_DATA_BYTES % rdm_parameters.SLOT_R
 
 
 class Box(Protocol):
-    """The running node, as far as a console can reach it. Fixtures go by their identity."""
+    """The running engine, as far as a console can reach it. Fixtures go by their identity."""
 
     @property
     def devices(self) -> Devices:
@@ -40,8 +40,8 @@ class Box(Protocol):
     def identify(self, identities: Collection[str], is_on: bool) -> None: ...
     def until_saved(self) -> Awaitable[object]: ...
 
-    async def change(self, sender: str, wished: Callable[[], Wish]) -> Nack | None:
-        """Changes take turns, and `wished` is called when it is this one's."""
+    async def change(self, sender: str, make_change: Callable[[], Change]) -> Nack | None:
+        """Changes take turns, and `make_change` is called when it is this one's."""
 
 
 class Responder:
@@ -156,38 +156,38 @@ class Responder:
         identities: list[str],
         reply: Callable[[bytes | Nack], None],
     ) -> None:
-        def wish() -> Wish:
+        def change() -> Change:
             fixtures = self._box.devices.show.by_identity
-            return rdm_wish(
+            return rdm_change(
                 setting, {identity: fixtures[identity] for identity in identities if identity in fixtures}
             )
 
-        nack = await self._box.change(address, wish)
+        nack = await self._box.change(address, change)
         reply(b"" if nack is None else nack)
 
     async def _readdress(self, endpoint: Endpoint, asker: Asker, packet: artnet.Address) -> None:
         box, discovery = self._box, self._discovery
-        show, page = discovery.show, discovery.page(packet.bind_index, discovery.show)
-        if page is None:
+        show, binding = discovery.show, discovery.binding(packet.bind_index, discovery.show)
+        if binding is None:
             return
         if packet.command in (Command.LOCATE, Command.NORMAL, Command.MUTE) and show.artnet.rdm:
-            universes = set(map(show.artnet.universe, page))
+            universes = set(map(show.artnet.universe, binding))
             is_on = packet.command == Command.LOCATE
             fixtures = show.by_identity.items()
             box.identify(
                 [n for n, f in fixtures if not is_on or universes & {s.universe for s in f.spans}], is_on
             )
-        wish = Wish()
+        change = Change()
 
-        def wished() -> Wish:
-            nonlocal wish
+        def make_change() -> Change:
+            nonlocal change
             latest = box.devices.show
-            wish = address_wish(packet, latest, discovery.page(packet.bind_index, latest) or [])
-            return wish
+            change = address_change(packet, latest, discovery.binding(packet.bind_index, latest) or [])
+            return change
 
-        if await box.change(asker.route.address, wished) is None and wish.words:
+        if await box.change(asker.route.address, make_change) is None and change.words:
             await box.until_saved()
-            discovery.is_set_by_network |= bool(wish.starts)
+            discovery.is_set_by_network |= bool(change.starts)
         discovery.reply_to(endpoint, asker, None)
 
 

@@ -14,7 +14,7 @@ from bridge.support.errors import UserError, reason
 
 FRAME_TIME = struct.Struct("d")  # in front of each frame that the daemon sends to `record`
 
-_PATIENCE_S = 15.0
+_TIMEOUT_S = 15.0
 _NO_ANSWER = "The daemon gave no answer. It may be stopping; try again."
 _NOT_ALLOWED = "You may not use the daemon's socket in {}. Use sudo, or join the group that owns it."
 
@@ -72,7 +72,7 @@ class Client:
         """The result, and the connection, for the commands that go on to stream."""
         try:
             with socket.socket(socket.AF_UNIX) as sock:
-                sock.settimeout(_PATIENCE_S)
+                sock.settimeout(_TIMEOUT_S)
                 sock.connect(str(self.path))
                 sock.sendall(json.dumps({"command": command, **arguments}).encode() + b"\n")
                 with sock.makefile("rwb") as stream:

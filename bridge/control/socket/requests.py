@@ -13,7 +13,7 @@ from bridge.control.pixels import layout, levels
 from bridge.control.socket.server import Connection, control_server
 from bridge.control.socket.streams import Streams
 from bridge.control.status import status
-from bridge.daemon.engine import Node
+from bridge.daemon.engine import Engine
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.running import beaten, no_control_socket
 from bridge.layers.overrides import Standing, key_of
@@ -53,24 +53,24 @@ def parse(line: bytes) -> Request:
         raise UserError(f"Not a request: {' '.join(map(str, first['loc']))[:64]} {first['msg']}.") from None
 
 
-def override(node: Node, request: Request, ended_by: str) -> str:
+def override(engine: Engine, request: Request, ended_by: str) -> str:
     """Start or release a test, an identify, a blackout or a scene, and say what has happened."""
     kind = request.command
     if kind == "scene":
-        return _scene(node, request, ended_by)
+        return _scene(engine, request, ended_by)
     if request.release:
-        return _release(node, kind, request.target)
+        return _release(engine, kind, request.target)
     if request.pattern not in TESTS:
         raise UserError(f"The test patterns are {either(TESTS, 'and')}.")
     pattern = {"test": TESTS[request.pattern], "identify": IDENTIFY, "blackout": BLACKOUT}[kind]
     seconds = request.seconds or _DEFAULT_SECONDS.get(kind)
-    started = node.overrides.start(kind, pattern, request.target, seconds)
-    in_force = node.overrides.standings(started.began_at)
+    started = engine.overrides.start(kind, pattern, request.target, seconds)
+    in_force = engine.overrides.standings(started.began_at)
     standing = next((s for s in in_force if s.override is started), Standing(started, (), True))
     words = [pattern.legend] if standing.is_shown else [f"The {kind} has started."]
     failed = [
         o.name
-        for line in node.lines.values()
+        for line in engine.lines.values()
         if line.fault
         for o in line.outputs
         if any(map(started.covers, o.fixtures))
@@ -80,11 +80,11 @@ def override(node: Node, request: Request, ended_by: str) -> str:
     return " ".join(filter(None, words))
 
 
-def _scene(node: Node, request: Request, ended_by: str) -> str:
-    cast, scenes = node.director.cast, {**node.show.scenes, BLACK: DARK}
+def _scene(engine: Engine, request: Request, ended_by: str) -> str:
+    cast, scenes = engine.director.cast, {**engine.show.scenes, BLACK: DARK}
     if request.release:
         answer = "The scene has ended." if cast.scene else "There was no scene to release."
-        node.show_scene(None)
+        engine.show_scene(None)
         return answer
     given = {
         "colour": request.colour and colour_of(request.colour),
@@ -92,7 +92,7 @@ def _scene(node: Node, request: Request, ended_by: str) -> str:
         "level": request.level,
     }
     own: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-    scene = node.show.scene(request.target) if request.target else _CUSTOM
+    scene = engine.show.scene(request.target) if request.target else _CUSTOM
     if scene is None or not (request.target or own):
         lead = (
             f'There is no scene "{request.target}".{suggestion(request.target, scenes)}'
@@ -100,28 +100,28 @@ def _scene(node: Node, request: Request, ended_by: str) -> str:
             else "Give a scene, a colour or a temperature."
         )
         raise UserError(f"{lead} The show has {some(map(str, scenes.values()), 20)}.")
-    node.show_scene(
+    engine.show_scene(
         replace(scene, **own, fade_seconds=_CUSTOM.fade_seconds) if own else scene, request.seconds
     )
     words = [
         f'The scene "{scene}" is on, {f"for {request.seconds:g} s or " if request.seconds else ""}until {ended_by}.'
     ]
     words += ["The schedule wins while its entry has over_console."] * cast.over_console
-    kinds = {override.kind for override in node.overrides.in_force(time.monotonic())}
+    kinds = {override.kind for override in engine.overrides.in_force(time.monotonic())}
     words += [f"The {kind} wins while it lasts." for kind in sorted(kinds)]
     return " ".join(words)
 
 
-def _release(node: Node, kind: str, target: str | None) -> str:
+def _release(engine: Engine, kind: str, target: str | None) -> str:
     """With a name, the blackouts of other names stay."""
     now = time.monotonic()
-    of_kind = [override for override in node.overrides.in_force(now) if override.kind == kind]
+    of_kind = [override for override in engine.overrides.in_force(now) if override.kind == kind]
     ended = [override for override in of_kind if target is None or override.key == key_of(kind, target)]
-    node.overrides.release(ended)
+    engine.overrides.release(ended)
     which = f'{kind} of "{target}"' if target and kind == "blackout" else kind
     answer = f"The {which} has ended." if ended else f"There was no {which} to release."
-    left = [f"{override.kind} on {override.where}" for override in node.overrides.in_force(now)]
-    left += [f'the scene "{node.director.cast.scene}"'] if node.director.cast.scene else []
+    left = [f"{override.kind} on {override.where}" for override in engine.overrides.in_force(now)]
+    left += [f'the scene "{engine.director.cast.scene}"'] if engine.director.cast.scene else []
     if left:
         answer += f" Still in force: {some(left)}."
     return answer
@@ -129,29 +129,29 @@ def _release(node: Node, kind: str, target: str | None) -> str:
 
 class Requests:
     def __init__(self, daemon: Daemon) -> None:
-        self._node = daemon.node
+        self._engine = daemon.engine
         self._reload = daemon.reload
-        self._streams = Streams(daemon.node)
+        self._streams = Streams(daemon.engine)
 
     async def handle(self, line: bytes, connection: Connection) -> None:
-        request, node = parse(line), self._node
+        request, engine = parse(line), self._engine
         match request.command:
             case "status":
-                await node.health.file.catch_up()
-                await connection.reply(result=status(node))
+                await engine.health.file.catch_up()
+                await connection.reply(result=status(engine))
             case "pixels":
                 await connection.reply(
-                    result=layout(node) | {"levels": base64.b64encode(levels(node)).decode()}
+                    result=layout(engine) | {"levels": base64.b64encode(levels(engine)).decode()}
                 )
             case "reload":
                 warnings = [str(problem) for problem in await self._reload()]
-                await connection.reply(result={"warnings": warnings, "show": str(node.show.path)})
+                await connection.reply(result={"warnings": warnings, "show": str(engine.show.path)})
             case "record":
                 await self._streams.record(connection)
             case "play":
                 await self._streams.play(connection, request.priority)
             case _:
-                await connection.reply(result=override(node, request, f"`{request.command} --release`"))
+                await connection.reply(result=override(engine, request, f"`{request.command} --release`"))
 
 
 @contextlib.asynccontextmanager
@@ -160,5 +160,5 @@ async def control_socket(daemon: Daemon) -> AsyncIterator[None]:
         try:
             await stack.enter_async_context(control_server(Requests(daemon).handle))
         except OSError as error:
-            daemon.node.health.report(no_control_socket(error))
+            daemon.engine.health.report(no_control_socket(error))
         yield

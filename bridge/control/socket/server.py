@@ -11,7 +11,7 @@ from bridge.support.errors import UserError
 
 MAX_CLIENTS = 32
 MAX_REQUEST_BYTES = 4096
-PATIENCE_S = 5.0
+TIMEOUT_S = 5.0
 
 
 class Connection:
@@ -22,7 +22,7 @@ class Connection:
 
     async def reply(self, **answer: object) -> None:
         self.writer.write(json.dumps(answer).encode() + b"\n")
-        await asyncio.wait_for(self.writer.drain(), PATIENCE_S)
+        await asyncio.wait_for(self.writer.drain(), TIMEOUT_S)
 
 
 Handler = Callable[[bytes, Connection], Awaitable[None]]
@@ -63,7 +63,7 @@ async def _answer(connection: Connection, handle: Handler) -> None:
     # With no room for unsent bytes, `drain` returns only when all of a reply has gone.
     connection.writer.transport.set_write_buffer_limits(0)
     try:
-        await handle(await asyncio.wait_for(connection.reader.readuntil(), PATIENCE_S), connection)
+        await handle(await asyncio.wait_for(connection.reader.readuntil(), TIMEOUT_S), connection)
     except asyncio.LimitOverrunError:
         await connection.reply(error=f"A request is one line of at most {MAX_REQUEST_BYTES} bytes.")
     except UserError as error:

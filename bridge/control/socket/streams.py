@@ -14,7 +14,7 @@ from collections.abc import Iterator
 
 from bridge.control.socket.client import FRAME_TIME
 from bridge.control.socket.server import Connection
-from bridge.daemon.engine import Node
+from bridge.daemon.engine import Engine
 from bridge.daemon.line import Line
 from bridge.diagnosis.recordings import channels_by_name
 from bridge.inputs.sources.file_source import LOSS_S, Player
@@ -32,8 +32,8 @@ _HEARTBEAT_S = 0.25
 
 
 class Streams:
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
         self._open = 0
         self._numbers = itertools.count(1)
 
@@ -41,7 +41,7 @@ class Streams:
     def _one_more(self, connection: Connection) -> Iterator[None]:
         if self._open >= MAX_STREAMS:
             raise UserError(f"{MAX_STREAMS} recordings are being made or played already. Stop one.")
-        if not self._node.show.fixtures:
+        if not self._engine.show.fixtures:
             raise UserError("The running show has no fixtures.")
         self._open += 1
         connection.is_streaming = True
@@ -51,27 +51,27 @@ class Streams:
             self._open -= 1
 
     async def record(self, connection: Connection) -> None:
-        node, show = self._node, self._node.show
+        engine, show = self._engine, self._engine.show
         with self._one_more(connection):
-            tap = _Tap(node, connection.writer)
+            tap = _Tap(engine, connection.writer)
             result = {"ranges": show.ranges, "is_part": show.ranges != show.whole.ranges}
             await connection.reply(result=result | {"patch": await _packed_patch(show)})
             tap.begin()
             try:
                 while (
-                    tap.fits(node) and not connection.reader.at_eof() and not connection.writer.is_closing()
+                    tap.fits(engine) and not connection.reader.at_eof() and not connection.writer.is_closing()
                 ):
                     tap.beat()
                     await asyncio.sleep(_HEARTBEAT_S)
             finally:
-                node.taps.remove(tap.on_line)
+                engine.taps.remove(tap.on_line)
 
     async def play(self, connection: Connection, priority: int) -> None:
-        node, show = self._node, self._node.show
+        engine, show = self._engine, self._engine.show
         with self._one_more(connection):
             flat_map = await in_thread(lambda: FlatMap(show.originals))
             is_overridden = (
-                bool(node.overrides.in_force(time.monotonic())) or node.director.cast.is_over_console
+                bool(engine.overrides.in_force(time.monotonic())) or engine.director.cast.is_over_console
             )
             await connection.reply(
                 result={
@@ -83,13 +83,13 @@ class Streams:
                     "first_channel": show.multisync.first_channel,
                 }
             )
-            player = Player(node.inputs.receiver.roster, flat_map, next(self._numbers), priority)
+            player = Player(engine.inputs.receiver.stream_table, flat_map, next(self._numbers), priority)
             try:
                 while True:
                     frame = await asyncio.wait_for(connection.reader.readexactly(flat_map.size), LOSS_S * 4)
-                    if node.show is not show and node.show.spans != show.spans:
+                    if engine.show is not show and engine.show.spans != show.spans:
                         return
-                    show = node.show
+                    show = engine.show
                     player.show(frame, time.monotonic())
                     await asyncio.sleep(0)  # frames that are buffered would otherwise keep the loop
             finally:
@@ -103,9 +103,9 @@ async def _packed_patch(show: Show) -> str:
 class _Tap:
     """Lines finish a console's frame one after the other. This puts their parts together again."""
 
-    def __init__(self, node: Node, writer: asyncio.StreamWriter) -> None:
-        self._node, self._show, self._writer = node, node.show, writer
-        self._patch = Patch(node.show.originals)
+    def __init__(self, engine: Engine, writer: asyncio.StreamWriter) -> None:
+        self._engine, self._show, self._writer = engine, engine.show, writer
+        self._patch = Patch(engine.show.originals)
         self._levels: dict[int, bytes] = {}
         self._changed: set[Line] = set()
         self._changed_at = 0.0
@@ -113,14 +113,14 @@ class _Tap:
         self._has_begun = False
 
     def begin(self) -> None:
-        self._levels = self._node.universe_levels()
-        self._node.taps.append(self.on_line)
+        self._levels = self._engine.universe_levels()
+        self._engine.taps.append(self.on_line)
 
-    def fits(self, node: Node) -> bool:
+    def fits(self, engine: Engine) -> bool:
         """False once a reload has changed the patch, which one file cannot follow."""
-        if node.show is not self._show and node.show.spans == self._show.spans:
-            self._show = node.show
-        return node.show is self._show
+        if engine.show is not self._show and engine.show.spans == self._show.spans:
+            self._show = engine.show
+        return engine.show is self._show
 
     def on_line(self, line: Line, now: float) -> None:
         if line in self._changed:
@@ -130,12 +130,12 @@ class _Tap:
             self._timer = asyncio.get_running_loop().call_later(_OTHER_LINES_WAIT_S, self._give_up)
         self._changed.add(line)
         self._levels |= line.mixer.levels
-        if len(self._changed) == len(self._node.lines):
+        if len(self._changed) == len(self._engine.lines):
             self._flush()
 
     def _give_up(self) -> None:
         if (
-            self._node.inputs.receiver.senders.gathering
+            self._engine.inputs.receiver.senders.gathering
             and time.monotonic() - self._changed_at < _HEARTBEAT_S
         ):
             self._timer = asyncio.get_running_loop().call_later(_OTHER_LINES_WAIT_S, self._give_up)
@@ -153,7 +153,7 @@ class _Tap:
             self._timer.cancel()
         self._changed.clear()
         self._has_begun = self._has_begun or any(
-            u.streams for u in self._node.inputs.receiver.universes.values()
+            u.streams for u in self._engine.inputs.receiver.universes.values()
         )
         has_room = self._writer.transport.get_write_buffer_size() < _MAX_UNSENT_BYTES
         if has_room and not self._writer.is_closing():

@@ -14,7 +14,7 @@ from bridge.show.editing.entries import START_KEYS
 from bridge.show.editing.values import value_of
 from bridge.show.names import name_key
 from bridge.show.rules.document import MAX_MISTAKES, quoted
-from bridge.show.rules.messages import Remark, condensed
+from bridge.show.rules.messages import Message, condensed
 from bridge.support.errors import UserError
 from bridge.support.text import printable, some
 from bridge.support.textfile import LEGACY_ENCODING, read_text
@@ -63,7 +63,7 @@ class SheetFixture:
 
 
 class SheetError(UserError):
-    def __init__(self, mistakes: list[Remark], warnings: Sequence[str] = ()) -> None:
+    def __init__(self, mistakes: list[Message], warnings: Sequence[str] = ()) -> None:
         """A column that was left out is often the cause of the mistakes."""
         told = [
             printable(f"{r.file}: row {r.line}: {f'{r.key}: ' * bool(r.key)}{r.text}")
@@ -79,14 +79,14 @@ class Sheet:
         self.path = path
         self.warnings: list[str] = []
         self.listed: dict[str, SheetFixture] = {}  # by name in lower case
-        self.mistakes: list[Remark] = []
+        self.mistakes: list[Message] = []
         if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".numbers"):
             raise UserError(f"{path}: this is a workbook. In the spreadsheet, save it as CSV.")
         file = read_text(path)
         try:
             rows = rows_from_heading(file.text, is_heading)
         except BadRow as error:
-            raise SheetError([Remark(str(path), error.number, "", str(error))]) from None
+            raise SheetError([Message(str(path), error.number, "", str(error))]) from None
         if len(rows) < 2:
             missing = "fixtures under its heading" if rows else f"heading in its first {MAX_TITLE_ROWS} rows"
             raise UserError(f"{path}: it has no {missing}. It needs the columns Fixture, Output and Pixels.")
@@ -106,7 +106,7 @@ class Sheet:
         return sorted(rows, key=lambda row: row.number)
 
     def mistake(self, row: int, column: str, text: str) -> None:
-        self.mistakes.append(Remark(str(self.path), row, column, text))
+        self.mistakes.append(Message(str(self.path), row, column, text))
 
     def finish(self) -> None:
         """Called after each step, so that what only follows from a mistake is not told."""

@@ -42,11 +42,11 @@ class _Names:
         self._taken: set[str] = set()
         self._numbers: dict[str, int] = {}
 
-    def unique(self, wish: str) -> str:
-        name = wish
+    def unique(self, wanted: str) -> str:
+        name = wanted
         while (key := unicodedata.normalize("NFKC", name).casefold()) in self._taken:
-            self._numbers[wish] = self._numbers.get(wish, 1) + 1
-            name = f"{wish} ({self._numbers[wish]})"
+            self._numbers[wanted] = self._numbers.get(wanted, 1) + 1
+            name = f"{wanted} ({self._numbers[wanted]})"
         self._taken.add(key)
         return name
 

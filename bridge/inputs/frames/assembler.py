@@ -12,14 +12,14 @@ import math
 from collections.abc import Callable
 from typing import Protocol
 
-from bridge.inputs.frames.frame_start import Rhythm
-from bridge.inputs.frames.pauses import Silences
+from bridge.inputs.frames.frame_start import FrameStart
+from bridge.inputs.frames.idle_times import IdleTimes
 from bridge.inputs.frames.sync import Sync
 from bridge.inputs.frames.timeout import MAX_WAIT_S
 from bridge.inputs.sources.stream import UNSENT, Piece, Stream, SyncTerms
 
 Frame = dict[Stream, bytes]
-Show = Callable[[Frame, float], None]
+OnFrame = Callable[[Frame, float], None]
 
 
 class Gatherer(Protocol):
@@ -30,18 +30,20 @@ class Gatherer(Protocol):
     def give_up(self, now: float) -> None: ...
 
 
-class Feed:
+class Assembler:
     """Each sender has its own, so that one's packets never cut another's frame in two."""
 
-    def __init__(self, show: Show, gathering: set[Gatherer], silences: Silences, not_before: float) -> None:
+    def __init__(
+        self, on_frame: OnFrame, gathering: set[Gatherer], idle_times: IdleTimes, not_before: float
+    ) -> None:
         """No part of a frame is shown alone until `not_before`."""
         self.most_pieces = math.inf  # that the line has room for
         self.sync: Sync | None = None
-        self._show = show
+        self._on_frame = on_frame
         self._gathering = gathering
         self._not_before = not_before
         self._pieces: dict[Piece, Stream] = {}  # that a whole frame has
-        self._rhythm = Rhythm(self._pieces, silences)
+        self._frame_start = FrameStart(self._pieces, idle_times)
         self._expected: float = 0
         self._arrived: set[Piece] = set()  # of this frame
         self._waiting: Frame = {}
@@ -54,10 +56,10 @@ class Feed:
             return
         arrived = self._arrived
         # A part that is overdue shows that we were held up. With a new sender, our pause would pass for its own.
-        is_rest = self._rhythm.is_unknown and bool(self._waiting) and now > self.deadline()
-        begins_frame = self._rhythm.hear(piece, stream.sequence, now) and not is_rest
+        is_rest = self._frame_start.is_unknown and bool(self._waiting) and now > self.deadline()
+        begins_frame = self._frame_start.hear(piece, stream.sequence, now) and not is_rest
         if self.sync:
-            self.sync.hear(piece, self._rhythm.shortest_rest_s, now)
+            self.sync.hear(piece, self._frame_start.shortest_rest_s, now)
         if arrived and (begins_frame or piece in arrived):
             self._end_frame()
             self._release_part(now)
@@ -82,8 +84,8 @@ class Feed:
     def deadline(self) -> float:
         if self.sync and self.sync.marks_frames:
             return self.sync.stops_at()
-        heard_at = max(self._rhythm.heard_at, self._waiting_since)
-        due_at = min(heard_at + self._rhythm.patience.wait_s, self._waiting_since + MAX_WAIT_S)
+        heard_at = max(self._frame_start.heard_at, self._waiting_since)
+        due_at = min(heard_at + self._frame_start.timeout.wait_s, self._waiting_since + MAX_WAIT_S)
         return max(due_at, self._not_before)
 
     def give_up(self, now: float) -> None:
@@ -103,13 +105,13 @@ class Feed:
         """How many a frame has, if counting them is all that there is to do. Else 0."""
         return (
             len(self._pieces)
-            if self.most_pieces < math.inf and not self.sync and self._rhythm.is_settled
+            if self.most_pieces < math.inf and not self.sync and self._frame_start.is_settled
             else 0
         )
 
     def pass_over(self, frames: int, pause_s: float, now: float) -> None:
         """So many whole frames have gone by without us, the last after such a pause."""
-        self._rhythm.pass_over(frames, pause_s, now)
+        self._frame_start.pass_over(frames, pause_s, now)
 
     def recut(self, stream: Stream, now: float) -> None:
         """Its channels now come in other pieces. If some have come already, that too is a new frame."""
@@ -138,7 +140,7 @@ class Feed:
         for piece in [piece for piece, owner in self._pieces.items() if owner is stream]:
             del self._pieces[piece]
             self._arrived.discard(piece)
-            self._rhythm.forget(piece)
+            self._frame_start.forget(piece)
         self._expected = len(self._pieces)
 
     def _end_frame(self) -> None:
@@ -152,5 +154,5 @@ class Feed:
     def _release(self, now: float) -> None:
         self._gathering.discard(self)
         if self._waiting:
-            self._show(self._waiting, now)
+            self._on_frame(self._waiting, now)
             self._waiting.clear()

@@ -18,8 +18,8 @@ from enum import Enum, auto
 from itertools import pairwise
 from typing import NamedTuple
 
-from bridge.inputs.frames.pauses import SHORTEST_S, Silences
-from bridge.inputs.frames.timeout import LONE_WAIT_S, MAX_WAIT_S, Patience
+from bridge.inputs.frames.idle_times import SHORTEST_S, IdleTimes
+from bridge.inputs.frames.timeout import LONE_WAIT_S, MAX_WAIT_S, Timeout
 from bridge.inputs.sources.stream import Piece
 
 CYCLES = 16
@@ -51,17 +51,17 @@ class _Signs(NamedTuple):
     renumbers_at_pause: bool = False
 
 
-class Rhythm:
-    def __init__(self, pieces: Collection[Piece], silences: Silences) -> None:
+class FrameStart:
+    def __init__(self, pieces: Collection[Piece], idle_times: IdleTimes) -> None:
         """`pieces` are those of a whole frame, as the caller keeps them."""
         self.evidence: Evidence | None = None
         self.opener: Piece | None = None  # after a pause, None means any: the order changes
         self._pause_s = 0.0  # the shortest silence that counts as a pause
         self._renumbers_at_pause = False
-        self.patience = Patience()
+        self.timeout = Timeout()
         self.heard_at = -math.inf
         self._pieces = pieces
-        self._silences = silences
+        self._idle_times = idle_times
         self._sequence = 0
         self._cycle: dict[Piece, _Arrival] = {}
         # Several, as lost packets lengthen one, and a late frame shortens the next.
@@ -70,10 +70,10 @@ class Rhythm:
 
     def hear(self, piece: Piece, sequence: int, now: float) -> bool:
         """True if this piece begins a frame."""
-        if now > self._silences.heard_at:
-            self._silences.hear(now)
+        if now > self._idle_times.heard_at:
+            self._idle_times.hear(now)
         gap_s, is_renumbered = now - self.heard_at, sequence != self._sequence
-        silence_s = self._silences.longest_since(self.heard_at) if gap_s > SHORTEST_S else 0.0
+        silence_s = self._idle_times.longest_since(self.heard_at) if gap_s > SHORTEST_S else 0.0
         self.heard_at, self._sequence = now, sequence
         arrival = (silence_s, gap_s, piece, is_renumbered)
         if piece in self._cycle:
@@ -81,7 +81,7 @@ class Rhythm:
                 self._learn(arrival, now)
             self._cycle.clear()
         self._cycle[piece] = arrival
-        if gap_s > LONE_WAIT_S and (self.patience.skips or self.is_unknown):
+        if gap_s > LONE_WAIT_S and (self.timeout.skips or self.is_unknown):
             return is_renumbered or not self._renumbers_at_pause  # nothing has been awaited this long
         return self._begins_frame(silence_s, piece, is_renumbered)
 
@@ -97,15 +97,15 @@ class Rhythm:
 
     @property
     def is_settled(self) -> bool:
-        return len(self._pieces) == 1 or (self.evidence is _PAUSE and not self.patience.skips)
+        return len(self._pieces) == 1 or (self.evidence is _PAUSE and not self.timeout.skips)
 
     def pass_over(self, cycles: int, pause_s: float, now: float) -> None:
-        self.patience.learn_gaps((), now, cycles)
+        self.timeout.learn_gaps((), now, cycles)
         self._note_pause(pause_s, 0.0)
 
     def forget(self, piece: Piece) -> None:
         self._cycle.pop(piece, None)
-        self.patience.forget(piece)
+        self.timeout.forget(piece)
 
     def _begins_frame(self, silence_s: float, piece: Piece, is_renumbered: bool) -> bool:
         if self.evidence is _PAUSE and self._renumbers_at_pause:
@@ -129,9 +129,9 @@ class Rhythm:
             if len(gaps_s) == len(arrivals) or not keeps_order:
                 # The longest lies between two frames.
                 gaps_s = sorted(arrival[1] for arrival in arrivals)[:-1]
-            self.patience.learn_gaps(gaps_s, now)
+            self.timeout.learn_gaps(gaps_s, now)
         else:
-            self.patience.learn_missing(
+            self.timeout.learn_missing(
                 [p for p in self._pieces if p not in self._cycle], len(order), closing[1]
             )
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
-from bridge.inputs.frames.assembler import Feed, Gatherer, Show
-from bridge.inputs.frames.fast_path import Shortcut
-from bridge.inputs.frames.pauses import Silences
+from bridge.inputs.frames.assembler import Assembler, Gatherer, OnFrame
+from bridge.inputs.frames.fast_path import FastPath
+from bridge.inputs.frames.idle_times import IdleTimes
 from bridge.inputs.sources.stream import Piece, Sink, Source, Stream, SyncTerms
 from bridge.protocols.route import Route
 
@@ -18,10 +18,10 @@ _JOIN_S = 0.1  # a sender that was running before us is heard within this time
 
 
 @dataclass(eq=False)
-class Reader:
+class LineInput:
     """A line, as far as frames go."""
 
-    show: Show
+    on_frame: OnFrame
     universes: frozenset[int] = frozenset()
     ungathered: frozenset[int] = frozenset()  # whose packets it shows at once
 
@@ -38,9 +38,9 @@ class _Key(NamedTuple):
 @dataclass(eq=False)
 class _Sender:
     key: _Key
-    silences: Silences = field(default_factory=Silences)
-    ways: dict[Reader, Shortcut] = field(default_factory=dict)
-    uses: Counter[Reader] = field(default_factory=Counter)  # how many of its streams each feed has
+    idle_times: IdleTimes = field(default_factory=IdleTimes)
+    ways: dict[LineInput, FastPath] = field(default_factory=dict)
+    uses: Counter[LineInput] = field(default_factory=Counter)  # how many of its streams each assembler has
     identities: Counter[bytes] = field(default_factory=Counter)
     synced_by: Source | None = None
     synced_at: float = -math.inf
@@ -48,8 +48,8 @@ class _Sender:
 
 class _Place(NamedTuple):
     sender: _Sender
-    readers: tuple[Reader, ...]
-    gatherers: tuple[Reader, ...]
+    readers: tuple[LineInput, ...]
+    gatherers: tuple[LineInput, ...]
 
 
 class Senders:
@@ -61,7 +61,7 @@ class Senders:
         self._streams_of: dict[Source, set[Stream]] = defaultdict(set)
         self._lanes: dict[tuple[str, Route, int, int], Stream] = {}  # who has a lane of a universe
 
-    def place(self, stream: Stream, readers: Sequence[Reader], sync: SyncTerms | None, now: float) -> None:
+    def place(self, stream: Stream, readers: Sequence[LineInput], sync: SyncTerms | None, now: float) -> None:
         """From now on, gather this stream's levels for these readers. With none, they go nowhere."""
         gatherers = tuple(reader for reader in readers if stream.universe not in reader.ungathered)
         before = self._places.get(stream)
@@ -73,18 +73,18 @@ class Senders:
             lane = self._lane(stream, now)
             self._add(stream, _Key(stream.source.protocol, stream.source.route, lane, sync), readers, now)
 
-    def resize(self, reader: Reader) -> None:
+    def resize(self, reader: LineInput) -> None:
         """Its universes have changed."""
         for sender in self._senders.values():
             if reader in sender.ways:
-                sender.ways[reader].feed.most_pieces = _most_pieces(sender.key, reader)
+                sender.ways[reader].assembler.most_pieces = _most_pieces(sender.key, reader)
 
     def recut(self, stream: Stream, now: float) -> None:
         for way in self._ways_of(stream):
             way.leave(now).recut(stream, now)
 
     def is_synchronised(self, stream: Stream, now: float) -> bool:
-        syncs = (way.feed.sync for way in self._ways_of(stream))
+        syncs = (way.assembler.sync for way in self._ways_of(stream))
         return any(sync and sync.marks_frames and now < sync.stops_at() for sync in syncs)
 
     def frozen(self, now: float) -> set[str]:
@@ -94,7 +94,7 @@ class Senders:
             for key, sender in self._senders.items()
             if key.sync and key.sync.may_freeze
             for way in sender.ways.values()
-            if way.feed.is_gathering and way.feed.sync and way.feed.sync.is_overdue(now)
+            if way.assembler.is_gathering and way.assembler.sync and way.assembler.sync.is_overdue(now)
         }
 
     def synchronise(self, source: Source, address: int, now: float) -> bool:
@@ -116,7 +116,7 @@ class Senders:
             for gatherer in due:
                 gatherer.give_up(now)
 
-    def _ways_of(self, stream: Stream) -> list[Shortcut]:
+    def _ways_of(self, stream: Stream) -> list[FastPath]:
         place = self._places.get(stream)
         return [place.sender.ways[reader] for reader in place.gatherers] if place else []
 
@@ -136,22 +136,24 @@ class Senders:
                 self._add(sibling, sender.key._replace(lane=lane), readers, now)
         return lane
 
-    def _add(self, stream: Stream, key: _Key, readers: Sequence[Reader], now: float) -> None:
+    def _add(self, stream: Stream, key: _Key, readers: Sequence[LineInput], now: float) -> None:
         sender = self._senders.get(key) or self._senders.setdefault(key, _Sender(key))
         gatherers = tuple(reader for reader in readers if stream.universe not in reader.ungathered)
         for reader in gatherers:
             if reader not in sender.ways:
                 # We may have come in at the middle of a frame. Its rest alone would make a restart blink.
-                feed = Feed(reader.show, self.gathering, sender.silences, self._started_at + _JOIN_S)
-                feed.most_pieces = _most_pieces(key, reader)
-                sender.ways[reader] = Shortcut(feed, reader.show, self.gathering, sender.silences)
+                assembler = Assembler(
+                    reader.on_frame, self.gathering, sender.idle_times, self._started_at + _JOIN_S
+                )
+                assembler.most_pieces = _most_pieces(key, reader)
+                sender.ways[reader] = FastPath(assembler, reader.on_frame, self.gathering, sender.idle_times)
             sender.ways[reader].leave(now)
         sender.uses.update(gatherers)
         sender.identities[stream.source.identity] += 1
         self._places[stream] = _Place(sender, tuple(readers), gatherers)
         self._streams_of[stream.source].add(stream)
         self._lanes[key.protocol, key.route, key.lane, stream.universe] = stream
-        sinks = [sender.ways[r].take if r in gatherers else partial(_at_once, r.show) for r in readers]
+        sinks = [sender.ways[r].take if r in gatherers else partial(_at_once, r.on_frame) for r in readers]
         stream.sink = sinks[0] if len(sinks) == 1 else partial(_to_all, sinks)
 
     def _remove(self, stream: Stream, now: float) -> None:
@@ -179,7 +181,7 @@ def _obeys(sender: _Sender, terms: SyncTerms, source: Source, now: float) -> boo
     return bool(terms.address) and (source == sender.synced_by or now - sender.synced_at > terms.loss_s)
 
 
-def _most_pieces(key: _Key, reader: Reader) -> float:
+def _most_pieces(key: _Key, reader: LineInput) -> float:
     """A DDP sender may cut a universe into any number."""
     return math.inf if key.protocol == "ddp" else len(reader.universes - reader.ungathered)
 
@@ -190,8 +192,8 @@ def _take_one(counts: Counter[Any], key: object) -> int:
     return counts[key] or counts.pop(key)
 
 
-def _at_once(show: Show, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
-    show({stream: levels}, now)
+def _at_once(on_frame: OnFrame, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
+    on_frame({stream: levels}, now)
 
 
 def _to_all(sinks: Sequence[Sink], stream: Stream, piece: Piece, levels: bytes, now: float) -> None:

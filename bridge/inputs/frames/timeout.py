@@ -17,7 +17,7 @@ _CYCLES, _ABSENCES, _MISSING_SHARE = 24, 4, 1 / 16
 _SKIPS_FOR_CYCLES = 48
 
 
-class Patience:
+class Timeout:
     def __init__(self) -> None:
         self.wait_s = LONE_WAIT_S
         self.skips = False  # the sender leaves out what has not changed, so what is missing will not come

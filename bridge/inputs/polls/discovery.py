@@ -11,8 +11,8 @@ from bridge.inputs.merge.mixer import Mixer
 from bridge.inputs.merge.universe import Universe
 from bridge.inputs.network.draining import Asker
 from bridge.inputs.network.endpoint import Endpoint
+from bridge.inputs.polls.bindings import announced
 from bridge.inputs.polls.pollers import ALL, Pollers
-from bridge.inputs.polls.reply_ports import announced
 from bridge.inputs.sources.intake import Intake
 from bridge.protocols import artnet, pollreply
 from bridge.protocols.drops import Drop
@@ -54,27 +54,29 @@ class Discovery:
         self.pollers = Pollers()
         self.is_set_by_network = False
         self._replies = 0
-        self._pages: list[list[int]] = []
+        self._bindings: list[list[int]] = []
         self._ways: dict[str, tuple[Endpoint, Asker]] = {}  # to the pollers that want news
         self._tasks = Tasks()
         self._one_at_a_time = asyncio.Lock()
 
     def configure(self, show: Show, universes: Mapping[int, Universe], lines: Sequence[Line]) -> None:
         self.show, self._universes, self._lines = show, universes, lines
-        self._pages = announced(show, self._pages)[0]
+        self._bindings = announced(show, self._bindings)[0]
         self._places = {
-            n: (index, port) for index, page in enumerate(self._pages, 1) for port, n in enumerate(page, 1)
+            n: (index, port)
+            for index, binding in enumerate(self._bindings, 1)
+            for port, n in enumerate(binding, 1)
         }
         self._failsafe = _failsafe(show)
         self._refresh_hz = int(min((1 / line.frame_s for line in lines), default=0))
 
-    def page(self, bind_index: int, show: Show) -> list[int] | None:
+    def binding(self, bind_index: int, show: Show) -> list[int] | None:
         """In this show, which may have changes that are yet to be saved."""
-        pages = self._pages if show is self.show else announced(show, self._pages)[0]
-        return pages[bind_index - 1] if bind_index <= len(pages) else None
+        bindings = self._bindings if show is self.show else announced(show, self._bindings)[0]
+        return bindings[bind_index - 1] if bind_index <= len(bindings) else None
 
     def place_of(self, port_address: int) -> tuple[int, int] | None:
-        """Its page and its port, both from 1."""
+        """Its binding and its port, both from 1."""
         return self._places.get(port_address)
 
     def hear(self, endpoint: Endpoint, datagram: bytes, asker: Asker) -> None:
@@ -99,24 +101,24 @@ class Discovery:
             self._tasks.start(self._answer(endpoint, asker, due))
 
     def keep_house(self, now: float) -> None:
-        """Once a second: pollers that want it get the pages that have changed."""
+        """Once a second: pollers that want it get the bindings that have changed."""
         known = self.pollers.known
         self._ways = {a: way for a, way in self._ways.items() if a in known and known[a].news is not None}
         listeners = [address for address in self._ways if known[address].wants_news(now)]
         if not listeners or self._tasks:
             return
         node = self._node_state()
-        states = [_digest(node, list(map(self._port_state, page))) for page in self._pages]
+        states = [_digest(node, list(map(self._port_state, binding))) for binding in self._bindings]
         for address in listeners:
             poller = known[address]
-            pages = [
-                (index, page)
-                for index, page in enumerate(self._pages, 1)
+            bindings = [
+                (index, binding)
+                for index, binding in enumerate(self._bindings, 1)
                 if poller.told.get(index) != states[index - 1]
-                and (poller.news is ALL or any(port in (poller.news or ()) for port in page))
+                and (poller.news is ALL or any(port in (poller.news or ()) for port in binding))
             ]
-            if pages and not poller.is_out_of_reach:
-                self._tasks.start(self._send(*self._ways[address], pages))
+            if bindings and not poller.is_out_of_reach:
+                self._tasks.start(self._send(*self._ways[address], bindings))
 
     async def _answer(self, endpoint: Endpoint, asker: Asker, due: float) -> None:
         await asyncio.sleep(due - time.monotonic())
@@ -125,12 +127,12 @@ class Discovery:
     async def _send(
         self, endpoint: Endpoint, asker: Asker, news: Sequence[tuple[int, list[int]]] = ()
     ) -> None:
-        """The `news`, or else the pages that it has asked for."""
+        """The `news`, or else the bindings that it has asked for."""
         address = asker.route.address
         async with self._one_at_a_time:
             if (poller := self.pollers.known.get(address)) is None:
                 return
-            pages = news or self.pollers.answer(address, self._pages, time.monotonic())
+            bindings = news or self.pollers.answer(address, self._bindings, time.monotonic())
             own_address = interfaces.facing(address, endpoint.interface)
             # A broadcast has come through no router, so a reply that is handed to one goes astray.
             goes_astray = asker.by_broadcast and not interfaces.is_neighbour(asker.route)
@@ -143,12 +145,12 @@ class Discovery:
                 address=own_address, mac=interfaces.mac_of(own_address), replies=self._replies
             )
             # xLights joins replies into one controller only while each universe is the last plus 1.
-            for sent, (bind_index, page) in enumerate(sorted(pages, key=lambda item: item[1]), 1):
-                ports = list(map(self._port_state, page))
+            for sent, (bind_index, binding) in enumerate(sorted(bindings, key=lambda item: item[1]), 1):
+                ports = list(map(self._port_state, binding))
                 poller.told[bind_index] = _digest(state, ports)
                 # Always to the standard port, wherever the poll came from.
                 endpoint.send(pollreply.build(node, bind_index, ports, poller.is_ola), address, artnet.PORT)
-                if sent % _REPLIES_AT_ONCE == 0 or sent == len(pages):
+                if sent % _REPLIES_AT_ONCE == 0 or sent == len(bindings):
                     await asyncio.sleep(_REPLY_GAP_S)
 
     def _node_state(self) -> NodeState:

@@ -20,7 +20,7 @@ class Poller:
     is_out_of_reach: bool = False  # of our replies
     targets: list[range] = field(default_factory=list)  # of the polls that wait for their answer
     news: range | None = None  # the port-addresses of which it wants to hear unasked
-    told: dict[int, int] = field(default_factory=dict)  # a hash of each page's last reply, by bind index
+    told: dict[int, int] = field(default_factory=dict)  # a hash of each binding's last reply, by bind index
 
     def wants_news(self, now: float) -> bool:
         return self.news is not None and now - self.heard_at < _FORGET_S and not self.targets
@@ -51,12 +51,12 @@ class Pollers:
             poller.targets.append(target)
         return None if was_waiting else max(now + self._delay_s(), poller.answered_at + MIN_INTERVAL_S)
 
-    def answer(self, address: str, pages: list[list[int]], now: float) -> list[tuple[int, list[int]]]:
-        """The pages that this poller has asked for, each with its bind index."""
+    def answer(self, address: str, bindings: list[list[int]], now: float) -> list[tuple[int, list[int]]]:
+        """The bindings that this poller has asked for, each with its bind index."""
         poller = self.known[address]
         targets, poller.targets, poller.answered_at = poller.targets, [], now
         return [
-            (index, page)
-            for index, page in enumerate(pages, 1)
-            if ALL in targets or any(port in target for port in page for target in targets)
+            (index, binding)
+            for index, binding in enumerate(bindings, 1)
+            if ALL in targets or any(port in target for port in binding for target in targets)
         ]

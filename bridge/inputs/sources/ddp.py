@@ -8,7 +8,7 @@ from bridge.inputs.sources.intake import Intake
 from bridge.inputs.sources.refusals import Refusals
 from bridge.inputs.sources.sequence import ECHO_S
 from bridge.inputs.sources.stream import UNSENT, Source, SyncTerms
-from bridge.inputs.sources.stream_table import MAX_DEPARTED, MAX_SOURCES, Roster
+from bridge.inputs.sources.stream_table import MAX_DEPARTED, MAX_SOURCES, StreamTable
 from bridge.protocols import ddp
 from bridge.protocols.drops import Drop
 from bridge.protocols.route import Route
@@ -35,8 +35,8 @@ class DdpSender:
 class DdpIntake(Intake):
     protocol = "ddp"
 
-    def __init__(self, roster: Roster, refusals: Refusals) -> None:
-        super().__init__(roster, refusals)
+    def __init__(self, stream_table: StreamTable, refusals: Refusals) -> None:
+        super().__init__(stream_table, refusals)
         self._settings = DdpKeys()
         self._map = FlatMap([])
         self._senders: dict[Source, DdpSender] = {}
@@ -66,7 +66,7 @@ class DdpIntake(Intake):
             if packet.push:
                 self._sync(self._source(route), PUSH.address, now)
         elif self._write(packet, route, now) and packet.push:
-            self._roster.listener.sync_came(self._source(route), PUSH.address, now)
+            self._stream_table.listener.sync_came(self._source(route), PUSH.address, now)
         return False
 
     def _write(self, packet: ddp.Data, route: Route, now: float) -> bool:
@@ -116,7 +116,7 @@ class DdpIntake(Intake):
         """Any packet speaks for all of a sender's universes. Returns those that had gone, and come back with it."""
         sender.kept_alive_at, gone = now, set()
         for universe in sender.pieces:
-            streams = self._roster.universes[universe]
+            streams = self._stream_table.universes[universe]
             if stream := streams.get(sender.source):
                 stream.heard_at = now
             elif all(other.protocol != self.protocol for other in streams):  # one may be its other route
@@ -132,10 +132,10 @@ class DdpIntake(Intake):
         if piece and piece not in known:
             if any(piece.start < other.stop and other.start < piece.stop for other in known):
                 known.clear()
-                self._roster.listener.stream_recut(stream, now)
+                self._stream_table.listener.stream_recut(stream, now)
             known.append(piece)
         assert sender.latest
         stream.sequence = sender.latest.sequence
         stream.describe("", self._settings.priority, self._settings.loss_seconds, PUSH)
         place = piece.start if piece else UNSENT
-        return self._roster.deliver(stream, place, self._map.levels(sender.buffer, universe), now)
+        return self._stream_table.deliver(stream, place, self._map.levels(sender.buffer, universe), now)

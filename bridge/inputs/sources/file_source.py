@@ -2,7 +2,7 @@
 
 from bridge.inputs.sources.flat_map import FlatMap
 from bridge.inputs.sources.stream import Ending, Source, SyncTerms
-from bridge.inputs.sources.stream_table import Roster
+from bridge.inputs.sources.stream_table import StreamTable
 
 LOSS_S = 2.5
 
@@ -12,14 +12,14 @@ _SYNC = SyncTerms(0, LOSS_S)
 class Player:
     def __init__(
         self,
-        roster: Roster,
+        stream_table: StreamTable,
         flat_map: FlatMap,
         number: int,
         priority: int,
         address: str = "localhost",
         name: str = "",
     ) -> None:
-        self._roster = roster
+        self._stream_table = stream_table
         self._map = flat_map
         self._source = Source("play", address, 0, str(number).encode())
         self._priority, self._name = priority, name
@@ -27,11 +27,11 @@ class Player:
     def show(self, channels: bytes, now: float) -> None:
         buffer = self._map.buffer(channels)
         for universe in self._map.universes:
-            if stream := self._roster.admit(self._source, universe, now):
+            if stream := self._stream_table.admit(self._source, universe, now):
                 stream.describe(self._name, self._priority, LOSS_S, _SYNC)
-                self._roster.deliver(stream, universe, self._map.levels(buffer, universe), now)
-        self._roster.listener.sync_came(self._source, _SYNC.address, now)
+                self._stream_table.deliver(stream, universe, self._map.levels(buffer, universe), now)
+        self._stream_table.listener.sync_came(self._source, _SYNC.address, now)
 
     def stop(self, now: float) -> None:
-        for stream in [stream for stream in self._roster.streams() if stream.source == self._source]:
-            self._roster.end(stream, Ending.STOPPED, now)
+        for stream in [stream for stream in self._stream_table.streams() if stream.source == self._source]:
+            self._stream_table.end(stream, Ending.STOPPED, now)

@@ -7,7 +7,7 @@ from bridge.inputs.sources import sequence as numbers
 from bridge.inputs.sources.refusals import Refusals
 from bridge.inputs.sources.sequence import LONGEST_STEP, Verdict
 from bridge.inputs.sources.stream import Source, Stream
-from bridge.inputs.sources.stream_table import MAX_SOURCES, Roster
+from bridge.inputs.sources.stream_table import MAX_SOURCES, StreamTable
 from bridge.inputs.sources.unpatched import Unpatched
 from bridge.protocols.drops import Drop
 from bridge.protocols.route import Route
@@ -21,10 +21,10 @@ _NO_STREAMS: dict[bytes, tuple[Stream, ...]] = {}
 class Intake(ABC):
     protocol: str
 
-    def __init__(self, roster: Roster, refusals: Refusals) -> None:
+    def __init__(self, stream_table: StreamTable, refusals: Refusals) -> None:
         self.packets = 0
         self.drops: Counter[Drop] = Counter()
-        self._roster = roster
+        self._stream_table = stream_table
         self._refusals = refusals
         self._budget = Budget(ANSWERS_AT_ONCE, ANSWERS_PER_S, MAX_ASKERS)
 
@@ -55,13 +55,13 @@ class Intake(ABC):
         return Source(self.protocol, route.address, route.interface, identity)
 
     def _admit(self, source: Source, universe: int, now: float) -> Stream | None:
-        stream = self._roster.admit(source, universe, now)
+        stream = self._stream_table.admit(source, universe, now)
         if stream is None:
             self.refuse(Drop.TOO_MANY_SOURCES, source.route, now, universe)
         return stream
 
     def _sync(self, source: Source, address: int, now: float) -> None:
-        if not self._roster.listener.sync_came(source, address, now):
+        if not self._stream_table.listener.sync_came(source, address, now):
             self.drops[Drop.UNUSED_SYNC] += 1
 
 
@@ -75,8 +75,8 @@ class UniverseIntake(Intake):
     sequence_at: int
     slots_at: int
 
-    def __init__(self, roster: Roster, refusals: Refusals, unpatched: Unpatched) -> None:
-        super().__init__(roster, refusals)
+    def __init__(self, stream_table: StreamTable, refusals: Refusals, unpatched: Unpatched) -> None:
+        super().__init__(stream_table, refusals)
         self._unpatched = unpatched
         self._sequence_at = self.sequence_at  # an instance's own attributes are read faster
         self._head_part = slice(self.sequence_at)
@@ -103,7 +103,7 @@ class UniverseIntake(Intake):
         elif not self._is_new(stream, sequence, slots, route, now):
             return False
         self._previous = stream
-        if self._roster.deliver(stream, stream.universe, slots, now):
+        if self._stream_table.deliver(stream, stream.universe, slots, now):
             self.drops[Drop.DUPLICATE] += 1
         return False
 
@@ -134,18 +134,18 @@ class UniverseIntake(Intake):
 
     def _take(self, stream: Stream, slots: bytes, datagram: bytes, route: Route, now: float) -> None:
         """The levels of a packet that has been parsed."""
-        if not stream.packets and self._roster.trails(stream, slots, route, now):
+        if not stream.packets and self._stream_table.trails(stream, slots, route, now):
             self.drops[Drop.DUPLICATE] += 1
             return
         self._previous = stream
-        if self._roster.deliver(stream, stream.universe, slots, now):
+        if self._stream_table.deliver(stream, stream.universe, slots, now):
             self.drops[Drop.DUPLICATE] += 1
         self._remember(stream, datagram, route, len(slots))
 
     def _remember(self, stream: Stream, datagram: bytes, route: Route, slots: int) -> None:
         """Only a stream's latest header is kept, since its priority and its sync come from that one."""
         self._remembered += 1
-        if self._remembered > 2 * MAX_SOURCES * len(self._roster.universes):
+        if self._remembered > 2 * MAX_SOURCES * len(self._stream_table.universes):
             self._forget_all()  # and with them, the streams that have ended
         by_tail = self._by_tail = self._familiar.setdefault(route, {})
         before = self._familiar.get(stream.route or route, _NO_STREAMS)
@@ -163,7 +163,7 @@ class UniverseIntake(Intake):
         self._remembered = 0
 
     def _is_patched(self, universe: int, wire_number: int, route: Route, now: float) -> bool:
-        universes = self._roster.universes
+        universes = self._stream_table.universes
         if universe not in universes:
             near = universe - 1 in universes or universe + 1 in universes
             self._unpatched.note(self.protocol, wire_number, universe, route.address, now, near)

@@ -13,7 +13,7 @@ COLUMNS = 16
 _CELLS = ROWS * COLUMNS
 
 
-class History:
+class RecentPackets:
     """A stream's n-th packet is noted in `fingerprints` and `times`, in row n % ROWS and in this `column`."""
 
     def __init__(self, fingerprints: "memoryview[int]", times: "memoryview[float]", column: int) -> None:
@@ -36,16 +36,16 @@ class History:
         self._fingerprints.fill(0)
 
 
-class Histories:
+class RecentPacketStore:
     def __init__(self) -> None:
-        self._free: list[History] = []
+        self._free: list[RecentPackets] = []
 
-    def take(self) -> History:
+    def take(self) -> RecentPackets:
         if not self._free:
             tables = memoryview(bytearray(8 * _CELLS)).cast("q"), memoryview(bytearray(8 * _CELLS)).cast("d")
-            self._free = [History(*tables, column) for column in reversed(range(COLUMNS))]
+            self._free = [RecentPackets(*tables, column) for column in reversed(range(COLUMNS))]
         return self._free.pop()
 
-    def give_back(self, history: History) -> None:
-        history.clear()
-        self._free.append(history)
+    def give_back(self, recent: RecentPackets) -> None:
+        recent.clear()
+        self._free.append(recent)

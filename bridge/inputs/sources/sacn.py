@@ -7,7 +7,7 @@ from bridge.inputs.sources.intake import UniverseIntake
 from bridge.inputs.sources.refusals import Refusals
 from bridge.inputs.sources.sequence import ECHO_S, LATE_STEPS, Verdict, judge
 from bridge.inputs.sources.stream import Ending, Source, Stream, SyncTerms
-from bridge.inputs.sources.stream_table import Roster
+from bridge.inputs.sources.stream_table import StreamTable
 from bridge.inputs.sources.unpatched import Unpatched
 from bridge.protocols import e131
 from bridge.protocols.drops import Drop
@@ -31,8 +31,8 @@ class _SyncCounter(NamedTuple):
 class SacnIntake(UniverseIntake):
     protocol, sequence_at, slots_at = "sacn", e131.SEQUENCE_AT, e131.SLOTS_AT
 
-    def __init__(self, roster: Roster, refusals: Refusals, unpatched: Unpatched) -> None:
-        super().__init__(roster, refusals, unpatched)
+    def __init__(self, stream_table: StreamTable, refusals: Refusals, unpatched: Unpatched) -> None:
+        super().__init__(stream_table, refusals, unpatched)
         # The groups to join besides the patch's: LedFx and FPP multicast the sync even for unicast data.
         self.sync_addresses: set[int] = set()
         self.on_sync_address: Callable[[], None] = lambda: None
@@ -46,7 +46,7 @@ class SacnIntake(UniverseIntake):
     def review_sync_addresses(self) -> None:
         """Those that no stream names any more make room for others."""
         if self.sync_addresses:
-            named = {stream.sync.address for stream in self._roster.streams() if stream.sync} - {0}
+            named = {stream.sync.address for stream in self._stream_table.streams() if stream.sync} - {0}
             self.sync_addresses &= named
             room = MAX_SYNC_ADDRESSES - len(self.sync_addresses)
             self.sync_addresses.update(sorted(named - self.sync_addresses)[:room])
@@ -65,7 +65,7 @@ class SacnIntake(UniverseIntake):
 
     def _data(self, packet: e131.Data, datagram: bytes, route: Route, now: float) -> None:
         source = self._source(route, packet.cid)
-        known = self._roster.universes[packet.universe].get(source)
+        known = self._stream_table.universes[packet.universe].get(source)
         is_goodbye = packet.options & e131.TERMINATED
         # One counter covers all start codes, so it is followed before anything is filtered. A goodbye
         # with the last number again is no copy: the counter is stuck.
@@ -74,7 +74,7 @@ class SacnIntake(UniverseIntake):
             return
         if is_goodbye:
             if known:
-                self._roster.end(known, Ending.STOPPED, now)
+                self._stream_table.end(known, Ending.STOPPED, now)
         elif packet.options & e131.PREVIEW:
             self._pass_over(Drop.PREVIEW, route, packet.universe, now)
         elif packet.start_code not in (e131.LEVELS, e131.SLOT_PRIORITIES):
@@ -87,11 +87,13 @@ class SacnIntake(UniverseIntake):
                 self._take(stream, packet.slots, datagram, route, now)
             else:
                 stream.loss_s = self._settings.loss_seconds
-                self._roster.set_slot_priorities(stream, packet.slots.translate(_CLAMPED_PRIORITIES), now)
+                self._stream_table.set_slot_priorities(
+                    stream, packet.slots.translate(_CLAMPED_PRIORITIES), now
+                )
 
     def _pass_over(self, drop: Drop, route: Route, universe: int, now: float) -> None:
         """Beside levels, such packets are a console's ordinary traffic."""
-        if self._roster.universes[universe]:
+        if self._stream_table.universes[universe]:
             self.drops[drop] += 1
         else:
             self.refuse(drop, route, now, universe)

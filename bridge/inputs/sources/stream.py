@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from bridge.inputs.sources.recent_packets import History
+from bridge.inputs.sources.recent_packets import RecentPackets
 from bridge.protocols.route import Route
 from bridge.support.rate import Rate
 
@@ -76,8 +76,8 @@ class Stream:
     began_at: float
     heard_at: float
     rate: Rate
-    history: History
-    # These three are the history's, kept here to spare each packet a look at it.
+    recent: RecentPackets
+    # These three are those of its recent packets, kept here to spare each packet a look at it.
     fingerprints: "memoryview[int]"
     times: "memoryview[float]"
     column: int
@@ -90,7 +90,7 @@ class Stream:
     copying: Copying | None = None
     ending: Ending | None = None
 
-    # What its packets say of it, and whether the roster's listener has yet to hear that.
+    # What its packets say of it, and whether the stream table's listener has yet to hear that.
     name: str = ""
     priority: int = 0
     loss_s: float = 0.0
@@ -124,4 +124,4 @@ class Stream:
 
     @property
     def latest_fingerprint(self) -> int:
-        return self.history.fingerprint_of(self.packets - 1)
+        return self.recent.fingerprint_of(self.packets - 1)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 from bridge.inputs.sources import copies
-from bridge.inputs.sources.recent_packets import COLUMNS, ROWS, Histories
+from bridge.inputs.sources.recent_packets import COLUMNS, ROWS, RecentPacketStore
 from bridge.inputs.sources.sequence import FIRST_NUMBERS
 from bridge.inputs.sources.stream import Ending, Piece, Source, Stream
 from bridge.protocols.route import Route
@@ -35,13 +35,13 @@ class Listener(Protocol):
     def falls_due(self, at: float) -> None: ...
 
 
-class Roster:
+class StreamTable:
     def __init__(self, listener: Listener, now: float) -> None:
         self.listener = listener
         self.universes: dict[int, dict[Source, Stream]] = {}
         self.sweep_at = next_second(now)
         self._departed: dict[int, deque[Stream]] = defaultdict(deque)  # the latest first
-        self._histories = Histories()
+        self._recent_packets = RecentPacketStore()
 
     def streams(self) -> Iterator[Stream]:
         for streams in self.universes.values():
@@ -53,24 +53,24 @@ class Roster:
             for stream in list(self.universes[number].values()):
                 self.end(stream, Ending.UNPATCHED, now)
             for gone in self._departed.pop(number, ()):
-                self._histories.give_back(gone.history)
+                self._recent_packets.give_back(gone.recent)
         self.universes = wanted
 
     def admit(self, source: Source, universe: int, now: float) -> Stream | None:
         """This source's stream, made if need be. None when full: the established sources keep the string."""
         streams = self.universes[universe]
         if source not in streams and len(streams) < MAX_SOURCES:
-            history = self._histories.take()
+            recent = self._recent_packets.take()
             streams[source] = Stream(
                 source,
                 universe,
                 now,
                 now,
                 Rate(now),
-                history,
-                history.fingerprints,
-                history.times,
-                history.column,
+                recent,
+                recent.fingerprints,
+                recent.times,
+                recent.column,
             )
             _introduce(streams.values())
         return streams.get(source)
@@ -139,7 +139,7 @@ class Roster:
         if stream.counts and not heir:
             departed.appendleft(stream)
         if stream not in departed or len(departed) > MAX_DEPARTED:
-            self._histories.give_back((departed.pop() if stream in departed else stream).history)
+            self._recent_packets.give_back((departed.pop() if stream in departed else stream).recent)
         stream.ending, stream.size, stream.kin = ending, 0, ()
         del streams[stream.source]
         _introduce(streams.values())
@@ -180,7 +180,7 @@ class Roster:
         departed = self._departed.get(stream.universe, deque())
         if before := next((gone for gone in departed if is_same_sender(gone, stream)), None):
             departed.remove(before)
-            self._histories.give_back(before.history)
+            self._recent_packets.give_back(before.recent)
             _inherit(stream, before)
         for other in list(self.universes[stream.universe].values()):
             if other is not stream and not other.ending and _succeeds(stream, other):
@@ -194,7 +194,7 @@ class Roster:
         ends_at = _expiry(stream)
         if heir:
             # Unless it is known to rest this long: two programs on one host may have one name.
-            ends_at = min(ends_at, stream.heard_at + _RESTART_S + 2 * stream.history.longest_rest_s())
+            ends_at = min(ends_at, stream.heard_at + _RESTART_S + 2 * stream.recent.longest_rest_s())
         if now >= ends_at and (heir or not copies.is_replayed(stream, now)):
             self.end(stream, Ending.REPLACED if heir else Ending.TIMED_OUT, now, heir)
             return

@@ -12,9 +12,9 @@ from bridge.show.model import Output
 from bridge.show.rules.schema import FIRST_GPIO
 
 LANES = 24
-# A clocked chip's data stands in all the slots that may be high, and its clock rises well inside them.
-_CLOCKED = dpi_scan.Pulses(0, dpi_scan.HIGH_SLOTS)
-_CLOCK_SLOTS = slice(2, dpi_scan.HIGH_SLOTS)
+# A clocked chip's data stands in all the steps that may be high, and its clock rises well inside them.
+_CLOCKED = dpi_scan.Pulses(0, dpi_scan.HIGH_STEPS)
+_CLOCK_STEPS = slice(2, dpi_scan.HIGH_STEPS)
 # Three such swaps turn 8 bytes of 8 bits about their diagonal (Warren, Hacker's Delight, 7-3).
 _SWAPS = [
     (np.uint64(shift), np.uint64(mask))
@@ -44,23 +44,23 @@ class Parallel(Encoder):
         self._lanes = [_Lane(output) for output in outputs]
         self._size = max(lane.size for lane in self._lanes)
         self._pixels = np.zeros(rows * dpi_scan.ROW_PIXELS + 1, "<u4")  # the last bit ends in the next row
-        self._slots = self._slots_of(self._pixels)
+        self._steps = self._steps_of(self._pixels)
         self._bytes = np.zeros((self._size, LANES), np.uint8)
-        carriers = np.zeros(
-            dpi_scan.SLOTS_PER_BIT, np.uint32
-        )  # for each slot, the lanes whose data stands in it
+        data_lanes = np.zeros(
+            dpi_scan.STEPS_PER_BIT, np.uint32
+        )  # for each step, the lanes whose data stands in it
         for lane, output in zip(self._lanes, outputs, strict=True):
-            self._slots[: 8 * lane.size, : lane.pulses.zero_high] |= 1 << lane.number
-            carriers[slice(*lane.pulses)] |= 1 << lane.number
+            self._steps[: 8 * lane.size, : lane.pulses.zero_high] |= 1 << lane.number
+            data_lanes[slice(*lane.pulses)] |= 1 << lane.number
             if output.clock_gpio is not None:
-                self._slots[: 8 * lane.size, _CLOCK_SLOTS] |= 1 << output.clock_gpio - FIRST_GPIO
+                self._steps[: 8 * lane.size, _CLOCK_STEPS] |= 1 << output.clock_gpio - FIRST_GPIO
                 # A longer string on the same clock goes on clocking this one, whose spare chips stay dark.
                 self._bytes[lane.size :, lane.number] = 255 * (
                     output.invert and output.chip.framing == "plain"
                 )
-        # Only the slots that carry data are written for each frame.
+        # Only the steps that carry data are written for each frame.
         self._changing = [
-            (slot, mask, self._slots[:, slot].copy()) for slot, mask in enumerate(carriers) if mask
+            (step, mask, self._steps[:, step].copy()) for step, mask in enumerate(data_lanes) if mask
         ]
 
     def frame_s(self) -> float:
@@ -71,25 +71,25 @@ class Parallel(Encoder):
             data = lane.framing.frame([string]) if lane.framing else string
             self._bytes[: lane.size, lane.number] = np.frombuffer(data, np.uint8)
         words = _words(self._bytes)
-        for slot, mask, always in self._changing:
-            np.bitwise_or(words & mask, always, out=self._slots[:, slot])
+        for step, mask, always in self._changing:
+            np.bitwise_or(words & mask, always, out=self._steps[:, step])
         return self._pixels[:-1].tobytes()
 
     def unframe(self, wire: bytes) -> list[bytes]:
         """As the chips do it: by the level just after a 0 has ended."""
-        slots, strings = self._slots_of(np.frombuffer(wire + bytes(4), "<u4")), []
+        steps, strings = self._steps_of(np.frombuffer(wire + bytes(4), "<u4")), []
         for lane in self._lanes:
             data = np.packbits(
-                slots[: 8 * lane.size, lane.pulses.zero_high] & 1 << lane.number != 0
+                steps[: 8 * lane.size, lane.pulses.zero_high] & 1 << lane.number != 0
             ).tobytes()
             strings += lane.framing.unframe(data) if lane.framing else [data]
         return strings
 
-    def _slots_of(self, pixels: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    def _steps_of(self, pixels: NDArray[np.uint32]) -> NDArray[np.uint32]:
         """A row for each bit."""
         first = dpi_scan.ROW_PIXELS + 1
-        return pixels[first : first + 8 * self._size * dpi_scan.SLOTS_PER_BIT].reshape(
-            -1, dpi_scan.SLOTS_PER_BIT
+        return pixels[first : first + 8 * self._size * dpi_scan.STEPS_PER_BIT].reshape(
+            -1, dpi_scan.STEPS_PER_BIT
         )
 
 

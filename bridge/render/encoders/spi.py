@@ -59,12 +59,12 @@ class SingleWire(Encoder):
         symbols = symbols_at(chip.timing, speed_hz)
         assert symbols, "the show's checks refuse a clock at which no symbol fits"
         bits = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
-        high_slots = np.where(bits, symbols.one_high, symbols.zero_high)
-        pulses = np.arange(symbols.slots) < high_slots[:, :, None]
+        high_steps = np.where(bits, symbols.one_high, symbols.zero_high)
+        pulses = np.arange(symbols.steps) < high_steps[:, :, None]
         # One machine word for each level, so that a frame is a single look-up.
-        self._words = np.packbits(pulses.reshape(256, -1), axis=1).view(f"u{symbols.slots}").ravel()
+        self._words = np.packbits(pulses.reshape(256, -1), axis=1).view(f"u{symbols.steps}").ravel()
         self._reset = bytes(chip.padding_bytes(0, speed_hz)[0])
-        self._longest_zero_slots = chip.timing.t0h_ns[1] * speed_hz / 1e9
+        self._longest_zero_steps = chip.timing.t0h_ns[1] * speed_hz / 1e9
 
     def frame(self, strings: Sequence[bytes]) -> bytes:
         pulses = self._words.take(np.frombuffer(strings[0], np.uint8))
@@ -74,4 +74,4 @@ class SingleWire(Encoder):
         """As the chip does it: by how long each pulse stays high."""
         line = np.unpackbits(np.frombuffer(wire, np.uint8))
         edges = np.flatnonzero(line[1:] != line[:-1])
-        return [np.packbits(edges[1::2] - edges[0::2] > self._longest_zero_slots).tobytes()]
+        return [np.packbits(edges[1::2] - edges[0::2] > self._longest_zero_steps).tobytes()]

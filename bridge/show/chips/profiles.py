@@ -88,7 +88,7 @@ class Chip:
     def frame_bytes(self, pixels: int, speed_hz: int) -> int:
         """The length of one SPI transfer."""
         symbols = self.timing and symbols_at(self.timing, speed_hz)
-        pixel_bytes = self.channels * symbols.slots if symbols else self.channels + self.has_pixel_header
+        pixel_bytes = self.channels * symbols.steps if symbols else self.channels + self.has_pixel_header
         return pixels * pixel_bytes + sum(self.padding_bytes(pixels, speed_hz))
 
 
@@ -194,7 +194,7 @@ def _single_wire(document: Document, profile: _ProfileKeys) -> dict[str, Any]:
     elif speed_hz is None:
         document.mistake(
             ("single_wire",),
-            "no SPI symbol of 4 or 8 slots fits these limits at a clock that every Raspberry Pi can make. "
+            "no SPI symbol of 4 or 8 steps fits these limits at a clock that every Raspberry Pi can make. "
             "Compare them with the datasheet, or drive this chip from a serial controller.",
         )
     return {"timing": timing, "speed_hz": speed_hz}

@@ -6,7 +6,7 @@ DMX_BAUD = 250_000
 
 
 @dataclass(frozen=True)
-class Carrier:
+class SerialProtocol:
     baud: int
     channels: tuple[int, ...] = (3, 4, 5)  # of a pixel
     max_bytes: int = 2**31
@@ -19,11 +19,11 @@ class Carrier:
         return min(self.max_pixels, self.max_bytes // channels)
 
 
-CARRIERS = {
-    "tpm2": Carrier(115_200, max_bytes=65535, boots=True),
-    "adalight": Carrier(115_200, (3,), max_pixels=65536, boots=True),
-    "awa": Carrier(2_000_000, (3, 4), max_pixels=4096, boots=True),
-    "pixelblaze": Carrier(2_000_000, max_bytes=4808, clocked_chips=False, is_shared=True),
-    "enttec": Carrier(115_200, max_bytes=512),
-    "opendmx": Carrier(DMX_BAUD, max_bytes=512),
+SERIAL_PROTOCOLS = {
+    "tpm2": SerialProtocol(115_200, max_bytes=65535, boots=True),
+    "adalight": SerialProtocol(115_200, (3,), max_pixels=65536, boots=True),
+    "awa": SerialProtocol(2_000_000, (3, 4), max_pixels=4096, boots=True),
+    "pixelblaze": SerialProtocol(2_000_000, max_bytes=4808, clocked_chips=False, is_shared=True),
+    "enttec": SerialProtocol(115_200, max_bytes=512),
+    "opendmx": SerialProtocol(DMX_BAUD, max_bytes=512),
 }

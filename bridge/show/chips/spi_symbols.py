@@ -11,7 +11,7 @@ PI_CORE_CLOCKS_HZ = (200_000_000, 250_000_000, 400_000_000, 500_000_000, 550_000
 EXACT_SPEEDS_HZ = (3_125_000, 6_250_000, 1_562_500)
 
 # Only these end low at every byte boundary, where a controller without DMA pauses for a clock or two.
-_SLOT_COUNTS = (4, 8)
+_STEP_COUNTS = (4, 8)
 
 Limits = tuple[int, int]
 
@@ -28,9 +28,9 @@ class Timing:
 
 @dataclass(frozen=True)
 class Symbols:
-    """A data bit takes `slots` SPI bits, of which the first few are high."""
+    """A data bit takes `steps` SPI bits, of which the first few are high."""
 
-    slots: int
+    steps: int
     zero_high: int
     one_high: int
     min_hz: int  # the lowest request that no Pi rounds down to outside the limits
@@ -39,26 +39,26 @@ class Symbols:
 
 def all_symbols(timing: Timing) -> Iterator[Symbols]:
     """Every pair of patterns that meets the limits at some clock, the shortest first."""
-    for slots in _SLOT_COUNTS:
-        for zero, one in combinations(range(1, slots), 2):
+    for steps in _STEP_COUNTS:
+        for zero, one in combinations(range(1, steps), 2):
             pulses = [
                 (zero, timing.t0h_ns),
-                (slots - zero, timing.t0l_ns),
+                (steps - zero, timing.t0l_ns),
                 (one, timing.t1h_ns),
-                (slots - one, timing.t1l_ns),
+                (steps - one, timing.t1l_ns),
             ]
             slowest_hz = max(length * 1e9 / longest for length, (_, longest) in pulses)
             fastest_hz = min(length * 1e9 / shortest for length, (shortest, _) in pulses)
-            max_hz = math.floor(min(fastest_hz, slots * 1e9 / timing.min_period_ns))
+            max_hz = math.floor(min(fastest_hz, steps * 1e9 / timing.min_period_ns))
             min_hz = max(_next_real_clock_hz(core_hz, slowest_hz) for core_hz in PI_CORE_CLOCKS_HZ)
             if min_hz <= max_hz:
-                yield Symbols(slots, zero, one, min_hz, max_hz)
+                yield Symbols(steps, zero, one, min_hz, max_hz)
 
 
 def symbols_at(timing: Timing, speed_hz: int) -> Symbols | None:
     """The shortest patterns that fit at this clock, and of those the pair with the most room to drift."""
     fitting = [s for s in all_symbols(timing) if s.min_hz <= speed_hz <= s.max_hz]
-    return min(fitting, key=lambda s: (s.slots, -min(speed_hz - s.min_hz, s.max_hz - speed_hz)), default=None)
+    return min(fitting, key=lambda s: (s.steps, -min(speed_hz - s.min_hz, s.max_hz - speed_hz)), default=None)
 
 
 def default_speed_hz(timing: Timing) -> int | None:

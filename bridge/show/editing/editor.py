@@ -17,7 +17,7 @@ from bridge.show.model import Show
 from bridge.show.names import Names, name_key
 from bridge.show.rules.document import Document, ShowError
 from bridge.show.rules.line_numbers import Where
-from bridge.show.rules.messages import Remark, condensed
+from bridge.show.rules.messages import Message, condensed
 from bridge.show.rules.schema import MAX_FIXTURES
 from bridge.support.errors import UserError
 from bridge.support.text import some, suggestion
@@ -31,9 +31,9 @@ _Named = tuple[Entry, str | None]
 class Refused(UserError):
     """An edit would have added these mistakes."""
 
-    def __init__(self, path: Path, mistakes: list[Remark]) -> None:
+    def __init__(self, path: Path, mistakes: list[Message]) -> None:
         self.mistakes = mistakes
-        told = (f"{remark.subject or path}: {remark.text}" for _, remark in condensed(mistakes))
+        told = (f"{message.subject or path}: {message.text}" for _, message in condensed(mistakes))
         super().__init__("\n".join([*told, f"{path} was not changed."]))
 
 
@@ -43,7 +43,7 @@ class Editor:
         self.path = path
         self.transaction: Transaction | None = None  # where it comes from `editing`
         self._file = file or read_text(path)
-        self._last_result: tuple[str, tuple[Show | None, list[Remark]]] | None = None
+        self._last_result: tuple[str, tuple[Show | None, list[Message]]] | None = None
         data = Document(path, self._file).data
         self._data, self._spelling = _lower_keys(data), {key.lower(): key for key in data}
         self._by_way = cut(self._file.text)
@@ -155,7 +155,7 @@ class Editor:
             self._sections.append(self._by_way[where])
         self._by_way[where].change(keys, unset)
 
-    def result(self) -> tuple[Show | None, list[Remark]]:
+    def result(self) -> tuple[Show | None, list[Message]]:
         """The show as it would be, or its older mistakes. Raises Refused if the changes have added one."""
         self._check_size(len(text := self._text()))  # no encoding takes less than a byte a letter
         show, mistakes = self._load(text)
@@ -164,7 +164,7 @@ class Editor:
             raise Refused(self.path, added)
         return show, mistakes
 
-    def save(self) -> tuple[Show | None, list[Remark]]:
+    def save(self) -> tuple[Show | None, list[Message]]:
         """Writes the `result`."""
         assert self.transaction, "only `editing` has the lock"
         self.put_into(self.transaction)
@@ -196,7 +196,7 @@ class Editor:
         text = "".join(f"{line}\n" for section in self._sections for line in section.lines())
         return text if text.strip() else "# A pixelbridge show.\n"  # an empty file counts as a damaged one
 
-    def _load(self, text: str) -> tuple[Show | None, list[Remark]]:
+    def _load(self, text: str) -> tuple[Show | None, list[Message]]:
         if self._last_result is None or self._last_result[0] != text:
             try:
                 self._last_result = text, (load_show(self.path, file=replace(self._file, text=text)), [])
@@ -331,7 +331,7 @@ def _keep_uid(entry: Entry, new_name: str, is_member: bool) -> None:
     entry.section.change({} if is_back else {"uid_from": first}, ["label", *["uid_from"] * is_back])
 
 
-def _kind(mistake: Remark) -> str:
+def _kind(mistake: Message) -> str:
     """What stays the same of an old mistake when fixtures are renumbered, or when it is half mended."""
     return re.sub(r"\[\d+\]", "", mistake.key.lower())
 

@@ -1,10 +1,10 @@
-"""What a user is told of an edit: the addresses that it has moved, and the doubts that it has raised."""
+"""What a user is told of an edit: the addresses that it has moved, and the warnings that it has raised."""
 
 from collections import Counter
 from collections.abc import Collection
 
 from bridge.show.model import Show
-from bridge.show.rules.document import Doubt
+from bridge.show.rules.document import ShowWarning
 from bridge.support.text import count, some
 
 
@@ -38,6 +38,6 @@ def newly_lit(before: Show, after: Show) -> list[str]:
     return told
 
 
-def new_doubts(before: Show, after: Show) -> list[Doubt]:
-    older = {doubt.remark.text for doubt in before.warnings}
-    return [doubt for doubt in after.warnings if doubt.remark.text not in older]
+def new_warnings(before: Show, after: Show) -> list[ShowWarning]:
+    older = {warning.message.text for warning in before.warnings}
+    return [warning for warning in after.warnings if warning.message.text not in older]

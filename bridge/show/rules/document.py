@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from bridge.show.names import Names, is_printable
 from bridge.show.rules.key_types import Table, choices_of
 from bridge.show.rules.line_numbers import Where, folded, key_lines
-from bridge.show.rules.messages import Remark, condensed
+from bridge.show.rules.messages import Message, condensed
 from bridge.support.errors import UserError
 from bridge.support.text import either, nearest, suggestion
 from bridge.support.textfile import LEGACY_ENCODING, TextFile, read_text
@@ -31,10 +31,10 @@ _LOOKALIKES = {
 }
 
 
-class Doubt(NamedTuple):
+class ShowWarning(NamedTuple):
     """What loads, but is more often a slip than meant."""
 
-    remark: Remark
+    message: Message
     code: str  # one of the diagnosis's
     fix: str
 
@@ -42,7 +42,7 @@ class Doubt(NamedTuple):
 class ShowError(UserError):
     """All the mistakes of a show file or a chip profile."""
 
-    def __init__(self, mistakes: list[Remark], is_cut: bool = False) -> None:
+    def __init__(self, mistakes: list[Message], is_cut: bool = False) -> None:
         self.mistakes = sorted(mistakes)
         super().__init__("\n".join([*(str(told) for _, told in condensed(mistakes)), *[_CUT] * is_cut]))
 
@@ -59,8 +59,8 @@ class Document:
         file = file or read_text(path)
         self.text = file.text
         self._is_legacy = file.encoding == LEGACY_ENCODING
-        self.mistakes: list[Remark] = []
-        self.warnings: list[Doubt] = []
+        self.mistakes: list[Message] = []
+        self.warnings: list[ShowWarning] = []
         self.nodes: dict[Where, str] = {}  # the box of each output and fixture that is on one
         self.files: dict[str, Path] = {}  # those that it names, as typed
         self._faulted: set[Where] = set()
@@ -68,8 +68,10 @@ class Document:
         self.data = self._parse()
         if self._is_legacy:
             line = next(n for n, text in enumerate(self.text.split("\n"), 1) if not text.isascii())
-            remark = Remark(str(path), line, "", "the file is not UTF-8 and was read as Windows-1252.")
-            self.warnings.append(Doubt(remark, "legacy_encoding", "If names look wrong, save it as UTF-8."))
+            message = Message(str(path), line, "", "the file is not UTF-8 and was read as Windows-1252.")
+            self.warnings.append(
+                ShowWarning(message, "legacy_encoding", "If names look wrong, save it as UTF-8.")
+            )
 
     def resolve(self, typed: str) -> Path:
         """A path in the file starts from the file's own folder."""
@@ -81,7 +83,7 @@ class Document:
         """Note a mistake, unless this key has one already: the second would only follow from it."""
         if not self.faulted(where):
             self._faulted.add(folded(where))
-            self.mistakes.append(self._remark(where, text))
+            self.mistakes.append(self._message(where, text))
             self._kinds.add(self.mistakes[-1].kind)
         if len(self._kinds) >= MAX_MISTAKES:
             raise ShowError(self.mistakes, is_cut=True)
@@ -90,7 +92,7 @@ class Document:
         return folded(where) in self._faulted or folded(where[:-1]) in self._faulted
 
     def warn(self, where: Where, code: str, text: str, fix: str = "") -> None:
-        self.warnings.append(Doubt(self._remark(where, text), code, fix))
+        self.warnings.append(ShowWarning(self._message(where, text), code, fix))
 
     def warn_of_alike(self, names: Names[tuple[Where, str]]) -> None:
         """They are no mistake, as a show that has them may have run for years."""
@@ -99,14 +101,14 @@ class Document:
                 text = f"{name!a} and {first!a} look alike, and differ only in accents, spaces or the like."
                 self.warn(where, "alike_names", text, "Rename one.")
 
-    def doubts(self) -> list[Doubt]:
+    def told_warnings(self) -> list[ShowWarning]:
         """The warnings as they are told."""
-        by_remark = {doubt.remark: doubt for doubt in self.warnings}
-        told = [by_remark[first]._replace(remark=remark) for first, remark in condensed(by_remark)]
+        by_message = {warning.message: warning for warning in self.warnings}
+        told = [by_message[first]._replace(message=message) for first, message in condensed(by_message)]
         if len(told) > MAX_MISTAKES:
-            remark, code, _ = told[MAX_MISTAKES]
+            message, code, _ = told[MAX_MISTAKES]
             text = f"{len(told) - MAX_MISTAKES} more warnings follow from here on."
-            told[MAX_MISTAKES:] = [Doubt(Remark(remark.file, remark.line, "", text), code, "")]
+            told[MAX_MISTAKES:] = [ShowWarning(Message(message.file, message.line, "", text), code, "")]
         return told
 
     def finish(self) -> None:
@@ -184,17 +186,17 @@ class Document:
     def _lines(self) -> dict[Where, int]:
         return key_lines(self.text)
 
-    def _remark(self, where: Where, text: str) -> Remark:
+    def _message(self, where: Where, text: str) -> Message:
         ways = (folded(where[:length]) for length in range(len(where), 0, -1))
         line = next((self._lines[way] for way in ways if way in self._lines), 1)
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:64]}" for part in where)
         node = self.nodes.get(folded(where[:2]))
-        return Remark(str(self.path), line, key.removeprefix("."), text, (node,) if node else (), where)
+        return Message(str(self.path), line, key.removeprefix("."), text, (node,) if node else (), where)
 
     def _parse(self) -> dict[str, Any]:
         if not self.text.strip():
             # What a full disk or a broken copy leaves. Loading it would turn a running show off.
-            raise ShowError([Remark(str(self.path), 1, "", "the file is empty. Put back a copy of it.")])
+            raise ShowError([Message(str(self.path), 1, "", "the file is empty. Put back a copy of it.")])
         lines = self.text.split("\n")
         for line, text in enumerate(lines, 1):
             if len(text) > MAX_LINE_CHARACTERS:
@@ -212,7 +214,7 @@ class Document:
             raise self._not_toml(line, f"{str(error)[:200]}. {hint}") from None
 
     def _not_toml(self, line: int, text: str) -> ShowError:
-        return ShowError([Remark(str(self.path), line, "", f"not valid TOML: {text}")])
+        return ShowError([Message(str(self.path), line, "", f"not valid TOML: {text}")])
 
 
 def bad_value(model: type[Table], key: str, value: object) -> str:

@@ -1,4 +1,4 @@
-"""A mistake or a doubt in a file, and how many alike are told in one line."""
+"""A mistake or a warning in a file, and how many alike are told in one line."""
 
 import re
 from collections import defaultdict
@@ -12,7 +12,7 @@ _MOST_APART = 3
 
 
 @dataclass(frozen=True, order=True)
-class Remark:
+class Message:
     file: str
     line: int
     key: str
@@ -38,18 +38,18 @@ class Remark:
         return printable(": ".join(filter(None, [f"{self.file}:{self.line}", self.subject, self.text])))
 
 
-def condensed(remarks: Iterable[Remark], unit: str = "lines") -> list[tuple[Remark, Remark]]:
-    """In order, each remark that is told, with how it is told: the first of many alike stands for all."""
+def condensed(messages: Iterable[Message], unit: str = "lines") -> list[tuple[Message, Message]]:
+    """In order, each message that is told, with how it is told: the first of many alike stands for all."""
     alike = defaultdict(list)
-    for remark in sorted(remarks):
-        alike[remark.kind].append(remark)
+    for message in sorted(messages):
+        alike[message.kind].append(message)
     told = []
     for first, *others in alike.values():
         if len(others) < _MOST_APART:
-            told += [(remark, remark) for remark in (first, *others)]
+            told += [(message, message) for message in (first, *others)]
             continue
         lines = some(dict.fromkeys(str(other.line) for other in others), last="and")
-        nodes = tuple(dict.fromkeys(node for remark in (first, *others) for node in remark.nodes))
+        nodes = tuple(dict.fromkeys(node for message in (first, *others) for node in message.nodes))
         text = f"{first.text} This stands {len(others) + 1} times: also in {unit} {lines}."
         told.append(
             (first, replace(first, text=text, nodes=nodes if all(r.nodes for r in (first, *others)) else ()))

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from bridge.show.chips.profiles import Chip, find_chip, load_chip
-from bridge.show.chips.serial_protocols import CARRIERS, DMX_BAUD
+from bridge.show.chips.serial_protocols import DMX_BAUD, SERIAL_PROTOCOLS
 from bridge.show.model import DPI, VIRTUAL, Output, Port
 from bridge.show.rules.document import Document, ShowError
 from bridge.show.rules.pins import check_keys, check_rows
@@ -57,7 +57,7 @@ class OutputReader:
             return None
         check_keys(self._document, output)
         self._check_speed(output)
-        self._check_carrier(output)
+        self._check_serial_protocol(output)
         return output
 
     def _mistake(self, name: str, key: str, text: str) -> None:
@@ -89,7 +89,7 @@ class OutputReader:
                 allowed = OutputKeys.model_fields["device"].description
                 self._mistake(name, "device", f'found "{keys.device}"; allowed: {allowed}.{hint}')
             elif keys.protocol is None:
-                self._mistake(name, "protocol", f"a serial port needs this key: {either(CARRIERS)}.")
+                self._mistake(name, "protocol", f"a serial port needs this key: {either(SERIAL_PROTOCOLS)}.")
         if (
             keys.channel
             and keys.protocol != "pixelblaze"
@@ -105,7 +105,9 @@ class OutputReader:
         if keys.protocol and not bare.spi:
             if keys.speed_hz:
                 self._mistake(name, "speed_hz", "this is the SPI clock; on a serial port set baud instead.")
-            return Port(device, protocol=keys.protocol, baud=keys.baud or CARRIERS[keys.protocol].baud)
+            return Port(
+                device, protocol=keys.protocol, baud=keys.baud or SERIAL_PROTOCOLS[keys.protocol].baud
+            )
         for key in ("protocol", "baud"):
             if key in keys.model_fields_set and (bare.spi or bare.is_virtual):
                 self._mistake(name, key, "this key is for serial outputs, and this one is SPI. Remove it.")
@@ -121,7 +123,7 @@ class OutputReader:
         self._users[wire].append(output)
         if (
             port.protocol
-            and CARRIERS[port.protocol].is_shared
+            and SERIAL_PROTOCOLS[port.protocol].is_shared
             and all(other.port == port for other in rivals)
         ):
             for owner in (other for other in rivals if other.channel == output.channel):
@@ -151,13 +153,15 @@ class OutputReader:
                 f"Remove the key to get {chip.speed_hz / 1e6:g} MHz.",
             )
 
-    def _check_carrier(self, output: Output) -> None:
+    def _check_serial_protocol(self, output: Output) -> None:
         chip, protocol = output.chip, output.port.protocol
         able = [
-            n for n, c in CARRIERS.items() if chip.channels in c.channels and (chip.timing or c.clocked_chips)
+            n
+            for n, c in SERIAL_PROTOCOLS.items()
+            if chip.channels in c.channels and (chip.timing or c.clocked_chips)
         ]
         if protocol and protocol not in able:
-            is_clocked = chip.channels in CARRIERS[protocol].channels
+            is_clocked = chip.channels in SERIAL_PROTOCOLS[protocol].channels
             why = "needs a clock line" if is_clocked else f"has {chip.channels} channels a pixel"
             self._mistake(
                 output.name,
@@ -193,7 +197,7 @@ def check_length(document: Document, output: Output, bufsiz: int | None) -> None
     if pixels > MAX_PIXELS:
         document.mistake(where, f"it has {pixels} pixels; the limit is {MAX_PIXELS}. {split}.")
     elif port.protocol:
-        most = CARRIERS[port.protocol].most_pixels(output.chip.channels)
+        most = SERIAL_PROTOCOLS[port.protocol].most_pixels(output.chip.channels)
         if pixels > most:
             document.mistake(
                 where, f"it has {pixels} pixels; {port.protocol} carries {most} of these. {split}."

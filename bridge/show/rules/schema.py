@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import AfterValidator, Field, create_model
 
 from bridge.protocols import artnet, e131
-from bridge.show.chips.serial_protocols import CARRIERS
+from bridge.show.chips.serial_protocols import SERIAL_PROTOCOLS
 from bridge.show.modes import MODES
 from bridge.show.names import name_key
 from bridge.show.rules.key_types import Table, Word, flag, nested, number, one_of, text, whole
@@ -199,7 +199,7 @@ class OutputKeys(SettingKeys):
         "", '"/dev/spidev0.0" or the like, "dpi", the path of a serial port, or "virtual"', most=1024
     )
     speed_hz: int | None = whole(None, 1, 1_000_000_000)
-    protocol: Word | None = one_of(None, CARRIERS)
+    protocol: Word | None = one_of(None, SERIAL_PROTOCOLS)
     baud: int | None = whole(None, 1200, 100_000_000)
     channel: int = whole(0, 0, 63)
     gpio: int | None = whole(None, FIRST_GPIO, LAST_GPIO)

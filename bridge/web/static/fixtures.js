@@ -30,6 +30,6 @@ export function fixtureCard(fixture, { grids, can_edit }) {
   const title = make("div", "", make("h3", "", fixture.name), make("p", "quiet", describe(fixture, grid)));
   const head = make("div", "head", title, overrideButton("identify", fixture.name));
   if (can_edit) head.append(actionButton("Edit", () => edit(fixture)));
-  const card = tag(make("article", "fixture", head, make("div", "stage", picture.box)), fixture.index);
+  const card = tag(make("article", "fixture", head, make("div", "canvas-box", picture.box)), fixture.index);
   return { card, picture };
 }

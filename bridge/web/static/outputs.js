@@ -20,7 +20,7 @@ const watcher = new IntersectionObserver((changes) => {
 
 const query = () => nameKey(byId("search").value);
 const choices = () => (query() ? chosenInSearch : chosen);
-const stageWidth = () => Math.max(fittedToPx - CARD_PADDING_PX, 100);
+const canvasWidth = () => Math.max(fittedToPx - CARD_PADDING_PX, 100);
 
 class Row {
   constructor({ name, length }, start) {
@@ -51,7 +51,7 @@ class Row {
     this.cards = this.isOpen ? matches.slice(0, this.most).map((fixture) => fixtureCard(fixture, layout)) : [];
     this.body.replaceChildren(...(this.isOpen ? [this.wiring] : []), ...this.cards.map(({ card }) => card));
     for (const { card, picture } of this.cards) {
-      picture.fit(stageWidth());
+      picture.fit(canvasWidth());
       watcher.observe(card);
     }
     if (this.isOpen && matches.length > this.most) this.body.append(this.moreButton(matches.length - this.most));
@@ -140,5 +140,5 @@ byId("search").oninput = () => {
 addEventListener("resize", () => {
   if (byId("search").offsetWidth === fittedToPx) return;
   fittedToPx = byId("search").offsetWidth;
-  for (const row of rows) for (const { picture } of row.cards) picture.fit(stageWidth());
+  for (const row of rows) for (const { picture } of row.cards) picture.fit(canvasWidth());
 });

@@ -14,7 +14,7 @@ from tests.helpers import packets
 from tests.helpers.box import COMMAND
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import entry, fixture, load, string
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 # File order is not the order of the universes.
 SHOW = string("ws2801", 'pixels = 1; universe = 5; order = "bgr"') + string(
@@ -58,7 +58,7 @@ def test_record_and_then_play_gives_the_same_frames(box):
         box.sacn(5, bytes([n, 0, 9])), box.sacn(2, bytes([9, n, n]))
         wait_for(lambda n=n: last_frame(file) == bytes([n, 0, 9, 9, n, n]))
     recorder.terminate()
-    assert "Wrote new.fseq" in recorder.communicate(timeout=PATIENCE_S)[0]
+    assert "Wrote new.fseq" in recorder.communicate(timeout=TIMEOUT_S)[0]
     live = [looks(box.frames(bus=bus))[-3:] for bus in (0, 1)]
     box.stop()
     box.run(SHOW)
@@ -82,7 +82,7 @@ def test_a_full_disk_is_one_line_and_the_file_plays(box):
     box.run(SHOW)
     box.artnet(4, b"abc")
     recorder = start(box, "record", "new.fseq", limit=["prlimit", f"--fsize={ONE_FRAME_BYTES}"])
-    assert "are kept as new.fseq, and will play" in recorder.communicate(timeout=PATIENCE_S)[0]
+    assert "are kept as new.fseq, and will play" in recorder.communicate(timeout=TIMEOUT_S)[0]
     assert (recorder.returncode, box.cli("play", "new.fseq").returncode) == (1, 0)
 
 
@@ -95,7 +95,7 @@ def test_a_loop_outlives_a_reload_and_ends_when_the_patch_changes(box):
     wait_for(lambda: looks(box.frames()).count(b"bac") > 2)
     box.write_show(SHOW.replace("universe = 5", "universe = 6"))
     box.cli("reload")
-    assert "A reload has changed the patch" in player.communicate(timeout=PATIENCE_S)[0]
+    assert "A reload has changed the patch" in player.communicate(timeout=TIMEOUT_S)[0]
 
 
 def test_an_installation_plays_when_the_console_leaves_and_yields_when_it_returns(box):
@@ -132,7 +132,7 @@ def test_on_a_full_disk_the_old_recording_survives(box):
     (box.dir / "new.fseq").write_text("precious")
     for most_bytes in (100, ONE_FRAME_BYTES):
         recorder = start(box, "record", "new.fseq", "--force", limit=["prlimit", f"--fsize={most_bytes}"])
-        assert "new.fseq is as it was" in recorder.communicate(timeout=PATIENCE_S)[0]
+        assert "new.fseq is as it was" in recorder.communicate(timeout=TIMEOUT_S)[0]
         assert (box.dir / "new.fseq").read_text() == "precious"
     assert [last_frame(path) for path in box.dir.glob("new.*.fseq")] == [b"abc\0\0\0"]
 
@@ -150,7 +150,7 @@ def test_a_whole_site_is_recorded_without_a_daemon(box):
 
     wait_for(recorded)
     recorder.terminate()
-    assert "Wrote site.fseq" in recorder.communicate(timeout=PATIENCE_S)[0]
+    assert "Wrote site.fseq" in recorder.communicate(timeout=TIMEOUT_S)[0]
 
 
 def test_check_reads_to_the_end_and_holds_the_channels_to_each_box(box):
@@ -177,7 +177,7 @@ def test_a_recording_that_is_cut_off_says_why_and_what_is_kept(box):
     recorder = start(box, "record", "new")
     wait_for(lambda: box.sacn(5, b"abc") or last_frame(box.dir / "new.fseq"))
     box.stop()
-    said = recorder.communicate(timeout=PATIENCE_S)[0]
+    said = recorder.communicate(timeout=TIMEOUT_S)[0]
     assert said.startswith("The daemon has stopped. The first ") and "s are kept as new.fseq" in said
 
 
@@ -187,7 +187,7 @@ def test_a_file_that_appears_while_no_console_sends_is_kept(box):
     (box.dir / "new.fseq").write_text("precious")
     wait_for(lambda: box.sacn(5, b"abc") or [path for path in box.dir.glob("new.*.fseq") if last_frame(path)])
     recorder.terminate()
-    assert "another program has just made that file" in recorder.communicate(timeout=PATIENCE_S)[0]
+    assert "another program has just made that file" in recorder.communicate(timeout=TIMEOUT_S)[0]
     assert (box.dir / "new.fseq").read_text() == "precious"
 
 
@@ -197,7 +197,7 @@ def test_a_recording_follows_its_fixtures_and_all_say_what_it_lacks(box):
     )
     recorder = start(box, "record", "a.fseq")
     wait_for(lambda: box.sacn(1, b"aaaAAAbbb") or last_frame(box.dir / "a.fseq"))
-    recorder.terminate(), recorder.communicate(timeout=PATIENCE_S)
+    recorder.terminate(), recorder.communicate(timeout=TIMEOUT_S)
     assert 'Note: a.fseq has pixels of "A"' in box.cli("fixture", "remove", box.file, "A").stdout
     assert "a.fseq" not in box.cli("fixture", "add", box.file, "A", "--output", "o0", "--pixels", 2).stdout
     lack = 'a.fseq lacks channels of "B"'
@@ -209,7 +209,7 @@ def test_a_recording_follows_its_fixtures_and_all_say_what_it_lacks(box):
     box.until(bytes(12))
     player = start(box, "play", "a.fseq", "--loop")
     box.until(b"bbb\0\0\0aaaAAA")
-    player.terminate(), player.communicate(timeout=PATIENCE_S)
+    player.terminate(), player.communicate(timeout=TIMEOUT_S)
 
 
 @pytest.mark.parametrize("way", ["play", "on_loss", "schedule"])
@@ -232,7 +232,7 @@ def test_a_file_that_is_overwritten_in_place_plays_again(box, way):
     box.until(b"new")
     wait_for(lambda: not any(code.startswith("recording") for code in box.codes()))
     if player:
-        player.terminate(), player.communicate(timeout=PATIENCE_S)
+        player.terminate(), player.communicate(timeout=TIMEOUT_S)
 
 
 @pytest.mark.parametrize("way", ["play", "on_loss", "schedule"])

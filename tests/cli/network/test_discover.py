@@ -5,7 +5,7 @@ from tests.helpers import packets
 from tests.helpers.box import COMMAND, Box
 from tests.helpers.namespaces import CONSOLE, NODE
 from tests.helpers.shows import string
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 
 def discover(namespace, *prefix):
@@ -15,7 +15,7 @@ def discover(namespace, *prefix):
 
 def rows(process):
     return [
-        re.split(r"\s{2,}", line.strip()) for line in process.communicate(timeout=PATIENCE_S)[0].splitlines()
+        re.split(r"\s{2,}", line.strip()) for line in process.communicate(timeout=TIMEOUT_S)[0].splitlines()
     ]
 
 

@@ -13,7 +13,7 @@ from tests.helpers.console import ACK, NACK, OVERFLOW, POLL_REPLY, TOD_DATA, Con
 from tests.helpers.namespaces import BROADCAST, CONSOLE, NODE
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import fixture, string
-from tests.helpers.waiting import PATIENCE_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 from tests.helpers.wireshark import dissect
 
 OPEN = "# kept\n[artnet]\nconfigurable = true\n"
@@ -72,7 +72,7 @@ def test_a_save_that_has_begun_is_finished_before_the_daemon_exits(cabled_box, d
         wait_for(lambda: f"-> FLOCK  ADVISORY  WRITE {box.process.pid} " in Path("/proc/locks").read_text())
         box.process.terminate()
         wait_for(lambda: box.frames()[-1:] == [bytes(9)])  # its last frame
-    assert (box.process.wait(PATIENCE_S), "Door" in starts(box)) == (0, True)
+    assert (box.process.wait(TIMEOUT_S), "Door" in starts(box)) == (0, True)
 
 
 def test_what_is_accepted_joins_an_edit_that_has_not_been_reloaded(cabled_box, desk):
@@ -256,7 +256,7 @@ def test_a_look_is_stored_beside_the_real_show_where_only_that_folder_is_open(ca
 def test_ddp_queries(cable, cabled_box):
     cabled_box.run("[ddp]\nenabled = true\n" + string("ws2805", "pixels = 30"))
     asker, answers = cable.console.socket(CONSOLE), {}
-    asker.settimeout(PATIENCE_S)
+    asker.settimeout(TIMEOUT_S)
     for about in (251, 250):
         asker.sendto(bytes([0x42, 0, 0, about]) + bytes(6), (BROADCAST, packets.DDP_PORT))
         reply = asker.recv(2000)

@@ -7,7 +7,7 @@ import pytest
 
 from bridge.inputs.network.batch import BATCH_DATAGRAMS
 from bridge.inputs.network.draining import DrainingSocket
-from tests.helpers.waiting import PATIENCE_S
+from tests.helpers.waiting import TIMEOUT_S
 
 LOOPBACK = socket.if_nametoindex("lo")
 
@@ -34,7 +34,7 @@ def drained(listener, count):
     received = []
     listener.receive = lambda datagram, route, now: received.append((datagram, route))
     while len(received) < count:
-        assert select.select([listener], [], [], PATIENCE_S)[0]
+        assert select.select([listener], [], [], TIMEOUT_S)[0]
         listener.drain()
     listener.drain()  # of an empty socket
     return received

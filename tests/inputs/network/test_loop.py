@@ -7,7 +7,7 @@ from bridge.inputs.network import loop
 from bridge.inputs.network.draining import Unfinished
 from bridge.inputs.network.endpoint import Endpoint
 from tests.helpers.box import free_port
-from tests.helpers.waiting import PATIENCE_S
+from tests.helpers.waiting import TIMEOUT_S
 
 
 def scenario(datagrams, receive, done, unfinished=None, answer=None):
@@ -24,7 +24,7 @@ def scenario(datagrams, receive, done, unfinished=None, answer=None):
             sender.bind(("127.0.0.7", 0))
             for datagram in datagrams:
                 sender.sendto(datagram, ("127.0.0.1", port))
-        await asyncio.wait_for(done.wait(), PATIENCE_S)
+        await asyncio.wait_for(done.wait(), TIMEOUT_S)
         endpoint.close()
 
     loop.run(main())

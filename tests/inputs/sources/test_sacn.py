@@ -126,7 +126,7 @@ def test_sources_that_come_and_go_leave_nothing_behind():
         desk.sacn(n + 3, b"", sender)
     assert len(desk.sacn_in._familiar) <= 17
     assert (len(desk.sacn_in.sync_addresses), len(desk.unpatched.strays)) == (64, 256)
-    assert len(desk.receiver.roster._departed[1]) == 8
+    assert len(desk.receiver.stream_table._departed[1]) == 8
     desk.wait(1), desk.sacn_in.review_sync_addresses()
     senders = desk.receiver.senders
     assert not (desk.sacn_in.sync_addresses or senders._senders or senders._streams_of or senders._lanes)

@@ -10,7 +10,7 @@ def hint(settings, sent, protocol):
     desk = Desk(show.universes)
     desk.artnet_in.configure(show.artnet)
     desk.keep_sending(0.5, *(lambda n=n: getattr(desk, protocol)(n, b"a") for n in sent))
-    found = desk.unpatched.off_by_one(desk.receiver.roster.universes, desk.now)
+    found = desk.unpatched.off_by_one(desk.receiver.stream_table.universes, desk.now)
     return found and str(off_by_one(show, *found))
 
 
@@ -46,7 +46,7 @@ def test_nor_is_one_that_the_file_gives_to_another_box():
     right = show.for_node("r")
     desk = Desk(right.universes)
     desk.keep_sending(0.5, lambda: desk.sacn(1, b"a"))
-    universes = desk.receiver.roster.universes
+    universes = desk.receiver.stream_table.universes
     assert desk.unpatched.off_by_one(universes, desk.now)
     assert not desk.unpatched.off_by_one(universes, desk.now, right.site_universes)
 
@@ -65,4 +65,4 @@ def test_nor_is_a_console_that_has_gone():
     desk.keep_sending(1, *(lambda n=n: desk.sacn(n, b"a") for n in (1, 2, 3)))
     for _ in range(300):
         desk.wait(0.1)
-        assert desk.unpatched.off_by_one(desk.receiver.roster.universes, desk.now) is None
+        assert desk.unpatched.off_by_one(desk.receiver.stream_table.universes, desk.now) is None

@@ -38,10 +38,10 @@ def test_keep_together_starts_in_the_next_universe(settings, expected):
 
 
 def test_an_address_that_keep_together_overrules_is_pointed_out():
-    (doubt,) = load(
+    (warning,) = load(
         string("ws2801", "pixels = 50; universe = 1; address = 400; keep_together = true")
     ).warnings
-    assert "starts in universe 2" in doubt.remark.text
+    assert "starts in universe 2" in warning.message.text
 
 
 def test_counts_are_held_to_the_limit_and_to_unique_names():
@@ -109,9 +109,9 @@ def test_one_mistake_is_one_line_and_names_its_box():
 
 def test_and_so_is_one_slip_that_overlaps_many():
     text = string("ws2801", 'name = "A"; pixels = 1; count = 114')
-    (doubt,) = load(text + fixture('name = "B"; pixels = 1; count = 114; universe = 1')).warnings
-    assert '"B 1" and "A 1" overlap' in doubt.remark.text
-    assert "The next 113 fixtures" in doubt.remark.text
+    (warning,) = load(text + fixture('name = "B"; pixels = 1; count = 114; universe = 1')).warnings
+    assert '"B 1" and "A 1" overlap' in warning.message.text
+    assert "The next 113 fixtures" in warning.message.text
 
 
 def test_the_limit_on_pixels_is_that_of_a_box():

@@ -43,7 +43,7 @@ def test_tomls_own_times_and_dates_and_any_letter_case():
 def test_doubts():
     text = string("ws2801", 'pixels = 1; name = "Tube"', 'node = "a"') + entry("10:00", "11:00", "a.fseq")
     show = load(text + '[scene.a]\nfixtures = ["Tub*", "o0", "Tueb"]\n')
-    assert [doubt.code for doubt in show.warnings] == ["no_timezone", "empty_scene"]
+    assert [warning.code for warning in show.warnings] == ["no_timezone", "empty_scene"]
     assert [path.name for path in show.files] == ["a.fseq"]
 
 

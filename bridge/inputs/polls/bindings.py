@@ -7,11 +7,13 @@ from bridge.show.model import Show
 
 
 def announced(show: Show, before: Sequence[Sequence[int]] = ()) -> tuple[list[list[int]], list[int]]:
-    """The port-addresses of each page, and the universes for which no page is left.
+    """The port-addresses of each binding, and the universes for which no binding is left.
 
     They go by the fixtures' order in the file, and not by number, so that a port keeps its bind index when a console
     gives it another universe.
     """
     port_addresses = map(show.artnet.port_address, dict.fromkeys(span.universe for span in show.spans))
-    pages, left_out = pollreply.paginate([number for number in port_addresses if number is not None], before)
-    return pages, [show.artnet.universe(number) for number in left_out] if show.artnet.enabled else []
+    bindings, left_out = pollreply.bind_ports(
+        [number for number in port_addresses if number is not None], before
+    )
+    return bindings, [show.artnet.universe(number) for number in left_out] if show.artnet.enabled else []

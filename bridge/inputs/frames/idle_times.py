@@ -6,7 +6,7 @@ from collections import deque
 SHORTEST_S = 0.00025  # any shorter is only the time that a packet takes
 
 
-class Silences:
+class IdleTimes:
     """A gap on one line is no pause if the sender has spent it on the universes of another."""
 
     def __init__(self) -> None:
