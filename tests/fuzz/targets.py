@@ -131,7 +131,7 @@ def question(data):
     packet, change = artnet.parse(data), Change()
     with contextlib.suppress(UserError):
         if isinstance(packet, artnet.Address):
-            change = address_change(packet, _CONFIGURED, _CONFIGURED, [packet.bind_index % 3])
+            change = address_change(packet, _CONFIGURED, [packet.bind_index % 3])
         elif isinstance(packet, artnet.Rdm):
             body = packet.message[:-2]
             if request := rdm.parse(body + (0xCC + sum(body) & 0xFFFF).to_bytes(2)):
