@@ -16,6 +16,7 @@ from rich.text import Text
 from bridge.cli.options import SECONDS
 from bridge.cli.printing.strips import strip
 from bridge.cli.printing.tables import console
+from bridge.control.console.service import console_control
 from bridge.control.socket.requests import control_socket
 from bridge.daemon.engine import Engine, prepare
 from bridge.daemon.serve import Daemon, running
@@ -84,7 +85,7 @@ async def _demo(seconds: float | None) -> None:
         looks = zip((_rainbow, _whites, _comet), show.fixtures, strict=True)
         return canvas.universes(np.concatenate([look(f.pixels, elapsed_s) for look, f in looks]))
 
-    async with running(prepare(show), lambda: show, [control_socket, page]) as daemon:
+    async with running(prepare(show), lambda: show, [console_control, control_socket, page]) as daemon:
         sender = Sender(
             "sacn", [Destination("127.0.0.1", show.universes)], show.sacn.port, "pixelbridge demo", _PRIORITY
         )
@@ -140,7 +141,7 @@ def _view(engine: Engine, columns: int) -> RenderableType:
         Text(),
     ]
     for line in engine.lines.values():
-        ((output, levels),) = line.showing()
+        ((output, levels),) = line.strings()
         fixture = output.fixtures[0]
         universe = engine.inputs.receiver.universes[fixture.spans[0].universe]
         senders = (
@@ -154,7 +155,7 @@ def _view(engine: Engine, columns: int) -> RenderableType:
 
 def _summarise(engine: Engine) -> None:
     for line in engine.lines.values():
-        ((output, levels),), written = line.showing(), line.worker.written
+        ((output, levels),), written = line.strings(), line.worker.written
         if not written:
             raise UserError(
                 f'No frame has reached "{output.name}". Give it longer, or check the firewall on lo.'

@@ -12,7 +12,7 @@ def levels(engine: Engine, wanted: int = -1) -> bytes:
     strings: list[bytes] = []
     for line in engine.lines.values():
         if wanted & ((1 << len(line.outputs)) - 1):
-            strings += (string for n, (_, string) in enumerate(line.showing()) if wanted >> n & 1)
+            strings += (string for n, (_, string) in enumerate(line.strings()) if wanted >> n & 1)
         wanted >>= len(line.outputs)
     return b"".join(strings)
 

@@ -2,6 +2,7 @@
 
 import math
 import time
+from pathlib import Path
 from typing import Any
 
 from bridge import __version__
@@ -10,9 +11,11 @@ from bridge.daemon.engine import Engine
 from bridge.daemon.line import Line
 from bridge.diagnosis.devices import explain
 from bridge.diagnosis.problem import Problem
+from bridge.diagnosis.showing import planned
 from bridge.inputs.merge.universe import Universe
 from bridge.inputs.sources.stream import Stream
-from bridge.layers.overrides import Standing
+from bridge.layers.showing import OverrideStatus, override_statuses, showing
+from bridge.playback.timetable import Period
 from bridge.protocols.drops import Drop
 from bridge.render.colour.power import amps
 from bridge.show.model import Output, Show
@@ -22,7 +25,7 @@ Json = dict[str, Any]
 
 def status(engine: Engine) -> Json:
     now, inputs = time.monotonic(), engine.inputs
-    planned = engine.autoplay.planned(engine.show, inputs.receiver.universes)
+    unattended = planned(engine.compositor, inputs.receiver.universes)
     return {
         "name": engine.show.name,
         "version": __version__,
@@ -30,8 +33,9 @@ def status(engine: Engine) -> Json:
         "show_version": engine.show.version,
         "uptime_seconds": round(now - engine.started_at, 1),
         "problems": [_problem(problem) for problem in engine.health.problems(now)],
-        "overrides": [_override(standing, now) for standing in engine.overrides.standings(now)],
-        "playback": engine.autoplay.report(),
+        "showing": [seen._asdict() for seen in showing(engine.compositor)],
+        "overrides": [_override(override, now) for override in override_statuses(engine.compositor)],
+        "playback": _playback(engine),
         "network": {
             "interfaces": list(inputs.listeners.interfaces),
             "multicast_groups": inputs.listeners.groups.joined,
@@ -39,7 +43,7 @@ def status(engine: Engine) -> Json:
         },
         "protocols": [_protocol(engine, protocol, port) for protocol, port in engine.show.ports.items()],
         "universes": [
-            _universe(engine, universe, now) | {"planned": number in planned}
+            _universe(engine, universe, now) | {"planned": number in unattended}
             for number, universe in inputs.receiver.universes.items()
         ],
         "unpatched": [
@@ -53,7 +57,7 @@ def status(engine: Engine) -> Json:
             for _, stray in sorted(inputs.receiver.unpatched.strays.items())
         ],
         "outputs": [
-            _output(engine.show, line, *shown) for line in engine.lines.values() for shown in line.showing()
+            _output(engine.show, line, *shown) for line in engine.lines.values() for shown in line.strings()
         ],
     }
 
@@ -67,14 +71,38 @@ def _problem(problem: Problem) -> Json:
     }
 
 
-def _override(standing: Standing, now: float) -> Json:
-    override = standing.override
+def _override(status: OverrideStatus, now: float) -> Json:
+    ends_at = status.override.ends_at
     return {
-        "kind": override.kind,
-        "target": override.target,
-        "seconds_left": None if override.ends_at == math.inf else round(override.ends_at - now, 1),
-        "shown": standing.is_shown,
-        "beaten_by": list(standing.beaten_by),
+        "kind": status.kind,
+        "target": status.override.target,
+        "seconds_left": None if ends_at == math.inf else round(max(ends_at - now, 0), 1),
+        "shown": status.is_shown,
+        "beaten_by": list(status.beaten_by),
+    }
+
+
+def _playback(engine: Engine) -> Json:
+    layers, master = engine.layers, engine.follower.master
+    scheduler, items = layers.schedule.scheduler, (*layers.loss.playing, layers.schedule.item)
+
+    def told(period: Period | None) -> Json | None:
+        if not (period and period.run and scheduler.timetable):
+            return None
+        local, run = scheduler.timetable.local, period.run
+        return {
+            "play": [item.name for item in run.entry.items],
+            "from": local(period.starts_at if period is scheduler.next else run.starts_at).isoformat(),
+            "until": local(min(period.ends_at, run.ends_at)).isoformat(),
+            "over_console": run.entry.over_console,
+        }
+
+    return {
+        "scene": layers.scene.scene and layers.scene.scene.name,
+        "now": told(scheduler.now),
+        "next": told(scheduler.next),
+        "recordings": sorted({path.name for path in items if isinstance(path, Path)}),
+        "master": master.address and {"address": master.address, "sequence": engine.follower.playing},
     }
 
 

@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bridge.box.system import System, this_box
-from bridge.daemon.autoplay import Autoplay
 from bridge.daemon.line import Line
-from bridge.daemon.overriding import Overrides
-from bridge.diagnosis import box, devices, network, packets, running, universes
+from bridge.diagnosis import box, devices, network, packets, running, showing, universes
 from bridge.diagnosis import show as advice
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
 from bridge.diagnosis.problem_log import ProblemLog
 from bridge.diagnosis.recordings import misfit_recordings, song_problems, unplayable_recordings
 from bridge.inputs.listening import Inputs
+from bridge.layers.compositor import Compositor
+from bridge.layers.showing import override_statuses
+from bridge.playback.follower import Follower
 from bridge.show.file_watch import FileWatch
 from bridge.show.model import Show
 from bridge.support.files import Stamp, stamp_of
@@ -70,8 +71,8 @@ def _stamps(show: Show, song: Path | None) -> dict[Path, Stamp | None]:
 
 
 class Health:
-    def __init__(self, inputs: Inputs, autoplay: Autoplay, overrides: Overrides) -> None:
-        self._inputs, self._autoplay, self._overrides = inputs, autoplay, overrides
+    def __init__(self, inputs: Inputs, compositor: Compositor, follower: Follower) -> None:
+        self._inputs, self._compositor, self._follower = inputs, compositor, follower
         self._examination = Examination([], [], [], {})
         self._faults: dict[Code, Problem] = {}  # of the parts around the engine
         self._problem_log = ProblemLog()
@@ -106,7 +107,7 @@ class Health:
         """Once a second."""
         self.file.check()
         self._problem_log.update(self._logged(now))
-        is_stale = _stamps(self._show, self._autoplay.follower.file) != self._examination.stamps
+        is_stale = _stamps(self._show, self._follower.file) != self._examination.stamps
         if (is_stale or self._examine_at <= now) and (self._examining is None or self._examining.done()):
             self._examine_at = now + _EXAMINE_S
             self._examining = asyncio.create_task(self._examine_again(now))
@@ -119,14 +120,14 @@ class Health:
             if (fault := line.fault)
         )
         receiver = self._inputs.receiver
-        planned = self._autoplay.planned(self._show, receiver.universes)
+        planned = showing.planned(self._compositor, receiver.universes)
         awaited = (universe for universe in receiver.universes.values() if universe.number not in planned)
         return worst_first(
             [
                 *outputs,
-                *map(running.overridden, self._overrides.standings(now)),
+                *map(running.overridden, override_statuses(self._compositor)),
                 *self._logged(now),
-                *self._autoplay.news(self._show, receiver.universes.values()),
+                *showing.notes(self._compositor, self._follower, receiver.universes.values()),
                 *universes.universe_problems(
                     self._show, awaited, receiver.stream_table.universes, receiver.unpatched.strays.values()
                 ),
@@ -155,7 +156,7 @@ class Health:
                 this_box(), Severity.WARNING if is_dark else Severity.NOTE
             )
         yield from network.poller_problems(inputs.discovery.pollers.known, now)
-        yield from self._autoplay.faults(show, now)
+        yield from showing.faults(self._compositor, self._follower, now)
         yield from self._examination.problems
         yield from self._faults.values()
         if self.file.is_edited and not (self.file.has_mistakes and Code.RELOAD_REFUSED in self._faults):
@@ -167,7 +168,7 @@ class Health:
 
     async def _examine_again(self, now: float) -> None:
         show, ports, before = self._show, self._inputs.listeners.ports, self._examination
-        song = self._autoplay.follower.file
+        song = self._follower.file
         examination = await in_thread(lambda: examine(show, ports, before, song))
         if show is self._show and ports == self._inputs.listeners.ports:
             self._take(examination, now)

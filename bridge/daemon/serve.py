@@ -12,8 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from bridge import __version__
-from bridge.control.console.configurator import Configurator
-from bridge.control.console.responder import Responder
 from bridge.daemon import systemd
 from bridge.daemon.engine import Engine, Prepared, prepare
 from bridge.daemon.saving import Saver, Stopping
@@ -52,9 +50,6 @@ class Daemon:
         self.tasks = Tasks()
         self.engine = Engine(prepared)
         self.saver = Saver(self.engine, self.reload)
-        self.configurator = Configurator(self.engine, self.saver)
-        self._responder = Responder(self.configurator, self.engine.inputs.discovery)
-        self.engine.inputs.answer = self._responder.hear
 
     def announce(self) -> None:
         log.info(
@@ -79,7 +74,6 @@ class Daemon:
                 self.engine.health.report(reload_refused())
                 raise UserError(f"{error}\nThe running show was kept.") from None
         self.engine.health.withdraw(Code.RELOAD_REFUSED)
-        self._responder.tell_of_changes()
         for follow in self.after_reload:
             await follow()
         log.info("Reloaded: %s.", _summary(prepared.show))
@@ -89,7 +83,7 @@ class Daemon:
 
     async def _prepare_unless_stopped(self) -> Prepared:
         if not self.stopping.is_set():
-            loading = asyncio.create_task(in_thread(lambda: self.engine.prepare(self._load())))
+            loading = asyncio.create_task(in_thread(lambda: prepare(self._load(), self.engine)))
             stopped = asyncio.create_task(self.stopping.wait())
             try:
                 await asyncio.wait([loading, stopped], return_when=asyncio.FIRST_COMPLETED)
@@ -141,7 +135,7 @@ async def running(prepared: Prepared, load: Loader, services: Sequence[Service])
             systemd.notify("STOPPING=1")
             daemon.stopping.set()
             daemon.engine.stop()
-            await daemon.saver.finish(*daemon.configurator.close())
+            await daemon.saver.finish()
     log.info("Stopped.")
 
 

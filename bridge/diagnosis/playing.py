@@ -11,10 +11,10 @@ from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.diagnosis.recordings import COPY_SONG
 from bridge.playback.songs import FALLBACK
-from bridge.playback.timetable import Run, Stretch, Timetable
+from bridge.playback.timetable import Period, Run, Timetable
 from bridge.show.model import Show
 from bridge.show.schedule import Scene, ScheduleEntry
-from bridge.support.text import printable, some
+from bridge.support.text import either, printable, some
 
 _LONGEST_MEANT_S = 20 * 3600
 _FURTHEST_FROM_ZONE = 40  # degrees; the west of Spain is 24 from its zone
@@ -26,11 +26,20 @@ def when(time: datetime.datetime, today: datetime.date) -> str:
     return f"{time:%H:%M}" if days == 0 else f"{time:%a %H:%M}" if days < 7 else f"{time:%Y-%m-%d %H:%M}"
 
 
-def scheduled(now: str | None, until: str, upcoming: str | None, is_hidden: bool) -> Problem:
+def scheduled(
+    now: str | None, until: str, upcoming: str | None, hidden_by: list[str], is_seen: bool
+) -> Problem:
+    """`hidden_by` are the layers that are seen in its place, on some fixtures or all."""
+    others = [f"the {layer}" for layer in hidden_by if layer != "sources"]
     if now is None:
         text = "Nothing is scheduled now."
+    elif others and not is_seen:
+        text = f"The schedule has {now} until {until}, but is hidden by {either(others, 'and')}."
     else:
-        text = f"The schedule plays {now} until {until}{', where no console sends' * is_hidden}."
+        text = f"The schedule plays {now} until {until}" + ", where no console sends" * (
+            "sources" in hidden_by
+        )
+        text += f", but is partly hidden by {either(others, 'and')}." if others else "."
     return note(Code.PLAYING, f"{text} Next: {upcoming or 'nothing within a year'}.", subject="schedule")
 
 
@@ -110,9 +119,9 @@ def schedule_problems(show: Show, today: datetime.date) -> Iterator[Problem]:
     timetable = Timetable(show.schedule, show.place)
     days = [today + datetime.timedelta(days=n) for n in range(-1, 366)]
     runs = [run for day in days for run in timetable.runs_on(day)]
-    stretches = list(timetable.stretches(timetable.start_of(today), timetable.start_of(days[-1])))
+    periods = list(timetable.periods(timetable.start_of(today), timetable.start_of(days[-1])))
     shown_s: dict[tuple[int, float], float] = defaultdict(float)  # of each run, by its entry and its start
-    for starts_at, ends_at, run in stretches:
+    for starts_at, ends_at, run in periods:
         if run:
             shown_s[run.entry.number, run.starts_at] += ends_at - starts_at
     winners = {number for number, _ in shown_s}
@@ -123,7 +132,7 @@ def schedule_problems(show: Show, today: datetime.date) -> Iterator[Problem]:
         if entry.number not in winners:
             why = "an entry before it always wins" if own else "its days, dates or times do not occur"
             yield warning(Code.SCHEDULE, f"{lead} will not play within a year: {why}.")
-        elif entry.over_console and (rival := _rival(entry, own, stretches)):
+        elif entry.over_console and (rival := _rival(entry, own, periods)):
             text = f"{lead} is over the console, but at times schedule[{rival.number}] stands before it, and wins."
             yield warning(Code.SCHEDULE, text, "Move it up.")
         if bool(entry.start.event) != bool(entry.end.event) and own:
@@ -152,11 +161,11 @@ def _of_place(show: Show) -> Iterator[Problem]:
             yield warning(Code.SCHEDULE, text, f"West is negative: did you mean {-longitude:g}?")
 
 
-def _rival(entry: ScheduleEntry, own: list[Run], stretches: list[Stretch]) -> ScheduleEntry | None:
+def _rival(entry: ScheduleEntry, own: list[Run], periods: list[Period]) -> ScheduleEntry | None:
     starts = [run.starts_at for run in own]
-    for stretch in stretches:
-        if stretch.run and stretch.run.entry.number < entry.number and not stretch.run.entry.over_console:
-            before_end = bisect_left(starts, stretch.ends_at)
-            if before_end and own[before_end - 1].ends_at > stretch.starts_at:
-                return stretch.run.entry
+    for period in periods:
+        if period.run and period.run.entry.number < entry.number and not period.run.entry.over_console:
+            before_end = bisect_left(starts, period.ends_at)
+            if before_end and own[before_end - 1].ends_at > period.starts_at:
+                return period.run.entry
     return None

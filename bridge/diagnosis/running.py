@@ -5,27 +5,27 @@ import shlex
 
 from bridge.diagnosis.problem import Code, Problem, error, warning
 from bridge.diagnosis.service import renew_unit
-from bridge.layers.overrides import Standing
+from bridge.layers.showing import OverrideStatus
 from bridge.show.model import Show
 from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import reason
 from bridge.support.text import either
 
 
-def overridden(standing: Standing) -> Problem:
-    override = standing.override
-    text = f"The console is overridden by {override.kind} on {override.where}. {beaten(standing)}".rstrip()
-    name = f" {shlex.quote(override.target)}" if override.target and override.kind == "blackout" else ""
-    return warning(Code.OVERRIDDEN, text, f"`pixelbridge {override.kind}{name} --release` ends that.")
+def overridden(status: OverrideStatus) -> Problem:
+    kind, override, *_ = status
+    text = f"The console is overridden by {kind} on {override.where}. {beaten(status)}".rstrip()
+    name = f" {shlex.quote(override.target)}" if override.target and kind == "blackout" else ""
+    return warning(Code.OVERRIDDEN, text, f"`pixelbridge {kind}{name} --release` ends that.")
 
 
-def beaten(standing: Standing) -> str:
+def beaten(status: OverrideStatus) -> str:
     """Empty if all of it is shown."""
-    if not standing.beaten_by:
+    if not status.beaten_by:
         return ""
-    winners = either((f"the {kind}" for kind in standing.beaten_by), "and")
-    wins = f"{winners} win{'s' * (len(standing.beaten_by) == 1)}"
-    return f"On some of its fixtures {wins}." if standing.is_shown else f"It is not shown, because {wins}."
+    winners = either((f"the {kind}" for kind in status.beaten_by), "and")
+    wins = f"{winners} win{'s' * (len(status.beaten_by) == 1)}"
+    return f"On some of its fixtures {wins}." if status.is_shown else f"It is not shown, because {wins}."
 
 
 def not_reloaded(has_mistakes: bool) -> Problem:

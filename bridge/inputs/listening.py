@@ -1,7 +1,7 @@
 """The network side of a node: from sockets to the receiver."""
 
 import logging
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 from bridge.box import interfaces
 from bridge.box.system import this_box
@@ -25,13 +25,13 @@ _FILTER_S = 5.0
 
 
 class Inputs:
-    def __init__(self, now: float, on_due: Callable[[float], None], overrides: Collection[str]) -> None:
+    def __init__(self, now: float, on_due: Callable[[float], None]) -> None:
         """`on_due` hears when the receiver must next be ticked."""
         self.on_change: Callable[[], None] = lambda: None  # of an interface or an address
-        self.answer: Answer = lambda *_: None  # for the packets that are questions
         self.receiver = receiver = Receiver(now, _log_source, on_due)
         receiver.sacn.on_sync_address = self._join
-        self.discovery = Discovery(receiver.artnet, overrides)
+        self.discovery = Discovery(receiver.artnet)
+        self.answer: Answer = self.discovery.hear  # for the packets that are questions
         unfinished = Unfinished(receiver.senders.gathering, lambda: on_due(receiver.next_due()))
         receivers = {protocol: intake.receive for protocol, intake in receiver.intakes.items()}
         self.listeners = Listeners(receivers, unfinished, lambda *question: self.answer(*question))

@@ -19,6 +19,7 @@ from bridge.inputs.sources.stream_table import StreamTable
 from bridge.inputs.sources.unpatched import Unpatched
 from bridge.show.rules.schema import SLOTS
 
+START_WAIT_S = 2.5  # for a new universe's first source, before it counts as lost
 _REMIX_WAIT_S = 0.002
 
 SourceEvent = Callable[[Stream], None]
@@ -52,16 +53,15 @@ class Receiver:
         self._line_inputs: dict[Mixer, LineInput] = {}
         self._mixers_of: dict[int, list[Mixer]] = {}
         self._universes_of: Counter[Source] = Counter()
-        self._remix_at = math.inf
+        self._remix_at = self._awaited_until = math.inf
 
     def patch(self, lines: Mapping[str, Reading], ltp: bool, reaches: Mapping[int, int], now: float) -> None:
         """Say which universes each line reads. Those that stay keep their sources, their levels and their frames."""
         self.stream_table.patch({number for line in lines.values() for number in line.universes}, now)
-        before: dict[int, tuple[bytes, float | None]] = {}
-        for mixer in self.mixers.values():
-            mixer.remix(now)
-            before |= {number: (levels, mixer.lost_at.get(number)) for number, levels in mixer.levels.items()}
-        self.universes = {n: self.universes.get(n) or Universe(n) for n in self.stream_table.universes}
+        self.remix(now)
+        self.universes = {
+            n: self.universes.get(n) or Universe(n, now + START_WAIT_S) for n in self.stream_table.universes
+        }
         for number, universe in self.universes.items():
             universe.ltp, universe.reach, universe.lost_main = ltp, reaches.get(number, SLOTS), None
             universe.review()
@@ -71,11 +71,11 @@ class Receiver:
         }
         self._mixers_of = defaultdict(list)
         for name, mixer in self.mixers.items():
-            reader = self._line_inputs[mixer]
-            reader.universes, reader.ungathered = map(frozenset, lines[name])
-            mixer.patch([self.universes[number] for number in sorted(reader.universes)], before, now)
-            self.senders.resize(reader)
-            for number in reader.universes:
+            line = self._line_inputs[mixer]
+            line.universes, line.ungathered = map(frozenset, lines[name])
+            mixer.patch([self.universes[number] for number in sorted(line.universes)])
+            self.senders.resize(line)
+            for number in line.universes:
                 self._mixers_of[number].append(mixer)
         for stream in self.stream_table.streams():
             stream.is_sole = False  # while the frames that were half gathered are shown
@@ -83,20 +83,28 @@ class Receiver:
             self._connect(universe, universe.streams, now)
         for universe in self.universes.values():
             universe.review()
+        self._end_waits(now)
         self._remix_soon(now)
 
     def next_due(self) -> float:
         """When `tick` has something to do."""
-        return min(self.stream_table.sweep_at, self.senders.next_due(), self._remix_at)
+        return min(self.stream_table.sweep_at, self.senders.next_due(), self._remix_at, self._awaited_until)
 
     def tick(self, now: float) -> None:
         self.senders.tick(now)
         if self.stream_table.sweep_at <= now:
             self.stream_table.sweep(now)
+        if self._awaited_until <= now:
+            self._end_waits(now)
+            self.remix(now)
         if self._remix_at <= now:
-            self._remix_at = math.inf
-            for mixer in self.mixers.values():
-                mixer.remix(now)
+            self.remix(now)
+
+    def remix(self, now: float) -> None:
+        """Passes on who has come and gone."""
+        self._remix_at = math.inf
+        for mixer in self.mixers.values():
+            mixer.remix(now)
 
     # What the stream table tells us
 
@@ -138,11 +146,20 @@ class Receiver:
     def falls_due(self, at: float) -> None:
         self._on_due(at)
 
+    def _end_waits(self, now: float) -> None:
+        for universe in self.universes.values():
+            if universe.awaited_until is not None and universe.awaited_until <= now:
+                universe.awaited_until = None
+                for mixer in self._mixers_of[universe.number]:
+                    mixer.mark_stale(universe.number)
+        ends = (universe.awaited_until for universe in self.universes.values())
+        self._awaited_until = min((at for at in ends if at is not None), default=math.inf)
+
     def _connect(self, universe: Universe, streams: Collection[Stream], now: float) -> None:
-        readers = [self._line_inputs[mixer] for mixer in self._mixers_of[universe.number]]
+        line_inputs = [self._line_inputs[mixer] for mixer in self._mixers_of[universe.number]]
         for stream in list(streams):
             sync = None if ignores_sync(stream, universe.streams) else stream.sync
-            self.senders.place(stream, readers if stream in universe.contenders else (), sync, now)
+            self.senders.place(stream, line_inputs if stream in universe.contenders else (), sync, now)
 
     def _count(self, stream: Stream) -> None:
         universes, source = self._universes_of, stream.source

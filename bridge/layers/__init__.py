@@ -1,1 +1,1 @@
-"""What each fixture shows, and why."""
+"""What each fixture shows, and why. Start with `stack.py`."""

@@ -1,124 +1,126 @@
-"""What a fixture shows when its console has gone. The look replaces its channels, before any colour work."""
+"""The lowest layer: what a fixture shows by its `on_loss`. Each look but `hold` takes the held levels' place."""
 
 import math
+import time
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from itertools import accumulate
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bridge.layers.channels import BoxChannels, Index, Levels, Mask, Section
+from bridge.layers.layer import AT_ONCE, Layer, Look, OnChange
+from bridge.layers.state import State
+from bridge.playback.player import Player
+from bridge.playback.playlist import Cue, Playlist, from_now, since
+from bridge.playback.remap import Remap
 from bridge.show.model import Fixture
+from bridge.support.text import some
 
-FADE_STEP_S = 0.02
+
+@dataclass
+class _Loop:
+    """A recording, with the channels and the lines that play it."""
+
+    playlist: Playlist
+    channels: Index
+    in_recording: Index
+    lines: set[str]
+    frame: Levels | None = None  # until the first has been read, what was shown stays
 
 
-class LossLooks:
-    """For the fixtures of one line. Only the pixels that a lost universe feeds are touched."""
+class LossLayer(Layer):
+    def __init__(self, kind: str, on_change: OnChange, state: State) -> None:
+        super().__init__(kind, on_change)
+        self._state = state
+        self._players: dict[Path, Player] = {}  # for as long as one of a file's fixtures has no source
 
-    def __init__(self, fixtures: Sequence[Fixture]) -> None:
-        def for_each_channel(values: Sequence[object]) -> NDArray[np.float64]:
-            return np.repeat(np.array(values, float), [fixture.channels for fixture in fixtures])
+    @property
+    def faults(self) -> dict[Path, str]:
+        return {path: fault for player in self._players.values() for path, fault in player.faults.items()}
 
-        self._fixtures = fixtures
-        self._acts = np.concatenate([_acts(fixture) for fixture in fixtures])
-        self._is_coarse = np.concatenate([per_channel(f, False, [f.bits == 16, False]) for f in fixtures])
-        self._fade_s = for_each_channel(
-            [f.settings.fade_seconds * (f.settings.on_loss == "fade") for f in fixtures]
-        )
-        self._levels = np.concatenate([_loss_levels(fixture) for fixture in fixtures])
-        self._recorded = _recorded_channels(fixtures)
-        self._recordings_from: dict[Path, float] = {}
-        self._lost_at: dict[int, float] = {}
-        self._since = np.full(len(self._acts), math.inf)
-        self._settled_at = -math.inf
-        self._gone = self._since < math.inf
+    @property
+    def playing(self) -> list[Path]:
+        return [path for path, loop in self._loops.items() if loop.frame is not None]
 
-    def recordings(self, now: float) -> frozenset[Path]:
-        """Those that should be playing, as of the last `apply`."""
-        return frozenset(path for path, since in self._recordings_from.items() if since <= now)
-
-    def apply(
-        self, channels: bytes, lost_at: Mapping[int, float], frames: Mapping[Path, bytes], now: float
-    ) -> tuple[bytes, float]:
-        """The channels to show, and when that will next change by itself. `frames` are the recordings' current ones."""
-        if lost_at != self._lost_at:
-            self._plan(lost_at)
-        levels = np.frombuffer(channels, np.uint8)
-        for path, (ours, theirs) in self._recorded.items():
-            # Until a recording's first frame has been read, and if it cannot be, the look holds.
-            self._levels[ours] = (
-                np.frombuffer(frames[path], np.uint8)[theirs] if path in frames else levels[ours]
+    def configure(self, channels: BoxChannels, remap: Remap, now: float) -> None:
+        super().configure(channels, remap, now)
+        fixtures = channels.fixtures
+        self.look = Look("", np.broadcast_to(True, len(self._state.held)), self._state.held)
+        self.fade_s = np.array(list(map(_fade_s, fixtures)), float)
+        is_still = ~np.isnan(self.fade_s)
+        self._still = (channels.channels_of(is_still), channels.join(_levels)) if is_still.any() else None
+        users = defaultdict(list)
+        for key, line in channels.lines.items():
+            for fixture, start in zip(line.fixtures, line.starts + line.of_channels.start, strict=True):
+                if isinstance(fixture.settings.on_loss, Path):
+                    users[fixture.settings.on_loss].append((key, start, fixture))
+        self._loops = {}
+        for path, own in users.items():
+            playlist = Playlist([path], [(0, max(f.end for *_, f in own))], patch=channels.patch)
+            played = np.concatenate([np.arange(start, start + f.channels) for _, start, f in own])
+            self._loops[path] = _Loop(
+                playlist, played, channels.in_recording[played], {key for key, *_ in own}
             )
-        if now >= self._settled_at:
-            return np.where(self._gone, self._levels, levels).tobytes(), math.inf
-        gone, ends_at = self._since <= now, self._since + self._fade_s
-        fading = gone & (now < ends_at)
-        shown = np.where(gone, self._levels, levels)
-        at = np.flatnonzero(fading)
-        gain = (ends_at[at] - now) / self._fade_s[at]
-        shown[at] = np.rint(levels[at] * gain)
-        # A 16-bit level fades as one number, or its fine byte would jump about.
-        coarse, gain = at[self._is_coarse[at]], gain[self._is_coarse[at]]
-        shown[coarse], shown[coarse + 1] = np.divmod(
-            np.rint((levels[coarse] * 256.0 + levels[coarse + 1]) * gain), 256
-        )
-        return shown.tobytes(), now + FADE_STEP_S if fading.any() else float(
-            self._since[~gone].min(initial=math.inf)
-        )
+        self.tick(now)
 
-    def _plan(self, lost_at: Mapping[int, float]) -> None:
-        self._lost_at = dict(lost_at)
-        since = np.concatenate([lost_since(fixture, lost_at) for fixture in self._fixtures])
-        self._since = np.where(self._acts, since, math.inf)
-        self._gone = self._since < math.inf
-        self._recordings_from = {path: self._since[ours].min() for path, (ours, _) in self._recorded.items()}
-        self._settled_at = (self._since + self._fade_s)[self._gone].max(initial=-math.inf)
+    def refresh(self, section: Section) -> None:
+        state, at = self._state, section.of_channels
+        if self._still:
+            is_still, levels = self._still
+            np.copyto(state.held[at], levels[at], where=is_still[at] & ~state.is_driven[at])
+        for loop in self._loops.values():
+            self._hold(loop, slice(*np.searchsorted(loop.channels, [at.start, at.stop])))
+        if self._loops:
+            self.due_at = AT_ONCE
+            self._on_change(())
+
+    def tick(self, now: float) -> None:
+        self.due_at, is_driven = math.inf, self._state.is_driven
+        needed = {path: loop for path, loop in self._loops.items() if not is_driven[loop.channels].all()}
+        for path in self._players.keys() - needed.keys():
+            self._players.pop(path).stop()
+            if path in self._loops:
+                self._loops[path].frame = None
+        for path, loop in needed.items():
+            if path not in self._players:
+                # The boxes of a site are in step because each takes its place from the wall clock.
+                position = since(0, time.time) if self._channels.show.site else from_now(time.monotonic)
+                self._players[path] = Player(position, partial(self._take, path))
+            self._players[path].play(loop.playlist)
+
+    def close(self) -> None:
+        for player in self._players.values():
+            player.stop()
+
+    def name_on(self, fixtures: Mask) -> str | None:
+        looks = (self._channels.fixtures[n].settings.on_loss for n in np.flatnonzero(fixtures).tolist())
+        words = (look.name if isinstance(look, Path) else look for look in dict.fromkeys(looks))
+        return some((word if isinstance(word, str) else str(list(word)) for word in words), 3)
+
+    def _take(self, path: Path, cue: Cue | None) -> None:
+        if cue and cue.frame:
+            loop = self._loops[path]
+            loop.frame = np.frombuffer(cue.frame, np.uint8).take(loop.in_recording)
+            self._hold(loop, slice(None))
+            self._on_change(loop.lines)
+
+    def _hold(self, loop: _Loop, part: slice) -> None:
+        if loop.frame is not None:
+            is_lost = ~self._state.is_driven[loop.channels[part]]
+            self._state.held[loop.channels[part][is_lost]] = loop.frame[part][is_lost]
 
 
-def _recorded_channels(fixtures: Sequence[Fixture]) -> dict[Path, NDArray[np.intp]]:
-    """For each recording, two rows: the line's channels that it fills, and their places in its frames."""
-    places = defaultdict(list)
-    for fixture, start in zip(fixtures, accumulate((f.channels for f in fixtures), initial=0), strict=False):
-        if isinstance(fixture.settings.on_loss, Path):
-            places[fixture.settings.on_loss].append(
-                np.array([[start], [fixture.offset]]) + np.arange(fixture.channels)
-            )
-    return {path: np.hstack(rows) for path, rows in places.items()}
-
-
-def per_channel(fixture: Fixture, dimmer: object, cell: Sequence[object]) -> NDArray[Any]:
-    """One value for the dimmer, if there is one, and these over and over for the cells."""
-    return np.concatenate(
-        [np.array([dimmer])[: fixture.dimmer], np.resize(np.array(cell), fixture.cells * fixture.width)]
-    )
-
-
-def _acts(fixture: Fixture) -> NDArray[np.bool_]:
+def _fade_s(fixture: Fixture) -> float:
     look = fixture.settings.on_loss
-    if look in ("black", "fade"):
-        # Fading the temperature would change the colour, and fading the dimmer would fade twice.
-        return per_channel(
-            fixture, False, [role != "t" for role in fixture.roles for _ in range(fixture.bits // 8)]
-        )
-    return np.full(fixture.channels, look != "hold")
+    if look == "hold" or isinstance(look, Path):
+        return math.nan
+    return fixture.settings.fade_seconds if look == "fade" else 0
 
 
-def _loss_levels(fixture: Fixture) -> NDArray[np.uint8]:
+def _levels(fixture: Fixture) -> bytes:
     look = fixture.settings.on_loss
-    return per_channel(fixture, 255, look if isinstance(look, tuple) else [0]).astype(np.uint8)
-
-
-def lost_since(fixture: Fixture, lost_at: Mapping[int, float]) -> NDArray[np.float64]:
-    """For each channel. A pixel that is split over two universes goes with either, and all go with the dimmer."""
-    spans = fixture.spans
-    since = np.repeat(
-        [float(lost_at.get(span.universe, math.inf)) for span in spans], [span.length for span in spans]
-    )
-    dimmer = since[: fixture.dimmer]
-    cells = (
-        since[fixture.dimmer :].reshape(-1, fixture.width).min(axis=1, initial=dimmer.min(initial=math.inf))
-    )
-    return np.concatenate([dimmer, np.repeat(cells, fixture.width)])
+    if isinstance(look, tuple):
+        return b"\xff" * fixture.dimmer + bytes(look) * fixture.cells
+    return bytes(fixture.channels)

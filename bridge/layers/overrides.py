@@ -1,117 +1,172 @@
-"""Which of blackout, test and identify are in force, on what, and until when.
-
-On each fixture blackout beats identify, and identify beats test, whichever came first. One that is beaten keeps
-its time, and shows when the other ends.
-"""
+"""The layers of blackout, identify and test. One that is beaten keeps its time, and shows when the other ends."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
-from bridge.layers.patterns import CLEAR, Overlay, Pattern
-from bridge.show.model import Fixture, Output
+from bridge.layers.channels import BoxChannels, Mask, Section
+from bridge.layers.layer import Layer, OnChange
+from bridge.layers.patterns import IDENTIFY, Pattern
+from bridge.playback.remap import Remap
+from bridge.render.colour.renderer import CLEAR
+from bridge.show.model import Show
 from bridge.show.names import name_key
+from bridge.support.log import log
+from bridge.support.text import some
 
-KINDS = ("blackout", "identify", "test")  # the strongest first
+CONSOLE_IDENTIFY_S = 600.0  # RDM has no end to it, and a console may leave without one
+_BY_CONSOLES = "\0"  # a key that no name has
 
 
 @dataclass(frozen=True)
 class Override:
-    kind: str
-    pattern: Pattern
-    target: str | None  # a fixture or an output; None for all
-    began_at: float
+    target: str | None  # as it was named; None for all fixtures
+    identities: frozenset[str]  # of the target's fixtures
     ends_at: float
-    is_by_console: bool = False  # which has one identify for each fixture
-    fixtures: frozenset[str] = frozenset()  # the names of those that the target stands for
-
-    @property
-    def key(self) -> str:
-        return console_key(self.target or "") if self.is_by_console else key_of(self.kind, self.target)
 
     @property
     def where(self) -> str:
         return f'"{self.target}"' if self.target else "all fixtures"
 
-    def covers(self, fixture: Fixture) -> bool:
-        return self.target is None or fixture.name in self.fixtures
 
-    def step(self, now: float) -> int:
-        return int((now - self.began_at) / self.pattern.step_s)
+class OverrideLayer(Layer):
+    def __init__(self, kind: str, on_change: OnChange, adds_up: bool = False) -> None:
+        """Blackouts add up, or a second would light the first's fixtures. Otherwise a new one replaces the last."""
+        super().__init__(kind, on_change)
+        self.overrides: dict[str, Override] = {}
+        self.covers: Mask = np.zeros(0, bool)  # for each fixture
+        self.adds_up = adds_up
+        self._pattern, self._began_at, self._step = IDENTIFY, 0.0, 0
+
+    def start(self, pattern: Pattern, target: str | None, ends_at: float, now: float) -> Override:
+        override = Override(target, _identities(self._channels.show, target), ends_at)
+        self.overrides[self._key(target)] = override
+        self._pattern, self._began_at = pattern, now
+        log.info("The console is overridden: %s on %s.", self.kind, override.where)
+        self._update(now)
+        return override
+
+    def release(self, target: str | None, now: float) -> bool:
+        """With a name, the blackouts of other names stay. False if there was none to end."""
+        keys = [key for key in self.overrides if not (target and self.adds_up) or key == self._key(target)]
+        self._end(keys, now)
+        return bool(keys)
+
+    def configure(self, channels: BoxChannels, remap: Remap, now: float) -> None:
+        """An override stays on its fixtures, takes those that its name has gained, and ends with the last."""
+        show, before = channels.show, self._channels.show if self.overrides else None
+        super().configure(channels, remap, now)
+        overrides, self.overrides = self.overrides, {}
+        for key, override in overrides.items():
+            kept = frozenset(override.identities & show.by_identity.keys())
+            if key == _BY_CONSOLES:
+                self.overrides[key] = replace(override, target=_listed(show, kept), identities=kept)
+            else:
+                target = override.target and before and _followed(override.target, before, show)
+                override = replace(
+                    override, target=target or None, identities=kept | _identities(show, target or None)
+                )
+                self.overrides[self._key(override.target)] = override
+        self._end([key for key, o in self.overrides.items() if o.target and not o.identities], now)
+
+    def tick(self, now: float) -> None:
+        if ended := [key for key, override in self.overrides.items() if override.ends_at <= now]:
+            self._end(ended, now)
+        else:
+            self._next_step(now)
+
+    def name_on(self, fixtures: Mask) -> str | None:
+        targets = [override.target for override in self.overrides.values()]
+        return self._pattern.name or (None if None in targets else some(map(str, targets), 3))
+
+    def fixtures_of(self, overrides: Collection[Override]) -> Mask:
+        identities = self._channels.identities
+        if not overrides or any(override.target is None for override in overrides):
+            return np.full(len(identities), bool(overrides))
+        named = frozenset().union(*(override.identities for override in overrides))
+        return np.fromiter(map(named.__contains__, identities), bool, len(identities))
+
+    def picture(self, line: Section) -> bytes | None:
+        """The levels of a line's strings in wire order, with CLEAR where it covers no fixture."""
+        covers = self.covers[line.of_fixtures].tolist() if self.overrides else []
+        if not any(covers):
+            return None
+
+        @cache
+        def levels(order: str, skip: int, pixels: int, is_covered: bool) -> bytes:
+            if not is_covered:
+                return bytes([CLEAR]) * len(order) * (skip + pixels)
+            return bytes([CLEAR]) * len(order) * skip + self._pattern.paint(order, pixels, self._step)
+
+        pairs = zip(line.fixtures, covers, strict=True)
+        return b"".join([levels(f.settings.order, f.skip, f.pixels, is_covered) for f, is_covered in pairs])
+
+    def _key(self, target: str | None) -> str:
+        return name_key(target or "") if self.adds_up else ""
+
+    def _end(self, keys: list[str], now: float) -> None:
+        for key in keys:
+            log.info("The %s has ended on %s.", self.kind, self.overrides.pop(key).where)
+        self._update(now)
+
+    def _update(self, now: float) -> None:
+        self.covers = self.fixtures_of(self.overrides.values())
+        self._next_step(now)
+
+    def _next_step(self, now: float) -> None:
+        step_s, self.due_at = self._pattern.step_s, math.inf
+        if self.overrides:
+            self._step = int((now - self._began_at) / step_s + 1e-9)
+            ends_at = min(override.ends_at for override in self.overrides.values())
+            self.due_at = min(ends_at, self._began_at + (self._step + 1) * step_s)
+        self._on_change(None)
 
 
-def console_key(fixture: str) -> str:
-    return f"identify {fixture}"
+class IdentifyLayer(OverrideLayer):
+    """All that consoles identify is one override, beside the operator's."""
+
+    @property
+    def by_consoles(self) -> frozenset[str]:
+        override = self.overrides.get(_BY_CONSOLES)
+        return override.identities if override else frozenset()
+
+    def set_by_console(self, identities: Collection[str], is_on: bool, now: float) -> None:
+        show, before = self._channels.show, self.by_consoles
+        asked = show.by_identity.keys() & identities
+        if (after := before | asked if is_on else before - asked) == before:
+            return
+        log.info(
+            "A console has turned identify %s for %s.",
+            "on" if is_on else "off",
+            _listed(show, after ^ before),
+        )
+        ends_at = now + CONSOLE_IDENTIFY_S if is_on else self.overrides[_BY_CONSOLES].ends_at
+        self._began_at = self._began_at if self.overrides else now
+        self.overrides[_BY_CONSOLES] = Override(_listed(show, after), after, ends_at)
+        if not after:
+            del self.overrides[_BY_CONSOLES]
+        self._update(now)
 
 
-def key_of(kind: str, target: str | None) -> str:
-    """A new override replaces the one with its key. Blackouts add up, or a second would light the first's fixtures."""
-    return f"{kind} {name_key(target)}" if target and kind == "blackout" else kind
+def _identities(show: Show, target: str | None) -> frozenset[str]:
+    return frozenset(
+        show.identities[fixture.name] for fixture in (show.by_name.select(target) if target else ())
+    )
 
 
-class Standing(NamedTuple):
-    """How much of an override can be seen."""
-
-    override: Override
-    beaten_by: tuple[str, ...]  # the kinds that win on some of its fixtures
-    is_shown: bool  # on any fixture
+def _listed(show: Show, identities: Collection[str]) -> str:
+    return some((fixture.name for identity, fixture in show.by_identity.items() if identity in identities), 3)
 
 
-def standings(overrides: Iterable[Override], fixtures: Sequence[Fixture], now: float) -> list[Standing]:
-    """Of those in force, the strongest first."""
-    active = _in_force(overrides, now)
-    ranking, found = _Ranking(active), []
-    for override in active:
-        kinds = {override.kind}
-        if override.kind != active[0].kind:
-            kinds = {w.kind for f in fixtures if override.covers(f) and (w := ranking.winner(f))}
-        beaten_by = tuple(kind for kind in KINDS if kind in kinds and kind != override.kind)
-        found.append(Standing(override, beaten_by, override.kind in kinds))
-    return found
-
-
-def _in_force(overrides: Iterable[Override], now: float) -> list[Override]:
-    return sorted((o for o in overrides if now < o.ends_at), key=lambda o: KINDS.index(o.kind))
-
-
-class _Ranking:
-    def __init__(self, strongest_first: Sequence[Override]) -> None:
-        self._by_fixture = {
-            n: o for o in reversed(strongest_first) for n in (o.fixtures if o.target else [None])
-        }
-
-    def winner(self, fixture: Fixture) -> Override | None:
-        rivals = map(self._by_fixture.get, (None, fixture.name))
-        return min(filter(None, rivals), key=lambda o: KINDS.index(o.kind), default=None)
-
-
-class Painter:
-    """Paints the overrides for one line, anew only when one has moved on a step."""
-
-    def __init__(self, outputs: Sequence[Output]) -> None:
-        self._outputs = outputs
-        self._steps: list[tuple[Override, int]] = []
-        self._overlays: list[Overlay] | None = None
-
-    def paint(self, overrides: dict[str, Override], now: float) -> tuple[list[Overlay] | None, float]:
-        """An overlay for each output, and when they will next change."""
-        active = _in_force(overrides.values(), now)
-        steps = [(override, override.step(now)) for override in active]
-        if steps != self._steps:
-            self._steps = steps
-            ranking = _Ranking(active)
-            overlays = [_overlay(output, ranking, now) for output in self._outputs]
-            self._overlays = overlays if any(overlay.max() > CLEAR for overlay in overlays) else None
-        changes = (min(o.ends_at, o.began_at + (step + 1) * o.pattern.step_s) for o, step in steps)
-        return self._overlays, min(changes, default=math.inf)
-
-
-def _overlay(output: Output, ranking: _Ranking, now: float) -> Overlay:
-    overlay = np.full((output.pixels, output.chip.channels), CLEAR, np.int16)
-    for fixture, pixels in output.places():
-        if winner := ranking.winner(fixture):
-            overlay[pixels] = winner.pattern.paint(fixture, winner.step(now))
-    return overlay.ravel()
+def _followed(target: str, before: Show, after: Show) -> str:
+    """The new name of the fixture or the family that was named."""
+    for old in before.by_name.find(target)[:1]:
+        new = after.by_identity.get(before.identities[old.name], old)
+        if name_key(old.name) == name_key(target):
+            return target if new.name == old.name else new.name
+        if name_key(old.family or "") == name_key(target) and not after.by_name.find(target):
+            return new.family or target
+    return target

@@ -36,8 +36,12 @@ def open_device(output: Output) -> Device:
     return SerialDevice(port)
 
 
-def _settings(output: Output) -> tuple[object, ...]:
+def has_other_settings(before: Output, after: Output) -> bool:
     """Another name for the same port is no change: opening it anew would reset the board."""
+    return _settings(before) != _settings(after)
+
+
+def _settings(output: Output) -> tuple[object, ...]:
     port = output.port
     return os.path.realpath(port.device), port.protocol, port.baud, output.speed_hz if port.spi else None
 
@@ -60,7 +64,7 @@ class Driver:
 
     def use(self, output: Output) -> None:
         """Take this output's device settings, closing the device if they are new."""
-        if self.device and _settings(self._output) != _settings(output):
+        if self.device and has_other_settings(self._output, output):
             self.close()
         self._output: Output = output
 

@@ -7,9 +7,8 @@ import time
 from collections import deque
 from collections.abc import Sequence
 
-from bridge.layers.patterns import Overlay
 from bridge.outputs.device import Hung
-from bridge.outputs.driver import Driver, Opener, open_device
+from bridge.outputs.driver import Driver, Opener, has_other_settings, open_device
 from bridge.render.pipeline import Pipeline
 from bridge.support.rate import Rate
 from bridge.support.realtime import priority
@@ -19,8 +18,8 @@ _IDLE_S = 60.0
 _DELAY_FRAMES = 16
 _STACK_BYTES = 256 * 1024  # the usual 8 MB would reserve 8 GB for 1,024 lines
 
-# It carries its program, so that a reload never pairs old channels with a new patch.
-_Frame = tuple[Pipeline, bytes | None, float, Sequence[Overlay] | None]
+# It carries its pipeline, so that a reload never pairs old channels with a new patch.
+_Frame = tuple[Pipeline, bytes | None, float, bytes | None]
 
 
 class Clock:
@@ -32,17 +31,18 @@ class Clock:
 
 
 class Worker:
-    def __init__(self, program: Pipeline, clock: Clock | None = None, opener: Opener = open_device) -> None:
+    def __init__(self, pipeline: Pipeline, clock: Clock | None = None, opener: Opener = open_device) -> None:
         clock = clock or Clock()
         self._now, self._sleep, self._wait = clock.now, clock.sleep, clock.wait
         self.driver = Driver(clock.now, opener)
-        self.driver.use(program.outputs[0])
+        self.driver.use(pipeline.outputs[0])
         self.frames = 0
         self.replaced = 0
         self.rate = Rate(clock.now())
-        # The program last written, with its strings and its wire bytes.
+        # The pipeline last written, with its strings and its wire bytes.
         self.written: tuple[Pipeline, Sequence[bytes], bytes] | None = None
-        self._program = program
+        self.latest: _Frame | None = None  # that was submitted
+        self._pipeline = self._lit_by = pipeline  # the second is the one whose pixels may still be lit
         self._delays_s: deque[float] = deque(maxlen=_DELAY_FRAMES)
         self._waiting: deque[_Frame] = deque(maxlen=1)
         self._current: _Frame | None = None
@@ -55,19 +55,20 @@ class Worker:
         self._interrupted.acquire()
 
     def submit(
-        self, program: Pipeline, channels: bytes | None, now: float, overlays: Sequence[Overlay] | None = None
+        self, pipeline: Pipeline, channels: bytes | None, now: float, overlay: bytes | None = None
     ) -> None:
         """Never waits. Without channels, the frame is black."""
         if self._waiting:
             self.replaced += 1
-        self._waiting.append((program, channels, now, overlays))
+        self.latest = frame = (pipeline, channels, now, overlay)
+        self._waiting.append(frame)
         if self._signal.locked():
             priority.is_awaited = True
             self._signal.release()
 
     def start(self) -> None:
         # A daemon thread, so that a device stuck in the kernel cannot keep the process from ending.
-        self._thread = threading.Thread(target=self._run, name=self._program.outputs[0].name, daemon=True)
+        self._thread = threading.Thread(target=self._run, name=self._pipeline.outputs[0].name, daemon=True)
         usual = threading.stack_size(_STACK_BYTES)
         try:
             self._thread.start()
@@ -106,7 +107,7 @@ class Worker:
         since = self.driver.writing_since
         if not self.is_alive:
             self.start()
-        elif since is not None and now - since > STUCK_S + self._program.frame_s and not self.driver.fault:
+        elif since is not None and now - since > STUCK_S + self._pipeline.frame_s and not self.driver.fault:
             self.driver.report(Hung())
 
     def _run(self) -> None:
@@ -139,11 +140,11 @@ class Worker:
         newest = waiting.pop() if waiting else None
         if newest:
             self._current = newest
-            if newest[0] is not self._program:
-                self._change_program(newest)
+            if newest[0] is not self._pipeline:
+                self._change_pipeline(newest)
         if not driver.device:
             driver.open()
-            encoder = self._program.encoder
+            encoder = self._pipeline.encoder
             if driver.device and encoder.scan_s:
                 # The pins are live from the first picture, and until then the text console may have them.
                 driver.write(encoder.encode(encoder.black()), encoder)
@@ -151,28 +152,41 @@ class Worker:
         elif self._current:
             self._write(self._current, newest is not None)
 
-    def _change_program(self, frame: _Frame) -> None:
-        """After a reload. Pixels that it has dropped are turned off first, with the settings that lit them."""
-        before, (program, channels, _, overlays) = self._program, frame
-        self._program = program
-        if self.driver.device and (wire := before.last_wire(program, program.strings(channels, overlays))):
-            self.driver.write(wire, before.encoder)
+    def _change_pipeline(self, frame: _Frame) -> None:
+        """After a reload. Pixels that it has dropped are turned off with the settings that lit them."""
+        self._pipeline = pipeline = frame[0]
+        if has_other_settings(self._lit_by.outputs[0], pipeline.outputs[0]):
+            if self.driver.device:
+                self._turn_off_dropped_pixels(frame)
+            self._lit_by = pipeline
+        self.driver.use(pipeline.outputs[0])
+
+    def _turn_off_dropped_pixels(self, frame: _Frame) -> bool:
+        """False if the device has failed. It is then tried again when that is back."""
+        before, (pipeline, channels, _, overlay) = self._lit_by, frame
+        if wire := before.last_wire(pipeline, pipeline.strings(channels, overlay)):
+            if self.driver.write(wire, before.encoder) is None:
+                return False
             self._sleep(max(0.0, self.driver.ready_at - self._now()))
-        self.driver.use(program.outputs[0])
+        self._lit_by = pipeline
+        return True
 
     def _write(self, frame: _Frame, is_new: bool) -> None:
-        program, channels, complete_at, overlays = frame
-        if program.is_raw and channels and not overlays:
+        pipeline, channels, complete_at, overlay = frame
+        if pipeline is not self._lit_by and not self._turn_off_dropped_pixels(frame):
+            self._repeat_s = 0.0
+            return
+        if pipeline.is_raw and channels and not overlay:
             strings, wire = [channels], channels
         else:
-            strings = program.strings(channels, overlays)
-            wire = program.encoder.encode(strings)
-        began = self.driver.write(wire, program.encoder)
+            strings = pipeline.strings(channels, overlay)
+            wire = pipeline.encoder.encode(strings)
+        began = self.driver.write(wire, pipeline.encoder)
         if began is None:
             self._repeat_s = 0.0
             return
         self.frames += 1
-        self.written = program, strings, wire
-        self._repeat_s = program.repeat_s
+        self.written = pipeline, strings, wire
+        self._repeat_s = pipeline.repeat_s
         if is_new:
             self._delays_s.append(began - complete_at)

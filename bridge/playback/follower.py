@@ -1,5 +1,6 @@
 """Follows a MultiSync master: plays our copy of its sequence, as one more source beside the consoles."""
 
+import asyncio
 import contextlib
 import math
 import socket
@@ -7,19 +8,21 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 from bridge import __version__
 from bridge.box import interfaces
 from bridge.inputs.network.draining import Asker, Unfinished
 from bridge.inputs.network.endpoint import Endpoint
 from bridge.inputs.network.listeners import Listeners
-from bridge.inputs.sources.file_source import Player
+from bridge.inputs.sources.file_source import FileSource
 from bridge.inputs.sources.flat_map import FlatMap
 from bridge.inputs.sources.stream_table import StreamTable
 from bridge.playback.master import Master, Song
-from bridge.playback.player import Deck
+from bridge.playback.player import Player
 from bridge.playback.playlist import Cue, Playlist
-from bridge.playback.reader import NO_PATCH
-from bridge.playback.songs import file_for, is_fallback, is_plain
+from bridge.playback.remap import Remap
+from bridge.playback.songs import hosts_of, is_plain
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols import multisync
 from bridge.protocols.route import Route
@@ -28,6 +31,7 @@ from bridge.support.errors import UserError
 from bridge.support.rate import Bucket
 
 MAX_STARTS_PER_S = MAX_PINGS_PER_S = 10
+PAUSE_S = 0.5  # a master stops before each start, and a loss look must not flash up between two songs
 _END_LEEWAY_S = 1.0
 ANNOUNCE_S = 60.0  # a switch may pass nothing on for the first half minute
 
@@ -43,48 +47,51 @@ class Follower:
         self._ended = (math.inf, 0.0)  # when our copy did, and at which of the master's milliseconds
         self._show: Show | None = None  # None while it is switched off
         self._song: Song | None = None
-        self._patch = NO_PATCH
         self._announce_at = -math.inf
-        self._deck: Deck | None = None
         self._player: Player | None = None
-        self._starts, self._pings = (
-            Bucket(MAX_STARTS_PER_S, MAX_STARTS_PER_S),
-            Bucket(MAX_PINGS_PER_S, MAX_PINGS_PER_S),
-        )
+        self._source: FileSource | None = None
+        self._frame = b""  # the source's latest
+        self._leaving: asyncio.TimerHandle | None = None
+        self._starts = Bucket(MAX_STARTS_PER_S, MAX_STARTS_PER_S)
+        self._pings = Bucket(MAX_PINGS_PER_S, MAX_PINGS_PER_S)
 
     @property
     def faults(self) -> dict[Path, str]:
-        return self._deck.faults if self._deck else {}
+        return self._player.faults if self._player else {}
 
     @property
     def file(self) -> Path | None:
         """That is played for the song."""
-        return next((i for i in self._deck.items if isinstance(i, Path)), None) if self._deck else None
+        return next((i for i in self._player.items if isinstance(i, Path)), None) if self._player else None
 
     @property
     def has_ended(self) -> bool:
         """Our copy has, and the master has not said stop."""
-        return bool(self._deck and self._deck.has_ended)
+        return bool(self._player and self._player.has_ended)
 
     @property
     def playing(self) -> str | None:
-        return self._song.name if self._song and self._player else None
+        return self._song.name if self._song and self._source and not self._leaving else None
 
     @property
     def is_copy_short(self) -> bool:
         return self.has_ended and self.master.heard_at > self._ended[0] + _END_LEEWAY_S
 
-    def configure(self, show: Show, flat_map: FlatMap, patch: ShowPatch, now: float) -> None:
-        before, self._show, self._map = self._show, show if show.multisync.enabled else None, flat_map
-        if not self._show:
-            self.master = Master()
-        patch, self._patch = self._patch, patch._replace(is_for_master=True)
-        if not (
-            before
-            and (before.multisync, before.spans, before.ranges, patch)
-            == (show.multisync, show.spans, show.ranges, self._patch)
-        ):
-            self._end(now)
+    def configure(
+        self, show: Show, flat_map: FlatMap, patch: ShowPatch, remap: Remap | None, now: float
+    ) -> None:
+        """A song plays on. `remap` is for the frames of a show that has followed before."""
+        before, self._show = self._show, show if show.multisync.enabled else None
+        self._map, self._patch = flat_map, patch._replace(is_for_master=True)
+        if not (self._show and show.fixtures):
+            self.master = self.master if self._show else Master()
+            self._stop_player()
+            self._leave(now)
+        if self._source and remap:
+            self._source.map, self._source.priority = flat_map, show.multisync.priority
+            self._deliver(remap.levels(np.frombuffer(self._frame, np.uint8)).tobytes(), now)
+        self._play()
+        if not before or (before.multisync, before.ranges) != (show.multisync, show.ranges):
             self._announce_at = now
         self.keep_house(now)
 
@@ -110,12 +117,13 @@ class Follower:
         self._announce_at = -math.inf
 
     def close(self) -> None:
-        self._end(time.monotonic())
+        self._stop_player()
+        self._leave(time.monotonic())
         self.listeners.close()
 
     def _receive(self, datagram: bytes, route: Route, now: float) -> bool:
         packet = multisync.parse(datagram)
-        if packet is multisync.Order.DISCOVER:
+        if packet is multisync.Command.DISCOVER:
             return self._pings.take(now)
         if packet and self.master.admits(route.address, now):
             if isinstance(packet, multisync.Sync):
@@ -125,7 +133,7 @@ class Follower:
                 if self.has_ended and packet.action is multisync.Action.START:
                     self.master.song = Song(packet.name, now)
                 elif self.has_ended and song and song.position_ms(None, now) < self._ended[1] - 500:
-                    self._end(now)
+                    self._stop_player()
             else:
                 self.master.song = None
                 self._blank(now)
@@ -136,54 +144,64 @@ class Follower:
         show, song = self._show, self.master.song
         if song is self._song or (song and not self._starts.take(now)):
             return
-        self._end(now, is_last=song is None)
+        self._stop_player()
         self._song = song
-        if show and song and not is_plain(song.name):
-            self.refused_name = song.name
+        if show and song and show.fixtures and is_plain(song.name):
+            self._stay()
+            self._player = Player(lambda step_ms: song.position_ms(step_ms, time.monotonic()), self._on_cue)
+            self._play()
+        else:
+            self.refused_name = song.name if song and not is_plain(song.name) else None
             self._on_cue(None)
-        elif show and song and show.fixtures:
-            patch = self._patch
 
-            def playlist() -> Playlist:
-                path = file_for(show, song.name)
-                return Playlist([path], show.ranges, is_fallback(path, song.name), 0, patch, show.sequences)
+    def _play(self) -> None:
+        if self._player and (show := self._show) and self._song:
+            path = show.sequences / self._song.name
+            self._player.play(Playlist([path], show.ranges, False, 0, self._patch, hosts_of(show)))
 
-            self._deck = Deck(
-                playlist, lambda step_ms: song.position_ms(step_ms, time.monotonic()), self._on_cue
-            )
+    def _stop_player(self) -> None:
+        if self._player:
+            self._player.stop()
+        self._player = self._song = self.refused_name = None
 
     def _on_cue(self, cue: Cue | None) -> None:
         now = time.monotonic()
         if self.has_ended and self._song:
             self._ended = now, self._song.position_ms(None, now)
         if cue and cue.frame:
+            self._stay()
             self._deliver(cue.frame, now)
-        elif self._player:
-            self._player.stop(now)
-            self._player = None
+        elif self._source and not self._leaving:
+            loop = asyncio.get_running_loop()
+            self._leaving = loop.call_later(PAUSE_S, lambda: self._leave(time.monotonic()))
 
     def _blank(self, now: float) -> None:
-        if self._player:
+        self._stop_player()
+        if self._source:
             self._deliver(b"", now)  # as a last frame, which is then held
-            self._end(now)
+            self._leave(now)
         elif self._starts.take(now):
             self._on_blank(now)
 
     def _deliver(self, frame: bytes, now: float) -> None:
         assert self._show
         priority, address = self._show.multisync.priority, self.master.address or ""
-        self._player = self._player or Player(
+        self._source = self._source or FileSource(
             self._stream_table, self._map, 0, priority, address, "MultiSync"
         )
-        self._player.show(frame, now)
+        self._frame = frame
+        self._source.show(frame, now)
 
-    def _end(self, now: float, is_last: bool = True) -> None:
-        """Between two songs the source stays, or the loss look would flash up."""
-        if self._deck:
-            self._deck.stop()
-        self._deck = self._song = self.refused_name = None
-        if is_last:
-            self._on_cue(None)
+    def _stay(self) -> None:
+        if self._leaving:
+            self._leaving.cancel()
+        self._leaving = None
+
+    def _leave(self, now: float) -> None:
+        self._stay()
+        if self._source:
+            self._source.stop(now)
+        self._source = None
 
     def _answer(self, endpoint: Endpoint, datagram: bytes, asker: Asker) -> None:
         route, show = asker.route, self._show

@@ -9,17 +9,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bridge.playback.reader import NO_PATCH, Recording
+from bridge.playback.songs import file_for, is_fallback
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols.fseq import Range
 from bridge.show.schedule import Item, Scene
 from bridge.support.errors import UserError
-from bridge.support.files import stamp_of
+from bridge.support.files import Stamp, stamp_of
 
 _LEEWAY_MS = 250  # up to here late frames are caught up with; beyond, the clock has been stepped
 _CHECK_FILES_MS = 1000
 
 Position = Callable[[int], float]
-"""The milliseconds since the reel's start, right now. It is told the time step of the reel's first recording."""
+"""The milliseconds since the playlist's start, right now. It is told the time step of its first recording."""
 
 
 class Playlist(NamedTuple):
@@ -28,8 +29,8 @@ class Playlist(NamedTuple):
     is_loop: bool = True
     scene_ms: int = 0
     patch: ShowPatch = NO_PATCH
-    folder: Path | None = (
-        None  # of a master's songs. No link in it is followed, and a new file may be the better one
+    hosts: Sequence[str] | None = (
+        None  # for a master's song: the names of this box, which may have its own copy
     )
 
 
@@ -42,20 +43,25 @@ class Cue(NamedTuple):
         return isinstance(self.item, Path) and not self.frame
 
 
-class Reel:
+class Playhead:
     def __init__(self, playlist: Playlist) -> None:
         """What cannot be played is left out, and stands in `faults`."""
         self.faults: dict[Path, str] = {}
-        self._is_loop, self._scene_ms = playlist.is_loop, playlist.scene_ms
+        self.items, self._is_loop, self._scene_ms = playlist.items, playlist.is_loop, playlist.scene_ms
         self._recordings: dict[Path, Recording] = {}
-        paths = dict.fromkeys(item for item in playlist.items if isinstance(item, Path))
-        self._stamps = {path: stamp_of(path) for path in filter(None, [playlist.folder, *paths])}
-        for path in paths:
+        self._stamps: dict[Path, Stamp | None] = {}
+        if playlist.hosts is not None and isinstance(song := self.items[0], Path):
+            self._stamps[song.parent] = stamp_of(song.parent)  # a file that arrives may be the better one
+            self.items = [path := file_for(song, playlist.hosts)]
+            self._is_loop = is_fallback(path, song.name)
+        for path in dict.fromkeys(item for item in self.items if isinstance(item, Path)):
+            self._stamps[path] = stamp_of(path)
             try:
-                self._recordings[path] = Recording(path, playlist.wanted, playlist.patch, not playlist.folder)
+                follow_links = playlist.hosts is None  # a song's name comes from the network
+                self._recordings[path] = Recording(path, playlist.wanted, playlist.patch, follow_links)
             except UserError as error:
                 self.faults[path] = str(error)
-        self._items = [item for item in playlist.items if item not in self.faults]
+        self._items = [item for item in self.items if item not in self.faults]
         self._starts_ms = list(accumulate(map(self._length_ms, self._items), initial=0))
         self._step_ms = next((recording.step_ms for recording in self._recordings.values()), 0)
         self.has_ended = False

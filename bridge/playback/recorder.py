@@ -48,7 +48,7 @@ def heard_frames(show: Show) -> Generator[tuple[float, bytes], None, None]:
 
 async def _listen(show: Show, put: Callable[[float, bytes], None], done: threading.Event) -> None:
     alarm = Alarm(lambda: receiver.next_due(), lambda now: receiver.tick(now))
-    inputs, patch = Inputs(time.monotonic(), alarm.no_later_than, ()), Patch(show.originals)
+    inputs, patch = Inputs(time.monotonic(), alarm.no_later_than), Patch(show.originals)
     receiver = inputs.receiver
     try:
         inputs.configure(show, FlatMap.if_needed(show))

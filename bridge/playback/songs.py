@@ -3,6 +3,7 @@
 import contextlib
 import os
 import socket
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -18,14 +19,14 @@ def is_plain(name: str) -> bool:
     return is_printable(name) and not name.startswith(".") and bool(name) and not {"/", "\\"} & set(name)
 
 
-def file_for(show: Show, song: str) -> Path:
+def file_for(song: Path, hosts: Sequence[str]) -> Path:
     """SONG-HOST.fseq, the song itself, or the fallback. The song's own path, if none is there."""
-    folder, (stem, ending) = show.sequences, os.path.splitext(song)
+    folder = song.parent
     listed = Names((name, name) for name in _listing(folder))
-    for name in (*(f"{stem}-{host}{ending}" for host in _hosts(show)), song, FALLBACK):
+    for name in (*(f"{song.stem}-{host}{song.suffix}" for host in hosts), song.name, FALLBACK):
         if found := name if is_plain(name) and os.path.lexists(folder / name) else listed.first(name):
             return folder / found
-    return folder / song
+    return song
 
 
 def is_fallback(path: Path, song: str) -> bool:
@@ -42,11 +43,11 @@ def playable_songs(show: Show) -> list[Path]:
     return [
         show.sequences / name
         for stem, name in stems.items()
-        if not (stem.endswith(others) or any(f"{stem}-{host}" in stems for host in _hosts(show)))
+        if not (stem.endswith(others) or any(f"{stem}-{host}" in stems for host in hosts_of(show)))
     ]
 
 
-def _hosts(show: Show) -> list[str]:
+def hosts_of(show: Show) -> list[str]:
     """The box's name in the file, and its host name."""
     return list(dict.fromkeys(filter(None, [show.node, name_key(socket.gethostname().partition(".")[0])])))
 

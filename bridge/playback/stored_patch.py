@@ -4,6 +4,7 @@ import json
 import zlib
 from collections.abc import Sequence
 from functools import cache
+from itertools import accumulate
 from typing import Annotated, NamedTuple
 
 from pydantic import Field, TypeAdapter
@@ -57,6 +58,12 @@ class ShowPatch(NamedTuple):
 
 
 def patch_of(show: Show) -> ShowPatch:
+    originals = [fixture for fixture in show.whole.fixtures if not fixture.mirror]
+    return ShowPatch(stored_fixtures(show.whole, originals), show.multisync.first_channel)
+
+
+def stored_fixtures(show: Show, fixtures: Sequence[Fixture]) -> tuple[StoredFixture, ...]:
+    """With their channels end to end."""
     by_grid: dict[int, tuple[int, ...]] = {}
 
     def pixel_cells(fixture: Fixture) -> tuple[int, ...]:
@@ -67,14 +74,22 @@ def patch_of(show: Show) -> ShowPatch:
             by_grid[id(fixture.grid)] = tuple(found[::-1] if fixture.reverse else found)
         return by_grid[id(fixture.grid)]
 
-    fixtures = tuple(
+    offsets = accumulate((fixture.channels for fixture in fixtures), initial=0)
+    return tuple(
         StoredFixture(
-            f.name, identity, f.is_named, f.offset, f.cells, f.mode, f.bits, f.dimmer, f.spans, pixel_cells(f)
+            f.name,
+            show.identities[f.name],
+            f.is_named,
+            offset,
+            f.cells,
+            f.mode,
+            f.bits,
+            f.dimmer,
+            f.spans,
+            pixel_cells(f),
         )
-        for identity, f in show.whole.by_identity.items()
-        if not f.mirror
+        for f, offset in zip(fixtures, offsets, strict=False)
     )
-    return ShowPatch(fixtures, show.multisync.first_channel)
 
 
 def pack(fixtures: Sequence[StoredFixture]) -> bytes:

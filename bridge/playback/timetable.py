@@ -25,7 +25,7 @@ class Run(NamedTuple):
     ends_at: float
 
 
-class Stretch(NamedTuple):
+class Period(NamedTuple):
     """A time in which one run wins, or none is in force."""
 
     starts_at: float
@@ -44,7 +44,7 @@ class Timetable:
     def start_of(self, day: datetime.date) -> float:
         return _time_of(self._place, Moment(None, 0), day)
 
-    def stretches(self, since: float, until: float) -> Iterator[Stretch]:
+    def periods(self, since: float, until: float) -> Iterator[Period]:
         """In order and without gaps. The last may end after `until`, or never."""
         at, began_at, current = since, since, None
         while at < since + HORIZON_S:
@@ -57,18 +57,18 @@ class Timetable:
             for edge in sorted({at, *changes}):
                 winner = next((run for run in runs if run.starts_at <= edge < run.ends_at), None)
                 if winner != current and edge > since:
-                    yield Stretch(began_at, edge, current)
+                    yield Period(began_at, edge, current)
                     began_at = edge
                     if edge >= until:
                         return
                 current = winner
             at += DAY_S
-        yield Stretch(began_at, math.inf, current)
+        yield Period(began_at, math.inf, current)
 
-    def now_and_next(self, at: float) -> tuple[Stretch, Stretch | None]:
+    def now_and_next(self, at: float) -> tuple[Period, Period | None]:
         """The next is that of the next run, past any pause."""
-        stretches = self.stretches(at, math.inf)
-        return next(stretches), next((stretch for stretch in stretches if stretch.run), None)
+        periods = self.periods(at, math.inf)
+        return next(periods), next((period for period in periods if period.run), None)
 
 
 def _local(place: Place, at: float) -> datetime.datetime:

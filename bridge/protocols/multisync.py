@@ -39,20 +39,20 @@ class Sync(NamedTuple):
     seconds: float
 
 
-class Order(Enum):
+class Command(Enum):
     BLANK = auto()
     DISCOVER = auto()
 
 
-def parse(datagram: bytes) -> Sync | Order | None:
+def parse(datagram: bytes) -> Sync | Command | None:
     """None for what is damaged, and for commands, events and sound, which are not for us."""
     if len(datagram) < _HEADER.size or not datagram.startswith(_ID):
         return None
     kind, body = datagram[4], datagram[_HEADER.size :]
     if kind == _TYPE_BLANK:
-        return Order.BLANK
+        return Command.BLANK
     if kind == _TYPE_PING:
-        return Order.DISCOVER if body[1:2] == bytes([_SUBTYPE_DISCOVER]) else None
+        return Command.DISCOVER if body[1:2] == bytes([_SUBTYPE_DISCOVER]) else None
     if kind != _TYPE_SYNC or len(body) <= _SYNC.size:
         return None
     action, medium, frame, seconds = _SYNC.unpack_from(body)

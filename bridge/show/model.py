@@ -239,6 +239,11 @@ class Show:
         return {identities[fixture.name]: fixture for fixture in self.fixtures}
 
     @cached_property
+    def identities(self) -> dict[str, str]:
+        """By the fixtures' names."""
+        return {fixture.name: identity for identity, fixture in self.by_identity.items()}
+
+    @cached_property
     def by_name(self) -> Names[Fixture]:
         return fixtures_by_name(self.fixtures)
 

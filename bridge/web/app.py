@@ -10,11 +10,10 @@ from pathlib import Path
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
+from bridge.control import actions
 from bridge.control.pixels import levels
-from bridge.control.socket import requests
 from bridge.control.status import status
 from bridge.daemon.serve import Daemon
-from bridge.layers.overrides import KINDS
 from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import UserError
 from bridge.support.threads import in_thread
@@ -124,11 +123,9 @@ class Routes:
         return web.post(path, handle)
 
     async def _override(self, body: bytes) -> str:
-        order = requests.parse(body)
-        if order.command not in (*KINDS, "scene"):
-            raise UserError("This route can only identify, test, black out and show scenes.")
+        order = actions.parse(body)
         async with self._turns.turn():
-            return requests.override(self._engine, order, "you end it")
+            return actions.act(self._engine, order, "you end it")
 
     async def _live(self, request: web.Request) -> web.StreamResponse:
         socket = web.WebSocketResponse(

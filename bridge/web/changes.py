@@ -5,8 +5,7 @@ from collections.abc import Awaitable, Callable
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from bridge.control.socket.requests import MAX_NAME
-from bridge.daemon.overriding import not_here
+from bridge.control.actions import MAX_NAME, not_here
 from bridge.daemon.saving import NOT_RELOADED, is_what_runs
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.recordings import edit_problems

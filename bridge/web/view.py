@@ -1,10 +1,11 @@
 """What the page is sent: the layout once for each show, and the status each second."""
 
-from bridge.control import pixels as pixels
+from bridge.control import pixels
 from bridge.control import status as control_status
 from bridge.control.status import Json
 from bridge.daemon.engine import Engine
 from bridge.diagnosis.problem import Code
+from bridge.layers.words import fixtures_in_words, look_in_words
 from bridge.show.model import Show
 from bridge.show.rules.schema import WebKeys
 from bridge.web import access
@@ -49,10 +50,14 @@ def status(engine: Engine) -> Json:
     report = control_status.status(engine)
     overrides = iter(report["overrides"])  # in the order of their problems
     return report | {
+        "showing": [
+            seen | {"words": look_in_words(seen), "where": fixtures_in_words(seen)}
+            for seen in report["showing"]
+        ],
         "problems": [
             for_page(p, next(overrides, None) if p["code"] == Code.OVERRIDDEN and p["fix"] else None)
             for p in report["problems"]
-        ]
+        ],
     }
 
 

@@ -37,7 +37,12 @@ def for_page(problem: Json, override: Json | None = None) -> Json:
         sentences = _SENTENCE_END.split(_ASIDE.sub("", fix))
         fix, button = _OWN_FIXES.get(problem["code"]) or (" ".join(_in_words(sentences)), None)
     if override:
-        order = {"command": override["kind"], "target": override["target"], "release": True}
+        kind = override["kind"]
+        order = {
+            "command": kind,
+            "target": override["target"] if kind == "blackout" else None,
+            "release": True,
+        }
         button = {"label": "End", "route": "override", "order": order}
     words = f"{_ASIDE.sub('', text)} {fix}".rstrip()
     return {"severity": problem["severity"], "text": words, "button": button}

@@ -32,7 +32,7 @@ def test_all_is_not_well_while_a_worker_is_dead(monkeypatch):
         (line,) = engine.lines.values()
         with monkeypatch.context() as broken:
             broken.setattr(Pipeline, "strings", None)
-            line.send(0)
+            line.worker.submit(line.tables.pipeline, bytes(5), 0)
             line.worker.join(TIMEOUT_S)
         verdicts = []
         for _ in range(2):

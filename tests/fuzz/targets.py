@@ -11,7 +11,7 @@ from bridge.box.boot import Boot
 from bridge.control.console import rdm_parameters
 from bridge.control.console.changes import Change, address_change, rdm_change
 from bridge.control.socket import requests
-from bridge.daemon.line import Plan
+from bridge.daemon.line import LineTables
 from bridge.diagnosis.show import show_problems
 from bridge.exchange.logic_analyser import read_capture
 from bridge.exchange.qlcplus.workspace import Workspace
@@ -75,8 +75,10 @@ def show_file(data):
         show = load_show(_file("show.toml", data))
         if 0 < sum(output.pixels for output in show.outputs) < 2000:
             for outputs in show.lines.values():
-                program = Plan(outputs).program
-                program.encoder.encode(program.strings(b"\xa5" * sum(output.channels for output in outputs)))
+                pipeline = LineTables(outputs).pipeline
+                pipeline.encoder.encode(
+                    pipeline.strings(b"\xa5" * sum(output.channels for output in outputs))
+                )
             (
                 list(show_problems(show)),
                 patch_sheet(show),

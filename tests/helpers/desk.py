@@ -4,6 +4,7 @@ import itertools
 from collections import defaultdict
 from typing import NamedTuple
 
+from bridge.inputs.merge.priority import Drive
 from bridge.inputs.receiver import Reading, Receiver
 from bridge.protocols.route import Route
 from tests.helpers import packets
@@ -69,7 +70,7 @@ class Desk:
         return padded(self.receiver.mixers["0"].levels)[universe][:slots]
 
     def is_lost(self, universe=1):
-        return universe in self.receiver.mixers["0"].lost_at
+        return self.receiver.mixers["0"].take_drive()[universe][0] in (Drive.LOST, Drive.AWAITED)
 
     def wait(self, seconds):
         end = self.now + seconds

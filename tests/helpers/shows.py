@@ -57,3 +57,8 @@ def entry(start, end, play, settings=""):
 
 
 ONE_PIXEL = string("ws2801", "pixels = 1")
+TWO_LAMPS = string("ws2801", 'name = "A"; pixels = 1') + fixture('name = "B"; pixels = 1; universe = 2')
+
+
+def scene(name, settings):
+    return lines(f"[scene.{name}]; {settings}")

@@ -1,88 +1,97 @@
-import math
 from itertools import permutations
 
 import pytest
 
-from bridge.layers.overrides import Override, Painter, standings
-from bridge.layers.patterns import BLACKOUT, IDENTIFY, TESTS
-from bridge.render.pipeline import Pipeline
-from tests.helpers.shows import fixture, load, string
+from tests.helpers.shows import TWO_LAMPS, string
 
 
-def shown(text, overrides, now, channels=None):
-    outputs = load(text).outputs
-    overlays, changes_at = Painter(outputs).paint({o.key: o for o in overrides}, now)
-    return list(Pipeline(outputs).strings(channels or bytes(outputs[0].channels), overlays)[0]), changes_at
-
-
-def pattern(name):
-    return [Override("test", TESTS[name], None, 0, 100)]
+def shown(box):
+    ((_, levels),) = box.engine.lines["/dev/spidev0.0"].strings()
+    return list(levels)
 
 
 def lit(levels):
     return [n for n, level in enumerate(levels) if level]
 
 
-def test_order_lights_each_place_on_the_wire_whatever_the_mode_and_the_order():
-    text = string("ws2805", 'pixels = 1; mode = "cct"; order = "cgwrb"; brightness = 0')
-    assert [lit(shown(text, pattern("order"), now)[0]) for now in range(0, 14, 2)] == [
-        [0],
-        [1],
-        [2],
-        [3],
-        [4],
-        [],
-        [0],
-    ]
+def overrides(box):
+    return [(o["kind"], o["target"], o["beaten_by"], o["shown"]) for o in box.status()["overrides"]]
 
 
-def test_whites_lights_what_the_show_calls_warm_and_then_cold():
-    text = string("ws2805", 'pixels = 1; order = "rgbcw"')
-    assert [lit(shown(text, pattern("whites"), now)[0]) for now in (0, 2, 4)] == [[4], [3], []]
+def test_order_lights_each_place_on_the_wire_whatever_the_mode_and_the_order(box):
+    box.load(string("ws2805", 'pixels = 1; mode = "cct"; order = "cgwrb"; brightness = 0')).act("test")
+    assert [lit(shown(box.wait(seconds))) for seconds in [1] + [2] * 6] == [[0], [1], [2], [3], [4], [], [0]]
 
 
-def test_count_marks_tens_hundreds_and_the_end():
-    levels, _ = shown(string("ws2801", "pixels = 105; skip = 1"), pattern("count"), 0)
-    assert (lit(levels[0::3]), lit(levels[2::3])) == ([*range(10, 100, 10), 105], [100, 105])
+def test_whites_lights_what_the_show_calls_warm_and_then_cold(box):
+    box.load(string("ws2805", 'pixels = 1; order = "rgbcw"')).act("test", pattern="whites")
+    assert [lit(shown(box.wait(seconds))) for seconds in (1, 2, 2)] == [[4], [3], []]
 
 
-def test_a_pattern_obeys_the_power_limit():
-    levels, _ = shown(
-        string("ws2805", "pixels = 100", "max_amps = 0.5"), [Override("identify", IDENTIFY, None, 0, 9)], 0
-    )
-    assert 0.4 < sum(levels) / 255 * 0.016 + 0.06 <= 0.5
+def test_count_marks_tens_hundreds_and_the_end(box):
+    box.load(string("ws2801", "pixels = 105; skip = 1")).act("test", pattern="count")
+    assert (lit(box.levels[0::3]), lit(box.levels[2::3])) == ([*range(10, 100, 10), 105], [100, 105])
 
 
-TWO = string("ws2801", 'pixels = 1; name = "A"') + fixture('pixels = 1; name = "B"')
+def test_a_pattern_obeys_the_power_limit(box):
+    box.load(string("ws2805", "pixels = 100", "max_amps = 0.5")).act("identify")
+    assert 0.4 < sum(shown(box)) / 255 * 0.016 + 0.06 <= 0.5
+
+
+def test_the_power_that_a_blackout_frees_goes_to_the_other_fixtures(box):
+    box.start(string("ws2801", 'name = "T"; pixels = 10; count = 2', "max_amps = 0.7")).send(1, [255] * 60)
+    assert max(box.levels) < 255
+    box.act("blackout", "T 1")
+    assert box.levels == [0] * 30 + [255] * 30
 
 
 @pytest.mark.parametrize("order", list(permutations(range(3))))
-def test_blackout_beats_identify_and_that_beats_test_and_each_ends_by_itself(order):
-    three = [
-        Override("blackout", BLACKOUT, "o0", 0, 3, fixtures=frozenset("AB")),
-        Override("identify", IDENTIFY, "b", 3, 6, fixtures=frozenset("B")),
-        Override("test", TESTS["count"], None, 0, 9),
+def test_blackout_beats_identify_and_that_beats_test_and_each_ends_by_itself(box, order):
+    box.start(TWO_LAMPS).send(1, b"abc").send(2, b"def")
+    for kind, target, seconds in (
+        [("blackout", "o0", 3), ("identify", "b", 6), ("test", None, 9)][n] for n in order
+    ):
+        box.act(kind, target, seconds=seconds, pattern="count")
+    assert box.wait(2.9).levels == [0] * 6
+    assert box.wait(0.5).levels == [96, 96, 96, 0, 0, 0]  # B is between two blinks
+    assert box.wait(2.7).levels == [96] * 6
+    assert box.wait(3).levels == [*b"abcdef"]
+
+
+def test_an_override_knows_what_beats_it_and_where(box):
+    box.load(TWO_LAMPS).act("test"), box.act("blackout", "A")
+    assert overrides(box) == [("blackout", "A", [], True), ("test", None, ["blackout"], True)]
+    box.act("identify", "B")
+    assert overrides(box)[1:] == [
+        ("identify", "B", [], True),
+        ("test", None, ["blackout", "identify"], False),
     ]
-    overrides = [three[n] for n in order]
-    assert shown(TWO, overrides, 2.9, b"abcdef")[0] == [0] * 6
-    assert shown(TWO, overrides, 3.4, b"abcdef")[0] == [96, 96, 96, 0, 0, 0]  # B is between two blinks
-    assert shown(TWO, overrides, 6, b"abcdef") == ([96] * 6, 9)
-    assert shown(TWO, overrides, 9, b"abcdef") == ([*b"abcdef"], math.inf)
 
 
-def test_an_override_knows_what_beats_it_and_where():
-    def standing(*overrides):
-        return [
-            (s.override.kind, s.beaten_by, s.is_shown) for s in standings(overrides, load(TWO).fixtures, 0)
-        ]
+def test_a_pattern_that_ends_before_the_first_console_leaves_nothing_lit(box):
+    box.load(TWO_LAMPS).act("identify", seconds=0.1)
+    assert (box.levels, box.wait(0.2).levels) == ([96] * 6, [0] * 6)
 
-    test, dark = (
-        Override("test", TESTS["order"], None, 0, 9),
-        Override("blackout", BLACKOUT, "A", 0, 9, fixtures=frozenset("A")),
-    )
-    blink = Override("identify", IDENTIFY, "B", 0, 9, fixtures=frozenset("B"))
-    assert standing(test, dark) == [("blackout", (), True), ("test", ("blackout",), True)]
-    assert standing(test, blink, dark)[1:] == [
-        ("identify", (), True),
-        ("test", ("blackout", "identify"), False),
-    ]
+
+def test_all_that_consoles_identify_is_one_override(box):
+    box.start(string("ws2801", 'name = "T"; pixels = 1; count = 100'))
+    for n in range(1, 101):
+        box.engine.layers.identify.set_by_console([f"t {n}"], True, box.loop.now)
+    box.engine.layers.identify.set_by_console(["t 1"], False, box.loop.now)
+    assert (len(overrides(box)), box.wait(0).levels) == (1, [0] * 3 + [96] * 297)
+    box.act("identify", release=True)
+    assert (overrides(box), box.levels) == ([], [0] * 300)
+
+
+def test_a_blackout_follows_a_new_name_and_ends_with_its_fixture(box):
+    box.start(TWO_LAMPS).send(1, b"abc").act("blackout", "A")
+    box.load(TWO_LAMPS.replace('"A"', '"C"\nuid_from = "A"')).wait(1)
+    assert (overrides(box), box.levels[:3]) == ([("blackout", "C", [], True)], [0] * 3)
+    box.load(TWO_LAMPS.replace('"A"', '"D"'))
+    assert (overrides(box), box.levels[:3]) == ([], [*b"abc"])
+
+
+def test_pixels_that_are_dropped_while_the_device_is_away_go_dark(box):
+    box.start(string("ws2801", "pixels = 2")).send(1, b"abcdef").strings[0].is_plugged = False
+    box.wait(1).load(string("ws2801", "pixels = 1")).wait(1).strings[0].is_plugged = True
+    assert box.wait(1).levels == [*b"abc", 0, 0, 0]

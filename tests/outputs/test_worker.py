@@ -25,8 +25,8 @@ class Bench:
         self.arrivals, self.writes, self.faults = [], [], []
         self.error = None
         self.opened = 0
-        self.program = Pipeline(load(text).outputs)
-        self.worker = Worker(self.program, self, self.open)
+        self.pipeline = Pipeline(load(text).outputs)
+        self.worker = Worker(self.pipeline, self, self.open)
         show = load(text)
         self.worker.driver.on_fault = lambda fault: self.faults.append(
             fault and str(explain(show.outputs[0], fault, show, System()))
@@ -39,7 +39,7 @@ class Bench:
         self.time += seconds
         while self.arrivals and self.arrivals[0][0] <= self.time:
             at, channels = self.arrivals.pop(0)
-            self.worker.submit(self.program, channels, at)
+            self.worker.submit(self.pipeline, channels, at)
 
     def wait(self, signal, blocking, timeout_s):
         self.sleep(max(0, min([timeout_s] + [at - self.time for at, _ in self.arrivals[:1]])) + 1e-9)
@@ -154,7 +154,7 @@ def test_pixels_that_a_reload_has_dropped_are_turned_off():
     bench = Bench(string("ws2801", "pixels = 2"))
     bench.arrivals = [(0, b"abcdef")]
     bench.run_until(0.1)
-    bench.program = Pipeline(load(string("ws2801", "pixels = 1")).outputs)
+    bench.pipeline = Pipeline(load(string("ws2801", "pixels = 1")).outputs)
     bench.arrivals = [(1.5, b"xyz")]
     bench.run_until(2)
     assert [wire for at, wire in bench.writes if 1.5 <= at < 2] == [b"xyz\0\0\0", b"xyz"]
@@ -164,7 +164,7 @@ def test_pixels_that_a_reload_has_dropped_are_turned_off():
 def test_new_device_settings_open_it_anew():
     bench = Bench(string("ws2801", "pixels = 1"))
     bench.run_until(0.1)
-    bench.program = Pipeline(load(string("ws2801", "pixels = 1", "speed_hz = 2_000_000")).outputs)
+    bench.pipeline = Pipeline(load(string("ws2801", "pixels = 1", "speed_hz = 2_000_000")).outputs)
     bench.arrivals = [(bench.time, b"xyz")]
     bench.run_until(bench.time + 0.5)
     assert (bench.opened, bench.writes[0][1]) == (2, b"xyz")
@@ -179,11 +179,11 @@ def test_a_worker_that_dies_is_noticed_and_started_again(caplog):
                 raise RuntimeError("a bug")
             writes.put(wire)
 
-    program = Pipeline(load(string("ws2801", "pixels = 1")).outputs)
-    worker = Worker(program, opener=lambda output: Fragile())
+    pipeline = Pipeline(load(string("ws2801", "pixels = 1")).outputs)
+    worker = Worker(pipeline, opener=lambda output: Fragile())
     worker.driver.on_fault = faults.append
     worker.start()
-    worker.submit(program, b"abc", 0)
+    worker.submit(pipeline, b"abc", 0)
     worker.join(TIMEOUT_S)
     assert (worker.is_alive, "a bug" in str(faults[0]), "A worker has died" in caplog.text) == (
         False,
@@ -201,7 +201,7 @@ def test_another_name_for_the_port_does_not_reset_the_board(tmp_path):
     (tmp_path / "link").symlink_to("/dev/ttyUSB0")
     bench = Bench(string("ws2801", "pixels = 1", serial("tpm2")))
     bench.run_until(0.1)
-    bench.program = Pipeline(load(string("ws2801", "pixels = 1", serial("tpm2", tmp_path / "link"))).outputs)
+    bench.pipeline = Pipeline(load(string("ws2801", "pixels = 1", serial("tpm2", tmp_path / "link"))).outputs)
     bench.arrivals = [(bench.time, b"xyz")]
     bench.run_until(bench.time + 0.5)
     assert (bench.opened, bench.writes[0][1][4:7]) == (1, b"xyz")

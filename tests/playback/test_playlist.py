@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from bridge.playback.playlist import Playlist, Reel, since
+from bridge.playback.playlist import Playhead, Playlist, since
 from bridge.show.schedule import DARK
 from tests.helpers.sequences import fseq
 
@@ -28,15 +28,17 @@ def play(tmp_path, clock):
 
     def play(*items, **options):
         reels.append(
-            Reel(Playlist([tmp_path / i if isinstance(i, str) else i for i in items], [(0, 1)], **options))
+            Playhead(
+                Playlist([tmp_path / i if isinstance(i, str) else i for i in items], [(0, 1)], **options)
+            )
         )
-        play.reel = reels[-1]
+        play.playhead = reels[-1]
         cues = reels[-1].cues(since(0, lambda: clock.now), clock)
         return ((cue.frame, round(clock.now * 1000)) for cue in cues)
 
     yield play
-    for reel in reels:
-        reel.close()
+    for playhead in reels:
+        playhead.close()
 
 
 def first(cues, number):
@@ -66,12 +68,12 @@ def test_a_stepped_clock_is_followed_at_once(play, clock, step_s):
 def test_a_list_plays_in_turn_without_what_is_missing(play):
     cues = first(play("xy", "missing", DARK, "abc", scene_ms=2000), 7)
     assert cues == [(b"x", 0), (b"y", 28), (b"", 53), (b"a", 2053), (b"b", 2103), (b"c", 2153), (b"x", 2203)]
-    assert [path.name for path in play.reel.faults] == ["missing"]
+    assert [path.name for path in play.playhead.faults] == ["missing"]
 
 
 def test_once_through_ends_after_the_last_frames_time(play, clock):
     assert [frame for frame, _ in play("abc", is_loop=False)] == [b"a", b"b", b"c"]
-    assert (play.reel.has_ended, clock.now) == (True, pytest.approx(0.153))
+    assert (play.playhead.has_ended, clock.now) == (True, pytest.approx(0.153))
 
 
 def test_a_file_that_is_replaced_ends_the_reel(play, tmp_path):
@@ -79,7 +81,7 @@ def test_a_file_that_is_replaced_ends_the_reel(play, tmp_path):
     next(cues)
     (tmp_path / "xy").rename(tmp_path / "abc")
     assert len(first(cues, 100)) < 25
-    assert not play.reel.has_ended
+    assert not play.playhead.has_ended
 
 
 def test_damage_empties_only_the_rest_of_that_recording(play, tmp_path):
@@ -87,4 +89,4 @@ def test_damage_empties_only_the_rest_of_that_recording(play, tmp_path):
         fseq([b"1", b"2", b"3", b"4"], 2, step_ms=50, frames_per_block=2)[:-10] + bytes(10)
     )
     assert first(play("bad", "xy"), 5) == [(b"1", 0), (b"2", 53), (b"", 103), (b"x", 203), (b"y", 228)]
-    assert "damaged" in play.reel.faults[tmp_path / "bad"]
+    assert "damaged" in play.playhead.faults[tmp_path / "bad"]

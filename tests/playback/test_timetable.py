@@ -31,7 +31,7 @@ def listed(zone, day, *entries):
     show = show_at(zone, *entries)
     table = Timetable(show.schedule, show.place)
     since = table.start_of(datetime.date.fromisoformat(day))
-    runs = (s for s in table.stretches(since, since + 86400) if s.run)
+    runs = (s for s in table.periods(since, since + 86400) if s.run)
     return [
         f"{table.local(s.starts_at):%d %H:%M}-{table.local(s.ends_at):%d %H:%M} {s.run.entry}" for s in runs
     ]
@@ -78,15 +78,15 @@ def test_a_year_agrees_with_a_plain_model(zone):
 
     table = Timetable(show.schedule, show.place)
     start = int(table.start_of(datetime.date(2027, 1, 1)))
-    stretches = table.stretches(start, start + 365 * 86400)
-    stretch, seen = next(stretches), set()
+    periods = table.periods(start, start + 365 * 86400)
+    period, seen = next(periods), set()
     for n, at in enumerate(range(start, start + 365 * 86400, 13 * 60)):
-        while at >= stretch.ends_at:
-            stretch = next(stretches)
-        playing = stretch.run and str(stretch.run.entry)
+        while at >= period.ends_at:
+            period = next(periods)
+        playing = period.run and str(period.run.entry)
         assert model(at) in (playing, "either"), table.local(at)
         if n % 200 == 0:  # a box that boots now
-            assert table.now_and_next(at)[0].run == stretch.run
+            assert table.now_and_next(at)[0].run == period.run
         seen.add(playing)
     assert seen == {"a", "b", "c", "d", None}
 
@@ -169,7 +169,7 @@ def test_the_midnight_sun_has_no_evening_and_the_polar_night_no_morning():
     show = show_at("Europe/Oslo", entry("sunset-15m", "sunrise+15m", "a"))
     table = Timetable(show.schedule, show.place)
     since = table.start_of(datetime.date(2027, 12, 10))
-    assert all(stretch.run for stretch in table.stretches(since, since + 20 * 86400))
+    assert all(period.run for period in table.periods(since, since + 20 * 86400))
 
 
 def test_what_is_next_is_found_months_ahead():

@@ -2,14 +2,14 @@ import math
 import struct
 
 from bridge.protocols import multisync
-from bridge.protocols.multisync import Action, Order, Sync
+from bridge.protocols.multisync import Action, Command, Sync
 from tests.helpers import packets
 
 
 def test_falcon_players_packets():
     sync = bytes.fromhex("46505044 01 1100 02 00 28000000 0000803F 612E6673657100")
     assert multisync.parse(sync) == Sync(Action.SYNC, "a.fseq", 40, 1.0)
-    assert multisync.parse(b"FPPD\3\0\0") is Order.BLANK
+    assert multisync.parse(b"FPPD\3\0\0") is Command.BLANK
     assert multisync.parse(sync[:8] + b"\1" + sync[9:]) is None  # it is of the sound
     assert [multisync.parse(sync[:length]) for length in range(18)] == [None] * 18
     assert [multisync.parse(packets.multisync(b"a", 2, s)) for s in (-1, math.nan, math.inf)] == [None] * 3

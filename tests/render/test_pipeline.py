@@ -6,8 +6,8 @@ from tests.helpers.shows import lane, load
 
 def strings(*lanes, level):
     text = "".join(lane(chip, gpio, *settings) for gpio, (chip, *settings) in enumerate(lanes, 4))
-    program = Pipeline(load(text).outputs)
-    return [list(s) for s in program.strings(bytes([level]) * sum(o.channels for o in program.outputs))]
+    pipeline = Pipeline(load(text).outputs)
+    return [list(s) for s in pipeline.strings(bytes([level]) * sum(o.channels for o in pipeline.outputs))]
 
 
 def test_each_string_has_its_own_power_limit():

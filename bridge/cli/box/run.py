@@ -19,6 +19,7 @@ def run(path: Path, node: str | None, virtual: bool) -> None:
     # The imports take seconds on a Pi, and a signal in that time must not count as a crash.
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))
+    from bridge.control.console.service import console_control
     from bridge.control.socket.requests import control_socket
     from bridge.daemon.serve import load_for_box, serve
     from bridge.daemon.single_instance import claim
@@ -29,4 +30,4 @@ def run(path: Path, node: str | None, virtual: bool) -> None:
     share_one_heap()
     load = partial(load_for_box, path.absolute(), node, virtual)
     with logging_to_stderr(), claim(show := load()):
-        serve(show, load, [control_socket, page])
+        serve(show, load, [console_control, control_socket, page])

@@ -26,7 +26,7 @@ from bridge.support.text import printable
 
 _DRAW_S = 0.1
 _STATUS_S = 1.0
-_PAGE_S = 4.0
+_TURN_S = 4.0
 _NAME_COLUMNS = 14
 
 
@@ -49,7 +49,7 @@ def monitor(seconds: float | None, socket: Path | None) -> None:
                 if now - asked_at >= _STATUS_S:
                     report, asked_at = client.ask("status"), now
                 live.update(
-                    view(screen, report, client.ask("pixels"), int((now - began) / _PAGE_S)), refresh=True
+                    view(screen, report, client.ask("pixels"), int((now - began) / _TURN_S)), refresh=True
                 )
             except UserError as error:
                 live.update(
@@ -58,16 +58,17 @@ def monitor(seconds: float | None, socket: Path | None) -> None:
             time.sleep(_DRAW_S)
 
 
-def view(screen: Console, report: Json, pixels: Json, page: int) -> RenderableType:
+def view(screen: Console, report: Json, pixels: Json, turn: int) -> RenderableType:
     """Fits the screen. Problems and universes get at most a third each, and outputs that do not fit take turns."""
     third, title = max(screen.height // 3 - 2, 2), status.heading(report)
     title.truncate(screen.width, overflow="ellipsis")
     rows = [[*row[:2], str(row[2])[:18], *row[3:]] for row in status.universe_rows(report)]
     universes = Group(table(status.UNIVERSE_HEADINGS, rows, wrap=False), *status.unpatched_lines(report))
-    top = [*screen.render_lines(title), *_at_most(screen, Group(*status.problem_lines(report)), third), []]
+    words = [*status.problem_lines(report), *status.showing_lines(report)[:-1]]
+    top = [*screen.render_lines(title), *_at_most(screen, Group(*words), third), []]
     top += [*_at_most(screen, universes, third), []]
     return Group(
-        SegmentLines(top, new_lines=True), *_outputs(screen, report, pixels, screen.height - len(top), page)
+        SegmentLines(top, new_lines=True), *_outputs(screen, report, pixels, screen.height - len(top), turn)
     )
 
 
@@ -77,16 +78,16 @@ def _at_most(screen: Console, content: RenderableType, most: int) -> list[list[S
     return lines if len(lines) <= most else lines[: most - 1] + screen.render_lines(more)[:1]
 
 
-def _outputs(screen: Console, report: Json, pixels: Json, room: int, page: int) -> list[Text]:
+def _outputs(screen: Console, report: Json, pixels: Json, room: int, turn: int) -> list[Text]:
     outputs, levels = report["outputs"], base64.b64decode(pixels["levels"])
     is_roomy = 1 + len(outputs) + len(pixels["fixtures"]) <= room
-    per_page = max(room - 1, 1)
-    pages = -(-len(outputs) // per_page) or 1
-    last = "" if is_roomy else "Pixels" + f" ({page % pages + 1} of {pages})" * (pages > 1)
+    per_turn = max(room - 1, 1)
+    turns = -(-len(outputs) // per_turn) or 1
+    last = "" if is_roomy else "Pixels" + f" ({turn % turns + 1} of {turns})" * (turns > 1)
     lines = [
         Text(f"{'Output':{_NAME_COLUMNS}} {'State':7} {'fps':>4} {'Delay':>8} {'Current':>8}  {last}", "bold")
     ]
-    for output in outputs[page % pages * per_page :][:per_page]:
+    for output in outputs[turn % turns * per_turn :][:per_turn]:
         fps, delay, current = status.figures(output)
         line = Text.assemble(_name(output["name"]), " ", status.state(output))
         line.append(" " * (7 - len(output["state"])) + f" {fps:>4} {delay:>8} {current:>8}  ")

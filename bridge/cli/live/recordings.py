@@ -20,7 +20,7 @@ from bridge.cli.printing.tables import say
 from bridge.control.socket.client import FRAME_TIME, Client
 from bridge.daemon.single_instance import is_any_claimed
 from bridge.diagnosis.recordings import misfits
-from bridge.playback.playlist import Playlist, Position, Reel, from_now, since
+from bridge.playback.playlist import Playhead, Playlist, Position, from_now, since
 from bridge.playback.stored_patch import ShowPatch, pack, patch_of, unpack
 from bridge.playback.writer import Writer
 from bridge.protocols.fseq import MAX_RANGES, Range
@@ -204,16 +204,16 @@ def _frames(playlist: Playlist, position: Position, stop: threading.Event) -> It
     path = Path(str(playlist.items[0]))
     frame, stamp, changed_at = b"", stamp_of(path), -math.inf
     while not stop.is_set():
-        with contextlib.closing(Reel(playlist)) as reel:
-            for cue in takewhile(lambda cue: not cue.is_damage, reel.cues(position, stop)):
+        with contextlib.closing(Playhead(playlist)) as playhead:
+            for cue in takewhile(lambda cue: not cue.is_damage, playhead.cues(position, stop)):
                 yield (frame := cue.frame)
         if stamp != (stamp := stamp_of(path)):
             changed_at = time.monotonic()
-        is_unfinished = reel.faults or (reel.has_ended and reel.is_cut_short)
+        is_unfinished = playhead.faults or (playhead.has_ended and playhead.is_cut_short)
         if is_unfinished and frame and time.monotonic() - changed_at < _LONGEST_STALL_S:
             yield frame
             stop.wait(_RETRY_S)
-        elif reel.faults:
-            raise UserError(reel.faults[path])
-        elif reel.has_ended:
+        elif playhead.faults:
+            raise UserError(playhead.faults[path])
+        elif playhead.has_ended:
             return

@@ -12,6 +12,7 @@ from rich.text import Text
 from bridge.cli.options import socket_option
 from bridge.cli.printing.tables import console, table
 from bridge.control.socket.client import Client
+from bridge.layers.words import fixtures_in_words, look_in_words
 from bridge.support.text import PROTOCOL_NAMES, count, printable, ranges
 
 Json = dict[str, Any]
@@ -43,6 +44,7 @@ def status(as_json: bool, socket: Path | None) -> None:
         heading(report),
         *problem_lines(report),
         "",
+        *showing_lines(report),
         table(UNIVERSE_HEADINGS, universe_rows(report)),
         *unpatched_lines(report),
         "",
@@ -65,6 +67,15 @@ def problem_lines(report: Json) -> list[Text]:
         for p in report["problems"]
     ]
     return lines or [Text("All is well.", "green")]
+
+
+def showing_lines(report: Json) -> list[Text]:
+    """With an empty line after them. A daemon of an earlier release, which may still run, gives none."""
+    lines = [
+        Text.assemble((printable(fixtures_in_words(seen)), "bold"), f": {printable(look_in_words(seen))}")
+        for seen in report.get("showing", ())
+    ]
+    return [*lines, Text()] if lines else []
 
 
 def universe_rows(report: Json) -> Iterator[list[object]]:

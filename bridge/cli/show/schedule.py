@@ -34,7 +34,7 @@ def schedule(path: Path, date: datetime.datetime | None, days: int) -> None:
     first = (date or timetable.local(time.time())).date()
     since, until = timetable.start_of(first), timetable.start_of(first + datetime.timedelta(days=days))
     rows = []
-    for starts_at, ends_at, run in timetable.stretches(since, until):
+    for starts_at, ends_at, run in timetable.periods(since, until):
         if run:
             start, end = timetable.local(starts_at), timetable.local(min(ends_at, run.ends_at))
             last_day = f" {end:%a}" * (end.date() != start.date())

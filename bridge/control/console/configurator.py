@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from functools import partial
 
 from bridge.box.system import this_box
 from bridge.control.console.changes import Change, failsafe_file
@@ -75,16 +76,16 @@ class Configurator:
             for line in self._engine.lines.values():
                 if any(output.name == fixture.output for output in line.outputs):
                     output, levels = next(
-                        shown for shown in line.showing() if shown[0].name == fixture.output
+                        shown for shown in line.strings() if shown[0].name == fixture.output
                     )
                     return fixture_amps(output, fixture.name, levels) or 0
         return 0
 
     def is_identifying(self, identity: str) -> bool:
-        return self._engine.overrides.is_identifying(identity)
+        return identity in self._engine.layers.identify.by_consoles
 
     def identify(self, identities: Collection[str], is_on: bool) -> None:
-        self._engine.overrides.identify(identities, is_on)
+        self._engine.layers.identify.set_by_console(identities, is_on, time.monotonic())
 
     async def change(self, sender: str, make_change: Callable[[], Change]) -> Nack | None:
         async with self._turn:
@@ -138,7 +139,7 @@ class Configurator:
             await asyncio.sleep(QUIET_S / 4)
         async with self._turn:
             try:
-                await self._saver.save(lambda on_disk, change: _put(draft, on_disk, change))
+                await self._saver.save(partial(_put, draft))
                 _log(draft)
             except UserError as error:
                 self._report(problem := refused_change("the network, which had been accepted,", str(error)))

@@ -71,7 +71,7 @@ class Responder:
         else:
             self._discovery.hear(endpoint, datagram, asker)
 
-    def tell_of_changes(self) -> None:
+    async def tell_of_changes(self) -> None:
         """After a reload."""
         devices = self._box.devices
         for address, (endpoint, tables) in list(self._told.items()):

@@ -17,7 +17,7 @@ from bridge.control.socket.server import Connection
 from bridge.daemon.engine import Engine
 from bridge.daemon.line import Line
 from bridge.diagnosis.recordings import channels_by_name
-from bridge.inputs.sources.file_source import LOSS_S, Player
+from bridge.inputs.sources.file_source import LOSS_S, FileSource
 from bridge.inputs.sources.flat_map import FlatMap
 from bridge.playback.stored_patch import pack, patch_of
 from bridge.render.patch import Patch
@@ -70,8 +70,9 @@ class Streams:
         engine, show = self._engine, self._engine.show
         with self._one_more(connection):
             flat_map = await in_thread(lambda: FlatMap(show.originals))
-            is_overridden = (
-                bool(engine.overrides.in_force(time.monotonic())) or engine.director.cast.is_over_console
+            layers = engine.layers
+            is_overridden = any(layer.overrides for layer in layers.overrides) or bool(
+                layers.curfew.look or layers.scene.look
             )
             await connection.reply(
                 result={
@@ -83,17 +84,17 @@ class Streams:
                     "first_channel": show.multisync.first_channel,
                 }
             )
-            player = Player(engine.inputs.receiver.stream_table, flat_map, next(self._numbers), priority)
+            source = FileSource(engine.inputs.receiver.stream_table, flat_map, next(self._numbers), priority)
             try:
                 while True:
                     frame = await asyncio.wait_for(connection.reader.readexactly(flat_map.size), LOSS_S * 4)
                     if engine.show is not show and engine.show.spans != show.spans:
                         return
                     show = engine.show
-                    player.show(frame, time.monotonic())
+                    source.show(frame, time.monotonic())
                     await asyncio.sleep(0)  # frames that are buffered would otherwise keep the loop
             finally:
-                player.stop(time.monotonic())
+                source.stop(time.monotonic())
 
 
 async def _packed_patch(show: Show) -> str:

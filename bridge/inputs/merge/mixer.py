@@ -1,16 +1,14 @@
 """The current levels of one line's universes, changed only by whole frames."""
 
-import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 
 from bridge.inputs.frames.assembler import Frame
+from bridge.inputs.merge.priority import Drive, drive_of, merge
 from bridge.inputs.merge.universe import Universe
 from bridge.inputs.sources.stream import Stream
-from bridge.show.addressing import Span
 from bridge.show.rules.schema import SLOTS
 
-BLACK = bytes(SLOTS)
-START_WAIT_S = 2.5  # for a first source, before the loss look
+_LOST, _AWAITED, _DRIVEN = (bytes([drive]) * SLOTS for drive in (Drive.LOST, Drive.AWAITED, Drive.DRIVEN))
 
 
 class Mixer:
@@ -18,29 +16,31 @@ class Mixer:
         self.on_frame: Callable[[float], None] = lambda now: None
         self.universes: dict[int, Universe] = {}
         self.levels: dict[int, bytes] = {}  # at least as far as the patch reads; kept when the source goes
-        self.lost_at: dict[int, float] = {}  # the universes without a source, and since when
+        self.has_new_drive = False
+        self._undriven: dict[
+            int, bytes
+        ] = {}  # a Drive for each slot, of the universes that are not wholly driven
         self._shown: Frame = {}  # each contender's latest whole frame
         self._stale: set[int] = set()
         self._emptied: set[int] = set()  # those of the stale that have been without a source
         self._has_changed = False
 
-    def patch(
-        self, universes: Iterable[Universe], before: Mapping[int, tuple[bytes, float | None]], now: float
-    ) -> None:
-        """`before` has the levels of the universes that were patched already, and when they were lost."""
-        self.universes, self.levels, self.lost_at = (
-            {universe.number: universe for universe in universes},
-            {},
-            {},
-        )
-        for number in self.universes:
-            levels, lost_at = before.get(number, (BLACK, now + START_WAIT_S))
-            self.levels[number] = levels.ljust(SLOTS, b"\0")
-            if lost_at is not None:
-                self.lost_at[number] = lost_at
+    def patch(self, universes: Iterable[Universe]) -> None:
+        """It passes nothing on: whoever has a new patch asks for its levels."""
+        self.universes = {universe.number: universe for universe in universes}
         streams = (stream for universe in self.universes.values() for stream in universe.contenders)
         self._shown = {stream: self._shown.get(stream, stream.levels) for stream in streams}
-        self._stale = {number for number, universe in self.universes.items() if universe.was_heard}
+        self.levels, self._undriven, self._stale = {}, {}, set()
+        for number, universe in self.universes.items():
+            self.levels[number] = universe.held
+            self._undriven[number] = _AWAITED if universe.awaited_until and not universe.was_heard else _LOST
+            self._mix(universe)
+        self.has_new_drive = True
+
+    def take_drive(self) -> dict[int, bytes]:
+        """A Drive for each slot of each universe."""
+        self.has_new_drive = False
+        return dict.fromkeys(self.universes, _DRIVEN) | self._undriven
 
     def show(self, frame: Frame, now: float) -> None:
         """Take in one sender's frame, and pass the result on."""
@@ -57,9 +57,10 @@ class Mixer:
                 if universe.heard_from(stream):
                     changed |= self._take_over(stream)
                 changed |= self._mix(universe, slots)
-        if self.lost_at:
+        if self._undriven:
             for stream in frame:
-                changed |= self.lost_at.pop(stream.universe, None) is not None
+                if stream.is_sole:
+                    self._set_drive(stream.universe, None)
         if changed:
             on_frame(now)
 
@@ -69,14 +70,6 @@ class Mixer:
 
     def forget(self, stream: Stream) -> None:
         self._shown.pop(stream, None)
-
-    def drop_held(self, spans: Iterable[Span], now: float) -> None:
-        """Where no source is left, these slots turn black."""
-        for span in spans:
-            if self.lost_at.get(span.universe, math.inf) <= now:
-                held = bytearray(self.levels[span.universe])
-                held[span.slots] = bytes(span.length)
-                self.levels[span.universe] = bytes(held)
 
     def mark_stale(self, number: int) -> None:
         """Who drives this universe has changed, though no levels have come."""
@@ -95,9 +88,11 @@ class Mixer:
             universe = self.universes[number]
             # A new source does not count before its first whole frame, or only a part of the line would be lost.
             if any(stream in self._shown for stream in universe.contenders):
-                self._has_changed |= self.lost_at.pop(number, None) is not None
-            elif (number in self._emptied or not universe.streams) and number not in self.lost_at:
-                self.lost_at[number], self._has_changed = now, True
+                continue
+            is_awaited = self._undriven.get(number) is _AWAITED
+            if not universe.awaited_until if is_awaited else number in self._emptied or not universe.streams:
+                universe.held = self.levels[number].ljust(SLOTS, b"\0")
+                self._has_changed |= self._set_drive(number, _LOST)
         self._stale.clear()
         self._emptied.clear()
         changed, self._has_changed = self._has_changed, False
@@ -115,9 +110,20 @@ class Mixer:
 
     def _mix(self, universe: Universe, fresh: bytes | None = None) -> bool:
         """True if patched levels have changed or the `fresh` ones have won. A loser's frame is not worth a transfer."""
-        mixed = universe.mix(self._shown)
-        before = self.levels[universe.number][: universe.reach]
-        if mixed is None:
+        if not (offers := universe.offers(self._shown)):
             return False
-        self.levels[universe.number] = mixed.ljust(SLOTS, b"\0")
-        return mixed is fresh or not self.levels[universe.number].startswith(before)
+        number, mixed = universe.number, merge(offers, universe.ltp)
+        before, self.levels[number] = self.levels[number][: universe.reach], mixed.ljust(SLOTS, b"\0")
+        has_new_drive = self._set_drive(number, drive_of(offers))
+        return has_new_drive or mixed is fresh or not self.levels[number].startswith(before)
+
+    def _set_drive(self, number: int, drive: bytes | None) -> bool:
+        """True if that is new."""
+        if drive == self._undriven.get(number):
+            return False
+        if drive is None:
+            del self._undriven[number]
+        else:
+            self._undriven[number] = drive
+        self.has_new_drive = True
+        return True

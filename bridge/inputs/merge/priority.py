@@ -6,12 +6,25 @@ Among equals the highest level wins (HTP), or the latest packet (LTP). A slot th
 """
 
 from collections.abc import Sequence
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bridge.show.rules.schema import SLOTS
+
+
+class Drive(IntEnum):
+    """How an address stands with the sources."""
+
+    LOST = 0  # its universe has none
+    AWAITED = 1  # its universe is new, and still has time to arrive
+    NOT_DRIVEN = 2  # each source gives it priority 0
+    DRIVEN = 3
+
+
+_AS_DRIVE = bytes([Drive.NOT_DRIVEN] + [Drive.DRIVEN] * 255)
 
 
 class Offer(NamedTuple):
@@ -38,6 +51,16 @@ def merge(offers: Sequence[Offer], ltp: bool) -> bytes:
 def _merge_by_slot(offers: Sequence[Offer], ltp: bool) -> bytes:
     merged: NDArray[np.uint8] = (_rows([offer.levels for offer in offers]) * _wins(offers, ltp)).max(axis=0)
     return merged.tobytes()
+
+
+def drive_of(offers: Sequence[Offer]) -> bytes | None:
+    """A Drive for each slot, or None if all are driven. What a short packet leaves out counts as driven, at 0."""
+    bits = 0
+    for levels, _, slot_priorities, kept in offers:
+        if (ranks := kept or slot_priorities) is None:
+            return None
+        bits |= int.from_bytes(ranks[: len(levels)].ljust(SLOTS, b"\0").translate(_AS_DRIVE))
+    return bits.to_bytes(SLOTS)
 
 
 def winning(offers: Sequence[Offer], ltp: bool, reach: int = SLOTS) -> list[bool]:

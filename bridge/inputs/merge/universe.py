@@ -3,15 +3,17 @@
 from collections import deque
 from collections.abc import Mapping
 
-from bridge.inputs.merge.priority import Offer, merge, outranking, winning
+from bridge.inputs.merge.priority import Offer, outranking, winning
 from bridge.inputs.sources.stream import Ending, Stream
 from bridge.inputs.sources.stream_table import MAX_SOURCES, is_same_sender
 from bridge.show.rules.schema import SLOTS
 
 
 class Universe:
-    def __init__(self, number: int) -> None:
+    def __init__(self, number: int, awaited_until: float | None = None) -> None:
         self.number = number
+        self.awaited_until = awaited_until  # None once it has had its time to arrive
+        self.held = bytes(SLOTS)  # the levels that its last source left
         self.ltp = False
         self.reach = SLOTS  # the highest address that a fixture reads
         self.was_heard = False
@@ -59,8 +61,8 @@ class Universe:
         self.review()
         return True
 
-    def mix(self, shown: Mapping[Stream, bytes]) -> bytes | None:
-        """Merge the streams' latest whole frames. None if there is none yet."""
+    def offers(self, shown: Mapping[Stream, bytes]) -> list[Offer]:
+        """Of the streams' latest whole frames."""
         offers = [*self.leftovers]
         # Stored levels are no whole frame, so they must not show while the winner's first is being gathered.
         gathered = self.streams if shown.keys().isdisjoint(self.contenders) else self.contenders
@@ -70,7 +72,7 @@ class Universe:
                 # It may since have inherited slots from its sender's earlier run.
                 levels += stream.levels[len(levels) :]
                 offers.append(Offer(levels, stream.priority, stream.slot_priorities))
-        return merge(offers, self.ltp) if offers else None
+        return offers
 
     def winners(self) -> list[Stream]:
         if len(self.streams) == 1 and self.streams[0].slot_priorities is None and not self.leftovers:

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 
 from bridge import __version__
@@ -48,8 +48,8 @@ def _failsafe(show: Show) -> Failsafe:
 
 
 class Discovery:
-    def __init__(self, intake: Intake, overrides: Collection[str]) -> None:
-        self._overrides = overrides
+    def __init__(self, intake: Intake) -> None:
+        self.is_identifying: Callable[[], bool] = lambda: False
         self._intake = intake
         self.pollers = Pollers()
         self.is_set_by_network = False
@@ -157,7 +157,6 @@ class Discovery:
         """Without what differs from one reply to the next."""
         show = self.show
         failed = [line.outputs[0].name for line in self._lines if line.fault]
-        is_located = any(key.startswith("identify") for key in self._overrides)
         return NodeState(
             show.name,
             address="",
@@ -168,7 +167,7 @@ class Discovery:
             ltp=show.network.merge == "ltp",
             failsafe=self._failsafe,
             refresh_hz=self._refresh_hz,
-            indicator=Indicator.LOCATE if is_located else Indicator.NORMAL,
+            indicator=Indicator.LOCATE if self.is_identifying() else Indicator.NORMAL,
             short_name=show.artnet.short_name or "",
             has_rdm=show.artnet.rdm,
             is_configurable=show.artnet.configurable,

@@ -9,7 +9,7 @@ LOSS_S = 2.5
 _SYNC = SyncTerms(0, LOSS_S)
 
 
-class Player:
+class FileSource:
     def __init__(
         self,
         stream_table: StreamTable,
@@ -20,16 +20,16 @@ class Player:
         name: str = "",
     ) -> None:
         self._stream_table = stream_table
-        self._map = flat_map
+        self.map = flat_map
         self._source = Source("play", address, 0, str(number).encode())
-        self._priority, self._name = priority, name
+        self.priority, self._name = priority, name
 
     def show(self, channels: bytes, now: float) -> None:
-        buffer = self._map.buffer(channels)
-        for universe in self._map.universes:
+        buffer = self.map.buffer(channels)
+        for universe in self.map.universes:
             if stream := self._stream_table.admit(self._source, universe, now):
-                stream.describe(self._name, self._priority, LOSS_S, _SYNC)
-                self._stream_table.deliver(stream, universe, self._map.levels(buffer, universe), now)
+                stream.describe(self._name, self.priority, LOSS_S, _SYNC)
+                self._stream_table.deliver(stream, universe, self.map.levels(buffer, universe), now)
         self._stream_table.listener.sync_came(self._source, _SYNC.address, now)
 
     def stop(self, now: float) -> None:

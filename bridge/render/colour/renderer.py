@@ -6,6 +6,7 @@ Neighbours of one `kind_of` are rendered in one pass, since most of a short nump
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,10 @@ from bridge.show.chips.profiles import LETTERS, Chip
 from bridge.show.maps import GAP
 from bridge.show.model import Fixture, Output
 
+CLEAR = 255  # in an overlay, which is levels in wire order that replace the result of the colour work
 _DARK = -1  # in an index: the zero that is put after the last value
+
+T = TypeVar("T", np.uint8, np.float32)
 
 
 class Renderer:
@@ -25,8 +29,8 @@ class Renderer:
 
     is_dithering = False
 
-    def render(self, channels: bytes) -> bytes:
-        return channels
+    def render(self, channels: bytes, overlay: bytes | None = None) -> bytes:
+        return _overlaid(np.frombuffer(channels, np.uint8), overlay).tobytes() if overlay else channels
 
 
 class _Reordering(Renderer):
@@ -40,8 +44,8 @@ class _Reordering(Renderer):
         fixtures, starts = _fixtures_and_starts(outputs)
         self._index = _wire_index(fixtures, list(map(places, fixtures, starts)))
 
-    def render(self, channels: bytes) -> bytes:
-        return np.frombuffer(channels + b"\0", np.uint8).take(self._index).tobytes()
+    def render(self, channels: bytes, overlay: bytes | None = None) -> bytes:
+        return _overlaid(np.frombuffer(channels + b"\0", np.uint8).take(self._index), overlay).tobytes()
 
 
 class _Colouring(Renderer):
@@ -61,12 +65,12 @@ class _Colouring(Renderer):
             first += rows * columns[-1]
         self._index = _wire_index(fixtures, [places[n] for n in range(len(fixtures))])
         self._quantiser = Quantiser(outputs)
-        self._channels: bytes | None = None
+        self._picture: tuple[bytes, bytes | None] | None = None
 
-    def render(self, channels: bytes) -> bytes:
-        if channels != self._channels:
-            self._channels = channels
-            self._quantiser.set(self._light(channels))
+    def render(self, channels: bytes, overlay: bytes | None = None) -> bytes:
+        if (channels, overlay) != self._picture:
+            self._picture = channels, overlay
+            self._quantiser.set(_overlaid(self._light(channels), overlay))  # a test obeys the power limit too
             self.is_dithering = self._quantiser.is_dithering
         return self._quantiser.next_levels()
 
@@ -74,6 +78,13 @@ class _Colouring(Renderer):
         array = np.frombuffer(channels, np.uint8)
         parts = [blender.light(array).ravel() for blender in self._blenders]
         return np.concatenate([*parts, np.zeros(1, np.float32)]).take(self._index)
+
+
+def _overlaid(levels: NDArray[T], overlay: bytes | None) -> NDArray[T]:
+    if not overlay:
+        return levels
+    over = np.frombuffer(overlay, np.uint8)
+    return np.where(over == CLEAR, levels, over)
 
 
 def kind_of(output: Output) -> tuple[bool, int, int]:

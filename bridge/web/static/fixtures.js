@@ -27,9 +27,10 @@ export function overrideButton(kind, target) {
 export function fixtureCard(fixture, { grids, can_edit }) {
   const grid = grids[fixture.grid];
   const picture = new Picture(fixture, grid);
-  const title = make("div", "", make("h3", "", fixture.name), make("p", "quiet", describe(fixture, grid)));
+  const shows = make("p", "quiet shows");
+  const title = make("div", "", make("h3", "", fixture.name), make("p", "quiet", describe(fixture, grid)), shows);
   const head = make("div", "head", title, overrideButton("identify", fixture.name));
   if (can_edit) head.append(actionButton("Edit", () => edit(fixture)));
   const card = tag(make("article", "fixture", head, make("div", "canvas-box", picture.box)), fixture.index);
-  return { card, picture };
+  return { card, picture, shows };
 }

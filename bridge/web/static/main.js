@@ -30,7 +30,7 @@ function takeNews({ layout, status }) {
     allowActions(!readOnly);
   }
   showStatus(status);
-  showOutputs(status.outputs);
+  showOutputs(status);
   showPlaying(status.playback);
   showOverrides(status.overrides);
   document.body.className = "online";

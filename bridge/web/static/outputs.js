@@ -10,6 +10,7 @@ const CARD_PADDING_PX = 58;
 
 let layout;
 let rows = [];
+let showing = [];
 let fittedToPx = 0;
 const chosen = new Map(); // whether the user has unfolded an output, by its name; it outlasts a reload
 const chosenInSearch = new Map();
@@ -54,7 +55,15 @@ class Row {
       picture.fit(canvasWidth());
       watcher.observe(card);
     }
+    this.showLayers();
     if (this.isOpen && matches.length > this.most) this.body.append(this.moreButton(matches.length - this.most));
+  }
+
+  showLayers() {
+    for (const { picture, shows } of this.cards) {
+      const seen = showing.filter(({ names }) => names.has(picture.fixture.name));
+      setText(shows, seen.length ? `Shows ${seen.map(({ words }) => words).join(" and ")}` : "");
+    }
   }
 
   moreButton(left) {
@@ -116,8 +125,10 @@ export function showLayout(latest) {
   byId("size").textContent = `${rows.length}, with ${count(layout.fixtures.length, "fixture")}`;
 }
 
-export function showOutputs(outputs) {
-  outputs.forEach((output, n) => rows[n].showStatus(output));
+export function showOutputs(status) {
+  showing = status.showing.map(({ words, fixtures }) => ({ words, names: new Set(fixtures) }));
+  status.outputs.forEach((output, n) => rows[n].showStatus(output));
+  for (const row of rows) row.showLayers();
 }
 
 // A bit for each output that has a card in sight.

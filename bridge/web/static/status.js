@@ -1,4 +1,4 @@
-// Problems, the other boxes, sources and the patch.
+// Problems, what is shown, the other boxes, sources and the patch.
 import { act } from "./actions.js";
 import { actionButton, byId, count, make, setText, tag } from "./dom.js";
 
@@ -63,6 +63,8 @@ function unpatchedRows(strays) {
   });
 }
 
+const showingRow = ({ words, where }) => make("li", "", line(make("b", "", make("bdi", "", words))), quiet(where));
+
 function problemRow({ severity, text, button }) {
   const press = () => act(button.route, button.order);
   return make("li", severity, make("span", "", text), ...(button ? [actionButton(button.label, press)] : []));
@@ -87,6 +89,7 @@ export function showStatus(status) {
   document.title = `${status.name} · pixelbridge`;
   setText(byId("name"), status.name);
   showProblems(status.problems);
+  byId("showing").replaceChildren(...status.showing.map(showingRow));
   byId("sources").replaceChildren(...universeRows(status.universes), ...unpatchedRows(status.unpatched));
   for (const one of status.universes) universeLabels.get(one.universe).className = `dot ${stateOf(one)}`;
 }

@@ -17,7 +17,7 @@ class Line(Desk):
         self.gap_s, self.has_backup = gap_s, has_backup
         mixer = self.receiver.mixers["0"]
         show = mixer.on_frame
-        mixer.on_frame = lambda now: (show(now), self.lost.append(len(mixer.lost_at)))
+        mixer.on_frame = lambda now: (show(now), self.lost.append(sum(map(self.is_lost, LINE))))
 
     def send(self, level, frames=5):
         for _ in range(frames):

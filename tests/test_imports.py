@@ -10,11 +10,12 @@ ROOT = Path(bridge.__file__).parent
 
 # Each may import only those before it.
 ORDER = """
-    errors text rate files transaction libc scheduling log threads protocols show
-    network boot system unit sources frames merge patch colour encoders outputs
-    playback exchange remote diagnosis setup daemon control web site cli __main__
+    support protocols show box
+    inputs.network inputs.sources inputs.frames inputs.merge inputs.polls inputs
+    render.geometry render.colour render.encoders render outputs playback layers
+    exchange diagnosis box.setup daemon control web site cli __main__
 """.split()  # noqa: SIM905
-WITHOUT_IO = ("protocols", "sources", "frames", "merge", "patch", "colour", "encoders")
+WITHOUT_IO = ("protocols", "inputs.sources", "inputs.frames", "inputs.merge", "render")
 
 
 def name_of(path):
@@ -22,6 +23,10 @@ def name_of(path):
 
 
 MODULES = {name_of(path): ast.parse(path.read_text()) for path in ROOT.rglob("*.py")}
+
+
+def is_in(module, package):
+    return f"{module}.".startswith(f"bridge.{package}.")
 
 
 def imports(tree):
@@ -42,7 +47,7 @@ GRAPH = {name: set(imports(tree)) for name, tree in MODULES.items() if name != "
 
 def test_no_package_imports_a_later_one():
     def rank(module):
-        return ORDER.index(module.split(".")[1])
+        return ORDER.index(max((name for name in ORDER if is_in(module, name)), key=len))
 
     ours = [
         (name, other) for name, others in GRAPH.items() for other in others if other.startswith("bridge.")
@@ -55,8 +60,8 @@ def test_no_files_import_each_other_in_a_circle():
     assert set(TopologicalSorter(GRAPH).static_order()) >= set(GRAPH)
 
 
-def test_the_stages_touch_no_socket_thread_or_clock():
+def test_the_steps_of_a_frame_touch_no_socket_thread_or_clock():
     banned = {"socket", "select", "threading", "asyncio", "time", "datetime"}
-    assert {name: others & banned for name, others in GRAPH.items() if name.split(".")[1] in WITHOUT_IO} == {
-        name: set() for name in GRAPH if name.split(".")[1] in WITHOUT_IO
-    }
+    pure = [name for name in GRAPH if any(is_in(name, package) for package in WITHOUT_IO)]
+    assert len(pure) > 40
+    assert {name: GRAPH[name] & banned for name in pure} == {name: set() for name in pure}

@@ -1,0 +1,77 @@
+"""What a running box shows by itself, and what keeps it from that."""
+
+import time
+from collections.abc import Collection, Iterator, Mapping
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+
+from bridge.diagnosis import network, playing
+from bridge.diagnosis.problem import Problem
+from bridge.diagnosis.recordings import failed_recording
+from bridge.inputs.merge.universe import Universe
+from bridge.layers.compositor import Compositor
+from bridge.layers.showing import hiding, seen_on
+from bridge.playback.follower import Follower
+from bridge.playback.master import SILENT_S
+from bridge.playback.songs import is_fallback
+
+
+def planned(compositor: Compositor, universes: Mapping[int, Universe]) -> set[int]:
+    """The universes that lack a source, and are meant to."""
+    channels, layers, show = compositor.channels, compositor.layers, compositor.channels.show
+    silent = {number for number, universe in universes.items() if not universe.streams}
+    if not silent or show.multisync.enabled or any(not entry.over_console for entry in show.schedule):
+        return silent
+    losses, failed = (fixture.settings.on_loss for fixture in channels.fixtures), layers.loss.faults
+    is_played = np.array([isinstance(loss, Path) and loss not in failed for loss in losses])
+    for look in filter(None, (layers.curfew.look, layers.scene.look)):
+        is_played |= channels.fixtures_with(look.covers)
+    idle = {span.universe for fixture in compress(channels.fixtures, ~is_played) for span in fixture.spans}
+    return {n for n in silent if n not in idle or (show.schedule and not universes[n].was_heard)}
+
+
+def faults(compositor: Compositor, follower: Follower, now: float) -> Iterator[Problem]:
+    layers, master = compositor.layers, follower.master
+    yield from (failed_recording(*fault) for fault in (layers.loss.faults | layers.schedule.faults).items())
+    if not compositor.channels.show.multisync.enabled:
+        return
+    if follower.listening_fault:
+        yield network.cannot_listen(follower.listening_fault)
+    yield from network.group_problems(follower.listeners.groups)
+    yield from map(playing.missing_song, follower.faults.values())
+    if master.song and follower.file and is_fallback(follower.file, master.song.name):
+        yield playing.fallback_song(master.song.name)
+    if follower.refused_name is not None:
+        yield playing.refused_song(follower.refused_name)
+    if master.song and master.address and now - master.heard_at > SILENT_S:
+        yield playing.silent_master(master.address)
+    elif master.song and follower.is_copy_short:
+        yield playing.short_song(master.song.name)
+
+
+def notes(compositor: Compositor, follower: Follower, universes: Collection[Universe]) -> Iterator[Problem]:
+    layers, show, master = compositor.layers, compositor.channels.show, follower.master
+    has_console, seen = any(universe.streams for universe in universes), seen_on(compositor)
+    if scene := layers.scene.scene:
+        yield playing.scene_shown(scene, has_console, layers.curfew.look is not None)
+    scheduler = layers.schedule.scheduler
+    if (table := scheduler.timetable) and (now := scheduler.now):
+        today, upcoming = table.local(time.time()).date(), scheduler.next
+        layer = layers.curfew if layers.curfew.look else layers.schedule
+        yield playing.scheduled(
+            str(now.run.entry) if now.run else None,
+            playing.when(table.local(now.ends_at), today) if now.run else "",
+            f"{upcoming.run.entry} at {playing.when(table.local(upcoming.starts_at), today)}"
+            if upcoming and upcoming.run
+            else None,
+            hiding(compositor, layer, seen),
+            bool(seen[layer].any()),
+        )
+    if layers.loss.playing and seen[layers.loss].any():
+        yield playing.replaying(layers.loss.playing)
+    if master.address and (follower.playing or not master.song):
+        yield playing.following(master.address, follower.playing)
+    elif show.multisync.enabled and not master.address and not has_console and not show.schedule:
+        yield playing.no_master()

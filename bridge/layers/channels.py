@@ -1,0 +1,79 @@
+"""The channels of all the box's fixtures, laid end to end, line by line. Every layer counts in these."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import compress
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridge.playback.stored_patch import ShowPatch, patch_of
+from bridge.show.channel_index import slices
+from bridge.show.model import Fixture, Show
+
+Levels = NDArray[np.uint8]
+Mask = NDArray[np.bool_]
+Index = NDArray[np.intp]
+T = TypeVar("T", bound=np.generic)
+
+
+class Section:
+    """Fixtures that follow one another: those of one line, or all."""
+
+    def __init__(self, fixtures: Sequence[Fixture], first_fixture: int = 0, first_channel: int = 0) -> None:
+        self.fixtures = fixtures
+        self._sizes = np.array([fixture.channels for fixture in fixtures], np.intp)
+        self.starts = np.cumsum(self._sizes) - self._sizes
+        self.of_fixtures = slice(first_fixture, first_fixture + len(fixtures))
+        self.of_channels = slice(first_channel, first_channel + int(self._sizes.sum()))
+
+    def by_channel(self, of_fixtures: NDArray[T]) -> NDArray[T]:
+        return np.repeat(of_fixtures, self._sizes)
+
+    def channels_of(self, fixtures: Mask | Sequence[bool]) -> Mask:
+        return np.repeat(np.asarray(fixtures, bool), self._sizes)
+
+    def fixtures_with(self, channels: Mask) -> Mask:
+        """Those that have any of these."""
+        return np.logical_or.reduceat(channels, self.starts) if self.fixtures else channels
+
+    def names(self, fixtures: Mask) -> list[str]:
+        return [fixture.name for fixture in compress(self.fixtures, fixtures.tolist())]
+
+    def join(self, channels_of: Callable[[Fixture], bytes]) -> Levels:
+        """`channels_of` is asked only once for fixtures that are alike."""
+        kinds, examples = self._kinds
+        return np.frombuffer(b"".join(map(list(map(channels_of, examples)).__getitem__, kinds)), np.uint8)
+
+    @cached_property
+    def _kinds(self) -> tuple[list[int], list[Fixture]]:
+        numbers: dict[object, int] = {}
+        keys = ((f.mode, f.bits, f.dimmer, f.cells, f.settings) for f in self.fixtures)
+        kinds = [numbers.setdefault(key, len(numbers)) for key in keys]
+        return kinds, list(dict(zip(kinds, self.fixtures, strict=True)).values())
+
+
+class BoxChannels(Section):
+    """It takes long to make, so a reload makes it away from the loop."""
+
+    def __init__(self, show: Show) -> None:
+        super().__init__(in_line_order(show))
+        self.show = show
+        counts = (sum(len(output.fixtures) for output in outputs) for outputs in show.lines.values())
+        self.lines = {
+            key: Section(self.fixtures[place], place.start, int(self.starts[place.start]))
+            for key, place in zip(show.lines, slices(counts), strict=True)
+        }
+        self.identities = [show.identities[fixture.name] for fixture in self.fixtures]
+        self.patch = patch_of(show) if show.recordings or show.multisync.enabled else ShowPatch()
+
+    @cached_property
+    def in_recording(self) -> Index:
+        """Where each channel stands in a recording's frame."""
+        shifts = np.array([fixture.offset for fixture in self.fixtures], np.intp) - self.starts
+        return np.asarray(np.arange(self.of_channels.stop) + self.by_channel(shifts))
+
+
+def in_line_order(show: Show) -> list[Fixture]:
+    return [fixture for outputs in show.lines.values() for output in outputs for fixture in output.fixtures]

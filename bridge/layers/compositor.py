@@ -1,0 +1,101 @@
+"""Gives each channel to the strongest layer that covers it, and starts a fade where that has changed."""
+
+import math
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from bridge.layers.channels import BoxChannels, Levels, Mask, Section
+from bridge.layers.fader import Fader
+from bridge.layers.layer import AT_ONCE, Look
+from bridge.layers.stack import Stack
+from bridge.layers.state import NOTHING, State
+from bridge.playback.remap import Remap
+
+
+class Compositor:
+    def __init__(self, on_due: Callable[[float], None]) -> None:
+        """`on_due` hears when `update` has something to do, or a fade its next step."""
+        self.state = State()
+        self.layers = Stack(self.state, self._note_change)
+        self.looks: list[Look | None] = [None] * len(self.layers.looks)  # as of the last `update`
+        self.on_due = on_due
+        self._has_changed = False
+        self._moved_lines: set[str] = set()
+
+    @property
+    def due_at(self) -> float:
+        if self._has_changed or self._moved_lines:
+            return AT_ONCE
+        return min(layer.due_at for layer in self.layers.all)
+
+    def configure(self, channels: BoxChannels, remap: Remap, now: float) -> None:
+        """Then each line must say what its sources drive, before the next `update`."""
+        self.channels = channels
+        self.state.move(remap)
+        self.looks = [look and Look("", look.covers, remap.levels(look.levels)) for look in self.looks]
+        for layer in self.layers.all:
+            layer.configure(channels, remap, now)
+
+    def update(self, now: float) -> Collection[str] | None:
+        """Gives the lines on which only levels have moved on, or None if anything may have changed."""
+        for layer in self.layers.all:
+            if layer.due_at <= now:
+                layer.tick(now)
+        before, self.looks = self.looks, [layer.look for layer in self.layers.looks]
+        if before != self.looks:
+            is_new = np.zeros(len(self.state.owner), bool)
+            for rank, (old, new) in enumerate(zip(before, self.looks, strict=True)):
+                if old and new and old is not new and new.levels is not self.state.held:
+                    is_shown = self.state.owner == rank
+                    differs = self.channels.fixtures_with((old.levels != new.levels) & is_shown)
+                    is_new |= self.channels.channels_of(differs) & is_shown
+            self.assign(self.channels, now, is_new)
+        lines = None if self._has_changed or before != self.looks else self._moved_lines
+        self._has_changed, self._moved_lines = False, set()
+        return lines
+
+    def assign(self, section: Section, now: float, has_new_look: Mask | bool = False) -> None:
+        state, at, sources = self.state, section.of_channels, self.layers.sources.rank
+        old, new = state.owner[at], np.empty_like(state.owner[at])
+        for layer in reversed(self.layers.looks):
+            if look := self.looks[layer.rank]:
+                new[look.covers[at]] = layer.rank
+                if layer.replaces_held_look:
+                    state.held[at][look.covers[at] & ~state.is_driven[at]] = 0
+        for layer in self.layers.looks:
+            layer.refresh(section)
+        # A box that has just started shows its first look at once.
+        new[(new == sources) & (old == NOTHING) & state.is_awaited[at]] = NOTHING
+        is_taken = (new == sources) & (old > sources)
+        changed = ((new != old) | has_new_look) & (old != NOTHING) & ~is_taken
+        fader = Fader(state, section)
+        if changed.any():
+            # The change is the stronger layer's. Where the sources leave, the layer that follows says how fast.
+            cause = np.where(old == sources, new, np.minimum(old, new))
+            lengths_s = np.full(len(section.fixtures), math.nan)
+            for layer in reversed(self.layers.looks):
+                own_s = np.broadcast_to(layer.fade_s, len(state.fade_s))[section.of_fixtures]
+                np.copyto(lengths_s, own_s, where=section.fixtures_with(changed & (cause == layer.rank)))
+            fader.begin(changed, lengths_s, now)
+        fader.cut(is_taken)  # a source that comes takes over at once
+        old[:] = new
+
+    def levels(self, section: Section) -> Levels:
+        """Before any fade."""
+        at = section.of_channels
+        levels = self.state.held[at]
+        for rank, look in enumerate(self.looks):
+            if look and look.levels is not self.state.held:
+                levels = np.where(self.state.owner[at] == rank, look.levels[at], levels)
+        return levels
+
+    def drop_held_look(self, now: float) -> None:
+        self.state.held[~self.state.is_driven] = 0
+        self.assign(self.channels, now)
+        self._note_change(None)
+
+    def _note_change(self, lines: Collection[str] | None) -> None:
+        self._has_changed |= lines is None
+        self._moved_lines.update(lines or ())
+        self.on_due(AT_ONCE)

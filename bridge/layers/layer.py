@@ -1,0 +1,54 @@
+"""What every layer is: it says which channels it covers, its look, and when that next changes."""
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridge.layers.channels import BoxChannels, Levels, Mask, Section
+from bridge.playback.remap import Remap
+
+AT_ONCE = 0.0  # as a time at which something is due
+
+OnChange = Callable[[Collection[str] | None], None]
+"""Asks for a repaint: of all lines, or of these where only a look's levels have moved on, as in a recording."""
+
+
+@dataclass(eq=False)
+class Look:
+    """A new one is cross-faded to. New `levels` in the same one are not."""
+
+    name: str
+    covers: Mask  # both for all the channels of the box
+    levels: Levels
+
+
+class Layer:
+    rank = 0  # among those that have looks, from the strongest
+    look: Look | None = None
+    # Of its latest change, for all fixtures or for each. 0 cuts, and NaN lets a running fade go on.
+    fade_s: float | NDArray[np.float64] = 0.0
+    due_at = math.inf
+    replaces_held_look = False  # for good, where no source is left
+
+    def __init__(self, kind: str, on_change: OnChange) -> None:
+        self.kind, self._on_change = kind, on_change
+
+    def configure(self, channels: BoxChannels, remap: Remap, now: float) -> None:
+        """At the start and at each reload. What the new show leaves as it is goes on."""
+        self._channels = channels
+
+    def tick(self, now: float) -> None:
+        """At `due_at`."""
+
+    def close(self) -> None:
+        """At the end."""
+
+    def refresh(self, section: Section) -> None:
+        """Sources have come or gone there, or some layer has a new look."""
+
+    def name_on(self, fixtures: Mask) -> str | None:
+        """What it shows on these fixtures, for the status."""
+        return self.look.name if self.look else None

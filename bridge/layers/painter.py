@@ -1,0 +1,67 @@
+"""Makes one line's frames from the layers. It has no state of its own but what spares it work."""
+
+import math
+
+import numpy as np
+
+from bridge.inputs.merge.priority import Drive
+from bridge.layers.channels import Mask, Section
+from bridge.layers.compositor import Compositor
+from bridge.layers.fader import STEP_S, Fader
+from bridge.layers.state import NOTHING
+from bridge.render.colour.renderer import CLEAR
+
+
+class Painter:
+    def __init__(self, compositor: Compositor, line: Section) -> None:
+        self.shows_only_sources = False
+        self.is_waiting = True  # for the first source of all its fixtures
+        self.due_at = math.inf
+        self.overlay: bytes | None = None  # of the overrides
+        self._compositor, self._line = compositor, line
+        self._fader = Fader(compositor.state, line)
+        self._is_live: Mask | bool = False
+        self._held, self._shown = (
+            levels[line.of_channels] for levels in (compositor.state.held, compositor.state.shown)
+        )
+        self._held_bytes, self._shown_bytes = self._held.data, self._shown.data
+
+    def note_shown(self, channels: bytes) -> None:
+        """All that a line pays while it shows only sources."""
+        self._held_bytes[:] = self._shown_bytes[:] = channels
+
+    def take(self, channels: bytes, drive: bytes | None) -> None:
+        """The sources' levels, and if that has changed, a Drive for each channel."""
+        is_new = self._is_live
+        if drive is not None:
+            codes = np.frombuffer(drive, np.uint8)
+            self._is_live = self._compositor.layers.sources.take_drive(self._line, codes)
+            # The levels of a universe that has just been lost are those to be held.
+            is_new = self._is_live | (is_new & (codes == Drive.LOST))
+        np.copyto(self._held, np.frombuffer(channels, np.uint8), where=is_new)
+
+    def reassign(self, now: float) -> None:
+        """After a new drive."""
+        self._compositor.assign(self._line, now)
+
+    def paint_overrides(self) -> None:
+        self.overlay = None
+        for picture in filter(
+            None, (layer.picture(self._line) for layer in self._compositor.layers.overrides)
+        ):
+            over, under = (np.frombuffer(each, np.uint8) for each in (self.overlay or picture, picture))
+            self.overlay = np.where(over == CLEAR, under, over).tobytes()
+
+    def paint(self, now: float) -> bytes:
+        compositor, owner = self._compositor, self._compositor.state.owner[self._line.of_channels]
+        levels = compositor.levels(self._line)
+        faded = self._fader.on_the_way_to(levels, now)
+        self._shown[:] = levels if faded is None else faded
+        self.due_at = math.inf
+        if faded is not None:
+            self.due_at = now + STEP_S
+            compositor.on_due(self.due_at)
+        is_all_sources = np.all((owner == compositor.layers.sources.rank) & self._is_live)
+        self.shows_only_sources = bool(is_all_sources) and faded is None and self.overlay is None
+        self.is_waiting = self.overlay is None and bool((owner == NOTHING).all())
+        return self._shown.tobytes()

@@ -1,0 +1,120 @@
+"""The schedule's two layers: an entry shows under the sources, or with `over_console` as a curfew over them."""
+
+import math
+import time
+from pathlib import Path
+
+import numpy as np
+
+from bridge.layers.channels import BoxChannels, Levels
+from bridge.layers.layer import Layer, Look, OnChange
+from bridge.layers.scene import scene_look
+from bridge.layers.state import State
+from bridge.playback.player import Player
+from bridge.playback.playlist import Cue, Playlist, since
+from bridge.playback.remap import Remap
+from bridge.playback.scheduler import Scheduler
+from bridge.playback.timetable import Run
+from bridge.show.schedule import DARK, Item, Scene, ScheduleEntry
+from bridge.support.log import log
+from bridge.support.rate import next_second
+
+
+class ScheduleLayer(Layer):
+    replaces_held_look = True
+
+    def __init__(self, kind: str, on_change: OnChange, state: State, curfew: Layer) -> None:
+        super().__init__(kind, on_change)
+        self.scheduler = Scheduler()
+        self._player: Player | None = None
+        self.item: Item | None = None  # that is shown right now
+        self._state, self._curfew = state, curfew
+        self._run: Run | None = None
+        curfew.replaces_held_look = True
+
+    @property
+    def faults(self) -> dict[Path, str]:
+        return self._player.faults if self._player else {}
+
+    def configure(self, channels: BoxChannels, remap: Remap, now: float) -> None:
+        super().configure(channels, remap, now)
+        self.scheduler.configure(channels.show)
+        for layer in (self, self._curfew):
+            if layer.look and isinstance(self.item, Scene):
+                layer.look = scene_look(self.item, channels)
+            elif layer.look:
+                layer.look = self._look_of(layer.look.name, remap.levels(layer.look.levels))
+        self.tick(now)
+        if self._run and self._player:
+            self._player.play(self._playlist(self._run.entry))
+
+    def tick(self, now: float) -> None:
+        """Each second too, since the wall clock may be stepped."""
+        at = time.time()
+        period = self.scheduler.period_at(at)
+        self.due_at = min(next_second(now), now + period.ends_at - at) if period else math.inf
+        if (run := period and period.run) != self._run:
+            self._start(run)
+
+    def close(self) -> None:
+        if self._player:
+            self._player.stop()
+        self._player = None
+
+    def _start(self, run: Run | None) -> None:
+        before, self._run = self._run, run
+        if run and before and _what_plays(run) == _what_plays(before):
+            return
+        self.close()
+        log.info(*(("The schedule plays %s.", run.entry) if run else ("Nothing is scheduled now.",)))
+        if run is None:
+            assert before
+            self._show(before.entry, None, None)
+            return
+        entry, first = run.entry, run.entry.items[0]
+        if len(entry.items) == 1 and isinstance(first, Scene):
+            self._show(entry, first, scene_look(first, self._channels))
+            return
+        if entry.over_console:
+            # While the file opens, what the schedule shows stays, and all else is black.
+            is_ours = np.isin(self._state.owner, (self.rank, self._curfew.rank))
+            self._show(entry, None, self._look_of(str(entry), self._state.shown * is_ours))
+        self._is_first_cue = True
+        self._player = Player(since(run.starts_at, time.time), self._take)
+        self._player.play(self._playlist(entry))
+
+    def _playlist(self, entry: ScheduleEntry) -> Playlist:
+        channels, scene_ms = self._channels, round(entry.scene_seconds * 1000)
+        return Playlist(entry.items, [(0, channels.show.end)], True, scene_ms, channels.patch)
+
+    def _take(self, cue: Cue | None) -> None:
+        if not self._run or time.time() >= self._run.ends_at:
+            return  # a loop that ends with its entry would flash its first frame
+        entry, look = self._run.entry, self.look or self._curfew.look
+        is_first, self._is_first_cue = self._is_first_cue, False
+        if cue is None or cue.is_damage:
+            dark = DARK if entry.over_console else None
+            self._show(entry, dark, scene_look(dark, self._channels) if dark else None)
+        elif isinstance(cue.item, Scene):
+            self._show(entry, cue.item, scene_look(cue.item, self._channels))
+        else:
+            levels = np.frombuffer(cue.frame, np.uint8).take(self._channels.in_recording)
+            if look and isinstance(self.item, Path) and not is_first:
+                # From one recording of a list to the next it is a cut: they have their own beginnings.
+                self.item, look.name, look.levels = cue.item, cue.item.name, levels
+                self._on_change(self._channels.lines)
+            else:
+                self._show(entry, cue.item, self._look_of(cue.item.name, levels))
+
+    def _look_of(self, name: str, levels: Levels) -> Look:
+        return Look(name, np.broadcast_to(True, len(levels)), levels)
+
+    def _show(self, entry: ScheduleEntry, item: Item | None, look: Look | None) -> None:
+        self.item, self.fade_s, self._curfew.fade_s = item, entry.fade_seconds, entry.fade_seconds
+        self.look, self._curfew.look = (None, look) if entry.over_console else (look, None)
+        self._on_change(None)
+
+
+def _what_plays(run: Run) -> object:
+    """An edit of the rest, such as the entry's end, lets it play on."""
+    return run.starts_at, run.entry.items, run.entry.over_console, run.entry.scene_seconds

@@ -1,0 +1,34 @@
+"""The one list that decides what each fixture of the box shows."""
+
+from bridge.layers.layer import Layer, OnChange
+from bridge.layers.loss import LossLayer
+from bridge.layers.overrides import IdentifyLayer, OverrideLayer
+from bridge.layers.scene import SceneLayer
+from bridge.layers.schedule import ScheduleLayer
+from bridge.layers.sources import SourcesLayer
+from bridge.layers.state import State
+
+
+class Stack:
+    def __init__(self, state: State, on_change: OnChange) -> None:
+        self.blackout = OverrideLayer("blackout", on_change, adds_up=True)
+        self.identify = IdentifyLayer("identify", on_change)
+        self.test = OverrideLayer("test", on_change)
+        self.curfew = Layer("curfew", on_change)
+        self.scene = SceneLayer("scene", on_change)
+        self.sources = SourcesLayer("sources", on_change, state)
+        self.schedule = ScheduleLayer("schedule", on_change, state, self.curfew)
+        self.loss = LossLayer("loss", on_change, state)
+
+        # The strongest first. Overrides are levels of the chips, and so are painted after the colour work.
+        self.overrides = (self.blackout, self.identify, self.test)
+        self.looks = (
+            self.curfew,  # a schedule entry with over_console
+            self.scene,  # what a person has chosen
+            self.sources,  # each address that a console, a master or `play` drives
+            self.schedule,  # the first entry that is in force
+            self.loss,  # on_loss
+        )
+        self.all = (*self.overrides, *self.looks)
+        for rank, layer in enumerate(self.looks):
+            layer.rank = rank

@@ -1,0 +1,25 @@
+"""An entry of the status's `showing` in words, for the terminal and the page."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bridge.support.text import some
+
+_WORDS = {
+    "blackout": "a blackout",
+    "identify": "identify",
+    "test": "the {} test",
+    "curfew": "{}, by the schedule and over the console",
+    "scene": 'the scene "{}"',
+    "sources": "what {} sends",
+    "schedule": "{}, by the schedule",
+    "loss": "on_loss ({}), for lack of a source",
+}
+
+
+def look_in_words(seen: Mapping[str, Any]) -> str:
+    return _WORDS.get(seen["layer"], seen["layer"]).format(seen["name"] or "a source")
+
+
+def fixtures_in_words(seen: Mapping[str, Any]) -> str:
+    return some(seen["fixtures"], 4)

@@ -1,0 +1,68 @@
+import pytest
+
+from bridge.layers.scene import scene_channels
+from bridge.render.colour.renderer import renderer_for
+from bridge.show.schedule import Scene
+from tests.helpers.shows import ONE_PIXEL, TWO_LAMPS, load, scene, string
+
+HALFWAY_K = 2 / (1 / 2700 + 1 / 6500)
+
+
+@pytest.mark.parametrize("extras", ["", "bits = 16", "dimmer = true", "gamma = 2.2"])
+@pytest.mark.parametrize("mode", ["rgbww", "ww", "cct", "rgb+cct"])
+@pytest.mark.parametrize(
+    ("kelvin", "whites"), [(2700, (255, 0)), (2000, (255, 0)), (6500, (0, 255)), (HALFWAY_K, (127.5, 127.5))]
+)
+def test_a_temperature_lights_the_same_whites_in_every_mode(mode, extras, kelvin, whites):
+    (output,) = load(string("ws2805", f'pixels = 1; order = "rgbwc"; mode = "{mode}"; {extras}')).outputs
+    levels = renderer_for(output).render(scene_channels(Scene("", kelvin=kelvin), output.fixtures[0]))
+    assert tuple(levels) == pytest.approx((0, 0, 0, *whites), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("mode", "scene", "expected"),
+    [
+        ("rgb", Scene("", (255, 128, 0), level=0.5), [128, 64, 0]),
+        ("rgb", Scene("", kelvin=6500), [255, 255, 255]),
+        ("rgb", Scene("", level=0.2), [51, 51, 51]),
+        ("rgbw", Scene("", (255, 0, 0), 3000, 0.2), [51, 0, 0, 51]),
+        ("rgbww", Scene("", (255, 255, 255)), [255, 255, 255, 0, 0]),
+        ("ww", Scene("", (255, 0, 0)), [0, 0]),
+        ("cct", Scene("", (255, 100, 100)), [100, 128]),
+    ],
+)
+def test_colour_and_level(mode, scene, expected):
+    (lamp,) = load(string("ws2805", f'pixels = 2; mode = "{mode}"')).fixtures
+    assert list(scene_channels(scene, lamp)) == pytest.approx(expected * 2, abs=1)
+
+
+def test_a_warm_white_from_three_colours_is_orange():
+    red, green, blue = scene_channels(
+        Scene("", kelvin=2700), load(string("ws2801", "pixels = 1")).fixtures[0]
+    )
+    assert 255 == red > green > blue
+
+
+def test_a_scene_touches_only_its_fixtures_and_their_mirrors(box):
+    mirror = string("ws2801", 'name = "M"; mirror = "B"', bus=1)
+    box.start(scene("part", 'colour = "#000900"; fixtures = ["b"]; fade_seconds = 0') + TWO_LAMPS + mirror)
+    box.send(1, b"abc").act("scene", "part")
+    assert (box.levels, box.strings[1].levels) == ([*b"abc", 0, 9, 0], b"\0\x09\0")
+
+
+def test_a_scene_for_some_seconds_gives_the_console_back(box):
+    box.start(scene("red", 'colour = "#c80000"; fade_seconds = 0') + ONE_PIXEL).send(1, b"abc")
+    box.act("scene", "red", seconds=10)
+    assert (box.wait(9.99).levels, box.wait(0.02).levels) == ([200, 0, 0], [*b"abc"])
+
+
+def test_a_scene_follows_its_edits_keeps_the_sliders_level_and_ends_with_its_table(box):
+    box.start(scene("own", 'colour = "#c80000"') + ONE_PIXEL).act("scene", "own", level=0.5)
+    assert box.wait(1).levels == [100, 0, 0]
+    assert box.load(scene("own", 'colour = "#0000c8"') + ONE_PIXEL).wait(1).levels == [0, 0, 100]
+    assert (box.load(ONE_PIXEL).wait(1).levels, box.status()["playback"]["scene"]) == ([0, 0, 0], None)
+
+
+def test_a_colour_of_ones_own_outlasts_a_reload(box):
+    box.start(ONE_PIXEL).act("scene", colour="#010203")
+    assert box.load(TWO_LAMPS).wait(1).levels == [1, 2, 3] * 2
