@@ -129,9 +129,8 @@ def _read_fixtures(document: Document, tables: object, outputs: _Outputs) -> lis
             ("output", by_name.first(_typed(table, "output")) or ""), ""
         )
         keys = document.table(schema.FixtureKeys, where, table)
-        if not keys.model_fields_set & {"pixels", "map", "mirror"} and not (
-            document.faulted((*where, "map")) or document.faulted((*where, "mirror"))
-        ):
+        sizes = ("pixels", "map", "mirror")
+        if not any(key in keys.model_fields_set or document.faulted((*where, key)) for key in sizes):
             document.missing(schema.FixtureKeys, where, "pixels")
         defaults, output = outputs.get(by_name.first(keys.output) or "", (None, None))
         if not defaults and not document.faulted(("output",)):

@@ -1,6 +1,5 @@
 """Reads a fixture's shape from a WLED ledmap.json or an xLights custom model."""
 
-import contextlib
 import json
 import re
 from array import array
@@ -14,6 +13,7 @@ from typing import TYPE_CHECKING
 from bridge.show.rules.document import quoted
 from bridge.show.rules.schema import MAX_PIXELS
 from bridge.support.errors import UserError
+from bridge.support.files import stamp_of
 from bridge.support.text import some
 from bridge.support.textfile import MAX_FILE_BYTES, read_text
 
@@ -83,21 +83,18 @@ class MapReader:
     def read(self, path: Path) -> PixelMap | str:
         """The map, or why it cannot be read."""
         if path not in self._maps:
+            stamp = stamp_of(path)  # without one, reading the file gives the reason
+            self._bytes += min(stamp.size, MAX_FILE_BYTES) if stamp else 0
             try:
-                self._count(path)
+                if self._bytes > MAX_SHOW_MAP_BYTES:
+                    raise UserError(
+                        f"the show's maps together are larger than the limit of {MAX_SHOW_MAP_BYTES:,} bytes. "
+                        "Let like fixtures name one file."
+                    )
                 self._maps[path] = read_map(path)
             except UserError as error:
                 self._maps[path] = str(error)
         return self._maps[path]
-
-    def _count(self, path: Path) -> None:
-        with contextlib.suppress(OSError, ValueError):  # reading it gives the reason
-            self._bytes += min(path.stat().st_size, MAX_FILE_BYTES)
-        if self._bytes > MAX_SHOW_MAP_BYTES:
-            raise UserError(
-                f"the show's maps together are larger than the limit of {MAX_SHOW_MAP_BYTES:,} bytes. "
-                "Let like fixtures name one file."
-            )
 
 
 def read_map(path: Path) -> PixelMap:

@@ -127,8 +127,7 @@ class _Import:
         """Of an entry with `count`, only the first fixture has one."""
         entry = self._editor.named("fixture", name)[0]
         (first,) = names_of(entry.name, entry.count and 1, entry.count_from)
-        typed = entry.section.keys if name_key(name) in (name_key(first), name_key(entry.name)) else {}
-        return {key: typed[key] for key in START_KEYS if key in typed}
+        return entry.start if name_key(name) in (name_key(first), name_key(entry.name)) else {}
 
     def _take(self, wanted: SheetFixture) -> None:
         name, entries = wanted.name, self._editor.named("fixture", wanted.name)

@@ -49,8 +49,7 @@ class SheetOutputs:
         self._sheet.finish()
 
     def _outputs_of(self, fixture: str) -> set[str]:
-        entries = self._editor.named("fixture", fixture)
-        return {name_key(str(entry.section.keys.get("output"))) for entry in entries}
+        return {name_key(entry.output) for entry in self._editor.named("fixture", fixture)}
 
     def _node_of(self, output: str) -> str | None:
         """Empty for an output of every box, and None for one that the show lacks."""

@@ -152,10 +152,7 @@ def find_chip(typed: str, resolve: Callable[[str], Path]) -> Path:
 
 
 def load_chip(path: Path) -> Chip:
-    return chip_from(Document(path))
-
-
-def chip_from(document: Document) -> Chip:
+    document = Document(path)
     keys = document.table(_ProfileKeys, (), document.data)
     if len(keys.order) < 3 or sorted(keys.order) != sorted(LETTERS[: len(keys.order)]):
         document.mistake(("order",), f'found "{keys.order}"; allowed: rgb, rgbw or rgbwc, in any order.')
@@ -164,9 +161,8 @@ def chip_from(document: Document) -> Chip:
         document.finish()
     wire = _clocked(document, keys) if keys.single_wire is None else _single_wire(document, keys)
     document.finish()
-    name = document.path.stem
     currents = keys.model_dump(include={"channel_ma", "idle_ma", "idle_always"})
-    return Chip(name, keys.description, keys.source, keys.order, **currents, **wire)
+    return Chip(path.stem, keys.description, keys.source, keys.order, **currents, **wire)
 
 
 def _clocked(document: Document, profile: _ProfileKeys) -> dict[str, Any]:

@@ -51,11 +51,11 @@ class Editor:
         for where, section in self._by_way.items():
             section.keys = _lower_keys(self._value(where))
         self._outputs = [
-            self._entry(name, ("output", name.lower())) for name in _names(self._data.get("output"))
+            Entry(name, self._section(("output", name.lower()))) for name in _names(self._data.get("output"))
         ]
         fixtures = self._data.get("fixture")
         self.fixtures = [
-            self._entry(str(_lower_keys(table).get("name", f"Fixture {n + 1}")), ("fixture", n))
+            Entry(str(_lower_keys(table).get("name", f"Fixture {n + 1}")), self._section(("fixture", n)))
             for n, table in enumerate(fixtures if isinstance(fixtures, list) else [])
         ]
         self._index: dict[str, Names[_Named]] = {}
@@ -82,7 +82,9 @@ class Editor:
         self._for_each_name(entry, self._by_name(kind).add)
         self.entries(kind).append(entry)
 
-    def change(self, kind: str, name: str, keys: Mapping[str, object], unset: Sequence[str]) -> list[str]:
+    def change(
+        self, kind: str, name: str, keys: Mapping[str, object], unset: Sequence[str] = ()
+    ) -> list[str]:
         """`name` may have `*`. Returns the names that it stood for."""
         entries, unset = self._choose(kind, name), [key.lower() for key in unset]
         names = [each for entry in entries for each in entry.names]
@@ -128,10 +130,8 @@ class Editor:
         for entry, following in pairwise(entries):
             # What is left of an entry starts where the entry did.
             is_its_rest = entry in removed and following.count and following.name == entry.name
-            if is_its_rest and not following.section.keys.keys() & START_KEYS:
-                following.section.change(
-                    {key: entry.section.keys[key] for key in START_KEYS if key in entry.section.keys}
-                )
+            if is_its_rest and not following.start:
+                following.section.change(entry.start)
         for entry in gone:
             entry.section.clear()
         entries[:] = [entry for entry in entries if entry not in removed]
@@ -211,8 +211,9 @@ class Editor:
             value = value[part] if is_item else _lower_keys(value).get(str(part))
         return value
 
-    def _entry(self, name: str, where: Where) -> Entry:
-        return Entry(name, self._by_way.get(where) or Section(_lower_keys(self._value(where))))
+    def _section(self, where: Where) -> Section:
+        """That of a table which is written inline has only its keys."""
+        return self._by_way.get(where) or Section(_lower_keys(self._value(where)))
 
     def _by_name(self, kind: str) -> Names[_Named]:
         if kind not in self._index:
@@ -245,10 +246,7 @@ class Editor:
             for entry, name in by_name.find(str(mirror.section.keys.get("mirror", "")))[:1]
             if entry in own and (name or not is_member)
         ]
-        scenes = {
-            name: _lower_keys(self._value(("scene", name.lower())))
-            for name in _names(self._data.get("scene"))
-        }
+        scenes = _names(self._data.get("scene"))
         before = members_by_name(self.fixtures if scenes else ())
 
         def follow() -> None:
@@ -256,9 +254,8 @@ class Editor:
                 name = entry.names[n] if isinstance(n, int) and n < len(entry.names) else entry.name
                 self._editable("fixture", mirror).section.change({"mirror": name})
             after = members_by_name(self.fixtures if scenes else ())
-            for name, keys in scenes.items():
-                section = self._by_way.get(("scene", name.lower()))
-                if patterns := followed(section.keys if section else keys, before, after):
+            for name in scenes:
+                if patterns := followed(self._section(("scene", name.lower())).keys, before, after):
                     self.set(("scene", name), {"fixtures": patterns})
 
         return follow
@@ -269,7 +266,7 @@ class Editor:
             meant = str(mirror.section.keys.get("mirror", ""))
             twin = f"{mirror.name} {member.count_from}"
             if (member, None) in self._by_name("fixture").find(meant) and twin in mirror.names:
-                self.change("fixture", twin, {"mirror": member.names[0]}, [])
+                self.change("fixture", twin, {"mirror": member.names[0]})
 
     def _write_names(self, entries: Iterable[Entry]) -> None:
         """Those without a name are called by their entry's number, which is about to change."""
@@ -341,8 +338,5 @@ def _lower_keys(table: object) -> dict[str, Any]:
 
 
 def _names(tables: object) -> list[str]:
-    return (
-        [name for name, table in tables.items() if isinstance(table, dict)]
-        if isinstance(tables, dict)
-        else []
-    )
+    pairs = tables.items() if isinstance(tables, dict) else ()
+    return [name for name, table in pairs if isinstance(table, dict)]

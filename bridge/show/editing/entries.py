@@ -27,6 +27,15 @@ class Entry:
         return typed if type(typed) is int else 1
 
     @property
+    def output(self) -> str:
+        return str(self.section.keys.get("output"))
+
+    @property
+    def start(self) -> dict[str, int]:
+        """Those of its START_KEYS that it has."""
+        return {key: self.section.keys[key] for key in START_KEYS if key in self.section.keys}
+
+    @property
     def names(self) -> list[str]:
         return names_of(self.name, self.count, self.count_from)
 

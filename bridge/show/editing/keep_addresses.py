@@ -27,7 +27,7 @@ def pin(editor: Editor, before: Show, moves: Mapping[str, Start]) -> Show:
             break
         for n, (start, fixture) in enumerate(own):
             if astray[n] and (rounds >= _ROUNDS or n == 0 or not astray[n - 1]):
-                editor.change("fixture", fixture.name, {"universe": start[0], "address": start[1]}, [])
+                editor.change("fixture", fixture.name, {"universe": start[0], "address": start[1]})
     assert show
     for identity, start, fixture in zip(before.by_identity, wanted, show.fixtures, strict=True):
         if fixture.start != start and (identity in moves or not fixture.mirror):

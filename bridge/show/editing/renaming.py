@@ -15,7 +15,7 @@ def members_by_name(entries: Sequence[Entry]) -> Names[Member]:
     for entry in entries:
         for n, name in enumerate(entry.names):
             names.add(name, (entry, n))
-            names.add(str(entry.section.keys.get("output")), (entry, n))
+            names.add(entry.output, (entry, n))
             if entry.count:
                 names.add(entry.name, (entry, n), is_family=True)
     return names

@@ -1,6 +1,7 @@
 """Gives the fixtures of one show file their places in the universes."""
 
 from collections import defaultdict
+from itertools import groupby
 
 from bridge.show.addressing import Span, lay_out
 from bridge.show.model import Fixture
@@ -125,11 +126,8 @@ def _fewest(runs: list[tuple[int, int]]) -> list[tuple[int, int, bool]]:
 
 def _runs(indexes: list[int]) -> list[tuple[int, int]]:
     """The first of each long run with how many follow it, and the others by themselves."""
-    runs: list[list[int]] = []
-    for index in indexes:
-        if runs and runs[-1][-1] == index - 1:
-            runs[-1].append(index)
-        else:
-            runs.append([index])
-    long = [(run[0], len(run) - 1) for run in runs if len(run) > _MOST_APART]
-    return sorted(long + [(index, 0) for run in runs if len(run) <= _MOST_APART for index in run])
+    told = []
+    for _, group in groupby(enumerate(indexes), lambda each: each[1] - each[0]):
+        run = [index for _, index in group]
+        told += [(run[0], len(run) - 1)] if len(run) > _MOST_APART else [(index, 0) for index in run]
+    return told

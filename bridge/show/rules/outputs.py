@@ -29,7 +29,7 @@ class OutputReader:
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._chips: dict[str, Chip | None] = {}
+        self._chips: dict[str, Chip] = {}
         self._users: dict[int | str, list[Output]] = defaultdict(list)  # of each bus and port
 
     def read(self, name: str, keys: OutputKeys) -> Output | None:
@@ -75,9 +75,8 @@ class OutputReader:
         return self._chips.get(typed)
 
     def _port(self, name: str, keys: OutputKeys) -> Port:
-        device = (
-            keys.device.lower() if keys.device.lower() in (VIRTUAL, DPI) else os.path.normpath(keys.device)
-        )
+        word = keys.device.lower()
+        device = word if word in (VIRTUAL, DPI) else os.path.normpath(keys.device)
         bare = Port(device)
         if not (bare.spi or bare.is_virtual or bare.is_dpi):
             if not device.startswith("/") or device.lower().startswith("/dev/spi"):

@@ -11,6 +11,7 @@ from bridge.show.names import Names
 from bridge.show.rules import schema
 from bridge.show.rules.document import Document, quoted
 from bridge.show.rules.line_numbers import Where
+from bridge.show.rules.settings import recording_path
 from bridge.show.schedule import BLACK, DARK, Item, Place, Scene, ScheduleEntry, colour_of
 from bridge.show.times import SUN_EVENTS, Moment, dates_of, days_of, moment_of
 from bridge.support.text import some, suggestion
@@ -125,10 +126,8 @@ def _entry(document: Document, index: int, table: object, scenes: Mapping[str, S
 def _item(
     document: Document, where: Where, typed: str, scenes: Mapping[str, Scene], by_name: Names[Scene]
 ) -> Item:
-    if scene := by_name.first(typed):
-        return scene
-    if ("/" in typed or "." in typed) and typed.isprintable():
-        return document.resolve(typed)
+    if item := by_name.first(typed) or recording_path(document, typed):
+        return item
     allowed = some([*(f'"{scene}"' for scene in scenes.values()), '"black"'], 20, "or")
     hint = suggestion(typed, [*scenes, BLACK])
     document.mistake(where, f"there is no scene {quoted(typed)}.{hint} Allowed: an .fseq file, {allowed}.")

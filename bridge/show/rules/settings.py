@@ -58,7 +58,8 @@ def resolve_settings(
         brightness=keys.brightness,
         balance=tuple(keys.balance or [1] * chip.channels),
         dither=keys.dither,
-        on_loss=_recording(document, keys.on_loss) or _on_loss(keys.on_loss, len(MODES[mode]), bits, mistake),
+        on_loss=recording_path(document, keys.on_loss)
+        or _on_loss(keys.on_loss, len(MODES[mode]), bits, mistake),
         fade_seconds=keys.fade_seconds,
     )
 
@@ -79,7 +80,7 @@ def _white_kelvin(keys: SettingKeys, chip: Chip, mistake: Callable[[str, str], N
     return white or 2 / (1 / warm + 1 / cold)  # halfway in mired: both whites alike
 
 
-def _recording(document: Document, value: str | list[int]) -> Path | None:
+def recording_path(document: Document, value: str | list[int]) -> Path | None:
     """Whether it plays is checked apart: a damaged recording must not keep a console from the lights."""
     is_path = isinstance(value, str) and ("/" in value or "." in value) and value.isprintable()
     return document.resolve(str(value)) if is_path else None
