@@ -18,6 +18,7 @@ MAX_BYTES = 500_000_000
 MAX_EDGES = 10_000_000
 MAX_CHANNELS = 64
 _MAX_LINE = 4096
+_NO_RATE = "it does not say its sample rate. Give --rate, such as --rate 24M"
 
 _NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "µs": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6}
 _NS |= {"seconds": 1e9, "milliseconds": 1e6, "microseconds": 1e3, "nanoseconds": 1.0, "picoseconds": 1e-3}
@@ -170,11 +171,7 @@ def _later(text: str, before: float) -> float:
 
 def _cells(line: str) -> list[str]:
     """A spreadsheet that separates with semicolons or tabs may write decimal commas."""
-    cells = (
-        [cell.replace(",", ".") for cell in re.split("[;\t]", line)]
-        if re.search("[;\t]", line)
-        else line.split(",")
-    )
+    cells = re.split("[;\t]", line.replace(",", ".")) if re.search("[;\t]", line) else line.split(",")
     return [cell for cell in (cell.strip(' "') for cell in cells) if cell]
 
 
@@ -201,7 +198,7 @@ def _csv(lines: Iterator[str], rate_hz: float | None) -> Capture:
     if timed:
         return _timed_rows(rows, names, labels[0].lower() if labels else "", rate_hz)
     if not rate_hz:
-        raise ValueError("it does not say its sample rate. Give --rate, such as --rate 24M")
+        raise ValueError(_NO_RATE)
     recorder, before, row = _Recorder(names), "", 0
     for line in rows:
         if line != before:
@@ -243,7 +240,7 @@ def _timed_rows(rows: Iterable[str], names: list[str], label: str, rate_hz: floa
     step_ns = _NS.get(unit[1] if unit else label, 1e9)
     if label.startswith("sample") or not label:
         if not rate_hz:
-            raise ValueError("it does not say its sample rate. Give --rate, such as --rate 24M")
+            raise ValueError(_NO_RATE)
         step_ns = 1e9 / rate_hz / (1 if label else finest)
     elif rate_hz and label.endswith("seconds") and (period := math.floor(1e9 / rate_hz / step_ns)):
         step_ns = 1e9 / rate_hz / period  # sigrok counts in whole units for each sample: 41 ns at 24 MHz

@@ -19,7 +19,6 @@ def mvr_file(show: Show, patch: TypedPatch) -> bytes:
     # Names and numbers are the whole file's, so that the exports of several boxes merge.
     whole = show.whole
     numbers = {fixture.name: number for number, fixture in enumerate(whole.fixtures, 1)}
-    identities = {fixture.name: identity for identity, fixture in whole.by_identity.items()}
     root = new_element(
         "GeneralSceneDescription", verMajor=1, verMinor=6, provider=MANUFACTURER, providerVersion=__version__
     )
@@ -32,7 +31,7 @@ def mvr_file(show: Show, patch: TypedPatch) -> bytes:
             children[fixture.output] = add(
                 add(layers, "Layer", uuid=layer_id, name=fixture.output), "ChildList"
             )
-        fixture_id = stable_uuid("fixture", whole.name.lower(), identities[fixture.name])
+        fixture_id = stable_uuid("fixture", whole.name.lower(), whole.identities[fixture.name])
         element = add(children[fixture.output], "Fixture", uuid=fixture_id, name=fixture.name)
         height_mm = kind.rows * PITCH_M * 1000
         add_each(

@@ -58,11 +58,8 @@ class Workspace:
             plugin, parameters = self._output(number)
             plugins.add(plugin)
             universe = add(universes, "Universe", Name=f"Universe {number}", ID=universe_id)
-            add(
-                add(universe, "Output", Plugin=plugin, UID=self._line, Line=0),
-                "PluginParameters",
-                **parameters,
-            )
+            output = add(universe, "Output", Plugin=plugin, UID=self._line, Line=0)
+            add(output, "PluginParameters", **parameters)
         is_local = all(address.startswith("127.") for to in self._to.values() for address in to)
         self._note_shared_universes()
         if "E1.31" in plugins and self._line == LOOPBACK and not is_local:
@@ -98,11 +95,8 @@ class Workspace:
 
     def _output(self, universe: int) -> tuple[str, dict[str, object]]:
         """Art-Net where it can, as QLC+ then finds its own way to the box."""
-        sacn, to, to_all = (
-            self._show.sacn,
-            next(iter(self._to[universe]), LOOPBACK),
-            self._goes_to_all(universe),
-        )
+        sacn = self._show.sacn
+        to, to_all = next(iter(self._to[universe]), LOOPBACK), self._goes_to_all(universe)
         if (port_address := self._port_address(universe)) is not None:
             # Without an address, it uses its line's broadcast.
             return "ArtNet", {"outputUni": port_address, **({} if to_all else {"outputIP": to})}
@@ -146,18 +140,17 @@ class Workspace:
     def _add_fixtures(self) -> None:
         members: dict[str, list[tuple[int, Part]]] = defaultdict(list)
         for fixture_id, part in enumerate(self.parts):
-            element = add(self._engine, "Fixture")
             add_each(
-                element,
+                add(self._engine, "Fixture"),
                 Manufacturer=MANUFACTURER,
                 Model=definitions.model(part),
                 Mode=definitions.MODE,
                 ID=fixture_id,
+                Name=part.name,
+                Universe=self._ids[part.span.universe],
+                Address=part.span.address - 1,
+                Channels=part.span.length,
             )
-            add_each(
-                element, Name=part.name, Universe=self._ids[part.span.universe], Address=part.span.address - 1
-            )
-            add_each(element, Channels=part.span.length)
             members[part.fixture.name].append((fixture_id, part))
         for group_id, parts in enumerate(members.values()):
             self._add_group(group_id, parts)

@@ -86,9 +86,6 @@ def in_force(fixture: Fixture | None, key: str) -> object:
 
 def is_among(value: object, *others: object) -> bool:
     """Letter case matters only in a path."""
-    if isinstance(value, str):
-        return value in others or (
-            "/" not in value
-            and any(isinstance(other, str) and name_key(value) == name_key(other) for other in others)
-        )
+    if isinstance(value, str) and "/" not in value:
+        return any(isinstance(other, str) and name_key(value) == name_key(other) for other in others)
     return value in others

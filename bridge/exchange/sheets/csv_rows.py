@@ -40,11 +40,10 @@ def rows_from_heading(text: str, is_heading: Callable[[list[str]], bool]) -> lis
 
 
 def _rows(text: str, separator: str, strict: bool) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
     number = 0
     try:
-        for number, cells in enumerate(
-            csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict), 1
-        ):
+        for number, cells in enumerate(reader, 1):
             stripped = [cell.strip() for cell in cells]
             if any(stripped[MAX_COLUMNS:]) or (number > MAX_ROWS and any(stripped)):
                 raise BadRow(number, f"the limit is {MAX_ROWS:,} rows of {MAX_COLUMNS:,} columns.")

@@ -138,9 +138,8 @@ class _Import:
             self._editor.add("fixture", name, {k: v for k, v in keys.items() if not _goes_unsaid(k, keys)})
             self._outcome.added += self._editor.fixtures[-1].names
             return
-        if name_key(entries[0].name) != name_key(name) and (
-            "count_from" in keys or keys.get("count", 1) != 1
-        ):
+        has_count = "count_from" in keys or keys.get("count", 1) != 1
+        if has_count and name_key(entries[0].name) != name_key(name):
             text = (
                 f"{quoted(name)} is one of {quoted(entries[0].name)}. Give their count in a row of that name."
             )
@@ -174,17 +173,17 @@ class _Import:
         is_counted = name_key(members[0][0]) != name_key(name)
         numbering = {"count": len(members), "count_from": members[0][1].count_from}
 
+        def has_own_cell(member: str, key: str) -> bool:
+            own = self._listed.get(name_key(member))
+            return is_counted and own is not None and key in own.first.keys
+
         def holds(key: str, value: object) -> bool:
             if key in numbering:
                 return value == numbering[key]
             return all(
                 is_among(value, entry.section.keys.get(key, in_force(show.get(each), key)))
                 for each, entry in members
-                if not (
-                    is_counted
-                    and name_key(each) in self._listed
-                    and key in self._listed[name_key(each)].first.keys
-                )
+                if not has_own_cell(each, key)
             )
 
         return {key: value for key, value in self._keys[name].items() if not holds(key, value)}
@@ -268,7 +267,5 @@ class _Import:
 
 def _goes_unsaid(key: str, keys: dict[str, Any]) -> bool:
     """These columns of `export csv` are never empty."""
-    is_default = (
-        key in ("bits", "dimmer", "group", "gaps") and keys[key] == FixtureKeys.model_fields[key].default
-    )
-    return is_default and "mirror" not in keys
+    is_always_filled = key in ("bits", "dimmer", "group", "gaps")
+    return is_always_filled and keys[key] == FixtureKeys.model_fields[key].default and "mirror" not in keys

@@ -25,12 +25,10 @@ class SheetOutputs:
             output.name: asdict(output.port) | {"chip": output.chip.name, "channel_ma": output.channel_ma}
             for output in (editor.before.outputs if editor.before else ())
         }
-        self._boxes: dict[str, dict[str, None]] = defaultdict(
-            dict
-        )  # those of each port in the sheet, in order
+        self._boxes: dict[str, set[str]] = defaultdict(set)  # those of each port in the sheet
         for row in sheet.rows:
             if "output" in row.keys and "node" in row.output_keys:
-                self._boxes[name_key(row.keys["output"])][name_key(row.output_keys["node"])] = None
+                self._boxes[name_key(row.keys["output"])].add(name_key(row.output_keys["node"]))
         self._are_numbered_alike = any(len(boxes) > 1 for boxes in self._boxes.values())
 
     def settle(self) -> None:

@@ -21,9 +21,8 @@ from bridge.support.textfile import LEGACY_ENCODING, read_text
 
 # UTF-8 in a damaged file, or a word of another script: no Western word has three accented letters in a row.
 _NOT_WESTERN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|[\x80-\xff]{3}")
-_SPACED_THOUSANDS = re.compile(
-    r"[0-9]{1,2}[\s'\u2019][0-9]{3}"
-)  # unlike 1.200 and 1,200, this has one meaning
+# Unlike 1.200 and 1,200, this has one meaning.
+_SPACED_THOUSANDS = re.compile(r"[0-9]{1,2}[\s'\u2019][0-9]{3}")
 
 
 @dataclass
@@ -38,11 +37,6 @@ class SheetRow:
     @property
     def first_pixel(self) -> int | None:
         return self.figures.get("first_pixel")
-
-    @property
-    def order(self) -> tuple[int, int]:
-        """Among the rows of one fixture."""
-        return self.first_pixel or 0, self.keys.get("universe", 0)
 
 
 @dataclass
@@ -131,7 +125,7 @@ class Sheet:
             )
         self.finish()
         for fixture in self.listed.values():
-            fixture.rows.sort(key=lambda row: row.order)
+            fixture.rows.sort(key=lambda row: (row.first_pixel or 0, row.keys.get("universe", 0)))
             self._check_rows(fixture)
         self.finish()
 
