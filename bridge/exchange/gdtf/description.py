@@ -6,10 +6,10 @@ overwrite the break, is read by pygdtf and BlenderDMX as if all pixels were in t
 
 import xml.etree.ElementTree as ET
 
-from bridge.exchange.archive import zipped
+from bridge.exchange.files import zipped
+from bridge.exchange.fixture_parts import Part, parts_of
 from bridge.exchange.gdtf.channels import Channels, add_attributes, add_emitters
 from bridge.exchange.gdtf.fixture_types import FixtureType, TypedPatch
-from bridge.exchange.parts import Part, parts_of
 from bridge.exchange.xmltree import add, new_element, serialise
 from bridge.show import rdm
 from bridge.show.model import Fixture

@@ -4,8 +4,8 @@ import uuid
 from dataclasses import astuple, dataclass
 from functools import cached_property
 
+from bridge.exchange.fixture_parts import is_lit, parts_of, picture_size, place_of
 from bridge.exchange.omissions import Omissions
-from bridge.exchange.parts import is_lit, parts_of, picture_size, place_of
 from bridge.show import rdm
 from bridge.show.model import Fixture, Show
 from bridge.show.rules.gaps import advice_on_gaps

@@ -3,7 +3,7 @@
 import xml.etree.ElementTree as ET
 
 from bridge import __version__
-from bridge.exchange.archive import zipped
+from bridge.exchange.files import zipped
 from bridge.exchange.gdtf.description import PITCH_M, type_files
 from bridge.exchange.gdtf.fixture_types import TypedPatch, stable_uuid
 from bridge.exchange.xmltree import add, add_each, new_element, serialise

@@ -3,7 +3,7 @@
 import hashlib
 import xml.etree.ElementTree as ET
 
-from bridge.exchange.parts import Part, is_lit
+from bridge.exchange.fixture_parts import Part, is_lit
 from bridge.exchange.qlcplus.qlcxml import as_bytes, new_document
 from bridge.exchange.xmltree import add, add_each
 from bridge.show.rdm import MANUFACTURER

@@ -3,7 +3,7 @@
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping, Sequence
 
-from bridge.exchange.parts import Part
+from bridge.exchange.fixture_parts import Part
 from bridge.exchange.qlcplus.definitions import role_of
 from bridge.exchange.xmltree import add, add_each
 

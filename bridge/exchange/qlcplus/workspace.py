@@ -4,7 +4,7 @@ import xml.etree.ElementTree as ET
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from bridge.exchange.parts import Part, parts_of, place_of
+from bridge.exchange.fixture_parts import Part, parts_of, place_of
 from bridge.exchange.qlcplus import definitions, virtual_console
 from bridge.exchange.qlcplus.qlcxml import as_bytes, new_document
 from bridge.exchange.xmltree import add, add_each

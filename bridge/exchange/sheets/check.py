@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from bridge.exchange.sheets.cells import Misfit, Patched, in_force, is_among
 from bridge.exchange.sheets.columns import DERIVED
+from bridge.exchange.sheets.comparison import Misfit, Patched, in_force, is_among
 from bridge.exchange.sheets.reader import Sheet, SheetFixture, SheetRow
 from bridge.show.editing.entries import START_KEYS
 from bridge.show.model import Fixture

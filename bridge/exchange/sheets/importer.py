@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bridge.exchange.sheets.cells import Patched, in_force, is_among
 from bridge.exchange.sheets.check import SheetCheck
+from bridge.exchange.sheets.comparison import Patched, in_force, is_among
 from bridge.exchange.sheets.outputs import SheetOutputs
 from bridge.exchange.sheets.reader import Sheet, SheetFixture
 from bridge.exchange.sheets.writer import as_text

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import asdict
 
-from bridge.exchange.sheets.cells import is_among
+from bridge.exchange.sheets.comparison import is_among
 from bridge.exchange.sheets.reader import Sheet, SheetRow
 from bridge.show.editing.editor import Editor
 from bridge.show.names import name_key

@@ -4,7 +4,7 @@ import csv
 import io
 import unicodedata
 
-from bridge.exchange.parts import Part, parts_of
+from bridge.exchange.fixture_parts import Part, parts_of
 from bridge.show.model import Fixture, Output, Show
 from bridge.support.text import printable
 

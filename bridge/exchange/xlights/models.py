@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from bridge.exchange.fixture_parts import picture_size
 from bridge.exchange.omissions import Omissions
-from bridge.exchange.parts import picture_size
 from bridge.exchange.xlights.channel_order import order_note, place_in_order
 from bridge.exchange.xlights.controllers import (
     PROTOCOLS,

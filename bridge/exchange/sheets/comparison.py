@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from bridge.exchange.parts import Part, parts_of
+from bridge.exchange.fixture_parts import Part, parts_of
 from bridge.exchange.sheets.reader import SheetRow
 from bridge.exchange.sheets.writer import counted_pixels, figures_of
 from bridge.show.editing.entries import START_KEYS
