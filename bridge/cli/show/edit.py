@@ -1,6 +1,5 @@
 """`init`, `output`, `fixture`, `set` and `import`: set-up without an editor."""
 
-import os
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
@@ -19,36 +18,15 @@ from bridge.exchange.sheets.importer import import_sheet
 from bridge.show.chips.profiles import shipped
 from bridge.show.editing.editor import Editor, editing
 from bridge.show.editing.entries import START_KEYS
+from bridge.show.editing.new_show import write_new_show
+from bridge.show.editing.outputs import fixtures_on, share_port_keys
 from bridge.show.editing.side_effects import moved, new_warnings, newly_lit
-from bridge.show.editing.values import value_of
+from bridge.show.editing.values import find_key, settable_keys, value_of
 from bridge.show.load import load_show
-from bridge.show.names import name_key
 from bridge.show.rules.messages import condensed
-from bridge.show.rules.schedule import SCHEDULE_ADVICE
-from bridge.show.rules.schema import NAMED, TABLES, FixtureKeys, OutputKeys, SettingKeys, TopKeys
+from bridge.show.rules.schema import FixtureKeys, OutputKeys, SettingKeys
 from bridge.support.errors import UserError
-from bridge.support.files import refuse_to_overwrite
-from bridge.support.text import count, some, suggestion
-from bridge.support.transaction import transaction
-
-_BLANK_SHOW = """\
-# A pixelbridge show. Add a string to it, here or with these commands, and then check it:
-#   pixelbridge output add SHOW cove --chip ws2805 --device /dev/spidev0.0
-#   pixelbridge fixture add SHOW Cove --output cove --pixels 60 --universe 1
-#   pixelbridge check SHOW
-
-# name = "Stage left"    # shown in consoles; by default the host name
-# on_exit = "black"      # or "hold"
-
-# [network]
-# interfaces = ["eth0"]  # by default all
-
-# [artnet]
-# first_universe = 0     # the Art-Net number of universe 1
-
-[web]                    # the page and the metrics, at http://127.0.0.1:8080/
-# bind = "0.0.0.0"       # for other machines too
-"""
+from bridge.support.text import count, some
 
 
 @click.command()
@@ -57,11 +35,7 @@ _BLANK_SHOW = """\
 @force_option
 def init(path: Path, ready: str | None, force: bool) -> None:
     """Write a new show file."""
-    with transaction(path) as change:
-        if not force:
-            refuse_to_overwrite(path)
-        change.put(path, shipped("shows")[ready].read_bytes() if ready else _BLANK_SHOW.encode())
-        change.commit()
+    write_new_show(path, ready, force)
     step = f"check {path}" if ready else f"output add {path} NAME --chip CHIP --device DEVICE"
     say(f"Wrote {path}. Next: pixelbridge {step}")
 
@@ -96,28 +70,10 @@ def _told(kind: str, names: list[str]) -> str:
 
 def _change(editor: Editor, kind: str, name: str, keys: Mapping[str, object], unset: list[str]) -> None:
     names = editor.change(kind, name, keys, unset)
-    for each in names:
-        for neighbour, shared in _port_changes(editor, kind, each, keys):
-            editor.change(kind, neighbour, shared, [])
+    for each in names if kind == "output" else ():
+        share_port_keys(editor, each, keys)
     is_placed = len(names) == 1 and keys.keys() & START_KEYS
     _save(editor, f"Changed {_told(kind, names)}.", names if is_placed else ())
-
-
-def _port_changes(
-    editor: Editor, kind: str, name: str, keys: Mapping[str, object]
-) -> list[tuple[str, dict[str, object]]]:
-    """An expander's outputs must agree on the port's baud rate and on its name, so these change for all."""
-    outputs = editor.before.outputs if editor.before and kind == "output" else ()
-    changed = next((output for output in outputs if output.name == name), None)
-    if changed is None or changed.port.is_virtual:
-        return []
-    if os.path.realpath(str(keys.get("device", changed.port.device))) != os.path.realpath(
-        changed.port.device
-    ):
-        return []  # it moves to another port
-    shared = {key: value for key, value in keys.items() if key in ("device", "baud")}
-    others = (o for o in outputs if o is not changed and (o.port, o.node) == (changed.port, changed.node))
-    return [(other.name, shared) for other in others if shared]
 
 
 def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
@@ -157,9 +113,7 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
     def remove(path: Path, which: str) -> None:
         with editing(path) as editor:
             names = editor.remove(kind, which)
-            gone = {name_key(name) for name in names if kind == "output"}
-            users = (e for e in editor.fixtures if name_key(str(e.section.keys.get("output"))) in gone)
-            if left := [name for entry in users for name in entry.names]:
+            if kind == "output" and (left := fixtures_on(editor, names)):
                 raise UserError(f'The output "{which}" still has {some(left)}. Remove or move them first.')
             _save(editor, f"Removed {_told(kind, names)}.")
 
@@ -174,39 +128,18 @@ output = _commands("output", OutputKeys)
 fixture = _commands("fixture", FixtureKeys)
 
 
-def _settable_keys(ctx: click.Context | None = None) -> list[str]:
-    tables = {f"{name}.": model for name, model in TABLES.items()}
-    tables |= {f"{name}.NAME.": model for name, model in NAMED.items()}
-    top = [key for key in TopKeys.model_fields if key not in (*TABLES, *NAMED, "schedule")]
-    return top + [table + key for table, model in tables.items() for key in model.model_fields]
-
-
 @click.command("set", context_settings={"ignore_unknown_options": True})
 @show_argument
-@click.argument("dotted", metavar="TABLE.KEY", shell_complete=completer(_settable_keys))
+@click.argument("dotted", metavar="TABLE.KEY", shell_complete=completer(lambda ctx: settable_keys()))
 @click.argument("value", required=False)
 @click.option("--unset", is_flag=True, help="Remove the key, so that its default holds.")
 def set_key(path: Path, dotted: str, value: str | None, unset: bool) -> None:
     """Change any key of a show, such as name, web.bind or node.left.address."""
     if unset == (value is not None):
         raise click.UsageError("Give either a value or --unset.")
-    way, _, key = dotted.rpartition(".")
-    table, _, name = way.partition(".")
-    table, key = table.lower(), key.lower().replace("-", "_")
-    general = ".".join(filter(None, [table, "NAME" * bool(name), key]))
-    if "schedule" in (table, general):
-        raise UserError(f"No command changes the schedule. {SCHEDULE_ADVICE}")
-    if general not in (known := _settable_keys()):
-        near = [each for each in known if each.startswith(f"{table}.")] or known
-        raise UserError(
-            f'There is no key "{dotted}".{suggestion(general, known)} Allowed: {some(near, 30, "or")}.'
-        )
+    table, name, key, field = find_key(dotted)
     try:
-        keys = (
-            {}
-            if value is None
-            else {key: value_of((TABLES | NAMED).get(table, TopKeys).model_fields[key], value)}
-        )
+        keys = {} if value is None else {key: value_of(field, value)}
     except ValueError as error:
         raise UserError(f"{dotted}: {error}") from None
     with editing(path) as editor:

@@ -4,13 +4,14 @@ import ipaddress
 import os
 import stat
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
 
 from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.printing.tables import say
+from bridge.exchange.files import write_into
 from bridge.exchange.gdtf.description import type_files
 from bridge.exchange.gdtf.fixture_types import TypedPatch
 from bridge.exchange.gdtf.mvr import mvr_file, universe_advice
@@ -22,7 +23,7 @@ from bridge.protocols.route import LOOPBACK
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.site.routes import Routes, routes_of
-from bridge.support.errors import UserError, reason
+from bridge.support.errors import UserError
 from bridge.support.files import refuse_to_overwrite, write_atomically
 from bridge.support.text import count, either
 
@@ -46,17 +47,6 @@ def _load_fixtures(path: Path, node: str | None) -> Show:
     if not show.fixtures:
         raise UserError(f"{path} has no fixtures to export.")
     return show
-
-
-def _write_into(folder: Path, files: Mapping[str, bytes], force: bool) -> None:
-    for name in () if force else files:
-        refuse_to_overwrite(folder / name)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise UserError(f"Cannot make the folder {folder}: {reason(error)}.") from None
-    for name, data in files.items():
-        write_atomically(folder / name, data, may_replace=force)
 
 
 def _tell(notes: Iterable[str]) -> None:
@@ -95,7 +85,7 @@ def qlcplus(
     routes = Routes({str(to or LOOPBACK): show.universes}, None) if is_direct else routes_of(show)
     workspace = Workspace(show, routes.universes, str(line))
     files = workspace.files()
-    _write_into(folder, files, force)
+    write_into(folder, files, force)
     if to and len(show.nodes) > 1:
         workspace.notes.append(f"All boxes' universes go to {to}. Without --to, each goes to its own box.")
     if routes.advice:
@@ -113,7 +103,7 @@ def gdtf(path: Path, folder: Path, node: str | None, force: bool) -> None:
     """Write GDTF fixture types, and print where to patch each."""
     patch = TypedPatch(_load_fixtures(path, node))
     files = type_files(patch)
-    _write_into(folder, files, force)
+    write_into(folder, files, force)
     for fixture, kind in patch.fixtures:
         starts = either((f"{span.universe}.{span.address}" for span in fixture.spans), "and")
         say(f"{fixture.name}: {kind.file_name} at {starts}")
@@ -151,7 +141,7 @@ def xlights(path: Path, folder: Path, protocol: str | None, node: str | None, fo
     """Write an xLights model for each fixture, and print the controller's settings."""
     layout = Layout(_load_fixtures(path, node), protocol)
     files = layout.files()
-    _write_into(folder, files, force)
+    write_into(folder, files, force)
     for line in layout.settings():
         say(line)
     _tell(layout.notes)

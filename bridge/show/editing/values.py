@@ -1,4 +1,4 @@
-"""A key's value from its text, as it stands in a command or in a spreadsheet's cell."""
+"""A key and its value from their text, as they stand in a command or in a spreadsheet's cell."""
 
 import re
 import typing
@@ -6,6 +6,10 @@ import typing
 from pydantic.fields import FieldInfo
 
 from bridge.show.rules.document import quoted
+from bridge.show.rules.schedule import SCHEDULE_ADVICE
+from bridge.show.rules.schema import NAMED, TABLES, TopKeys
+from bridge.support.errors import UserError
+from bridge.support.text import some, suggestion
 
 # A spreadsheet saves TRUE and FALSE in its own language.
 _TRUE = {"true", "yes", "y", "on", "1", "x", "wahr", "ja", "vrai", "oui", "verdadero", "vero", "waar", "sant"}
@@ -45,3 +49,26 @@ def value_of(field: FieldInfo, text: str) -> object:
 
 def _items(text: str) -> list[str]:
     return [item.strip("\"'") for item in re.split(r"[,;\s]+", text.strip("[] ")) if item]
+
+
+def settable_keys() -> list[str]:
+    tables = {f"{name}.": model for name, model in TABLES.items()}
+    tables |= {f"{name}.NAME.": model for name, model in NAMED.items()}
+    top = [key for key in TopKeys.model_fields if key not in (*TABLES, *NAMED, "schedule")]
+    return top + [table + key for table, model in tables.items() for key in model.model_fields]
+
+
+def find_key(dotted: str) -> tuple[str, str, str, FieldInfo]:
+    """The table, the name and the key in such as node.left.address, and the key's field. Raises UserError."""
+    way, _, key = dotted.rpartition(".")
+    table, _, name = way.partition(".")
+    table, key = table.lower(), key.lower().replace("-", "_")
+    general = ".".join(filter(None, [table, "NAME" * bool(name), key]))
+    if "schedule" in (table, general):
+        raise UserError(f"No command changes the schedule. {SCHEDULE_ADVICE}")
+    if general not in (known := settable_keys()):
+        near = [each for each in known if each.startswith(f"{table}.")] or known
+        raise UserError(
+            f'There is no key "{dotted}".{suggestion(general, known)} Allowed: {some(near, 30, "or")}.'
+        )
+    return table, name, key, (TABLES | NAMED).get(table, TopKeys).model_fields[key]

@@ -1,0 +1,34 @@
+"""Starts a show file: a blank one, or a copy of a shipped one."""
+
+from pathlib import Path
+
+from bridge.show.chips.profiles import shipped
+from bridge.support.files import refuse_to_overwrite
+from bridge.support.transaction import transaction
+
+_BLANK_SHOW = """\
+# A pixelbridge show. Add a string to it, here or with these commands, and then check it:
+#   pixelbridge output add SHOW cove --chip ws2805 --device /dev/spidev0.0
+#   pixelbridge fixture add SHOW Cove --output cove --pixels 60 --universe 1
+#   pixelbridge check SHOW
+
+# name = "Stage left"    # shown in consoles; by default the host name
+# on_exit = "black"      # or "hold"
+
+# [network]
+# interfaces = ["eth0"]  # by default all
+
+# [artnet]
+# first_universe = 0     # the Art-Net number of universe 1
+
+[web]                    # the page and the metrics, at http://127.0.0.1:8080/
+# bind = "0.0.0.0"       # for other machines too
+"""
+
+
+def write_new_show(path: Path, ready: str | None, force: bool) -> None:
+    with transaction(path) as change:
+        if not force:
+            refuse_to_overwrite(path)
+        change.put(path, shipped("shows")[ready].read_bytes() if ready else _BLANK_SHOW.encode())
+        change.commit()
