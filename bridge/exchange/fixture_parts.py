@@ -8,7 +8,7 @@ from bridge.show.maps import GAP
 from bridge.show.model import Fixture
 
 
-class Part(NamedTuple):
+class FixturePart(NamedTuple):
     fixture: Fixture
     span: Span
     first: int  # its first channel, counted through the fixture's cells; the dimmer is -1
@@ -52,8 +52,8 @@ def picture_size(fixture: Fixture) -> tuple[int, int]:
     return columns, -(-fixture.pixels // columns)
 
 
-def parts_of(fixture: Fixture) -> Iterator[Part]:
+def parts_of(fixture: Fixture) -> Iterator[FixturePart]:
     first = -fixture.dimmer
     for span in fixture.spans:
-        yield Part(fixture, span, first)
+        yield FixturePart(fixture, span, first)
         first += span.length

@@ -58,7 +58,7 @@ class Capture:
     knows_rate: bool  # else a sample is taken to be the file's finest step of time
 
 
-class _Recorder:
+class _EdgeCollector:
     """Keeps the edges alone, so that memory does not grow with the sample rate."""
 
     def __init__(self, names: list[str]) -> None:
@@ -137,7 +137,7 @@ def _vcd(lines: Iterable[str], rate_hz: float | None) -> Capture:
             break
     if not step_ns:
         raise ValueError("it has no $timescale, such as 1 ns")
-    recorder, begins, at = _Recorder(names), None, 0.0
+    collector, begins, at = _EdgeCollector(names), None, 0.0
     for word in words:
         if word[0] == "#":
             at = _later(word[1:], at)
@@ -148,11 +148,11 @@ def _vcd(lines: Iterable[str], rate_hz: float | None) -> Capture:
         elif word[0] in "01xzXZbBrR":
             level, name = (word[-1], next(words, "")) if word[0] in "bBrR" else (word[0], word[1:])
             for channel in channels.get(name, ()):
-                recorder.set(channel, level == "1", at)
+                collector.set(channel, level == "1", at)
         elif word[0] != "$":
             raise ValueError(f'"{word[:20]}" is neither a time nor a level')
     sample_ns = max(step_ns, 1e9 / rate_hz if rate_hz else 0)
-    return Capture(recorder.traces(begins or 0, at, step_ns), sample_ns, rate_hz is not None)
+    return Capture(collector.traces(begins or 0, at, step_ns), sample_ns, rate_hz is not None)
 
 
 def _until_end(words: Iterator[str]) -> Iterator[str]:
@@ -199,41 +199,41 @@ def _csv(lines: Iterator[str], rate_hz: float | None) -> Capture:
         return _timed_rows(rows, names, labels[0].lower() if labels else "", rate_hz)
     if not rate_hz:
         raise ValueError(_NO_RATE)
-    recorder, before, row = _Recorder(names), "", 0
+    collector, before, row = _EdgeCollector(names), "", 0
     for line in rows:
         if line != before:
-            if not _take_row(recorder, _cells(line), row):
+            if not _take_row(collector, _cells(line), row):
                 continue
             before = line
         row += 1
-    return Capture(recorder.traces(0, row, 1e9 / rate_hz), 1e9 / rate_hz, True)
+    return Capture(collector.traces(0, row, 1e9 / rate_hz), 1e9 / rate_hz, True)
 
 
 def _is_time(label: str) -> bool:
     return label.lower() in _NS or label.lower().startswith(("time", "sample"))
 
 
-def _take_row(recorder: _Recorder, cells: list[str], at: float) -> bool:
+def _take_row(collector: _EdgeCollector, cells: list[str], at: float) -> bool:
     """False for what is no sample."""
     if not cells or cells[0].startswith("FRAME-"):
         return False
-    if len(cells) != len(recorder.names) or not set(cells) <= {"0", "1"}:
+    if len(cells) != len(collector.names) or not set(cells) <= {"0", "1"}:
         raise ValueError(
-            f'found "{",".join(cells)[:40]}"; allowed: 0 or 1 for each of {len(recorder.names)} channels'
+            f'found "{",".join(cells)[:40]}"; allowed: 0 or 1 for each of {len(collector.names)} channels'
         )
     for channel, cell in enumerate(cells):
-        recorder.set(channel, cell == "1", at)
+        collector.set(channel, cell == "1", at)
     return True
 
 
 def _timed_rows(rows: Iterable[str], names: list[str], label: str, rate_hz: float | None) -> Capture:
-    recorder, begins, at, finest = _Recorder(names), None, -math.inf, math.inf
+    collector, begins, at, finest = _EdgeCollector(names), None, -math.inf, math.inf
     for line in rows:
         time, *cells = _cells(line) or [""]
         if cells:
             before, at = at, _later(time, at)
             begins, finest = at if begins is None else begins, min(finest, at - before or math.inf)
-            _take_row(recorder, cells, at)
+            _take_row(collector, cells, at)
     if finest == math.inf:
         raise ValueError("its times are all the same. Export it without them, or as a VCD")
     unit = re.search(r"[\[(](\w+)[\])]", label)
@@ -246,4 +246,4 @@ def _timed_rows(rows: Iterable[str], names: list[str], label: str, rate_hz: floa
         step_ns = 1e9 / rate_hz / period  # sigrok counts in whole units for each sample: 41 ns at 24 MHz
     # Where only the changes are listed, no step shows the length of a sample.
     sample_ns = 1e9 / rate_hz if rate_hz else 1.0
-    return Capture(recorder.traces(begins or 0, at, step_ns), sample_ns, rate_hz is not None)
+    return Capture(collector.traces(begins or 0, at, step_ns), sample_ns, rate_hz is not None)

@@ -35,7 +35,7 @@ def load_show(
     sacn = document.table(schema.SacnKeys, ("sacn",), top.sacn)
     ddp = document.table(schema.DdpKeys, ("ddp",), top.ddp)
     web = None if top.web is None else document.table(schema.WebKeys, ("web",), top.web)
-    addresses = _read_addresses(document, top.node)
+    addresses = _read_box_addresses(document, top.node)
     tables = _read_outputs(document, top.output)
     fixtures = _read_fixtures(document, top.fixture, tables)
     outputs = _with_fixtures([output for _, output in tables.values() if output], fixtures)
@@ -62,13 +62,13 @@ def load_show(
             document.warn(
                 ("output", output.name), "unused_output", "no fixture is on this output, so it is left alone."
             )
-    for stranger in (name for name in addresses if name not in show.nodes):
+    for unknown in (name for name in addresses if name not in show.nodes):
         document.warn(
-            ("node", stranger), "unknown_node", f"no output is on this box.{suggestion(stranger, show.nodes)}"
+            ("node", unknown), "unknown_node", f"no output is on this box.{suggestion(unknown, show.nodes)}"
         )
     return replace(
         show,
-        warnings=tuple(document.told_warnings()),
+        warnings=tuple(document.condensed_warnings()),
         addresses=addresses,
         files=tuple(dict.fromkeys(document.files.values())),
         version=_version(document, show.recordings),
@@ -84,7 +84,7 @@ def _version(document: Document, recordings: set[Path]) -> str:
     return digest.hexdigest()[:8]
 
 
-def _read_addresses(document: Document, tables: object) -> dict[str, str]:
+def _read_box_addresses(document: Document, tables: object) -> dict[str, str]:
     named = document.named_tables("node", "left", tables, schema.MAX_OUTPUTS)
     keys = {
         name_key(name): document.table(schema.NodeKeys, ("node", name), table)
@@ -130,10 +130,10 @@ def _read_fixtures(document: Document, tables: object, outputs: _Outputs) -> lis
         )
         keys = document.table(schema.FixtureKeys, where, table)
         sizes = ("pixels", "map", "mirror")
-        if not any(key in keys.model_fields_set or document.faulted((*where, key)) for key in sizes):
+        if not any(key in keys.model_fields_set or document.has_mistake((*where, key)) for key in sizes):
             document.missing(schema.FixtureKeys, where, "pixels")
         defaults, output = outputs.get(by_name.first(keys.output) or "", (None, None))
-        if not defaults and not document.faulted(("output",)):
+        if not defaults and not document.has_mistake(("output",)):
             if keys.output not in unknown:
                 allowed = f"Allowed: {some(outputs, 20, 'or')}." if outputs else "Add an output first."
                 unknown[keys.output] = (

@@ -64,7 +64,7 @@ def _save(editor: Editor, done: str, placed: Collection[str] = ()) -> None:
                 say(f"Warning: {as_problem(warning)}")
 
 
-def _told(kind: str, names: list[str]) -> str:
+def _described(kind: str, names: list[str]) -> str:
     return f'the {kind} "{names[0]}"' if len(names) == 1 else f"{count(len(names), kind)}, {some(names, 3)}"
 
 
@@ -73,7 +73,7 @@ def _change(editor: Editor, kind: str, name: str, keys: Mapping[str, object], un
     for each in names if kind == "output" else ():
         share_port_keys(editor, each, keys)
     is_placed = len(names) == 1 and keys.keys() & START_KEYS
-    _save(editor, f"Changed {_told(kind, names)}.", names if is_placed else ())
+    _save(editor, f"Changed {_described(kind, names)}.", names if is_placed else ())
 
 
 def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
@@ -95,7 +95,7 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
             raise click.UsageError("Missing option '--pixels', or else '--map' or '--mirror'.")
         with editing(path) as editor:
             editor.add(kind, which, given(options))
-            _save(editor, f"Added {_told(kind, editor.entries(kind)[-1].names)}.")
+            _save(editor, f"Added {_described(kind, editor.entries(kind)[-1].names)}.")
 
     @group.command(
         "set",
@@ -115,7 +115,7 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
             names = editor.remove(kind, which)
             if kind == "output" and (left := fixtures_on(editor, names)):
                 raise UserError(f'The output "{which}" still has {some(left)}. Remove or move them first.')
-            _save(editor, f"Removed {_told(kind, names)}.")
+            _save(editor, f"Removed {_described(kind, names)}.")
 
     @group.command("list", params=[path], help=f"List the {kind}s.")
     def show_all(path: Path) -> None:

@@ -13,7 +13,7 @@ from bridge.cli.options import FILE, force_option, show_argument
 from bridge.cli.printing.tables import say
 from bridge.exchange.files import write_into
 from bridge.exchange.gdtf.description import type_files
-from bridge.exchange.gdtf.fixture_types import TypedPatch
+from bridge.exchange.gdtf.fixture_types import GdtfPatch
 from bridge.exchange.gdtf.mvr import mvr_file, universe_advice
 from bridge.exchange.qlcplus.workspace import FILE_NAME, Workspace
 from bridge.exchange.sheets.writer import patch_sheet
@@ -101,7 +101,7 @@ def qlcplus(
 @force_option
 def gdtf(path: Path, folder: Path, node: str | None, force: bool) -> None:
     """Write GDTF fixture types, and print where to patch each."""
-    patch = TypedPatch(_load_fixtures(path, node))
+    patch = GdtfPatch(_load_fixtures(path, node))
     files = type_files(patch)
     write_into(folder, files, force)
     for fixture, kind in patch.fixtures:
@@ -121,7 +121,7 @@ def mvr(path: Path, file: Path, node: str | None, force: bool) -> None:
     show = _load_fixtures(path, node)
     if not force:
         refuse_to_overwrite(file)
-    patch = TypedPatch(show)
+    patch = GdtfPatch(show)
     write_atomically(file, mvr_file(show, patch), may_replace=force)
     _tell(patch.notes)
     say(f"Wrote {count(len(patch.fixtures), 'fixture')} to {file}. {universe_advice(show)}")

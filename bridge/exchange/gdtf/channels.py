@@ -71,7 +71,7 @@ def add_emitters(root: ET.Element, kind: FixtureType) -> None:
         add(emitters, "Emitter", Name=name, Color=f"{x:.4f},{y:.4f},{100 * flux / total:.2f}")
 
 
-class Channels:
+class DmxChannels:
     """Of a type's one mode. The outermost dimmer rests at 0 and all else at full, so that it alone gives light."""
 
     def __init__(self, mode: ET.Element, kind: FixtureType) -> None:

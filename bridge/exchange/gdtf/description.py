@@ -7,9 +7,9 @@ overwrite the break, is read by pygdtf and BlenderDMX as if all pixels were in t
 import xml.etree.ElementTree as ET
 
 from bridge.exchange.files import zipped
-from bridge.exchange.fixture_parts import Part, parts_of
-from bridge.exchange.gdtf.channels import Channels, add_attributes, add_emitters
-from bridge.exchange.gdtf.fixture_types import FixtureType, TypedPatch
+from bridge.exchange.fixture_parts import FixturePart, parts_of
+from bridge.exchange.gdtf.channels import DmxChannels, add_attributes, add_emitters
+from bridge.exchange.gdtf.fixture_types import FixtureType, GdtfPatch
 from bridge.exchange.xmltree import add, new_element, serialise
 from bridge.show import rdm
 from bridge.show.model import Fixture
@@ -23,7 +23,7 @@ _BEAM = {"LampType": "LED", "BeamType": "Glow", "LuminousFlux": 20, "PowerConsum
 _BEAM |= {"BeamAngle": 120, "FieldAngle": 120, "BeamRadius": 0.005}
 
 
-def type_files(patch: TypedPatch) -> dict[str, bytes]:
+def type_files(patch: GdtfPatch) -> dict[str, bytes]:
     return {
         kind.file_name: zipped({"description.xml": _description(kind, fixture)})
         for kind, fixture in patch.types.items()
@@ -55,7 +55,7 @@ def _description(kind: FixtureType, fixture: Fixture) -> bytes:
         add(models, "Model", Name=name, PrimitiveType="Cube", **size)
     geometries = add(root, "Geometries")
     add(geometries, "Geometry", Name=_BODY, Model=_BODY, Position=_position())
-    channels = Channels(add(add(root, "DMXModes"), "DMXMode", Name=kind.mode_name, Geometry=_BODY), kind)
+    channels = DmxChannels(add(add(root, "DMXModes"), "DMXMode", Name=kind.mode_name, Geometry=_BODY), kind)
     if kind.dimmer:
         channels.add_master(_BODY)
     for number, part in enumerate(parts_of(fixture), 1):
@@ -65,7 +65,7 @@ def _description(kind: FixtureType, fixture: Fixture) -> bytes:
 
 
 def _add_break(
-    geometries: ET.Element, channels: Channels, kind: FixtureType, part: Part, number: int
+    geometries: ET.Element, channels: DmxChannels, kind: FixtureType, part: FixturePart, number: int
 ) -> None:
     body, beam, gap = geometries[0], f"Beam{number}", f"Unused{number}"
     lit = {kind.lit[cell] for cell in part.cells}

@@ -62,14 +62,14 @@ class FixtureType:
         return f"{rdm.MANUFACTURER}@{self.name}.gdtf"
 
 
-class TypedPatch:
+class GdtfPatch:
     def __init__(self, show: Show) -> None:
         """Raises UserError."""
         self.fixtures: list[tuple[Fixture, FixtureType]] = []
         self.types: dict[FixtureType, Fixture] = {}  # each with the first fixture that has it
         omissions = Omissions()
         for fixture in show.originals:
-            if why := _obstacle(fixture):
+            if why := _why_left_out(fixture):
                 omissions.add(fixture, why)
             else:
                 kind = _type_of(fixture)
@@ -92,7 +92,7 @@ class TypedPatch:
             )
 
 
-def _obstacle(fixture: Fixture) -> str | None:
+def _why_left_out(fixture: Fixture) -> str | None:
     if len(fixture.spans) > MAX_BREAKS:
         advice = advice_on_gaps([fixture]) or " Make it several fixtures."
         return f"a GDTF fixture has {MAX_BREAKS} universes at most.{advice}"

@@ -5,7 +5,7 @@ import xml.etree.ElementTree as ET
 from bridge import __version__
 from bridge.exchange.files import zipped
 from bridge.exchange.gdtf.description import PITCH_M, type_files
-from bridge.exchange.gdtf.fixture_types import TypedPatch, stable_uuid
+from bridge.exchange.gdtf.fixture_types import GdtfPatch, stable_uuid
 from bridge.exchange.xmltree import add, add_each, new_element, serialise
 from bridge.show.model import Show
 from bridge.show.rdm import MANUFACTURER
@@ -15,7 +15,7 @@ _UPRIGHT = "{1,0,0}{0,0,-1}{0,1,0}"  # facing the audience, with the first row o
 _APART_MM = 100
 
 
-def mvr_file(show: Show, patch: TypedPatch) -> bytes:
+def mvr_file(show: Show, patch: GdtfPatch) -> bytes:
     # Names and numbers are the whole file's, so that the exports of several boxes merge.
     whole = show.whole
     numbers = {fixture.name: number for number, fixture in enumerate(whole.fixtures, 1)}

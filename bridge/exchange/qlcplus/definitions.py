@@ -3,7 +3,7 @@
 import hashlib
 import xml.etree.ElementTree as ET
 
-from bridge.exchange.fixture_parts import Part, is_lit
+from bridge.exchange.fixture_parts import FixturePart, is_lit
 from bridge.exchange.qlcplus.qlcxml import as_bytes, new_document
 from bridge.exchange.xmltree import add, add_each
 from bridge.show.rdm import MANUFACTURER
@@ -22,12 +22,12 @@ _CHANNELS = {
 }
 
 
-def heads(part: Part) -> list[int]:
+def heads(part: FixturePart) -> list[int]:
     """The cells that have one. A gap in a map may have channels, but has no head."""
     return [cell for cell in part.whole_cells if is_lit(part.fixture, cell)]
 
 
-def role_of(part: Part, channel: int) -> str | None:
+def role_of(part: FixturePart, channel: int) -> str | None:
     """Of a channel of the part, from 0. None for the dimmer and for a gap."""
     fixture = part.fixture
     cell, place = divmod(part.first + channel, fixture.width)
@@ -37,7 +37,7 @@ def role_of(part: Part, channel: int) -> str | None:
     return "l" if fixture.mode == "rgbw" and role == "w" else role
 
 
-def model(part: Part) -> str:
+def model(part: FixturePart) -> str:
     """It holds all that a definition depends on, and nothing that the user has typed."""
     fixture = part.fixture
     words = [fixture.mode.replace("+", "-"), *["16bit"] * (fixture.bits == 16), f"{len(heads(part))}px"]
@@ -50,12 +50,12 @@ def model(part: Part) -> str:
     return "-".join(words)
 
 
-def file_name(part: Part) -> str:
+def file_name(part: FixturePart) -> str:
     """The name under which QLC+ looks for it beside a workspace."""
     return f"{MANUFACTURER}-{model(part)}.qxf"
 
 
-def definition(part: Part) -> bytes:
+def definition(part: FixturePart) -> bytes:
     root = new_document("FixtureDefinition")
     add_each(root, Manufacturer=MANUFACTURER, Model=model(part), Type="LED Bar (Pixels)")
     names = [_add_channel(root, part, n) for n in range(part.span.length)]
@@ -77,7 +77,7 @@ def definition(part: Part) -> bytes:
     return as_bytes(root)
 
 
-def _add_channel(root: ET.Element, part: Part, channel: int) -> str:
+def _add_channel(root: ET.Element, part: FixturePart, channel: int) -> str:
     if part.first + channel < 0:
         add(root, "Channel", Name="Dimmer", Preset="IntensityMasterDimmer")
         return "Dimmer"

@@ -3,7 +3,7 @@
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping, Sequence
 
-from bridge.exchange.fixture_parts import Part
+from bridge.exchange.fixture_parts import FixturePart
 from bridge.exchange.qlcplus.definitions import role_of
 from bridge.exchange.xmltree import add, add_each
 
@@ -16,7 +16,7 @@ _TINTS = {"Warm": {"r": 255, "g": 160, "b": 70}, "Cold": {"r": 200, "g": 225, "b
 _WIDTH, _HEIGHT, _GAP, _BUTTON_HEIGHT = 90, 300, 10, 60
 
 
-def scenes(parts: Sequence[Part]) -> dict[str, dict[int, str]]:
+def scenes(parts: Sequence[FixturePart]) -> dict[str, dict[int, str]]:
     """Each scene's channels and levels, as QLC+ writes them, by the part's index."""
     dimmed = {index: "0,255" for index, part in enumerate(parts) if part.first < 0}
     whites = {name: {index: _levels(part, name) for index, part in enumerate(parts)} for name in _WHITES}
@@ -24,7 +24,7 @@ def scenes(parts: Sequence[Part]) -> dict[str, dict[int, str]]:
     return ({DIMMERS_UP: dimmed} if dimmed else {}) | whites
 
 
-def _levels(part: Part, scene: str) -> str:
+def _levels(part: FixturePart, scene: str) -> str:
     levels = (_TINTS if part.fixture.mode in ("rgb", "rgbw") else _WHITES)[scene]
     roles = enumerate(role_of(part, channel) for channel in range(part.span.length))
     return ",".join(f"{channel},{levels[role]}" for channel, role in roles if role in levels)

@@ -4,7 +4,7 @@ import xml.etree.ElementTree as ET
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from bridge.exchange.fixture_parts import Part, parts_of, place_of
+from bridge.exchange.fixture_parts import FixturePart, parts_of, place_of
 from bridge.exchange.qlcplus import definitions, virtual_console
 from bridge.exchange.qlcplus.qlcxml import as_bytes, new_document
 from bridge.exchange.xmltree import add, add_each
@@ -108,9 +108,9 @@ class Workspace:
             f"QLC+ cannot reach universe {universe}: it needs sACN, or Art-Net on port {artnet.PORT}."
         )
 
-    def _parts_without_overlap(self) -> list[Part]:
-        kept: list[Part] = []
-        taken: dict[int, list[Part]] = defaultdict(list)
+    def _parts_without_overlap(self) -> list[FixturePart]:
+        kept: list[FixturePart] = []
+        taken: dict[int, list[FixturePart]] = defaultdict(list)
         overlaps, split = [], []
         for part in (part for fixture in self._fixtures() for part in parts_of(fixture)):
             span, rivals = part.span, taken[part.span.universe]
@@ -138,7 +138,7 @@ class Workspace:
         return [f for f in self._show.whole.fixtures if f.offset in wanted and not f.mirror]
 
     def _add_fixtures(self) -> None:
-        members: dict[str, list[tuple[int, Part]]] = defaultdict(list)
+        members: dict[str, list[tuple[int, FixturePart]]] = defaultdict(list)
         for fixture_id, part in enumerate(self.parts):
             add_each(
                 add(self._engine, "Fixture"),
@@ -170,7 +170,7 @@ class Workspace:
         if lines := [f'"{f.name}"' for f in self._fixtures() if f.zigzag % f.group]:
             self.notes.append(f"Groups run over the ends of rows, so each is given as a line: {some(lines)}.")
 
-    def _add_group(self, group_id: int, parts: list[tuple[int, Part]]) -> None:
+    def _add_group(self, group_id: int, parts: list[tuple[int, FixturePart]]) -> None:
         """The daemon undoes the wiring, so the cells fill the picture row by row, unless a map places them."""
         fixture = parts[0][1].fixture
         columns, left_over = divmod(fixture.zigzag, fixture.group)

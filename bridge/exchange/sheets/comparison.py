@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from bridge.exchange.fixture_parts import Part, parts_of
+from bridge.exchange.fixture_parts import FixturePart, parts_of
 from bridge.exchange.sheets.reader import SheetRow
 from bridge.exchange.sheets.writer import counted_pixels, figures_of
 from bridge.show.editing.entries import START_KEYS
@@ -13,7 +13,7 @@ from bridge.show.names import Names, name_key
 from bridge.show.rules.schema import FixtureKeys
 
 
-class Misfit(NamedTuple):
+class Mismatch(NamedTuple):
     """A cell that is not true of a show."""
 
     key: str
@@ -21,7 +21,7 @@ class Misfit(NamedTuple):
     found: object  # None where the show has no such thing
 
 
-class Patched:
+class PatchLookup:
     """A show's fixtures by their names, with all that a cell may say of each."""
 
     def __init__(self, show: Show | None) -> None:
@@ -29,12 +29,12 @@ class Patched:
         self._fixtures = Names((fixture.name, fixture) for fixture in (show.fixtures if show else ()))
         outputs = show.outputs if show else ()
         self._on_string = {f.name: pixels for output in outputs for f, pixels in output.places()}
-        self._parts: dict[str, dict[int, Part]] = {}  # of each fixture, by universe
+        self._parts: dict[str, dict[int, FixturePart]] = {}  # of each fixture, by universe
 
     def get(self, name: str) -> Fixture | None:
         return self._fixtures.first(name)
 
-    def misfits(self, row: SheetRow, names: Sequence[str], is_first: bool) -> Iterator[Misfit]:
+    def mismatches(self, row: SheetRow, names: Sequence[str], is_first: bool) -> Iterator[Mismatch]:
         """Of a row's start and figures. It stands for these fixtures, or for a later universe of the first."""
         cells = {key: row.keys[key] for key in START_KEYS if key in row.keys} | row.figures
         fixtures = [fixture for name in names if (fixture := self.get(name))]
@@ -44,9 +44,9 @@ class Patched:
         for key, cell in cells.items():
             allowed = map(_figure, (figures.get(key), *others.get(key, ())))
             if re.search("[0-9]", str(cell)) and _figure(cell) not in allowed:
-                yield Misfit(key, cell, figures.get(key))
+                yield Mismatch(key, cell, figures.get(key))
 
-    def _part(self, fixture: Fixture, cells: Mapping[str, object], is_first: bool) -> Part | None:
+    def _part(self, fixture: Fixture, cells: Mapping[str, object], is_first: bool) -> FixturePart | None:
         if is_first:
             return next(parts_of(fixture))
         if fixture.name not in self._parts:

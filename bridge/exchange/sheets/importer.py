@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from bridge.exchange.sheets.check import SheetCheck
-from bridge.exchange.sheets.comparison import Patched, in_force, is_among
+from bridge.exchange.sheets.comparison import PatchLookup, in_force, is_among
 from bridge.exchange.sheets.outputs import SheetOutputs
 from bridge.exchange.sheets.reader import Sheet, SheetFixture
 from bridge.exchange.sheets.writer import as_text
-from bridge.show.editing.editor import Editor, Refused
+from bridge.show.editing.editor import Editor, EditRefused
 from bridge.show.editing.entries import START_KEYS, Entry
 from bridge.show.names import name_key
 from bridge.show.rules.document import ShowError, quoted
@@ -24,7 +24,7 @@ _FROM_THE_ORIGINAL = {"mode", "bits", "dimmer", "gaps"}  # keys that a mirror fo
 
 
 @dataclass
-class Outcome:
+class ImportResult:
     warnings: list[str]
     outputs: list[str] = field(default_factory=list)
     added: list[str] = field(default_factory=list)
@@ -39,7 +39,7 @@ class Outcome:
         return f"Added {outputs}{count(len(self.added), 'fixture')}, and changed {len(self.changed)}"
 
 
-def import_sheet(editor: Editor, path: Path) -> Outcome:
+def import_sheet(editor: Editor, path: Path) -> ImportResult:
     """Leaves the saving to its caller. Raises UserError, with the rows at fault."""
     return _Import(editor, Sheet(path)).run()
 
@@ -47,8 +47,8 @@ def import_sheet(editor: Editor, path: Path) -> Outcome:
 class _Import:
     def __init__(self, editor: Editor, sheet: Sheet) -> None:
         self._editor, self._sheet = editor, sheet
-        self._outcome = Outcome(sheet.warnings)
-        self._before = Patched(editor.before)
+        self._outcome = ImportResult(sheet.warnings)
+        self._before = PatchLookup(editor.before)
         self._artnet = editor.before.artnet if editor.before else ArtNetKeys.model_construct()
         self._outputs = SheetOutputs(editor, sheet)
         self._listed = self._as_the_show_spells_them()
@@ -56,7 +56,7 @@ class _Import:
         self._starts: dict[str, dict[str, int]] = {}  # where it wants those that were there
         self._kept: list[str] = []  # those that have a start in the show, and none in the sheet
 
-    def run(self) -> Outcome:
+    def run(self) -> ImportResult:
         self._check_count()
         self._outputs.settle()
         self._outcome.outputs += self._outputs.added
@@ -71,8 +71,8 @@ class _Import:
             self._restore_keys()
             self._pin()
             after = self._result()
-        except Refused as refusal:
-            self._blame(refusal)
+        except EditRefused as refusal:
+            self._report_by_row(refusal)
             raise
         check = SheetCheck(self._sheet, self._before, after, self._outcome.is_change)
         for wanted in self._listed.values():
@@ -135,7 +135,9 @@ class _Import:
         self._keys[name] = {key: value for key, value in keys.items() if key not in START_KEYS}
         start = {key: keys[key] for key in START_KEYS if key in keys}
         if not entries:
-            self._editor.add("fixture", name, {k: v for k, v in keys.items() if not _goes_unsaid(k, keys)})
+            self._editor.add(
+                "fixture", name, {k: v for k, v in keys.items() if not _is_default_cell(k, keys)}
+            )
             self._outcome.added += self._editor.fixtures[-1].names
             return
         has_count = "count_from" in keys or keys.get("count", 1) != 1
@@ -167,7 +169,7 @@ class _Import:
             keys.setdefault("pixels", wanted.last_pixel)
         return {key: value for key, value in keys.items() if not ("mirror" in both and key in START_KEYS)}
 
-    def _changes(self, name: str, show: Patched) -> dict[str, Any]:
+    def _changes(self, name: str, show: PatchLookup) -> dict[str, Any]:
         """The keys that do not hold yet. One fixture's own row goes before that of all which a count makes."""
         members = self._members(name)
         is_counted = name_key(members[0][0]) != name_key(name)
@@ -202,15 +204,15 @@ class _Import:
         elif not start:
             self._kept.append(name)
 
-    def _result(self) -> Patched:
-        """Raises Refused."""
+    def _result(self) -> PatchLookup:
+        """Raises EditRefused."""
         show, mistakes = self._editor.result()
         if show is None:
             raise UserError(
                 f"{ShowError(mistakes)}\nA sheet cannot be held against a show with mistakes. Mend these first. "
                 "The show was not changed."
             )
-        return Patched(show)
+        return PatchLookup(show)
 
     def _restore_keys(self) -> None:
         """A key that held by default may not now: another output has other defaults, and a mirror follows."""
@@ -228,7 +230,7 @@ class _Import:
             for name in astray if tries < _TRIES_TO_FOLLOW else list(self._starts):
                 self._change(name, self._starts.pop(name))
 
-    def _is_at(self, name: str, start: dict[str, int], show: Patched) -> bool:
+    def _is_at(self, name: str, start: dict[str, int], show: PatchLookup) -> bool:
         fixture = show.get(self._names(name)[0])
         found = dict(zip(START_KEYS, fixture.start, strict=True)) if fixture else {}
         return start.items() <= found.items() or start.items() <= self._typed_start(name).items()
@@ -246,7 +248,7 @@ class _Import:
                 "To let a fixture follow the one before, use `fixture set --unset` on its universe and address."
             )
 
-    def _blame(self, refusal: Refused) -> None:
+    def _report_by_row(self, refusal: EditRefused) -> None:
         """Tells each mistake by the row that it came from, if all came from one. Raises SheetError."""
         rows = {name_key(str(row.keys.get("output"))): row.number for row in self._sheet.rows}
         rows |= {name_key(name): row for name, row in self._outputs.added.items()}
@@ -265,7 +267,7 @@ class _Import:
         self._sheet.finish()
 
 
-def _goes_unsaid(key: str, keys: dict[str, Any]) -> bool:
+def _is_default_cell(key: str, keys: dict[str, Any]) -> bool:
     """These columns of `export csv` are never empty."""
     is_always_filled = key in ("bits", "dimmer", "group", "gaps")
     return is_always_filled and keys[key] == FixtureKeys.model_fields[key].default and "mirror" not in keys

@@ -4,7 +4,7 @@ import csv
 import io
 import unicodedata
 
-from bridge.exchange.fixture_parts import Part, parts_of
+from bridge.exchange.fixture_parts import FixturePart, parts_of
 from bridge.show.model import Fixture, Output, Show
 from bridge.support.text import printable
 
@@ -67,7 +67,7 @@ def _keys(fixture: Fixture, output: Output) -> dict[str, object]:
     }
 
 
-def figures_of(show: Show, part: Part) -> dict[str, object]:
+def figures_of(show: Show, part: FixturePart) -> dict[str, object]:
     """The cells of a row that follow from the keys, without the empty ones."""
     span, grid = part.span, part.fixture.grid
     figures: dict[str, object] = {

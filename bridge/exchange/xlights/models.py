@@ -35,7 +35,7 @@ class _Model(NamedTuple):
     fixture: Fixture | None  # None for a dimmer
 
 
-class _Names:
+class _UniqueNames:
     """Keeps names apart where a file system would not: in letter case, and in how an accent is written."""
 
     def __init__(self) -> None:
@@ -55,11 +55,11 @@ class Layout:
     def __init__(self, show: Show, protocol: str | None) -> None:
         """Raises UserError."""
         protocol = _choose(show, protocol)
-        self._omissions, self._model_names, self._file_names = Omissions(), _Names(), _Names()
+        self._omissions, self._model_names, self._file_names = Omissions(), _UniqueNames(), _UniqueNames()
         self._controllers: dict[str, tuple[Controller, list[_Model]]] = {}
         # Boxes may share a universe, so there only the controller's name tells the channel.
         self._is_by_name = protocol == "ddp" or bool(show.site)
-        names = _Names()
+        names = _UniqueNames()
         for box in show.parts():
             for controller in controllers_of(box, protocol, self._omissions):
                 name = names.unique(_plain(box.node or "pixelbridge"))

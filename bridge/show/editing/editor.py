@@ -28,7 +28,7 @@ _Named = tuple[Entry, str | None]
 """One of an entry's fixtures by its name, or with None all of them."""
 
 
-class Refused(UserError):
+class EditRefused(UserError):
     """An edit would have added these mistakes."""
 
     def __init__(self, path: Path, mistakes: list[Message]) -> None:
@@ -156,12 +156,12 @@ class Editor:
         self._by_way[where].change(keys, unset)
 
     def result(self) -> tuple[Show | None, list[Message]]:
-        """The show as it would be, or its older mistakes. Raises Refused if the changes have added one."""
+        """The show as it would be, or its older mistakes. Raises EditRefused if the changes have added one."""
         self._check_size(len(text := self._text()))  # no encoding takes less than a byte a letter
         show, mistakes = self._load(text)
         more = Counter(map(_kind, mistakes)) - Counter(map(_kind, self._old_mistakes))
         if added := [mistake for mistake in mistakes if _kind(mistake) in more]:
-            raise Refused(self.path, added)
+            raise EditRefused(self.path, added)
         return show, mistakes
 
     def save(self) -> tuple[Show | None, list[Message]]:

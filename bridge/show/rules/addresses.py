@@ -1,4 +1,4 @@
-"""Gives the fixtures of one show file their places in the universes."""
+"""Gives the fixtures of one show file their universes and addresses."""
 
 from collections import defaultdict
 from itertools import groupby
@@ -16,7 +16,7 @@ _MOST_APART = 3  # overlaps in a row; more have one cause
 _MOST_TOLD = 8  # warnings of overlaps on one box; more would bury what else is said
 
 
-class Placer:
+class AddressAssigner:
     """Takes them in order, since each may go on where the last one ends."""
 
     def __init__(self, document: Document) -> None:
@@ -26,7 +26,7 @@ class Placer:
         self._channels = 0
         self._sparse: list[Fixture] = []  # one for each entry whose gaps take most of its channels
 
-    def place(self, where: Where, keys: FixtureKeys, fixture: Fixture, is_first: bool) -> tuple[Span, ...]:
+    def assign(self, where: Where, keys: FixtureKeys, fixture: Fixture, is_first: bool) -> tuple[Span, ...]:
         """Of an entry with `count`, the first fixture starts where its keys say."""
         document, size = self._document, keys.universe_size
         typed_universe, typed_address = (keys.universe, keys.address) if is_first else (None, None)
@@ -64,7 +64,7 @@ class Placer:
             document.mistake((*where, "universe"), text + advice_on_gaps(self._sparse))
         return self._counted(where, spans)
 
-    def place_on(self, where: Where, original: Fixture, channels: int) -> tuple[Span, ...]:
+    def assign_mirror(self, where: Where, original: Fixture, channels: int) -> tuple[Span, ...]:
         """The first channels of another fixture."""
         spans = []
         for span in original.spans:

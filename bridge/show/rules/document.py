@@ -63,7 +63,7 @@ class Document:
         self.warnings: list[ShowWarning] = []
         self.nodes: dict[Where, str] = {}  # the box of each output and fixture that is on one
         self.files: dict[str, Path] = {}  # those that it names, as typed
-        self._faulted: set[Where] = set()
+        self._with_mistakes: set[Where] = set()
         self._kinds: set[object] = set()
         self.data = self._parse()
         if self._is_legacy:
@@ -81,15 +81,15 @@ class Document:
 
     def mistake(self, where: Where, text: str) -> None:
         """Note a mistake, unless this key has one already: the second would only follow from it."""
-        if not self.faulted(where):
-            self._faulted.add(folded(where))
+        if not self.has_mistake(where):
+            self._with_mistakes.add(folded(where))
             self.mistakes.append(self._message(where, text))
             self._kinds.add(self.mistakes[-1].kind)
         if len(self._kinds) >= MAX_MISTAKES:
             raise ShowError(self.mistakes, is_cut=True)
 
-    def faulted(self, where: Where) -> bool:
-        return folded(where) in self._faulted or folded(where[:-1]) in self._faulted
+    def has_mistake(self, where: Where) -> bool:
+        return folded(where) in self._with_mistakes or folded(where[:-1]) in self._with_mistakes
 
     def warn(self, where: Where, code: str, text: str, fix: str = "") -> None:
         self.warnings.append(ShowWarning(self._message(where, text), code, fix))
@@ -101,7 +101,7 @@ class Document:
                 text = f"{name!a} and {first!a} look alike, and differ only in accents, spaces or the like."
                 self.warn(where, "alike_names", text, "Rename one.")
 
-    def told_warnings(self) -> list[ShowWarning]:
+    def condensed_warnings(self) -> list[ShowWarning]:
         """The warnings as they are told."""
         by_message = {warning.message: warning for warning in self.warnings}
         told = [by_message[first]._replace(message=message) for first, message in condensed(by_message)]
@@ -179,7 +179,7 @@ class Document:
                     (*where, typed), f"unknown key.{suggestion(key, known)} Allowed: {either(known)}."
                 )
                 if (meant := nearest(key, known)) and meant not in map(str.lower, data):
-                    self._faulted.add(folded((*where, meant)))
+                    self._with_mistakes.add(folded((*where, meant)))
         return values
 
     @cached_property

@@ -10,7 +10,7 @@ from bridge.show.maps import Grid, MapReader
 from bridge.show.model import Fixture, Output
 from bridge.show.modes import OWN_MODES, modes_of
 from bridge.show.names import Names
-from bridge.show.rules.addresses import Placer
+from bridge.show.rules.addresses import AddressAssigner
 from bridge.show.rules.document import Document, quoted
 from bridge.show.rules.gaps import warn_of_gaps
 from bridge.show.rules.line_numbers import Where
@@ -50,7 +50,7 @@ def _named(model: Fixture, entry: FixtureEntry, name: str, **place: Any) -> Fixt
 class FixtureReader:
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._placer = Placer(document)
+        self._assigner = AddressAssigner(document)
         self._entries: dict[str, FixtureEntry] = {}  # by each fixture's name in lower case
         self._fixtures: dict[str, Fixture] = {}  # likewise
         self._by_name = Names[tuple[Where, str]]()
@@ -67,7 +67,7 @@ class FixtureReader:
         for entry, names in named:
             if not entry.keys.mirror and (model := self._model(entry)):
                 for name in names:
-                    spans = self._placer.place(entry.where, entry.keys, model, name == names[0])
+                    spans = self._assigner.assign(entry.where, entry.keys, model, name == names[0])
                     self._fixtures[name.lower()] = _named(model, entry, name, offset=offset, spans=spans)
                     offset += model.channels
         for entry, names in named:
@@ -191,7 +191,7 @@ class FixtureReader:
                 f'it needs {model.cells} pixels from the console, and "{original.name}" has {original.cells}.'
             )
             document.mistake((*where, "pixels"), f"{text} Give it fewer, or stretch them with group.")
-        spans = self._placer.place_on(where, original, model.channels)
+        spans = self._assigner.assign_mirror(where, original, model.channels)
         self._fixtures[name.lower()] = _named(
             model, entry, name, offset=original.offset, spans=spans, mirror=original.name
         )
@@ -199,7 +199,7 @@ class FixtureReader:
     def _original(self, entry: FixtureEntry, name: str) -> Fixture | None:
         """An entry with `count` that mirrors another such does so number for number."""
         typed, where = entry.keys.mirror or "", (*entry.where, "mirror")
-        if self._document.faulted(where):
+        if self._document.has_mistake(where):
             return None
         find, numbered = self._by_name.first, f"{typed} {name.rpartition(' ')[2]}"
         if entry.keys.count and not find(typed) and (find(numbered) or find(f"{typed} 1")):

@@ -92,7 +92,7 @@ class OutputReader:
         if (
             keys.channel
             and keys.protocol != "pixelblaze"
-            and not self._document.faulted(("output", name, "protocol"))
+            and not self._document.has_mistake(("output", name, "protocol"))
         ):
             self._mistake(name, "channel", 'this key is for protocol = "pixelblaze". Remove it.')
         if bare.is_dpi:
@@ -114,7 +114,7 @@ class OutputReader:
 
     def _claim(self, output: Output) -> None:
         port, name = output.port, output.name
-        if port.is_virtual or port.is_dpi or self._document.faulted(("output", name, "device")):
+        if port.is_virtual or port.is_dpi or self._document.has_mistake(("output", name, "device")):
             return
         # A port may be named twice: by its stable link, and as ttyUSB0.
         wire = port.spi[0] if port.spi else os.path.realpath(port.device)
@@ -178,7 +178,7 @@ def _spi_like(typed: str) -> str:
 
 def check_power(document: Document, output: Output) -> None:
     where = ("output", output.name, "max_amps")
-    if output.max_amps is None or document.faulted(("output", output.name, "channel_ma")):
+    if output.max_amps is None or document.has_mistake(("output", output.name, "channel_ma")):
         return
     if output.channel_ma is None:
         text = f"the current of {output.chip.name} depends on its board. Give channel_ma too: one channel at full."

@@ -12,11 +12,11 @@ from bridge.show.rules.schema import LOSS_WORDS, SettingKeys
 
 NEUTRAL_KELVIN = 6500  # equal red, green and blue are taken to be this white, as in sRGB
 
-Placed = tuple[Where, SettingKeys]
+LocatedKeys = tuple[Where, SettingKeys]
 
 
-def check_against_chip(document: Document, chip: Chip, placed: Placed) -> None:
-    where, keys = placed
+def check_against_chip(document: Document, chip: Chip, located: LocatedKeys) -> None:
+    where, keys = located
     if keys.order is not None and sorted(keys.order) != sorted(chip.order):
         document.mistake(
             (*where, "order"),
@@ -34,7 +34,7 @@ def check_against_chip(document: Document, chip: Chip, placed: Placed) -> None:
 
 
 def resolve_settings(
-    document: Document, chip: Chip, mode: str, bits: int, fixture: Placed, output: Placed
+    document: Document, chip: Chip, mode: str, bits: int, fixture: LocatedKeys, output: LocatedKeys
 ) -> Settings:
     check_against_chip(document, chip, fixture)
     own = fixture[1].model_fields_set & SettingKeys.model_fields.keys()

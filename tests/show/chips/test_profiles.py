@@ -38,7 +38,7 @@ def test_a_new_chip_needs_only_a_file_beside_the_show(tmp_path):
     pulses = "t0h_ns = [350, 650]\nt0l_ns = [1850, 2150]\nt1h_ns = [1050, 1350]\nt1l_ns = [1150, 1450]\n"
     chip = own_chip(tmp_path, f'order = "RGB"\n[single_wire]\n{pulses}reset_us = 50\n')
     assert (chip.name, chip.order, chip.speed_hz) == ("mine", "rgb", 3_125_000)
-    assert chip.frame_bytes(1, chip.speed_hz) == 3 * 8 + 240  # 2.5 us a bit takes 8 slots of 320 ns
+    assert chip.frame_bytes(1, chip.speed_hz) == 3 * 8 + 240  # 2.5 us a bit takes 8 steps of 320 ns
 
 
 @pytest.mark.parametrize(

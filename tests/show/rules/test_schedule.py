@@ -40,7 +40,7 @@ def test_tomls_own_times_and_dates_and_any_letter_case():
     assert (found.dates, str(show.place.zone)) == ((((2026, 12, 24),) * 2,), "Europe/Berlin")
 
 
-def test_doubts():
+def test_warnings():
     text = string("ws2801", 'pixels = 1; name = "Tube"', 'node = "a"') + entry("10:00", "11:00", "a.fseq")
     show = load(text + '[scene.a]\nfixtures = ["Tub*", "o0", "Tueb"]\n')
     assert [warning.code for warning in show.warnings] == ["no_timezone", "empty_scene"]
