@@ -20,7 +20,7 @@ from bridge.outputs.worker import Worker
 from bridge.playback.follower import Follower
 from bridge.playback.remap import Remap
 from bridge.show.model import Output, Show
-from bridge.show.rdm_devices import Devices
+from bridge.show.rdm_devices import RdmDevices
 from bridge.support.alarm import Alarm
 from bridge.support.log import log
 from bridge.support.rate import next_second
@@ -40,7 +40,7 @@ class Prepared(NamedTuple):
     song_remap: Remap | None  # likewise for the frames of a master's song
     flat_map: FlatMap
     examination: Examination
-    devices: Devices
+    devices: RdmDevices
 
 
 class Engine:
@@ -114,7 +114,7 @@ class Engine:
             if not before:
                 worker.start()
         for line in old.values():
-            line.stop(self.show.on_exit == "black", now)
+            line.stop(True, now)  # or its last look would stay, beyond the reach of a blackout
 
     def _paint(self, now: float) -> None:
         """Every frame that no source has caused begins here."""
@@ -176,7 +176,7 @@ def prepare(show: Show, running: Engine | None = None) -> Prepared:
         Remap(before, show, attrgetter("originals")) if is_following else None,
         FlatMap.if_needed(show),
         examine(show, running.inputs.listeners.ports if running else ()),
-        Devices(show, this_box().identity),
+        RdmDevices(show, this_box().identity),
     )
 
 

@@ -67,8 +67,10 @@ class Compositor:
             layer.refresh(section)
         # A box that has just started shows its first look at once.
         new[(new == sources) & (old == NOTHING) & state.is_awaited[at]] = NOTHING
-        is_taken = (new == sources) & (old > sources)
+        is_taken = (new == sources) & (old > sources)  # from a weaker layer, or from nothing
         changed = ((new != old) | has_new_look) & (old != NOTHING) & ~is_taken
+        # A white that a new mode has added comes as the colours go.
+        changed |= (old == NOTHING) & ~is_taken & section.channels_of(section.fixtures_with(changed))
         fader = Fader(state, section)
         if changed.any():
             # The change is the stronger layer's. Where the sources leave, the layer that follows says how fast.
@@ -79,7 +81,7 @@ class Compositor:
                 np.copyto(lengths_s, own_s, where=section.fixtures_with(changed & (cause == layer.rank)))
             fader.begin(changed, lengths_s, now)
         fader.cut(is_taken)  # a source that comes takes over at once
-        old[:] = new
+        state.owner[at] = new
 
     def levels(self, section: Section) -> Levels:
         """Before any fade."""

@@ -44,10 +44,13 @@ class Fader:
             return None
         elapsed_s = np.maximum(now - state.fade_began_at[section.of_fixtures], 0)
         share = section.by_channel(elapsed_s / np.where(running, state.fade_s[section.of_fixtures], np.inf))
-        old, new = state.fade_from[section.of_channels].astype(np.float32), end.astype(np.float32)
+        old, new = (
+            np.where(fading, state.fade_from[section.of_channels], end).astype(np.float32),
+            end.astype(np.float32),
+        )
         coarse, temperatures, whites, dimmed, dimmers = self._channels_by_kind
         # A dimmer that rises while its levels fall would flash between two dark looks, so it is worked into them.
-        moves = (old[dimmers] != new[dimmers]) & ~section.channels_of(section.fixtures_with(~fading))[dimmed]
+        moves = old[dimmers] != new[dimmers]
         dimmed, dimmers = dimmed[moves], dimmers[moves]
         for side in (old, new):
             side[coarse] = side[coarse] * 256 + side[coarse + 1]  # or the fine byte would jump about
@@ -58,7 +61,7 @@ class Fader:
         new[temperatures] = np.where(new[whites], new[temperatures], old[temperatures])
         mixed = np.rint(old + (new - old) * share.astype(np.float32))
         mixed[coarse], mixed[coarse + 1] = np.divmod(mixed[coarse], 256)
-        return np.where(fading, mixed.astype(np.uint8), end)
+        return np.asarray(mixed, np.uint8)
 
     def _is_running(self, now: float) -> Mask:
         at = self._section.of_fixtures

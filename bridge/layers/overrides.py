@@ -69,7 +69,10 @@ class OverrideLayer(Layer):
                 override = replace(
                     override, target=target or None, identities=kept | _identities(show, target or None)
                 )
-                self.overrides[self._key(override.target)] = override
+                key = self._key(override.target)
+                self.overrides[key] = max(
+                    override, self.overrides.get(key, override), key=lambda o: o.ends_at
+                )
         self._end([key for key, o in self.overrides.items() if o.target and not o.identities], now)
 
     def tick(self, now: float) -> None:

@@ -32,13 +32,13 @@ class Painter:
 
     def take(self, channels: bytes, drive: bytes | None) -> None:
         """The sources' levels, and if that has changed, a Drive for each channel."""
-        is_new = self._is_live
+        is_taken = self._is_live
         if drive is not None:
             codes = np.frombuffer(drive, np.uint8)
             self._is_live = self._compositor.layers.sources.take_drive(self._line, codes)
             # The levels of a universe that has just been lost are those to be held.
-            is_new = self._is_live | (is_new & (codes == Drive.LOST))
-        np.copyto(self._held, np.frombuffer(channels, np.uint8), where=is_new)
+            is_taken = self._is_live | (is_taken & (codes == Drive.LOST))
+        np.copyto(self._held, np.frombuffer(channels, np.uint8), where=is_taken)
 
     def reassign(self, now: float) -> None:
         """After a new drive."""

@@ -20,6 +20,12 @@ from bridge.support.log import log
 from bridge.support.rate import next_second
 
 
+class CurfewLayer(Layer):
+    """The schedule's layer gives it its look."""
+
+    replaces_held_look = True
+
+
 class ScheduleLayer(Layer):
     replaces_held_look = True
 
@@ -30,7 +36,6 @@ class ScheduleLayer(Layer):
         self.item: Item | None = None  # that is shown right now
         self._state, self._curfew = state, curfew
         self._run: Run | None = None
-        curfew.replaces_held_look = True
 
     @property
     def faults(self) -> dict[Path, str]:
@@ -41,7 +46,7 @@ class ScheduleLayer(Layer):
         self.scheduler.configure(channels.show)
         for layer in (self, self._curfew):
             if layer.look and isinstance(self.item, Scene):
-                layer.look = scene_look(self.item, channels)
+                layer.look = scene_look(channels.show.scene(self.item.name) or self.item, channels)
             elif layer.look:
                 layer.look = self._look_of(layer.look.name, remap.levels(layer.look.levels))
         self.tick(now)
@@ -75,7 +80,7 @@ class ScheduleLayer(Layer):
         if len(entry.items) == 1 and isinstance(first, Scene):
             self._show(entry, first, scene_look(first, self._channels))
             return
-        if entry.over_console:
+        if entry.over_console and any(isinstance(item, Path) for item in entry.items):
             # While the file opens, what the schedule shows stays, and all else is black.
             is_ours = np.isin(self._state.owner, (self.rank, self._curfew.rank))
             self._show(entry, None, self._look_of(str(entry), self._state.shown * is_ours))

@@ -1,10 +1,10 @@
 """The one list that decides what each fixture of the box shows."""
 
-from bridge.layers.layer import Layer, OnChange
+from bridge.layers.layer import OnChange
 from bridge.layers.loss import LossLayer
 from bridge.layers.overrides import IdentifyLayer, OverrideLayer
 from bridge.layers.scene import SceneLayer
-from bridge.layers.schedule import ScheduleLayer
+from bridge.layers.schedule import CurfewLayer, ScheduleLayer
 from bridge.layers.sources import SourcesLayer
 from bridge.layers.state import State
 
@@ -14,7 +14,7 @@ class Stack:
         self.blackout = OverrideLayer("blackout", on_change, adds_up=True)
         self.identify = IdentifyLayer("identify", on_change)
         self.test = OverrideLayer("test", on_change)
-        self.curfew = Layer("curfew", on_change)
+        self.curfew = CurfewLayer("curfew", on_change)
         self.scene = SceneLayer("scene", on_change)
         self.sources = SourcesLayer("sources", on_change, state)
         self.schedule = ScheduleLayer("schedule", on_change, state, self.curfew)

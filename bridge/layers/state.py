@@ -17,7 +17,7 @@ class State:
         self.is_driven: Mask = np.zeros(0, bool)
         self.is_awaited: Mask = np.zeros(0, bool)  # its universe is new, and still has time to arrive
         self.fade_from: Levels = np.zeros(0, np.uint8)
-        self.skips_fade: Mask = np.zeros(0, bool)
+        self.skips_fade: Mask = np.zeros(0, bool)  # it has no part in its fixture's fade
         # For each fixture:
         self.fade_began_at = np.zeros(0)
         self.fade_s = np.zeros(0)

@@ -83,10 +83,13 @@ class Follower:
         """A song plays on. `remap` is for the frames of a show that has followed before."""
         before, self._show = self._show, show if show.multisync.enabled else None
         self._map, self._patch = flat_map, patch._replace(is_for_master=True)
+        if not self._show:
+            self.master = Master()
         if not (self._show and show.fixtures):
-            self.master = self.master if self._show else Master()
             self._stop_player()
             self._leave(now)
+        elif not self._player:
+            self._song = None  # so that one which had no fixtures to play on starts now
         if self._source and remap:
             self._source.map, self._source.priority = flat_map, show.multisync.priority
             self._deliver(remap.levels(np.frombuffer(self._frame, np.uint8)).tobytes(), now)

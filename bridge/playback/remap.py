@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.playback.matching import FILLING, match
+from bridge.playback.matching import FILLING, FULL, Index, match
 from bridge.playback.stored_patch import stored_fixtures
 from bridge.show.model import Fixture, Show
 
@@ -18,29 +18,42 @@ class Remap:
         """For the channels of `fixtures_of`, laid end to end."""
         fixtures = fixtures_of(new)
         self._size, self._count = sum(fixture.channels for fixture in fixtures), len(fixtures)
-        if old is None:
-            self._is_same, self._channels = False, None
+        before = stored_fixtures(old, fixtures_of(old)) if old else ()
+        after = stored_fixtures(new, fixtures) if before else ()
+        self._is_same = bool(before) and before == after
+        self._old_channels: Index | None = None
+        if self._is_same or not after:
             return
-        before, after = stored_fixtures(old, fixtures_of(old)), stored_fixtures(new, fixtures)
-        self._is_same = before == after
-        self._channels = match(before, after).channels if before and after and not self._is_same else None
-        if self._channels is not None:
-            last = np.maximum.reduceat(self._channels, [fixture.offset for fixture in after])
-            self._fixtures = np.searchsorted([fixture.offset for fixture in before], last, "right") - 1
+        self._old_channels = channels = match(before, after).channels
+        starts = {fixture.name: stored.offset for fixture, stored in zip(fixtures, after, strict=True)}
+        own = {f.name: slice(starts[f.name], starts[f.name] + f.channels) for f in fixtures}
+        for fixture in fixtures:
+            if (
+                fixture.mirror in own and channels[own[fixture.name]].max() < 0
+            ):  # a new one joins its original
+                channels[own[fixture.name]] = np.resize(channels[own[fixture.mirror]], fixture.channels)
+        last = np.maximum.reduceat(channels, list(starts.values()))
+        self._old_fixtures = np.searchsorted([fixture.offset for fixture in before], last, "right") - 1
+        self._dropped_dimmers = np.full(self._size, FULL)  # the old one of each channel that has lost it
+        for fixture, was in zip(fixtures, self._old_fixtures.tolist(), strict=True):
+            if was >= 0 and before[was].dimmer and not fixture.dimmer:
+                roles = np.resize(np.repeat([*fixture.roles], fixture.bits // 8), fixture.channels)
+                self._dropped_dimmers[own[fixture.name]] = np.where(roles == "t", FULL, before[was].offset)
 
     def levels(self, old: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        """New pixels are dark."""
-        if self._channels is None:
-            return old if self._is_same else np.zeros(self._size, np.uint8)
-        return np.append(old, np.frombuffer(FILLING, np.uint8))[self._channels]
+        """New pixels are dark, and so stay those that a dimmer has kept dark."""
+        if self._old_channels is None:
+            return self.channels(old, 0)
+        filled = np.append(old, np.frombuffer(FILLING, np.uint8)).astype(np.uint16)
+        return np.asarray(filled[self._old_channels] * filled[self._dropped_dimmers] // 255, np.uint8)
 
     def channels(self, old: NDArray[T], new: int) -> NDArray[T]:
-        if self._channels is None:
+        if self._old_channels is None:
             return old if self._is_same else np.full(self._size, new, old.dtype)
-        return np.append(old, np.full(len(FILLING), new, old.dtype))[self._channels]
+        return np.append(old, np.full(len(FILLING), new, old.dtype))[self._old_channels]
 
     def fixtures(self, old: NDArray[np.float64]) -> NDArray[np.float64]:
         """New ones get 0."""
-        if self._channels is None:
+        if self._old_channels is None:
             return old if self._is_same else np.zeros(self._count)
-        return np.append(old, 0)[self._fixtures]
+        return np.append(old, 0)[self._old_fixtures]

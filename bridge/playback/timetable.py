@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bridge.playback.sun import MORNING, event_on
 from bridge.show.schedule import Place, ScheduleEntry
-from bridge.show.times import SUN_EVENTS, Moment
+from bridge.show.times import SUN_EVENTS, TimeOfDay
 
 DAY_S = 86400
 HORIZON_S = 370 * DAY_S
@@ -42,7 +42,7 @@ class Timetable:
         return _local(self._place, at)
 
     def start_of(self, day: datetime.date) -> float:
-        return _time_of(self._place, Moment(None, 0), day)
+        return _time_of(self._place, TimeOfDay(None, 0), day)
 
     def periods(self, since: float, until: float) -> Iterator[Period]:
         """In order and without gaps. The last may end after `until`, or never."""
@@ -95,7 +95,7 @@ def _run(place: Place, entry: ScheduleEntry, day: datetime.date) -> Run | None:
     return Run(entry, starts_at, next(at for at in ends if at > starts_at))
 
 
-def _days_later(start: Moment, end: Moment) -> int | None:
+def _days_later(start: TimeOfDay, end: TimeOfDay) -> int | None:
     """On which day a run ends that is a part of one night or one day. The sun may then leave nothing of it.
 
     None for the others, such as "23:00" until "dusk": they last until their end next comes.
@@ -112,7 +112,7 @@ def _days_later(start: Moment, end: Moment) -> int | None:
     return 0 if start.seconds <= _DAY_ENDS_S else None
 
 
-def _time_of(place: Place, moment: Moment, day: datetime.date) -> float:
+def _time_of(place: Place, moment: TimeOfDay, day: datetime.date) -> float:
     """A time that comes twice is its first. One that the clocks skip is the instant of their jump."""
     if moment.event:
         return event_on(place, moment.event, day).at + moment.seconds

@@ -8,7 +8,7 @@ from bridge.show.model import Show
 from bridge.show.rdm import MANUFACTURER_ID
 
 
-class Devices:
+class RdmDevices:
     def __init__(self, show: Show, box: str) -> None:
         """`box` tells this machine from all others."""
         self.show = show

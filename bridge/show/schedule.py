@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass
 from pathlib import Path
 
-from bridge.show.times import Dates, Moment
+from bridge.show.times import Dates, TimeOfDay
 
 BLACK = "black"
 FADE_S = 1.0
@@ -32,8 +32,8 @@ Item = Scene | Path
 @dataclass(frozen=True)
 class ScheduleEntry:
     number: int  # from 1
-    start: Moment
-    end: Moment
+    start: TimeOfDay
+    end: TimeOfDay
     days: frozenset[int]
     dates: tuple[Dates, ...]  # none is all
     items: tuple[Item, ...]

@@ -17,7 +17,7 @@ _DATE = r"(?:([0-9]{4})-)?([0-9]{2})-([0-9]{2})"
 _DATES = re.compile(rf"{_DATE}(?:(?:\.\.|to|/){_DATE})?")
 
 
-class Moment(NamedTuple):
+class TimeOfDay(NamedTuple):
     """A time of each day."""
 
     event: str | None  # of the sun; None for the clock
@@ -37,17 +37,17 @@ class Dates(NamedTuple):
         return self.first <= at <= self.last
 
 
-def moment_of(value: object) -> Moment:
+def moment_of(value: object) -> TimeOfDay:
     text = _squeezed(value)
     text = {"midnight": "24:00", "noon": "12:00"}.get(text, text)
     if clock := _CLOCK.fullmatch(text):
         seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
         if seconds <= 24 * 3600:
-            return Moment(None, seconds)
+            return TimeOfDay(None, seconds)
     elif sun := _SUN.fullmatch(text):
         seconds = int(sun[3] or 0) * 3600 + int(sun[4] or 0) * 60
         if seconds <= MAX_OFFSET_S:
-            return Moment(sun[1], -seconds if sun[2] == "-" else seconds)
+            return TimeOfDay(sun[1], -seconds if sun[2] == "-" else seconds)
     raise ValueError(value)
 
 

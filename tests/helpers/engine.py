@@ -25,7 +25,7 @@ from tests.helpers.shows import entry
 
 NOON = datetime.datetime(2027, 1, 5, 12, tzinfo=datetime.UTC).timestamp()
 _BOOTED_S = 1000.0
-_HEAD = '[network]\ninterfaces = ["absent"]\n[place]\ntimezone = "UTC"\n'
+_TABLES = '[network]\ninterfaces = ["absent"]\n[place]\ntimezone = "UTC"\n'
 
 
 def time_of_day(seconds):
@@ -130,7 +130,7 @@ class EngineBox:
 
     def load(self, text):
         """Starts, or reloads."""
-        (path := self.folder / "show.toml").write_text(_HEAD + text)
+        (path := self.folder / "show.toml").write_text(text + _TABLES)
         prepared = prepare(load_show(path), self.engine)
         if self.engine:
             self.engine.apply(prepared)

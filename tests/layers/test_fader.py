@@ -81,3 +81,10 @@ def test_nothing_flashes_between_two_dark_looks(box):
         box.wait(2).act("scene", release=True)
         box.wait(2)
     assert set(frames) == {bytes(3)}
+
+
+def test_nor_does_it_when_only_the_dimmers_part_of_a_fixture_fades(box):
+    box.start(between(0, 600, "black", "fade_seconds = 2") + string("ws2801", "pixels = 200; dimmer = true"))
+    with box.send(1, [0] + [255] * 511).send(2, [255] * 512).watching() as frames:
+        box.leave(2).wait(3).leave(1).wait(3)
+    assert set(frames) == {bytes(600)}

@@ -84,3 +84,11 @@ def test_a_scheduled_fixture_does_not_blink_when_it_moves(box):
     with box.watching() as frames:
         box.load(text.replace("universe = 2", "universe = 3")).wait(5)
     assert set(frames) == {b"\1\0\0" * 2}
+
+
+def test_a_curfew_of_scenes_leaves_the_other_fixtures_alone(box):
+    scenes = scene("x", 'level = 0; fixtures = ["A"]') + scene("y", 'level = 0.1; fixtures = ["A"]')
+    box.start(scenes + between(5, 600, ["x", "y"], f"over_console = true; {CUT}") + TWO_LAMPS)
+    with box.send(2, b"def").watching() as frames:
+        box.wait(4)
+    assert {frame[3:] for frame in frames} == {b"def"}

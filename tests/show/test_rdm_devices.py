@@ -1,6 +1,6 @@
 from bridge.show.editing.editor import editing
 from bridge.show.load import load_show
-from bridge.show.rdm_devices import Devices
+from bridge.show.rdm_devices import RdmDevices
 from tests.helpers.shows import fixture, string
 
 
@@ -9,7 +9,7 @@ def test_uids_outlast_edits_and_differ_between_boxes(tmp_path):
     path.write_text(string("ws2801", 'name = "A"; pixels = 1') + fixture('name = "T"; pixels = 1; count = 3'))
 
     def uids(box="one"):
-        devices = Devices(load_show(path), box)
+        devices = RdmDevices(load_show(path), box)
         return {devices.show.by_identity[identity].name: uid for uid, identity in devices.identities.items()}
 
     before = uids()

@@ -20,9 +20,9 @@ from bridge.protocols.rdm import Nack
 from bridge.render.colour.power import fixture_amps
 from bridge.render.patch import Patch
 from bridge.show.editing.editor import Editor
-from bridge.show.editing.keep_addresses import pin
+from bridge.show.editing.keep_addresses import keep_addresses
 from bridge.show.model import Show
-from bridge.show.rdm_devices import Devices
+from bridge.show.rdm_devices import RdmDevices
 from bridge.support.errors import UserError
 from bridge.support.log import UNLIMITED, log
 from bridge.support.rate import Bucket
@@ -41,7 +41,7 @@ class _Draft:
 
     base: Show  # that was running
     editor: Editor
-    devices: Devices
+    devices: RdmDevices
     began_at: float
     changed_at: float = 0
     look: bytes | None = None  # to be stored
@@ -64,7 +64,7 @@ class Configurator:
         self._withdrawal: asyncio.TimerHandle | None = None
 
     @property
-    def devices(self) -> Devices:
+    def devices(self) -> RdmDevices:
         return (
             self._draft.devices
             if self._draft and self._draft.base is self._engine.show
@@ -163,7 +163,7 @@ class Configurator:
         )
 
 
-def _tried(change: Change, running: Show, draft: _Draft | None, has_look: bool) -> tuple[Editor, Devices]:
+def _tried(change: Change, running: Show, draft: _Draft | None, has_look: bool) -> tuple[Editor, RdmDevices]:
     """In a thread. Leaves the draft as it is."""
     try:
         check_writable(running.path)
@@ -180,7 +180,7 @@ def _tried(change: Change, running: Show, draft: _Draft | None, has_look: bool) 
     if long := [o.name for o in part.outputs if o.name in on_spi and o.spi_frame_bytes > bufsiz]:
         raise UserError(f"A frame of {some(long)} would be longer than spidev.bufsiz.")
     editor.encoded()
-    return editor, Devices(part, this_box().identity)
+    return editor, RdmDevices(part, this_box().identity)
 
 
 def _applied(change: Change, editor: Editor, running: Show) -> Show:
@@ -188,7 +188,7 @@ def _applied(change: Change, editor: Editor, running: Show) -> Show:
     assert editor.before
     for edit in change.edits:
         edit(editor, _part(editor.before, running))
-    return _part(pin(editor, editor.before, change.starts), running)
+    return _part(keep_addresses(editor, editor.before, change.starts), running)
 
 
 def _part(whole: Show, running: Show) -> Show:

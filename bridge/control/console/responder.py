@@ -16,7 +16,7 @@ from bridge.protocols import artnet, ddp, rdm
 from bridge.protocols.artnet import Command
 from bridge.protocols.rdm import Nack, Pid
 from bridge.show.rdm import MANUFACTURER_ID
-from bridge.show.rdm_devices import Devices
+from bridge.show.rdm_devices import RdmDevices
 from bridge.support.threads import Tasks
 
 MAX_ASKERS = 64  # that are told of a changed table, or are in the middle of a long answer
@@ -32,7 +32,7 @@ class Box(Protocol):
     """The running engine, as far as a console can reach it. Fixtures go by their identity."""
 
     @property
-    def devices(self) -> Devices:
+    def devices(self) -> RdmDevices:
         """With the changes that have been accepted and are yet to be saved."""
 
     def amps(self, identity: str) -> float: ...
@@ -142,7 +142,7 @@ class Responder:
             else:
                 reply(Nack.BUFFER_FULL)
 
-    def _device(self, devices: Devices, identity: str) -> rdm_parameters.Device:
+    def _device(self, devices: RdmDevices, identity: str) -> rdm_parameters.Device:
         box, fixture = self._box, devices.show.by_identity[identity]
         output = devices.outputs[fixture.output]
         return rdm_parameters.Device(

@@ -89,8 +89,10 @@ class Mixer:
             # A new source does not count before its first whole frame, or only a part of the line would be lost.
             if any(stream in self._shown for stream in universe.contenders):
                 continue
-            is_awaited = self._undriven.get(number) is _AWAITED
-            if not universe.awaited_until if is_awaited else number in self._emptied or not universe.streams:
+            is_lost = number in self._emptied or not universe.streams
+            if self._undriven.get(number) is _AWAITED:
+                is_lost = universe.awaited_until is None
+            if is_lost:
                 universe.held = self.levels[number].ljust(SLOTS, b"\0")
                 self._has_changed |= self._set_drive(number, _LOST)
         self._stale.clear()

@@ -11,7 +11,7 @@ Start = tuple[int, int]
 _ROUNDS = 4  # in which only the first of each run is pinned, and the others may follow
 
 
-def pin(editor: Editor, before: Show, moves: Mapping[str, Start]) -> Show:
+def keep_addresses(editor: Editor, before: Show, moves: Mapping[str, Start]) -> Show:
     """Every fixture starts where it did `before`, or where `moves` says for its identity. Raises UserError."""
     wanted = [moves.get(identity, fixture.start) for identity, fixture in before.by_identity.items()]
     for rounds in range(_ROUNDS + 2):

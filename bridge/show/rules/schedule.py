@@ -13,7 +13,7 @@ from bridge.show.rules.document import Document, quoted
 from bridge.show.rules.line_numbers import Where
 from bridge.show.rules.settings import recording_path
 from bridge.show.schedule import BLACK, DARK, Item, Place, Scene, ScheduleEntry, colour_of
-from bridge.show.times import SUN_EVENTS, Moment, dates_of, days_of, moment_of
+from bridge.show.times import SUN_EVENTS, TimeOfDay, dates_of, days_of, moment_of
 from bridge.support.text import some, suggestion
 
 T = TypeVar("T")
@@ -112,8 +112,8 @@ def _entry(document: Document, index: int, table: object, scenes: Mapping[str, S
     own_fade = items[0].fade_seconds if isinstance(items[0], Scene) else DARK.fade_seconds
     return ScheduleEntry(
         index + 1,
-        read("from", moment_of, Moment(None, 0)),
-        read("until", moment_of, Moment(None, 0)),
+        read("from", moment_of, TimeOfDay(None, 0)),
+        read("until", moment_of, TimeOfDay(None, 0)),
         read("days", days_of, frozenset(range(7))),
         read("dates", dates_of, ()),
         items,
