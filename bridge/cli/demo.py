@@ -16,7 +16,7 @@ from rich.text import Text
 from bridge.cli.options import SECONDS
 from bridge.cli.printing.strips import strip
 from bridge.cli.printing.tables import console
-from bridge.control.console.service import console_control
+from bridge.control.console.responder import console_control
 from bridge.control.socket.requests import control_socket
 from bridge.daemon.engine import Engine, prepare
 from bridge.daemon.serve import Daemon, running

@@ -19,7 +19,7 @@ def run(path: Path, node: str | None, virtual: bool) -> None:
     # The imports take seconds on a Pi, and a signal in that time must not count as a crash.
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))
-    from bridge.control.console.service import console_control
+    from bridge.control.console.responder import console_control
     from bridge.control.socket.requests import control_socket
     from bridge.daemon.serve import load_for_box, serve
     from bridge.daemon.single_instance import claim

@@ -4,7 +4,7 @@ import asyncio
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -17,7 +17,6 @@ from bridge.diagnosis.problem import Code, Problem
 from bridge.outputs.spi import read_bufsiz
 from bridge.playback.stored_patch import pack, patch_of
 from bridge.protocols.rdm import Nack
-from bridge.render.colour.power import fixture_amps
 from bridge.render.patch import Patch
 from bridge.show.editing.editor import Editor
 from bridge.show.editing.keep_addresses import keep_addresses
@@ -65,29 +64,15 @@ class Configurator:
 
     @property
     def devices(self) -> RdmDevices:
+        """With the changes that have been accepted and are yet to be saved."""
         return (
             self._draft.devices
             if self._draft and self._draft.base is self._engine.show
             else self._engine.devices
         )
 
-    def amps(self, identity: str) -> float:
-        if fixture := self._engine.show.by_identity.get(identity):
-            for line in self._engine.lines.values():
-                if any(output.name == fixture.output for output in line.outputs):
-                    output, levels = next(
-                        shown for shown in line.strings() if shown[0].name == fixture.output
-                    )
-                    return fixture_amps(output, fixture.name, levels) or 0
-        return 0
-
-    def is_identifying(self, identity: str) -> bool:
-        return identity in self._engine.layers.identify.by_consoles
-
-    def identify(self, identities: Collection[str], is_on: bool) -> None:
-        self._engine.layers.identify.set_by_console(identities, is_on, time.monotonic())
-
     async def change(self, sender: str, make_change: Callable[[], Change]) -> Nack | None:
+        """Changes take turns, and `make_change` is called when it is this one's."""
         async with self._turn:
             try:
                 change = make_change()

@@ -12,17 +12,14 @@ def ddp_answer(query: ddp.Query, show: Show, asker: str, interface: str | None) 
     address = interfaces.facing(asker, interface)
     if address is None:
         return None
+    content: dict[str, object]
     if query.about == ddp.STATUS:
         mac = interfaces.mac_of(address).hex(":")
-        return ddp.build_reply(
-            query, _json(status={"man": "pixelbridge", "mod": "pixelbridge", "ver": __version__, "mac": mac})
-        )
-    network = {"ip": address, "nm": interfaces.netmask_of(address), "gw": "0.0.0.0"}
-    # DDP counts through the fixtures in file order, so the box is one run of channels, here in pixels of three.
-    pixels = -(-show.channels // 3)
-    port = {"port": "1", "ts": "0", "l": str(pixels), "ss": str(show.ddp.first_channel - 1)}
-    return ddp.build_reply(query, _json(config=network | {"ports": [port]}))
-
-
-def _json(**content: object) -> bytes:
-    return json.dumps(content, separators=(",", ":")).encode()
+        content = {"status": {"man": "pixelbridge", "mod": "pixelbridge", "ver": __version__, "mac": mac}}
+    else:
+        network = {"ip": address, "nm": interfaces.netmask_of(address), "gw": "0.0.0.0"}
+        # DDP counts through the fixtures in file order, so the box is one run of channels, here in pixels of three.
+        pixels = -(-show.channels // 3)
+        port = {"port": "1", "ts": "0", "l": str(pixels), "ss": str(show.ddp.first_channel - 1)}
+        content = {"config": network | {"ports": [port]}}
+    return ddp.build_reply(query, json.dumps(content, separators=(",", ":")).encode())

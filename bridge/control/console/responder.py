@@ -1,20 +1,25 @@
 """Answers RDM, ArtAddress and DDP's queries."""
 
 import asyncio
+import contextlib
+import time
 from collections import OrderedDict
-from collections.abc import Awaitable, Callable, Collection, Coroutine
+from collections.abc import AsyncIterator, Callable, Collection, Coroutine
 from functools import partial
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from bridge.control.console import rdm_parameters
 from bridge.control.console.changes import Change, address_change, rdm_change
+from bridge.control.console.configurator import Configurator
 from bridge.control.console.ddp_queries import ddp_answer
+from bridge.daemon.engine import Engine
+from bridge.daemon.serve import Daemon
 from bridge.inputs.network.draining import Asker
 from bridge.inputs.network.endpoint import Endpoint
-from bridge.inputs.polls.discovery import Discovery
 from bridge.protocols import artnet, ddp, rdm
 from bridge.protocols.artnet import Command
 from bridge.protocols.rdm import Nack, Pid
+from bridge.render.colour.power import fixture_amps
 from bridge.show.rdm import MANUFACTURER_ID
 from bridge.show.rdm_devices import RdmDevices
 from bridge.support.threads import Tasks
@@ -28,25 +33,21 @@ V = TypeVar("V")
 _RECORDS_BYTES = rdm.MAX_DATA_BYTES - rdm.MAX_DATA_BYTES % rdm_parameters.SLOT_RECORD.size
 
 
-class Box(Protocol):
-    """The running engine, as far as a console can reach it. Fixtures go by their identity."""
-
-    @property
-    def devices(self) -> RdmDevices:
-        """With the changes that have been accepted and are yet to be saved."""
-
-    def amps(self, identity: str) -> float: ...
-    def is_identifying(self, identity: str) -> bool: ...
-    def identify(self, identities: Collection[str], is_on: bool) -> None: ...
-    def until_saved(self) -> Awaitable[object]: ...
-
-    async def change(self, sender: str, make_change: Callable[[], Change]) -> Nack | None:
-        """Changes take turns, and `make_change` is called when it is this one's."""
+@contextlib.asynccontextmanager
+async def console_control(daemon: Daemon) -> AsyncIterator[None]:
+    configurator = Configurator(daemon.engine, daemon.saver)
+    responder = Responder(daemon.engine, configurator)
+    daemon.engine.inputs.answer = responder.hear
+    daemon.after_reload.append(responder.tell_of_changes)
+    try:
+        yield
+    finally:
+        await daemon.saver.finish(*configurator.close())
 
 
 class Responder:
-    def __init__(self, box: Box, discovery: Discovery) -> None:
-        self._box, self._discovery = box, discovery
+    def __init__(self, engine: Engine, configurator: Configurator) -> None:
+        self._engine, self._configurator, self._discovery = engine, configurator, engine.inputs.discovery
         # The tables that each asker has had.
         self._told: OrderedDict[str, tuple[Endpoint, dict[int, list[int]]]] = OrderedDict()
         self._rests: OrderedDict[tuple[str, int, int], bytes] = OrderedDict()  # of the long answers
@@ -66,14 +67,14 @@ class Responder:
         elif isinstance(packet, artnet.Address):
             self._spawn(self._readdress(endpoint, asker, packet))
         elif isinstance(packet, ddp.Query):
-            if reply := ddp_answer(packet, self._box.devices.show, address, endpoint.interface):
+            if reply := ddp_answer(packet, self._configurator.devices.show, address, endpoint.interface):
                 endpoint.send(reply, address, asker.route.port)
         else:
             self._discovery.hear(endpoint, datagram, asker)
 
     async def tell_of_changes(self) -> None:
         """After a reload."""
-        devices = self._box.devices
+        devices = self._configurator.devices
         for address, (endpoint, tables) in list(self._told.items()):
             self._send_tables(
                 endpoint, address, [n for n, uids in tables.items() if uids != devices.table(n)]
@@ -96,7 +97,7 @@ class Responder:
         return self._tasks.start(work)
 
     def _send_tables(self, endpoint: Endpoint, address: str, port_addresses: Collection[int]) -> None:
-        devices, told = self._box.devices, self._told.get(address, (endpoint, {}))[1]
+        devices, told = self._configurator.devices, self._told.get(address, (endpoint, {}))[1]
         for port_address in port_addresses if devices.show.artnet.rdm else ():
             uids, place = devices.table(port_address), self._discovery.place_of(port_address)
             if place or uids or told.pop(port_address, None):
@@ -107,7 +108,7 @@ class Responder:
                 _keep(self._told, address, (endpoint, told))
 
     def _hear_rdm(self, endpoint: Endpoint, address: str, port_address: int, request: rdm.Request) -> None:
-        box, devices = self._box, self._box.devices
+        devices = self._configurator.devices
         is_broadcast = request.is_broadcast_to(MANUFACTURER_ID)
         uids = devices.table(port_address)
         uids = (
@@ -135,19 +136,30 @@ class Responder:
                 reply(answer)
         for setting, identities in settings.items():
             if setting.key == "identify":
-                box.identify(identities, bool(setting.value))
+                self._identify(identities, bool(setting.value))
                 reply(b"")
             elif task := self._spawn(self._set(address, setting, identities, reply)):
                 self._sets.keep(task)
             else:
                 reply(Nack.BUFFER_FULL)
 
+    def _identify(self, identities: Collection[str], is_on: bool) -> None:
+        self._engine.layers.identify.set_by_console(identities, is_on, time.monotonic())
+
     def _device(self, devices: RdmDevices, identity: str) -> rdm_parameters.Device:
-        box, fixture = self._box, devices.show.by_identity[identity]
-        output = devices.outputs[fixture.output]
+        fixture = devices.show.by_identity[identity]
+        is_identifying = identity in self._engine.layers.identify.by_consoles
         return rdm_parameters.Device(
-            fixture, output, box.is_identifying(identity), lambda: box.amps(identity)
+            fixture, devices.outputs[fixture.output], is_identifying, partial(self._amps, identity)
         )
+
+    def _amps(self, identity: str) -> float:
+        if fixture := self._engine.show.by_identity.get(identity):
+            for line in self._engine.lines.values():
+                if any(output.name == fixture.output for output in line.outputs):
+                    output, levels = next(s for s in line.strings() if s[0].name == fixture.output)
+                    return fixture_amps(output, fixture.name, levels) or 0
+        return 0
 
     async def _set(
         self,
@@ -157,16 +169,16 @@ class Responder:
         reply: Callable[[bytes | Nack], None],
     ) -> None:
         def change() -> Change:
-            fixtures = self._box.devices.show.by_identity
+            fixtures = self._configurator.devices.show.by_identity
             return rdm_change(
                 setting, {identity: fixtures[identity] for identity in identities if identity in fixtures}
             )
 
-        nack = await self._box.change(address, change)
+        nack = await self._configurator.change(address, change)
         reply(b"" if nack is None else nack)
 
     async def _readdress(self, endpoint: Endpoint, asker: Asker, packet: artnet.Address) -> None:
-        box, discovery = self._box, self._discovery
+        configurator, discovery = self._configurator, self._discovery
         show, binding = discovery.show, discovery.binding(packet.bind_index, discovery.show)
         if binding is None:
             return
@@ -174,19 +186,19 @@ class Responder:
             universes = set(map(show.artnet.universe, binding))
             is_on = packet.command == Command.LOCATE
             fixtures = show.by_identity.items()
-            box.identify(
+            self._identify(
                 [n for n, f in fixtures if not is_on or universes & {s.universe for s in f.spans}], is_on
             )
         change = Change()
 
         def make_change() -> Change:
             nonlocal change
-            latest = box.devices.show
+            latest = configurator.devices.show
             change = address_change(packet, latest, discovery.binding(packet.bind_index, latest) or [])
             return change
 
-        if await box.change(asker.route.address, make_change) is None and change.words:
-            await box.until_saved()
+        if await configurator.change(asker.route.address, make_change) is None and change.words:
+            await configurator.until_saved()
             discovery.is_set_by_network |= bool(change.starts)
         discovery.reply_to(endpoint, asker, None)
 
