@@ -6,7 +6,7 @@ import fcntl
 import ipaddress
 import socket
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import ifaddr
@@ -45,14 +45,20 @@ def present(chosen: Sequence[str] | None) -> dict[str, int]:
     return {name: index for index, name in socket.if_nameindex() if chosen is None or name in chosen}
 
 
+def subnets() -> Iterator[tuple[str, ipaddress.IPv4Interface]]:
+    """Each IPv4 address with its netmask, after the name of its interface."""
+    for adapter in ifaddr.get_adapters():
+        for ip in adapter.ips:
+            if ip.is_IPv4:
+                # An alias, eth0:1, is another address of eth0.
+                yield adapter.name.partition(":")[0], ipaddress.IPv4Interface((ip.ip, ip.network_prefix))
+
+
 def addresses() -> dict[str, list[str]]:
     """The IPv4 addresses of each interface that has some."""
     found: dict[str, list[str]] = {}
-    for adapter in ifaddr.get_adapters():
-        for address in adapter.ips:
-            if isinstance(address.ip, str):
-                # An alias, eth0:1, is another address of eth0.
-                found.setdefault(adapter.name.partition(":")[0], []).append(address.ip)
+    for name, own in subnets():
+        found.setdefault(name, []).append(str(own.ip))
     return found
 
 
@@ -67,21 +73,13 @@ def saves_power(name: str) -> bool | None:
 
 def is_neighbour(route: Route) -> bool:
     """Is this sender in a subnet of the interface on which it was heard?"""
-    own = (
-        ip
-        for adapter in ifaddr.get_adapters()
-        for ip in adapter.ips
-        if _index_of(adapter.name) == route.interface
-    )
-    subnets = (
-        ipaddress.ip_interface((ip.ip, ip.network_prefix)).network for ip in own if isinstance(ip.ip, str)
-    )
-    return any(ipaddress.ip_address(route.address) in subnet for subnet in subnets)
+    sender = ipaddress.ip_address(route.address)
+    return any(_index_of(name) == route.interface and sender in own.network for name, own in subnets())
 
 
 def _index_of(name: str) -> int:
     with contextlib.suppress(OSError):
-        return socket.if_nametoindex(name.partition(":")[0])
+        return socket.if_nametoindex(name)
     return 0
 
 
@@ -108,5 +106,4 @@ def mac_of(address: str) -> bytes:
 
 
 def netmask_of(address: str) -> str:
-    own = (ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if ip.ip == address)
-    return str(ipaddress.IPv4Network((0, next((ip.network_prefix for ip in own), 32))).netmask)
+    return next((str(own.netmask) for _, own in subnets() if str(own.ip) == address), "255.255.255.255")

@@ -3,15 +3,13 @@
 import contextlib
 import ctypes
 import errno
-import ipaddress
 import select
 import socket
 import struct
 import time
 from collections.abc import Iterator
 
-import ifaddr
-
+from bridge.box import interfaces
 from bridge.protocols import artnet
 from bridge.support.errors import UserError
 
@@ -79,13 +77,12 @@ def _tap() -> socket.socket:
 
 
 def _ask(sock: socket.socket, to_everybody: bool) -> None:
-    for adapter in ifaddr.get_adapters():
-        for own in (ipaddress.IPv4Interface((ip.ip, ip.network_prefix)) for ip in adapter.ips if ip.is_IPv4):
-            target = _EVERYBODY if to_everybody else str(own.network.broadcast_address)
-            with contextlib.suppress(OSError):  # an interface that is down
-                way = _PKTINFO.pack(socket.if_nametoindex(adapter.name.partition(":")[0]), own.ip.packed)
-                ancillary = [(socket.IPPROTO_IP, _IP_PKTINFO, way)]
-                sock.sendmsg([artnet.build_poll()], ancillary, socket.MSG_DONTWAIT, (target, artnet.PORT))
+    for name, own in interfaces.subnets():
+        target = _EVERYBODY if to_everybody else str(own.network.broadcast_address)
+        with contextlib.suppress(OSError):  # an interface that is down
+            way = _PKTINFO.pack(socket.if_nametoindex(name), own.ip.packed)
+            ancillary = [(socket.IPPROTO_IP, _IP_PKTINFO, way)]
+            sock.sendmsg([artnet.build_poll()], ancillary, socket.MSG_DONTWAIT, (target, artnet.PORT))
 
 
 def _listen(sockets: list[socket.socket], until: float) -> Iterator[tuple[str, bytes]]:
