@@ -40,7 +40,8 @@ class Boot:
                 self._take(line)
         # The firmware does without a prefix under which it finds nothing.
         prefix, name = self.settings.get("os_prefix", ""), self.settings.get("cmdline") or "cmdline.txt"
-        self.cmdline = next(filter(read, [f"{self.folder}/{prefix}{name}"]), f"{self.folder}/{name}")
+        prefixed = f"{self.folder}/{prefix}{name}"
+        self.cmdline = prefixed if read(prefixed) else f"{self.folder}/{name}"
         self.words = kernel_words(read(self.cmdline))
 
     def is_on(self, *params: str) -> bool:

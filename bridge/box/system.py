@@ -14,6 +14,7 @@ from bridge.box import interfaces
 from bridge.box.boot import Boot
 from bridge.support import libc
 
+_SERIAL_NUMBER = "/proc/device-tree/serial-number"
 # The words in a board's model, its generation, and the sections of config.txt that apply to it.
 _BOARDS = [
     ("Pi 500", 5, "pi5 pi500"),
@@ -60,19 +61,20 @@ class System:
         except (OSError, ValueError):
             return ""
 
+    def read_value(self, name: str) -> str:
+        """Of a file that holds one, such as those of the device tree."""
+        return self.read(name).strip("\0\n")
+
     @cached_property
     def identity(self) -> str:
         """Of this machine. A Pi's serial number comes first, as cards that are cloned share their machine-id."""
-        found = (
-            self.read(name).strip("\0\n") for name in ("/proc/device-tree/serial-number", "/etc/machine-id")
-        )
-        return next(filter(None, found), None) or socket.gethostname()
+        return self.read_value(_SERIAL_NUMBER) or self.read_value("/etc/machine-id") or socket.gethostname()
 
     @cached_property
     def model(self) -> str:
-        return (
-            self.read("/proc/device-tree/model") or self.read("/sys/firmware/devicetree/base/model")
-        ).strip("\0\n")
+        return self.read_value("/proc/device-tree/model") or self.read_value(
+            "/sys/firmware/devicetree/base/model"
+        )
 
     @cached_property
     def _board(self) -> tuple[int, str]:
@@ -88,9 +90,7 @@ class System:
 
     @cached_property
     def boot(self) -> Boot:
-        return Boot(
-            self.read, self._board[1].split(), self.read("/proc/device-tree/serial-number").strip("\0\n")
-        )
+        return Boot(self.read, self._board[1].split(), self.read_value(_SERIAL_NUMBER))
 
     def udp_ports(self) -> Counter[int]:
         """How many sockets hold each. Read, not tried: binding a shared port would take its packets."""

@@ -74,7 +74,7 @@ def _overlays(system: System, gpios: range, own: Collection[Overlay]) -> Iterato
         elif kind:
             step = f"In {overlay.line.file}, remove dtoverlay={overlay.name}"
             yield _taken(kind, step, Remedy(disabled=(overlay.line,)))
-    if hat := system.read("/proc/device-tree/hat/product").strip("\0\n"):
+    if hat := system.read_value("/proc/device-tree/hat/product"):
         unknown.append(f'the HAT "{hat}", which brings its own overlay')
     if not any(system.path("/sys/class/drm").glob("card*-DPI-*")):
         for what in unknown:

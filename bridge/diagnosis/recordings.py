@@ -38,7 +38,7 @@ def damaged_recordings(show: Show) -> Iterator[Problem]:
     """Reads each to its end. For those that are not unplayable."""
     for path, use, _, patch in _uses(show):
         try:
-            with contextlib.closing(Recording(path, [(0, patch.channels)], patch)) as recording:
+            with _opened(path, patch) as recording:
                 for number in range(recording.frames):
                     recording.whole_frame(number)
         except UserError as fault:
@@ -70,9 +70,7 @@ def channels_by_name(fixtures: Sequence[Fixture]) -> dict[str, Range]:
 
 def misfits(path: Path, fixtures: Mapping[str, Range], patch: ShowPatch) -> list[Problem]:
     """`fixtures` are those that play it. Raises UserError."""
-    with contextlib.closing(
-        Recording(path, [(0, patch.channels)], patch, not patch.is_for_master)
-    ) as recording:
+    with _opened(path, patch) as recording:
         return [*_of_length(recording), *_of_channels(recording, fixtures, patch)]
 
 
@@ -81,10 +79,7 @@ def shifted_by_edit(before: Show, after: Show) -> Iterator[Problem]:
     olds = before.by_identity
     moved = {f.name for key, f in after.by_identity.items() if olds.get(key, f).offset != f.offset}
     for path, _, fixtures, patch in _uses(after) if moved else ():
-        with (
-            contextlib.suppress(UserError),
-            contextlib.closing(Recording(path, [(0, patch.channels)], patch)) as found,
-        ):
+        with contextlib.suppress(UserError), _opened(path, patch) as found:
             if not found.header.patch_at and (names := [f.name for f in fixtures if f.name in moved]):
                 text = f"{path.name} goes by the order of the fixtures, so {_listed(names)} now get other channels."
                 yield warning(Code.RECORDING_MISFIT, text, _MAKE_ANEW)
@@ -107,6 +102,10 @@ def failed_recording(path: Path, fault: str) -> Problem:
     return error(
         Code.RECORDING, f"{fault} A good copy in its place is taken up at once.", subject=f"playing {path}"
     )
+
+
+def _opened(path: Path, patch: ShowPatch) -> contextlib.closing[Recording]:
+    return contextlib.closing(Recording(path, [(0, patch.channels)], patch, not patch.is_for_master))
 
 
 def _of_length(recording: Recording) -> Iterator[Problem]:
@@ -144,9 +143,8 @@ def _surplus(recording: Recording, patch: ShowPatch) -> int | None:
     if header.is_ours or last % 4 or (extra := last - patch.channels) > PADDING:
         return last
     numbers = range(0, recording.frames, -(-recording.frames // _SAMPLED_FRAMES))
-    return (
-        last if any(any(recording.whole_frame(n)[-extra:]) for n in numbers) else None
-    )  # padding is never lit
+    is_lit = any(any(recording.whole_frame(n)[-extra:]) for n in numbers)  # padding never is
+    return last if is_lit else None
 
 
 def _uses(show: Show) -> Iterator[tuple[Path, str, Sequence[Fixture], ShowPatch]]:

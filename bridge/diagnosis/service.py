@@ -21,7 +21,7 @@ def setup_command(show: Show, node: str | None = None, user: str | None = None) 
     """`node` and `user` are those that were asked for. A box that is not its host name's is always named."""
     if not node and show.node and show.node != show.which_node(None):
         node = show.node
-    options = [word for pair in (("--node", node), ("--user", user)) if pair[1] for word in map(str, pair)]
+    options = (["--node", node] if node else []) + (["--user", user] if user else [])
     return shlex.join(["sudo", "pixelbridge", "setup", str(show.path), *options])
 
 
