@@ -13,11 +13,7 @@ _FOREIGN_HOST = "Open this page by the box's own address or host name."
 
 
 def is_read_only(settings: WebKeys) -> bool:
-    return not settings.token and not _is_loopback(settings.bind)
-
-
-def is_for_this_box_only(settings: WebKeys) -> bool:
-    return _is_loopback(settings.bind)
+    return not settings.token and not is_loopback(settings.bind)
 
 
 def refusal_to_read(settings: WebKeys, headers: Mapping[str, str], own_address: str) -> str | None:
@@ -27,7 +23,7 @@ def refusal_to_read(settings: WebKeys, headers: Mapping[str, str], own_address: 
     if origin is not None and origin.lower().partition("://")[2] != host.lower():
         return "Requests from other sites are refused."
     # A site can point its own name at 127.0.0.1. On a network address, Prometheus may use any name.
-    if _is_loopback(settings.bind) and not _is_own_host(host, own_address):
+    if is_loopback(settings.bind) and not _is_own_host(host, own_address):
         return _FOREIGN_HOST
     return None
 
@@ -57,10 +53,10 @@ def _is_own_host(host: str, own_address: str) -> bool:
     except ValueError:
         return False
     own_name = socket.gethostname().lower()
-    return name in ("localhost", own_name, f"{own_name}.local", own_address) or _is_loopback(name)
+    return name in ("localhost", own_name, f"{own_name}.local", own_address) or is_loopback(name)
 
 
-def _is_loopback(address: str) -> bool:
+def is_loopback(address: str) -> bool:
     try:
         return ipaddress.ip_address(address).is_loopback
     except ValueError:

@@ -3,22 +3,19 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
-from typing import Any
 
-from prometheus_client import CollectorRegistry, generate_latest
+from prometheus_client import generate_latest
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
-from bridge.diagnosis.problem import Code
+from bridge.control.status import Json
+from bridge.diagnosis.problem import Code, Severity
 
-Json = dict[str, Any]
 Samples = Iterable[tuple[Mapping[str, object], float | None]]
 
 
 def metrics(report: Json) -> bytes:
-    registry = CollectorRegistry()
-    registry.register(_StatusCollector(report))
-    return generate_latest(registry)
+    return generate_latest(_StatusCollector(report))
 
 
 class _StatusCollector(Collector):
@@ -44,7 +41,8 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
     def of_outputs(key: str) -> Samples:
         return [({"output": output["name"]}, output[key]) for output in report["outputs"]]
 
-    severities = [problem["severity"] for problem in report["problems"]]
+    severities = Counter(problem["severity"] for problem in report["problems"])
+    codes = Counter(problem["code"] for problem in report["problems"])
     drops = [
         ({"protocol": p["protocol"], "reason": why}, n)
         for p in report["protocols"]
@@ -57,30 +55,15 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
     ]
     working = [({"output": output["name"]}, output["state"] != "failed") for output in report["outputs"]]
 
-    yield (
-        "info",
-        "The show's name and the version.",
-        [({"name": report["name"], "version": report["version"]}, 1)],
-    )
+    info = {"name": report["name"], "version": report["version"]}
+    yield "info", "The show's name and the version.", [(info, 1)]
     yield "uptime_seconds", "Since the daemon started.", [({}, report["uptime_seconds"])]
-    yield (
-        "problems",
-        "As in status.",
-        [({"severity": s}, severities.count(s)) for s in ("error", "warning", "note")],
-    )
-    codes = Counter(problem["code"] for problem in report["problems"])
+    yield "problems", "As in status.", [({"severity": s}, severities[s]) for s in Severity]
     yield "problem", "How many there are now of each code.", [({"code": code}, codes[code]) for code in Code]
     yield "overrides", "Blackouts, tests and identifies in force.", [({}, len(report["overrides"]))]
-    yield (
-        "multicast_failures",
-        "Groups that could not be joined.",
-        [({}, report["network"]["multicast_failures"])],
-    )
-    yield (
-        "unpatched_universes",
-        "Universes that arrive but are not patched.",
-        [({}, len(report["unpatched"]))],
-    )
+    failures, unpatched = report["network"]["multicast_failures"], len(report["unpatched"])
+    yield "multicast_failures", "Groups that could not be joined.", [({}, failures)]
+    yield "unpatched_universes", "Universes that arrive but are not patched.", [({}, unpatched)]
     yield from _of_playback(report["playback"])
     yield "packets_total", "Packets read.", of_protocols("packets")
     yield "drops_total", "Packets read and not used.", drops
@@ -110,14 +93,11 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
 
 def _of_playback(playback: Json) -> Iterator[tuple[str, str, Samples]]:
     def of_entry(which: str, key: str) -> Samples:
-        entry = playback[which]
-        return (
-            [({"play": ", ".join(entry["play"])}, datetime.fromisoformat(entry[key]).timestamp())]
-            if entry
-            else []
-        )
+        if not (entry := playback[which]):
+            return []
+        return [({"play": ", ".join(entry["play"])}, datetime.fromisoformat(entry[key]).timestamp())]
 
-    playing = [("scene", name) for name in filter(None, [playback["scene"]])]
+    playing = [("scene", playback["scene"])] if playback["scene"] else []
     playing += [("schedule", ", ".join(playback["now"]["play"]))] if playback["now"] else []
     playing += [("recording", name) for name in playback["recordings"]]
     playing += [("multisync", "")] if playback["master"] and playback["master"]["sequence"] else []

@@ -3,8 +3,7 @@
 import asyncio
 import contextlib
 import importlib
-from collections.abc import AsyncIterator, Callable
-from contextlib import AbstractAsyncContextManager
+from collections.abc import AsyncIterator
 
 from bridge.box.system import this_box
 from bridge.daemon.serve import Daemon
@@ -15,8 +14,6 @@ from bridge.support.log import log
 from bridge.support.threads import in_thread
 
 _RETRY_S = 2.0
-
-Serve = Callable[[Daemon, WebKeys], AbstractAsyncContextManager[None]]
 
 
 class _Page:
@@ -49,11 +46,9 @@ class _Page:
                 self._serving = None
             if settings and not self._serving:
                 # aiohttp takes seconds to import on a Pi, and the show is running already.
-                serve: Serve = (
-                    await in_thread(lambda: importlib.import_module("bridge.web.server"))
-                ).web_server
+                server = await in_thread(lambda: importlib.import_module("bridge.web.server"))
                 try:
-                    await self._stack.enter_async_context(serve(self._daemon, settings))
+                    await self._stack.enter_async_context(server.web_server(self._daemon, settings))
                 except OSError as error:
                     health.report(no_page(self._engine.show, settings, error, this_box().is_service))
                     return False

@@ -63,7 +63,7 @@ def status(engine: Engine) -> Json:
 
 def _boxes(show: Show, settings: WebKeys) -> list[Json]:
     """The boxes share the file's [web], so where this one serves only itself, so do they."""
-    if access.is_for_this_box_only(settings) or show.site == (show.node,):
+    if access.is_loopback(settings.bind) or show.site == (show.node,):
         return []
     return [
         {"name": node, "host": None if node == show.node else show.address_of(node), "port": settings.port}
