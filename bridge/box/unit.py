@@ -75,11 +75,59 @@ WantedBy=multi-user.target
 """
 
 
-class Run(NamedTuple):
-    """What a unit starts."""
+class RunArguments(NamedTuple):
+    """What a unit gives to `pixelbridge run`."""
 
     path: Path
     node: str | None
+
+
+class Installed:
+    """The unit that is there now, with its drop-ins. Without one there are no settings."""
+
+    def __init__(self, system: System) -> None:
+        drop_ins = (f"{PATH}.d/{path.name}" for path in sorted(system.path(f"{PATH}.d").glob("*.conf")))
+        text = "\n".join(map(system.read, [PATH, *drop_ins]))
+        self.settings: dict[str, str] = {}
+        for key, value in re.findall(r"^(\w+)=(.*)$", text, re.MULTILINE):
+            self.settings[key] = f"{self.settings.get(key, '')} {value}".strip() if value else ""
+
+    def _words(self, key: str) -> list[str]:
+        """Those in quotes keep them."""
+        return re.findall(_WORD, self.settings.get(key, ""))
+
+    @property
+    def arguments(self) -> RunArguments | None:
+        words = list(map(_unquoted, self._words("ExecStart")))
+        arguments = iter(words[words.index("run") + 1 :] if "run" in words else [])
+        path = node = None
+        for word in arguments:
+            if word.partition("=")[0] == "--node":
+                node = word.partition("=")[2] or next(arguments, None)
+            elif not word.startswith("-"):
+                path = Path(self.settings.get("WorkingDirectory", "/").lstrip("-"), word)
+        return RunArguments(path, node) if path else None
+
+    @property
+    def user(self) -> str | None:
+        """None for one that systemd makes up. A drop-in's setting comes last, and counts."""
+        if self._words("DynamicUser")[-1:] in (["yes"], ["true"], ["on"], ["1"]):
+            return None
+        return (self.settings.get("User") or "root").split()[-1]
+
+    @property
+    def writable_folders(self) -> list[Path]:
+        words = (word.removeprefix('"').removesuffix('"') for word in self._words("ReadWritePaths"))
+        names = (re.sub(r"\\(.)", r"\1", word).replace("%%", "%").lstrip("-+") for word in words)
+        return [real_path(Path(name)) for name in names if os.path.isabs(name)]
+
+    def runs(self, show: Show) -> bool:
+        """Its file, under any name."""
+        return self.arguments is not None and real_path(self.arguments.path) == real_path(show.path)
+
+    def lets_daemon_edit(self, show: Show) -> bool:
+        is_opened = any(map(real_path(show.path).is_relative_to, self.writable_folders))
+        return is_opened or self.settings.get("ProtectSystem") != "strict"
 
 
 def unit_text(
@@ -88,10 +136,8 @@ def unit_text(
     """Without a `user`, systemd makes one up. `folder` is the show's real one, where that is about to change."""
     folder = folder or real_path(show.path).parent
     is_opened = saves(show) and can_name(folder) and not is_shared(folder)
-    path, program = (
-        show.path.absolute(),
-        [str(_script())] if _script().exists() else [sys.executable, "-m", "bridge"],
-    )
+    path = show.path.absolute()
+    program = [str(_script())] if _script().exists() else [sys.executable, "-m", "bridge"]
     # A unit that names a group which does not exist cannot start.
     needed, existing = needed_groups(show, system), existing_groups()
     missing = [
@@ -130,20 +176,6 @@ def can_name(folder: Path) -> bool:
     return str(folder).isprintable()
 
 
-def opened_folders(settings: dict[str, str]) -> list[Path]:
-    words = (
-        word.removeprefix('"').removesuffix('"')
-        for word in re.findall(_WORD, settings.get("ReadWritePaths", ""))
-    )
-    names = (re.sub(r"\\(.)", r"\1", word).replace("%%", "%").lstrip("-+") for word in words)
-    return [real_path(Path(name)) for name in names if os.path.isabs(name)]
-
-
-def lets_daemon_edit(settings: dict[str, str], show: Show) -> bool:
-    is_opened = any(map(real_path(show.path).is_relative_to, opened_folders(settings)))
-    return is_opened or settings.get("ProtectSystem") != "strict"
-
-
 def needed_groups(show: Show, system: System) -> set[str]:
     return {group_for(output.port, system) for output in show.outputs if not output.port.is_virtual}
 
@@ -154,42 +186,6 @@ def group_for(port: Port, system: System) -> str:
     group = device_group(system.path(port.device))
     # A port is in the group tty only while the login console has it.
     return group if group and group != "tty" else "spi" if port.spi else "dialout"
-
-
-def installed(system: System) -> dict[str, str]:
-    """The settings of the unit that is there now, with those of its drop-ins added."""
-    drop_ins = (f"{PATH}.d/{path.name}" for path in sorted(system.path(f"{PATH}.d").glob("*.conf")))
-    settings: dict[str, str] = {}
-    for key, value in re.findall(
-        r"^(\w+)=(.*)$", "\n".join(map(system.read, [PATH, *drop_ins])), re.MULTILINE
-    ):
-        settings[key] = f"{settings.get(key, '')} {value}".strip() if value else ""
-    return settings
-
-
-def run_of(settings: dict[str, str]) -> Run | None:
-    words = list(map(_unquoted, re.findall(_WORD, settings.get("ExecStart", ""))))
-    arguments = iter(words[words.index("run") + 1 :] if "run" in words else [])
-    path = node = None
-    for word in arguments:
-        if word.partition("=")[0] == "--node":
-            node = word.partition("=")[2] or next(arguments, None)
-        elif not word.startswith("-"):
-            path = Path(settings.get("WorkingDirectory", "/").lstrip("-"), word)
-    return Run(path, node) if path else None
-
-
-def runs(settings: dict[str, str], show: Show) -> bool:
-    """Its file, under any name."""
-    run = run_of(settings)
-    return run is not None and real_path(run.path) == real_path(show.path)
-
-
-def user_of(settings: dict[str, str]) -> str | None:
-    """None for one that systemd makes up. A drop-in's setting comes last, and counts."""
-    if settings.get("DynamicUser", "").split()[-1:] in (["yes"], ["true"], ["on"], ["1"]):
-        return None
-    return (settings.get("User") or "root").split()[-1]
 
 
 def existing_groups() -> set[str]:

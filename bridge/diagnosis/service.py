@@ -31,32 +31,30 @@ def renew_unit(show: Show) -> str:
 
 def unit_problems(show: Show, system: System) -> Iterator[Problem]:
     """A unit that an earlier release has printed, or that somebody has edited, may grant too little."""
-    settings = unit.installed(system)
-    if not unit.runs(settings, show):
+    installed = unit.Installed(system)
+    if not installed.runs(show):
         return
-    user = unit.user_of(settings)
-    granted = {*settings.get("SupplementaryGroups", "").split(), *unit.groups_of(user or "")}
+    user = installed.user
+    granted = {*installed.settings.get("SupplementaryGroups", "").split(), *unit.groups_of(user or "")}
     needed = unit.needed_groups(show, system) & unit.existing_groups()
     lowest_port = min([*show.ports.values(), show.web.port if show.web else _FIRST_OPEN_PORT])
     lacks = [f"lacks the group {group}" for group in sorted(needed - granted) if user != "root"]
     if (
         lowest_port < _FIRST_OPEN_PORT
         and user != "root"
-        and unit.LOW_PORTS not in settings.get("AmbientCapabilities", "")
+        and unit.LOW_PORTS not in installed.settings.get("AmbientCapabilities", "")
     ):
         lacks.append(f"does not allow port {lowest_port}")
-    if settings.get("ProtectHostname") == "yes":
+    if installed.settings.get("ProtectHostname") == "yes":
         lacks.append("hides a new host name from the daemon")
-    if unit.saves(show) and not unit.lets_daemon_edit(settings, show):
+    if unit.saves(show) and not installed.lets_daemon_edit(show):
         lacks.append("does not let the page or a console edit the show file")
-    lacks += [
-        f"lets the daemon write in all of {f}" for f in unit.opened_folders(settings) if unit.is_shared(f)
-    ]
+    lacks += [f"lets the daemon write in all of {f}" for f in installed.writable_folders if unit.is_shared(f)]
     if lacks:
         yield warning(
             Code.SERVICE, f"{unit.PATH} {either(lacks, 'and')}.", renew_unit(show), remedy=_BY_SETUP
         )
-    if user != "root" or "CapabilityBoundingSet" in settings:
+    if user != "root" or "CapabilityBoundingSet" in installed.settings:
         yield from saving_problems(show, user)
 
 
@@ -97,7 +95,7 @@ def readable_token(show: Show) -> Iterator[Problem]:
         )
 
 
-def other_show(show: Show, run: unit.Run) -> Problem:
+def other_show(show: Show, run: unit.RunArguments) -> Problem:
     box = f' as the box "{run.node}"' if run.node else ""
     return warning(
         Code.SERVICE,

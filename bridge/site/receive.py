@@ -25,8 +25,8 @@ from bridge.support.transaction import Transaction, transaction
 
 def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, system: System) -> Receipt:
     """`file_name` is for a box that has no show yet, which gets it in the user's home folder."""
-    before, at_boot = _status(socket), _show_of_service(system)
-    path = Path(before.show) if before else at_boot or Path.home() / Path(file_name).name
+    before, at_boot = _status(socket), unit.Installed(system).arguments
+    path = Path(before.show) if before else at_boot.path if at_boot else Path.home() / Path(file_name).name
     backups, refusal = [], None
     try:
         with transaction(path, wait=False) as change, _staging(real_path(path).parent) as staging:
@@ -54,11 +54,6 @@ def _status(socket: Path | None) -> Status | None:
         return Status.model_validate(Client(socket).ask("status"))
     except NotRunning:
         return None
-
-
-def _show_of_service(system: System) -> Path | None:
-    run = unit.run_of(unit.installed(system))
-    return run.path if run else None
 
 
 @contextlib.contextmanager

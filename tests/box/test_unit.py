@@ -38,7 +38,7 @@ def test_the_show_and_the_node_are_read_back_from_a_unit(tmp_path, name, node):
     path.write_text(string("ws2801", "pixels = 1"))
     system.path(unit.PATH).parent.mkdir(parents=True)
     system.path(unit.PATH).write_text(unit.unit_text(load_show(path), node, None, system))
-    assert unit.run_of(unit.installed(system)) == (path, node)
+    assert unit.Installed(system).arguments == (path, node)
 
 
 @pytest.mark.parametrize(

@@ -16,9 +16,9 @@ def close_to_others(file: Path, show: Show, system: System) -> bool:
     """`file` is the one whose rights the `show` will have. False if others can still read its token."""
     if not (unit.has_token(show) and (status := file.stat()).st_mode & stat.S_IRWXO):
         return True
-    mode, settings = stat.S_IMODE(status.st_mode) & ~stat.S_IRWXO, unit.installed(system)
+    mode, installed = stat.S_IMODE(status.st_mode) & ~stat.S_IRWXO, unit.Installed(system)
     with contextlib.suppress(OSError):
-        if unit.runs(settings, show) and not (service := _account(settings)).may(READ, file, mode):
+        if installed.runs(show) and not (service := _account(installed)).may(READ, file, mode):
             if not service.gids:
                 return False
             os.chown(file, -1, service.gids[0])
@@ -28,8 +28,8 @@ def close_to_others(file: Path, show: Show, system: System) -> bool:
     return False
 
 
-def _account(settings: dict[str, str]) -> Account:
-    own, added = Account.of(unit.user_of(settings)), settings.get("SupplementaryGroups", "").split()
+def _account(installed: unit.Installed) -> Account:
+    own, added = Account.of(installed.user), installed.settings.get("SupplementaryGroups", "").split()
     return own._replace(
         gids=(*own.gids, *(group.gr_gid for group in grp.getgrall() if group.gr_name in added))
     )

@@ -48,17 +48,17 @@ def doctor(ctx: click.Context, path: Path, node: str | None) -> None:
 
 def load_part(path: Path, node: str | None, system: System) -> tuple[Show, str | None]:
     """This box's part of a show, and its `--node`. Without one, a box stays the one that its service runs."""
-    show, settings = load_show(path), unit.installed(system)
-    run = unit.run_of(settings)
-    if not node and run and run.node and run.node.lower() in show.nodes and unit.runs(settings, show):
+    show, installed = load_show(path), unit.Installed(system)
+    run = installed.arguments
+    if not node and run and run.node and run.node.lower() in show.nodes and installed.runs(show):
         node = run.node
     return show.for_node(node), node
 
 
 def findings_for(show: Show, system: System) -> list[Problem]:
     """The ports and the card that the show's own daemon holds are no fault, and nor are those of the service."""
-    settings = unit.installed(system)
-    run, running = unit.run_of(settings), show if is_claimed(show, system) else None
+    installed = unit.Installed(system)
+    run, running = installed.arguments, show if is_claimed(show, system) else None
     if not running and run and is_any_claimed(system) and is_service_active():
         running = _show_of(run) or show
     own_ports = _sockets_of(running) if running else []
@@ -69,13 +69,13 @@ def findings_for(show: Show, system: System) -> list[Problem]:
     ]
     kept = [problem for problem in found if not (running and problem.code is Code.DEVICE_BUSY)]
     if run and running and not is_claimed(show, system):
-        is_this_show = unit.runs(settings, show) and running.node == show.node
+        is_this_show = installed.runs(show) and running.node == show.node
         if not is_this_show and (kept != found or set(own_ports) & set(show.ports.values())):
             kept.append(other_show(show, run))
     return kept
 
 
-def _show_of(run: unit.Run) -> Show | None:
+def _show_of(run: unit.RunArguments) -> Show | None:
     """None if its file has been moved or spoilt since."""
     try:
         return load_show(run.path).for_node(run.node)

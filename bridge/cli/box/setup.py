@@ -63,8 +63,8 @@ def _service_may_open(path: Path) -> bool:
 
 
 def _installed_user(system: System) -> str | None:
-    settings = unit.installed(system)
-    return unit.user_of(settings) if "User" in settings else None
+    installed = unit.Installed(system)
+    return installed.user if "User" in installed.settings else None
 
 
 def _print(plan: Plan) -> None:
