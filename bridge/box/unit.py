@@ -116,6 +116,10 @@ class Installed:
         return (self.settings.get("User") or "root").split()[-1]
 
     @property
+    def named_user(self) -> str | None:
+        return self.user if "User" in self.settings else None
+
+    @property
     def writable_folders(self) -> list[Path]:
         words = (word.removeprefix('"').removesuffix('"') for word in self._words("ReadWritePaths"))
         names = (re.sub(r"\\(.)", r"\1", word).replace("%%", "%").lstrip("-+") for word in words)
@@ -246,3 +250,8 @@ def _unquoted(word: str) -> str:
     """Undoes `_command_line`."""
     raw = os.fsencode(word.removeprefix('"').removesuffix('"')).replace(b"%%", b"%").replace(b"$$", b"$")
     return os.fsdecode(re.sub(rb"\\x(?!00)([0-9a-f]{2})", lambda match: bytes([int(match[1], 16)]), raw))
+
+
+def service_may_open(path: Path) -> bool:
+    """Not whether root may. The unit will name the device's group, unless the login console has it."""
+    return device_group(path) not in (None, "tty") or path.stat().st_mode & 0o006 == 0o006

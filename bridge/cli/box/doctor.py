@@ -1,28 +1,18 @@
 """`doctor`: what this box lacks for a show."""
 
-import time
 from pathlib import Path
 
 import click
 
-from bridge.box import interfaces, unit
-from bridge.box.setup.apply import is_service_active
 from bridge.box.system import System
 from bridge.cli.options import node_option, show_argument
 from bridge.cli.printing.tables import say
-from bridge.daemon.single_instance import is_any_claimed, is_claimed
-from bridge.diagnosis.box import box_problems
-from bridge.diagnosis.devices import device_problems
+from bridge.daemon.readiness import findings_for, is_filtering, load_part
 from bridge.diagnosis.network import path_filter_problems
-from bridge.diagnosis.problem import Code, Problem, Severity
-from bridge.diagnosis.service import other_show, readable_token, setup_command
+from bridge.diagnosis.problem import Severity
+from bridge.diagnosis.service import setup_command
 from bridge.diagnosis.show import of_host_name
-from bridge.show.load import load_show
-from bridge.show.model import Show
-from bridge.support.errors import UserError
 from bridge.support.text import count
-
-_WATCH_S = 2.2  # QLC+ repeats a still look within this
 
 
 @click.command()
@@ -34,7 +24,7 @@ def doctor(ctx: click.Context, path: Path, node: str | None) -> None:
     system = System()
     show, node = load_part(path, node, system)
     findings = [*of_host_name(show), *findings_for(show, system)]
-    if _is_filtering(system):
+    if is_filtering(system):
         findings += path_filter_problems(system, Severity.WARNING)
     for finding in findings:
         say(f"- {finding}")
@@ -44,54 +34,3 @@ def doctor(ctx: click.Context, path: Path, node: str | None) -> None:
         say(f"{count(len(findings), 'thing')} to put right.")
         ctx.exit(1)
     say(f"This box{f', a {system.model},' if system.model else ''} has all that {path} needs.")
-
-
-def load_part(path: Path, node: str | None, system: System) -> tuple[Show, str | None]:
-    """This box's part of a show, and its `--node`. Without one, a box stays the one that its service runs."""
-    show, installed = load_show(path), unit.Installed(system)
-    run = installed.arguments
-    if not node and run and run.node and run.node.lower() in show.nodes and installed.runs(show):
-        node = run.node
-    return show.for_node(node), node
-
-
-def findings_for(show: Show, system: System) -> list[Problem]:
-    """The ports and the card that the show's own daemon holds are no fault, and nor are those of the service."""
-    installed = unit.Installed(system)
-    run, running = installed.arguments, show if is_claimed(show, system) else None
-    if not running and run and is_any_claimed(system) and is_service_active():
-        running = _show_of(run) or show
-    own_ports = _sockets_of(running) if running else []
-    found = [
-        *device_problems(show.outputs, show, system),
-        *box_problems(show, system, own_ports),
-        *readable_token(show),
-    ]
-    kept = [problem for problem in found if not (running and problem.code is Code.DEVICE_BUSY)]
-    if run and running and not is_claimed(show, system):
-        is_this_show = installed.runs(show) and running.node == show.node
-        if not is_this_show and (kept != found or set(own_ports) & set(show.ports.values())):
-            kept.append(other_show(show, run))
-    return kept
-
-
-def _show_of(run: unit.RunArguments) -> Show | None:
-    """None if its file has been moved or spoilt since."""
-    try:
-        return load_show(run.path).for_node(run.node)
-    except UserError:
-        return None
-
-
-def _sockets_of(show: Show) -> list[int]:
-    """The port of each."""
-    chosen = show.network.interfaces
-    return [*show.ports.values()] * (len(interfaces.present(chosen)) if chosen else 1)
-
-
-def _is_filtering(system: System) -> bool:
-    """Is rp_filter dropping packets right now? Most boxes have it on, and it does no harm."""
-    before = system.path_filter_drops()
-    if before and system.path_filtered():
-        time.sleep(_WATCH_S)
-    return system.path_filter_drops() > before

@@ -12,10 +12,10 @@ from bridge.box import unit
 from bridge.box.setup.apply import apply, is_service_active
 from bridge.box.setup.plan import Edit, Plan, plan_for
 from bridge.box.setup.show_file import place_for
-from bridge.box.system import System, device_group, this_box
-from bridge.cli.box.doctor import findings_for, load_part
+from bridge.box.system import this_box
 from bridge.cli.options import node_option, show_argument, user_option
 from bridge.cli.printing.tables import say
+from bridge.daemon.readiness import findings_for, load_part
 from bridge.diagnosis.service import hidden_files, setup_command
 from bridge.support.errors import UserError
 
@@ -27,16 +27,15 @@ from bridge.support.errors import UserError
 @click.option("--yes", "-y", is_flag=True, help="Do not ask.")
 def setup(path: Path, node: str | None, user: str | None, yes: bool) -> None:
     """Show what this box needs for a show, make the changes, and enable the service. Needs root."""
-    system = replace(this_box(), may_open=_service_may_open)
+    system = replace(this_box(), may_open=unit.service_may_open)
     show, node = load_part(path, node, system)
-    asked_user, user = user, user or _installed_user(system) or unit.usual_user(show)
+    asked_user, user = user, user or unit.Installed(system).named_user or unit.usual_user(show)
     unit.check_user(user)
     folder, show_steps = place_for(show, user)
     problems = [*findings_for(show, system), *hidden_files(show, user)]
     unit_text = unit.unit_text(show, node, user, system, folder)
-    plan = replace(
-        plan_for(show, problems, unit_text, user, system, is_service_active()), show_steps=show_steps
-    )
+    plan = plan_for(show, problems, unit_text, user, system, is_service_active())
+    plan.show_steps = show_steps
     _print(plan)
     if plan.changes_anything:
         if os.geteuid():
@@ -55,16 +54,6 @@ def setup(path: Path, node: str | None, user: str | None, yes: bool) -> None:
         say("Now reboot: `sudo reboot`. The show then starts by itself.")
     else:
         say("The service runs, and starts at every boot. `pixelbridge status` says how it is doing.")
-
-
-def _service_may_open(path: Path) -> bool:
-    """Not whether root may. The unit will name the device's group, unless the login console has it."""
-    return device_group(path) not in (None, "tty") or path.stat().st_mode & 0o006 == 0o006
-
-
-def _installed_user(system: System) -> str | None:
-    installed = unit.Installed(system)
-    return installed.user if "User" in installed.settings else None
 
 
 def _print(plan: Plan) -> None:
