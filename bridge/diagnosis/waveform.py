@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.exchange.logic_analyser import Trace
+from bridge.exchange.logic_analyser import Capture, Trace
 from bridge.show.chips.profiles import Chip
 from bridge.show.chips.spi_symbols import Timing
 from bridge.support.errors import UserError
+from bridge.support.text import either, suggestion
 
 Times = NDArray[np.float64]
 
@@ -66,7 +67,43 @@ class Verdict:
         return not (self.faults or any(len(measure.faults) for measure in self.measures))
 
 
-def single_wire(trace: Trace, chip: Chip, timing: Timing, sample_ns: float) -> Verdict:
+def check_capture(
+    capture: Capture, chip: Chip, channels: tuple[str, ...], clock: str | None
+) -> dict[str, Verdict]:
+    """By the name of each data line."""
+    moving = {name: trace for name, trace in capture.traces.items() if len(trace.pulses()[0])}
+    if not moving:
+        raise UserError(
+            "No channel of this capture has a pulse. Run `pixelbridge test`, and trigger on a rising edge."
+        )
+    if chip.timing:
+        traces = dict(_named(capture, name, moves=True) for name in channels) or moving
+        return {name: _single_wire(t, chip, chip.timing, capture.sample_ns) for name, t in traces.items()}
+    busiest = max(moving, key=lambda name: len(moving[name].edges_ns))
+    clock, ticks = _named(capture, clock or busiest, moves=True)
+    traces = dict(_named(capture, name) for name in channels) or {
+        n: t for n, t in moving.items() if n != clock
+    }
+    if not traces:
+        raise UserError(
+            f"{chip.name} has a clock and a data line, and only {clock} moves. Capture both, while it is lit."
+        )
+    return {f"{name} by {clock}": _clocked(t, ticks, chip, capture.sample_ns) for name, t in traces.items()}
+
+
+def _named(capture: Capture, typed: str, moves: bool = False) -> tuple[str, Trace]:
+    name = next((name for name in capture.traces if name.lower() == typed.lower()), None)
+    if name is None:
+        known = either(capture.traces, "and")
+        raise UserError(
+            f'The capture has no channel "{typed}".{suggestion(typed, capture.traces)} It has {known}.'
+        )
+    if moves and not len(capture.traces[name].pulses()[0]):
+        raise UserError(f"The channel {name} has no pulse. Check the probe and its ground.")
+    return name, capture.traces[name]
+
+
+def _single_wire(trace: Trace, chip: Chip, timing: Timing, sample_ns: float) -> Verdict:
     if sample_ns > (longest_ns := max(timing.t1h_ns[0] - timing.t0h_ns[1], timing.t0h_ns[0] / 2)):
         raise UserError(
             f"A sample of this capture lasts {sample_ns:.0f} ns, too long to tell a 0 of {chip.name} from a 1. "
@@ -93,7 +130,7 @@ def single_wire(trace: Trace, chip: Chip, timing: Timing, sample_ns: float) -> V
     return Verdict(measures, frames, _broken_pixels(frames, chip))
 
 
-def clocked(data: Trace, clock: Trace, chip: Chip, sample_ns: float) -> Verdict:
+def _clocked(data: Trace, clock: Trace, chip: Chip, sample_ns: float) -> Verdict:
     rises, falls = clock.pulses()
     periods, low = np.diff(rises), rises[1:] - falls[:-1]
     latch_ns = chip.latch_us * 1000

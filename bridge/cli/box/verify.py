@@ -8,12 +8,10 @@ import numpy as np
 
 from bridge.cli.options import FILE
 from bridge.cli.printing.tables import console, say, table
-from bridge.diagnosis import waveform
-from bridge.diagnosis.waveform import Measure, Verdict
-from bridge.exchange.logic_analyser import Capture, Trace, parse_rate, read_capture
+from bridge.diagnosis.waveform import Measure, Verdict, check_capture
+from bridge.exchange.logic_analyser import parse_rate, read_capture
 from bridge.show.chips.profiles import Chip, find_chip, load_chip
-from bridge.support.errors import UserError
-from bridge.support.text import count, either, suggestion
+from bridge.support.text import count, either
 
 
 @click.command()
@@ -43,7 +41,7 @@ def verify(
         raise click.BadParameter("give a rate such as 24M or 24000000.", param_hint="--rate")
     chip = load_chip(find_chip(chip_name, Path.cwd().joinpath))
     capture = read_capture(path, parse_rate(rate or ""))
-    verdicts = _verdicts(capture, chip, channels, clock)
+    verdicts = check_capture(capture, chip, channels, clock)
     say(f"{path}: one sample is {capture.sample_ns:.3g} ns, and each time may be off by as much.")
     for name, verdict in verdicts.items():
         _report(name, verdict, chip)
@@ -55,46 +53,6 @@ def verify(
     is_certain = all(measure.is_certain for verdict in verdicts.values() for measure in verdict.measures)
     proviso = "" if is_certain else ", as far as this sample rate can tell"
     say(f"Every pulse is within the datasheet of {chip.name}{proviso}.")
-
-
-def _verdicts(
-    capture: Capture, chip: Chip, channels: tuple[str, ...], clock: str | None
-) -> dict[str, Verdict]:
-    moving = {name: trace for name, trace in capture.traces.items() if len(trace.pulses()[0])}
-    if not moving:
-        raise UserError(
-            "No channel of this capture has a pulse. Run `pixelbridge test`, and trigger on a rising edge."
-        )
-    if chip.timing:
-        traces = dict(_named(capture, name, moves=True) for name in channels) or moving
-        return {
-            name: waveform.single_wire(t, chip, chip.timing, capture.sample_ns) for name, t in traces.items()
-        }
-    busiest = max(moving, key=lambda name: len(moving[name].edges_ns))
-    clock, ticks = _named(capture, clock or busiest, moves=True)
-    traces = dict(_named(capture, name) for name in channels) or {
-        n: t for n, t in moving.items() if n != clock
-    }
-    if not traces:
-        raise UserError(
-            f"{chip.name} has a clock and a data line, and only {clock} moves. Capture both, while it is lit."
-        )
-    return {
-        f"{name} by {clock}": waveform.clocked(t, ticks, chip, capture.sample_ns)
-        for name, t in traces.items()
-    }
-
-
-def _named(capture: Capture, typed: str, moves: bool = False) -> tuple[str, Trace]:
-    name = next((name for name in capture.traces if name.lower() == typed.lower()), None)
-    if name is None:
-        known = either(capture.traces, "and")
-        raise UserError(
-            f'The capture has no channel "{typed}".{suggestion(typed, capture.traces)} It has {known}.'
-        )
-    if moves and not len(capture.traces[name].pulses()[0]):
-        raise UserError(f"The channel {name} has no pulse. Check the probe and its ground.")
-    return name, capture.traces[name]
 
 
 def _report(name: str, verdict: Verdict, chip: Chip) -> None:
