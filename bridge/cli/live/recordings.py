@@ -2,14 +2,13 @@
 
 import base64
 import contextlib
-import math
 import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import chain, takewhile
+from itertools import chain
 from pathlib import Path
 
 import click
@@ -20,16 +19,14 @@ from bridge.cli.printing.tables import say
 from bridge.control.socket.client import FRAME_TIME, Client
 from bridge.daemon.single_instance import is_any_claimed
 from bridge.diagnosis.recordings import misfits
-from bridge.playback.playlist import Playhead, Playlist, Position, from_now, since
+from bridge.playback.play_file import timed_frames
+from bridge.playback.playlist import Playlist, from_now, since
+from bridge.playback.record_file import Frames, limited, write_recording
 from bridge.playback.stored_patch import ShowPatch, pack, patch_of, unpack
 from bridge.playback.writer import Writer
 from bridge.protocols.fseq import MAX_RANGES, Range
-from bridge.support.errors import UserError, reason
-from bridge.support.files import refuse_to_overwrite, rename_unless_taken, stamp_of, sync
-
-Frames = Iterator[tuple[float, bytes]]
-
-_RETRY_S, _LONGEST_STALL_S = 1.0, 10.0  # while a file that plays is being written anew
+from bridge.support.errors import UserError
+from bridge.support.files import refuse_to_overwrite
 
 
 @contextlib.contextmanager
@@ -79,7 +76,7 @@ def record(
         first = next(heard)  # by now it listens
         say("Recording from the console's first frame. Ctrl-C stops.")
         start = partial(Writer, ranges=ranges, step_ms=step_ms, seconds=seconds, patch=patch)
-        writer = _write(path, force, start, _limited(chain([first], heard), seconds, stop))
+        writer = write_recording(path, force, start, limited(chain([first], heard), seconds, stop))
     say(f"Wrote {path}: {writer.frames} frames, {writer.frames * step_ms / 1000:.1f} s.")
     if writer.skipped:
         say(f"Warning: {writer.skipped} frames came too fast to be kept. Use a shorter --step-ms.")
@@ -87,40 +84,6 @@ def record(
 
 def _with_ending(path: Path) -> Path:
     return path if path.suffix or not path.name else path.with_suffix(".fseq")
-
-
-def _write(path: Path, may_replace: bool, start: Callable[[Path], Writer], frames: Frames) -> Writer:
-    """An old recording is replaced only by a whole new one. One may have appeared while we waited for a console."""
-    first = next(frames, None)
-    if first is None:
-        raise UserError("No console has sent anything, so nothing was recorded.")
-    target, writer = (
-        path.with_suffix(f".{time.strftime('%Y%m%d-%H%M%S')}{path.suffix}")
-        if os.path.lexists(path)
-        else path,
-        None,
-    )
-    try:
-        with contextlib.closing(writer := start(target)):
-            for at, frame in chain([first], frames):
-                writer.add(at, frame)
-        if target != path:
-            (os.replace if may_replace else rename_unless_taken)(target, path)
-            sync(path.parent)
-    except (OSError, UserError) as error:
-        words = [
-            f"Cannot write {path if isinstance(error, FileExistsError) else target}: {reason(error)}."
-            if isinstance(error, OSError)
-            else str(error)
-        ]
-        if writer and writer.saved:
-            words.append(
-                f"The first {writer.saved * writer.step_ms / 1000:.1f} s are kept as {target}, and will play."
-            )
-        elif writer:
-            target.unlink(missing_ok=True)
-        raise UserError(" ".join(words + [f"{path} is as it was."] * (target != path))) from None
-    return writer
 
 
 @contextlib.contextmanager
@@ -155,23 +118,6 @@ def _from_network(show_path: Path) -> Iterator[tuple[Sequence[Range], bytes, Fra
         yield show.ranges, pack(patch_of(show).fixtures), frames
 
 
-def _limited(frames: Frames, seconds: float | None, stop: threading.Event) -> Frames:
-    """`seconds` count from the first frame, and also limit the wait for it."""
-    ends_at, last = time.monotonic() + (seconds or math.inf), None
-    for at, frame in frames:
-        if math.isnan(at):  # no console yet
-            if time.monotonic() > ends_at:
-                return
-        elif last is not None and at >= ends_at:
-            yield ends_at, last
-            return
-        else:
-            ends_at = at + (seconds or math.inf) if last is None else ends_at
-            yield at, (last := frame)
-        if stop.is_set():
-            return
-
-
 @click.command()
 @click.argument("path", metavar="FILE", type=FILE)
 @click.option("--loop", is_flag=True, help="Start again at the end, until Ctrl-C.")
@@ -190,30 +136,9 @@ def play(path: Path, loop: bool, priority: int, socket: Path | None) -> None:
         for problem in misfits(path, result["fixtures"], patch) if packed else ():
             say(problem.as_advice)
         position = since(0, time.time) if loop and result.get("in_step") else from_now(time.monotonic)
-        for number, frame in enumerate(
-            _frames(Playlist([path], result["ranges"], loop, patch=patch), position, stop)
-        ):
+        playlist = Playlist([path], result["ranges"], loop, patch=patch)
+        for number, frame in enumerate(timed_frames(playlist, position, stop)):
             if number == 0:
                 say(f"Playing {path}. Ctrl-C stops.")
             stream.write(frame)
             stream.flush()
-
-
-def _frames(playlist: Playlist, position: Position, stop: threading.Event) -> Iterator[bytes]:
-    """While the file is being overwritten, its last frame stays."""
-    path = Path(str(playlist.items[0]))
-    frame, stamp, changed_at = b"", stamp_of(path), -math.inf
-    while not stop.is_set():
-        with contextlib.closing(Playhead(playlist)) as playhead:
-            for cue in takewhile(lambda cue: not cue.is_damage, playhead.cues(position, stop)):
-                yield (frame := cue.frame)
-        if stamp != (stamp := stamp_of(path)):
-            changed_at = time.monotonic()
-        is_unfinished = playhead.faults or (playhead.has_ended and playhead.is_cut_short)
-        if is_unfinished and frame and time.monotonic() - changed_at < _LONGEST_STALL_S:
-            yield frame
-            stop.wait(_RETRY_S)
-        elif playhead.faults:
-            raise UserError(playhead.faults[path])
-        elif playhead.has_ended:
-            return
