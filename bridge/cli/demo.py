@@ -3,12 +3,10 @@
 import asyncio
 import contextlib
 import logging
-import socket
 import sys
-from dataclasses import replace
+from functools import partial
 
 import click
-import numpy as np
 from rich.console import Group, RenderableType
 from rich.live import Live
 from rich.text import Text
@@ -18,18 +16,15 @@ from bridge.cli.printing.strips import strip
 from bridge.cli.printing.tables import console
 from bridge.control.console.responder import console_control
 from bridge.control.socket.requests import control_socket
+from bridge.daemon.demo import demo_picture, demo_show
 from bridge.daemon.engine import Engine, prepare
 from bridge.daemon.serve import Daemon, running
 from bridge.inputs.network.loop import run
 from bridge.outputs.transmitter import Destination, Sender
-from bridge.playback import effects
 from bridge.playback.canvas import Canvas
 from bridge.protocols import artnet, e131
 from bridge.render.colour.screen import emitters, screen_colours
-from bridge.show.chips.profiles import shipped
-from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import UserError
 from bridge.support.log import logging_to_stderr
 from bridge.support.text import PROTOCOL_NAMES, printable
@@ -53,38 +48,9 @@ def demo(seconds: float | None) -> None:
         run(_demo(seconds))
 
 
-def _on_free_ports(show: Show) -> Show:
-    """A show that is running on this box must neither hear the demo nor lose its packets to it."""
-    # QLC+ holds 6454 itself, and shares it.
-    sacn_port = _free_port(socket.SOCK_DGRAM, show.sacn.port)
-    artnet_port = _free_port(socket.SOCK_DGRAM, show.artnet.port, shared=sacn_port == show.sacn.port)
-    return replace(
-        show,
-        artnet=show.artnet.model_copy(update={"port": artnet_port}),
-        sacn=show.sacn.model_copy(update={"port": sacn_port}),
-        web=WebKeys(port=_free_port(socket.SOCK_STREAM, WebKeys().port, shared=True)),
-    )
-
-
-def _free_port(kind: socket.SocketKind, preferred: int, shared: bool = False) -> int:
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shared)
-        try:
-            probe.bind(("127.0.0.1", preferred))
-        except OSError:
-            probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
-
-
 async def _demo(seconds: float | None) -> None:
-    show = _on_free_ports(load_show(shipped("shows")["demo"]))
-
-    canvas = Canvas(show.fixtures)
-
-    def picture(elapsed_s: float) -> dict[int, bytes]:
-        looks = zip((_rainbow, _whites, _comet), show.fixtures, strict=True)
-        return canvas.universes(np.concatenate([look(f.pixels, elapsed_s) for look, f in looks]))
-
+    show = demo_show()
+    picture = partial(demo_picture, Canvas(show.fixtures), show)
     async with running(prepare(show), lambda: show, [console_control, control_socket, page]) as daemon:
         sender = Sender(
             "sacn", [Destination("127.0.0.1", show.universes)], show.sacn.port, "pixelbridge demo", _PRIORITY
@@ -99,21 +65,6 @@ async def _demo(seconds: float | None) -> None:
             await drawing
         else:
             _summarise(daemon.engine)
-
-
-def _rainbow(pixels: int, elapsed_s: float) -> effects.Levels:
-    return effects.rainbow(effects.Cells.of([pixels]), 3, elapsed_s, np.ones(5))
-
-
-def _whites(pixels: int, elapsed_s: float) -> effects.Levels:
-    cold = 0.5 + 0.5 * np.sin(2 * np.pi * (np.arange(pixels) / pixels + elapsed_s / 8))
-    return np.pad(np.column_stack([1 - cold, cold]), ((0, 0), (3, 0)))
-
-
-def _comet(pixels: int, elapsed_s: float) -> effects.Levels:
-    behind = (elapsed_s * pixels / 4 - np.arange(pixels)) % pixels
-    glow = np.clip(1 - behind / (0.6 * pixels), 0, 1)[:, None] ** 3
-    return np.asarray(_rainbow(pixels, elapsed_s / 2) * glow)
 
 
 def _advice(show: Show) -> list[str]:
