@@ -8,10 +8,12 @@ from pathlib import Path
 
 from bridge.diagnosis.recordings import damaged_recordings, unplayable_recordings
 from bridge.show.model import Show
+from bridge.show.names import name_key
 from bridge.site.archive import pack
 from bridge.site.reports import Receipt, Status, read
 from bridge.site.ssh import AT_ONCE, TIMEOUT_S, Answer, Call, call_all
 from bridge.support.errors import UserError
+from bridge.support.text import suggestion
 
 SLOWEST_BYTES_PER_S = 250_000  # for all boxes together, as on poor Wi-Fi
 
@@ -28,6 +30,17 @@ class Box:
 
 def order(show: Show, nodes: Sequence[str], words: Sequence[str]) -> dict[str, Answer]:
     return call_all({node: Call(show.ssh_target(node), words) for node in nodes})
+
+
+def find_target(show: Show, target: str) -> tuple[Sequence[str], list[str]]:
+    """The boxes that have it, and the name to give them: none, for a whole box."""
+    outputs = {fixture.output for fixture in show.by_name.select(target)}
+    if owners := {output.node for output in show.outputs if output.name in outputs}:
+        return [node for node in show.nodes if owners & {node, None}], [target]
+    if name_key(target) in show.nodes:
+        return [name_key(target)], []
+    known = [*show.nodes, *(name for fixture in show.fixtures for name in (fixture.name, fixture.output))]
+    raise UserError(f'{show.path} has no fixture, output or box "{target}".{suggestion(target, known)}')
 
 
 def survey(show: Show) -> list[Box]:

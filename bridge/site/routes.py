@@ -8,8 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from bridge.box import interfaces
+from bridge.outputs.transmitter import Destination
 from bridge.protocols.route import LOOPBACK
 from bridge.show.model import Show
+from bridge.support.errors import UserError
 from bridge.support.text import some
 
 LOOKUP_S = 10.0
@@ -54,3 +57,16 @@ def _look_up(hosts: Iterable[str]) -> dict[str, str]:
     for thread in threads:
         thread.join(max(deadline - time.monotonic(), 0))
     return dict(found)
+
+
+def multicast_destinations(show: Show, interface: str | None) -> list[Destination]:
+    """On every network: the default route, if there is one, seldom leads to the show's."""
+    own = interfaces.addresses()
+    if interface and interface not in own:
+        raise UserError(
+            f'There is no interface "{interface}" with an IPv4 address. Choose from {some(list(own))}.'
+        )
+    names = [interface] if interface else [name for name in own if name != "lo"] or list(own)
+    if not names:
+        raise UserError("No interface has an IPv4 address. Connect to the show's network.")
+    return [Destination(own[name][0], show.universes, name) for name in names]

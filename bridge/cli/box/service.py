@@ -7,9 +7,9 @@ import click
 from bridge.box.system import System
 from bridge.box.unit import unit_text, usual_user
 from bridge.cli.options import node_option, show_argument, user_option
+from bridge.cli.printing.tables import warn
 from bridge.diagnosis.service import hidden_files, saving_problems, shared_folder
 from bridge.show.load import load_show
-from bridge.support.text import printable
 
 
 @click.command()
@@ -22,5 +22,5 @@ def service(path: Path, node: str | None, user: str | None) -> None:
     user = user or usual_user(show)
     text = unit_text(show, node, user, System())
     for problem in [*hidden_files(show, user), *shared_folder(show), *saving_problems(show, user)]:
-        click.echo(printable(f"Warning: {problem}"), err=True)
+        warn(str(problem))
     click.echo(text, nl=False)

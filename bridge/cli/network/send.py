@@ -9,9 +9,8 @@ import click
 import numpy as np
 from click.core import ParameterSource
 
-from bridge.box import interfaces
 from bridge.cli.options import FILE, SECONDS, Number, levels_of
-from bridge.cli.printing.tables import say
+from bridge.cli.printing.tables import say, warn
 from bridge.outputs.transmitter import Destination, Sender
 from bridge.playback import effects
 from bridge.playback.canvas import Canvas
@@ -20,7 +19,7 @@ from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.rules.document import ShowError
 from bridge.show.rules.schema import MAX_PIXELS, MAX_UNIVERSE
-from bridge.site.routes import routes_of
+from bridge.site.routes import multicast_destinations, routes_of
 from bridge.support.errors import UserError
 from bridge.support.text import either, printable, ranges, some, suggestion
 from bridge.support.textfile import TextFile
@@ -96,8 +95,8 @@ def send(
     if not show.fixtures:
         raise UserError(f"{path} has no fixtures to send to.")
     port = port or (show.sacn.port if protocol == "sacn" else show.artnet.port)
-    destinations = _groups(show, interface) if multicast else _hosts(show, host)
-    sender = Sender(protocol, destinations, port, "pixelbridge send", priority, show.artnet, _warn)
+    destinations = multicast_destinations(show, interface) if multicast else _hosts(show, host)
+    sender = Sender(protocol, destinations, port, "pixelbridge send", priority, show.artnet, warn)
     canvas = Canvas(show.fixtures)
     width = max(output.chip.channels for output in show.outputs)
     named = None
@@ -136,30 +135,13 @@ def _pattern_and_show(words: tuple[str, ...], path: Path | None) -> tuple[str, P
     return next(iter(named), "rainbow"), next(iter(paths), None)
 
 
-def _warn(text: str) -> None:
-    click.echo(printable(f"Warning: {text}"), err=True)
-
-
 def _hosts(show: Show, host: str | None) -> list[Destination]:
     if host or not show.nodes:
         return [Destination(host or LOOPBACK, show.universes)]
     routes = routes_of(show)
     if routes.advice:
-        _warn(routes.advice)
+        warn(routes.advice)
     return [Destination(address, universes) for address, universes in routes.universes.items()]
-
-
-def _groups(show: Show, interface: str | None) -> list[Destination]:
-    """On every network: the default route, if there is one, seldom leads to the show's."""
-    own = interfaces.addresses()
-    if interface and interface not in own:
-        raise UserError(
-            f'There is no interface "{interface}" with an IPv4 address. Choose from {some(list(own))}.'
-        )
-    names = [interface] if interface else [name for name in own if name != "lo"] or list(own)
-    if not names:
-        raise UserError("No interface has an IPv4 address. Connect to the show's network.")
-    return [Destination(own[name][0], show.universes, name) for name in names]
 
 
 def _one_string(chip: str, universe: int, pixels: int) -> Show:

@@ -17,14 +17,13 @@ from bridge.diagnosis.recordings import misfit_recordings
 from bridge.diagnosis.show import on_each_box
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.show.names import name_key
 from bridge.site import each_box
 from bridge.site.archive import left_behind
 from bridge.site.each_box import Box
 from bridge.site.receive import receive as receive_push
 from bridge.site.reports import Status
 from bridge.support.errors import UserError
-from bridge.support.text import count, either, some, suggestion
+from bridge.support.text import count, either, some
 
 _LINES_PER_BOX = 5
 _LINE_CHARACTERS = 600
@@ -123,7 +122,7 @@ def scene(path: Path, target: str | None, release: bool, **values: object) -> No
 
 def _override(kind: str, path: Path, target: str | None, seconds: float | None, release: bool) -> None:
     show = _load(path)
-    nodes, name = (show.nodes, []) if target is None else _find(show, target)
+    nodes, name = (show.nodes, []) if target is None else each_box.find_target(show, target)
     _order(show, nodes, kind, name, release, seconds=seconds)
 
 
@@ -135,17 +134,6 @@ def _order(
     _say_by_box({node: [a.fault] if a.fault else a.output.splitlines()[-1:] for node, a in answers.items()})
     if failed := [node for node, answer in answers.items() if answer.fault]:
         raise UserError(f"The {kind} has not reached {some(failed)} ({len(failed)} of {len(nodes)}).")
-
-
-def _find(show: Show, target: str) -> tuple[Sequence[str], list[str]]:
-    """The boxes that have it, and the name to give them: none, for a whole box."""
-    outputs = {fixture.output for fixture in show.by_name.select(target)}
-    if owners := {output.node for output in show.outputs if output.name in outputs}:
-        return [node for node in show.nodes if owners & {node, None}], [target]
-    if name_key(target) in show.nodes:
-        return [name_key(target)], []
-    known = [*show.nodes, *(name for fixture in show.fixtures for name in (fixture.name, fixture.output))]
-    raise UserError(f'{show.path} has no fixture, output or box "{target}".{suggestion(target, known)}')
 
 
 def _say_by_box(lines: Mapping[str, Sequence[str]]) -> None:

@@ -19,6 +19,10 @@ def say(text: str) -> None:
     click.echo(printable(text))
 
 
+def warn(text: str) -> None:
+    click.echo(printable(f"Warning: {text}"), err=True)
+
+
 def console() -> Console:
     """In a pipe nothing is wrapped, so that each row can be found with grep."""
     width = None if sys.stdout.isatty() else _UNLIMITED_COLUMNS
