@@ -8,7 +8,7 @@ _INCLUDE_DEPTH = 4
 _OFF = ("off", "false", "no", "n", "disabled", "0")
 
 
-class Line(NamedTuple):
+class ConfigLine(NamedTuple):
     file: str
     number: int  # from 0
     text: str  # in lower case, without its comment
@@ -17,7 +17,7 @@ class Line(NamedTuple):
 class Overlay(NamedTuple):
     name: str
     params: dict[str, str]
-    line: Line
+    line: ConfigLine
 
 
 class Boot:
@@ -28,9 +28,9 @@ class Boot:
         self.config = f"{self.folder}/config.txt"
         self.settings: dict[str, str] = {}
         self.params: dict[str, str] = {}  # of all dtparam lines
-        self.lines_with_param: dict[str, list[Line]] = {}
+        self.lines_with_param: dict[str, list[ConfigLine]] = {}
         self.overlays: list[Overlay] = []
-        self.gpio_lines: list[Line] = []
+        self.gpio_lines: list[ConfigLine] = []
         # Filters of one kind replace each other, and those of different kinds add up.
         passed: dict[str, bool] = {}
         for line in self._lines(read, self.config, _INCLUDE_DEPTH, passed):
@@ -67,7 +67,7 @@ class Boot:
         found = (re.match(r"(?:console|kgdboc)=(\w+)", word) for word in self.words)
         return [match.string for match in found if match and match[1] in devices]
 
-    def _take(self, line: Line) -> None:
+    def _take(self, line: ConfigLine) -> None:
         key, _, value = (part.strip() for part in line.text.partition("="))
         if key in ("dtoverlay", "device_tree_overlay"):
             name, *params = re.split("[,:]", value)
@@ -85,11 +85,11 @@ class Boot:
 
     def _lines(
         self, read: Callable[[str], str], file: str, depth: int, passed: dict[str, bool]
-    ) -> Iterator[Line]:
+    ) -> Iterator[ConfigLine]:
         for number, text in enumerate(read(file).split("\n")):
             text = text.partition("#")[0].strip()
             if not text.startswith("include "):
-                yield Line(file, number, text.lower())
+                yield ConfigLine(file, number, text.lower())
             elif depth and all(passed.values()):
                 yield from self._lines(read, f"{self.folder}/{text.split()[1]}", depth - 1, passed)
 

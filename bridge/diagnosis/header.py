@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterator
 
-from bridge.box.boot import Line, Overlay
+from bridge.box.boot import ConfigLine, Overlay
 from bridge.box.system import System
 from bridge.diagnosis.overlays import UNKNOWN, pin_number, user_of_pins
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
@@ -107,7 +107,7 @@ def _gpio_lines(system: System, gpios: range) -> Iterator[Problem]:
             yield _taken(line.text, step, Remedy(disabled=(line,)) if pins <= set(gpios) else None)
 
 
-def _pins_of(line: Line) -> set[int]:
+def _pins_of(line: ConfigLine) -> set[int]:
     """Of a line such as gpio=3-4,6=op,dh."""
     spans = re.findall(r"([0-9]{1,3})(?:-([0-9]{1,3}))?", line.text.split("=")[1])
     return {pin for first, last in spans for pin in range(int(first), int(last or first) + 1)}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from functools import partial
 
-from bridge.box.boot import Line
+from bridge.box.boot import ConfigLine
 
 MAX_OF_A_CODE = 20
 
@@ -111,8 +111,8 @@ class Remedy:
     """What `setup` does about a problem."""
 
     config: tuple[str, ...] = ()  # lines to add to config.txt
-    disabled: tuple[Line, ...] = ()  # lines to turn into comments
-    unwanted_params: tuple[tuple[Line, str], ...] = ()  # to take out of their dtparam lines
+    disabled: tuple[ConfigLine, ...] = ()  # lines to turn into comments
+    unwanted_params: tuple[tuple[ConfigLine, str], ...] = ()  # to take out of their dtparam lines
     words: tuple[str, ...] = ()  # to add to cmdline.txt
     unwanted_words: tuple[str, ...] = ()
     file: tuple[str, str] | None = None  # a path, and a line that it must hold

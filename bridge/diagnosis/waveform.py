@@ -57,7 +57,7 @@ class Frames:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class TimingReport:
     measures: list[Measure]
     frames: Frames
     faults: list[str]  # besides those of the measures
@@ -69,7 +69,7 @@ class Verdict:
 
 def check_capture(
     capture: Capture, chip: Chip, channels: tuple[str, ...], clock: str | None
-) -> dict[str, Verdict]:
+) -> dict[str, TimingReport]:
     """By the name of each data line."""
     moving = {name: trace for name, trace in capture.traces.items() if len(trace.pulses()[0])}
     if not moving:
@@ -103,7 +103,7 @@ def _named(capture: Capture, typed: str, moves: bool = False) -> tuple[str, Trac
     return name, capture.traces[name]
 
 
-def _single_wire(trace: Trace, chip: Chip, timing: Timing, sample_ns: float) -> Verdict:
+def _single_wire(trace: Trace, chip: Chip, timing: Timing, sample_ns: float) -> TimingReport:
     if sample_ns > (longest_ns := max(timing.t1h_ns[0] - timing.t0h_ns[1], timing.t0h_ns[0] / 2)):
         raise UserError(
             f"A sample of this capture lasts {sample_ns:.0f} ns, too long to tell a 0 of {chip.name} from a 1. "
@@ -127,10 +127,10 @@ def _single_wire(trace: Trace, chip: Chip, timing: Timing, sample_ns: float) -> 
         Measure("Reset", low[is_rest], falls[:-1][is_rest], (reset_ns, np.inf), sample_ns),
     ]
     frames = _frames(trace, is_one, is_rest, reset_ns / 2)
-    return Verdict(measures, frames, _broken_pixels(frames, chip))
+    return TimingReport(measures, frames, _broken_pixels(frames, chip))
 
 
-def _clocked(data: Trace, clock: Trace, chip: Chip, sample_ns: float) -> Verdict:
+def _clocked(data: Trace, clock: Trace, chip: Chip, sample_ns: float) -> TimingReport:
     rises, falls = clock.pulses()
     periods, low = np.diff(rises), rises[1:] - falls[:-1]
     latch_ns = chip.latch_us * 1000
@@ -150,7 +150,7 @@ def _clocked(data: Trace, clock: Trace, chip: Chip, sample_ns: float) -> Verdict
             f"The data changes in the same sample as the clock rises, first at {races[0] / 1e6:.4f} ms. The chip "
             "needs SPI mode 0; or else the capture is too slow for this clock."
         )
-    return Verdict(measures, frames, faults)
+    return TimingReport(measures, frames, faults)
 
 
 def _frames(trace: Trace, bits: NDArray[np.bool_], is_rest: NDArray[np.bool_], rest_ns: float) -> Frames:

@@ -19,7 +19,7 @@ SLOWEST_BYTES_PER_S = 250_000  # for all boxes together, as on poor Wi-Fi
 
 
 @dataclass
-class Box:
+class BoxReport:
     node: str
     is_reached: bool
     status: Status | None = None
@@ -28,7 +28,7 @@ class Box:
     notes: list[str] = field(default_factory=list)
 
 
-def order(show: Show, nodes: Sequence[str], words: Sequence[str]) -> dict[str, Answer]:
+def run_on(show: Show, nodes: Sequence[str], words: Sequence[str]) -> dict[str, Answer]:
     return call_all({node: Call(show.ssh_target(node), words) for node in nodes})
 
 
@@ -43,10 +43,10 @@ def find_target(show: Show, target: str) -> tuple[Sequence[str], list[str]]:
     raise UserError(f'{show.path} has no fixture, output or box "{target}".{suggestion(target, known)}')
 
 
-def survey(show: Show) -> list[Box]:
+def survey(show: Show) -> list[BoxReport]:
     boxes = []
-    for node, answer in order(show, show.nodes, ["status", "--json"]).items():
-        boxes.append(box := Box(node, answer.is_reached))
+    for node, answer in run_on(show, show.nodes, ["status", "--json"]).items():
+        boxes.append(box := BoxReport(node, answer.is_reached))
         try:
             box.status = read(Status, answer)
         except UserError as error:
@@ -55,7 +55,7 @@ def survey(show: Show) -> list[Box]:
     return boxes
 
 
-def push(show: Show) -> list[Box]:
+def push(show: Show) -> list[BoxReport]:
     """Raises UserError, before any box is called, if the file will not do for one of them."""
     faults = [f"{part.node}: {fault}" for part in show.parts() for fault in unplayable_recordings(part)]
     if faults := faults or list(map(str, damaged_recordings(show))):
@@ -71,12 +71,12 @@ def push(show: Show) -> list[Box]:
     return [_after_push(show, node, answer) for node, answer in answers.items()]
 
 
-def _after_push(show: Show, node: str, answer: Answer) -> Box:
+def _after_push(show: Show, node: str, answer: Answer) -> BoxReport:
     try:
         receipt = read(Receipt, answer)
     except UserError as error:
-        return Box(node, answer.is_reached, faults=[str(error)])
-    box = Box(node, True, receipt.status, receipt)
+        return BoxReport(node, answer.is_reached, faults=[str(error)])
+    box = BoxReport(node, True, receipt.status, receipt)
     box.notes += [f"A file had been edited on the box. It is kept as {path}." for path in receipt.backups]
     if receipt.refusal:
         box.faults += receipt.refusal.splitlines()
@@ -89,7 +89,7 @@ def _after_push(show: Show, node: str, answer: Answer) -> Box:
     return box
 
 
-def _compare(box: Box, show: Show, advice: str) -> None:
+def _compare(box: BoxReport, show: Show, advice: str) -> None:
     if not box.status:
         return
     if box.status.show_version != show.version:

@@ -18,7 +18,7 @@ from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import UserError
 from bridge.support.threads import in_thread
 from bridge.web import access, view
-from bridge.web.changes import Changes
+from bridge.web.changes import PageChanges
 from bridge.web.metrics import metrics
 
 MAX_VIEWERS = 16
@@ -43,7 +43,7 @@ Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 Guard = Callable[[WebKeys, Mapping[str, str], str], str | None]
 
 
-class _Turns:
+class _Throttle:
     """Work for browsers takes turns and rests between them, so that the wire keeps most of the loop's time."""
 
     def __init__(self) -> None:
@@ -62,18 +62,18 @@ class _Turns:
                 self._next_at = time.monotonic() + (time.process_time() - began) * (1 / MAX_SHARE_OF_TIME - 1)
 
 
-class Routes:
+class WebApp:
     def __init__(self, daemon: Daemon, settings: WebKeys) -> None:
         self.viewers: set[asyncio.BaseTransport | None] = set()
         self._engine, self._settings = daemon.engine, settings
-        self._turns = _Turns()
+        self._throttle = _Throttle()
         folder = Path(__file__).with_name("static")
         self._files = {f"/{path.name}": (path.read_bytes(), _TYPES[path.suffix]) for path in folder.iterdir()}
         self._files["/"] = self._files["/index.html"]
         self.app = web.Application(client_max_size=MAX_REQUEST_BYTES, middlewares=[self._guard])
         self.app.add_routes(web.get(path, self._file) for path in self._files)
         self.app.add_routes([web.get("/api/status", self._status), web.get("/metrics", self._metrics)])
-        changes = Changes(daemon)
+        changes = PageChanges(daemon)
         self.app.add_routes(
             [
                 web.get("/page/live", self._live),
@@ -85,7 +85,7 @@ class Routes:
 
     @web.middleware
     async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        async with self._turns.turn():
+        async with self._throttle.turn():
             refusal = access.refusal_to_read(self._settings, request.headers, _own_address(request))
         response = web.Response(status=403, text=refusal) if refusal else await handler(request)
         if not response.prepared:
@@ -97,11 +97,11 @@ class Routes:
         return web.Response(body=body, content_type=content_type, charset="utf-8")
 
     async def _status(self, request: web.Request) -> web.Response:
-        async with self._turns.turn():
+        async with self._throttle.turn():
             return web.json_response(status(self._engine))
 
     async def _metrics(self, request: web.Request) -> web.Response:
-        async with self._turns.turn():
+        async with self._throttle.turn():
             report = status(self._engine)
             body = await in_thread(lambda: metrics(report))
         return web.Response(body=body, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
@@ -124,7 +124,7 @@ class Routes:
 
     async def _override(self, body: bytes) -> str:
         order = actions.parse(body)
-        async with self._turns.turn():
+        async with self._throttle.turn():
             return actions.act(self._engine, order, "you end it")
 
     async def _live(self, request: web.Request) -> web.StreamResponse:
@@ -163,7 +163,7 @@ class Routes:
                 if message.type is not WSMsgType.TEXT:
                     return
                 only = re.search(r"only=([0-9a-f]+)", message.data)
-                async with self._turns.turn():
+                async with self._throttle.turn():
                     news: dict[str, object] = {}
                     if engine.show is not show:
                         show = engine.show

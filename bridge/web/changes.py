@@ -42,7 +42,7 @@ class _Edit(BaseModel):
     keys: _Keys
 
 
-class Changes:
+class PageChanges:
     """Each raises UserError, or says what it has done."""
 
     def __init__(self, daemon: Daemon) -> None:

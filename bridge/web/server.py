@@ -10,7 +10,7 @@ from aiohttp.http_exceptions import HttpProcessingError
 
 from bridge.daemon.serve import Daemon
 from bridge.show.rules.schema import WebKeys
-from bridge.web.app import Routes
+from bridge.web.app import WebApp
 
 MAX_CONNECTIONS = 64
 _KEEP_ALIVE_S = 30
@@ -28,9 +28,9 @@ def _is_our_fault(record: logging.LogRecord) -> bool:
 async def web_server(daemon: Daemon, settings: WebKeys) -> AsyncIterator[None]:
     """Raises OSError if the address cannot be had."""
     logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
-    routes = Routes(daemon, settings)
+    web_app = WebApp(daemon, settings)
     runner = web.AppRunner(
-        routes.app,
+        web_app.app,
         access_log=None,
         keepalive_timeout=_KEEP_ALIVE_S,
         shutdown_timeout=0.1,
@@ -46,7 +46,7 @@ async def web_server(daemon: Daemon, settings: WebKeys) -> AsyncIterator[None]:
 
     def accept() -> web.RequestHandler:
         # The oldest make room, so that clients which hang cannot lock the operator out.
-        for transport in [t for t in open_transports() if t not in routes.viewers][: 1 - MAX_CONNECTIONS]:
+        for transport in [t for t in open_transports() if t not in web_app.viewers][: 1 - MAX_CONNECTIONS]:
             transport.abort()
         return handlers()
 

@@ -139,7 +139,7 @@ def question(data):
             if request := rdm.parse(body + (0xCC + sum(body) & 0xFFFF).to_bytes(2)):
                 (output,) = _CONFIGURED.outputs
                 found = rdm_parameters.answer(
-                    request, rdm_parameters.Device(output.fixtures[0], output, False, lambda: 1)
+                    request, rdm_parameters.FixtureState(output.fixtures[0], output, False, lambda: 1)
                 )
                 if isinstance(found, rdm_parameters.Setting):
                     change = (

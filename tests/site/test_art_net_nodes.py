@@ -12,7 +12,7 @@ def heard(*replies):
     return [(node.name, node.address, sorted(node.outputs)) for node in heard.nodes()]
 
 
-def test_pages_are_joined_and_inputs_are_no_outputs():
+def test_bindings_are_joined_and_inputs_are_no_outputs():
     assert heard(
         ("10.0.0.10", packets.art_poll_reply(b"Port 2", 1, 2, (3, 4, 5), b"\x80\x40\xc0\x80", index=2)),
         ("10.0.0.10", packets.art_poll_reply(b"Truss")),

@@ -5,7 +5,7 @@ import subprocess
 from collections.abc import Iterator
 
 from bridge.box import unit
-from bridge.box.setup.plan import Command, Edit, Plan
+from bridge.box.setup.plan import Command, FileEdit, Plan
 from bridge.support.errors import UserError, reason
 from bridge.support.files import backup_name, write_atomically
 
@@ -45,7 +45,7 @@ def _run_or_stop(command: Command) -> str:
     return f"Ran {shlex.join(command)}."
 
 
-def _write(edit: Edit) -> str:
+def _write(edit: FileEdit) -> str:
     if (edit.path.read_bytes() if edit.path.exists() else None) != edit.before:
         raise UserError(f"{edit.path} has changed while setup was waiting. Run it again.")
     edit.path.parent.mkdir(parents=True, exist_ok=True)

@@ -21,7 +21,7 @@ _ADD_USER = ("useradd", "--system", "--user-group", "--home-dir=/nonexistent", "
 
 
 @dataclass(frozen=True)
-class Edit:
+class FileEdit:
     path: Path
     before: bytes | None  # None for a new file
     after: bytes
@@ -33,7 +33,7 @@ class Plan:
 
     new_user: Command = ()
     show_steps: Sequence[Step] = ()
-    edits: list[Edit] = field(default_factory=list)
+    edits: list[FileEdit] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)
     left: list[Problem] = field(default_factory=list)  # for the user
     needs_reboot: bool = False
@@ -128,5 +128,5 @@ def _edit(plan: Plan, path: Path, change: Callable[[str], str]) -> bool:
         )
     after = change((before or b"").decode("latin-1")).encode("latin-1")
     if after != before:
-        plan.edits.append(Edit(path, before, after))
+        plan.edits.append(FileEdit(path, before, after))
     return after != before

@@ -53,7 +53,7 @@ class Move:
 
 
 @dataclass(frozen=True)
-class Rights:
+class SetRights:
     path: Path
     mode: int
     owner: str | None  # None where it stays
@@ -84,7 +84,7 @@ class Rights:
         return f"Set the rights of {self.path}."
 
 
-Step = Move | Rights
+Step = Move | SetRights
 
 
 def place_for(show: Show, user: str | None) -> tuple[Path, list[Step]]:
@@ -97,16 +97,16 @@ def place_for(show: Show, user: str | None) -> tuple[Path, list[Step]]:
     steps: list[Step] = []
     if unit.is_shared(folder) or not (is_writable or folder.name.startswith(_OURS)):
         folder = next(name for name in _own_folders(real) if not os.path.lexists(name))
-        steps += [Move(real, folder / real.name), Rights(folder, 0o755, user)]
+        steps += [Move(real, folder / real.name), SetRights(folder, 0o755, user)]
     elif not is_writable:
-        steps.append(Rights(folder, _mode(folder) | stat.S_IRWXU, user))
+        steps.append(SetRights(folder, _mode(folder) | stat.S_IRWXU, user))
     _refuse_hopeless(show, user, account, folder)
     mode = _mode(real) & ~stat.S_IRWXO if unit.has_token(show) else _mode(real)
     if not account.may(READ | WRITE, real, mode):
         owner = None if real.stat().st_uid == account.uid else user
-        steps.append(Rights(folder / real.name, mode | stat.S_IRUSR | stat.S_IWUSR, owner))
+        steps.append(SetRights(folder / real.name, mode | stat.S_IRUSR | stat.S_IWUSR, owner))
     elif mode != _mode(real):
-        steps.append(Rights(folder / real.name, mode, None))
+        steps.append(SetRights(folder / real.name, mode, None))
     return folder, steps
 
 

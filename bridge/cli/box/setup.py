@@ -10,7 +10,7 @@ import click
 
 from bridge.box import unit
 from bridge.box.setup.apply import apply, is_service_active
-from bridge.box.setup.plan import Edit, Plan, plan_for
+from bridge.box.setup.plan import FileEdit, Plan, plan_for
 from bridge.box.setup.show_file import place_for
 from bridge.box.system import this_box
 from bridge.cli.options import node_option, show_argument, user_option
@@ -67,7 +67,7 @@ def _print(plan: Plan) -> None:
         say(f"Run: {shlex.join(command)}")
 
 
-def _print_edit(edit: Edit) -> None:
+def _print_edit(edit: FileEdit) -> None:
     before, after = (
         (text or b"").decode(errors="replace").splitlines() for text in (edit.before, edit.after)
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from bridge.cli.options import FILE
 from bridge.cli.printing.tables import console, say, table
-from bridge.diagnosis.waveform import Measure, Verdict, check_capture
+from bridge.diagnosis.waveform import Measure, TimingReport, check_capture
 from bridge.exchange.logic_analyser import parse_rate, read_capture
 from bridge.show.chips.profiles import Chip, find_chip, load_chip
 from bridge.support.text import count, either
@@ -55,7 +55,7 @@ def verify(
     say(f"Every pulse is within the datasheet of {chip.name}{proviso}.")
 
 
-def _report(name: str, verdict: Verdict, chip: Chip) -> None:
+def _report(name: str, verdict: TimingReport, chip: Chip) -> None:
     lengths = verdict.frames.lengths
     seen = "no frame from rest to rest, so its length is not checked"
     if len(lengths):

@@ -1,4 +1,4 @@
-"""`test`, `identify`, `blackout`, `scene` and `reload`: orders for the running daemon."""
+"""`test`, `identify`, `blackout`, `scene` and `reload`: requests to the running daemon."""
 
 from pathlib import Path
 from typing import Any

@@ -19,7 +19,7 @@ from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.site import each_box
 from bridge.site.archive import left_behind
-from bridge.site.each_box import Box
+from bridge.site.each_box import BoxReport
 from bridge.site.receive import receive as receive_push
 from bridge.site.reports import Status
 from bridge.support.errors import UserError
@@ -117,20 +117,20 @@ def blackout(**arguments: Any) -> None:
 def scene(path: Path, target: str | None, release: bool, **values: object) -> None:
     """Show a scene, or a colour or a white, on every box."""
     show = _load(path)
-    _order(show, show.nodes, "scene", [target] if target else [], release, **values)
+    _run_on(show, show.nodes, "scene", [target] if target else [], release, **values)
 
 
 def _override(kind: str, path: Path, target: str | None, seconds: float | None, release: bool) -> None:
     show = _load(path)
     nodes, name = (show.nodes, []) if target is None else each_box.find_target(show, target)
-    _order(show, nodes, kind, name, release, seconds=seconds)
+    _run_on(show, nodes, kind, name, release, seconds=seconds)
 
 
-def _order(
+def _run_on(
     show: Show, nodes: Sequence[str], kind: str, name: list[str], release: bool, **values: object
 ) -> None:
     options = (f"--{key}={value}" for key, value in values.items() if value is not None)
-    answers = each_box.order(show, nodes, [kind, *["--release"] * release, *options, "--", *name])
+    answers = each_box.run_on(show, nodes, [kind, *["--release"] * release, *options, "--", *name])
     _say_by_box({node: [a.fault] if a.fault else a.output.splitlines()[-1:] for node, a in answers.items()})
     if failed := [node for node, answer in answers.items() if answer.fault]:
         raise UserError(f"The {kind} has not reached {some(failed)} ({len(failed)} of {len(nodes)}).")
@@ -151,11 +151,11 @@ def _cut(text: str, most: int = 64) -> str:
     return text if len(text) <= most else f"{text[:most]} (and {len(text) - most} more characters)"
 
 
-def _reached(box: Box) -> Text:
+def _reached(box: BoxReport) -> Text:
     return Text("yes", "green") if box.is_reached else Text("no", "bold red")
 
 
-def _outcome(box: Box) -> Text:
+def _outcome(box: BoxReport) -> Text:
     if not box.receipt:
         return Text("failed" if box.is_reached else "not reached", "bold red")
     if box.receipt.refusal:
@@ -163,7 +163,7 @@ def _outcome(box: Box) -> Text:
     return Text("reloaded", "green") if box.status else Text("copied", "yellow")
 
 
-def _version(box: Box, show: Show) -> str:
+def _version(box: BoxReport, show: Show) -> str:
     if not box.status:
         return "nothing" if box.receipt else "?"
     version = box.status.show_version

@@ -42,7 +42,7 @@ _REQUIRED = {
 }
 
 
-class Device(NamedTuple):
+class FixtureState(NamedTuple):
     fixture: Fixture
     output: Output
     is_identifying: bool
@@ -60,13 +60,13 @@ Answer = bytes | Nack | Setting
 
 
 class _Parameter(NamedTuple):
-    get: Callable[[Device, int], bytes | Nack]  # with the request's data as a number
+    get: Callable[[FixtureState, int], bytes | Nack]  # with the request's data as a number
     get_bytes: int = 0
-    set: Callable[[Device, bytes], Answer] | None = None
+    set: Callable[[FixtureState, bytes], Answer] | None = None
     set_bytes: range = range(0)
 
 
-def answer(request: Request, device: Device) -> Answer:
+def answer(request: Request, device: FixtureState) -> Answer:
     parameter = _parameters_of(device).get(request.pid)
     if request.sub_device and not (request.is_set and request.sub_device == ALL_SUB_DEVICES):
         return Nack.SUB_DEVICE_OUT_OF_RANGE
@@ -86,7 +86,7 @@ def label_of(fixture: Fixture) -> str:
     return _text(fixture.name if fixture.label is None else fixture.label).decode()
 
 
-def _parameters_of(device: Device) -> dict[int, _Parameter]:
+def _parameters_of(device: FixtureState) -> dict[int, _Parameter]:
     return _WITH_SENSOR if device.output.channel_ma else _PARAMETERS
 
 
@@ -106,14 +106,14 @@ def _personality(fixture: Fixture) -> bytes:
     return bytes([modes.index(fixture.mode) + 1, len(modes)])
 
 
-def _device_info(device: Device, _: int) -> bytes:
+def _device_info(device: FixtureState, _: int) -> bytes:
     fixture, sensors = device.fixture, int(bool(device.output.channel_ma))
     model = (_RDM_VERSION, rdm.model_id(fixture), _FIXED_FIXTURE, rdm.SOFTWARE_VERSION_ID)
     _, address, footprint = fixture.spans[0]
     return struct.pack(">HHHIH2sHHB", *model, footprint, _personality(fixture), address, 0, sensors)
 
 
-def _describe_personality(device: Device, number: int) -> bytes | Nack:
+def _describe_personality(device: FixtureState, number: int) -> bytes | Nack:
     fixture, modes = device.fixture, rdm.personalities(device.fixture)
     if not 1 <= number <= len(modes):
         return Nack.DATA_OUT_OF_RANGE
@@ -121,7 +121,7 @@ def _describe_personality(device: Device, number: int) -> bytes | Nack:
     return struct.pack(">BH", number, _footprint(fixture, mode)) + _text(f"{mode}, {fixture.bits} bits")
 
 
-def _set_personality(device: Device, data: bytes) -> Answer:
+def _set_personality(device: FixtureState, data: bytes) -> Answer:
     modes = rdm.personalities(device.fixture)
     return Setting("mode", modes[data[0] - 1]) if 1 <= data[0] <= len(modes) else Nack.DATA_OUT_OF_RANGE
 
@@ -140,21 +140,21 @@ def _slots(roles: str, bits: int, has_dimmer: bool) -> tuple[bytes, list[str]]:
     return b"".join(records), texts
 
 
-def _slot_info(device: Device, _: int) -> bytes:
+def _slot_info(device: FixtureState, _: int) -> bytes:
     fixture = device.fixture
     return _slots(fixture.roles, fixture.bits, fixture.dimmer)[0][
         : fixture.spans[0].length * SLOT_RECORD.size
     ]
 
 
-def _describe_slot(device: Device, offset: int) -> bytes | Nack:
+def _describe_slot(device: FixtureState, offset: int) -> bytes | Nack:
     fixture = device.fixture
     if offset >= fixture.spans[0].length:
         return Nack.DATA_OUT_OF_RANGE
     return offset.to_bytes(2) + _text(_slots(fixture.roles, fixture.bits, fixture.dimmer)[1][offset])
 
 
-def _scale(device: Device) -> tuple[int, int, int]:
+def _scale(device: FixtureState) -> tuple[int, int, int]:
     """The sensor's prefix, its steps to an ampere, and its highest reading."""
     chip = device.output.chip
     full_ma = device.fixture.pixels * (chip.idle_ma + chip.channels * (device.output.channel_ma or 0))
@@ -162,20 +162,20 @@ def _scale(device: Device) -> tuple[int, int, int]:
     return prefix, steps, min(int(full_ma * steps / 1000) + 1, 0x7FFF)
 
 
-def _define_sensor(device: Device, number: int) -> bytes | Nack:
+def _define_sensor(device: FixtureState, number: int) -> bytes | Nack:
     prefix, _, most = _scale(device)
     definition = struct.pack(">BBBBhhhhB", 0, _CURRENT, _AMPERES_DC, prefix, 0, most, 0, most, 0)
     return Nack.DATA_OUT_OF_RANGE if number else definition + b"Current, estimated"
 
 
-def _read_sensor(device: Device, number: int) -> bytes | Nack:
+def _read_sensor(device: FixtureState, number: int) -> bytes | Nack:
     _, steps, most = _scale(device)
     return (
         Nack.DATA_OUT_OF_RANGE if number else struct.pack(">Bh6x", 0, min(round(device.amps() * steps), most))
     )
 
 
-def _describe_parameter(device: Device, pid: int) -> bytes | Nack:
+def _describe_parameter(device: FixtureState, pid: int) -> bytes | Nack:
     letters = len(device.fixture.settings.order)
     own: dict[int, tuple[int, int, int, int, bytes]] = {
         Pid.PIXEL_COUNT: (2, _WORD, 1, _MOST_PIXELS, b"Pixel count"),
@@ -187,18 +187,18 @@ def _describe_parameter(device: Device, pid: int) -> bytes | Nack:
     return struct.pack(">HBBB3xIII", pid, size, kind, _GET_AND_SET, least, most, least) + text
 
 
-def _set_number(key: str, least: int, most: int) -> Callable[[Device, bytes], Answer]:
+def _set_number(key: str, least: int, most: int) -> Callable[[FixtureState, bytes], Answer]:
     return lambda _, data: (
         Setting(key, n) if least <= (n := int.from_bytes(data)) <= most else Nack.DATA_OUT_OF_RANGE
     )
 
 
-def _set_label(device: Device, data: bytes) -> Answer:
+def _set_label(device: FixtureState, data: bytes) -> Answer:
     text = data.partition(b"\0")[0].decode("latin-1")
     return Setting("label", text) if text.isascii() and text.isprintable() else Nack.DATA_OUT_OF_RANGE
 
 
-def _set_order(device: Device, data: bytes) -> Answer:
+def _set_order(device: FixtureState, data: bytes) -> Answer:
     order = data.partition(b"\0")[0].decode("latin-1").lower()
     return (
         Setting("order", order)
@@ -207,7 +207,7 @@ def _set_order(device: Device, data: bytes) -> Answer:
     )
 
 
-def _supported(device: Device, _: int) -> bytes:
+def _supported(device: FixtureState, _: int) -> bytes:
     return b"".join(pid.to_bytes(2) for pid in sorted(_parameters_of(device).keys() - _REQUIRED))
 
 

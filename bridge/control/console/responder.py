@@ -126,7 +126,7 @@ class Responder:
             rest = None
         settings: dict[rdm_parameters.Setting, list[str]] = {}
         for identity in map(devices.identities.__getitem__, uids):
-            answer = rest or rdm_parameters.answer(request, self._device(devices, identity))
+            answer = rest or rdm_parameters.answer(request, self._state_of(devices, identity))
             if isinstance(answer, rdm_parameters.Setting):
                 settings.setdefault(answer, []).append(identity)
             elif isinstance(answer, bytes) and len(answer) > rdm.MAX_DATA_BYTES:
@@ -146,10 +146,10 @@ class Responder:
     def _identify(self, identities: Collection[str], is_on: bool) -> None:
         self._engine.layers.identify.set_by_console(identities, is_on, time.monotonic())
 
-    def _device(self, devices: RdmDevices, identity: str) -> rdm_parameters.Device:
+    def _state_of(self, devices: RdmDevices, identity: str) -> rdm_parameters.FixtureState:
         fixture = devices.show.by_identity[identity]
         is_identifying = identity in self._engine.layers.identify.by_consoles
-        return rdm_parameters.Device(
+        return rdm_parameters.FixtureState(
             fixture, devices.outputs[fixture.output], is_identifying, partial(self._amps, identity)
         )
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bridge.control.console.rdm_parameters import Device, Setting, answer
+from bridge.control.console.rdm_parameters import FixtureState, Setting, answer
 from bridge.protocols.rdm import Nack, Request
 from bridge.show.chips.profiles import shipped
 from tests.helpers.shows import load, string
@@ -12,7 +12,7 @@ def ask(settings, pid, data=b"", is_set=False, chip="ws2805", sub_device=0):
     (output,) = load(string(chip, settings, "channel_ma = 20" * (chip == "ws2805"))).outputs
     return answer(
         Request(1, 2, 0, sub_device, is_set, pid, data),
-        Device(output.fixtures[0], output, False, lambda: 0.25),
+        FixtureState(output.fixtures[0], output, False, lambda: 0.25),
     )
 
 
