@@ -9,7 +9,7 @@ from functools import partial
 from bridge.box.boot import Boot, Overlay, kernel_words
 from bridge.box.system import System
 from bridge.diagnosis import cmdline
-from bridge.diagnosis.header import header_problems
+from bridge.diagnosis.header_pins import header_problems
 from bridge.diagnosis.problem import Code, Problem, Remedy, error, warning
 from bridge.show.chips import dpi_scan
 from bridge.show.model import Output, Show

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bridge.box import unit
 from bridge.box.system import System
-from bridge.diagnosis.access import READ, WRITE, Account
+from bridge.diagnosis.permissions import READ, WRITE, Account
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
 from bridge.show.model import Show
 from bridge.support.files import real_path

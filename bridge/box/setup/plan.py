@@ -8,9 +8,9 @@ from pathlib import Path
 
 from bridge.box import unit
 from bridge.box.setup.boot_files import edit_cmdline, edit_config
-from bridge.box.setup.show_file import Step
+from bridge.box.setup.show_rights import Step
 from bridge.box.system import System
-from bridge.diagnosis.access import Account
+from bridge.diagnosis.permissions import Account
 from bridge.diagnosis.problem import Problem, Remedy
 from bridge.show.model import Show
 from bridge.support.errors import UserError, reason

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bridge.box import unit
 from bridge.box.system import System
-from bridge.diagnosis.access import READ, Account
+from bridge.diagnosis.permissions import READ, Account
 from bridge.show.model import Show
 
 

@@ -11,7 +11,7 @@ import click
 from bridge.box import unit
 from bridge.box.setup.apply import apply, is_service_active
 from bridge.box.setup.plan import FileEdit, Plan, plan_for
-from bridge.box.setup.show_file import place_for
+from bridge.box.setup.show_rights import place_for
 from bridge.box.system import this_box
 from bridge.cli.options import node_option, show_argument, user_option
 from bridge.cli.printing.tables import say

@@ -5,7 +5,7 @@ import click
 from bridge.cli.options import Number
 from bridge.cli.printing.tables import console, say, table
 from bridge.site.art_net_nodes import MAX_NODES, ArtNetNodes
-from bridge.site.polling import poll
+from bridge.site.art_poll import poll
 from bridge.support.errors import UserError
 from bridge.support.text import count, ranges
 

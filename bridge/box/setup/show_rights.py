@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bridge.box import unit
-from bridge.diagnosis.access import READ, WRITE, Account
+from bridge.diagnosis.permissions import READ, WRITE, Account
 from bridge.show.model import Show
 from bridge.support.errors import UserError, reason
 from bridge.support.files import real_path, sync
