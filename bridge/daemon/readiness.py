@@ -1,6 +1,5 @@
 """What this box lacks for a show, allowing for a daemon that already runs here."""
 
-import time
 from pathlib import Path
 
 from bridge.box import interfaces, unit
@@ -15,8 +14,6 @@ from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.support.errors import UserError
 
-_WATCH_S = 2.2  # QLC+ repeats a still look within this
-
 
 def load_part(path: Path, node: str | None, system: System) -> tuple[Show, str | None]:
     """This box's part of a show, and its `--node`. Without one, a box stays the one that its service runs."""
@@ -27,7 +24,7 @@ def load_part(path: Path, node: str | None, system: System) -> tuple[Show, str |
     return show.for_node(node), node
 
 
-def findings_for(show: Show, system: System) -> list[Problem]:
+def problems_here(show: Show, system: System) -> list[Problem]:
     """The ports and the card that the show's own daemon holds are no fault, and nor are those of the service."""
     installed = unit.Installed(system)
     run, running = installed.arguments, show if is_claimed(show, system) else None
@@ -59,11 +56,3 @@ def _sockets_of(show: Show) -> list[int]:
     """The port of each."""
     chosen = show.network.interfaces
     return [*show.ports.values()] * (len(interfaces.present(chosen)) if chosen else 1)
-
-
-def is_filtering(system: System) -> bool:
-    """Is rp_filter dropping packets right now? Most boxes have it on, and it does no harm."""
-    before = system.path_filter_drops()
-    if before and system.path_filtered():
-        time.sleep(_WATCH_S)
-    return system.path_filter_drops() > before

@@ -1,6 +1,7 @@
 """Why packets do not reach the daemon, or its answers the console."""
 
 import re
+import time
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
@@ -14,6 +15,7 @@ from bridge.show.model import Show
 from bridge.support.text import PROTOCOL_NAMES, either
 
 _BUFFER_BYTES_PER_PACKET = 4096  # what a network card's driver may charge for one
+_WATCH_S = 2.2  # QLC+ repeats a still look within this
 _SYSCTL = "/etc/sysctl.d/90-pixelbridge.conf"
 _WIFI = "/etc/NetworkManager/conf.d/90-pixelbridge.conf"
 
@@ -94,6 +96,14 @@ def group_problems(groups: Groups) -> Iterator[Problem]:
 def overflow(protocol: str) -> Problem:
     text = f"The kernel is dropping {PROTOCOL_NAMES[protocol]} packets: they come faster than this box reads them."
     return warning(Code.KERNEL_DROPS, text, "Send it only its own universes, and run `pixelbridge doctor`.")
+
+
+def is_path_filter_dropping(system: System) -> bool:
+    """Is rp_filter dropping packets right now? Most boxes have it on, and it does no harm."""
+    before = system.path_filter_drops()
+    if before and system.path_filtered():
+        time.sleep(_WATCH_S)
+    return system.path_filter_drops() > before
 
 
 def path_filter_problems(system: System, severity: Severity) -> Iterator[Problem]:

@@ -90,10 +90,10 @@ def art_rdm(port_address, uid, pid, data=b"", is_set=False, sub_device=0):
     return head + message[1:] + struct.pack(">H", sum(message))
 
 
-def art_address(*, page=1, port_name=b"", long_name=b"", port_address=None, command=0):
+def art_address(*, bind_index=1, port_name=b"", long_name=b"", port_address=None, command=0):
     parts = () if port_address is None else (port_address >> 8, port_address >> 4 & 15, port_address & 15)
     net, sub_net, switch = [0x80 | part for part in parts] or [0x7F] * 3
     switches = b"\x7f" * 4 + bytes([switch]) + b"\x7f" * 3
     return _art(0x6000) + struct.pack(
-        "BB18s64s8sBBB", net, page, port_name, long_name, switches, sub_net, 255, command
+        "BB18s64s8sBBB", net, bind_index, port_name, long_name, switches, sub_net, 255, command
     )

@@ -15,7 +15,7 @@ from bridge.box.setup.show_rights import place_for
 from bridge.box.system import this_box
 from bridge.cli.options import node_option, show_argument, user_option
 from bridge.cli.printing.tables import say
-from bridge.daemon.readiness import findings_for, load_part
+from bridge.daemon.readiness import load_part, problems_here
 from bridge.diagnosis.service import hidden_files, setup_command
 from bridge.support.errors import UserError
 
@@ -32,7 +32,7 @@ def setup(path: Path, node: str | None, user: str | None, yes: bool) -> None:
     asked_user, user = user, user or unit.Installed(system).named_user or unit.usual_user(show)
     unit.check_user(user)
     folder, show_steps = place_for(show, user)
-    problems = [*findings_for(show, system), *hidden_files(show, user)]
+    problems = [*problems_here(show, system), *hidden_files(show, user)]
     unit_text = unit.unit_text(show, node, user, system, folder)
     plan = plan_for(show, problems, unit_text, user, system, is_service_active())
     plan.show_steps = show_steps

@@ -183,7 +183,7 @@ def test_artaddress_moves_a_page_and_those_who_want_it_are_told(cabled_box, desk
     assert (reply[190], reply[26:31], reply[44:55], reply[182] & 2) == (3, b"Left\0", b'Bar "left"\0', 2)
     assert starts(box) == {"T 1": (292, 1), "T 2": (292, 256), "T 3": (2, 1), "T 4": (2, 256)}
     assert box.file.read_text().count("universe") == 2
-    desk.send(packets.art_address(page=1, port_address=1))
+    desk.send(packets.art_address(bind_index=1, port_address=1))
     wait_for(lambda: "has universe 2 already" in box.problems())
     desk.send(packets.art_poll()[:12] + b"\2\0")
     box.cli("identify")
@@ -197,11 +197,11 @@ def test_artaddress_moves_a_page_and_those_who_want_it_are_told(cabled_box, desk
 def test_a_port_keeps_its_bind_index_through_renumbering(cabled_box, desk):
     box = cabled_box
     box.run(OPEN + string("ws2801", 'name = "T"; pixels = 170; count = 3; universe = 11'))
-    desk.send(packets.art_address(page=1, port_address=20))
+    desk.send(packets.art_address(bind_index=1, port_address=20))
     box.logs("Reloaded")
     # Before the first of these is saved, the second takes the number that it has given up.
-    desk.send(packets.art_address(page=2, port_address=21))
-    desk.send(packets.art_address(page=3, port_address=11))
+    desk.send(packets.art_address(bind_index=2, port_address=21))
+    desk.send(packets.art_address(bind_index=3, port_address=11))
     wait_for(lambda: starts(box) == {"T 1": (21, 1), "T 2": (22, 1), "T 3": (12, 1)}, box.log)
     box.stop()
     box.run('name = "Again"\n' + box.file.read_text())
@@ -215,7 +215,7 @@ def test_a_port_keeps_its_bind_index_through_renumbering(cabled_box, desk):
 def test_artaddress_locates_and_sets_the_failsafe_look(cabled_box, desk):
     box = cabled_box
     box.run(OPEN + string("ws2801", "pixels = 1") + fixture("pixels = 1; universe = 2"))
-    desk.send(packets.art_address(page=2, command=0x04))
+    desk.send(packets.art_address(bind_index=2, command=0x04))
     box.until(b"\0\0\0```")
     desk.send(packets.art_address(command=0x02))
     desk.send(packets.art_address(command=0x0B))
