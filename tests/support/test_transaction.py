@@ -75,7 +75,7 @@ def test_all_is_put_back_if_the_daemon_refuses(show):
 
 CUT = """
 import os, pathlib, sys
-from bridge.transaction import transaction
+from bridge.support.transaction import transaction
 show, left = pathlib.Path(sys.argv[1]), int(sys.argv[2])
 def cut(descriptor):
     global left
@@ -91,7 +91,7 @@ with transaction(show) as change:
 
 def test_cut_at_any_step_the_old_show_is_kept_and_the_new_one_has_its_files(tmp_path):
     outcomes = []
-    while not outcomes or outcomes[-1][0]:
+    while not outcomes or outcomes[-1][0] == 9:
         (folder := tmp_path / str(len(outcomes))).mkdir()
         (folder / "show.toml").write_text("by hand")
         status = subprocess.run([sys.executable, "-c", CUT, folder / "show.toml", folder.name]).returncode
