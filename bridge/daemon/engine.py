@@ -118,6 +118,8 @@ class Engine:
 
     def _paint(self, now: float) -> None:
         """Every frame that no source has caused begins here."""
+        for line in self.lines.values():
+            line.painter.catch_up()
         moved = self.compositor.update(now)
         self._paint_at = self.compositor.due_at
         for key, line in self.lines.items():

@@ -41,6 +41,7 @@ class Line:
     def retire(self) -> None:
         """Its mixer's levels are about to be those of another patch."""
         self.mixer.on_frame = lambda now: None
+        self.painter.catch_up()
 
     def _send(self, now: float) -> None:
         """Runs for every frame from the sources."""
@@ -48,7 +49,7 @@ class Line:
         channels = tables.patch.channels(mixer.levels)
         if painter.shows_only_sources and not mixer.has_new_drive:
             self.worker.submit(tables.pipeline, channels, now)
-            painter.note_shown(channels)
+            painter.passed_through = channels
         else:
             drive = tables.patch.channels(mixer.take_drive()) if mixer.has_new_drive else None
             painter.take(channels, drive)

@@ -15,6 +15,7 @@ from bridge.render.colour.renderer import CLEAR
 class Painter:
     def __init__(self, compositor: Compositor, line: Section) -> None:
         self.shows_only_sources = False
+        self.passed_through: bytes | None = None  # then each frame is only noted here
         self.is_waiting = True  # for the first source of all its fixtures
         self.due_at = math.inf
         self.overlay: bytes | None = None  # of the overrides
@@ -24,14 +25,16 @@ class Painter:
         self._held, self._shown = (
             levels[line.of_channels] for levels in (compositor.state.held, compositor.state.shown)
         )
-        self._held_bytes, self._shown_bytes = self._held.data, self._shown.data
 
-    def note_shown(self, channels: bytes) -> None:
-        """All that a line pays while it shows only sources."""
-        self._held_bytes[:] = self._shown_bytes[:] = channels
+    def catch_up(self) -> None:
+        """Before anybody reads the state."""
+        if self.passed_through is not None:
+            self._held[:] = self._shown[:] = np.frombuffer(self.passed_through, np.uint8)
+            self.passed_through = None
 
     def take(self, channels: bytes, drive: bytes | None) -> None:
         """The sources' levels, and if that has changed, a Drive for each channel."""
+        self.catch_up()
         is_taken = self._is_live
         if drive is not None:
             codes = np.frombuffer(drive, np.uint8)
