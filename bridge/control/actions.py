@@ -75,7 +75,8 @@ def _override(engine: Engine, layer: OverrideLayer, request: Request, ended_by: 
     kind, target, now = layer.kind, request.target, time.monotonic()
     if request.pattern not in TESTS:
         raise UserError(f"The test patterns are {either(TESTS, 'and')}.")
-    if not (fixtures := engine.show.by_name.select(target) if target else engine.show.fixtures) and target:
+    fixtures = list(engine.show.by_name.select(target) if target else engine.show.fixtures)
+    if target and not fixtures:
         raise not_here(engine.show, target)
     pattern = {"test": TESTS[request.pattern], "identify": IDENTIFY, "blackout": BLACKOUT}[kind]
     seconds = request.seconds or _DEFAULT_SECONDS.get(kind)

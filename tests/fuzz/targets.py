@@ -26,7 +26,7 @@ from bridge.render.encoders import encoder_for
 from bridge.show import times
 from bridge.show.chips.profiles import shipped
 from bridge.show.editing.editor import Editor
-from bridge.show.editing.keep_addresses import pin
+from bridge.show.editing.keep_addresses import keep_addresses
 from bridge.show.load import load_show
 from bridge.show.maps import read_map
 from bridge.site.archive import unpack
@@ -151,7 +151,7 @@ def question(data):
                     rdm.build_response(request, found[:230] if isinstance(found, bytes) else found)
         for edit in change.edits:
             edit(editor, _CONFIGURED)
-        after = pin(editor, _CONFIGURED, change.starts).by_identity
+        after = keep_addresses(editor, _CONFIGURED, change.starts).by_identity
         assert all(
             after[n].start == change.starts.get(n, f.start) for n, f in _CONFIGURED.by_identity.items()
         )
