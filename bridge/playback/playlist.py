@@ -84,13 +84,14 @@ class Playhead:
 
     def cues(self, position: Position, stop: threading.Event) -> Iterator[Cue]:
         """Until the end, `stop`, or a change to a file."""
-        checked_at_ms = position(self._step_ms)
+        now_ms, unchecked_ms = position(self._step_ms), 0.0
         cue: Cue | None = None
-        began_ms = upcoming_ms = ends_ms = max(0, math.floor(checked_at_ms))
+        began_ms = upcoming_ms = ends_ms = max(0, math.floor(now_ms))
         while self._items and not stop.is_set():
-            now_ms = position(self._step_ms)
-            if abs(now_ms - checked_at_ms) >= _CHECK_FILES_MS:
-                checked_at_ms = now_ms
+            before_ms, now_ms = now_ms, position(self._step_ms)
+            unchecked_ms += abs(now_ms - before_ms)  # a master that has paused keeps pulling it back
+            if unchecked_ms >= _CHECK_FILES_MS:
+                unchecked_ms = 0
                 if self.has_changed():
                     return
             if not began_ms - _LEEWAY_MS <= max(0, now_ms) <= upcoming_ms + _LEEWAY_MS:
@@ -103,8 +104,7 @@ class Playhead:
             elif cue is None:
                 cue, ends_ms = self._cue_at(upcoming_ms)  # ahead of its time, as the disk may be slow
                 # After a slow seek one late frame is shown, or a slow box would only ever seek.
-                now_ms = position(self._step_ms)
-                if now_ms > upcoming_ms + _LEEWAY_MS:
+                if position(self._step_ms) > upcoming_ms + _LEEWAY_MS:
                     yield cue
                 continue
             elif now_ms >= upcoming_ms:

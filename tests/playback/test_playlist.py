@@ -1,5 +1,7 @@
+import contextlib
 import itertools
 import threading
+from types import SimpleNamespace
 
 import pytest
 
@@ -90,3 +92,12 @@ def test_damage_empties_only_the_rest_of_that_recording(play, tmp_path):
     )
     assert first(play("bad", "xy"), 5) == [(b"1", 0), (b"2", 53), (b"", 103), (b"x", 203), (b"y", 228)]
     assert "damaged" in play.playhead.faults[tmp_path / "bad"]
+
+
+def test_a_new_file_is_noticed_while_a_paused_master_keeps_pulling_the_place_back(tmp_path):
+    (path := tmp_path / "a.fseq").write_bytes(fseq([b"a"] * 100))
+    steps, stop = itertools.count(), SimpleNamespace(is_set=lambda: False, wait=lambda seconds: None)
+    with contextlib.closing(Playhead(Playlist([path], [(0, 1)]))) as playhead:
+        path.write_bytes(fseq([b"b"] * 200))
+        cues = playhead.cues(lambda step_ms: next(steps) * 25 % 600, stop)
+        assert len(list(itertools.islice(cues, 200))) < 200
