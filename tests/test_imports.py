@@ -11,8 +11,8 @@ ROOT = Path(bridge.__file__).parent
 # Each may import only those before it.
 ORDER = """
     support protocols show box
-    inputs.network inputs.sources inputs.frames inputs.merge inputs.polls inputs
-    render.geometry render.colour render.encoders render outputs playback layers
+    inputs.compiled inputs.network inputs.sources inputs.frames inputs.merge inputs.polls inputs
+    render.compiled render.geometry render.colour render.encoders render outputs playback layers
     exchange diagnosis box.setup daemon control web site cli __main__
 """.split()  # noqa: SIM905
 WITHOUT_IO = ("protocols", "inputs.sources", "inputs.frames", "inputs.merge", "render")

@@ -17,7 +17,7 @@ from bridge.show.rules import schema
 from bridge.support.textfile import TextFile
 from bridge.web.metrics import metrics
 from tests.helpers.shows import fixture, load, string
-from tests.helpers.waiting import wait_for
+from tests.helpers.waiting import at_once, wait_for
 
 SAMPLES = Path(__file__).with_name("samples")
 
@@ -89,7 +89,9 @@ def test_no_name_of_the_json_or_the_metrics_has_gone(box):
     box.artnet(0, b"abc"), box.artnet(9, b"abc")
     report = wait_for(lambda: (report := box.status())["unpatched"] and report)
     series = {
-        line.split("{")[0].split()[0] for line in metrics(report).decode().splitlines() if line[0] != "#"
+        line.split("{")[0].split()[0]
+        for line in at_once(metrics(report)).decode().splitlines()
+        if line[0] != "#"
     }
     assert set((SAMPLES / "names-1.txt").read_text().split()) <= names(report) | series
 

@@ -19,21 +19,33 @@ from bridge.playback.timetable import Period
 from bridge.protocols.drops import Drop
 from bridge.render.colour.power import amps
 from bridge.show.model import Output, Show
+from bridge.support.threads import Steps
 
 Json = dict[str, Any]
 
 
-def status(engine: Engine) -> Json:
+def status(engine: Engine) -> Steps[Json]:
+    """For `in_steps`, since a whole wall's takes a slow box longer than a frame. A reload makes it begin again."""
+    while True:
+        show, report = engine.show, Json()
+        for _ in _fill(report, engine):
+            yield
+            if engine.show is not show:
+                break
+        else:
+            return report
+
+
+def _fill(report: Json, engine: Engine) -> Steps[None]:
     now, inputs = time.monotonic(), engine.inputs
-    unattended = planned(engine.compositor, inputs.receiver.universes)
-    return {
+    report |= {
         "name": engine.show.name,
         "version": __version__,
         "show": str(engine.show.path),
         "show_version": engine.show.version,
         "uptime_seconds": round(now - engine.started_at, 1),
         "problems": [_problem(problem) for problem in engine.health.problems(now)],
-        "showing": [seen._asdict() for seen in showing(engine.compositor)],
+        "showing": [],
         "overrides": [_override(override, now) for override in override_statuses(engine.compositor)],
         "playback": _playback(engine),
         "network": {
@@ -42,10 +54,7 @@ def status(engine: Engine) -> Json:
             "multicast_failures": inputs.listeners.groups.failed,
         },
         "protocols": [_protocol(engine, protocol, port) for protocol, port in engine.show.ports.items()],
-        "universes": [
-            _universe(engine, universe, now) | {"planned": number in unattended}
-            for number, universe in inputs.receiver.universes.items()
-        ],
+        "universes": [],
         "unpatched": [
             {
                 "protocol": stray.protocol,
@@ -56,10 +65,18 @@ def status(engine: Engine) -> Json:
             }
             for _, stray in sorted(inputs.receiver.unpatched.strays.items())
         ],
-        "outputs": [
-            _output(engine.show, line, *shown) for line in engine.lines.values() for shown in line.strings()
-        ],
+        "outputs": [],
     }
+    yield
+    report["showing"] += (seen._asdict() for seen in showing(engine.compositor))
+    unattended = planned(engine.compositor, inputs.receiver.universes)
+    for number, universe in inputs.receiver.universes.items():
+        yield
+        report["universes"].append(_universe(engine, universe, now) | {"planned": number in unattended})
+    for line in engine.lines.values():
+        for output, levels in line.strings():
+            yield
+            report["outputs"].append(_output(engine.show, line, output, levels))
 
 
 def _problem(problem: Problem) -> Json:

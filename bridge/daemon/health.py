@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bridge.box.system import System, this_box
 from bridge.daemon.line import Line
-from bridge.diagnosis import box, devices, network, packets, running, showing, universes
+from bridge.diagnosis import box, devices, network, packets, running, showing, speed, universes
 from bridge.diagnosis import show as advice
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
 from bridge.diagnosis.problem_log import ProblemLog
@@ -25,6 +25,7 @@ from bridge.support.threads import in_thread
 
 _EXAMINE_S, _EXAMINE_AGAIN_S = 30.0, 5.0  # when nothing was found, and when something was
 _INTERNAL_FAULT_S = 3600.0
+_TOO_SLOW_LATELY_S = 30.0
 _UNTIL_REBOOT = {Code.CORE_CLOCK, Code.PINS_TAKEN, Code.TEXT_CONSOLE, Code.SERIAL_CONSOLE}
 
 
@@ -161,6 +162,10 @@ class Health:
         yield from self._faults.values()
         if self.file.is_edited and not (self.file.has_mistakes and Code.RELOAD_REFUSED in self._faults):
             yield running.not_reloaded(self.file.has_mistakes)
+        if now - inputs.skipped_at < _TOO_SLOW_LATELY_S:
+            yield speed.skipped_packets()
+        if slow := [line for line in self._lines if now - line.worker.too_slow_at < _TOO_SLOW_LATELY_S]:
+            yield speed.slow_rendering([output.name for line in slow for output in line.outputs])
         if priority.is_given_up:
             yield running.overloaded()
         if now - self._internal_fault_at < _INTERNAL_FAULT_S:

@@ -103,6 +103,7 @@ class Code(StrEnum):
     NO_PAGE = auto()
     NO_CONTROL_SOCKET = auto()
     OVERLOADED = auto()
+    TOO_SLOW = auto()
     INTERNAL = auto()
 
 

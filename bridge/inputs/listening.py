@@ -1,6 +1,7 @@
 """The network side of a node: from sockets to the receiver."""
 
 import logging
+import math
 from collections.abc import Callable
 
 from bridge.box import interfaces
@@ -32,10 +33,11 @@ class Inputs:
         receiver.sacn.on_sync_address = self._join
         self.discovery = Discovery(receiver.artnet)
         self.answer: Answer = self.discovery.hear  # for the packets that are questions
-        unfinished = Unfinished(receiver.senders.gathering, lambda: on_due(receiver.next_due()))
+        unfinished = Unfinished(receiver.senders.gathering, lambda: on_due(receiver.next_due()), self._skip)
         receivers = {protocol: intake.receive for protocol, intake in receiver.intakes.items()}
         self.listeners = Listeners(receivers, unfinished, lambda *question: self.answer(*question))
         self.listening_fault = ""  # an interface has come, and its ports could not be had
+        self.skipped_at = -math.inf  # when packets were last left out, as the box is too slow
         self._groups: frozenset[str] = frozenset()
         self._watcher = interfaces.Watcher(self._follow_interfaces)
         self._overflows = {protocol: Rise(0) for protocol in receiver.intakes}
@@ -81,6 +83,10 @@ class Inputs:
     def is_filtering(self, now: float) -> bool:
         """Has rp_filter dropped something lately?"""
         return now - self._filtered.at < LATELY_S
+
+    def _skip(self, until: float) -> None:
+        self.skipped_at = until
+        self.receiver.senders.rejoin(until)
 
     def _follow_interfaces(self) -> None:
         before, self.listening_fault = self.listeners.interfaces, ""

@@ -53,10 +53,17 @@ class Receiver:
         self._line_inputs: dict[Mixer, LineInput] = {}
         self._mixers_of: dict[int, list[Mixer]] = {}
         self._universes_of: Counter[Source] = Counter()
+        self._patched: object = None
         self._remix_at = self._awaited_until = math.inf
 
     def patch(self, lines: Mapping[str, Reading], ltp: bool, reaches: Mapping[int, int], now: float) -> None:
         """Say which universes each line reads. Those that stay keep their sources, their levels and their frames."""
+        if (lines, ltp, reaches) == self._patched:  # which saves a slow box several frames in most reloads
+            self.remix(now)
+            for universe in self.universes.values():
+                universe.lost_main = None
+            return
+        self._patched = lines, ltp, reaches
         self.stream_table.patch({number for line in lines.values() for number in line.universes}, now)
         self.remix(now)
         self.universes = {
@@ -78,7 +85,7 @@ class Receiver:
             for number in line.universes:
                 self._mixers_of[number].append(mixer)
         for stream in self.stream_table.streams():
-            stream.is_sole = False  # while the frames that were half gathered are shown
+            stream.is_sole, stream.equals = False, ()  # while the frames that were half gathered are shown
         for universe in self.universes.values():
             self._connect(universe, universe.streams, now)
         for universe in self.universes.values():

@@ -1,9 +1,11 @@
 """What a worker needs of a device, and the ways in which one fails besides the kernel's own errors."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from pathlib import Path
 
 from bridge.box.system import System
+from bridge.render.encoders.base import Encoder
 from bridge.show.model import Port
 
 _PI_5_EEPROM_BUS = 10
@@ -11,6 +13,10 @@ _PI_5_EEPROM_BUS = 10
 
 class Device(ABC):
     boot_s = 0.0  # how long after opening it is deaf
+
+    def prepare(self, strings: Sequence[bytes], encoder: Encoder) -> bytes:
+        """What `write` is to be given for these levels. May raise OSError."""
+        return encoder.encode(strings)
 
     @abstractmethod
     def write(self, wire: bytes) -> None:

@@ -5,15 +5,18 @@ import ctypes
 import mmap
 import os
 import select
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bridge.outputs import drm
 from bridge.outputs.card import Card
 from bridge.outputs.device import Device, Hung
+from bridge.render.encoders.base import Encoder
+from bridge.render.encoders.dpi import Parallel
 from bridge.show.chips import dpi_scan
 
-_ROW_BYTES = 4 * dpi_scan.ROW_PIXELS
 _FLIP_TIMEOUT_S = 1.0
 
 
@@ -31,14 +34,11 @@ class _Buffer:
         self.id: int = drm.call(fd, drm.MODE_ADDFB, command).fb_id
         offset = drm.call(fd, drm.MODE_MAP_DUMB, drm.MapDumb(handle=dumb.handle)).offset
         self._memory = mmap.mmap(fd, rows * dumb.pitch, offset=offset)
-        self.fill(b"")
+        self.picture.fill(0)
 
-    def fill(self, picture: bytes) -> None:
-        """Whole rows at a time, and never a read: this memory is not cached."""
-        rows = np.frombuffer(self._memory, np.uint8).reshape(-1, self._pitch)[:, :_ROW_BYTES]
-        lit = len(picture) // _ROW_BYTES
-        rows[:lit] = np.frombuffer(picture, np.uint8).reshape(lit, _ROW_BYTES)
-        rows[lit:] = 0
+    @property
+    def picture(self) -> NDArray[np.uint32]:
+        return np.frombuffer(self._memory, np.uint32).reshape(-1, self._pitch // 4)
 
     def close(self) -> None:
         self._memory.close()
@@ -57,12 +57,18 @@ class DpiDevice(Device):
         self._events = select.poll()
         self._events.register(card.fd, select.POLLIN)
 
+    def prepare(self, strings: Sequence[bytes], encoder: Encoder) -> bytes:
+        """Draws straight into the hidden buffer."""
+        assert isinstance(encoder, Parallel)
+        # A new mode is suspected of flashing a string's first pixel, so a shorter picture keeps the old one.
+        if encoder.rows > self._rows:
+            self._set_mode(encoder.rows)
+        encoder.draw(strings, self._buffers[0].picture)
+        return b""
+
     def write(self, wire: bytes) -> None:
         """Returns when the picture begins to leave."""
-        # A new mode is suspected of flashing a string's first pixel, so a shorter picture keeps the old one.
-        if len(wire) > self._rows * _ROW_BYTES:
-            self._set_mode(len(wire) // _ROW_BYTES)
-        self._flip(wire)
+        self._flip()
 
     def close(self) -> None:
         with contextlib.suppress(OSError):
@@ -77,7 +83,8 @@ class DpiDevice(Device):
     def _fall_silent(self) -> None:
         """Lets the picture end, and leaves every pin low. Stopping the port in the middle would cut a pulse."""
         if self._rows and not self._is_flipping:
-            self._flip(b"")
+            self._buffers[0].picture.fill(0)
+            self._flip()
 
     def _set_mode(self, rows: int) -> None:
         self._fall_silent()
@@ -98,9 +105,8 @@ class DpiDevice(Device):
         while len(self._buffers) > 2:
             self._buffers.pop(0).close()
 
-    def _flip(self, picture: bytes) -> None:
+    def _flip(self) -> None:
         hidden, self._is_flipping = self._buffers[0], True
-        hidden.fill(picture)
         drm.call(
             self._card.fd,
             drm.MODE_PAGE_FLIP,

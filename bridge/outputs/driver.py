@@ -3,7 +3,7 @@
 import contextlib
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from bridge.box.system import this_box
 from bridge.outputs.card import open_card
@@ -56,6 +56,7 @@ class Driver:
         self.errors = 0
         self.ready_at = -math.inf
         self.writing_since: float | None = None
+        self.wire, self.handed_over_at = b"", 0.0  # of the latest frame
         self.device: Device | None = None
         self._clock = clock
         self._opener = opener
@@ -78,12 +79,14 @@ class Driver:
             self.ready_at = max(self.ready_at, self._written_at + self.device.boot_s)
             self._trusted_from = math.inf if isinstance(self.fault, Stalled) else -math.inf
 
-    def write(self, wire: bytes, encoder: Encoder) -> float | None:
+    def write(self, strings: Sequence[bytes], encoder: Encoder) -> float | None:
         """Returns when the frame began, or None if it has failed."""
         assert self.device
-        clock, wire_s = self._clock, len(wire) * encoder.byte_s
-        self.writing_since = began = clock()
+        clock = self._clock
+        self.writing_since = clock()
         try:
+            wire = self.device.prepare(strings, encoder)
+            self.handed_over_at = began = clock()
             self.device.write(wire)
         except OSError as error:
             self._fail(error)
@@ -92,7 +95,7 @@ class Driver:
             self.writing_since = None
         # An SPI write returns when the frame is out, a serial one as soon as it is queued.
         self._written_at = returned = clock()
-        sent = began + wire_s
+        self.wire, sent = wire, began + len(wire) * encoder.byte_s
         self.ready_at = (sent if sent > returned else returned) + encoder.rest_s
         if encoder.scan_s:
             began = returned  # the display port's write returns as the frame begins

@@ -2,6 +2,7 @@
 
 import _thread
 import logging
+import math
 import threading
 import time
 from collections import deque
@@ -14,6 +15,7 @@ from bridge.support.rate import Rate
 from bridge.support.realtime import priority
 
 STUCK_S = 2.0
+_MOSTLY = 0.8
 _IDLE_S = 60.0
 _DELAY_FRAMES = 16
 _STACK_BYTES = 256 * 1024  # the usual 8 MB would reserve 8 GB for 1,024 lines
@@ -38,6 +40,8 @@ class Worker:
         self.driver.use(pipeline.outputs[0])
         self.frames = 0
         self.replaced = 0
+        self.too_slow_at = -math.inf  # when rendering last cost frames that the wire had room for
+        self._rendering_s, self._judged = 0.0, (clock.now(), 0, 0, 0.0)
         self.rate = Rate(clock.now())
         # The pipeline last written, with its strings and its wire bytes.
         self.written: tuple[Pipeline, Sequence[bytes], bytes] | None = None
@@ -63,7 +67,7 @@ class Worker:
         self.latest = frame = (pipeline, channels, now, overlay)
         self._waiting.append(frame)
         if self._signal.locked():
-            priority.is_awaited = True
+            priority.is_awaited |= not pipeline.is_heavy
             self._signal.release()
 
     def start(self) -> None:
@@ -104,14 +108,25 @@ class Worker:
     def keep_house(self, now: float) -> None:
         """To be called about once a second, from outside: a thread that is dead or stuck cannot say so."""
         self.rate.measure(self.frames, now)
+        self._judge_speed(now)
         since = self.driver.writing_since
         if not self.is_alive:
             self.start()
         elif since is not None and now - since > STUCK_S + self._pipeline.frame_s and not self.driver.fault:
             self.driver.report(Hung())
 
+    def _judge_speed(self, now: float) -> None:
+        since, frames, replaced, rendering_s = self._judged
+        self._judged = now, self.frames, self.replaced, self._rendering_s
+        frames, wire_s = self.frames - frames, (self.frames - frames) * self._pipeline.frame_s
+        never_rests = self._rendering_s - rendering_s + wire_s > _MOSTLY * (now - since)
+        # A wire that is always in use is the limit itself, and `check` says so.
+        wire_has_room = wire_s < _MOSTLY * (now - since)
+        if self.replaced - replaced > frames * (1 - _MOSTLY) and never_rests and wire_has_room:
+            self.too_slow_at = now
+
     def _run(self) -> None:
-        priority.take()
+        priority.take(self._pipeline.is_heavy)
         try:
             while not self._stopping:
                 self.step()
@@ -147,14 +162,16 @@ class Worker:
             encoder = self._pipeline.encoder
             if driver.device and encoder.scan_s:
                 # The pins are live from the first picture, and until then the text console may have them.
-                driver.write(encoder.encode(encoder.black()), encoder)
+                driver.write(encoder.black(), encoder)
             self._repeat_s = 0.0 if self._current else _IDLE_S
         elif self._current:
             self._write(self._current, newest is not None)
 
     def _change_pipeline(self, frame: _Frame) -> None:
         """After a reload. Pixels that it has dropped are turned off with the settings that lit them."""
-        self._pipeline = pipeline = frame[0]
+        was_heavy, self._pipeline = self._pipeline.is_heavy, (pipeline := frame[0])
+        if pipeline.is_heavy != was_heavy:
+            priority.take(pipeline.is_heavy)
         if has_other_settings(self._lit_by.outputs[0], pipeline.outputs[0]):
             if self.driver.device:
                 self._turn_off_dropped_pixels(frame)
@@ -164,8 +181,8 @@ class Worker:
     def _turn_off_dropped_pixels(self, frame: _Frame) -> bool:
         """False if the device has failed. It is then tried again when that is back."""
         before, (pipeline, channels, _, overlay) = self._lit_by, frame
-        if wire := before.last_wire(pipeline, pipeline.strings(channels, overlay)):
-            if self.driver.write(wire, before.encoder) is None:
+        if strings := before.last_strings(pipeline, pipeline.strings(channels, overlay)):
+            if self.driver.write(strings, before.encoder) is None:
                 return False
             self._sleep(max(0.0, self.driver.ready_at - self._now()))
         self._lit_by = pipeline
@@ -176,17 +193,16 @@ class Worker:
         if pipeline is not self._lit_by and not self._turn_off_dropped_pixels(frame):
             self._repeat_s = 0.0
             return
-        if pipeline.is_raw and channels and not overlay:
-            strings, wire = [channels], channels
-        else:
-            strings = pipeline.strings(channels, overlay)
-            wire = pipeline.encoder.encode(strings)
-        began = self.driver.write(wire, pipeline.encoder)
+        picked_at = self._now()
+        is_raw = pipeline.is_raw and not overlay
+        strings = [channels] if is_raw and channels else pipeline.strings(channels, overlay)
+        began = self.driver.write(strings, pipeline.encoder)
         if began is None:
             self._repeat_s = 0.0
             return
         self.frames += 1
-        self.written = pipeline, strings, wire
+        self.written = pipeline, strings, self.driver.wire
         self._repeat_s = pipeline.repeat_s
         if is_new:
+            self._rendering_s += self.driver.handed_over_at - picked_at
             self._delays_s.append(began - complete_at)

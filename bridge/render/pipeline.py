@@ -10,6 +10,7 @@ from bridge.show.channel_index import slices
 from bridge.show.model import Output
 
 _DITHER_FRAME_S = 0.001  # faster would only cost CPU: the chips' own PWM cycle is about this long
+_HEAVY_LEVELS = 4096  # from here on, rendering takes longer than waking another core
 
 
 class Pipeline:
@@ -31,6 +32,7 @@ class Pipeline:
         self.is_raw = (
             type(self._parts[0][0]) is Renderer and type(self.encoder) is Clocked and not outputs[0].invert
         )
+        self.is_heavy = not self.is_raw and sum(map(sum, sizes)) >= _HEAVY_LEVELS
 
     def strings(self, channels: bytes | None, overlay: bytes | None = None) -> list[bytes]:
         """The levels of each output. Without channels, black."""
@@ -44,7 +46,7 @@ class Pipeline:
         self.repeat_s = max(0.0, _DITHER_FRAME_S - self.frame_s) if is_dithering else self.encoder.repeat_s
         return strings
 
-    def last_wire(self, successor: "Pipeline", strings: Sequence[bytes]) -> bytes | None:
+    def last_strings(self, successor: "Pipeline", strings: Sequence[bytes]) -> list[bytes] | None:
         """For a reload that drops pixels: the new picture at the old length, which turns them off."""
         new = {
             (output.channel, output.gpio): (output, string)
@@ -59,4 +61,4 @@ class Pipeline:
                 if other.chip.channels == output.chip.channels
                 else black
             )
-        return self.encoder.encode(kept) if drops_pixels else None
+        return kept if drops_pixels else None

@@ -1,8 +1,9 @@
 """How the daemon's threads share the processor.
 
-Python runs one thread at a time. Spread over several cores, the loop and the workers mostly wake
-each other only to wait for the interpreter, which doubles the switches for each frame. On one
-core and at one real-time priority they take clean turns, and no other program can delay a frame.
+Python runs one thread at a time. Spread over several cores, the loop and the workers of short strings mostly wake
+each other only to wait for the interpreter, which doubles the switches for each frame. On one core and at one
+real-time priority they take clean turns, and no other program can delay a frame. A worker with much to render does
+that without the interpreter, and so takes any core that is free.
 """
 
 import contextlib
@@ -11,6 +12,7 @@ import os
 import sys
 import threading
 import time
+from dataclasses import dataclass
 
 from bridge.support.libc import sched_getcpu, sched_yield
 
@@ -28,6 +30,13 @@ _SHORTEST_WINDOW_S = 0.5
 _ALL_CORES = os.sched_getaffinity(0)
 
 
+@dataclass
+class _Thread:
+    clock: int  # of its processor time
+    used_s: float = 0.0
+    is_apart: bool = False  # it need not share the loop's core
+
+
 class Priority:
     """Real-time priority for the loop and the workers, for as long as they leave room for an admin's SSH."""
 
@@ -35,7 +44,9 @@ class Priority:
         self.is_real_time = False
         self.is_given_up = False
         self.is_awaited = False  # a worker has been woken, and none has run since
-        self._threads: dict[int, int] = {}  # each with its clock of processor time
+        self._threads: dict[int, _Thread] = {}
+        self._own_core = _ALL_CORES  # the loop's
+        self._used_s = 0.0
         self._watched = (time.monotonic(), 0.0)
         self._busy_at = -math.inf
 
@@ -45,13 +56,16 @@ class Priority:
         self._watched = (time.monotonic(), time.thread_time())
         self.is_real_time = _set_priority(0, real_time=True)
         if self.is_real_time:
+            self._own_core = {sched_getcpu()} & _ALL_CORES or _ALL_CORES
             self.take()
-            with contextlib.suppress(OSError, ValueError):
-                os.sched_setaffinity(0, {sched_getcpu()})
 
-    def take(self) -> None:
-        """For the calling thread. The threads that it starts do not inherit it."""
-        self._threads[threading.get_native_id()] = time.pthread_getcpuclockid(threading.get_ident())
+    def take(self, on_any_core: bool = False) -> None:
+        """For the calling thread. The threads that it starts do not inherit the priority."""
+        is_apart = on_any_core and len(_ALL_CORES) > 1
+        clock = time.pthread_getcpuclockid(threading.get_ident())
+        self._threads.setdefault(threading.get_native_id(), _Thread(clock)).is_apart = is_apart
+        with contextlib.suppress(OSError):
+            os.sched_setaffinity(0, _ALL_CORES if is_apart else self._own_core)
         if self.is_real_time:
             _set_priority(0, real_time=True)
 
@@ -66,12 +80,17 @@ class Priority:
         self._threads.pop(threading.get_native_id(), None)
 
     def used_s(self) -> float:
-        """The processor time of its threads. A reload's thread has no priority, and keeps nobody out."""
-        used_s = 0.0
-        for clock in list(self._threads.values()):
+        """The processor time of its threads on their busiest core. A reload's has no priority, and keeps nobody out."""
+        beside_s, apart_s = 0.0, [0.0]
+        for thread in list(self._threads.values()):
             with contextlib.suppress(OSError):
-                used_s += time.clock_gettime(clock)
-        return used_s
+                before_s, thread.used_s = thread.used_s, time.clock_gettime(thread.clock)
+                if thread.is_apart:
+                    apart_s.append(thread.used_s - before_s)
+                else:
+                    beside_s += thread.used_s - before_s
+        self._used_s += max(beside_s, *apart_s, sum(apart_s) / max(len(_ALL_CORES) - 1, 1))
+        return self._used_s
 
     def watch(self, now: float, used_s: float) -> None:
         """About once a second, with `used_s`."""

@@ -5,13 +5,18 @@ import concurrent.futures
 import contextlib
 import signal
 import threading
-from collections.abc import Callable, Coroutine, Iterator
-from typing import TypeVar
+import time
+from collections.abc import Callable, Coroutine, Generator, Iterator
+from typing import TypeVar, cast
 
 from bridge.support.realtime import use_any_core
 
 T = TypeVar("T")
 
+Steps = Generator[None, None, T]
+"""Work that yields wherever a frame may come between, and returns its result."""
+
+_LONGEST_RUN_S = 0.002
 _NUDGE = signal.SIGURG  # which does nothing until `allow_interruptions`
 
 
@@ -36,6 +41,19 @@ async def in_thread(work: Callable[[], T]) -> T:
         return await asyncio.wrap_future(future)
     finally:
         del future  # it holds the error, whose traceback holds this frame
+
+
+async def in_steps(steps: Steps[T]) -> T:
+    """For long work that must be done on the loop. It rests as long as it has run, so that frames come first."""
+    began = time.monotonic()
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return cast(T, end.value)
+        if (taken_s := time.monotonic() - began) > _LONGEST_RUN_S:
+            await asyncio.sleep(taken_s)
+            began = time.monotonic()
 
 
 def _settle(future: concurrent.futures.Future[T], work: Callable[[], T]) -> None:

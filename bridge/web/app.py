@@ -16,7 +16,7 @@ from bridge.control.status import status
 from bridge.daemon.serve import Daemon
 from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import UserError
-from bridge.support.threads import in_thread
+from bridge.support.threads import in_steps
 from bridge.web import access, view
 from bridge.web.changes import PageChanges
 from bridge.web.metrics import metrics
@@ -98,12 +98,11 @@ class WebApp:
 
     async def _status(self, request: web.Request) -> web.Response:
         async with self._throttle.turn():
-            return web.json_response(status(self._engine))
+            return web.json_response(await in_steps(status(self._engine)))
 
     async def _metrics(self, request: web.Request) -> web.Response:
         async with self._throttle.turn():
-            report = status(self._engine)
-            body = await in_thread(lambda: metrics(report))
+            body = await in_steps(metrics(await in_steps(status(self._engine))))
         return web.Response(body=body, headers={"Content-Type": "text/plain; version=0.0.4; charset=utf-8"})
 
     def _post(self, path: str, guard: Guard, act: Callable[[bytes], Awaitable[str]]) -> web.RouteDef:
@@ -165,11 +164,12 @@ class WebApp:
                 only = re.search(r"only=([0-9a-f]+)", message.data)
                 async with self._throttle.turn():
                     news: dict[str, object] = {}
+                    if engine.show is not show or "status" in message.data or time.monotonic() >= status_at:
+                        news["status"] = view.status(await in_steps(status(engine)))
+                        status_at = time.monotonic() + _STATUS_S
                     if engine.show is not show:
                         show = engine.show
                         news["layout"] = view.layout(engine, self._settings)
-                    if news or "status" in message.data or time.monotonic() >= status_at:
-                        news["status"], status_at = view.status(engine), time.monotonic() + _STATUS_S
                     text, pixels = news and json.dumps(news), levels(engine, int(only[1], 16) if only else -1)
                 if text:
                     await socket.send_str(text)

@@ -10,28 +10,32 @@ from prometheus_client.registry import Collector
 
 from bridge.control.status import Json
 from bridge.diagnosis.problem import Code, Severity
+from bridge.support.threads import Steps
 
 Samples = Iterable[tuple[Mapping[str, object], float | None]]
 
 
-def metrics(report: Json) -> bytes:
-    return generate_latest(_StatusCollector(report))
+def metrics(report: Json) -> Steps[bytes]:
+    text = b""
+    for name, description, samples in _families(report):
+        kind = "counter" if name.endswith("_total") else "gauge"
+        metric = Metric(f"pixelbridge_{name.removesuffix('_total')}", description, kind)
+        for labels, value in samples:
+            if value is not None:
+                metric.add_sample(
+                    f"pixelbridge_{name}", {key: str(word) for key, word in labels.items()}, value
+                )
+        yield
+        text += generate_latest(_OneMetric(metric))
+    return text
 
 
-class _StatusCollector(Collector):
-    def __init__(self, report: Json) -> None:
-        self._report = report
+class _OneMetric(Collector):
+    def __init__(self, metric: Metric) -> None:
+        self._metric = metric
 
-    def collect(self) -> Iterator[Metric]:
-        for name, description, samples in _families(self._report):
-            kind = "counter" if name.endswith("_total") else "gauge"
-            metric = Metric(f"pixelbridge_{name.removesuffix('_total')}", description, kind)
-            for labels, value in samples:
-                if value is not None:
-                    metric.add_sample(
-                        f"pixelbridge_{name}", {key: str(text) for key, text in labels.items()}, value
-                    )
-            yield metric
+    def collect(self) -> list[Metric]:
+        return [self._metric]
 
 
 def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:

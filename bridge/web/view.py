@@ -1,7 +1,6 @@
 """What the page is sent: the layout once for each show, and the status each second."""
 
 from bridge.control import pixels
-from bridge.control import status as control_status
 from bridge.control.status import Json
 from bridge.daemon.engine import Engine
 from bridge.diagnosis.problem import Code
@@ -46,8 +45,7 @@ def layout(engine: Engine, settings: WebKeys) -> Json:
     }
 
 
-def status(engine: Engine) -> Json:
-    report = control_status.status(engine)
+def status(report: Json) -> Json:
     overrides = iter(report["overrides"])  # in the order of their problems
     return report | {
         "showing": [

@@ -13,7 +13,7 @@ from tests.helpers.namespaces import CONSOLE, NODE
 from tests.helpers.needs import needs_root
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import ONE_PIXEL, entry, string
-from tests.helpers.waiting import TIMEOUT_S, wait_for
+from tests.helpers.waiting import TIMEOUT_S, at_once, wait_for
 
 SCENES = '[scene.red]\ncolour = "#ff0000"\nfade_seconds = 0.1\n'
 COUNTING = [(n + 1).to_bytes(3) for n in range(4000)]
@@ -36,7 +36,7 @@ def test_the_schedule_yields_to_a_console_whose_last_look_does_not_outlast_it(bo
     box.sacn(1, b"", options=packets.TERMINATED)
     box.until(b"\xff\0\0")
     assert (severities(box), box.status()["playback"]["now"]["play"]) == ({"note"}, ["red"])
-    found = metrics(box.status()).decode()
+    found = at_once(metrics(box.status())).decode()
     assert 'pixelbridge_universe_lost{universe="1"} 0' in found
     assert 'pixelbridge_playing{kind="schedule",name="red"} 1' in found
     assert 'pixelbridge_schedule_next_timestamp_seconds{play="red"}' in found

@@ -22,6 +22,7 @@ from bridge.show.load import load_show
 from tests.helpers import packets
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import entry
+from tests.helpers.waiting import at_once
 
 NOON = datetime.datetime(2027, 1, 5, 12, tzinfo=datetime.UTC).timestamp()
 _BOOTED_S = 1000.0
@@ -189,7 +190,7 @@ class EngineBox:
         return answer
 
     def status(self):
-        return status(self.engine)
+        return at_once(status(self.engine))
 
     def close(self):
         if self.engine:

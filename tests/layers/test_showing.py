@@ -1,5 +1,7 @@
+from bridge.control.status import status
 from tests.helpers.engine import between
 from tests.helpers.shows import TWO_LAMPS, fixture, scene
+from tests.helpers.waiting import at_once
 
 SCENES = scene("red", 'colour = "#ff0000"') + scene("work", 'fixtures = ["C"]')
 FOUR = (
@@ -44,3 +46,14 @@ def test_the_schedule_is_not_said_to_play_where_it_is_hidden(box):
     assert schedule_note(box) == "The schedule has red until 12:10, but is hidden by the scene"
     box.act("scene", release=True)
     assert schedule_note(box.send(1, b"abc")) == "The schedule plays red until 12:10, where no console sends"
+
+
+def test_a_status_that_a_reload_interrupts_is_all_of_the_new_show(box):
+    steps = status(box.start(FOUR).engine)
+    next(steps), next(steps), next(steps)
+    box.load(TWO_LAMPS)
+    report = at_once(steps)
+    assert ([each["universe"] for each in report["universes"]], report["showing"][0]["fixtures"]) == (
+        [1, 2],
+        [*"AB"],
+    )

@@ -8,7 +8,7 @@ import pytest
 
 from bridge.box.system import System
 from bridge.diagnosis.devices import explain
-from bridge.outputs.device import Stalled, VirtualDevice
+from bridge.outputs.device import Device, Stalled, VirtualDevice
 from bridge.outputs.worker import Worker
 from bridge.render.pipeline import Pipeline
 from tests.helpers.shows import load, serial, string
@@ -19,6 +19,7 @@ class Bench:
     """The clock, the device and the console. Console frames arrive while the worker sleeps or waits."""
 
     boot_s = 0.0
+    prepare = Device.prepare
 
     def __init__(self, text):
         self.time = 0.0
@@ -223,3 +224,16 @@ def test_a_port_that_stays_stalled_is_one_fault_though_each_opening_empties_its_
     room[0] = 1000
     bench.run_until(340)
     assert bench.faults[1:] == [None]
+
+
+@pytest.mark.parametrize(
+    ("pixels", "rendering_s", "is_too_slow"), [(1, 0.04, True), (1, 0.001, False), (3000, 0.001, False)]
+)
+def test_it_tells_slow_rendering_from_a_slow_wire(pixels, rendering_s, is_too_slow):
+    bench = Bench(string("ws2801", f"pixels = {pixels}", "speed_hz = 1_000_000"))
+    bench.prepare = lambda strings, encoder: bench.sleep(rendering_s) or encoder.encode(strings)
+    bench.arrivals = [(n / 44, bytes([n]) * 3 * pixels) for n in range(50)]
+    while bench.time < 1:
+        bench.worker.step()
+    bench.worker._judge_speed(bench.time)
+    assert (bench.worker.too_slow_at > 0) is is_too_slow

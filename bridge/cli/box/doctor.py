@@ -12,6 +12,7 @@ from bridge.diagnosis.network import is_path_filter_dropping, path_filter_proble
 from bridge.diagnosis.problem import Severity
 from bridge.diagnosis.service import setup_command
 from bridge.diagnosis.show import of_host_name
+from bridge.diagnosis.speed import CONSOLE_FPS, rendering_share, share_problems
 from bridge.support.text import count
 
 
@@ -26,6 +27,7 @@ def doctor(ctx: click.Context, path: Path, node: str | None) -> None:
     problems = [*of_host_name(show), *problems_here(show, system)]
     if is_path_filter_dropping(system):
         problems += path_filter_problems(system, Severity.WARNING)
+    problems += share_problems(share := rendering_share(show))
     for problem in problems:
         say(f"- {problem}")
     if problems:
@@ -33,4 +35,5 @@ def doctor(ctx: click.Context, path: Path, node: str | None) -> None:
             say(f"`{setup_command(show, node)}` makes those changes that it can.")
         say(f"{count(len(problems), 'thing')} to put right.")
         ctx.exit(1)
+    say(f"Rendering at up to {CONSOLE_FPS} fps takes {max(share, 0.01):.0%} of a core.")
     say(f"This box{f', a {system.model},' if system.model else ''} has all that {path} needs.")

@@ -11,6 +11,7 @@ from bridge.control.socket.streams import Streams
 from bridge.control.status import status
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.running import no_control_socket
+from bridge.support.threads import in_steps
 
 
 class Requests:
@@ -24,7 +25,7 @@ class Requests:
         match request.command:
             case "status":
                 await engine.health.file.catch_up()
-                await connection.reply(result=status(engine))
+                await connection.reply(result=await in_steps(status(engine)))
             case "pixels":
                 await connection.reply(
                     result=layout(engine) | {"levels": base64.b64encode(levels(engine)).decode()}

@@ -48,9 +48,9 @@ class Assembler:
         self._arrived: set[Piece] = set()  # of this frame
         self._waiting: Frame = {}
         self._waiting_since = 0.0
+        self._is_cut = False  # packets of this frame may have been left out
 
     def take(self, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
-        """Runs for every packet."""
         if piece == UNSENT:
             self._keep(stream, levels, now)
             return
@@ -78,8 +78,10 @@ class Assembler:
             self.sync = Sync(terms)
         self.sync.mark(now)
         if self.sync.marks_frames:
+            is_torn, self._is_cut = self._is_cut and len(self._arrived) < len(self._pieces), False
             self._end_frame()
-            self._release(now)
+            if not is_torn:
+                self._release(now)
 
     def deadline(self) -> float:
         if self.sync and self.sync.marks_frames:
@@ -101,17 +103,24 @@ class Assembler:
     def is_gathering(self) -> bool:
         return bool(self._arrived or self._waiting)
 
-    def steady_pieces(self) -> int:
-        """How many a frame has, if counting them is all that there is to do. Else 0."""
-        return (
-            len(self._pieces)
-            if self.most_pieces < math.inf and not self.sync and self._frame_start.is_settled
-            else 0
-        )
+    def steady_pieces(self) -> dict[Piece, Stream]:
+        """Those of a frame, if counting them is all that there is to do. Else none."""
+        if self.sync:
+            is_steady = self.sync.is_steady(len(self._pieces)) and not self.is_gathering
+        else:
+            is_steady = self.most_pieces < math.inf and self._frame_start.is_settled
+        return dict(self._pieces) if is_steady else {}
 
     def pass_over(self, frames: int, pause_s: float, now: float) -> None:
         """So many whole frames have gone by without us, the last after such a pause."""
         self._frame_start.pass_over(frames, pause_s, now)
+
+    def rejoin(self, not_before: float) -> None:
+        """Drops what has come of this frame, and shows no part of one alone until then."""
+        self._gathering.discard(self)
+        self._waiting.clear()
+        self._end_frame()
+        self._not_before, self._is_cut = not_before, True
 
     def recut(self, stream: Stream, now: float) -> None:
         """Its channels now come in other pieces. If some have come already, that too is a new frame."""

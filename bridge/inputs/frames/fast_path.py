@@ -1,94 +1,83 @@
-"""A way past the assembler for the commonest sender: each frame in one burst, whole, and then a pause.
+"""The way past the assembler for a steady sender: each frame whole, and then a pause or a sync.
 
-It decides nothing. At the first packet that does not fit, it hands the assembler what it has, and the assembler goes
-on as if the frames in between had never been. That saves a third of a packet's cost.
+It decides nothing. At the first packet that does not fit, it hands the assembler what it has, and the assembler
+goes on as if the frames in between had never been.
 """
 
-import math
-
-from bridge.inputs.frames.assembler import Assembler, Frame, Gatherer, OnFrame
+from bridge.inputs.compiled import Burst
+from bridge.inputs.frames.assembler import Assembler, Gatherer, OnFrame
 from bridge.inputs.frames.idle_times import IdleTimes
-from bridge.inputs.sources.stream import Piece, Stream
+from bridge.inputs.sources.stream import Piece, Stream, SyncTerms
 
-BURST_S = 0.002  # the longest gap inside one
+BURST_S = 0.002  # the longest gap inside a frame without sync
 _SETTLING_FRAMES = 3
 
 
-class FastPath:
-    __slots__ = (
-        "_bursts",
-        "_gathering",
-        "_heard_at",
-        "_idle_times",
-        "_on_frame",
-        "_pause_s",
-        "_pieces",
-        "_waiting",
-        "assembler",
-    )
+class FastPath(Burst):
+    __slots__ = ("assembler",)
 
     def __init__(
         self, assembler: Assembler, on_frame: OnFrame, gathering: set[Gatherer], idle_times: IdleTimes
     ) -> None:
         self.assembler = assembler
-        self._on_frame, self._gathering, self._idle_times = on_frame, gathering, idle_times
-        self._pieces = 0  # of a frame; 0 while the packets go to the assembler
-        self._bursts = 0  # whole ones in a row
-        self._heard_at, self._pause_s = -math.inf, math.inf
-        self._waiting: Frame = {}
+        self.on_frame, self.gathering, self.idle_times = on_frame, gathering, idle_times
+        self.longest_gap_s = BURST_S
         idle_times.readers += 1
 
-    def take(self, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
-        """Runs for every packet."""
-        waiting, on_frame, gap_s = self._waiting, self._on_frame, now - self._heard_at
-        if not self._pieces or stream in waiting or (gap_s > BURST_S if waiting else gap_s <= BURST_S):
-            self._pass_on(stream, piece, levels, now)
+    def pass_on(self, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
+        assembler = self.assembler
+        if self.pieces or (not assembler.sync and (now - self.heard_at > BURST_S) == assembler.is_gathering):
+            self.leave(now)
+        self.heard_at = now
+        assembler.take(stream, piece, levels, now)
+        if not (assembler.is_gathering or assembler.sync):
+            self._count_frame()
+
+    def synchronise(self, terms: SyncTerms, now: float) -> None:
+        if (sync := self.assembler.sync) and self.is_held and not self.missing and now < sync.stops_at():
+            sync.mark(now)
+            self.release(now)
             return
-        if gap_s:
-            if self._idle_times.readers:
-                self._idle_times.hear(now)
-            self._heard_at = self._idle_times.heard_at = now
-            if not waiting:
-                self._pause_s = gap_s
-                self._gathering.add(self)
-        waiting[stream] = levels
-        if len(waiting) == self._pieces:
-            self._gathering.discard(self)
-            self._bursts += 1
-            on_frame(waiting, now)
-            waiting.clear()
+        if self.pieces:
+            self.leave(now)
+        self.assembler.synchronise(terms, now)
+        self._count_frame()
 
     def leave(self, now: float) -> Assembler:
         """Returns the assembler, which is then up to date."""
-        if self._pieces:
-            if not self._idle_times.readers:
-                self._idle_times.note(self._heard_at, self._pause_s)
-            self._idle_times.readers += 1
-            self.assembler.pass_over(self._bursts, self._pause_s, now)
-            self._gathering.discard(self)
-            for stream, levels in self._waiting.items():
-                self.assembler.take(stream, stream.universe, levels, self._heard_at)
-            self._waiting.clear()
-        self._pieces = self._bursts = 0
+        pieces, arrived, frame, frames = self.pieces, self.arrived, self.frame, self.frames
+        self.pieces, self.missing, self.arrived, self.frame, self.frames, self.is_held = (
+            {},
+            {},
+            [],
+            {},
+            0,
+            False,
+        )
+        if pieces:
+            if not self.idle_times.readers:
+                self.idle_times.note(self.heard_at, self.pause_s)
+            self.idle_times.readers += 1
+            self.assembler.pass_over(frames, self.pause_s, now)
+            self.gathering.discard(self)
+            for piece in arrived:
+                self.assembler.take(pieces[piece], piece, frame[pieces[piece]], self.heard_at)
         return self.assembler
 
     def close(self) -> None:
         """After `leave`."""
-        self._idle_times.readers -= 1
-
-    def _pass_on(self, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
-        if self._pieces or (now - self._heard_at > BURST_S) == self.assembler.is_gathering:
-            self.leave(now)
-        self._heard_at = now
-        self.assembler.take(stream, piece, levels, now)
-        if not self.assembler.is_gathering:
-            self._bursts += 1
-            if self._bursts >= _SETTLING_FRAMES:
-                self._pieces, self._bursts = self.assembler.steady_pieces(), 0
-                self._idle_times.readers -= bool(self._pieces)
+        self.idle_times.readers -= 1
 
     def deadline(self) -> float:
-        return self._heard_at + BURST_S
+        sync = self.assembler.sync
+        return sync.stops_at() if sync else self.heard_at + BURST_S
 
     def give_up(self, now: float) -> None:
         self.leave(now)
+
+    def _count_frame(self) -> None:
+        self.frames += 1
+        if self.frames >= _SETTLING_FRAMES:
+            self.frames, self.pieces = 0, self.assembler.steady_pieces()
+            self.missing, self.is_held = dict(self.pieces), bool(self.pieces and self.assembler.sync)
+            self.idle_times.readers -= bool(self.pieces)

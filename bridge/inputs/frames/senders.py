@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from bridge.inputs.frames.assembler import Assembler, Gatherer, OnFrame
 from bridge.inputs.frames.fast_path import FastPath
 from bridge.inputs.frames.idle_times import IdleTimes
-from bridge.inputs.sources.stream import Piece, Sink, Source, Stream, SyncTerms
+from bridge.inputs.sources.stream import Piece, Source, Stream, SyncTerms
 from bridge.protocols.route import Route
 
 _JOIN_S = 0.1  # a sender that was running before us is heard within this time
@@ -39,7 +39,7 @@ class _Key(NamedTuple):
 class _Sender:
     key: _Key
     idle_times: IdleTimes = field(default_factory=IdleTimes)
-    ways: dict[LineInput, FastPath] = field(default_factory=dict)
+    paths: dict[LineInput, FastPath] = field(default_factory=dict)
     uses: Counter[LineInput] = field(default_factory=Counter)  # how many of its streams each assembler has
     identities: Counter[bytes] = field(default_factory=Counter)
     synced_by: Source | None = None
@@ -48,8 +48,8 @@ class _Sender:
 
 class _Place(NamedTuple):
     sender: _Sender
-    readers: tuple[LineInput, ...]
-    gatherers: tuple[LineInput, ...]
+    lines: tuple[LineInput, ...]
+    gathered_for: tuple[LineInput, ...]
 
 
 class Senders:
@@ -61,30 +61,30 @@ class Senders:
         self._streams_of: dict[Source, set[Stream]] = defaultdict(set)
         self._lanes: dict[tuple[str, Route, int, int], Stream] = {}  # who has a lane of a universe
 
-    def place(self, stream: Stream, readers: Sequence[LineInput], sync: SyncTerms | None, now: float) -> None:
-        """From now on, gather this stream's levels for these readers. With none, they go nowhere."""
-        gatherers = tuple(reader for reader in readers if stream.universe not in reader.ungathered)
+    def place(self, stream: Stream, lines: Sequence[LineInput], sync: SyncTerms | None, now: float) -> None:
+        """From now on, gather this stream's levels for these lines. With none, they go nowhere."""
+        gathered_for = tuple(line for line in lines if stream.universe not in line.ungathered)
         before = self._places.get(stream)
-        if before and (before.sender.key.sync, *before[1:]) == (sync, tuple(readers), gatherers):
+        if before and (before.sender.key.sync, *before[1:]) == (sync, tuple(lines), gathered_for):
             return
         if before:
             self._remove(stream, now)
-        if readers:
+        if lines:
             lane = self._lane(stream, now)
-            self._add(stream, _Key(stream.source.protocol, stream.source.route, lane, sync), readers, now)
+            self._add(stream, _Key(stream.source.protocol, stream.source.route, lane, sync), lines, now)
 
-    def resize(self, reader: LineInput) -> None:
+    def resize(self, line: LineInput) -> None:
         """Its universes have changed."""
         for sender in self._senders.values():
-            if reader in sender.ways:
-                sender.ways[reader].assembler.most_pieces = _most_pieces(sender.key, reader)
+            if line in sender.paths:
+                sender.paths[line].assembler.most_pieces = _most_pieces(sender.key, line)
 
     def recut(self, stream: Stream, now: float) -> None:
-        for way in self._ways_of(stream):
-            way.leave(now).recut(stream, now)
+        for path in self._paths_of(stream):
+            path.leave(now).recut(stream, now)
 
     def is_synchronised(self, stream: Stream, now: float) -> bool:
-        syncs = (way.assembler.sync for way in self._ways_of(stream))
+        syncs = (path.assembler.sync for path in self._paths_of(stream))
         return any(sync and sync.marks_frames and now < sync.stops_at() for sync in syncs)
 
     def frozen(self, now: float) -> set[str]:
@@ -93,8 +93,8 @@ class Senders:
             key.route.address
             for key, sender in self._senders.items()
             if key.sync and key.sync.may_freeze
-            for way in sender.ways.values()
-            if way.assembler.is_gathering and way.assembler.sync and way.assembler.sync.is_overdue(now)
+            for path in sender.paths.values()
+            if path.assembler.is_gathering and path.assembler.sync and path.assembler.sync.is_overdue(now)
         }
 
     def synchronise(self, source: Source, address: int, now: float) -> bool:
@@ -104,9 +104,15 @@ class Senders:
             terms = sender.key.sync
             if terms and terms.address == address and _obeys(sender, terms, source, now):
                 sender.synced_by, sender.synced_at, is_used = source, now, True
-                for way in sender.ways.values():
-                    way.leave(now).synchronise(terms, now)
+                for path in sender.paths.values():
+                    path.synchronise(terms, now)
         return is_used
+
+    def rejoin(self, now: float) -> None:
+        """Packets have been left out, so each sender is again met in the middle of a frame."""
+        for sender in self._senders.values():
+            for path in sender.paths.values():
+                path.leave(now).rejoin(now + _JOIN_S)
 
     def next_due(self) -> float:
         return min((gatherer.deadline() for gatherer in self.gathering), default=math.inf)
@@ -116,9 +122,9 @@ class Senders:
             for gatherer in due:
                 gatherer.give_up(now)
 
-    def _ways_of(self, stream: Stream) -> list[FastPath]:
+    def _paths_of(self, stream: Stream) -> list[FastPath]:
         place = self._places.get(stream)
-        return [place.sender.ways[reader] for reader in place.gatherers] if place else []
+        return [place.sender.paths[line] for line in place.gathered_for] if place else []
 
     def _lane(self, stream: Stream, now: float) -> int:
         """A host's sources share a lane, and so their frames, unless two of them meet in a universe."""
@@ -131,38 +137,39 @@ class Senders:
         if not is_free(lane, stream):
             lane = next(n for n in itertools.count() if all(is_free(n, s) for s in (stream, *siblings)))
             for sibling in sorted(siblings, key=lambda sibling: sibling.began_at):
-                sender, readers, _ = self._places[sibling]
+                sender, lines, _ = self._places[sibling]
                 self._remove(sibling, now)
-                self._add(sibling, sender.key._replace(lane=lane), readers, now)
+                self._add(sibling, sender.key._replace(lane=lane), lines, now)
         return lane
 
-    def _add(self, stream: Stream, key: _Key, readers: Sequence[LineInput], now: float) -> None:
+    def _add(self, stream: Stream, key: _Key, lines: Sequence[LineInput], now: float) -> None:
         sender = self._senders.get(key) or self._senders.setdefault(key, _Sender(key))
-        gatherers = tuple(reader for reader in readers if stream.universe not in reader.ungathered)
-        for reader in gatherers:
-            if reader not in sender.ways:
+        gathered_for = tuple(line for line in lines if stream.universe not in line.ungathered)
+        for line in gathered_for:
+            if line not in sender.paths:
                 # We may have come in at the middle of a frame. Its rest alone would make a restart blink.
                 assembler = Assembler(
-                    reader.on_frame, self.gathering, sender.idle_times, self._started_at + _JOIN_S
+                    line.on_frame, self.gathering, sender.idle_times, self._started_at + _JOIN_S
                 )
-                assembler.most_pieces = _most_pieces(key, reader)
-                sender.ways[reader] = FastPath(assembler, reader.on_frame, self.gathering, sender.idle_times)
-            sender.ways[reader].leave(now)
-        sender.uses.update(gatherers)
+                assembler.most_pieces = _most_pieces(key, line)
+                sender.paths[line] = FastPath(assembler, line.on_frame, self.gathering, sender.idle_times)
+            sender.paths[line].leave(now)
+        sender.uses.update(gathered_for)
         sender.identities[stream.source.identity] += 1
-        self._places[stream] = _Place(sender, tuple(readers), gatherers)
+        self._places[stream] = _Place(sender, tuple(lines), gathered_for)
         self._streams_of[stream.source].add(stream)
         self._lanes[key.protocol, key.route, key.lane, stream.universe] = stream
-        sinks = [sender.ways[r].take if r in gatherers else partial(_at_once, r.on_frame) for r in readers]
-        stream.sink = sinks[0] if len(sinks) == 1 else partial(_to_all, sinks)
+        stream.sinks = tuple(
+            sender.paths[r] if r in gathered_for else partial(_at_once, r.on_frame) for r in lines
+        )
 
     def _remove(self, stream: Stream, now: float) -> None:
-        sender, _, gatherers = self._places.pop(stream)
-        key, stream.sink = sender.key, None
-        for reader in gatherers:
-            sender.ways[reader].leave(now).remove(stream, now)
-            if not _take_one(sender.uses, reader):
-                sender.ways.pop(reader).close()
+        sender, _, gathered_for = self._places.pop(stream)
+        key, stream.sinks = sender.key, ()
+        for line in gathered_for:
+            sender.paths[line].leave(now).remove(stream, now)
+            if not _take_one(sender.uses, line):
+                sender.paths.pop(line).close()
         _take_one(sender.identities, stream.source.identity)
         if not sender.identities:
             del self._senders[key]
@@ -181,9 +188,9 @@ def _obeys(sender: _Sender, terms: SyncTerms, source: Source, now: float) -> boo
     return bool(terms.address) and (source == sender.synced_by or now - sender.synced_at > terms.loss_s)
 
 
-def _most_pieces(key: _Key, reader: LineInput) -> float:
+def _most_pieces(key: _Key, line: LineInput) -> float:
     """A DDP sender may cut a universe into any number."""
-    return math.inf if key.protocol == "ddp" else len(reader.universes - reader.ungathered)
+    return math.inf if key.protocol == "ddp" else len(line.universes - line.ungathered)
 
 
 def _take_one(counts: Counter[Any], key: object) -> int:
@@ -194,8 +201,3 @@ def _take_one(counts: Counter[Any], key: object) -> int:
 
 def _at_once(on_frame: OnFrame, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
     on_frame({stream: levels}, now)
-
-
-def _to_all(sinks: Sequence[Sink], stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
-    for sink in sinks:
-        sink(stream, piece, levels, now)

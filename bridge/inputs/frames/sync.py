@@ -37,6 +37,12 @@ class Sync:
     def is_overdue(self, now: float) -> bool:
         return now - self._came_at > self._terms.loss_s
 
+    def is_steady(self, pieces: int) -> bool:
+        """It has just marked a frame with all these pieces, and has marked all frames that it remembers."""
+        return len(self._before) == pieces and self._marked_in_a_row >= max(
+            len(self._outcomes), _RESTORING_FRAMES
+        )
+
     def hear(self, piece: Piece, pause_s: float, now: float) -> None:
         """Two frames are at least `pause_s` apart, unless they have the same pieces."""
         if piece in self._since:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+from bridge.inputs.compiled import merge_frame
 from bridge.inputs.frames.assembler import Frame
 from bridge.inputs.merge.priority import Drive, drive_of, merge
 from bridge.inputs.merge.universe import Universe
@@ -44,25 +45,21 @@ class Mixer:
 
     def show(self, frame: Frame, now: float) -> None:
         """Take in one sender's frame, and pass the result on."""
-        self._shown |= frame
-        levels, on_frame = self.levels, self.on_frame
-        changed = False
-        for stream, slots in frame.items():
-            if stream.is_sole:
-                levels[stream.universe] = slots
-                changed = True
-            elif (universe := self.universes.get(stream.universe)) is None:
+        rest: list[Stream] = []
+        changed = merge_frame(frame, self._shown, self.levels, rest)
+        for stream in rest:
+            if (universe := self.universes.get(stream.universe)) is None:
                 del self._shown[stream]  # a reload has just moved it to another line
             else:
                 if universe.heard_from(stream):
                     changed |= self._take_over(stream)
-                changed |= self._mix(universe, slots)
+                changed |= self._mix(universe, frame[stream])
         if self._undriven:
             for stream in frame:
-                if stream.is_sole:
-                    self._set_drive(stream.universe, None)
+                if stream.universe in self._undriven and (stream.is_sole or stream.equals):
+                    changed |= self._set_drive(stream.universe, None)
         if changed:
-            on_frame(now)
+            self.on_frame(now)
 
     def promote(self, stream: Stream) -> None:
         """Its levels, which have only been stored, count from now on."""

@@ -65,7 +65,10 @@ def drive_of(offers: Sequence[Offer]) -> bytes | None:
 
 def winning(offers: Sequence[Offer], ltp: bool, reach: int = SLOTS) -> list[bool]:
     """Which of the offers have a say in at least one of the first so many slots."""
-    return [bool(row[:reach].any()) for row in _wins(offers, ltp)] if offers else []
+    if ltp or any(o.slot_priorities is not None or o.kept or len(o.levels) < reach for o in offers):
+        return [bool(row[:reach].any()) for row in _wins(offers, ltp)] if offers else []
+    top = max((offer.priority for offer in offers), default=0)
+    return [offer.priority == top for offer in offers]
 
 
 def outranking(offer: Offer, others: Sequence[Offer]) -> bytes:

@@ -31,7 +31,7 @@ class Universe:
             self.was_heard = True
         elif not stream.counts and stream in self.streams:
             self.streams.remove(stream)
-            stream.is_sole = False
+            stream.is_sole, stream.equals = False, ()
             self._hand_over(stream)
         main = self.lost_main
         if main and (not self.streams or any(_stands_in(other, main) for other in self.streams)):
@@ -46,9 +46,16 @@ class Universe:
             [s for s, won in zip(streams, wins, strict=True) if won] if any(wins) else streams[:]
         )
         is_contested = len(self.contenders) > 1 or bool(self.leftovers)
+        are_whole = all(s.slot_priorities is None and len(s.levels) >= self.reach for s in self.contenders)
+        equals = (
+            tuple(self.contenders) if are_whole and is_contested and not (self.leftovers or self.ltp) else ()
+        )
         for stream in streams:
-            is_whole = stream.slot_priorities is None and len(stream.levels) >= self.reach
-            stream.is_sole = is_whole and not is_contested and stream in self.contenders
+            is_contender, stream.reach = stream in self.contenders, self.reach
+            stream.is_sole, stream.equals = (
+                is_contender and are_whole and not is_contested,
+                equals * is_contender,
+            )
 
     def heard_from(self, stream: Stream) -> bool:
         """A frame of this stream is ready to be shown. True if that completes a takeover."""
@@ -75,7 +82,7 @@ class Universe:
         return offers
 
     def winners(self) -> list[Stream]:
-        if len(self.streams) == 1 and self.streams[0].slot_priorities is None and not self.leftovers:
+        if self.contenders and (self.contenders[0].is_sole or self.contenders[0].equals):
             return self.contenders
         wins = winning([*map(_offer, self.streams), *self.leftovers], self.ltp, self.reach)
         return [stream for stream, won in zip(self.streams, wins, strict=False) if won]

@@ -6,18 +6,22 @@ that need an answer go on to asyncio-dgram, whose unbounded queue therefore stay
 """
 
 import asyncio
+import math
 import socket
 import time
 from collections import deque
 from collections.abc import Callable, Sized
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from bridge.inputs.network.batch import Batch
+from bridge.inputs.compiled import BATCH_DATAGRAMS, Reader
 from bridge.protocols.route import Route
 from bridge.support.realtime import priority
 
-_IP_PKTINFO = 8  # Python 3.11 has no name for it
+_SAME_TIME_S = 0.001
+# A box that is this far behind, and has not caught up for so long, is too slow. It skips to the newest packets.
+_BEHIND_S, _FOR_S, _NEWEST_S = 0.1, 0.5, 0.02
 
 Receive = Callable[[bytes, Route, float], bool]
 """Takes a datagram, its route and the time. True if it is to be answered instead."""
@@ -36,36 +40,57 @@ class Unfinished:
 
     frames: Sized
     arm_timer: Callable[[], None]
+    on_skip: Callable[[float], None] = lambda until: None  # the packets until then are left out
+
+
+@lru_cache(maxsize=256)
+def _route(host: int, interface: int, port: int) -> Route:
+    return Route(socket.inet_ntoa(host.to_bytes(4)), interface, port)
 
 
 class DrainingSocket(socket.socket):
-    __slots__ = ("_batch", "kept", "receive", "unfinished")
+    __slots__ = ("_behind_since", "kept", "reader", "receive", "unfinished")
 
     def __init__(self) -> None:
         super().__init__(socket.AF_INET, socket.SOCK_DGRAM)
         self.setblocking(False)
-        self.setsockopt(socket.IPPROTO_IP, _IP_PKTINFO, 1)
         self.receive: Receive = lambda datagram, route, now: False
         self.unfinished = Unfinished((), lambda: None)
         self.kept: deque[tuple[bytes, Asker]] = deque()  # for `recvfrom`
-        self._batch = Batch(self.fileno())
+        self.reader = Reader(self.fileno(), time.monotonic, _route)
+        self._behind_since = math.inf  # since when it has not caught up
 
     def drain(self) -> None:
-        """One batch. The loop calls again while there is more, so a flood cannot starve its timers."""
-        if priority.is_awaited:
-            priority.give_way()
-        batch, receive = self._batch, self.receive
-        filled = batch.read()
-        now, data, lengths, routes = time.monotonic(), batch.data, batch.lengths, batch.routes
+        """All that has arrived so far, since no timer may take a packet for late that waits here.
+
+        What arrives meanwhile is left for the next call, so a flood cannot starve the loop's timers.
+        """
+        reader, began = self.reader, math.inf
         try:
-            for n, key, start in filled:
-                datagram = data[start : start + lengths[n]]
-                route = routes.get(data[key]) or batch.new_route(n, key)
-                if receive(datagram, route, now):
-                    self.kept.append((datagram, Asker(route, batch.is_broadcast(n))))
+            while True:
+                if priority.is_awaited:
+                    priority.give_way()
+                if reader.read(self.receive, self._keep) < BATCH_DATAGRAMS:
+                    self._behind_since = math.inf
+                    return
+                began = min(began, now := time.monotonic())
+                self._skip_if_too_slow(now)
+                if reader.last_at >= began - _SAME_TIME_S:
+                    return
         except Exception as error:
             # Our own fault, which must neither end the loop nor leave the box deaf.
             asyncio.get_running_loop().call_exception_handler({"message": "in a packet", "exception": error})
+
+    def _skip_if_too_slow(self, now: float) -> None:
+        """One stall is caught up with, as its packets may hold a look that is not sent again."""
+        reader = self.reader
+        self._behind_since = min(self._behind_since, now)
+        if now - max(reader.last_at, reader.skip_before) > _BEHIND_S and now - self._behind_since > _FOR_S:
+            reader.skip_before = now - _NEWEST_S
+            self.unfinished.on_skip(reader.skip_before)
+
+    def _keep(self, datagram: bytes, route: Route, by_broadcast: bool) -> None:
+        self.kept.append((datagram, Asker(route, by_broadcast)))
 
     def recvfrom(self, bufsize: int, flags: int = 0, /) -> tuple[bytes, Any]:
         """What asyncio calls for one datagram."""

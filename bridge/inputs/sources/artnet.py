@@ -16,18 +16,20 @@ _COSTLY = 20  # answers' worth, for what may reach many fixtures
 
 class ArtNetIntake(UniverseIntake):
     protocol, sequence_at, slots_at = "artnet", artnet.SEQUENCE_AT, artnet.SLOTS_AT
+    unnumbered_s = ECHO_S
     _settings = ArtNetKeys()
 
     def configure(self, settings: ArtNetKeys) -> None:
+        if settings != self._settings:
+            self._steady.clear()
         self._settings = settings
-        self._forget_all()
 
     def _parse(self, datagram: bytes, route: Route, now: float) -> bool:
         packet = artnet.parse(datagram)
         if isinstance(packet, artnet.Dmx):
             self._dmx(packet, datagram, route, now)
         elif isinstance(packet, artnet.Sync):
-            self._previous = None
+            self._steady.previous = None
             self._sync(self._source(route), _ARTSYNC.address, now)
         elif isinstance(packet, Drop):
             self._reject(packet, route, now)
@@ -50,7 +52,9 @@ class ArtNetIntake(UniverseIntake):
     def _judge(self, stream: Stream, sequence: int, slots: bytes, now: float) -> Verdict:
         if sequence == stream.sequence == 0:
             # Without numbers, only its closeness tells an echo from the next frame of a still scene.
-            is_echo = stream is self._previous and now - stream.heard_at < ECHO_S and slots == stream.levels
+            is_echo = (
+                stream is self._steady.previous and now - stream.heard_at < ECHO_S and slots == stream.levels
+            )
             return Verdict.COPY if is_echo else Verdict.TAKE
         is_late = bool(sequence and stream.sequence) and (sequence - stream.sequence) % 256 in LATE_STEPS
         return judge(stream, sequence, slots, is_late, now)

@@ -22,7 +22,7 @@ def compare(stream: Stream, slots: bytes, fingerprint: int, now: float) -> None:
     if copying := stream.copying:
         # Unnumbered or still, a packet is like many earlier ones, and only its time tells which it repeats.
         within_s = _LATEST_S if is_change and _is_numbered(stream) else 2 * copying.lag_s + _JITTER_S
-        is_repeat = copying.original.recent.age_s(fingerprint, now) <= within_s
+        is_repeat = copying.original.age_s(fingerprint, now) <= within_s
         copying.news_at = math.inf if is_repeat else min(copying.news_at, now)
         return
     for other in stream.kin:
@@ -36,7 +36,7 @@ def compare(stream: Stream, slots: bytes, fingerprint: int, now: float) -> None:
 
 
 def _as_copy(stream: Stream, other: Stream, slots: bytes, fingerprint: int, now: float) -> Copying | None:
-    lag_s = other.recent.age_s(fingerprint, now)
+    lag_s = other.age_s(fingerprint, now)
     if stream.source.address == other.source.address:
         if lag_s <= _LATEST_S:
             return Copying(other, lag_s)
@@ -77,12 +77,9 @@ def hand_on(stream: Stream, original: Stream) -> None:
 def takes_over(copy: Stream, copying: Copying, now: float) -> bool:
     """For a copy that has brought only news: has the original fallen silent or behind, and nothing of its own?"""
     original = copying.original
-    return (
-        original.heard_at <= copying.news_at
-        or copy.recent.age_s(original.latest_fingerprint, now) <= _JITTER_S
-    )
+    return original.heard_at <= copying.news_at or copy.age_s(original.latest_fingerprint, now) <= _JITTER_S
 
 
 def trails(ended: Stream, slots: bytes, fingerprint: int, now: float) -> bool:
     """Is this packet a late copy from the past of a stream that has said goodbye?"""
-    return not ended.levels.startswith(slots) and ended.recent.age_s(fingerprint, now) <= _UNNUMBERED_LATEST_S
+    return not ended.levels.startswith(slots) and ended.age_s(fingerprint, now) <= _UNNUMBERED_LATEST_S

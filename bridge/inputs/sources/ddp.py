@@ -37,6 +37,7 @@ class DdpIntake(Intake):
 
     def __init__(self, stream_table: StreamTable, refusals: Refusals) -> None:
         super().__init__(stream_table, refusals)
+        self.receive, self._packets = self._receive, 0
         self._settings = DdpKeys()
         self._map = FlatMap([])
         self._senders: dict[Source, DdpSender] = {}
@@ -53,8 +54,12 @@ class DdpIntake(Intake):
             sender for sender in self._senders.values() if now - sender.heard_at < self._settings.loss_seconds
         ]
 
-    def receive(self, datagram: bytes, route: Route, now: float) -> bool:
-        self.packets += 1
+    @property
+    def packets(self) -> int:
+        return self._packets
+
+    def _receive(self, datagram: bytes, route: Route, now: float) -> bool:
+        self._packets += 1
         packet = ddp.parse(datagram)
         if isinstance(packet, Drop):
             self._reject(packet, route, now)

@@ -6,6 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from bridge.inputs.compiled import gather
 from bridge.show.addressing import straight_runs
 from bridge.show.channel_index import slot_index
 from bridge.show.model import Fixture, Show
@@ -45,4 +46,4 @@ class FlatMap:
         return pieces
 
     def levels(self, buffer: bytearray, universe: int) -> bytes:
-        return np.frombuffer(buffer, np.uint8).take(self._channel_of_slot[universe]).tobytes()
+        return gather(buffer, self._channel_of_slot[universe])

@@ -1,13 +1,16 @@
 """What the protocols' intakes share: the counters, and the way from a packet to its stream."""
 
+import math
 from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Callable
 
+from bridge.inputs.compiled import SteadyStreams
 from bridge.inputs.sources import sequence as numbers
 from bridge.inputs.sources.refusals import Refusals
 from bridge.inputs.sources.sequence import LONGEST_STEP, Verdict
 from bridge.inputs.sources.stream import Source, Stream
-from bridge.inputs.sources.stream_table import MAX_SOURCES, StreamTable
+from bridge.inputs.sources.stream_table import StreamTable
 from bridge.inputs.sources.unpatched import Unpatched
 from bridge.protocols.drops import Drop
 from bridge.protocols.route import Route
@@ -15,22 +18,23 @@ from bridge.support.rate import Budget
 
 ANSWERS_AT_ONCE, ANSWERS_PER_S, MAX_ASKERS = 2000, 400, 64  # a console reads each slot's name by itself
 
-_NO_STREAMS: dict[bytes, tuple[Stream, ...]] = {}
+Receive = Callable[[bytes, Route, float], bool]
+"""Acts on a packet. True if it is one to be answered instead."""
 
 
 class Intake(ABC):
     protocol: str
+    receive: Receive
 
     def __init__(self, stream_table: StreamTable, refusals: Refusals) -> None:
-        self.packets = 0
         self.drops: Counter[Drop] = Counter()
         self._stream_table = stream_table
         self._refusals = refusals
         self._budget = Budget(ANSWERS_AT_ONCE, ANSWERS_PER_S, MAX_ASKERS)
 
+    @property
     @abstractmethod
-    def receive(self, datagram: bytes, route: Route, now: float) -> bool:
-        """Act on a packet. True if it is one to be answered instead."""
+    def packets(self) -> int: ...
 
     def refuse(self, drop: Drop, route: Route, now: float, detail: int = 0) -> None:
         """Count a packet whose sender may have meant it to light something."""
@@ -66,50 +70,27 @@ class Intake(ABC):
 
 
 class UniverseIntake(Intake):
-    """For the protocols that send a universe to a packet.
-
-    A steady sender repeats its header byte for byte, but for the sequence number. A header that has
-    passed every check once is known again by a look-up, which costs far less than a parse.
-    """
+    """For the protocols that send a universe to a packet. Only a packet with something new in it is parsed."""
 
     sequence_at: int
     slots_at: int
+    unnumbered_s = math.inf  # after which a packet with the number 0 again is the next, and no copy
 
     def __init__(self, stream_table: StreamTable, refusals: Refusals, unpatched: Unpatched) -> None:
         super().__init__(stream_table, refusals)
         self._unpatched = unpatched
-        self._sequence_at = self.sequence_at  # an instance's own attributes are read faster
-        self._head_part = slice(self.sequence_at)
-        self._tail, self._slots = slice(self.sequence_at + 1, self.slots_at), slice(self.slots_at, None)
-        self._familiar: dict[Route, dict[bytes, tuple[Stream, ...]]] = {}  # by the header's tail
-        self._route: Route | None = None  # that of the latest packet, and its part of `_familiar`
-        self._by_tail = _NO_STREAMS
-        self._remembered = 0
-        self._head = b"?"  # the latest, which a sender's streams then share
-        self._previous: Stream | None = None  # that of the latest levels
+        self._steady: SteadyStreams[Stream] = SteadyStreams(
+            self.sequence_at, self.slots_at, LONGEST_STEP, self.unnumbered_s, self._parse, self._deliver
+        )
+        self.receive = self._steady.receive
 
-    def receive(self, datagram: bytes, route: Route, now: float) -> bool:
-        self.packets += 1
-        if route is not self._route:
-            self._route, self._by_tail = route, self._familiar.get(route, _NO_STREAMS)
-        for stream in self._by_tail.get(datagram[self._tail], ()):
-            if len(datagram) == stream.size and datagram[self._head_part] == stream.head:
-                break
-        else:
-            return self._parse(datagram, route, now)
-        sequence, slots = datagram[self._sequence_at], datagram[self._slots]
-        if 0 < (sequence - stream.sequence) % 256 <= LONGEST_STEP:  # `leads_on`, without the call
-            stream.sequence, stream.doubts = sequence, 0
-        elif not self._is_new(stream, sequence, slots, route, now):
-            return False
-        self._previous = stream
-        if self._stream_table.deliver(stream, stream.universe, slots, now):
-            self.drops[Drop.DUPLICATE] += 1
-        return False
+    @property
+    def packets(self) -> int:
+        return self._steady.packets
 
     @abstractmethod
     def _parse(self, datagram: bytes, route: Route, now: float) -> bool:
-        """`receive`, for a packet whose header is not familiar."""
+        """`receive`, for a packet that is not simply the next of a steady stream."""
 
     @abstractmethod
     def _judge(self, stream: Stream, sequence: int, slots: bytes, now: float) -> Verdict:
@@ -137,30 +118,17 @@ class UniverseIntake(Intake):
         if not stream.packets and self._stream_table.trails(stream, slots, route, now):
             self.drops[Drop.DUPLICATE] += 1
             return
-        self._previous = stream
+        self._steady.previous = stream
+        self._deliver(stream, slots, now)
+        stream.route = route
+        # Only a stream's latest header counts, since its priority and its sync come from that one.
+        stream.forget_header()
+        if len(datagram) == self.slots_at + len(slots) and not stream.ending:
+            self._steady.add(stream, datagram)
+
+    def _deliver(self, stream: Stream, slots: bytes, now: float) -> None:
         if self._stream_table.deliver(stream, stream.universe, slots, now):
             self.drops[Drop.DUPLICATE] += 1
-        self._remember(stream, datagram, route, len(slots))
-
-    def _remember(self, stream: Stream, datagram: bytes, route: Route, slots: int) -> None:
-        """Only a stream's latest header is kept, since its priority and its sync come from that one."""
-        self._remembered += 1
-        if self._remembered > 2 * MAX_SOURCES * len(self._stream_table.universes):
-            self._forget_all()  # and with them, the streams that have ended
-        by_tail = self._by_tail = self._familiar.setdefault(route, {})
-        before = self._familiar.get(stream.route or route, _NO_STREAMS)
-        if stream in before.get(stream.tail, ()):
-            before[stream.tail] = tuple(other for other in before[stream.tail] if other is not stream)
-        stream.route = route
-        if len(datagram) == self.slots_at + slots:
-            if not datagram.startswith(self._head):
-                self._head = datagram[: self.sequence_at]
-            stream.head, stream.tail, stream.size = self._head, datagram[self._tail], len(datagram)
-            by_tail[stream.tail] = (*(other for other in by_tail.get(stream.tail, ()) if other.size), stream)
-
-    def _forget_all(self) -> None:
-        self._familiar.clear()
-        self._remembered = 0
 
     def _is_patched(self, universe: int, wire_number: int, route: Route, now: float) -> bool:
         universes = self._stream_table.universes

@@ -40,8 +40,9 @@ class SacnIntake(UniverseIntake):
         self._sync_counters: dict[tuple[Source, int], _SyncCounter] = {}
 
     def configure(self, settings: SacnKeys) -> None:
+        if settings != self._settings:
+            self._steady.clear()
         self._settings = settings
-        self._forget_all()
 
     def review_sync_addresses(self) -> None:
         """Those that no stream names any more make room for others."""

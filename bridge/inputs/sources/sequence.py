@@ -48,7 +48,7 @@ def judge(stream: Stream, sequence: int, slots: bytes, is_late: bool, now: float
     if is_forgotten or begins_anew:
         return restart(stream, now)
     is_copy = is_repeat or (
-        sequence != stream.sequence and stream.recent.age_s(fingerprint, now) <= now - _memory_from(stream)
+        sequence != stream.sequence and stream.age_s(fingerprint, now) <= now - _memory_from(stream)
     )
     if is_copy:
         if now - suspicion.copied_at >= _FORGET_S:

@@ -1,12 +1,12 @@
 """What one source sends to one universe."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum
+from itertools import pairwise
 from typing import NamedTuple
 
-from bridge.inputs.sources.recent_packets import RecentPackets
+from bridge.inputs.compiled import StreamState
 from bridge.protocols.route import Route
 from bridge.support.rate import Rate
 
@@ -44,8 +44,6 @@ Piece = int
 
 UNSENT: Piece = -1  # for levels that go out with a frame, and have come in no packet of it
 
-Sink = Callable[["Stream", Piece, bytes, float], None]
-
 
 @dataclass(slots=True)
 class Suspicion:
@@ -67,47 +65,33 @@ class Copying:
     news_at: float = math.inf  # since when it has brought only what the original has not
 
 
-@dataclass(eq=False, slots=True)
-class Stream:
-    """Slots keep it in one piece of memory. After the pause between two frames, each piece is a cache miss."""
+class Stream(StreamState):
+    __slots__ = (
+        "began_at",
+        "ending",
+        "loss_s",
+        "name",
+        "rate",
+        "slot_priorities",
+        "slot_priorities_at",
+        "source",
+        "suspicion",
+        "sync",
+    )
 
-    source: Source
-    universe: int
-    began_at: float
-    heard_at: float
-    rate: Rate
-    recent: RecentPackets
-    # These three are those of its recent packets, kept here to spare each packet a look at it.
-    fingerprints: "memoryview[int]"
-    times: "memoryview[float]"
-    column: int
-    levels: bytes = b""  # every slot that it has sent, as it last sent it
-    packets: int = 0
-    sequence: int = 0
-    doubts: int = 0  # packets since the last whose number led on
-    suspicion: Suspicion = field(default_factory=Suspicion)
-    kin: "tuple[Stream, ...]" = ()  # those that differ from it only in their route
-    copying: Copying | None = None
-    ending: Ending | None = None
+    kin: "tuple[Stream, ...]"
+    copying: Copying | None
 
-    # What its packets say of it, and whether the stream table's listener has yet to hear that.
-    name: str = ""
-    priority: int = 0
-    loss_s: float = 0.0
-    sync: SyncTerms | None = None
-    slot_priorities: bytes | None = None
-    slot_priorities_at: float = 0.0
-    has_news: bool = True
-
-    # Its latest packet: its route, the header before and after the sequence number, and the length.
-    route: Route | None = None
-    head: bytes = b""
-    tail: bytes = b""
-    size: int = 0
-
-    # Set by those who take its levels.
-    sink: Sink | None = None  # None while it cannot win: then they are only stored
-    is_sole: bool = False  # there is nothing to merge them with
+    def __init__(self, source: Source, universe: int, now: float) -> None:
+        self.source, self.universe = source, universe
+        self.began_at = self.heard_at = now
+        self.rate, self.suspicion = Rate(now), Suspicion()
+        self.ending: Ending | None = None
+        # What its packets say of it.
+        self.name, self.loss_s = "", 0.0
+        self.sync: SyncTerms | None = None
+        self.slot_priorities: bytes | None = None
+        self.slot_priorities_at = 0.0
 
     @property
     def counts(self) -> bool:
@@ -119,9 +103,5 @@ class Stream:
             self.priority, self.loss_s, self.sync, self.has_news = priority, loss_s, sync, True
         self.name = name
 
-    def fingerprint(self, sequence: int, slots: bytes) -> int:
-        return hash(slots) ^ sequence ^ self.priority << 8
-
-    @property
-    def latest_fingerprint(self) -> int:
-        return self.recent.fingerprint_of(self.packets - 1)
+    def longest_rest_s(self) -> float:
+        return max((later - earlier for earlier, later in pairwise(self.recent_times())), default=0)

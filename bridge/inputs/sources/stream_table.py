@@ -5,11 +5,10 @@ from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 from bridge.inputs.sources import copies
-from bridge.inputs.sources.recent_packets import COLUMNS, ROWS, RecentPacketStore
 from bridge.inputs.sources.sequence import FIRST_NUMBERS
 from bridge.inputs.sources.stream import Ending, Piece, Source, Stream
 from bridge.protocols.route import Route
-from bridge.support.rate import Rate, next_second
+from bridge.support.rate import next_second
 
 MAX_SOURCES = 8
 MAX_DEPARTED = 8  # whose levels are remembered, in each universe
@@ -40,8 +39,9 @@ class StreamTable:
         self.listener = listener
         self.universes: dict[int, dict[Source, Stream]] = {}
         self.sweep_at = next_second(now)
-        self._departed: dict[int, deque[Stream]] = defaultdict(deque)  # the latest first
-        self._recent_packets = RecentPacketStore()
+        self._departed: dict[int, deque[Stream]] = defaultdict(
+            lambda: deque(maxlen=MAX_DEPARTED)
+        )  # the latest first
 
     def streams(self) -> Iterator[Stream]:
         for streams in self.universes.values():
@@ -52,26 +52,14 @@ class StreamTable:
         for number in self.universes.keys() - wanted.keys():
             for stream in list(self.universes[number].values()):
                 self.end(stream, Ending.UNPATCHED, now)
-            for gone in self._departed.pop(number, ()):
-                self._recent_packets.give_back(gone.recent)
+            self._departed.pop(number, None)
         self.universes = wanted
 
     def admit(self, source: Source, universe: int, now: float) -> Stream | None:
         """This source's stream, made if need be. None when full: the established sources keep the string."""
         streams = self.universes[universe]
         if source not in streams and len(streams) < MAX_SOURCES:
-            recent = self._recent_packets.take()
-            streams[source] = Stream(
-                source,
-                universe,
-                now,
-                now,
-                Rate(now),
-                recent,
-                recent.fingerprints,
-                recent.times,
-                recent.column,
-            )
+            streams[source] = Stream(source, universe, now)
             _introduce(streams.values())
         return streams.get(source)
 
@@ -86,16 +74,13 @@ class StreamTable:
         )
 
     def deliver(self, stream: Stream, piece: Piece, slots: bytes, now: float) -> bool:
-        """Runs for every packet of levels. True if it is a copy."""
-        fingerprint = hash(slots) ^ stream.sequence ^ stream.priority << 8  # `fingerprint`, without the call
+        """True if it is a copy."""
+        fingerprint = stream.fingerprint(stream.sequence, slots)
         if stream.kin:
             copies.compare(stream, slots, fingerprint, now)
             if stream.copying:
                 self._sweep_by(stream.copying.news_at + copies.NEWS_S)
-        cell = stream.packets % ROWS * COLUMNS + stream.column
-        stream.fingerprints[cell] = fingerprint
-        stream.heard_at = stream.times[cell] = now
-        stream.packets += 1
+        stream.note(fingerprint, now)
         if len(slots) == len(stream.levels):
             stream.levels = slots
         else:
@@ -103,9 +88,7 @@ class StreamTable:
             stream.levels = slots + stream.levels[len(slots) :]  # a slot that was not sent has not changed
         if stream.has_news:
             self._announce(stream, now)
-        if sink := stream.sink:
-            sink(stream, piece, stream.levels, now)
-            return False
+        stream.pass_on(piece, now)
         return stream.copying is not None
 
     def set_slot_priorities(self, stream: Stream, priorities: bytes | None, now: float) -> None:
@@ -135,12 +118,10 @@ class StreamTable:
                 self.listener.stream_changed(copy, now)
             else:
                 self.end(copy, Ending.REPLACED, now)  # or the look would step back to where the copy is
-        departed = self._departed[stream.universe]
         if stream.counts and not heir:
-            departed.appendleft(stream)
-        if stream not in departed or len(departed) > MAX_DEPARTED:
-            self._recent_packets.give_back((departed.pop() if stream in departed else stream).recent)
-        stream.ending, stream.size, stream.kin = ending, 0, ()
+            self._departed[stream.universe].appendleft(stream)
+        stream.ending, stream.kin = ending, ()
+        stream.forget_header()
         del streams[stream.source]
         _introduce(streams.values())
         self.listener.stream_ended(stream, now)
@@ -180,7 +161,6 @@ class StreamTable:
         departed = self._departed.get(stream.universe, deque())
         if before := next((gone for gone in departed if is_same_sender(gone, stream)), None):
             departed.remove(before)
-            self._recent_packets.give_back(before.recent)
             _inherit(stream, before)
         for other in list(self.universes[stream.universe].values()):
             if other is not stream and not other.ending and _succeeds(stream, other):
@@ -194,7 +174,7 @@ class StreamTable:
         ends_at = _expiry(stream)
         if heir:
             # Unless it is known to rest this long: two programs on one host may have one name.
-            ends_at = min(ends_at, stream.heard_at + _RESTART_S + 2 * stream.recent.longest_rest_s())
+            ends_at = min(ends_at, stream.heard_at + _RESTART_S + 2 * stream.longest_rest_s())
         if now >= ends_at and (heir or not copies.is_replayed(stream, now)):
             self.end(stream, Ending.REPLACED if heir else Ending.TIMED_OUT, now, heir)
             return

@@ -1,12 +1,15 @@
 """From the console's channels to linear light: dimmer, gamma, whites, balance and brightness."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bridge.render.colour.tint import tint
+from bridge.render.compiled import Blender, White
+from bridge.render.geometry import cells
+from bridge.show.chips.profiles import LETTERS
 from bridge.show.model import Fixture, Settings
 
 Light = NDArray[np.float32]
@@ -29,71 +32,44 @@ def _curve(bits: int, gamma: float) -> Light:
     return (np.linspace(0, 1, 2**bits) ** gamma * 255).astype(np.float32)
 
 
-class Blender:
-    """For fixtures of one recipe. Its arrays have a row for each channel and a column for each cell."""
+_FIXTURE = np.dtype(
+    [
+        *((name, np.int32) for name in ("first_channel", "first_level", "pixels")),
+        ("places", np.int32, 5),
+        ("gains", np.float32, 5),
+        ("cold_share", np.float32),
+        ("tint", np.float32, 3),
+    ]
+)
 
-    def __init__(self, fixtures: Sequence[Fixture], starts: Sequence[int], chip_channels: int) -> None:
-        """`starts` says where each fixture begins among the channels."""
-        first, counts = fixtures[0], [fixture.cells for fixture in fixtures]
 
-        def for_each_cell(values: Sequence[object]) -> Light:
-            return np.repeat(np.array(values, np.float32).T, counts, axis=-1)
+def blender_for(placed: Sequence[tuple[Fixture, int, int]], chip_channels: int) -> Blender:
+    """For fixtures of one recipe, each with its first channel and the place of its first level."""
+    first = placed[0][0]
 
-        self._roles, self._white, self._chip_channels = first.roles, first.settings.white, chip_channels
-        cell_starts = np.concatenate(
-            [
-                start + f.dimmer + np.arange(f.cells) * f.width
-                for f, start in zip(fixtures, starts, strict=True)
-            ]
-        )
-        self._coarse = cell_starts + np.arange(0, first.width, first.bits // 8)[:, None]
-        self._fine = self._coarse + 1 if first.bits == 16 else None
-        self._dimmers = np.repeat(starts, counts) if first.dimmer else None
-        self._curve = _curve(first.bits, first.settings.gamma)
-        # Dimming before the curve is the same as multiplying by the dimmer's own place on it.
-        self._dimmer_curve = _curve(8, first.settings.gamma) / 255
-        all_settings = [fixture.settings for fixture in fixtures]
-        self._gains = for_each_cell(
-            [np.multiply(settings.balance, settings.brightness) for settings in all_settings]
-        )
-        self._cold_share = for_each_cell([cold_share(settings) for settings in all_settings])
-        self._tint = for_each_cell([_white_tint(settings, chip_channels) for settings in all_settings])
+    @cache
+    def mixture(settings: Settings) -> tuple[object, ...]:
+        places = [settings.order.find(letter) for letter in LETTERS]
+        gains = np.resize(np.multiply(settings.balance, settings.brightness), 5)
+        return places, gains, cold_share(settings), _white_tint(settings, chip_channels)
 
-    def light(self, channels: NDArray[np.uint8]) -> Light:
-        """Rows of red, green, blue, warm and cold, as far as the chip has them."""
-        raw = channels.take(self._coarse).astype(np.intp)
-        if self._fine is not None:
-            raw = raw << 8 | channels.take(self._fine)
-        levels = self._curve.take(raw)
-        if self._dimmers is not None:
-            levels *= self._dimmer_curve.take(channels.take(self._dimmers))
-        light = np.zeros(self._gains.shape, np.float32)
-        if self._roles.startswith("rgb"):
-            light[:3] = levels[:3]
-        if self._roles.endswith("wc"):
-            light[3:] = levels[-2:]
-        elif self._roles.endswith("lt"):
-            # A temperature is no brightness, so it passes neither the curve nor the dimmer.
-            self._add_white(light, levels[-2], raw[-1].astype(np.float32) / (len(self._curve) - 1))
-        elif self._roles.endswith("w"):
-            self._add_white(light, levels[-1], self._cold_share)
-        elif self._white != "off":
-            # The most white that fits under all three colours. A saturated colour has none.
-            white = np.minimum((light[:3] / self._tint).min(axis=0), 255)
-            if self._white == "extract":
-                light[:3] = np.maximum(light[:3] - white * self._tint, 0)
-            self._add_white(light, white, self._cold_share)
-        light *= self._gains
-        return light
+    return Blender(
+        np.array(
+            [(channel, level, f.pixels, *mixture(f.settings)) for f, channel, level in placed], _FIXTURE
+        ),
+        np.concatenate([cells(fixture) for fixture, _, _ in placed]).astype(np.int32),
+        _curve(first.bits, first.settings.gamma),
+        (_curve(8, first.settings.gamma) / 255).astype(np.float32) if first.dimmer else None,
+        len(first.roles),
+        _white(first),
+        chip_channels,
+    )
 
-    def _add_white(self, light: Light, white: Light, share: Light) -> None:
-        if self._chip_channels == 5:
-            light[4] = white * share
-            light[3] = white - light[4]
-        elif self._chip_channels == 4:
-            light[3] = white
-        else:
-            np.minimum(light + white * self._tint, 255, out=light)
+
+def _white(fixture: Fixture) -> White:
+    by_channels = {"c": White.DIRECT, "t": White.TEMPERATURE, "w": White.SINGLE}
+    by_setting = {"off": White.NONE, "extract": White.EXTRACT}
+    return by_channels.get(fixture.roles[-1]) or by_setting.get(fixture.settings.white, White.ADD)
 
 
 def _white_tint(settings: Settings, chip_channels: int) -> NDArray[np.float64]:

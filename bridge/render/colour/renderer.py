@@ -1,27 +1,24 @@
 """Turns channels into the strings' levels, by the cheapest way that their fixtures allow.
 
-Neighbours of one `kind_of` are rendered in one pass, since most of a short numpy step is its overhead.
+Neighbours of one `kind_of` are rendered in one pass, since each pass has to take the interpreter's lock back.
 """
 
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.render.colour.light import Blender, Light, recipe
-from bridge.render.colour.quantiser import Quantiser
+from bridge.render.colour.light import blender_for, recipe
+from bridge.render.colour.quantiser import quantiser_for
 from bridge.render.geometry import cells
-from bridge.show.chips.profiles import LETTERS, Chip
+from bridge.show.chips.profiles import Chip
 from bridge.show.maps import GAP
 from bridge.show.model import Fixture, Output
 
 CLEAR = 255  # in an overlay, which is levels in wire order that replace the result of the colour work
 _DARK = -1  # in an index: the zero that is put after the last value
-
-T = TypeVar("T", np.uint8, np.float32)
 
 
 class Renderer:
@@ -50,37 +47,26 @@ class _Reordering(Renderer):
 
 class _Colouring(Renderer):
     def __init__(self, outputs: Sequence[Output]) -> None:
-        (fixtures, starts), rows = _fixtures_and_starts(outputs), outputs[0].chip.channels
-        by_recipe = defaultdict(list)
-        for n, fixture in enumerate(fixtures):
-            by_recipe[recipe(fixture)].append(n)
-        self._blenders = []
-        places, first = {}, 0
-        for members in by_recipe.values():
-            self._blenders.append(Blender([fixtures[n] for n in members], [starts[n] for n in members], rows))
-            columns = [0, *accumulate(fixtures[n].cells for n in members)]
-            for n, column in zip(members, columns, strict=False):
-                row = np.array([LETTERS.index(letter) for letter in fixtures[n].settings.order])
-                places[n] = first + row * columns[-1] + column + cells(fixtures[n])[:, None]
-            first += rows * columns[-1]
-        self._index = _wire_index(fixtures, [places[n] for n in range(len(fixtures))])
-        self._quantiser = Quantiser(outputs)
+        channels, first_level, by_recipe = outputs[0].chip.channels, 0, defaultdict(list)
+        for fixture, start in zip(*_fixtures_and_starts(outputs), strict=True):
+            by_recipe[recipe(fixture)].append((fixture, start, first_level + fixture.skip * channels))
+            first_level += (fixture.skip + fixture.pixels) * channels
+        self._blenders = [blender_for(placed, channels) for placed in by_recipe.values()]
+        self._light = np.zeros(first_level, np.float32)
+        self._quantiser = quantiser_for(outputs)
         self._picture: tuple[bytes, bytes | None] | None = None
 
     def render(self, channels: bytes, overlay: bytes | None = None) -> bytes:
         if (channels, overlay) != self._picture:
             self._picture = channels, overlay
-            self._quantiser.set(_overlaid(self._light(channels), overlay))  # a test obeys the power limit too
+            for blender in self._blenders:
+                blender.blend(channels, self._light)
+            self._quantiser.set(self._light, overlay)  # a test obeys the power limit too
             self.is_dithering = self._quantiser.is_dithering
         return self._quantiser.next_levels()
 
-    def _light(self, channels: bytes) -> Light:
-        array = np.frombuffer(channels, np.uint8)
-        parts = [blender.light(array).ravel() for blender in self._blenders]
-        return np.concatenate([*parts, np.zeros(1, np.float32)]).take(self._index)
 
-
-def _overlaid(levels: NDArray[T], overlay: bytes | None) -> NDArray[T]:
+def _overlaid(levels: NDArray[np.uint8], overlay: bytes | None) -> NDArray[np.uint8]:
     if not overlay:
         return levels
     over = np.frombuffer(overlay, np.uint8)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bridge.render.compiled import spi_pulses
 from bridge.render.encoders.base import Encoder
 from bridge.show.chips.spi_symbols import symbols_at
 from bridge.show.model import Output
@@ -61,14 +62,12 @@ class SingleWire(Encoder):
         bits = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)
         high_steps = np.where(bits, symbols.one_high, symbols.zero_high)
         pulses = np.arange(symbols.steps) < high_steps[:, :, None]
-        # One machine word for each level, so that a frame is a single look-up.
-        self._words = np.packbits(pulses.reshape(256, -1), axis=1).view(f"u{symbols.steps}").ravel()
-        self._reset = bytes(chip.padding_bytes(0, speed_hz)[0])
+        self._symbols = np.packbits(pulses.reshape(256, -1), axis=1)
+        self._reset_bytes = chip.padding_bytes(0, speed_hz)[0]
         self._longest_zero_steps = chip.timing.t0h_ns[1] * speed_hz / 1e9
 
     def frame(self, strings: Sequence[bytes]) -> bytes:
-        pulses = self._words.take(np.frombuffer(strings[0], np.uint8))
-        return b"".join((self._reset, pulses.data, self._reset))
+        return spi_pulses(strings[0], self._symbols, self._reset_bytes)
 
     def unframe(self, wire: bytes) -> list[bytes]:
         """As the chip does it: by how long each pulse stays high."""

@@ -220,7 +220,7 @@ def test_the_packets_of_a_source_that_cannot_win_are_only_stored(main, slot_prio
     if slot_priorities:
         desk.sacn(1, slot_priorities, start_code=0xDD)
     desk.sacn(1, main, priority=200), desk.sacn(1, b"xyz", BACKUP)
-    assert (desk.streams()[1].sink is not None) is can_win
+    assert bool(desk.streams()[1].sinks) is can_win
 
 
 def test_a_backup_that_raises_its_priority_takes_over_with_a_whole_frame():

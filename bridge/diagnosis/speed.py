@@ -1,0 +1,49 @@
+"""Whether this box is fast enough for its show."""
+
+import math
+import os
+import random
+import time
+from collections.abc import Iterator, Sequence
+
+from bridge.diagnosis.problem import Code, Problem, warning
+from bridge.render.pipeline import Pipeline
+from bridge.show.model import Output, Show
+from bridge.support.text import some
+
+CONSOLE_FPS = 44  # the most that DMX has
+_MOST_OF_A_CORE = 0.8  # the rest is for the packets, and the device
+_TRIES = 5
+_FIX = "Send it fewer frames a second, turn dither off, or move some fixtures to another box."
+
+
+def rendering_s(outputs: Sequence[Output]) -> tuple[float, float]:
+    """How long this box takes to render a frame of a line, at best, and how many a second it has to."""
+    pipeline, size, best_s = Pipeline(outputs), sum(output.channels for output in outputs), math.inf
+    for channels in map(random.Random(0).randbytes, [size] * _TRIES):
+        began = time.thread_time()
+        pipeline.encoder.encode(pipeline.strings(channels))
+        best_s = min(best_s, time.thread_time() - began)
+    return best_s, min(CONSOLE_FPS, 1 / pipeline.frame_s)
+
+
+def rendering_share(show: Show) -> float:
+    """Of the busiest core that renders. One core is left to the packets, and a line cannot use more than one."""
+    shares = [math.prod(rendering_s(outputs)) for outputs in show.lines.values()]
+    return max([*shares, sum(shares) / max(len(os.sched_getaffinity(0)) - 1, 1)])
+
+
+def share_problems(share: float) -> Iterator[Problem]:
+    if share > _MOST_OF_A_CORE:
+        text = f"This box will not keep up: rendering the show at its full rate takes {share:.0%} of a core."
+        yield warning(Code.TOO_SLOW, text, _FIX)
+
+
+def skipped_packets() -> Problem:
+    text = "This box is too slow for the packets that it gets, and leaves frames out to show the newest."
+    return warning(Code.TOO_SLOW, text, "Send it fewer universes, or fewer frames a second.", "packets")
+
+
+def slow_rendering(names: Sequence[str]) -> Problem:
+    text = f"This box is too slow to render every frame of {some(names)}, and shows the newest."
+    return warning(Code.TOO_SLOW, text, _FIX, "rendering")

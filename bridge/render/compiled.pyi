@@ -1,0 +1,71 @@
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+class White(IntEnum):
+    """Where a cell's white comes from."""
+
+    NONE = 0
+    DIRECT = 1  # its last two channels are warm and cold
+    TEMPERATURE = 2  # they are a level and a temperature
+    SINGLE = 3  # its last channel
+    ADD = 4  # its colours
+    EXTRACT = 5  # its colours, from which it is then taken
+
+class Blender:
+    """From channels to linear light, for fixtures that take the same steps."""
+
+    def __init__(
+        self,
+        fixtures: NDArray[np.void],
+        cells: NDArray[np.int32],
+        curve: NDArray[np.float32],
+        dimmer_curve: NDArray[np.float32] | None,
+        roles: int,
+        white: White,
+        chip_channels: int,
+    ) -> None:
+        """`cells` has that of each of their pixels, or a negative one for a pixel that stays dark."""
+
+    def blend(self, channels: bytes, light: NDArray[np.float32]) -> None:
+        """Puts their levels, from 0 to 255 and in wire order, at their places in `light`."""
+
+class Quantiser:
+    """The power limit, and then one rounding or dithering to the chip's levels."""
+
+    def __init__(
+        self,
+        strings: NDArray[np.int64],
+        dithered: NDArray[np.uint16],
+        carry: NDArray[np.uint16],
+        level_bits: int,
+    ) -> None:
+        """A string is its first level, the one after its last, and the most that they may add up to.
+
+        For each level, `dithered` is 15 or 0, and `carry` its first phase, from 0 to 15.
+        """
+
+    @property
+    def is_dithering(self) -> bool: ...
+    def set(self, light: NDArray[np.float32], overlay: bytes | None) -> None:
+        """Takes a new picture. The overlay's levels, but for 255, are put into it first."""
+
+    def next_levels(self) -> bytes:
+        """Each call carries what it could not show into the next."""
+
+def spi_pulses(levels: bytes, symbols: NDArray[np.uint8], reset_bytes: int) -> bytes:
+    """The 4 or 8 bytes that `symbols` has for each level, between two resets."""
+
+def draw_lanes(
+    lanes: NDArray[np.uint8],
+    active: NDArray[np.uint32],
+    steps: NDArray[np.uint32],
+    picture: NDArray[np.uint32],
+    row_bytes: int,
+) -> None:
+    """Draws 24 lanes of bytes as pulses, from the picture's second row on, and leaves all else low.
+
+    `active` has a bit for each lane that still pulses at that byte. `steps` has two rows, with a word for each
+    step of a bit: the lanes that are always high in it, and those whose data stands in it.
+    """

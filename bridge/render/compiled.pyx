@@ -1,0 +1,247 @@
+# cython: language_level=3, wraparound=False, auto_pickle=False, cdivision=True, initializedcheck=False
+# cython: show_performance_hints=False
+"""The loops that run for every level of a frame. They release the interpreter's lock.
+
+compiled.pyi says what each is for. After a change here, run `pip install -e .` again.
+"""
+
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+cpdef enum White:
+    NONE, DIRECT, TEMPERATURE, SINGLE, ADD, EXTRACT
+
+cdef enum:
+    CLEAR = 255
+    # A level is cut into 16. A finer remainder would be a blip so rare that the eye sees it as a twinkle.
+    FRACTION_BITS = 4
+    WHOLE = 16
+    FRACTION = 15
+    LANES = 24
+    STEPS = 8  # of a data bit, on the display port
+
+
+cdef packed struct Fixture:
+    int first_channel, first_level, pixels
+    int places[5]
+    float gains[5]
+    float cold_share
+    float tint[3]
+
+
+cdef class Blender:
+    cdef const Fixture[::1] fixtures
+    cdef const int[::1] cells
+    cdef const float[::1] curve, dimmer_curve
+    cdef int roles, chip_channels
+    cdef bint is_16_bit, has_dimmer
+    cdef White white
+
+    def __init__(self, fixtures, cells, curve, dimmer_curve, int roles, White white, int chip_channels):
+        assert 2 <= roles <= 5 and 3 <= chip_channels <= 5
+        self.fixtures, self.cells, self.curve = fixtures, cells, curve
+        self.roles, self.white, self.chip_channels = roles, white, chip_channels
+        self.is_16_bit, self.has_dimmer = len(curve) > 256, dimmer_curve is not None
+        self.dimmer_curve = dimmer_curve
+
+    def blend(self, const uint8_t[::1] channels not None, float[::1] light not None):
+        cdef Fixture fixture
+        cdef Py_ssize_t n, pixel, role, at, done = 0
+        cdef int cell, raw = 0, size = 1 + self.is_16_bit
+        cdef float dimmer, full = self.curve.shape[0] - 1
+        cdef float[5] levels, leds
+        with nogil:
+            for n in range(self.fixtures.shape[0]):
+                fixture = self.fixtures[n]
+                # Dimming before the curve is the same as multiplying by the dimmer's own place on it.
+                dimmer = self.dimmer_curve[channels[fixture.first_channel]] if self.has_dimmer else 1
+                for pixel in range(fixture.pixels):
+                    cell = self.cells[done + pixel]
+                    leds[0] = leds[1] = leds[2] = leds[3] = leds[4] = 0
+                    if cell >= 0:
+                        at = fixture.first_channel + self.has_dimmer + cell * self.roles * size
+                        for role in range(self.roles):
+                            raw = channels[at] << 8 | channels[at + 1] if self.is_16_bit else channels[at]
+                            levels[role] = self.curve[raw] * dimmer
+                            at += size
+                        # A temperature is no brightness, so it passes neither the curve nor the dimmer.
+                        self.mix(&fixture, levels, raw / full, leds)
+                    at = fixture.first_level + pixel * self.chip_channels
+                    for role in range(self.chip_channels):
+                        light[at + fixture.places[role]] = leds[role] * fixture.gains[role]
+                done += fixture.pixels
+
+    cdef inline void mix(self, const Fixture *fixture, float *levels, float temperature, float *leds) noexcept nogil:
+        """From a cell's levels to those of the red, green, blue, warm and cold LEDs."""
+        cdef float white, cold_share = fixture.cold_share
+        cdef int n
+        if self.roles > 2:
+            leds[0], leds[1], leds[2] = levels[0], levels[1], levels[2]
+        if self.white == NONE:
+            return
+        if self.white == DIRECT:
+            leds[3], leds[4] = levels[self.roles - 2], levels[self.roles - 1]
+            return
+        if self.white == TEMPERATURE:
+            white, cold_share = levels[self.roles - 2], temperature
+        elif self.white == SINGLE:
+            white = levels[self.roles - 1]
+        else:
+            # The most white that fits under all three colours. A saturated colour has none.
+            white = min(leds[0] / fixture.tint[0], leds[1] / fixture.tint[1], leds[2] / fixture.tint[2], 255)
+            for n in range(3 if self.white == EXTRACT else 0):
+                leds[n] = max(leds[n] - white * fixture.tint[n], 0)
+        if self.chip_channels == 5:
+            leds[4] = white * cold_share
+            leds[3] = white - leds[4]
+        elif self.chip_channels == 4:
+            leds[3] = white
+        else:
+            for n in range(3):
+                leds[n] = min(leds[n] + white * fixture.tint[n], 255)
+
+
+cdef class Quantiser:
+    cdef readonly bint is_dithering
+    cdef const int64_t[:, ::1] strings
+    cdef const uint16_t[::1] dithered
+    cdef uint16_t[::1] fine, carry
+    cdef float scale
+    cdef int unused_bits
+
+    def __init__(self, strings, dithered, carry, int level_bits):
+        assert len(dithered) == len(carry) > 0 and all(0 <= a < b <= len(carry) for a, b, _ in strings)
+        self.strings, self.dithered, self.carry, self.fine = strings, dithered, carry, carry * 0
+        self.scale, self.unused_bits = WHOLE * ((1 << level_bits) - 1) / 255.0, 8 - level_bits
+
+    def set(self, float[::1] light not None, bytes overlay):
+        cdef Py_ssize_t n, first, size = self.fine.shape[0]
+        assert light.shape[0] == size and (overlay is None or len(overlay) == size)
+        cdef uint8_t *over = NULL if overlay is None else <uint8_t *>PyBytes_AsString(overlay)
+        cdef float *levels = &light[0]
+        cdef bint has_fractions = False
+        with nogil:
+            for n in range(size if over else 0):
+                levels[n] = levels[n] if over[n] == CLEAR else over[n]
+            for n in range(self.strings.shape[0]):
+                first = self.strings[n, 0]
+                has_fractions |= quantise(
+                    levels + first, &self.dithered[first], &self.fine[first], self.strings[n, 1] - first,
+                    self.scale, self.strings[n, 2],
+                )
+        self.is_dithering = has_fractions
+
+    def next_levels(self):
+        cdef Py_ssize_t n, size = self.fine.shape[0]
+        cdef bytes result = PyBytes_FromStringAndSize(NULL, size)
+        cdef uint8_t *levels = <uint8_t *>PyBytes_AsString(result)
+        cdef uint16_t *fine = &self.fine[0]
+        cdef uint16_t *carry = &self.carry[0]
+        cdef uint16_t total, shift = self.unused_bits
+        with nogil:
+            for n in range(size):  # without a fraction the carry stays as it is, and adds nothing
+                total = fine[n] + carry[n]
+                carry[n], levels[n] = total & FRACTION, total >> FRACTION_BITS << shift
+        return result
+
+
+cdef bint quantise(
+    const float *light, const uint16_t *dithered, uint16_t *fine, Py_ssize_t size, float scale, int64_t budget
+) noexcept nogil:
+    """One string, in sixteenths of a level. True if any has a fraction."""
+    cdef Py_ssize_t n
+    cdef uint32_t steps = 0, lit = 0
+    cdef uint16_t fractions = 0, may_dither = 0
+    cdef uint64_t total = 0
+    for n in range(size):
+        fine[n] = <int>(light[n] * scale + (<float>0.5 if dithered[n] else <float>WHOLE / 2))
+        fine[n] &= ~FRACTION | dithered[n]
+        steps += (fine[n] + FRACTION) >> FRACTION_BITS
+        fractions |= fine[n]
+    if steps <= budget:
+        return fractions & FRACTION != 0
+    for n in range(size):
+        total += <int>(light[n] * scale * 4096) + (light[n] > 0)  # rounded up, and as whole numbers for speed
+        lit += light[n] > 0
+        may_dither |= dithered[n]
+    # Dithering may lift every lit channel by one level in the same frame, so that much is kept free.
+    if 4 * lit >= budget:
+        may_dither = 0
+    cdef double allowed = (budget - lit if may_dither else budget) * WHOLE * 4096.0
+    # One factor for all channels keeps the colours. Rounding down keeps the limit, as does a little less than all.
+    scale *= min(1, allowed / total * (1 - 1e-6))
+    fractions = 0
+    for n in range(size):
+        fine[n] = <int>(light[n] * scale) & (~FRACTION | dithered[n] & may_dither)
+        fractions |= fine[n]
+    return fractions & FRACTION != 0
+
+
+def spi_pulses(const uint8_t[::1] levels not None, const uint8_t[:, ::1] symbols not None, Py_ssize_t reset_bytes):
+    cdef Py_ssize_t n, size = symbols.shape[1], count = levels.shape[0]
+    assert symbols.shape[0] == 256 and size in (4, 8) and reset_bytes >= 0
+    cdef bytes frame = PyBytes_FromStringAndSize(NULL, count * size + 2 * reset_bytes)
+    cdef char *pulses = PyBytes_AsString(frame) + reset_bytes
+    with nogil:
+        memset(pulses - reset_bytes, 0, reset_bytes)
+        for n in range(count):
+            if size == 4:
+                memcpy(pulses + 4 * n, &symbols[levels[n], 0], 4)
+            else:
+                memcpy(pulses + 8 * n, &symbols[levels[n], 0], 8)
+        memset(pulses + count * size, 0, reset_bytes)
+    return frame
+
+
+def draw_lanes(
+    const uint8_t[:, ::1] lanes not None,
+    const uint32_t[::1] active not None,
+    const uint32_t[:, ::1] steps not None,
+    uint32_t[:, ::1] picture not None,
+    Py_ssize_t row_bytes,
+):
+    cdef Py_ssize_t row, at, bit, n, group, size = lanes.shape[1]
+    assert lanes.shape[0] == LANES and picture.shape[1] >= row_bytes * 8 * STEPS > 0
+    assert (picture.shape[0] - 1) * row_bytes >= size
+    cdef uint32_t[STEPS] high, data, always
+    cdef uint64_t[3] squares
+    cdef uint32_t word
+    cdef uint32_t *pixels
+    cdef const uint8_t *levels = &lanes[0, 0]
+    for n in range(STEPS):  # a bit starts one pixel in, so its last step comes first
+        high[(n + 1) % STEPS], data[(n + 1) % STEPS] = steps[0, n], steps[1, n]
+    with nogil:
+        # From the first pixel to the last, and never a read: the display's memory is not cached.
+        memset(&picture[0, 0], 0, row_bytes * 8 * STEPS * 4)
+        for row in range(1, picture.shape[0]):
+            pixels = &picture[row, 0]
+            for at in range((row - 1) * row_bytes, row * row_bytes):
+                if at >= size:
+                    memset(pixels, 0, (row * row_bytes - at) * 8 * STEPS * 4)
+                    break
+                for group in range(3):
+                    squares[group] = transposed(levels + 8 * group * size + at, size)
+                word = active[at]
+                for n in range(STEPS):
+                    always[n] = high[n] & word
+                for bit in range(56, -8, -8):
+                    word = <uint8_t>(squares[0] >> bit) | <uint8_t>(squares[1] >> bit) << 8
+                    word |= <uint8_t>(squares[2] >> bit) << 16
+                    for n in range(STEPS):
+                        pixels[n] = always[n] | word & data[n]
+                    pixels += STEPS
+
+
+cdef inline uint64_t transposed(const uint8_t *first, Py_ssize_t stride) noexcept nogil:
+    """Three swaps turn 8 bytes of 8 bits about their diagonal (Warren, Hacker's Delight, 7-3)."""
+    cdef uint64_t swapped, square = 0
+    cdef int n
+    for n in range(8):
+        square |= <uint64_t>first[n * stride] << 8 * n
+    swapped = (square ^ square >> 7) & 0x00AA00AA00AA00AAULL
+    square ^= swapped | swapped << 7
+    swapped = (square ^ square >> 14) & 0x0000CCCC0000CCCCULL
+    square ^= swapped | swapped << 14
+    swapped = (square ^ square >> 28) & 0x00000000F0F0F0F0ULL
+    return square ^ (swapped | swapped << 28)

@@ -1,0 +1,67 @@
+"""On seeded random traffic, the compiled ways against the Python that decides when they do not match."""
+
+import random
+
+import pytest
+
+from bridge.inputs.merge.universe import Universe
+from tests.helpers import packets
+from tests.helpers.desk import BACKUP, MAIN, Desk
+
+UNIVERSES = (1, 2, 3)
+
+
+class OnlyPython(Desk):
+    def receive(self, protocol, datagram, sender=MAIN):
+        super().receive(protocol, datagram, sender)
+        for stream in self.streams():
+            stream.forget_header()
+
+
+def traffic(seed):
+    """Two consoles, with packets that are lost, doubled, late, short or damaged."""
+    chance, protocol = random.Random(seed), ("sacn", "artnet")[seed % 2]
+    step, priority, sent = chance.choice([0, 1, 1, 3, 200]), chance.choice([50, 100]), []
+    for frame in range(120):
+        for sender in (MAIN, BACKUP):
+            for universe in UNIVERSES:
+                levels, number = chance.randbytes(512 if chance.random() < 0.98 else 30), frame * step % 256
+                fields = {"source": 2, "priority": priority} if sender == BACKUP else {}
+                datagram = (
+                    packets.sacn_data(universe, levels, number, **fields)
+                    if protocol == "sacn"
+                    else packets.art_dmx(universe - 1, levels, number)
+                )
+                sent.append(datagram)
+                at = chance.randrange(len(datagram))
+                odd = [[], [datagram] * 2, [datagram, chance.choice(sent[-20:])], [datagram[:at]]]
+                odd += [[datagram[: at % 130] + b"\7" + datagram[at % 130 + 1 :]]]
+                for each in chance.choice(odd) if chance.random() < 0.04 else [datagram]:
+                    yield protocol, each, sender, 0.0001
+            yield protocol, b"", sender, 0.012
+
+
+def outcome(desk, seed):
+    for protocol, datagram, sender, pause_s in traffic(seed):
+        desk.receive(protocol, datagram, sender)
+        desk.wait(pause_s)
+    intakes = desk.receiver.intakes.values()
+    return (
+        desk.frames,
+        [(i.packets, i.drops) for i in intakes],
+        [(s.source, s.packets) for s in desk.streams()],
+    )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_same_frames_and_counts_come_of_it(seed, monkeypatch):
+    compiled, review = outcome(Desk(UNIVERSES), seed), Universe.review
+
+    def without_equals(universe):
+        review(universe)
+        for stream in universe.streams:
+            stream.equals = ()
+
+    monkeypatch.setattr(Universe, "review", without_equals)
+    assert len(compiled[0]) > 60
+    assert compiled == outcome(OnlyPython(UNIVERSES), seed)

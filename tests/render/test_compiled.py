@@ -1,0 +1,65 @@
+"""On seeded random shows and levels, against the same work in numpy."""
+
+import random
+
+import numpy as np
+import pytest
+
+from bridge.render.colour.power import amps
+from bridge.render.colour.renderer import CLEAR, _Colouring
+from bridge.render.encoders.dpi import Parallel
+from tests.helpers.shows import fixture, lane, load, output
+from tests.render import reference
+
+MODES = {
+    "ws2801": ["rgb", "rgbw"],
+    "lpd8806": ["rgb"],
+    "ws2805": ["rgb", "rgbw", "rgbww", "ww", "cct", "rgb+cct"],
+}
+
+
+def any_fixture(choose, chip):
+    mode = choose(MODES[chip])
+    keys = (
+        f'mode = "{mode}"; pixels = {choose([1, 7, 40])}; bits = {choose([8, 16])}; skip = {choose([0, 2])}'
+    )
+    keys += "".join(f"; {key} = {choose(['true', 'false'])}" for key in ("dimmer", "reverse", "dither"))
+    keys += f"; gamma = {choose([1, 2.2])}; brightness = {choose([1, 0.37])}; group = {choose([1, 3])}"
+    if chip == "ws2805":
+        keys += f'; order = "{choose(["rgbwc", "cgwrb"])}"'
+        keys += f'; white = "{choose(["off", "add", "extract"])}"' * (mode == "rgb")
+    return fixture(keys)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_levels_are_within_one_step_and_keep_the_power_limit(seed):
+    chance = random.Random(seed)
+    chip, limit = chance.choice(list(MODES)), chance.choice(["", "max_amps = 0.4; channel_ma = 20"])
+    outputs = load(output(chip, limit) + "".join(any_fixture(chance.choice, chip) for _ in range(3))).outputs
+    ours, theirs, (string,) = _Colouring(outputs), reference.Colouring(outputs), outputs
+    for _ in range(6):
+        channels, overlay = chance.randbytes(string.channels), None
+        if chance.random() < 0.3:
+            picture = np.full((string.pixels, string.chip.channels), CLEAR, np.uint8)
+            picture[chance.choice(list(string.places()))[1]] = 96
+            overlay = picture.tobytes()
+        levels, expected = (
+            np.frombuffer(each.render(channels, overlay), np.uint8) for each in (ours, theirs)
+        )
+        assert np.abs(levels.astype(int) - expected).max() <= 1 << 8 - string.chip.level_bits
+        assert np.mean(levels != expected) < 0.05
+        assert not limit or amps(string, levels.tobytes()) <= 0.4
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_display_ports_picture_is_the_same_also_in_a_larger_buffer(seed):
+    chance = random.Random(seed)
+    clock, *gpios = chance.sample(range(4, 28), chance.randint(2, 24))
+    text = lane(chance.choice(["ws2801", "apa102"]), gpios[0], "pixels = 9", f"clock_gpio = {clock}")
+    for gpio in gpios[1:]:
+        text += lane(chance.choice(["ws2805", "ws2818b"]), gpio, f"pixels = {chance.randint(1, 60)}")
+    encoder = Parallel(outputs := load(text).outputs)
+    strings = [chance.randbytes(len(black)) for black in encoder.black()]
+    assert encoder.encode(strings) == (expected := reference.picture(outputs, strings))
+    encoder.draw(strings, buffer := np.full((encoder.rows + 3, 1024), 7, np.uint32))
+    assert buffer[:, :960].tobytes() == expected + bytes(3 * 960 * 4)
