@@ -7,6 +7,7 @@ import sys
 from tests.bench import parts
 from tests.bench.colour import colour
 from tests.bench.nodes import nodes, step
+from tests.bench.slow_wall import slow_wall
 from tests.bench.wall import wall
 from tests.helpers.namespaces import Cable
 
@@ -17,6 +18,7 @@ PARTS = {
         parts.arena,
         parts.inputs,
         wall,
+        slow_wall,
         parts.wire,
         parts.idle,
         parts.start,

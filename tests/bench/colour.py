@@ -20,12 +20,12 @@ LOOKS = {
 
 def colour():
     for name, (settings, output) in LOOKS.items():
-        program = Pipeline(load(string("ws2805", f"pixels = 1024; {settings}", output)).outputs)
+        pipeline = Pipeline(load(string("ws2805", f"pixels = 1024; {settings}", output)).outputs)
         times = []
         for _ in range(500):
-            channels = b"\xf0" + random.randbytes(program.outputs[0].channels - 1)
+            channels = b"\xf0" + random.randbytes(pipeline.outputs[0].channels - 1)
             began = time.perf_counter()
-            program.encoder.encode(program.strings(channels))
+            pipeline.encoder.encode(pipeline.strings(channels))
             times.append(time.perf_counter() - began)
-        share = statistics.median(times) / program.frame_s
+        share = statistics.median(times) / pipeline.frame_s
         print(f"1,024 WS2805 pixels, {name}: {share:.3%} of their time on the wire")

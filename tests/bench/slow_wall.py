@@ -1,0 +1,108 @@
+"""The wall on a machine that is slowed to about a Pi's speed, while people use the box."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from tests.bench.stage import standby
+from tests.bench.wall import FPS, SHOW, UNIVERSES
+from tests.helpers import dpi, packets
+from tests.helpers.box import Box
+
+SLOWDOWNS, SECONDS = (5, 12), 6
+ABOVE_IT = os.sched_param(60)
+
+# Takes all but one part in so many of a core, in slices far shorter than a frame, and ends by itself.
+TAKER = """
+import os, sys, time
+core, slowdown, seconds = map(int, sys.argv[1:])
+os.sched_setaffinity(0, {core})
+os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(50))
+print(flush=True)
+ends_at = time.monotonic() + seconds
+while (slept_at := time.monotonic()) < ends_at:
+    time.sleep(0.0002)
+    until = (woke_at := time.monotonic()) + min(woke_at - slept_at, 0.0004) * (slowdown - 1)
+    while time.monotonic() < until:
+        pass
+"""
+SCRAPER = """
+import os, time, urllib.request
+os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(55))
+print(flush=True)
+for _ in range(20):
+    time.sleep(1)
+    urllib.request.build_opener(urllib.request.ProxyHandler({})).open("http://127.0.0.1:8080/metrics").read()
+"""
+
+
+@contextlib.contextmanager
+def _running(*command):
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        try:
+            assert process.stdout.readline(), "no real-time priority here"
+            yield
+        finally:
+            process.kill()
+
+
+@contextlib.contextmanager
+def _slowed(box, slowdown):
+    """The consoles and the display port are other hardware, and so keep their speed."""
+    tasks = Path(f"/proc/{box.process.pid}/task").iterdir()
+    scan = [int(task.name) for task in tasks if (task / "comm").read_text() == "scan\n"]
+    with contextlib.ExitStack() as stack:
+        stack.callback(os.sched_setscheduler, 0, os.SCHED_OTHER, os.sched_param(0))
+        for thread in (0, *scan):
+            os.sched_setaffinity(thread, os.sched_getaffinity(0))
+            os.sched_setscheduler(thread, os.SCHED_FIFO, ABOVE_IT)
+        for core in os.sched_getaffinity(0):
+            stack.enter_context(
+                _running(sys.executable, "-Sc", TAKER, *map(str, (core, slowdown, SECONDS + 4)))
+            )
+        yield
+
+
+def _play(box, halves):
+    began = time.monotonic()
+    for n, half in enumerate(halves):
+        time.sleep(max(0, began + n / 2 / FPS - time.monotonic()))
+        for packet in half:
+            box.send("sacn", packet)
+
+
+def _measure(namespace, slowdown, doing):
+    halves = []
+    for number in range((SECONDS + 2) * FPS):
+        halves += [[packets.sacn_data(u, bytes([130 + number % 100]) * 510, number) for u in UNIVERSES]]
+        halves += [standby(UNIVERSES, number)]
+    with Box(namespace) as box, contextlib.ExitStack() as stack:
+        dpi.install(box), dpi.plug(box)
+        box.run(SHOW + "[web]\n")
+        box.logs("The page is at")
+        if doing == "metrics":
+            stack.enter_context(_running(*namespace.enter, sys.executable, "-c", SCRAPER))
+        _play(box, halves[: 2 * FPS])
+        with _slowed(box, slowdown):
+            _play(box, halves[2 * FPS : 4 * FPS])
+            if doing == "a reload":
+                box.file.write_text(box.file.read_text().replace("gamma = 2.2", "gamma = 2.1", 1))
+                box.process.send_signal(signal.SIGHUP)
+            began = time.monotonic()
+            _play(box, halves[4 * FPS :])
+            ended = time.monotonic()
+        times = [at for scan in dpi.scans(box) if began < (at := scan.start_ns / 1e9) < ended]
+    still_s = max(later - earlier for earlier, later in zip([began, *times], [*times, ended], strict=True))
+    return (
+        f"{min(len(times) / (SECONDS * FPS), 1):.1%} of the frames, still for up to {still_s * 1000:.0f} ms"
+    )
+
+
+def slow_wall(namespace):
+    for slowdown in SLOWDOWNS:
+        for doing in ("nothing", "metrics", "a reload"):
+            print(f"wall, {slowdown} times slower, {doing}: {_measure(namespace, slowdown, doing)}")
