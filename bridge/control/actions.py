@@ -7,10 +7,10 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bridge.daemon.engine import Engine
-from bridge.diagnosis.running import beaten
+from bridge.diagnosis.daemon import beaten
 from bridge.layers.overrides import OverrideLayer
 from bridge.layers.patterns import BLACKOUT, IDENTIFY, TESTS
-from bridge.layers.showing import override_statuses
+from bridge.layers.visible import override_statuses
 from bridge.show.model import Show
 from bridge.show.names import name_key
 from bridge.show.rules.schema import COLOUR

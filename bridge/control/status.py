@@ -10,11 +10,11 @@ from bridge.box.system import System
 from bridge.daemon.engine import Engine
 from bridge.daemon.line import Line
 from bridge.diagnosis.devices import explain
+from bridge.diagnosis.layers import planned
 from bridge.diagnosis.problem import Problem
-from bridge.diagnosis.showing import planned
 from bridge.inputs.merge.universe import Universe
 from bridge.inputs.sources.stream import Stream
-from bridge.layers.showing import OverrideStatus, override_statuses, showing
+from bridge.layers.visible import OverrideStatus, override_statuses, showing
 from bridge.playback.timetable import Period
 from bridge.protocols.drops import Drop
 from bridge.render.colour.power import amps

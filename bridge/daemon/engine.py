@@ -13,7 +13,7 @@ from bridge.daemon.line import Line, LineTables, Tap
 from bridge.diagnosis.devices import output_problem
 from bridge.inputs.listening import Inputs
 from bridge.inputs.sources.flat_map import FlatMap
-from bridge.layers.channels import BoxChannels, in_line_order
+from bridge.layers.box_channels import BoxChannels, in_line_order
 from bridge.layers.compositor import Compositor
 from bridge.layers.painter import Painter
 from bridge.outputs.worker import Worker

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from bridge.box.system import System, this_box
 from bridge.daemon.line import Line
-from bridge.diagnosis import box, devices, network, packets, running, showing, speed, universes
-from bridge.diagnosis import show as advice
+from bridge.diagnosis import box, daemon, devices, layers, network, packets, speed, universes
+from bridge.diagnosis import show_file as advice
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
 from bridge.diagnosis.problem_log import ProblemLog
 from bridge.diagnosis.recordings import misfit_recordings, song_problems, unplayable_recordings
 from bridge.inputs.listening import Inputs
 from bridge.layers.compositor import Compositor
-from bridge.layers.showing import override_statuses
+from bridge.layers.visible import override_statuses
 from bridge.playback.follower import Follower
 from bridge.show.file_watch import FileWatch
 from bridge.show.model import Show
@@ -121,14 +121,14 @@ class Health:
             if (fault := line.fault)
         )
         receiver = self._inputs.receiver
-        planned = showing.planned(self._compositor, receiver.universes)
+        planned = layers.planned(self._compositor, receiver.universes)
         awaited = (universe for universe in receiver.universes.values() if universe.number not in planned)
         return worst_first(
             [
                 *outputs,
-                *map(running.overridden, override_statuses(self._compositor)),
+                *map(daemon.overridden, override_statuses(self._compositor)),
                 *self._logged(now),
-                *showing.notes(self._compositor, self._follower, receiver.universes.values()),
+                *layers.notes(self._compositor, self._follower, receiver.universes.values()),
                 *universes.universe_problems(
                     self._show, awaited, receiver.stream_table.universes, receiver.unpatched.strays.values()
                 ),
@@ -157,19 +157,19 @@ class Health:
                 this_box(), Severity.WARNING if is_dark else Severity.NOTE
             )
         yield from network.poller_problems(inputs.discovery.pollers.known, now)
-        yield from showing.faults(self._compositor, self._follower, now)
+        yield from layers.faults(self._compositor, self._follower, now)
         yield from self._examination.problems
         yield from self._faults.values()
         if self.file.is_edited and not (self.file.has_mistakes and Code.RELOAD_REFUSED in self._faults):
-            yield running.not_reloaded(self.file.has_mistakes)
+            yield daemon.not_reloaded(self.file.has_mistakes)
         if now - inputs.skipped_at < _TOO_SLOW_LATELY_S:
             yield speed.skipped_packets()
         if slow := [line for line in self._lines if now - line.worker.too_slow_at < _TOO_SLOW_LATELY_S]:
             yield speed.slow_rendering([output.name for line in slow for output in line.outputs])
         if priority.is_given_up:
-            yield running.overloaded()
+            yield daemon.overloaded()
         if now - self._internal_fault_at < _INTERNAL_FAULT_S:
-            yield running.internal_fault()
+            yield daemon.internal_fault()
 
     async def _examine_again(self, now: float) -> None:
         show, ports, before = self._show, self._inputs.listeners.ports, self._examination

@@ -15,8 +15,8 @@ from bridge import __version__
 from bridge.daemon import systemd
 from bridge.daemon.engine import Engine, Prepared, prepare
 from bridge.daemon.saving import Saver, Stopping
+from bridge.diagnosis.daemon import reload_refused
 from bridge.diagnosis.problem import Code, Problem
-from bridge.diagnosis.running import reload_refused
 from bridge.inputs.network.loop import run
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from bridge.box.system import System
 from bridge.diagnosis.dpi import dpi_problems
 from bridge.diagnosis.network import network_problems
-from bridge.diagnosis.playing import clock_problems
 from bridge.diagnosis.problem import Code, Problem, warning
+from bridge.diagnosis.schedule import clock_problems
 from bridge.diagnosis.serial import serial_problems
 from bridge.diagnosis.service import unit_problems
 from bridge.diagnosis.spi import spi_problems

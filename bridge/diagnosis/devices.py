@@ -9,7 +9,6 @@ from bridge.box.system import System, device_group
 from bridge.diagnosis import dpi, serial, spi
 from bridge.diagnosis.problem import Code, Problem, Remedy, error
 from bridge.diagnosis.service import renew_unit
-from bridge.outputs.card import CARDS, open_card
 from bridge.outputs.device import (
     BootEeprom,
     CardHeld,
@@ -21,6 +20,7 @@ from bridge.outputs.device import (
     WrongBaud,
     is_boot_eeprom,
 )
+from bridge.outputs.graphics_card import CARDS, open_card
 from bridge.show.model import Output, Port, Show
 from bridge.show.rules.outputs import bufsiz_fix
 from bridge.support.errors import reason

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from bridge.diagnosis.problem import Code, Problem, error, note, warning
-from bridge.playback.matching import MISSING
+from bridge.playback.patch_matching import MISSING
 from bridge.playback.reader import PADDING, Recording, read_frames
-from bridge.playback.songs import playable_songs
+from bridge.playback.song_files import playable_songs
 from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.protocols.fseq import Range
 from bridge.show.model import Fixture, Show

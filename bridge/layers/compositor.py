@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from bridge.layers.channels import BoxChannels, Levels, Mask, Section
+from bridge.layers.box_channels import BoxChannels, Levels, Mask, Section
 from bridge.layers.fader import Fader
+from bridge.layers.fixture_state import NOTHING, State
 from bridge.layers.layer import AT_ONCE, Look
 from bridge.layers.stack import Stack
-from bridge.layers.state import NOTHING, State
 from bridge.playback.remap import Remap
 
 

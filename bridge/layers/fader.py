@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.layers.channels import Index, Levels, Mask, Section
-from bridge.layers.state import State
+from bridge.layers.box_channels import Index, Levels, Mask, Section
+from bridge.layers.fixture_state import State
 from bridge.show.model import Fixture
 
 STEP_S = 0.02

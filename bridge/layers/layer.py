@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.layers.channels import BoxChannels, Levels, Mask, Section
+from bridge.layers.box_channels import BoxChannels, Levels, Mask, Section
 from bridge.playback.remap import Remap
 
 AT_ONCE = 0.0  # as a time at which something is due

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from bridge.layers.channels import BoxChannels, Index, Levels, Mask, Section
+from bridge.layers.box_channels import BoxChannels, Index, Levels, Mask, Section
+from bridge.layers.fixture_state import State
 from bridge.layers.layer import AT_ONCE, Layer, Look, OnChange
-from bridge.layers.state import State
 from bridge.playback.player import Player
 from bridge.playback.playlist import Cue, Playlist, from_now, since
 from bridge.playback.remap import Remap

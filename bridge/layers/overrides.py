@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from bridge.layers.channels import BoxChannels, Mask, Section
+from bridge.layers.box_channels import BoxChannels, Mask, Section
 from bridge.layers.layer import Layer, OnChange
 from bridge.layers.patterns import IDENTIFY, Pattern
 from bridge.playback.remap import Remap

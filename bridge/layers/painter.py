@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from bridge.inputs.merge.priority import Drive
-from bridge.layers.channels import Mask, Section
+from bridge.layers.box_channels import Mask, Section
 from bridge.layers.compositor import Compositor
 from bridge.layers.fader import STEP_S, Fader
-from bridge.layers.state import NOTHING
+from bridge.layers.fixture_state import NOTHING
 from bridge.render.colour.renderer import CLEAR
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bridge.layers.channels import BoxChannels
+from bridge.layers.box_channels import BoxChannels
 from bridge.layers.layer import Layer, Look
 from bridge.playback.remap import Remap
 from bridge.render.colour.light import cold_share

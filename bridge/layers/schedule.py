@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from bridge.layers.channels import BoxChannels, Levels
+from bridge.layers.box_channels import BoxChannels, Levels
+from bridge.layers.fixture_state import State
 from bridge.layers.layer import Layer, Look, OnChange
 from bridge.layers.scene import scene_look
-from bridge.layers.state import State
 from bridge.playback.player import Player
 from bridge.playback.playlist import Cue, Playlist, since
 from bridge.playback.remap import Remap

@@ -6,9 +6,9 @@ import numpy as np
 
 from bridge.inputs.merge.priority import Drive
 from bridge.inputs.merge.universe import Universe
-from bridge.layers.channels import BoxChannels, Levels, Mask, Section
+from bridge.layers.box_channels import BoxChannels, Levels, Mask, Section
+from bridge.layers.fixture_state import State
 from bridge.layers.layer import Layer, Look, OnChange
-from bridge.layers.state import State
 from bridge.playback.remap import Remap
 from bridge.support.text import PROTOCOL_NAMES, some
 

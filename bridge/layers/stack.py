@@ -1,12 +1,12 @@
 """The one list that decides what each fixture of the box shows."""
 
+from bridge.layers.fixture_state import State
 from bridge.layers.layer import OnChange
 from bridge.layers.loss import LossLayer
 from bridge.layers.overrides import IdentifyLayer, OverrideLayer
 from bridge.layers.scene import SceneLayer
 from bridge.layers.schedule import CurfewLayer, ScheduleLayer
 from bridge.layers.sources import SourcesLayer
-from bridge.layers.state import State
 
 
 class Stack:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.outputs import drm
-from bridge.outputs.card import Card
 from bridge.outputs.device import Device, Hung
+from bridge.outputs.graphics_card import Card
 from bridge.render.encoders.base import Encoder
 from bridge.render.encoders.dpi import Parallel
 from bridge.show.chips import dpi_scan

@@ -6,9 +6,9 @@ import os
 from collections.abc import Callable, Sequence
 
 from bridge.box.system import this_box
-from bridge.outputs.card import open_card
 from bridge.outputs.device import BootEeprom, Device, Stalled, VirtualDevice, is_boot_eeprom
 from bridge.outputs.dpi import DpiDevice
+from bridge.outputs.graphics_card import open_card
 from bridge.outputs.spi import SpiDevice
 from bridge.render.encoders.base import Encoder
 from bridge.show.model import Output

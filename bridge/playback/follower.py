@@ -22,7 +22,7 @@ from bridge.playback.master import Master, Song
 from bridge.playback.player import Player
 from bridge.playback.playlist import Cue, Playlist
 from bridge.playback.remap import Remap
-from bridge.playback.songs import hosts_of, is_plain
+from bridge.playback.song_files import hosts_of, is_plain
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols import multisync
 from bridge.protocols.route import Route

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bridge.playback.reader import NO_PATCH, Recording
-from bridge.playback.songs import file_for, is_fallback
+from bridge.playback.song_files import file_for, is_fallback
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols.fseq import Range
 from bridge.show.schedule import Item, Scene

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from bridge.playback import stored_patch
-from bridge.playback.blocks import Read, open_block
-from bridge.playback.matching import FILLING, MISSING, Index, Match, match
+from bridge.playback.decompress import Read, open_block
+from bridge.playback.patch_matching import FILLING, MISSING, Index, Match, match
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols.fseq import MAX_HEADER_BYTES, Compression, Header, Range, parse_header
 from bridge.support.errors import UserError, reason

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.playback.matching import FILLING, FULL, Index, match
+from bridge.playback.patch_matching import FILLING, FULL, Index, match
 from bridge.playback.stored_patch import stored_fixtures
 from bridge.show.model import Fixture, Show
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from bridge.protocols.rdm import ALL_DEVICES
 from bridge.show.model import Show
-from bridge.show.rdm import MANUFACTURER_ID
+from bridge.show.rdm_identity import MANUFACTURER_ID
 
 
 class RdmDevices:

@@ -7,8 +7,8 @@ from collections.abc import AsyncIterator
 
 from bridge.box.system import this_box
 from bridge.daemon.serve import Daemon
+from bridge.diagnosis.daemon import no_page
 from bridge.diagnosis.problem import Code
-from bridge.diagnosis.running import no_page
 from bridge.show.rules.schema import WebKeys
 from bridge.support.log import log
 from bridge.support.threads import in_thread

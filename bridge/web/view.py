@@ -4,7 +4,7 @@ from bridge.control import pixels
 from bridge.control.status import Json
 from bridge.daemon.engine import Engine
 from bridge.diagnosis.problem import Code
-from bridge.layers.words import fixtures_in_words, look_in_words
+from bridge.layers.descriptions import fixtures_in_words, look_in_words
 from bridge.show.model import Show
 from bridge.show.rules.schema import WebKeys
 from bridge.web import access

@@ -12,7 +12,7 @@ from bridge.control.console import rdm_parameters
 from bridge.control.console.changes import Change, address_change, rdm_change
 from bridge.control.socket import requests
 from bridge.daemon.line import LineTables
-from bridge.diagnosis.show import show_problems
+from bridge.diagnosis.show_file import show_problems
 from bridge.exchange.logic_analyser import read_capture
 from bridge.exchange.qlcplus.workspace import Workspace
 from bridge.exchange.sheets.importer import import_sheet

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from bridge.playback.master import Master
-from bridge.playback.songs import is_plain
+from bridge.playback.song_files import is_plain
 from bridge.protocols.multisync import Action, Sync
 
 

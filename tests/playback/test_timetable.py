@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from bridge.diagnosis.playing import schedule_problems
+from bridge.diagnosis.schedule import schedule_problems
 from bridge.playback.sun import event_on
 from bridge.playback.timetable import Timetable
 from bridge.show.schedule import Place

@@ -11,7 +11,7 @@ from bridge.daemon.readiness import load_part, problems_here
 from bridge.diagnosis.network import is_path_filter_dropping, path_filter_problems
 from bridge.diagnosis.problem import Severity
 from bridge.diagnosis.service import setup_command
-from bridge.diagnosis.show import of_host_name
+from bridge.diagnosis.show_file import of_host_name
 from bridge.diagnosis.speed import CONSOLE_FPS, rendering_share, share_problems
 from bridge.support.text import count
 

@@ -12,7 +12,7 @@ from rich.text import Text
 from bridge.cli.options import socket_option
 from bridge.cli.printing.tables import console, table
 from bridge.control.socket.client import Client
-from bridge.layers.words import fixtures_in_words, look_in_words
+from bridge.layers.descriptions import fixtures_in_words, look_in_words
 from bridge.support.text import PROTOCOL_NAMES, count, printable, ranges
 
 Json = dict[str, Any]

@@ -19,7 +19,7 @@ from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.rules.document import ShowError
 from bridge.show.rules.schema import MAX_PIXELS, MAX_UNIVERSE
-from bridge.site.routes import multicast_destinations, routes_of
+from bridge.site.destinations import destinations_of, multicast_destinations
 from bridge.support.errors import UserError
 from bridge.support.text import either, printable, ranges, some, suggestion
 from bridge.support.textfile import TextFile
@@ -138,7 +138,7 @@ def _pattern_and_show(words: tuple[str, ...], path: Path | None) -> tuple[str, P
 def _hosts(show: Show, host: str | None) -> list[Destination]:
     if host or not show.nodes:
         return [Destination(host or LOOPBACK, show.universes)]
-    routes = routes_of(show)
+    routes = destinations_of(show)
     if routes.advice:
         warn(routes.advice)
     return [Destination(address, universes) for address, universes in routes.universes.items()]

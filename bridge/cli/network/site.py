@@ -14,7 +14,7 @@ from bridge.box.system import System
 from bridge.cli.options import ending_options, scene_options, show_argument, socket_option, together
 from bridge.cli.printing.tables import console, say, table
 from bridge.diagnosis.recordings import misfit_recordings
-from bridge.diagnosis.show import on_each_box
+from bridge.diagnosis.show_file import on_each_box
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.site import each_box

@@ -7,14 +7,14 @@ import click
 
 from bridge.cli.options import show_argument
 from bridge.cli.printing.tables import print_table, say
-from bridge.diagnosis.playing import schedule_problems
 from bridge.diagnosis.recordings import (
     damaged_recordings,
     misfit_recordings,
     song_problems,
     unplayable_recordings,
 )
-from bridge.diagnosis.show import on_each_box, show_problems
+from bridge.diagnosis.schedule import schedule_problems
+from bridge.diagnosis.show_file import on_each_box, show_problems
 from bridge.outputs.spi import read_bufsiz
 from bridge.render.colour.power import full_white_amps
 from bridge.render.encoders import encoder_for

@@ -13,7 +13,7 @@ from bridge.cli.show.check import print_fixtures, print_outputs
 from bridge.cli.show.key_options import completer, option_for, table_names
 from bridge.diagnosis.recordings import edit_problems
 from bridge.diagnosis.service import readable_token
-from bridge.diagnosis.show import as_problem
+from bridge.diagnosis.show_file import as_problem
 from bridge.exchange.sheets.importer import import_sheet
 from bridge.show.chips.profiles import shipped
 from bridge.show.editing.editor import Editor, editing

@@ -22,7 +22,7 @@ from bridge.exchange.xlights.models import Layout
 from bridge.protocols.route import LOOPBACK
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.site.routes import Routes, routes_of
+from bridge.site.destinations import Destinations, destinations_of
 from bridge.support.errors import UserError
 from bridge.support.files import refuse_to_overwrite, write_atomically
 from bridge.support.text import count, either
@@ -82,7 +82,7 @@ def qlcplus(
     """Write a QLC+ workspace with its fixture definitions."""
     show = _load_fixtures(path, node)
     is_direct = to or not show.whole.nodes
-    routes = Routes({str(to or LOOPBACK): show.universes}, None) if is_direct else routes_of(show)
+    routes = Destinations({str(to or LOOPBACK): show.universes}, None) if is_direct else destinations_of(show)
     workspace = Workspace(show, routes.universes, str(line))
     files = workspace.files()
     write_into(folder, files, force)

@@ -8,9 +8,9 @@ import click
 
 from bridge.cli.options import show_argument
 from bridge.cli.printing.tables import print_table, say
-from bridge.diagnosis.playing import schedule_problems
 from bridge.diagnosis.recordings import misfit_recordings, unplayable_recordings
-from bridge.diagnosis.show import as_problem
+from bridge.diagnosis.schedule import schedule_problems
+from bridge.diagnosis.show_file import as_problem
 from bridge.playback.timetable import Timetable
 from bridge.show.load import load_show
 from bridge.show.rules.schedule import SCHEDULE_ADVICE

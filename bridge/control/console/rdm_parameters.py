@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from bridge import __version__
 from bridge.protocols.rdm import ALL_SUB_DEVICES, MAX_TEXT_BYTES, Nack, Pid, Request
-from bridge.show import rdm
+from bridge.show import rdm_identity
 from bridge.show.addressing import lay_out
 from bridge.show.model import Fixture, Output
 from bridge.show.rules.schema import SLOTS
@@ -102,19 +102,19 @@ def _footprint(fixture: Fixture, mode: str) -> int:
 
 
 def _personality(fixture: Fixture) -> bytes:
-    modes = rdm.personalities(fixture)
+    modes = rdm_identity.personalities(fixture)
     return bytes([modes.index(fixture.mode) + 1, len(modes)])
 
 
 def _device_info(device: FixtureState, _: int) -> bytes:
     fixture, sensors = device.fixture, int(bool(device.output.channel_ma))
-    model = (_RDM_VERSION, rdm.model_id(fixture), _FIXED_FIXTURE, rdm.SOFTWARE_VERSION_ID)
+    model = (_RDM_VERSION, rdm_identity.model_id(fixture), _FIXED_FIXTURE, rdm_identity.SOFTWARE_VERSION_ID)
     _, address, footprint = fixture.spans[0]
     return struct.pack(">HHHIH2sHHB", *model, footprint, _personality(fixture), address, 0, sensors)
 
 
 def _describe_personality(device: FixtureState, number: int) -> bytes | Nack:
-    fixture, modes = device.fixture, rdm.personalities(device.fixture)
+    fixture, modes = device.fixture, rdm_identity.personalities(device.fixture)
     if not 1 <= number <= len(modes):
         return Nack.DATA_OUT_OF_RANGE
     mode = modes[number - 1]
@@ -122,7 +122,7 @@ def _describe_personality(device: FixtureState, number: int) -> bytes | Nack:
 
 
 def _set_personality(device: FixtureState, data: bytes) -> Answer:
-    modes = rdm.personalities(device.fixture)
+    modes = rdm_identity.personalities(device.fixture)
     return Setting("mode", modes[data[0] - 1]) if 1 <= data[0] <= len(modes) else Nack.DATA_OUT_OF_RANGE
 
 
@@ -219,7 +219,7 @@ _PARAMETERS: dict[int, _Parameter] = {
     Pid.DEVICE_INFO: _Parameter(_device_info),
     Pid.PRODUCT_DETAIL_ID_LIST: _Parameter(lambda d, _: _LED.to_bytes(2)),
     Pid.DEVICE_MODEL_DESCRIPTION: _Parameter(lambda d, _: _MODELS[d.output.chip.channels]),
-    Pid.MANUFACTURER_LABEL: _Parameter(lambda d, _: _text(rdm.MANUFACTURER)),
+    Pid.MANUFACTURER_LABEL: _Parameter(lambda d, _: _text(rdm_identity.MANUFACTURER)),
     Pid.DEVICE_LABEL: _Parameter(lambda d, _: label_of(d.fixture).encode(), 0, _set_label, _ANY_TEXT),
     Pid.SOFTWARE_VERSION_LABEL: _Parameter(lambda d, _: _text(__version__)),
     Pid.DMX_PERSONALITY: _Parameter(lambda d, _: _personality(d.fixture), 0, _set_personality, _BYTE),

@@ -20,8 +20,8 @@ from bridge.protocols import artnet, ddp, rdm
 from bridge.protocols.artnet import Command
 from bridge.protocols.rdm import Nack, Pid
 from bridge.render.colour.power import fixture_amps
-from bridge.show.rdm import MANUFACTURER_ID
 from bridge.show.rdm_devices import RdmDevices
+from bridge.show.rdm_identity import MANUFACTURER_ID
 from bridge.support.threads import Tasks
 
 MAX_ASKERS = 64  # that are told of a changed table, or are in the middle of a long answer

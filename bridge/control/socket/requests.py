@@ -10,7 +10,7 @@ from bridge.control.socket.server import Connection, control_server
 from bridge.control.socket.streams import Streams
 from bridge.control.status import status
 from bridge.daemon.serve import Daemon
-from bridge.diagnosis.running import no_control_socket
+from bridge.diagnosis.daemon import no_control_socket
 from bridge.support.threads import in_steps
 
 

@@ -11,7 +11,7 @@ from bridge.exchange.fixture_parts import FixturePart, parts_of
 from bridge.exchange.gdtf.channels import DmxChannels, add_attributes, add_emitters
 from bridge.exchange.gdtf.fixture_types import FixtureType, GdtfPatch
 from bridge.exchange.xmltree import add, new_element, serialise
-from bridge.show import rdm
+from bridge.show import rdm_identity
 from bridge.show.model import Fixture
 
 PITCH_M = 1 / 60  # a show file has no sizes, so this is a common strip's
@@ -38,7 +38,7 @@ def _description(kind: FixtureType, fixture: Fixture) -> bytes:
         Name=kind.name,
         ShortName=f"{kind.mode} {sum(kind.lit)}",
         LongName=kind.name,
-        Manufacturer=rdm.MANUFACTURER,
+        Manufacturer=rdm_identity.MANUFACTURER,
         Description=f"Pixels in {kind.mode_name}. Each further break starts at address 1 of the next universe.",
         FixtureTypeID=kind.uuid,
     )
@@ -107,7 +107,10 @@ def _position(x: float = 0, y: float = 0, z: float = 0) -> str:
 
 
 def _add_rdm(root: ET.Element, kind: FixtureType) -> None:
-    ids = {"ManufacturerID": f"0x{rdm.MANUFACTURER_ID:04X}", "DeviceModelID": f"0x{kind.rdm_model:04X}"}
+    ids = {
+        "ManufacturerID": f"0x{rdm_identity.MANUFACTURER_ID:04X}",
+        "DeviceModelID": f"0x{kind.rdm_model:04X}",
+    }
     link = add(add(root, "Protocols"), "FTRDM", **ids)
-    version = add(link, "SoftwareVersionID", Value=f"0x{rdm.SOFTWARE_VERSION_ID:X}")
+    version = add(link, "SoftwareVersionID", Value=f"0x{rdm_identity.SOFTWARE_VERSION_ID:X}")
     add(version, "DMXPersonality", Value=f"0x{kind.rdm_personality:X}", DMXMode=kind.mode_name)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from bridge.exchange.fixture_parts import is_lit, parts_of, picture_size, place_of
 from bridge.exchange.omissions import Omissions
-from bridge.show import rdm
+from bridge.show import rdm_identity
 from bridge.show.model import Fixture, Show
 from bridge.show.rules.gaps import advice_on_gaps
 from bridge.support.errors import UserError
@@ -59,7 +59,7 @@ class FixtureType:
 
     @property
     def file_name(self) -> str:
-        return f"{rdm.MANUFACTURER}@{self.name}.gdtf"
+        return f"{rdm_identity.MANUFACTURER}@{self.name}.gdtf"
 
 
 class GdtfPatch:
@@ -114,8 +114,8 @@ def _type_of(fixture: Fixture) -> FixtureType:
         round(settings.warm_kelvin),
         round(settings.cold_kelvin),
         round(settings.white_kelvin),
-        rdm.model_id(fixture),
-        rdm.personalities(fixture).index(fixture.mode) + 1,
+        rdm_identity.model_id(fixture),
+        rdm_identity.personalities(fixture).index(fixture.mode) + 1,
         _places(fixture),
     )
 

@@ -8,7 +8,7 @@ from bridge.exchange.gdtf.description import PITCH_M, type_files
 from bridge.exchange.gdtf.fixture_types import GdtfPatch, stable_uuid
 from bridge.exchange.xmltree import add, add_each, new_element, serialise
 from bridge.show.model import Show
-from bridge.show.rdm import MANUFACTURER
+from bridge.show.rdm_identity import MANUFACTURER
 from bridge.show.rules.schema import SLOTS
 
 _UPRIGHT = "{1,0,0}{0,0,-1}{0,1,0}"  # facing the audience, with the first row on top

@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ET
 from bridge.exchange.fixture_parts import FixturePart, is_lit
 from bridge.exchange.qlcplus.qlcxml import as_bytes, new_document
 from bridge.exchange.xmltree import add, add_each
-from bridge.show.rdm import MANUFACTURER
+from bridge.show.rdm_identity import MANUFACTURER
 
 MODE = "Pixels"
 

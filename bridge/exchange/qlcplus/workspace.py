@@ -11,7 +11,7 @@ from bridge.exchange.xmltree import add, add_each
 from bridge.protocols import artnet, e131
 from bridge.protocols.route import LOOPBACK
 from bridge.show.model import Fixture, Show
-from bridge.show.rdm import MANUFACTURER
+from bridge.show.rdm_identity import MANUFACTURER
 from bridge.support.errors import UserError
 from bridge.support.text import ranges, some
 

@@ -18,12 +18,12 @@ from bridge.support.text import some
 LOOKUP_S = 10.0
 
 
-class Routes(NamedTuple):
+class Destinations(NamedTuple):
     universes: dict[str, list[int]]  # by IP address
     advice: str | None  # about the boxes that have none
 
 
-def routes_of(show: Show) -> Routes:
+def destinations_of(show: Show) -> Destinations:
     """A box whose address is not found is taken to be this machine, as when a site is tried out on one."""
     parts = {part.node: part for part in show.parts() if part.node}
     hosts = {node: show.address_of(node) for node in parts}
@@ -36,7 +36,7 @@ def routes_of(show: Show) -> Routes:
         f"No IPv4 address was found for {some(lost)}, so those universes go to {LOOPBACK}. "
         f"Give each box one: `pixelbridge set {show.path} node.NAME.address IP`."
     )
-    return Routes(
+    return Destinations(
         {address: sorted(numbers) for address, numbers in universes.items() if numbers},
         advice if lost else None,
     )

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from bridge.diagnosis import network, playing
+from bridge.diagnosis import network, schedule
 from bridge.diagnosis.problem import Problem
 from bridge.diagnosis.recordings import failed_recording
 from bridge.inputs.merge.universe import Universe
 from bridge.layers.compositor import Compositor
-from bridge.layers.showing import hiding, seen_on
+from bridge.layers.visible import hiding, seen_on
 from bridge.playback.follower import Follower
 from bridge.playback.master import SILENT_S
-from bridge.playback.songs import is_fallback
+from bridge.playback.song_files import is_fallback
 
 
 def planned(compositor: Compositor, universes: Mapping[int, Universe]) -> set[int]:
@@ -40,38 +40,38 @@ def faults(compositor: Compositor, follower: Follower, now: float) -> Iterator[P
     if follower.listening_fault:
         yield network.cannot_listen(follower.listening_fault)
     yield from network.group_problems(follower.listeners.groups)
-    yield from map(playing.missing_song, follower.faults.values())
+    yield from map(schedule.missing_song, follower.faults.values())
     if master.song and follower.file and is_fallback(follower.file, master.song.name):
-        yield playing.fallback_song(master.song.name)
+        yield schedule.fallback_song(master.song.name)
     if follower.refused_name is not None:
-        yield playing.refused_song(follower.refused_name)
+        yield schedule.refused_song(follower.refused_name)
     if master.song and master.address and now - master.heard_at > SILENT_S:
-        yield playing.silent_master(master.address)
+        yield schedule.silent_master(master.address)
     elif master.song and follower.is_copy_short:
-        yield playing.short_song(master.song.name)
+        yield schedule.short_song(master.song.name)
 
 
 def notes(compositor: Compositor, follower: Follower, universes: Collection[Universe]) -> Iterator[Problem]:
     layers, show, master = compositor.layers, compositor.channels.show, follower.master
     has_console, seen = any(universe.streams for universe in universes), seen_on(compositor)
     if scene := layers.scene.scene:
-        yield playing.scene_shown(scene, has_console, layers.curfew.look is not None)
+        yield schedule.scene_shown(scene, has_console, layers.curfew.look is not None)
     scheduler = layers.schedule.scheduler
     if (table := scheduler.timetable) and (now := scheduler.now):
         today, upcoming = table.local(time.time()).date(), scheduler.next
         layer = layers.curfew if layers.curfew.look else layers.schedule
-        yield playing.scheduled(
+        yield schedule.scheduled(
             str(now.run.entry) if now.run else None,
-            playing.when(table.local(now.ends_at), today) if now.run else "",
-            f"{upcoming.run.entry} at {playing.when(table.local(upcoming.starts_at), today)}"
+            schedule.when(table.local(now.ends_at), today) if now.run else "",
+            f"{upcoming.run.entry} at {schedule.when(table.local(upcoming.starts_at), today)}"
             if upcoming and upcoming.run
             else None,
             hiding(compositor, layer, seen),
             bool(seen[layer].any()),
         )
     if layers.loss.playing and seen[layers.loss].any():
-        yield playing.replaying(layers.loss.playing)
+        yield schedule.replaying(layers.loss.playing)
     if master.address and (follower.playing or not master.song):
-        yield playing.following(master.address, follower.playing)
+        yield schedule.following(master.address, follower.playing)
     elif show.multisync.enabled and not master.address and not has_console and not show.schedule:
-        yield playing.no_master()
+        yield schedule.no_master()

@@ -5,7 +5,7 @@ import shlex
 
 from bridge.diagnosis.problem import Code, Problem, error, warning
 from bridge.diagnosis.service import renew_unit
-from bridge.layers.showing import OverrideStatus
+from bridge.layers.visible import OverrideStatus
 from bridge.show.model import Show
 from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import reason

@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from bridge.diagnosis.playing import clock_problems, schedule_problems
+from bridge.diagnosis.schedule import clock_problems, schedule_problems
 from tests.helpers.pi import made_up
 from tests.helpers.shows import entry, load, string
 

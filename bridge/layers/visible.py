@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.layers.channels import Mask
+from bridge.layers.box_channels import Mask
 from bridge.layers.compositor import Compositor
+from bridge.layers.fixture_state import NOTHING
 from bridge.layers.layer import Layer
 from bridge.layers.overrides import Override
-from bridge.layers.state import NOTHING
 
 
 class Seen(NamedTuple):

@@ -10,7 +10,7 @@ from pathlib import Path
 from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.diagnosis.recordings import COPY_SONG
-from bridge.playback.songs import FALLBACK
+from bridge.playback.song_files import FALLBACK
 from bridge.playback.timetable import Period, Run, Timetable
 from bridge.show.model import Show
 from bridge.show.schedule import Scene, ScheduleEntry

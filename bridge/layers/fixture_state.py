@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bridge.layers.channels import Levels, Mask
+from bridge.layers.box_channels import Levels, Mask
 from bridge.playback.remap import Remap
 
 NOTHING = 255  # in `owner`, of a channel that has not shown anything yet
