@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Mapping
-from operator import attrgetter
+from functools import partial
 from typing import NamedTuple
 
 from bridge.box.system import System, this_box
@@ -13,7 +13,7 @@ from bridge.daemon.line import Line, LineTables, Tap
 from bridge.diagnosis.devices import output_problem
 from bridge.inputs.listening import Inputs
 from bridge.inputs.sources.flat_map import FlatMap
-from bridge.layers.box_channels import BoxChannels, in_line_order
+from bridge.layers.box_channels import BoxChannels
 from bridge.layers.compositor import Compositor
 from bridge.layers.painter import Painter
 from bridge.outputs.worker import Worker
@@ -37,7 +37,6 @@ class Prepared(NamedTuple):
     tables: Mapping[str, LineTables]
     channels: BoxChannels
     remap: Remap  # from the running show's channels
-    song_remap: Remap | None  # likewise for the frames of a master's song
     flat_map: FlatMap
     examination: Examination
     devices: RdmDevices
@@ -64,7 +63,7 @@ class Engine:
 
     def apply(self, prepared: Prepared) -> None:
         """Go over to this show. Raises UserError, and changes nothing, if a port cannot be had."""
-        show, receiver = prepared.show, self.inputs.receiver
+        show, channels, receiver = prepared.show, prepared.channels, self.inputs.receiver
         self.inputs.configure(show, prepared.flat_map)
         self.show: Show = show
         self.devices, now = prepared.devices, time.monotonic()
@@ -72,9 +71,10 @@ class Engine:
             line.retire()
         readings = {key: tables.reading for key, tables in prepared.tables.items()}
         receiver.patch(readings, show.network.merge == "ltp", show.last_addresses, now)
-        self.follower.configure(show, prepared.flat_map, prepared.channels.patch, prepared.song_remap, now)
         self.layers.sources.universes = receiver.universes
-        self.compositor.configure(prepared.channels, prepared.remap, now)
+        self.compositor.configure(channels, prepared.remap, now)
+        held = partial(channels.of_originals, self.compositor.state.held)
+        self.follower.configure(show, prepared.flat_map, channels.patch, held, now)
         self._make_lines(prepared, now)
         self._paint(now)
         self.inputs.discovery.configure(show, receiver.universes, list(self.lines.values()))
@@ -169,13 +169,11 @@ def prepare(show: Show, running: Engine | None = None) -> Prepared:
     """Changes nothing, so it may run in another thread. A line that stays as it is keeps its tables."""
     before, lines = (running.show, running.lines) if running else (None, {})
     kept = {key: line.tables for key, line in lines.items() if line.outputs == show.lines.get(key)}
-    is_following = before and before.multisync.enabled and show.multisync.enabled
     return Prepared(
         show,
         {key: kept.get(key) or LineTables(outputs) for key, outputs in show.lines.items()},
         BoxChannels(show),
-        Remap(before, show, in_line_order),
-        Remap(before, show, attrgetter("originals")) if is_following else None,
+        Remap(before, show),
         FlatMap.if_needed(show),
         examine(show, running.inputs.listeners.ports if running else ()),
         RdmDevices(show, this_box().identity),

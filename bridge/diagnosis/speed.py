@@ -17,19 +17,19 @@ _TRIES = 5
 _FIX = "Send it fewer frames a second, turn dither off, or move some fixtures to another box."
 
 
-def rendering_s(outputs: Sequence[Output]) -> tuple[float, float]:
-    """How long this box takes to render a frame of a line, at best, and how many a second it has to."""
+def line_share(outputs: Sequence[Output]) -> float:
+    """The share of a core that this box takes, at best, to render a line at its full rate."""
     pipeline, size, best_s = Pipeline(outputs), sum(output.channels for output in outputs), math.inf
     for channels in map(random.Random(0).randbytes, [size] * _TRIES):
         began = time.thread_time()
         pipeline.encoder.encode(pipeline.strings(channels))
         best_s = min(best_s, time.thread_time() - began)
-    return best_s, min(CONSOLE_FPS, 1 / pipeline.frame_s)
+    return best_s * min(CONSOLE_FPS, 1 / pipeline.frame_s)
 
 
 def rendering_share(show: Show) -> float:
     """Of the busiest core that renders. One core is left to the packets, and a line cannot use more than one."""
-    shares = [math.prod(rendering_s(outputs)) for outputs in show.lines.values()]
+    shares = list(map(line_share, show.lines.values()))
     return max([*shares, sum(shares) / max(len(os.sched_getaffinity(0)) - 1, 1)])
 
 

@@ -58,7 +58,7 @@ class BoxChannels(Section):
     """It takes long to make, so a reload makes it away from the loop."""
 
     def __init__(self, show: Show) -> None:
-        super().__init__(in_line_order(show))
+        super().__init__(show.in_line_order)
         self.show = show
         counts = (sum(len(output.fixtures) for output in outputs) for outputs in show.lines.values())
         self.lines = {
@@ -74,6 +74,7 @@ class BoxChannels(Section):
         shifts = np.array([fixture.offset for fixture in self.fixtures], np.intp) - self.starts
         return np.asarray(np.arange(self.of_channels.stop) + self.by_channel(shifts))
 
-
-def in_line_order(show: Show) -> list[Fixture]:
-    return [fixture for outputs in show.lines.values() for output in outputs for fixture in output.fixtures]
+    def of_originals(self, levels: Levels) -> bytes:
+        """Without the mirrors, and in the order of a recording."""
+        starts = dict(zip((fixture.name for fixture in self.fixtures), self.starts.tolist(), strict=True))
+        return b"".join(levels[starts[f.name] :][: f.channels].data for f in self.show.originals)

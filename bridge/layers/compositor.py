@@ -36,6 +36,9 @@ class Compositor:
         self.looks = [look and Look("", look.covers, remap.levels(look.levels)) for look in self.looks]
         for layer in self.layers.all:
             layer.configure(channels, remap, now)
+        for old, new in zip(self.looks, [layer.look for layer in self.layers.looks], strict=True):
+            if old and new and new.levels is not self.state.held:
+                old.levels = remap.rounded_to(new.levels, old.levels)
 
     def update(self, now: float) -> Collection[str] | None:
         """Gives the lines on which only levels have moved on, or None if anything may have changed."""

@@ -7,6 +7,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 from bridge.outputs.device import Hung
 from bridge.outputs.driver import Driver, Opener, has_other_settings, open_device
@@ -172,11 +173,13 @@ class Worker:
         was_heavy, self._pipeline = self._pipeline.is_heavy, (pipeline := frame[0])
         if pipeline.is_heavy != was_heavy:
             priority.take(pipeline.is_heavy)
-        if has_other_settings(self._lit_by.outputs[0], pipeline.outputs[0]):
-            if self.driver.device:
-                self._turn_off_dropped_pixels(frame)
-            self._lit_by = pipeline
-        self.driver.use(pipeline.outputs[0])
+        old, new = self._lit_by.outputs[0], pipeline.outputs[0]
+        if has_other_settings(old, new) and not (self.driver.device and self._turn_off_dropped_pixels(frame)):
+            # The device is away. When it is back it has the new settings, and they do if the framing is the same.
+            is_alike = (old.chip, old.port.protocol) == (new.chip, new.port.protocol)
+            lit = [replace(output, port=new.port) for output in self._lit_by.outputs]
+            self._lit_by = Pipeline(lit) if is_alike else pipeline
+        self.driver.use(new)
 
     def _turn_off_dropped_pixels(self, frame: _Frame) -> bool:
         """False if the device has failed. It is then tried again when that is back."""

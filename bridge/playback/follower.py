@@ -8,8 +8,6 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
-
 from bridge import __version__
 from bridge.box import interfaces
 from bridge.inputs.network.draining import Asker, Unfinished
@@ -21,7 +19,6 @@ from bridge.inputs.sources.stream_table import StreamTable
 from bridge.playback.master import Master, Song
 from bridge.playback.player import Player
 from bridge.playback.playlist import Cue, Playlist
-from bridge.playback.remap import Remap
 from bridge.playback.song_files import hosts_of, is_plain
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols import multisync
@@ -78,9 +75,9 @@ class Follower:
         return self.has_ended and self.master.heard_at > self._ended[0] + _END_LEEWAY_S
 
     def configure(
-        self, show: Show, flat_map: FlatMap, patch: ShowPatch, remap: Remap | None, now: float
+        self, show: Show, flat_map: FlatMap, patch: ShowPatch, held: Callable[[], bytes], now: float
     ) -> None:
-        """A song plays on. `remap` is for the frames of a show that has followed before."""
+        """A song plays on. The levels that `held` gives stay while its file opens for a new patch."""
         before, self._show = self._show, show if show.multisync.enabled else None
         self._map, self._patch = flat_map, patch._replace(is_for_master=True)
         if not self._show:
@@ -90,9 +87,9 @@ class Follower:
             self._leave(now)
         elif not self._player:
             self._song = None  # so that one which had no fixtures to play on starts now
-        if self._source and remap:
+        if self._source and before:
             self._source.map, self._source.priority = flat_map, show.multisync.priority
-            self._deliver(remap.levels(np.frombuffer(self._frame, np.uint8)).tobytes(), now)
+            self._deliver(self._frame if before.originals == show.originals else held(), now)
         self._play()
         if not before or (before.multisync, before.ranges) != (show.multisync, show.ranges):
             self._announce_at = now

@@ -13,7 +13,7 @@ from bridge.show.modes import MODES
 from bridge.show.names import Names
 from bridge.show.rules.schema import SLOTS
 
-Index = NDArray[np.int32]
+RecordedChannels = NDArray[np.int32]
 
 # In an index, for a channel that is not in the file. Counted from the end, they find their levels in FILLING.
 MISSING, ZERO, FULL = -1, -2, -3
@@ -21,7 +21,7 @@ FILLING = b"\xff\0\0"
 
 
 class Match(NamedTuple):
-    channels: Index  # for each channel of today's patch, that of the recorded one
+    channels: RecordedChannels  # for each channel of today's patch, that of the recorded one
     other_mode: list[str]  # the fixtures that were recorded in a mode that has other channels
     unused: list[str]  # the recorded fixtures that no fixture plays, or only a part of
 
@@ -65,7 +65,7 @@ def _by_name(recorded: Sequence[StoredFixture], today: Sequence[StoredFixture]) 
     return pairs
 
 
-def _converted(old: StoredFixture, new: StoredFixture) -> Index:
+def _converted(old: StoredFixture, new: StoredFixture) -> RecordedChannels:
     """Pixel by pixel and colour by colour, so that a new size, mode or depth shifts nothing."""
     cells = _cells(old, new)[:, None]
     old_roles, old_bytes, new_bytes = MODES[old.mode], old.bits // 8, new.bits // 8
@@ -106,9 +106,11 @@ def _coarse_channels(fixture: StoredFixture) -> NDArray[np.intp]:
     return np.asarray(fixture.offset + fixture.dimmer + cells[cells != GAP] * fixture.width)
 
 
-def _free_slots(recorded: Sequence[StoredFixture], is_taken: NDArray[np.bool_]) -> dict[int, Index]:
+def _free_slots(
+    recorded: Sequence[StoredFixture], is_taken: NDArray[np.bool_]
+) -> dict[int, RecordedChannels]:
     """The recorded channel of each address, by universe."""
-    slots: dict[int, Index] = defaultdict(lambda: np.full(SLOTS, MISSING, np.int32))
+    slots: dict[int, RecordedChannels] = defaultdict(lambda: np.full(SLOTS, MISSING, np.int32))
     for fixture in recorded:
         first = fixture.offset
         for universe, address, length in fixture.spans:

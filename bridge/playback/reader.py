@@ -11,7 +11,7 @@ import numpy as np
 
 from bridge.playback import stored_patch
 from bridge.playback.decompress import Read, open_block
-from bridge.playback.patch_matching import FILLING, MISSING, Index, Match, match
+from bridge.playback.patch_matching import FILLING, MISSING, Match, RecordedChannels, match
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols.fseq import MAX_HEADER_BYTES, Compression, Header, Range, parse_header
 from bridge.support.errors import UserError, reason
@@ -73,7 +73,7 @@ class Recording:
                 self._next += 1
         return frame
 
-    def _places(self, wanted: Sequence[Range], patch: ShowPatch) -> Index:
+    def _places(self, wanted: Sequence[Range], patch: ShowPatch) -> RecordedChannels:
         header, channels = self.header, _channels(wanted) + self.shift
         if header.patch_at and patch.fixtures:
             self._file.seek(header.patch_at[0])
@@ -142,11 +142,11 @@ def _shift(header: Header, patch: ShowPatch) -> int:
     return shift if patch.is_for_master or not (header.is_ours or is_for_this_show) else 0
 
 
-def _channels(ranges: Sequence[Range]) -> Index:
+def _channels(ranges: Sequence[Range]) -> RecordedChannels:
     return np.concatenate([np.arange(first, first + length, dtype=np.int32) for first, length in ranges])
 
 
-def _in_frame(channels: Index, held: Sequence[Range]) -> Index:
+def _in_frame(channels: RecordedChannels, held: Sequence[Range]) -> RecordedChannels:
     """Where each stands in a frame that holds these ranges. What stands for no channel stays as it is."""
     places, at = np.where(channels < 0, channels, np.int32(MISSING)), 0
     for first, length in held:

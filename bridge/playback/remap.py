@@ -1,41 +1,44 @@
 """Takes what is known of fixtures from one patch to the next. They are found as in a recording."""
 
-from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.playback.patch_matching import FILLING, FULL, Index, match
+from bridge.playback.patch_matching import FILLING, FULL, RecordedChannels, match
 from bridge.playback.stored_patch import stored_fixtures
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
 
 T = TypeVar("T", bound=np.generic)
 
 
 class Remap:
-    def __init__(self, old: Show | None, new: Show, fixtures_of: Callable[[Show], Sequence[Fixture]]) -> None:
-        """For the channels of `fixtures_of`, laid end to end."""
-        fixtures = fixtures_of(new)
+    def __init__(self, old: Show | None, new: Show) -> None:
+        """For the channels of all fixtures, laid end to end, line by line."""
+        fixtures = new.in_line_order
         self._size, self._count = sum(fixture.channels for fixture in fixtures), len(fixtures)
-        before = stored_fixtures(old, fixtures_of(old)) if old else ()
+        before = stored_fixtures(old, old.in_line_order) if old else ()
         after = stored_fixtures(new, fixtures) if before else ()
         self._is_same = bool(before) and before == after
-        self._old_channels: Index | None = None
+        self._old_channels: RecordedChannels | None = None
+        self._rounding: NDArray[np.uint8] | int = 0  # by how much each level may be off after a new depth
         if self._is_same or not after:
             return
         self._old_channels = channels = match(before, after).channels
         starts = {fixture.name: stored.offset for fixture, stored in zip(fixtures, after, strict=True)}
         own = {f.name: slice(starts[f.name], starts[f.name] + f.channels) for f in fixtures}
         for fixture in fixtures:
-            if (
-                fixture.mirror in own and channels[own[fixture.name]].max() < 0
-            ):  # a new one joins its original
+            # A new mirror joins its original.
+            if fixture.mirror in own and channels[own[fixture.name]].max() < 0:
                 channels[own[fixture.name]] = np.resize(channels[own[fixture.mirror]], fixture.channels)
         last = np.maximum.reduceat(channels, list(starts.values()))
         self._old_fixtures = np.searchsorted([fixture.offset for fixture in before], last, "right") - 1
         self._dropped_dimmers = np.full(self._size, FULL)  # the old one of each channel that has lost it
+        self._rounding = np.zeros(self._size, np.uint8)
         for fixture, was in zip(fixtures, self._old_fixtures.tolist(), strict=True):
+            if was >= 0 and before[was].bits != fixture.bits:
+                cells = self._rounding[own[fixture.name]][fixture.dimmer :]
+                cells[:] = np.resize([1, 255][: fixture.bits // 8], len(cells))
             if was >= 0 and before[was].dimmer and not fixture.dimmer:
                 roles = np.resize(np.repeat([*fixture.roles], fixture.bits // 8), fixture.channels)
                 self._dropped_dimmers[own[fixture.name]] = np.where(roles == "t", FULL, before[was].offset)
@@ -46,6 +49,10 @@ class Remap:
             return self.channels(old, 0)
         filled = np.append(old, np.frombuffer(FILLING, np.uint8)).astype(np.uint16)
         return np.asarray(filled[self._old_channels] * filled[self._dropped_dimmers] // 255, np.uint8)
+
+    def rounded_to(self, new: NDArray[np.uint8], moved: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """`moved`, but with the levels of `new` where the two differ only by the rounding to another depth."""
+        return np.where(np.maximum(moved, new) - np.minimum(moved, new) <= self._rounding, new, moved)
 
     def channels(self, old: NDArray[T], new: int) -> NDArray[T]:
         if self._old_channels is None:

@@ -209,6 +209,10 @@ class Show:
         return lines
 
     @property
+    def in_line_order(self) -> list[Fixture]:
+        return [f for outputs in self.lines.values() for output in outputs for f in output.fixtures]
+
+    @property
     def ports(self) -> dict[str, int]:
         """The UDP port of each protocol that is switched on."""
         tables: dict[str, ArtNetKeys | SacnKeys | DdpKeys] = {

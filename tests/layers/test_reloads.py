@@ -68,3 +68,28 @@ def test_an_output_that_loses_its_last_fixture_goes_dark_whatever_on_exit_says(b
     box.start('on_exit = "hold"\n' + lamp()).send(1, b"abc")
     box.load('on_exit = "hold"\n' + lamp(bus=1))
     assert [string.levels for string in box.strings] == [bytes(3), b"abc"]
+
+
+@pytest.mark.parametrize(("before", "after"), [(8, 16), (16, 8)])
+def test_a_fade_ends_on_time_through_a_new_depth(box, before, after):
+    white = scene("white", "level = 0.61; fade_seconds = 4")
+    box.start(white + lamp(f"bits = {before}")).act("scene", "white")
+    box.wait(2).load(white + lamp(f"bits = {after}"))
+    assert box.wait(2.05).levels == pytest.approx([0.61 * 255] * 3, abs=1)
+
+
+def test_a_mirror_that_becomes_an_original_stays_lit_while_the_song_opens(box):
+    master = lines('[multisync]; enabled = true; folder = "."') + lamp()
+    box.write("a.fseq", *[b"abcabc"] * 100)
+    box.start(master + fixture('name = "B"; pixels = 1; mirror = "A"')).tell(packets.multisync(b"a.fseq", 0))
+    box.wait(1).open_s = 0.3
+    with box.watching() as frames:
+        box.load(master + fixture('name = "B"; pixels = 1')).wait(1)
+    assert set(frames) == {b"abcabc"}
+
+
+def test_pixels_that_are_dropped_with_a_new_speed_while_unplugged_go_dark(box):
+    box.start(string("ws2801", "pixels = 2")).send(1, b"abcdef").strings[0].is_plugged = False
+    box.wait(1).load(string("ws2801", "pixels = 1", "speed_hz = 2_000_000")).wait(1)
+    box.strings[0].is_plugged = True
+    assert box.wait(2).levels == [*b"abc", 0, 0, 0]

@@ -138,10 +138,10 @@ def _pattern_and_show(words: tuple[str, ...], path: Path | None) -> tuple[str, P
 def _hosts(show: Show, host: str | None) -> list[Destination]:
     if host or not show.nodes:
         return [Destination(host or LOOPBACK, show.universes)]
-    routes = destinations_of(show)
-    if routes.advice:
-        warn(routes.advice)
-    return [Destination(address, universes) for address, universes in routes.universes.items()]
+    found = destinations_of(show)
+    if found.advice:
+        warn(found.advice)
+    return [Destination(address, universes) for address, universes in found.universes.items()]
 
 
 def _one_string(chip: str, universe: int, pixels: int) -> Show:

@@ -82,14 +82,14 @@ def qlcplus(
     """Write a QLC+ workspace with its fixture definitions."""
     show = _load_fixtures(path, node)
     is_direct = to or not show.whole.nodes
-    routes = Destinations({str(to or LOOPBACK): show.universes}, None) if is_direct else destinations_of(show)
-    workspace = Workspace(show, routes.universes, str(line))
+    found = Destinations({str(to or LOOPBACK): show.universes}, None) if is_direct else destinations_of(show)
+    workspace = Workspace(show, found.universes, str(line))
     files = workspace.files()
     write_into(folder, files, force)
     if to and len(show.nodes) > 1:
         workspace.notes.append(f"All boxes' universes go to {to}. Without --to, each goes to its own box.")
-    if routes.advice:
-        workspace.notes.append(f"{routes.advice} Then export again.")
+    if found.advice:
+        workspace.notes.append(f"{found.advice} Then export again.")
     _tell(workspace.notes)
     say(f"Open {folder / FILE_NAME} in QLC+, and keep the {count(len(files) - 1, '.qxf file')} beside it.")
 

@@ -16,15 +16,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from bridge.inputs.compiled import BATCH_DATAGRAMS, Reader
-from bridge.protocols.route import Route
+from bridge.protocols.route import Receive, Route
 from bridge.support.realtime import priority
 
 _SAME_TIME_S = 0.001
 # A box that is this far behind, and has not caught up for so long, is too slow. It skips to the newest packets.
 _BEHIND_S, _FOR_S, _NEWEST_S = 0.1, 0.5, 0.02
-
-Receive = Callable[[bytes, Route, float], bool]
-"""Takes a datagram, its route and the time. True if it is to be answered instead."""
 
 
 class Asker(NamedTuple):

@@ -10,8 +10,9 @@ from typing import cast
 
 import asyncio_dgram
 
-from bridge.inputs.network.draining import Asker, DrainingSocket, Receive, Unfinished
+from bridge.inputs.network.draining import Asker, DrainingSocket, Unfinished
 from bridge.inputs.network.loop import DrainingLoop
+from bridge.protocols.route import Receive
 from bridge.support.errors import UserError, reason
 
 RECEIVE_BUFFER_BYTES = 4 * 1024 * 1024

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from bridge.box import interfaces
-from bridge.inputs.network.draining import Receive, Unfinished
+from bridge.inputs.network.draining import Unfinished
 from bridge.inputs.network.endpoint import Answer, Endpoint
 from bridge.inputs.network.groups import Groups
+from bridge.protocols.route import Receive
 
 
 class _Binding(NamedTuple):

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable
 
 from bridge.inputs.compiled import SteadyStreams
 from bridge.inputs.sources import sequence as numbers
@@ -13,13 +12,10 @@ from bridge.inputs.sources.stream import Source, Stream
 from bridge.inputs.sources.stream_table import StreamTable
 from bridge.inputs.sources.unpatched import Unpatched
 from bridge.protocols.drops import Drop
-from bridge.protocols.route import Route
+from bridge.protocols.route import Receive, Route
 from bridge.support.rate import Budget
 
 ANSWERS_AT_ONCE, ANSWERS_PER_S, MAX_ASKERS = 2000, 400, 64  # a console reads each slot's name by itself
-
-Receive = Callable[[bytes, Route, float], bool]
-"""Acts on a packet. True if it is one to be answered instead."""
 
 
 class Intake(ABC):
