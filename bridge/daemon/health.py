@@ -75,12 +75,11 @@ class Health:
     def __init__(self, inputs: Inputs, compositor: Compositor, follower: Follower) -> None:
         self._inputs, self._compositor, self._follower = inputs, compositor, follower
         self._examination = Examination([], [], [], {})
-        self._faults: dict[Code, Problem] = {}  # of the parts around the engine
+        self._faults: dict[Code, tuple[Problem, float]] = {}  # of the parts around the engine, and until when
         self._problem_log = ProblemLog()
         self.file = FileWatch()
         self._examining: asyncio.Task[None] | None = None
         self._examine_at = math.inf
-        self._internal_fault_at = -math.inf
         self._boot_problems: set[Code] = set()  # that have been found since we started
 
     def configure(self, show: Show, lines: Collection[Line], examination: Examination, now: float) -> None:
@@ -91,15 +90,15 @@ class Health:
         self.file.configure(show)
         self._take(examination, now)
 
-    def report(self, problem: Problem) -> None:
-        """Until it is withdrawn."""
-        self._faults[problem.code] = problem
+    def report(self, problem: Problem, until: float = math.inf) -> None:
+        """Until then, or until it is withdrawn."""
+        self._faults[problem.code] = problem, until
 
     def withdraw(self, code: Code) -> None:
         self._faults.pop(code, None)
 
     def note_internal_fault(self, now: float) -> None:
-        self._internal_fault_at = now
+        self.report(daemon.internal_fault(), now + _INTERNAL_FAULT_S)
 
     def examine_soon(self) -> None:
         self._examine_at = -math.inf
@@ -159,7 +158,7 @@ class Health:
         yield from network.poller_problems(inputs.discovery.pollers.known, now)
         yield from layers.faults(self._compositor, self._follower, now)
         yield from self._examination.problems
-        yield from self._faults.values()
+        yield from (problem for problem, until in self._faults.values() if now < until)
         if self.file.is_edited and not (self.file.has_mistakes and Code.RELOAD_REFUSED in self._faults):
             yield daemon.not_reloaded(self.file.has_mistakes)
         if now - inputs.skipped_at < _TOO_SLOW_LATELY_S:
@@ -168,8 +167,6 @@ class Health:
             yield speed.slow_rendering([output.name for line in slow for output in line.outputs])
         if priority.is_given_up:
             yield daemon.overloaded()
-        if now - self._internal_fault_at < _INTERNAL_FAULT_S:
-            yield daemon.internal_fault()
 
     async def _examine_again(self, now: float) -> None:
         show, ports, before = self._show, self._inputs.listeners.ports, self._examination

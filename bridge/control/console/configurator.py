@@ -13,7 +13,7 @@ from bridge.control.console.changes import Change, failsafe_file
 from bridge.daemon.engine import Engine
 from bridge.daemon.saving import NOT_RELOADED, Saver, check_writable
 from bridge.diagnosis.network import not_configurable, refused_change
-from bridge.diagnosis.problem import Code, Problem
+from bridge.diagnosis.problem import Problem
 from bridge.outputs.spi import read_bufsiz
 from bridge.playback.stored_patch import pack, patch_of
 from bridge.protocols.rdm import Nack
@@ -60,7 +60,6 @@ class Configurator:
         self._turn = asyncio.Lock()
         self._saves = Bucket(SAVES_AT_ONCE, SAVES_PER_S)
         self._saving: asyncio.Task[None] | None = None
-        self._withdrawal: asyncio.TimerHandle | None = None
 
     @property
     def devices(self) -> RdmDevices:
@@ -139,13 +138,7 @@ class Configurator:
         return is_quiet and self._saves.take(now)
 
     def _report(self, problem: Problem) -> None:
-        health = self._engine.health
-        health.report(problem)
-        if self._withdrawal:
-            self._withdrawal.cancel()
-        self._withdrawal = asyncio.get_running_loop().call_later(
-            _REFUSAL_S, health.withdraw, Code.CHANGE_REFUSED
-        )
+        self._engine.health.report(problem, time.monotonic() + _REFUSAL_S)
 
 
 def _tried(change: Change, running: Show, draft: _Draft | None, has_look: bool) -> tuple[Editor, RdmDevices]:
