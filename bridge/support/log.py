@@ -2,13 +2,13 @@
 
 import contextlib
 import logging
-import logging.handlers
 import queue
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
+from bridge.support.rate import Bucket
 from bridge.support.text import printable
 
 log = logging.getLogger("pixelbridge")
@@ -25,22 +25,20 @@ class RateLimit(logging.Filter):
     A line's topic is `extra={"topic": ...}`, or else its format string. Topics never come from the network.
     """
 
-    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._clock = clock
-        self._full_at: dict[object, float] = {}  # when each topic has its whole burst again
+        self._buckets: dict[object, Bucket] = {}
         self._skipped: dict[object, int] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
-        topic, now = getattr(record, "topic", record.msg), self._clock()
-        full_at = now if topic is UNLIMITED else max(self._full_at.get(topic, now), now)
-        if full_at - now > (BURST_LINES - 1) * REFILL_S:
+        topic, now = getattr(record, "topic", record.msg), time.monotonic()
+        if topic not in self._buckets:
+            # Reloads bring outputs of ever new names. From a copy, since other threads log too.
+            self._buckets = {known: b for known, b in self._buckets.copy().items() if b.full_at > now}
+        bucket = self._buckets.setdefault(topic, Bucket(BURST_LINES, 1 / REFILL_S))
+        if topic is not UNLIMITED and not bucket.take(now):
             self._skipped[topic] = self._skipped.get(topic, 0) + 1
             return False
-        if topic not in self._full_at:
-            # Reloads bring outputs of ever new names. From a copy, since other threads log too.
-            self._full_at = {known: at for known, at in self._full_at.copy().items() if at > now}
-        self._full_at[topic] = full_at + REFILL_S
         skipped = self._skipped.pop(topic, 0)
         note = f" ({skipped} lines like this were left out.)" if skipped else ""
         record.msg, record.args = printable(record.getMessage()) + note, None

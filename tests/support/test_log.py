@@ -1,5 +1,6 @@
 import logging
 import weakref
+from types import SimpleNamespace
 
 from bridge.support.log import RateLimit
 
@@ -9,9 +10,10 @@ def passed(limit, message, *args):
     return record.getMessage() if limit.filter(record) else None
 
 
-def test_a_day_of_faults_is_a_bounded_log_that_owns_up_to_what_it_left_out():
+def test_a_day_of_faults_is_a_bounded_log_that_owns_up_to_what_it_left_out(monkeypatch):
     now = 0
-    limit = RateLimit(lambda: now)
+    monkeypatch.setattr("bridge.support.log.time", SimpleNamespace(monotonic=lambda: now))
+    limit = RateLimit()
     lines = []
     for now in range(86400):
         lines += filter(None, [passed(limit, "fault %d", now)])
@@ -20,12 +22,13 @@ def test_a_day_of_faults_is_a_bounded_log_that_owns_up_to_what_it_left_out():
     assert passed(limit, "another topic") == "another topic"
 
 
-def test_a_topic_is_forgotten_once_it_has_its_whole_burst_again():
+def test_a_topic_is_forgotten_once_it_has_its_whole_burst_again(monkeypatch):
     class Output:
         pass
 
     now, topics = 0, weakref.WeakSet()
-    limit = RateLimit(lambda: now)
+    monkeypatch.setattr("bridge.support.log.time", SimpleNamespace(monotonic=lambda: now))
+    limit = RateLimit()
     for now in range(0, 86400, 3600):
         topics.add(topic := Output())
         assert limit.filter(logging.makeLogRecord({"msg": f"failed at {now}", "topic": topic}))
