@@ -33,9 +33,7 @@ class Reading(NamedTuple):
 
 
 class Receiver:
-    def __init__(
-        self, now: float, on_source: SourceEvent, on_due: Callable[[float], None] = lambda at: None
-    ) -> None:
+    def __init__(self, now: float, on_source: SourceEvent, on_due: Callable[[float], None]) -> None:
         """`on_source` hears of a source's first stream, and of its last if that has stopped or timed out.
 
         `on_due` hears of all that falls due, but for the frames that `senders` is gathering.
@@ -49,7 +47,7 @@ class Receiver:
         self.senders = Senders(now)
         self.universes: dict[int, Universe] = {}
         self.mixers: dict[str, Mixer] = {}
-        self._on_source, self._on_due = on_source, on_due
+        self._on_source, self.falls_due = on_source, on_due
         self._line_inputs: dict[Mixer, LineInput] = {}
         self._mixers_of: dict[int, list[Mixer]] = {}
         self._universes_of: Counter[Source] = Counter()
@@ -150,9 +148,6 @@ class Receiver:
     def sync_came(self, source: Source, address: int, now: float) -> bool:
         return self.senders.synchronise(source, address, now)
 
-    def falls_due(self, at: float) -> None:
-        self._on_due(at)
-
     def _end_waits(self, now: float) -> None:
         for universe in self.universes.values():
             if universe.awaited_until is not None and universe.awaited_until <= now:
@@ -180,4 +175,4 @@ class Receiver:
 
     def _remix_soon(self, now: float, wait_s: float = _REMIX_WAIT_S) -> None:
         self._remix_at = min(self._remix_at, now + wait_s)
-        self._on_due(self._remix_at)
+        self.falls_due(self._remix_at)

@@ -21,7 +21,7 @@ class Card(NamedTuple):
     crtc: int
 
 
-def open_card(folder: Path = CARDS, connector_type: int = drm.CONNECTOR_DPI) -> Card:
+def open_card(folder: Path = CARDS) -> Card:
     """The cards' numbers change from boot to boot, so each is asked. Raises OSError."""
     refusal: OSError = NoDisplayPort()
     try:
@@ -36,7 +36,7 @@ def open_card(folder: Path = CARDS, connector_type: int = drm.CONNECTOR_DPI) -> 
             continue
         with contextlib.ExitStack() as undo:
             undo.callback(os.close, fd)
-            if card := _with_connector(fd, connector_type):
+            if card := _with_display_port(fd):
                 try:
                     fcntl.ioctl(fd, drm.SET_MASTER)
                 except OSError:
@@ -58,7 +58,7 @@ def _probe(card: Card) -> None:
         raise NoBusFormat
 
 
-def _with_connector(fd: int, connector_type: int) -> Card | None:
+def _with_display_port(fd: int) -> Card | None:
     crtcs, connectors, encoders = ((ctypes.c_uint32 * _MOST)() for _ in range(3))
     resources = drm.CardRes(
         crtc_id_ptr=ctypes.addressof(crtcs),
@@ -75,7 +75,7 @@ def _with_connector(fd: int, connector_type: int) -> Card | None:
         # With room for no mode, the kernel would probe the monitor, which takes long.
         connector = drm.GetConnector(connector_id=number, modes_ptr=ctypes.addressof(mode), count_modes=1)
         connector.encoders_ptr, connector.count_encoders = ctypes.addressof(encoders), _MOST
-        if drm.call(fd, drm.MODE_GETCONNECTOR, connector).connector_type == connector_type:
+        if drm.call(fd, drm.MODE_GETCONNECTOR, connector).connector_type == drm.CONNECTOR_DPI:
             encoder = drm.call(fd, drm.MODE_GETENCODER, drm.GetEncoder(encoder_id=encoders[0]))
             able = [
                 crtc

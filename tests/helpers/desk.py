@@ -32,7 +32,9 @@ class Desk:
         self.now = 0.0
         self.events = []
         self.receiver = Receiver(
-            self.now, lambda stream: self.events.append((stream.source.address, stream.ending))
+            self.now,
+            lambda stream: self.events.append((stream.source.address, stream.ending)),
+            lambda at: None,
         )
         self.unpatched = self.receiver.unpatched
         self.sacn_in, self.artnet_in, self.ddp_in = (

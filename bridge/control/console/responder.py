@@ -99,7 +99,7 @@ class Responder:
     def _send_tables(self, endpoint: Endpoint, address: str, port_addresses: Collection[int]) -> None:
         devices, told = self._configurator.devices, self._told.get(address, (endpoint, {}))[1]
         for port_address in port_addresses if devices.show.artnet.rdm else ():
-            uids, place = devices.table(port_address), self._discovery.place_of(port_address)
+            uids, place = devices.table(port_address), self._discovery.places.get(port_address)
             if place or uids or told.pop(port_address, None):
                 for datagram in artnet.build_tod(port_address, *(place or (1, 1)), uids):
                     endpoint.send(datagram, address, artnet.PORT)

@@ -62,7 +62,8 @@ class Discovery:
     def configure(self, show: Show, universes: Mapping[int, Universe], lines: Sequence[Line]) -> None:
         self.show, self._universes, self._lines = show, universes, lines
         self._bindings = announced(show, self._bindings)[0]
-        self._places = {
+        # The binding and the port of each port-address, both from 1.
+        self.places = {
             n: (index, port)
             for index, binding in enumerate(self._bindings, 1)
             for port, n in enumerate(binding, 1)
@@ -74,10 +75,6 @@ class Discovery:
         """In this show, which may have changes that are yet to be saved."""
         bindings = self._bindings if show is self.show else announced(show, self._bindings)[0]
         return bindings[bind_index - 1] if bind_index <= len(bindings) else None
-
-    def place_of(self, port_address: int) -> tuple[int, int] | None:
-        """Its binding and its port, both from 1."""
-        return self._places.get(port_address)
 
     def hear(self, endpoint: Endpoint, datagram: bytes, asker: Asker) -> None:
         packet, address = artnet.parse(datagram), asker.route.address

@@ -2,11 +2,12 @@
 
 import math
 import random
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 MAX_POLLERS = 64
 MIN_INTERVAL_S = 1.0
+# Art-Net asks for up to a second, so that nodes do not all answer at once. xLights listens for only one.
+_DELAY_S = (0.02, 0.25)
 _FORGET_S = 30.0
 _MAX_TARGETS = 16
 ALL = range(32768)
@@ -26,15 +27,9 @@ class Poller:
         return self.news is not None and now - self.heard_at < _FORGET_S and not self.targets
 
 
-def _random_delay_s() -> float:
-    """Art-Net asks for up to a second, so that nodes do not all answer at once. xLights listens for only one."""
-    return random.uniform(0.02, 0.25)
-
-
 class Pollers:
-    def __init__(self, delay_s: Callable[[], float] = _random_delay_s) -> None:
+    def __init__(self) -> None:
         self.known: dict[str, Poller] = {}
-        self._delay_s = delay_s
 
     def poll(self, address: str, target: range | None, now: float) -> float | None:
         """When to answer. None if an answer is on its way already, or if there are too many pollers."""
@@ -49,7 +44,9 @@ class Pollers:
             poller.targets = [ALL]
         else:
             poller.targets.append(target)
-        return None if was_waiting else max(now + self._delay_s(), poller.answered_at + MIN_INTERVAL_S)
+        return (
+            None if was_waiting else max(now + random.uniform(*_DELAY_S), poller.answered_at + MIN_INTERVAL_S)
+        )
 
     def answer(self, address: str, bindings: list[list[int]], now: float) -> list[tuple[int, list[int]]]:
         """The bindings that this poller has asked for, each with its bind index."""

@@ -31,7 +31,7 @@ class Listener(Protocol):
     def sync_came(self, source: Source, address: int, now: float) -> bool:
         """False if nothing waits for such a sync."""
 
-    def falls_due(self, at: float) -> None: ...
+    def falls_due(self, at: float, /) -> None: ...
 
 
 class StreamTable:

@@ -3,8 +3,9 @@ from bridge.inputs.polls.pollers import Pollers
 PAGES = [[14], [15], [16]]
 
 
-def test_a_flood_of_polls_gets_one_answer_a_second():
-    pollers, answers, due = Pollers(lambda: 0.1), [], None
+def test_a_flood_of_polls_gets_one_answer_a_second(monkeypatch):
+    monkeypatch.setattr("random.uniform", lambda least, most: 0.1)
+    pollers, answers, due = Pollers(), [], None
     for tick in range(1000):
         now = tick / 100
         due = pollers.poll("a", None, now) or due
