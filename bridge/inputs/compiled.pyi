@@ -1,8 +1,5 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
-
-import numpy as np
-from numpy.typing import NDArray
 
 from bridge.protocols.route import Route
 
@@ -116,4 +113,19 @@ def merge_frame(
     True if that is worth a transfer.
     """
 
-def gather(channels: bytearray, index: NDArray[np.int32]) -> bytes: ...
+class SlotMap:
+    """The way from a sender's channels to one universe."""
+
+    def __init__(self, channels: Sequence[int]) -> None:
+        """The channel of each of the 512 slots."""
+
+    def levels(self, buffer: bytearray) -> bytes:
+        """A slot whose channel is not in the buffer is 0."""
+
+def take_pieces(
+    pieces: Sequence[tuple[StreamState, int, SlotMap]], buffer: bytearray, sequence: int, now: float
+) -> bool:
+    """Passes on the universes that a DDP packet has written to, each with its piece of the frame.
+
+    False, and nothing is done, if one of the streams has news, may have a copy, or has ended.
+    """

@@ -4,7 +4,7 @@
 compiled.pyi says what each class is for. After a change here, run `pip install -e .` again.
 """
 
-from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport INFINITY
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
@@ -144,7 +144,7 @@ cdef struct Noted:
 cdef class StreamState:
     cdef public bytes levels
     cdef public tuple sinks, kin, equals
-    cdef public object universe, route, copying
+    cdef public object universe, route, copying, ending
     cdef public double heard_at
     cdef readonly long long packets
     cdef public int sequence, doubts, priority, reach
@@ -352,10 +352,30 @@ cdef bytes highest(StreamState stream, dict shown):
     return mixed[:SLOTS]
 
 
-def gather(const uint8_t[::1] channels not None, const int[::1] index not None):
-    cdef bytes slots = PyBytes_FromStringAndSize(NULL, index.shape[0])
-    cdef char *gathered = PyBytes_AsString(slots)
-    cdef Py_ssize_t n
-    for n in range(index.shape[0]):
-        gathered[n] = channels[index[n]]
-    return slots
+cdef class SlotMap:
+    cdef int[SLOTS] channels
+
+    def __init__(self, channels):
+        self.channels = channels
+
+    cpdef bytes levels(self, bytearray buffer):
+        cdef const char *data = buffer
+        cdef size_t size = len(buffer)
+        cdef char[SLOTS] slots
+        cdef Py_ssize_t n
+        for n in range(SLOTS):
+            slots[n] = data[self.channels[n]] if <size_t>self.channels[n] < size else 0
+        return slots[:SLOTS]
+
+
+def take_pieces(list pieces not None, bytearray buffer not None, int sequence, double now):
+    cdef StreamState stream
+    cdef SlotMap slots
+    for stream, _, _ in pieces:
+        if stream.has_news or stream.kin or stream.ending is not None:
+            return False
+    for stream, piece, slots in pieces:
+        stream.sequence, stream.levels = sequence, slots.levels(buffer)
+        stream.count(stream.fingerprint_of(sequence, stream.levels), now)
+        stream.send(piece, now)
+    return True

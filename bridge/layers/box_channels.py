@@ -17,6 +17,10 @@ Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]
 T = TypeVar("T", bound=np.generic)
 
+_FOOTPRINT = np.dtype(
+    [(key, np.int32) for key in ("cells", "roles", "size", "has_dimmer", "has_temperature")]
+)
+
 
 class Section:
     """Fixtures that follow one another: those of one line, or all."""
@@ -27,6 +31,8 @@ class Section:
         self.starts = np.cumsum(self._sizes) - self._sizes
         self.of_fixtures = slice(first_fixture, first_fixture + len(fixtures))
         self.of_channels = slice(first_channel, first_channel + int(self._sizes.sum()))
+        footprints = [(f.cells, len(f.roles), f.bits // 8, f.dimmer, "t" in f.roles) for f in fixtures]
+        self.footprints = np.array(footprints, _FOOTPRINT)
 
     def by_channel(self, of_fixtures: NDArray[T]) -> NDArray[T]:
         return np.repeat(of_fixtures, self._sizes)

@@ -72,10 +72,10 @@ class Compositor:
         new[(new == sources) & (old == NOTHING) & state.is_awaited[at]] = NOTHING
         is_taken = (new == sources) & (old > sources)  # from a weaker layer, or from nothing
         changed = ((new != old) | has_new_look) & (old != NOTHING) & ~is_taken
-        # A white that a new mode has added comes as the colours go.
-        changed |= (old == NOTHING) & ~is_taken & section.channels_of(section.fixtures_with(changed))
         fader = Fader(state, section)
         if changed.any():
+            # A white that a new mode has added comes as the colours go.
+            changed |= (old == NOTHING) & ~is_taken & section.channels_of(section.fixtures_with(changed))
             # The change is the stronger layer's. Where the sources leave, the layer that follows says how fast.
             cause = np.where(old == sources, new, np.minimum(old, new))
             lengths_s = np.full(len(section.fixtures), math.nan)
@@ -86,14 +86,13 @@ class Compositor:
         fader.cut(is_taken)  # a source that comes takes over at once
         state.owner[at] = new
 
-    def levels(self, section: Section) -> Levels:
-        """Before any fade."""
+    def copy_levels(self, section: Section, levels: Levels) -> None:
+        """Of the layer that each channel shows, before any fade."""
         at = section.of_channels
-        levels = self.state.held[at]
+        levels[:] = self.state.held[at]
         for rank, look in enumerate(self.looks):
             if look and look.levels is not self.state.held:
-                levels = np.where(self.state.owner[at] == rank, look.levels[at], levels)
-        return levels
+                np.copyto(levels, look.levels[at], where=self.state.owner[at] == rank)
 
     def drop_held_look(self, now: float) -> None:
         self.state.held[~self.state.is_driven] = 0

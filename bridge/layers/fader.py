@@ -1,17 +1,13 @@
 """Cross-fades, from a still picture of what was shown. Each fixture has its own."""
 
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.layers.box_channels import Index, Levels, Mask, Section
+from bridge.layers.box_channels import Levels, Mask, Section
 from bridge.layers.fixture_state import State
-from bridge.show.model import Fixture
+from bridge.render.compiled import cross_fade
 
 STEP_S = 0.02
-
-_COARSE, _TEMPERATURE, _WHITE, _DIMMED = 1, 2, 4, 8  # what a channel is, as bits
 
 
 class Fader:
@@ -34,50 +30,16 @@ class Fader:
     def cut(self, channels: Mask) -> None:
         self._state.skips_fade[self._section.of_channels] |= channels
 
-    def on_the_way_to(self, end: Levels, now: float) -> Levels | None:
-        """None if nothing fades."""
-        state, section = self._state, self._section
+    def mix(self, levels: Levels, now: float) -> bool:
+        """Takes the levels at which the fades end back to where they are now. False if nothing fades."""
+        state, at = self._state, self._section.of_channels
         if not (running := self._is_running(now)).any():
-            return None
-        fading = section.channels_of(running) & ~state.skips_fade[section.of_channels]
-        if not fading.any():
-            return None
-        elapsed_s = np.maximum(now - state.fade_began_at[section.of_fixtures], 0)
-        share = section.by_channel(elapsed_s / np.where(running, state.fade_s[section.of_fixtures], np.inf))
-        old, new = (
-            np.where(fading, state.fade_from[section.of_channels], end).astype(np.float32),
-            end.astype(np.float32),
-        )
-        coarse, temperatures, whites, dimmed, dimmers = self._channels_by_kind
-        # A dimmer that rises while its levels fall would flash between two dark looks, so it is worked into them.
-        moves = old[dimmers] != new[dimmers]
-        dimmed, dimmers = dimmed[moves], dimmers[moves]
-        for side in (old, new):
-            side[coarse] = side[coarse] * 256 + side[coarse + 1]  # or the fine byte would jump about
-            side[dimmed] *= side[dimmers] / 255
-            side[dimmers] = 255
-        # A white that is off has no temperature to fade from, or to.
-        old[temperatures] = np.where(old[whites], old[temperatures], new[temperatures])
-        new[temperatures] = np.where(new[whites], new[temperatures], old[temperatures])
-        mixed = np.rint(old + (new - old) * share.astype(np.float32))
-        mixed[coarse], mixed[coarse + 1] = np.divmod(mixed[coarse], 256)
-        return np.asarray(mixed, np.uint8)
+            return False
+        began_at, fade_s = (each[self._section.of_fixtures] for each in (state.fade_began_at, state.fade_s))
+        shares = np.divide(np.maximum(now - began_at, 0), fade_s, out=np.ones(len(fade_s)), where=running)
+        skips = state.skips_fade[at].view(np.uint8)
+        return cross_fade(self._section.footprints, shares, state.fade_from[at], skips, levels)
 
     def _is_running(self, now: float) -> Mask:
         at = self._section.of_fixtures
         return (now < self._state.fade_began_at[at] + self._state.fade_s[at]) & (self._state.fade_s[at] > 0)
-
-    @cached_property
-    def _channels_by_kind(self) -> tuple[Index, ...]:
-        """Of a 16-bit channel, its first byte. The last has the dimmer of each of the dimmed."""
-        kinds = self._section.join(_kinds)
-        *found, dimmed = (np.flatnonzero(kinds & kind) for kind in (_COARSE, _TEMPERATURE, _WHITE, _DIMMED))
-        starts = self._section.starts
-        return *found, dimmed, starts[np.searchsorted(starts, dimmed, "right") - 1]
-
-
-def _kinds(fixture: Fixture) -> bytes:
-    dimmed, is_16_bit = _DIMMED * fixture.dimmer, fixture.bits == 16
-    own = ({"t": _TEMPERATURE, "l": _WHITE | dimmed}.get(role, dimmed) for role in fixture.roles)
-    cell = b"".join(bytes([kind | _COARSE, 0] if is_16_bit else [kind]) for kind in own)
-    return bytes(fixture.dimmer) + cell * fixture.cells

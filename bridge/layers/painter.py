@@ -57,14 +57,12 @@ class Painter:
 
     def paint(self, now: float) -> bytes:
         compositor, owner = self._compositor, self._compositor.state.owner[self._line.of_channels]
-        levels = compositor.levels(self._line)
-        faded = self._fader.on_the_way_to(levels, now)
-        self._shown[:] = levels if faded is None else faded
+        compositor.copy_levels(self._line, self._shown)
         self.due_at = math.inf
-        if faded is not None:
+        if is_fading := self._fader.mix(self._shown, now):
             self.due_at = now + STEP_S
             compositor.on_due(self.due_at)
         is_all_sources = np.all((owner == compositor.layers.sources.rank) & self._is_live)
-        self.shows_only_sources = bool(is_all_sources) and faded is None and self.overlay is None
+        self.shows_only_sources = bool(is_all_sources) and not is_fading and self.overlay is None
         self.is_waiting = self.overlay is None and bool((owner == NOTHING).all())
         return self._shown.tobytes()

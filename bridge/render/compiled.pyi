@@ -13,6 +13,18 @@ class White(IntEnum):
     ADD = 4  # its colours
     EXTRACT = 5  # its colours, from which it is then taken
 
+def cross_fade(
+    fixtures: NDArray[np.void],
+    shares: NDArray[np.float64],
+    old: NDArray[np.uint8],
+    skips: NDArray[np.uint8],
+    levels: NDArray[np.uint8],
+) -> bool:
+    """Takes `levels` back to each fixture's share of the way from `old`. True if any channel is still on its way.
+
+    The fixtures' channels lie end to end. Those with `skips` have arrived.
+    """
+
 class Blender:
     """From channels to linear light, for fixtures that take the same steps."""
 

@@ -6,6 +6,7 @@ compiled.pyi says what each is for. After a change here, run `pip install -e .` 
 """
 
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
+from libc.math cimport rintf
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -28,6 +29,54 @@ cdef packed struct Fixture:
     float gains[5]
     float cold_share
     float tint[3]
+
+
+cdef packed struct Footprint:
+    int cells, roles, size, has_dimmer, has_temperature
+
+
+def cross_fade(
+    const Footprint[::1] fixtures not None,
+    const double[::1] shares not None,
+    const uint8_t[::1] old not None,
+    const uint8_t[::1] skips not None,
+    uint8_t[::1] levels not None,
+):
+    cdef Footprint fixture
+    cdef Py_ssize_t n, cell, role, byte, at = 0
+    cdef float before, after, old_dimmer, new_dimmer, old_white = 0, new_white = 0
+    cdef int mixed
+    cdef bint is_fading = False
+    with nogil:
+        for n in range(fixtures.shape[0]):
+            fixture, old_dimmer, new_dimmer = fixtures[n], 1, 1
+            if not shares[n] < 1:
+                at += fixture.has_dimmer + fixture.cells * fixture.roles * fixture.size
+                continue
+            if fixture.has_dimmer:
+                # A dimmer that rises while its levels fall would flash between two dark looks, so it is worked into them.
+                if not skips[at] and old[at] != levels[at]:
+                    old_dimmer, new_dimmer, levels[at], is_fading = old[at] / 255.0, levels[at] / 255.0, 255, True
+                at += 1
+            for cell in range(fixture.cells):
+                for role in range(fixture.roles):
+                    before = after = 0
+                    for byte in range(at, at + fixture.size):  # as one number, or the fine byte would jump about
+                        before = before * 256 + (levels[byte] if skips[byte] else old[byte])
+                        after = after * 256 + levels[byte]
+                        is_fading |= not skips[byte]
+                    if fixture.has_temperature and role == fixture.roles - 1:
+                        # A white that is off has no temperature to fade from, or to.
+                        before = before if old_white else after
+                        after = after if new_white else before
+                    else:
+                        old_white = before = before * old_dimmer
+                        new_white = after = after * new_dimmer
+                    mixed = <int>rintf(before + (after - before) * <float>shares[n])
+                    for byte in range(fixture.size):
+                        levels[at + byte] = mixed >> 8 * (fixture.size - 1 - byte)
+                    at += fixture.size
+    return is_fading
 
 
 cdef class Blender:

@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass, field
 
+from bridge.inputs.compiled import SlotMap, take_pieces
 from bridge.inputs.sources.flat_map import FlatMap
 from bridge.inputs.sources.intake import Intake
 from bridge.inputs.sources.refusals import Refusals
 from bridge.inputs.sources.sequence import ECHO_S
-from bridge.inputs.sources.stream import UNSENT, Source, SyncTerms
+from bridge.inputs.sources.stream import UNSENT, Source, Stream, SyncTerms
 from bridge.inputs.sources.stream_table import MAX_DEPARTED, MAX_SOURCES, StreamTable
 from bridge.protocols import ddp
 from bridge.protocols.drops import Drop
@@ -30,6 +31,8 @@ class DdpSender:
     latest: ddp.Data | None = None
     written: range = range(0)  # from the first to the last channel that it has ever sent
     pieces: dict[int, list[range]] = field(default_factory=dict)  # in which each universe comes
+    # By a packet's first channel: its end, and the streams that it has last reached.
+    steady: dict[int, tuple[int, list[tuple[Stream, int, SlotMap]]]] = field(default_factory=dict)
 
 
 class DdpIntake(Intake):
@@ -45,6 +48,7 @@ class DdpIntake(Intake):
     def configure(self, settings: DdpKeys, flat_map: FlatMap) -> None:
         for sender in self._senders.values():
             sender.buffer = flat_map.buffer(sender.buffer)
+            sender.steady.clear()
             # Ranges that match no packet, so that each universe's pieces are learnt anew.
             sender.pieces = {u: [range(-1, flat_map.size)] for u in flat_map.universes if u in sender.pieces}
         self._settings, self._map = settings, flat_map
@@ -92,14 +96,26 @@ class DdpIntake(Intake):
         sender.buffer[start:stop] = packet.channels[start - offset : stop - offset]
         written = sender.written or range(start, stop)
         sender.written = range(min(start, written.start), max(stop, written.stop))
+        gone = self._keep_alive(sender, now) if now - sender.kept_alive_at >= _KEEP_ALIVE_S else set()
+        known_stop, streams = sender.steady.get(start, (0, []))
+        if gone or known_stop != stop or not take_pieces(streams, sender.buffer, packet.sequence, now):
+            self._deliver_packet(sender, start, stop, gone, now)
+        return True
+
+    def _deliver_packet(self, sender: DdpSender, start: int, stop: int, gone: set[int], now: float) -> None:
         pieces = self._map.pieces(start, stop)
-        if now - sender.kept_alive_at >= _KEEP_ALIVE_S:
-            for universe in self._keep_alive(sender, now) - pieces.keys():
-                self._deliver(sender, universe, None, now)
+        for universe in gone - pieces.keys():
+            self._deliver(sender, universe, None, now)
         are_copies = [self._deliver(sender, universe, piece, now) for universe, piece in pieces.items()]
         if all(are_copies):
             self.drops[Drop.DUPLICATE] += 1
-        return True
+        streams = [
+            (stream, piece.start, self._map.slots[universe])
+            for universe, piece in pieces.items()
+            if (stream := self._stream_table.universes[universe].get(sender.source))
+        ]
+        if len(streams) == len(pieces):
+            sender.steady[start] = stop, streams
 
     def _sender(self, route: Route, now: float) -> DdpSender | None:
         source = self._source(route)
@@ -137,10 +153,11 @@ class DdpIntake(Intake):
         if piece and piece not in known:
             if any(piece.start < other.stop and other.start < piece.stop for other in known):
                 known.clear()
+                sender.steady.clear()
                 self._stream_table.listener.stream_recut(stream, now)
             known.append(piece)
         assert sender.latest
         stream.sequence = sender.latest.sequence
         stream.describe("", self._settings.priority, self._settings.loss_seconds, PUSH)
         place = piece.start if piece else UNSENT
-        return self._stream_table.deliver(stream, place, self._map.levels(sender.buffer, universe), now)
+        return self._stream_table.deliver(stream, place, self._map.slots[universe].levels(sender.buffer), now)

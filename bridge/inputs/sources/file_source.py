@@ -29,7 +29,7 @@ class FileSource:
         for universe in self.map.universes:
             if stream := self._stream_table.admit(self._source, universe, now):
                 stream.describe(self._name, self.priority, LOSS_S, _SYNC)
-                self._stream_table.deliver(stream, universe, self.map.levels(buffer, universe), now)
+                self._stream_table.deliver(stream, universe, self.map.slots[universe].levels(buffer), now)
         self._stream_table.listener.sync_came(self._source, _SYNC.address, now)
 
     def stop(self, now: float) -> None:

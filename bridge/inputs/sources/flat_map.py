@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from bridge.inputs.compiled import gather
+from bridge.inputs.compiled import SlotMap
 from bridge.show.addressing import straight_runs
 from bridge.show.channel_index import slot_index
 from bridge.show.model import Fixture, Show
@@ -22,11 +22,11 @@ class FlatMap:
         self.universes = sorted({run.universe for run in self._runs})
         slots = slot_index(self._runs, self.universes)
         self.size = len(slots)
-        # A slot that no fixture reads points past the end, where a buffer has a zero.
-        channel_of_slot = np.full(len(self.universes) * SLOTS, self.size, np.int32)
+        channel_of_slot = np.full(len(self.universes) * SLOTS, -1, np.int32)  # for one that no fixture reads
         read, first_reader = np.unique(slots, return_index=True)
         channel_of_slot[read] = first_reader
-        self._channel_of_slot = dict(zip(self.universes, channel_of_slot.reshape(-1, SLOTS), strict=True))
+        rows = zip(self.universes, channel_of_slot.reshape(-1, SLOTS), strict=True)
+        self.slots = {universe: SlotMap(row.tolist()) for universe, row in rows}
 
     @classmethod
     def if_needed(cls, show: Show) -> "FlatMap":
@@ -34,7 +34,7 @@ class FlatMap:
         return cls(show.originals if show.ddp.enabled or show.multisync.enabled else [])
 
     def buffer(self, channels: bytes | bytearray = b"") -> bytearray:
-        return bytearray(channels[: self.size].ljust(self.size + 1, b"\0"))
+        return bytearray(channels[: self.size].ljust(self.size, b"\0"))
 
     def pieces(self, start: int, stop: int) -> dict[int, range]:
         """For each universe that these channels reach, from the first to the last of them that it has."""
@@ -44,6 +44,3 @@ class FlatMap:
             first = pieces[universe].start if universe in pieces else max(start, self._starts[n])
             pieces[universe] = range(first, min(stop, self._starts[n + 1]))
         return pieces
-
-    def levels(self, buffer: bytearray, universe: int) -> bytes:
-        return gather(buffer, self._channel_of_slot[universe])

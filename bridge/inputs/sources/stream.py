@@ -68,7 +68,6 @@ class Copying:
 class Stream(StreamState):
     __slots__ = (
         "began_at",
-        "ending",
         "loss_s",
         "name",
         "rate",
@@ -81,12 +80,12 @@ class Stream(StreamState):
 
     kin: "tuple[Stream, ...]"
     copying: Copying | None
+    ending: Ending | None
 
     def __init__(self, source: Source, universe: int, now: float) -> None:
         self.source, self.universe = source, universe
         self.began_at = self.heard_at = now
         self.rate, self.suspicion = Rate(now), Suspicion()
-        self.ending: Ending | None = None
         # What its packets say of it.
         self.name, self.loss_s = "", 0.0
         self.sync: SyncTerms | None = None
