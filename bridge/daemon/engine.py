@@ -169,6 +169,7 @@ def prepare(show: Show, running: Engine | None = None) -> Prepared:
     """Changes nothing, so it may run in another thread. A line that stays as it is keeps its tables."""
     before, lines = (running.show, running.lines) if running else (None, {})
     kept = {key: line.tables for key, line in lines.items() if line.outputs == show.lines.get(key)}
+    _ = show.by_name, show.last_addresses  # now, or their first user would hold the loop up
     return Prepared(
         show,
         {key: kept.get(key) or LineTables(outputs) for key, outputs in show.lines.items()},

@@ -143,6 +143,7 @@ def serve(show: Show, load: Loader, services: Sequence[Service]) -> None:
     async def until_stopped() -> None:
         async with running(prepared, load, services) as daemon:
             gc.freeze()  # or a full collection would go through every module, in the middle of some frame
+            return_free_memory()
             await daemon.stopping.wait()
 
     prepared = prepare(show)  # at ordinary priority, as it may take seconds

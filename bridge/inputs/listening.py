@@ -33,7 +33,12 @@ class Inputs:
         receiver.sacn.on_sync_address = self._join
         self.discovery = Discovery(receiver.artnet)
         self.answer: Answer = self.discovery.hear  # for the packets that are questions
-        unfinished = Unfinished(receiver.senders.gathering, lambda: on_due(receiver.next_due()), self._skip)
+        unfinished = Unfinished(
+            receiver.senders.gathering,
+            lambda: on_due(receiver.next_due()),
+            receiver.packets_to_come,
+            self._skip,
+        )
         receivers = {protocol: intake.receive for protocol, intake in receiver.intakes.items()}
         self.listeners = Listeners(receivers, unfinished, lambda *question: self.answer(*question))
         self.listening_fault = ""  # an interface has come, and its ports could not be had

@@ -95,6 +95,15 @@ class Receiver:
         """When `tick` has something to do."""
         return min(self.stream_table.sweep_at, self.senders.next_due(), self._remix_at, self._awaited_until)
 
+    def packets_to_come(self, latest_at: float) -> int:
+        """Before a frame can be whole, as far as the latest packet tells. A backup's is followed by its others."""
+        if gathering := self.senders.gathering:
+            return min([gatherer.packets_to_come() for gatherer in gathering])
+        for stream in (self.sacn.latest_stream, self.artnet.latest_stream):
+            if stream and not stream.sinks and stream.heard_at >= latest_at:
+                return self._universes_of[stream.source] - 1
+        return 0
+
     def tick(self, now: float) -> None:
         self.senders.tick(now)
         if self.stream_table.sweep_at <= now:

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.show.channel_index import slices
 from bridge.show.model import Fixture, Show
+from bridge.show.schedule import DARK, Scene
 
 Levels = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]
 T = TypeVar("T", bound=np.generic)
+V = TypeVar("V")
 
 _FOOTPRINT = np.dtype(
     [(key, np.int32) for key in ("cells", "roles", "size", "has_dimmer", "has_temperature")]
@@ -47,18 +49,6 @@ class Section:
     def names(self, fixtures: Mask) -> list[str]:
         return [fixture.name for fixture in compress(self.fixtures, fixtures.tolist())]
 
-    def join(self, channels_of: Callable[[Fixture], bytes]) -> Levels:
-        """`channels_of` is asked only once for fixtures that are alike."""
-        kinds, examples = self._kinds
-        return np.frombuffer(b"".join(map(list(map(channels_of, examples)).__getitem__, kinds)), np.uint8)
-
-    @cached_property
-    def _kinds(self) -> tuple[list[int], list[Fixture]]:
-        numbers: dict[object, int] = {}
-        keys = ((f.mode, f.bits, f.dimmer, f.cells, f.settings) for f in self.fixtures)
-        kinds = [numbers.setdefault(key, len(numbers)) for key in keys]
-        return kinds, list(dict(zip(kinds, self.fixtures, strict=True)).values())
-
 
 class BoxChannels(Section):
     """It takes long to make, so a reload makes it away from the loop."""
@@ -73,6 +63,27 @@ class BoxChannels(Section):
         }
         self.identities = [show.identities[fixture.name] for fixture in self.fixtures]
         self.patch = patch_of(show) if show.recordings or show.multisync.enabled else ShowPatch()
+        numbers: dict[object, int] = {}
+        keys = ((f.mode, f.bits, f.dimmer, f.cells, f.settings) for f in self.fixtures)
+        self._kinds = [numbers.setdefault(key, len(numbers)) for key in keys]
+        self._examples = list(dict(zip(self._kinds, self.fixtures, strict=True)).values())
+        scenes = {scene.fixtures: scene for scene in (DARK, *show.scenes.values())}
+        self._lit = {names: self._find(scene) for names, scene in scenes.items()}
+
+    def for_each(self, value_of: Callable[[Fixture], V]) -> list[V]:
+        """For each fixture. `value_of` is asked only once for those that are alike."""
+        return list(map(list(map(value_of, self._examples)).__getitem__, self._kinds))
+
+    def join(self, channels_of: Callable[[Fixture], bytes]) -> Levels:
+        return np.frombuffer(b"".join(self.for_each(channels_of)), np.uint8)
+
+    def lit_by(self, scene: Scene) -> Mask:
+        """For each fixture."""
+        return self._lit[scene.fixtures] if scene.fixtures in self._lit else self._find(scene)
+
+    def _find(self, scene: Scene) -> Mask:
+        lit = self.show.lit_by(scene)
+        return np.array([fixture.name in lit for fixture in self.fixtures], bool)
 
     @cached_property
     def in_recording(self) -> Index:

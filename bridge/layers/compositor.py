@@ -83,7 +83,7 @@ class Compositor:
                 own_s = np.broadcast_to(layer.fade_s, len(state.fade_s))[section.of_fixtures]
                 np.copyto(lengths_s, own_s, where=section.fixtures_with(changed & (cause == layer.rank)))
             fader.begin(changed, lengths_s, now)
-        fader.cut(is_taken)  # a source that comes takes over at once
+        fader.cut(is_taken, now)  # a source that comes takes over at once
         state.owner[at] = new
 
     def copy_levels(self, section: Section, levels: Levels) -> None:

@@ -27,8 +27,9 @@ class Fader:
         state.fade_began_at[section.of_fixtures][fades] = now
         state.fade_s[section.of_fixtures][fades] = lengths_s[fades]
 
-    def cut(self, channels: Mask) -> None:
-        self._state.skips_fade[self._section.of_channels] |= channels
+    def cut(self, channels: Mask, now: float) -> None:
+        if self._is_running(now).any():
+            self._state.skips_fade[self._section.of_channels] |= channels
 
     def mix(self, levels: Levels, now: float) -> bool:
         """Takes the levels at which the fades end back to where they are now. False if nothing fades."""

@@ -46,13 +46,12 @@ class LossLayer(Layer):
 
     def configure(self, channels: BoxChannels, remap: Remap, now: float) -> None:
         super().configure(channels, remap, now)
-        fixtures = channels.fixtures
         self.look = Look("", np.broadcast_to(True, len(self._state.held)), self._state.held)
-        self.fade_s = np.array(list(map(_fade_s, fixtures)), float)
+        self.fade_s = np.array(channels.for_each(_fade_s), float)
         is_still = ~np.isnan(self.fade_s)
         self._still = (channels.channels_of(is_still), channels.join(_levels)) if is_still.any() else None
         users = defaultdict(list)
-        for key, line in channels.lines.items():
+        for key, line in channels.lines.items() if channels.show.recordings else ():
             for fixture, start in zip(line.fixtures, line.starts + line.of_channels.start, strict=True):
                 if isinstance(fixture.settings.on_loss, Path):
                     users[fixture.settings.on_loss].append((key, start, fixture))

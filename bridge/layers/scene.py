@@ -45,8 +45,7 @@ class SceneLayer(Layer):
 
 
 def scene_look(scene: Scene, channels: BoxChannels) -> Look:
-    lit = channels.show.lit_by(scene)
-    covers = channels.channels_of([fixture.name in lit for fixture in channels.fixtures])
+    covers = channels.channels_of(channels.lit_by(scene))
     return Look(scene.name, covers, channels.join(partial(scene_channels, scene)))
 
 

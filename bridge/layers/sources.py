@@ -30,8 +30,8 @@ class SourcesLayer(Layer):
         names = (s.name or f"{PROTOCOL_NAMES[s.source.protocol]} from {s.source.address}" for s in winners)
         return some(dict.fromkeys(names), 3) or None
 
-    def take_drive(self, section: Section, drive: Levels) -> Mask:
-        """`drive` has a Drive for each channel. Gives those that are driven right now.
+    def take_drive(self, section: Section, drive: Levels) -> Mask | bool:
+        """`drive` has a Drive for each channel. Gives those that are driven right now, or True for all.
 
         While a new universe is awaited its channels stay as they were, so that neither a start nor a reload blinks.
         """
@@ -41,7 +41,7 @@ class SourcesLayer(Layer):
         is_live, is_awaited = ((drive == code) & ~is_lost for code in (Drive.DRIVEN, Drive.AWAITED))
         self._state.is_awaited[section.of_channels] = is_awaited
         np.copyto(self._state.is_driven[section.of_channels], is_live, where=~is_awaited)
-        return np.asarray(is_live)
+        return bool(is_live.all()) or np.asarray(is_live)
 
 
 def _lose_whole_pixels(section: Section, is_lost: Mask) -> None:

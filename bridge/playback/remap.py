@@ -56,7 +56,10 @@ class Remap:
 
     def channels(self, old: NDArray[T], new: int) -> NDArray[T]:
         if self._old_channels is None:
-            return old if self._is_same else np.full(self._size, new, old.dtype)
+            if self._is_same:
+                return old
+            # Zeros take no memory until they are written to.
+            return np.full(self._size, new, old.dtype) if new else np.zeros(self._size, old.dtype)
         return np.append(old, np.full(len(FILLING), new, old.dtype))[self._old_channels]
 
     def fixtures(self, old: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from bridge.control import actions
-from bridge.control.pixels import levels
+from bridge.control.pixels import Layout, levels
 from bridge.control.status import status
 from bridge.daemon.serve import Daemon
 from bridge.show.rules.schema import WebKeys
@@ -67,6 +67,7 @@ class WebApp:
         self.viewers: set[asyncio.BaseTransport | None] = set()
         self._engine, self._settings = daemon.engine, settings
         self._throttle = _Throttle()
+        self._layout = Layout(lambda show: view.layout(show, settings))
         folder = Path(__file__).with_name("static")
         self._files = {f"/{path.name}": (path.read_bytes(), _TYPES[path.suffix]) for path in folder.iterdir()}
         self._files["/"] = self._files["/index.html"]
@@ -163,16 +164,16 @@ class WebApp:
                     return
                 only = re.search(r"only=([0-9a-f]+)", message.data)
                 async with self._throttle.turn():
-                    news: dict[str, object] = {}
+                    news = []
                     if engine.show is not show or "status" in message.data or time.monotonic() >= status_at:
-                        news["status"] = view.status(await in_steps(status(engine)))
+                        news.append(f'"status": {json.dumps(view.status(await in_steps(status(engine))))}')
                         status_at = time.monotonic() + _STATUS_S
                     if engine.show is not show:
+                        news.append(f'"layout": {await self._layout.of(engine)}')
                         show = engine.show
-                        news["layout"] = view.layout(engine, self._settings)
-                    text, pixels = news and json.dumps(news), levels(engine, int(only[1], 16) if only else -1)
-                if text:
-                    await socket.send_str(text)
+                    pixels = levels(engine, int(only[1], 16) if only else -1)
+                if news:
+                    await socket.send_str(f"{{{', '.join(news)}}}")
                 await socket.send_bytes(pixels)
             await asyncio.sleep(_FRAME_S if pixels else _FOLDED_S)
 

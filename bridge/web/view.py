@@ -2,7 +2,6 @@
 
 from bridge.control import pixels
 from bridge.control.status import Json
-from bridge.daemon.engine import Engine
 from bridge.diagnosis.problem import Code
 from bridge.layers.descriptions import fixtures_in_words, look_in_words
 from bridge.show.model import Show
@@ -11,8 +10,8 @@ from bridge.web import access
 from bridge.web.wording import for_page
 
 
-def layout(engine: Engine, settings: WebKeys) -> Json:
-    outputs = [output for line in engine.lines.values() for output in line.outputs]
+def layout(show: Show, settings: WebKeys) -> Json:
+    outputs = [output for line in show.lines.values() for output in line]
     fixtures = [fixture for output in outputs for fixture in output.fixtures]
     # Like fixtures share one grid, which may be too long to hash.
     grids = {id(fixture.grid): fixture.grid for fixture in fixtures if fixture.grid}
@@ -27,19 +26,19 @@ def layout(engine: Engine, settings: WebKeys) -> Json:
                 "mirror": fixture.mirror,
                 "grid": numbers.get(id(fixture.grid)),
             }
-            for drawn, fixture in zip(pixels.layout(engine)["fixtures"], fixtures, strict=True)
+            for drawn, fixture in zip(pixels.fixtures(show), fixtures, strict=True)
         ],
         "grids": [
             {"width": grid.width, "height": grid.height, "pixels": grid.pixels, "places": grid.places}
             for grid in grids.values()
         ],
-        "scenes": [scene.name for scene in engine.show.scenes.values()],
+        "scenes": [scene.name for scene in show.scenes.values()],
         "kelvin": [
             min((f.settings.warm_kelvin for f in fixtures), default=2700),
             max((f.settings.cold_kelvin for f in fixtures), default=6500),
         ],
-        "boxes": _boxes(engine.show, settings),
-        "elsewhere": engine.show.elsewhere,
+        "boxes": _boxes(show, settings),
+        "elsewhere": show.elsewhere,
         "read_only": access.is_read_only(settings),
         "can_edit": bool(settings.token),
     }

@@ -1,12 +1,15 @@
 """On seeded random traffic, the compiled ways against the Python that decides when they do not match."""
 
 import random
+import struct
 
 import pytest
 
 from bridge.inputs.merge.universe import Universe
+from bridge.inputs.sources.flat_map import FlatMap
 from tests.helpers import packets
 from tests.helpers.desk import BACKUP, MAIN, Desk
+from tests.helpers.shows import fixture, load, string
 
 UNIVERSES = (1, 2, 3)
 
@@ -65,3 +68,30 @@ def test_the_same_frames_and_counts_come_of_it(seed, monkeypatch):
     monkeypatch.setattr(Universe, "review", without_equals)
     assert len(compiled[0]) > 60
     assert compiled == outcome(OnlyPython(UNIVERSES), seed)
+
+
+def ddp_outcome(seed):
+    """Two senders, which now and then lose or double a packet, cut their frames anew, or fall silent."""
+    text = string("ws2801", "pixels = 300; universe = 7; address = 10") + fixture("pixels = 99; universe = 2")
+    show, chance, size = load(f"[ddp]\nenabled = true\n{text}"), random.Random(seed), 480
+    desk = Desk(show.universes)
+    desk.ddp_in.configure(show.ddp, FlatMap(show.fixtures))
+    for frame in range(150):
+        size = chance.choice([300, 480, 1440]) if chance.random() < 0.03 else size
+        for sender in (MAIN, BACKUP)[: 1 + (seed % 2 and frame % 50 < 20)]:
+            for offset in range(0, 1197, size):
+                flags, levels = 0x40 | (offset + size >= 1197), chance.randbytes(size)
+                datagram = struct.pack(">BBBBIH", flags, frame % 16, 0x0B, 1, offset, size) + levels
+                for _ in range(chance.choice([0, 2]) if chance.random() < 0.03 else 1):
+                    desk.receive("ddp", datagram, sender)
+                desk.wait(0.0001)
+        desk.wait(3 if chance.random() < 0.02 else 0.025)
+    return desk.frames, desk.ddp_in.drops, [(s.source, s.packets) for s in desk.streams()]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_and_so_it_is_with_ddp(seed, monkeypatch):
+    compiled = ddp_outcome(seed)
+    monkeypatch.setattr("bridge.inputs.sources.ddp.take_pieces", lambda *_: False)
+    assert len(compiled[0]) > 100
+    assert compiled == ddp_outcome(seed)

@@ -196,3 +196,25 @@ def picture(outputs, strings):
         if output.clock_gpio is not None:
             steps[: len(bits), _CLOCK_STEPS] |= 1 << output.clock_gpio - FIRST_GPIO
     return pixels[:-1].tobytes()
+
+
+def cross_fade(fixture, share, old, new):
+    """One fixture's channels, in plain Python."""
+    size, first = fixture.bits // 8, int(fixture.dimmer)
+    dimmers = [side[0] / 255 for side in (old, new)] if first and old[0] != new[0] else [1, 1]
+    mixed = bytes([255 if old[0] != new[0] else new[0]] * first)
+    for cell in range(first, len(old), fixture.width):
+        numbers = [
+            {role: int.from_bytes(side[cell + n * size :][:size]) for n, role in enumerate(fixture.roles)}
+            for side in (old, new)
+        ]
+        for role in fixture.roles:
+            before, after = (
+                own[role] * (1 if role == "t" else by) for own, by in zip(numbers, dimmers, strict=True)
+            )
+            if role == "t" and not numbers[0]["l"] * dimmers[0]:
+                before = after
+            if role == "t" and not numbers[1]["l"] * dimmers[1]:
+                after = before
+            mixed += round(before + (after - before) * share).to_bytes(size)
+    return mixed

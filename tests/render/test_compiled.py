@@ -5,8 +5,10 @@ import random
 import numpy as np
 import pytest
 
+from bridge.layers.box_channels import Section
 from bridge.render.colour.power import amps
 from bridge.render.colour.renderer import CLEAR, _Colouring
+from bridge.render.compiled import cross_fade
 from bridge.render.encoders.dpi import Parallel
 from tests.helpers.shows import fixture, lane, load, output
 from tests.render import reference
@@ -49,6 +51,33 @@ def test_levels_are_within_one_step_and_keep_the_power_limit(seed):
         assert np.abs(levels.astype(int) - expected).max() <= 1 << 8 - string.chip.level_bits
         assert np.mean(levels != expected) < 0.05
         assert not limit or amps(string, levels.tobytes()) <= 0.4
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_cross_fade_is_within_one_step(seed):
+    chance = random.Random(seed)
+    fixtures = load(
+        output("ws2805") + "".join(any_fixture(chance.choice, "ws2805") for _ in range(4))
+    ).fixtures
+    section, shares = Section(fixtures), np.array([chance.choice([0, 0.3, 0.9, 1]) for _ in fixtures], float)
+    old, new = (
+        np.array(
+            [chance.choice([0, chance.randrange(256)]) for _ in range(section.of_channels.stop)], np.uint8
+        )
+        for _ in range(2)
+    )
+    skips, mixed = np.array([chance.random() < 0.1 for _ in old], np.uint8), new.copy()
+    assert cross_fade(section.footprints, shares, old, skips, mixed) == (shares < 1).any()
+    for f, start, share in zip(fixtures, section.starts, shares, strict=True):
+        before, after, ours = (
+            each[start:][: f.channels].tobytes() for each in (np.where(skips, new, old), new, mixed)
+        )
+        expected = reference.cross_fade(f, share, before, after) if share < 1 else after
+        numbers = (
+            np.frombuffer(each[f.dimmer :], f">u{f.bits // 8}").astype(int) for each in (ours, expected)
+        )
+        assert np.abs(np.subtract(*numbers)).max() <= 1
+        assert ours[: f.dimmer] == expected[: f.dimmer]
 
 
 @pytest.mark.parametrize("seed", range(30))

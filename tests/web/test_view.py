@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 from bridge.show.rules.schema import WebKeys
 from bridge.web.view import layout
 from tests.helpers.shows import load, string
@@ -7,7 +5,7 @@ from tests.helpers.shows import load, string
 
 def test_it_links_to_the_other_boxes_unless_it_is_on_loopback():
     text = "".join(string("ws2801", "pixels = 1", f'node = "{node}"', bus=n) for n, node in enumerate("abc"))
-    node = SimpleNamespace(show=load(text + '[node.c]\naddress = "pi@192.0.2.3"\n').for_node("a"), lines={})
+    node = load(text + '[node.c]\naddress = "pi@192.0.2.3"\n').for_node("a")
     boxes = layout(node, WebKeys(bind="0.0.0.0", port=81))["boxes"]
     assert [tuple(box.values()) for box in boxes] == [("a", None, 81), ("b", "b", 81), ("c", "192.0.2.3", 81)]
     assert layout(node, WebKeys())["boxes"] == []

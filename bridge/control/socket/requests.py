@@ -5,7 +5,7 @@ import contextlib
 from collections.abc import AsyncIterator
 
 from bridge.control.actions import act, parse
-from bridge.control.pixels import layout, levels
+from bridge.control.pixels import Layout, fixtures, levels
 from bridge.control.socket.server import Connection, control_server
 from bridge.control.socket.streams import Streams
 from bridge.control.status import status
@@ -19,6 +19,7 @@ class Requests:
         self._engine = daemon.engine
         self._reload = daemon.reload
         self._streams = Streams(daemon.engine)
+        self._layout = Layout(fixtures)
 
     async def handle(self, line: bytes, connection: Connection) -> None:
         request, engine = parse(line), self._engine
@@ -27,9 +28,8 @@ class Requests:
                 await engine.health.file.catch_up()
                 await connection.reply(result=await in_steps(status(engine)))
             case "pixels":
-                await connection.reply(
-                    result=layout(engine) | {"levels": base64.b64encode(levels(engine)).decode()}
-                )
+                layout, now = await self._layout.of(engine), base64.b64encode(levels(engine)).decode()
+                await connection.send(f'{{"result": {{"fixtures": {layout}, "levels": "{now}"}}}}')
             case "reload":
                 warnings = [str(problem) for problem in await self._reload()]
                 await connection.reply(result={"warnings": warnings, "show": str(engine.show.path)})

@@ -21,7 +21,10 @@ class Connection:
         self.is_streaming = False
 
     async def reply(self, **answer: object) -> None:
-        self.writer.write(json.dumps(answer).encode() + b"\n")
+        await self.send(json.dumps(answer))
+
+    async def send(self, line: str) -> None:
+        self.writer.write(line.encode() + b"\n")
         await asyncio.wait_for(self.writer.drain(), TIMEOUT_S)
 
 

@@ -29,6 +29,8 @@ class Gatherer(Protocol):
 
     def give_up(self, now: float) -> None: ...
 
+    def packets_to_come(self) -> int: ...
+
 
 class Assembler:
     """Each sender has its own, so that one's packets never cut another's frame in two."""
@@ -49,6 +51,9 @@ class Assembler:
         self._waiting: Frame = {}
         self._waiting_since = 0.0
         self._is_cut = False  # packets of this frame may have been left out
+
+    def packets_to_come(self) -> int:
+        return 0  # for certain: any packet may end its frame
 
     def take(self, stream: Stream, piece: Piece, levels: bytes, now: float) -> None:
         if piece == UNSENT:

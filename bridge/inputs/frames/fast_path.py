@@ -72,6 +72,9 @@ class FastPath(Burst):
         sync = self.assembler.sync
         return sync.stops_at() if sync else self.heard_at + BURST_S
 
+    def packets_to_come(self) -> int:
+        return len(self.missing)
+
     def give_up(self, now: float) -> None:
         self.leave(now)
 

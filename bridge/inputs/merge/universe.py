@@ -1,6 +1,5 @@
 """One patched universe: its sources, which of them can win, and how one hands over to the next."""
 
-from collections import deque
 from collections.abc import Mapping
 
 from bridge.inputs.merge.priority import Offer, outranking, winning
@@ -8,12 +7,14 @@ from bridge.inputs.sources.stream import Ending, Stream
 from bridge.inputs.sources.stream_table import MAX_SOURCES, is_same_sender
 from bridge.show.rules.schema import SLOTS
 
+_BLACK = bytes(SLOTS)
+
 
 class Universe:
     def __init__(self, number: int, awaited_until: float | None = None) -> None:
         self.number = number
         self.awaited_until = awaited_until  # None once it has had its time to arrive
-        self.held = bytes(SLOTS)  # the levels that its last source left
+        self.held = _BLACK  # the levels that its last source left
         self.ltp = False
         self.reach = SLOTS  # the highest address that a fixture reads
         self.was_heard = False
@@ -22,7 +23,7 @@ class Universe:
         self.lost_main: Stream | None = None  # has ended, and left the universe to a lower priority
         # When a cable is pulled, the main console may time out just before the backup does. So it keeps
         # the slots that would fall to a lower priority until the best of the rest has been heard again.
-        self.leftovers: deque[Offer] = deque(maxlen=MAX_SOURCES)
+        self.leftovers: list[Offer] = []
 
     def update(self, stream: Stream) -> None:
         """Take the stream in or out, as it now counts or not."""
@@ -95,7 +96,7 @@ class Universe:
             offer = _offer(gone)
             kept = outranking(offer, [_offer(stream) for stream in self.streams])
             if any(kept[: self.reach]):
-                self.leftovers.append(offer._replace(kept=kept))
+                self.leftovers = [*self.leftovers, offer._replace(kept=kept)][-MAX_SOURCES:]
         is_main = gone.source.protocol != "play" and gone.priority >= (self.lost_main or gone).priority
         if gone.ending in (Ending.TIMED_OUT, Ending.STOPPED) and is_main:
             self.lost_main = gone

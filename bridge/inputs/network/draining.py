@@ -37,6 +37,7 @@ class Unfinished:
 
     frames: Sized
     arm_timer: Callable[[], None]
+    packets_to_come: Callable[[float], int] = lambda latest_at: 0  # before any frame can be whole
     on_skip: Callable[[float], None] = lambda until: None  # the packets until then are left out
 
 
@@ -57,26 +58,28 @@ class DrainingSocket(socket.socket):
         self.reader = Reader(self.fileno(), time.monotonic, _route)
         self._behind_since = math.inf  # since when it has not caught up
 
-    def drain(self) -> None:
-        """All that has arrived so far, since no timer may take a packet for late that waits here.
+    def drain(self) -> int:
+        """All that has arrived so far, since no timer may take a packet for late that waits here. Gives their number.
 
         What arrives meanwhile is left for the next call, so a flood cannot starve the loop's timers.
         """
-        reader, began = self.reader, math.inf
+        reader, began, total = self.reader, math.inf, 0
         try:
             while True:
                 if priority.is_awaited:
                     priority.give_way()
-                if reader.read(self.receive, self._keep) < BATCH_DATAGRAMS:
+                total += (count := reader.read(self.receive, self._keep))
+                if count < BATCH_DATAGRAMS:
                     self._behind_since = math.inf
-                    return
+                    return total
                 began = min(began, now := time.monotonic())
                 self._skip_if_too_slow(now)
                 if reader.last_at >= began - _SAME_TIME_S:
-                    return
+                    return total
         except Exception as error:
             # Our own fault, which must neither end the loop nor leave the box deaf.
             asyncio.get_running_loop().call_exception_handler({"message": "in a packet", "exception": error})
+            return total
 
     def _skip_if_too_slow(self, now: float) -> None:
         """One stall is caught up with, as its packets may hold a look that is not sent again."""

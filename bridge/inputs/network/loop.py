@@ -18,6 +18,9 @@ from bridge.inputs.network.draining import DrainingSocket, Unfinished
 _LONGEST_WAIT_S = 3600.0
 # Less than any frame is awaited, and mostly past the kernel's next tick, which spares it a timer.
 _GRACE_S = 0.005
+# Waking for each packet of a long frame costs more than reading it. So the loop sleeps for as long as the rest takes
+# on a gigabit network, and the frame is out no later.
+_PACKET_S, _WORTH_A_SLEEP, _MOST_PACKETS = 0.000005, 8, 100
 
 
 class _Selector(selectors.EpollSelector):
@@ -51,7 +54,10 @@ class _Selector(selectors.EpollSelector):
             sock = self._sockets.get(fd)
             if sock is None or event != select.EPOLLIN:
                 break
-            sock.drain()
+            if sock.drain() < _WORTH_A_SLEEP:
+                packets = sock.unfinished.packets_to_come(sock.reader.last_at)
+                if packets >= _WORTH_A_SLEEP:
+                    time.sleep(min(packets, _MOST_PACKETS) * _PACKET_S)
             now = time.monotonic()
             if sock.unfinished.frames:
                 # The rest of a frame is usually microseconds behind, and then no timer need be set for it.

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 
@@ -38,13 +39,11 @@ class Line(Protocol):
 def _failsafe(show: Show) -> Failsafe:
     """Art-Net has one setting for the whole node, so the commonest of the fixtures' is given."""
     kinds = {"hold": Failsafe.HOLD, "black": Failsafe.ZERO, "fade": Failsafe.ZERO}
-    looks = [
-        Failsafe.FULL
-        if isinstance(look, tuple) and min(look) == 255
-        else kinds.get(str(look), Failsafe.SCENE)
-        for look in (fixture.settings.on_loss for fixture in show.fixtures)
-    ]
-    return max(Failsafe, key=looks.count)
+    counts = Counter[Failsafe]()
+    for look, fixtures in Counter(fixture.settings.on_loss for fixture in show.fixtures).items():
+        is_full = isinstance(look, tuple) and min(look) == 255
+        counts[Failsafe.FULL if is_full else kinds.get(str(look), Failsafe.SCENE)] += fixtures
+    return max(Failsafe, key=counts.__getitem__)
 
 
 class Discovery:

@@ -84,6 +84,10 @@ class UniverseIntake(Intake):
     def packets(self) -> int:
         return self._steady.packets
 
+    @property
+    def latest_stream(self) -> Stream | None:
+        return self._steady.previous
+
     @abstractmethod
     def _parse(self, datagram: bytes, route: Route, now: float) -> bool:
         """`receive`, for a packet that is not simply the next of a steady stream."""

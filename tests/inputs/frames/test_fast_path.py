@@ -1,7 +1,7 @@
 import pytest
 
 from bridge.inputs.frames.assembler import Assembler
-from tests.helpers.desk import Desk
+from tests.helpers.desk import BACKUP, Desk
 
 LINE = (1, 2, 3)
 
@@ -38,3 +38,18 @@ def test_skipped_packets_tear_no_frame(has_sync):
     send(desk, 100, has_sync, LINE[2:])
     send(desk, 101, has_sync)
     assert [frame.firsts for frame in desk.frames[-2:]] == [(39,) * 3, (101,) * 3]
+
+
+def test_it_knows_how_many_packets_must_come_before_a_frame_is_whole():
+    desk = Desk(LINE)
+    for level in range(40):
+        send(desk, level, False)
+        for universe in LINE:
+            desk.sacn(universe, bytes(512), BACKUP, source=2, priority=50)
+    assert desk.receiver.packets_to_come(desk.now) == 2  # the backup's, of which none is waited for
+    assert desk.receiver.packets_to_come(desk.now + 0.001) == 0
+    to_come = []
+    for universe in LINE:
+        desk.sacn(universe, bytes(512))
+        to_come.append(desk.receiver.packets_to_come(desk.now))
+    assert to_come == [2, 1, 0]

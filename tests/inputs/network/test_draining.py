@@ -80,7 +80,7 @@ def test_a_box_that_cannot_catch_up_skips_to_the_newest_but_not_after_one_stall(
         clock, skipped = [100.0], []
         monkeypatch.setattr(time, "monotonic", lambda: clock[0])
         listener.reader = reader = SimpleNamespace(last_at=100 - backlog_s, skip_before=0)
-        listener.unfinished = Unfinished((), lambda: None, skipped.append)
+        listener.unfinished = Unfinished((), lambda: None, on_skip=skipped.append)
 
         def read(*_):
             clock[0] += batch_s
