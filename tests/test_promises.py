@@ -1,7 +1,7 @@
 """What users have stored, and what programs rely on, stays as it is."""
 
 import tomllib
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -14,6 +14,7 @@ from bridge.playback.stored_patch import patch_of
 from bridge.show.editing.editor import Editor
 from bridge.show.load import load_show
 from bridge.show.rules import schema
+from bridge.show.schedule import Scene, Trigger
 from bridge.support.textfile import TextFile
 from bridge.web.metrics import metrics
 from tests.helpers.shows import fixture, load, string
@@ -109,7 +110,7 @@ def test_a_show_of_the_second_version_opens_whole():
         52.52,
         "Europe/Berlin",
     )
-    assert astuple(show.scenes["warm"]) == ("warm", (255, 128, 0), 2700, 0.5, ("Tube *",), 2)
+    assert show.scenes["warm"] == Scene("warm", (255, 128, 0), 2700, 0.5, ("Tube *",), 2)
     assert (show.artnet.rdm, show.artnet.configurable, show.artnet.short_name) == (False, True, "Left")
     assert show.by_identity["flake"].label == "*"
     (entry,) = show.schedule
@@ -160,6 +161,22 @@ def test_and_a_map_whose_gaps_take_no_channels():
     assert (star.gaps, star.channels, door.start) == (False, 9, (1, 10))
 
 
+def test_and_effects_triggers_and_the_ways_in():
+    show = load_show(SAMPLES / "show-3-control.toml")
+    party, chime = show.scenes.values()
+    assert party == Scene("party", effect="wave", colours=((255, 128, 0), 2700), speed=-2, size=12, angle=90)
+    assert chime == Scene(
+        "chime", play=SAMPLES / "recording-2.fseq", from_seconds=1, until_seconds=2.5, loop=False
+    )
+    assert (show.remember, show.schedule[0].every_s) == (True, 5400)
+    assert show.triggers == (Trigger("door", (party, None), 30, 17, "left", "sensor"),)
+    assert [tuple(keys.model_dump().values()) for keys in (show.osc, show.mqtt, show.faders)] == [
+        (True, 9001),
+        ("broker.local", 8883, "lights", "secret", True, "garden/lights"),
+        (9, 11),
+    ]
+
+
 def test_and_a_patch_sheet():
     editor = Editor(Path("new.toml"), TextFile("[web]\n"))
     import_sheet(editor, SAMPLES / "sheet-2.csv")
@@ -179,7 +196,9 @@ def test_every_key_stands_in_a_stored_show():
         return set(value).union(*map(keys, value.values())) if isinstance(value, dict) else set()
 
     shows = [tomllib.loads(path.read_text()) for path in SAMPLES.glob("show-*.toml")]
-    for table, model in (schema.TABLES | schema.NAMED | {"schedule": schema.ScheduleKeys}).items():
+    for table, model in (
+        schema.TABLES | schema.NAMED | {"schedule": schema.ScheduleKeys, "trigger": schema.TriggerKeys}
+    ).items():
         own = (
             model.model_fields.keys() - schema.SettingKeys.model_fields.keys()
             if table in ("output", "fixture")

@@ -49,6 +49,7 @@ TimeoutStopSec=5
 {identity}
 RuntimeDirectory=pixelbridge
 RuntimeDirectoryMode=0750
+StateDirectory=pixelbridge
 Environment=OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
 LimitRTPRIO=20
 

@@ -32,6 +32,8 @@ _COMMANDS = {
     "identify": "live.actions",
     "blackout": "live.actions",
     "scene": "live.actions",
+    "dim": "live.actions",
+    "release": "live.actions",
     "reload": "live.actions",
     "site": "network.site",
     "discover": "network.discover",

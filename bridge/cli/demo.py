@@ -4,7 +4,6 @@ import asyncio
 import contextlib
 import logging
 import sys
-from functools import partial
 
 import click
 from rich.console import Group, RenderableType
@@ -21,7 +20,6 @@ from bridge.daemon.engine import Engine, prepare
 from bridge.daemon.serve import Daemon, running
 from bridge.inputs.network.loop import run
 from bridge.outputs.transmitter import Destination, Sender
-from bridge.playback.canvas import Canvas
 from bridge.protocols import artnet, e131
 from bridge.render.colour.screen import emitters, screen_colours
 from bridge.show.model import Show
@@ -50,7 +48,7 @@ def demo(seconds: float | None) -> None:
 
 async def _demo(seconds: float | None) -> None:
     show = demo_show()
-    picture = partial(demo_picture, Canvas(show.fixtures), show)
+    picture = demo_picture(show)
     async with running(prepare(show), lambda: show, [console_control, control_socket, page]) as daemon:
         sender = Sender(
             "sacn", [Destination("127.0.0.1", show.universes)], show.sacn.port, "pixelbridge demo", _PRIORITY

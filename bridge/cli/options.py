@@ -90,9 +90,10 @@ ending_options = together(
     click.option("--release", "--off", is_flag=True, help="End it, and give the console its fixtures back."),
 )
 scene_options = together(
-    click.argument("target", metavar="[NAME]", required=False),
+    click.argument("name", metavar="[NAME]", required=False),
     click.option("--colour", "--color", callback=_colour, metavar="RRGGBB"),
     click.option("--kelvin", type=Number(1000, 15000), help="Light the whites at this temperature."),
     click.option("--level", type=Number(0, 1), help="From 0 to 1."),
+    click.option("--until-next", is_flag=True, help="End it when the schedule next changes."),
     ending_options,
 )

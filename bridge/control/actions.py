@@ -1,65 +1,246 @@
-"""What a person may ask of the running show. Every way in calls these, and gets the same answer or error."""
+"""What a person or a program may ask of the running show. Every way in calls these, and gets the same answer."""
 
 import math
 import time
-from typing import Any, Literal
+from collections.abc import Hashable, Mapping
+from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bridge.daemon.engine import Engine
 from bridge.diagnosis.daemon import beaten
 from bridge.layers.overrides import OverrideLayer
-from bridge.layers.patterns import BLACKOUT, IDENTIFY, TESTS
+from bridge.layers.patterns import BLACKOUT, IDENTIFY, TESTS, Pattern
+from bridge.layers.scene import CUSTOM, Choice
 from bridge.layers.visible import override_statuses
 from bridge.show.model import Show
 from bridge.show.names import name_key
-from bridge.show.rules.schema import COLOUR
-from bridge.show.schedule import BLACK, DARK, Scene, colour_of
+from bridge.show.rules.schema import COLOUR, MAX_SECONDS
+from bridge.show.schedule import BLACK, Scene, colour_of
 from bridge.support.errors import UserError
 from bridge.support.text import either, some, suggestion
 
-MAX_SECONDS = 31_536_000
 MAX_NAME = 72  # 64, and the number that `count` adds
-_DEFAULT_SECONDS = {"identify": 10.0, "test": 120.0}
-_CUSTOM = Scene("custom", fade_seconds=0.15)  # quick enough to follow a finger
+BY_COMMAND = "a command"
 
 
-class Request(BaseModel):
+def _name(description: str, default: Any = None) -> Any:
+    return Field(default, min_length=1, max_length=MAX_NAME, description=description)
+
+
+_SECONDS = Field(None, gt=0, le=MAX_SECONDS, description="End it by itself after so many seconds.")
+_RELEASE = Field(False, description="End it now.")
+_FADE = Field(None, ge=0, le=3600, description="How many seconds the change takes.")
+
+
+class Action(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", strict=True, allow_inf_nan=False, defer_build=True, cache_strings=False
+        extra="forbid", strict=True, allow_inf_nan=False, defer_build=True, cache_strings=False, frozen=True
     )
 
-    command: Literal["status", "pixels", "reload", "test", "identify", "blackout", "scene", "record", "play"]
-    target: str | None = Field(None, min_length=1, max_length=MAX_NAME)
-    pattern: str = Field("order", max_length=64)
-    seconds: float | None = Field(None, gt=0, le=MAX_SECONDS)
-    release: bool = False
-    priority: int = Field(100, ge=0, le=200)
-    colour: str | None = Field(None, pattern=COLOUR)
-    kelvin: float | None = Field(None, ge=1000, le=15000)
-    level: float | None = Field(None, ge=0, le=1)
+    @property
+    def subject(self) -> Hashable:
+        """Of two actions with the same subject, the later leaves nothing of the earlier."""
+        return type(self)
+
+    def do(self, engine: Engine, by: str) -> str:
+        """Says what has happened, or raises UserError and changes nothing. `by` names the way in."""
+        raise NotImplementedError
 
 
-def parse(line: bytes) -> Request:
-    try:
-        return Request.model_validate_json(line)
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise UserError(f"Not a request: {' '.join(map(str, first['loc']))[:64]} {first['msg']}.") from None
+class ShowScene(Action):
+    """Show a scene of the show file, or a colour or a white."""
+
+    name: str | None = _name('A scene of the show file, or "black".')
+    colour: str | None = Field(None, pattern=COLOUR, description='Red, green and blue, such as "#ff8000".')
+    kelvin: float | None = Field(None, ge=1000, le=15000, description="The temperature of a white.")
+    level: float | None = Field(None, ge=0, le=1, description="The scene's own level, from 0 to 1.")
+    fade_seconds: float | None = _FADE
+    seconds: float | None = _SECONDS
+    until_next: bool = Field(False, description="End it when the schedule next changes.")
+    release: bool = _RELEASE
+
+    def do(self, engine: Engine, by: str) -> str:
+        layers = engine.layers
+        if self.release:
+            answer = "The scene has ended." if layers.scene.choice else "There was no scene to release."
+            layers.triggers.cancel()
+            layers.scene.choose(None)
+            return answer
+        changes = self.model_dump(include={"kelvin", "level"}, exclude_none=True)
+        changes |= {"colour": colour_of(self.colour)} if self.colour else {}
+        scene = engine.show.scene(self.name) if self.name else CUSTOM
+        if scene is None or not (self.name or changes):
+            raise _no_scene(engine.show, self.name)
+        _check_playable(engine, scene)
+        if changes.keys() - {"level"}:
+            if scene.play:
+                raise UserError(
+                    f'The scene "{scene}" plays a recording, so it takes no colour or temperature.'
+                )
+            changes["colours"] = ()
+        if changes or self.fade_seconds is not None:
+            changes["fade_seconds"] = CUSTOM.fade_seconds if self.fade_seconds is None else self.fade_seconds
+        layers.triggers.cancel()
+        ends_at = time.monotonic() + (self.seconds or math.inf)
+        layers.scene.choose(Choice(scene, changes, ends_at, self.until_next, by))
+        ends = ["its recording ends"] * (not scene.loop)
+        ends += ["the schedule next changes"] * (layers.scene.schedule_changes_at < math.inf)
+        until = either([*ends, _ended_by("scene", by)])
+        lasts = f"for {self.seconds:g} s or " if self.seconds else ""
+        return " ".join([f'The scene "{scene}" is on, {lasts}until {until}.', *_what_hides_a_scene(engine)])
 
 
-def act(engine: Engine, request: Request, ended_by: str) -> str:
-    """Start or release a test, an identify, a blackout or a scene, and say what has happened."""
-    if request.command == "scene":
-        return _scene(engine, request, ended_by)
-    for layer in engine.layers.overrides:
-        if layer.kind == request.command:
-            return (
-                _release(engine, layer, request.target)
-                if request.release
-                else _override(engine, layer, request, ended_by)
+class Dim(Action):
+    """Dim all that is shown, but for identify and test."""
+
+    level: float = Field(ge=0, le=1, description="From 0, which is dark, to 1.")
+    fade_seconds: float | None = _FADE
+
+    def do(self, engine: Engine, by: str) -> str:
+        engine.layers.dimmer.set(self.level, time.monotonic(), self.fade_seconds or 0)
+        return f"The dimmer is at {self.level * 100:.3g}%."
+
+
+class _Override(Action):
+    target: str | None = _name("A fixture or an output, in which * is any text. Without it, all fixtures.")
+    seconds: float | None = _SECONDS
+    release: bool = _RELEASE
+
+    default_seconds: ClassVar[float | None] = None
+
+    @property
+    def subject(self) -> Hashable:
+        return type(self), self.target
+
+    def _do(self, engine: Engine, layer: OverrideLayer, pattern: Pattern, by: str) -> str:
+        if self.release:
+            return self._release(engine, layer)
+        kind, target, now = layer.kind, self.target, time.monotonic()
+        fixtures = list(engine.show.by_name.select(target) if target else engine.show.fixtures)
+        if target and not fixtures:
+            raise not_here(engine.show, target)
+        seconds = self.seconds or self.default_seconds
+        started = layer.start(pattern, target, now + (seconds or math.inf), now)
+        status = next(status for status in override_statuses(engine.compositor) if status.override is started)
+        words = [pattern.legend] if status.is_shown else [f"The {kind} has started."]
+        outputs = {fixture.output for fixture in fixtures}
+        failed = [
+            o.name for line in engine.lines.values() if line.fault for o in line.outputs if o.name in outputs
+        ]
+        words += [f"But {some(failed)} cannot show it, as the device has failed."] if failed else []
+        words += [
+            beaten(status),
+            f"This lasts {f'{seconds:g} s, or ' if seconds else ''}until {_ended_by(kind, by)}.",
+        ]
+        return " ".join(filter(None, words))
+
+    def _release(self, engine: Engine, layer: OverrideLayer) -> str:
+        which = f'{layer.kind} of "{self.target}"' if self.target and layer.adds_up else layer.kind
+        has_ended = layer.release(self.target, time.monotonic())
+        answer = f"The {which} has ended." if has_ended else f"There was no {which} to release."
+        return f"{answer} Still in force: {some(left)}." if (left := _in_force(engine)) else answer
+
+
+class Blackout(_Override):
+    """Keep fixtures dark."""
+
+    def do(self, engine: Engine, by: str) -> str:
+        return self._do(engine, engine.layers.blackout, BLACKOUT, by)
+
+
+class Identify(_Override):
+    """Blink fixtures, by default for 10 seconds."""
+
+    default_seconds = 10.0
+
+    def do(self, engine: Engine, by: str) -> str:
+        return self._do(engine, engine.layers.identify, IDENTIFY, by)
+
+
+class ShowTest(_Override):
+    """Show a pattern that finds the colour order, the warm white or the pixel count, by default for 2 minutes."""
+
+    pattern: str = Field("order", max_length=64, json_schema_extra={"enum": list(TESTS)})
+
+    default_seconds = 120.0
+
+    def do(self, engine: Engine, by: str) -> str:
+        if self.pattern not in TESTS:
+            raise UserError(f"The test patterns are {either(TESTS, 'and')}.")
+        return self._do(engine, engine.layers.test, TESTS[self.pattern], by)
+
+
+class Release(Action):
+    """End the scene, and every blackout, identify and test. The dimmer stays as it is."""
+
+    def do(self, engine: Engine, by: str) -> str:
+        ended, layers = _in_force(engine), engine.layers
+        layers.triggers.cancel()
+        layers.scene.choose(None)
+        for layer in layers.overrides:
+            layer.release(None, time.monotonic())
+        answer = f"Ended: {some(ended)}." if ended else "There was nothing to release."
+        return answer + f" The dimmer stays at {layers.dimmer.level:.0%}." * (layers.dimmer.level < 1)
+
+
+class Fire(Action):
+    """Fire a trigger of the show file, on every box."""
+
+    name: str = _name("The trigger's name.", ...)
+
+    @property
+    def subject(self) -> Hashable:
+        return type(self), self.name
+
+    def do(self, engine: Engine, by: str) -> str:
+        if (trigger := engine.show.trigger(self.name)) is None:
+            names = [trigger.name for trigger in engine.show.triggers]
+            has = some(names, 20) if names else "none"
+            raise UserError(
+                f'There is no trigger "{self.name}".{suggestion(self.name, names)} The show has {has}.'
             )
-    raise UserError("This route can only identify, test, black out and show scenes.")
+        firing = engine.layers.triggers.fire(trigger, trigger.seconds, time.monotonic())
+        if (scene := trigger.scenes[firing.step % len(trigger.scenes)]) is None:
+            return f'The trigger "{trigger.name}" has ended the scene.'
+        fault = engine.health.fault_of(scene.play) if scene.play else None
+        words = [
+            f'The trigger "{trigger.name}" has started the scene "{scene}".',
+            fault,
+            *_what_hides_a_scene(engine),
+        ]
+        return " ".join(filter(None, words))
+
+
+ACTIONS: dict[str, type[Action]] = {
+    "scene": ShowScene,
+    "dim": Dim,
+    "blackout": Blackout,
+    "identify": Identify,
+    "test": ShowTest,
+    "release": Release,
+    "trigger": Fire,
+}
+
+
+def action_of(name: str, arguments: Mapping[str, object] | bytes) -> Action:
+    """From values, or from their JSON. Raises UserError."""
+    if name not in ACTIONS:
+        raise UserError(f"The actions are {either(ACTIONS, 'and')}.")
+    try:
+        model = ACTIONS[name]
+        return (
+            model.model_validate_json(arguments)
+            if isinstance(arguments, bytes)
+            else model.model_validate(arguments)
+        )
+    except ValidationError as error:
+        raise not_a_request(error) from None
+
+
+def not_a_request(error: ValidationError) -> UserError:
+    first = error.errors()[0]
+    return UserError(f"Not a request: {' '.join([*map(str, first['loc']), ''])[:64]}{first['msg']}.")
 
 
 def not_here(show: Show, name: str) -> UserError:
@@ -71,59 +252,33 @@ def not_here(show: Show, name: str) -> UserError:
     return UserError(f'This box has no fixture or output "{name}".{suggestion(name, names)}')
 
 
-def _override(engine: Engine, layer: OverrideLayer, request: Request, ended_by: str) -> str:
-    kind, target, now = layer.kind, request.target, time.monotonic()
-    if request.pattern not in TESTS:
-        raise UserError(f"The test patterns are {either(TESTS, 'and')}.")
-    fixtures = list(engine.show.by_name.select(target) if target else engine.show.fixtures)
-    if target and not fixtures:
-        raise not_here(engine.show, target)
-    pattern = {"test": TESTS[request.pattern], "identify": IDENTIFY, "blackout": BLACKOUT}[kind]
-    seconds = request.seconds or _DEFAULT_SECONDS.get(kind)
-    started = layer.start(pattern, target, now + (seconds or math.inf), now)
-    status = next(status for status in override_statuses(engine.compositor) if status.override is started)
-    words = [pattern.legend] if status.is_shown else [f"The {kind} has started."]
-    outputs = {fixture.output for fixture in fixtures}
-    failed = [
-        o.name for line in engine.lines.values() if line.fault for o in line.outputs if o.name in outputs
-    ]
-    words += [f"But {some(failed)} cannot show it, as the device has failed."] if failed else []
-    words += [beaten(status), f"This lasts {f'{seconds:g} s, or ' if seconds else ''}until {ended_by}."]
-    return " ".join(filter(None, words))
+def _no_scene(show: Show, name: str | None) -> UserError:
+    names = [*map(str, show.scenes.values()), BLACK]
+    lead = (
+        f'There is no scene "{name}".{suggestion(name, names)}'
+        if name
+        else "Give a scene, a colour or a temperature."
+    )
+    return UserError(f"{lead} The show has {some(names, 20)}.")
 
 
-def _release(engine: Engine, layer: OverrideLayer, target: str | None) -> str:
-    layers, which = engine.layers, f'{layer.kind} of "{target}"' if target and layer.adds_up else layer.kind
-    has_ended = layer.release(target, time.monotonic())
-    answer = f"The {which} has ended." if has_ended else f"There was no {which} to release."
-    left = [f"{other.kind} on {o.where}" for other in layers.overrides for o in other.overrides.values()]
-    left += [f'the scene "{layers.scene.scene}"'] if layers.scene.scene else []
-    return f"{answer} Still in force: {some(left)}." if left else answer
+def _check_playable(engine: Engine, scene: Scene) -> None:
+    if scene.play and (fault := engine.health.fault_of(scene.play)):
+        raise UserError(fault)
 
 
-def _scene(engine: Engine, request: Request, ended_by: str) -> str:
-    layers, scenes, seconds = engine.layers, {**engine.show.scenes, BLACK: DARK}, request.seconds
-    if request.release:
-        answer = "The scene has ended." if layers.scene.scene else "There was no scene to release."
-        layers.scene.choose(None)
-        return answer
-    given = {
-        "colour": request.colour and colour_of(request.colour),
-        "kelvin": request.kelvin,
-        "level": request.level,
-    }
-    own: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-    scene = engine.show.scene(request.target) if request.target else _CUSTOM
-    if scene is None or not (request.target or own):
-        lead = (
-            f'There is no scene "{request.target}".{suggestion(request.target, scenes)}'
-            if request.target
-            else "Give a scene, a colour or a temperature."
-        )
-        raise UserError(f"{lead} The show has {some(map(str, scenes.values()), 20)}.")
-    own |= {"fade_seconds": _CUSTOM.fade_seconds} if own else {}
-    layers.scene.choose(scene, own, time.monotonic() + (seconds or math.inf))
-    words = [f'The scene "{scene}" is on, {f"for {seconds:g} s or " if seconds else ""}until {ended_by}.']
-    words += ["The schedule wins while its entry has over_console."] * (layers.curfew.look is not None)
+def _ended_by(kind: str, by: str) -> str:
+    return f"`{kind} --release`" if by == BY_COMMAND else "you end it"
+
+
+def _what_hides_a_scene(engine: Engine) -> list[str]:
+    layers = engine.layers
+    words = ["The schedule wins while its entry has over_console."] * (layers.curfew.look is not None)
     words += [f"The {layer.kind} wins while it lasts." for layer in layers.overrides if layer.overrides]
-    return " ".join(words)
+    return words + ["But the dimmer is at 0%."] * (layers.dimmer.level == 0)
+
+
+def _in_force(engine: Engine) -> list[str]:
+    layers = engine.layers
+    left = [f"{layer.kind} on {o.where}" for layer in layers.overrides for o in layer.overrides.values()]
+    return left + [f'the scene "{layers.scene.scene}"'] * bool(layers.scene.scene)

@@ -2,11 +2,11 @@
 
 import math
 import time
-from pathlib import Path
 from typing import Any
 
 from bridge import __version__
 from bridge.box.system import System
+from bridge.control.light import light_of
 from bridge.daemon.engine import Engine
 from bridge.daemon.line import Line
 from bridge.diagnosis.devices import explain
@@ -19,6 +19,7 @@ from bridge.playback.timetable import Period
 from bridge.protocols.drops import Drop
 from bridge.render.colour.power import amps
 from bridge.show.model import Output, Show
+from bridge.show.schedule import recording_of
 from bridge.support.threads import Steps
 
 Json = dict[str, Any]
@@ -46,6 +47,7 @@ def _fill(report: Json, engine: Engine) -> Steps[None]:
         "uptime_seconds": round(now - engine.started_at, 1),
         "problems": [_problem(problem) for problem in engine.health.problems(now)],
         "showing": [],
+        "light": light_of(engine)._asdict(),
         "overrides": [_override(override, now) for override in override_statuses(engine.compositor)],
         "playback": _playback(engine),
         "network": {
@@ -101,7 +103,7 @@ def _override(status: OverrideStatus, now: float) -> Json:
 
 def _playback(engine: Engine) -> Json:
     layers, master = engine.layers, engine.follower.master
-    scheduler, items = layers.schedule.scheduler, (*layers.loss.playing, layers.schedule.item)
+    scheduler, items = layers.scheduler, (*layers.loss.playing, layers.schedule.item, layers.scene.scene)
 
     def told(period: Period | None) -> Json | None:
         if not (period and period.run and scheduler.timetable):
@@ -118,7 +120,7 @@ def _playback(engine: Engine) -> Json:
         "scene": layers.scene.scene and layers.scene.scene.name,
         "now": told(scheduler.now),
         "next": told(scheduler.next),
-        "recordings": sorted({path.name for path in items if isinstance(path, Path)}),
+        "recordings": sorted({path.name for path in map(recording_of, items) if path}),
         "master": master.address and {"address": master.address, "sequence": engine.follower.playing},
     }
 

@@ -1,16 +1,17 @@
 """The show that `demo` runs, and the picture that it is sent."""
 
 import socket
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from bridge.playback import effects
-from bridge.playback.canvas import Canvas
+from bridge.playback.universes import Universes
 from bridge.show.chips.profiles import shipped
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.rules.schema import WebKeys
+from bridge.show.schedule import Scene
 
 
 def demo_show() -> Show:
@@ -37,21 +38,13 @@ def _free_port(kind: socket.SocketKind, preferred: int, shared: bool = False) ->
         return int(probe.getsockname()[1])
 
 
-def demo_picture(canvas: Canvas, show: Show, elapsed_s: float) -> dict[int, bytes]:
-    looks = zip((_rainbow, _whites, _comet), show.fixtures, strict=True)
-    return canvas.universes(np.concatenate([look(f.pixels, elapsed_s) for look, f in looks]))
-
-
-def _rainbow(pixels: int, elapsed_s: float) -> effects.Levels:
-    return effects.rainbow(effects.Cells.of([pixels]), 3, elapsed_s, np.ones(5))
-
-
-def _whites(pixels: int, elapsed_s: float) -> effects.Levels:
-    cold = 0.5 + 0.5 * np.sin(2 * np.pi * (np.arange(pixels) / pixels + elapsed_s / 8))
-    return np.pad(np.column_stack([1 - cold, cold]), ((0, 0), (3, 0)))
-
-
-def _comet(pixels: int, elapsed_s: float) -> effects.Levels:
-    behind = (elapsed_s * pixels / 4 - np.arange(pixels)) % pixels
-    glow = np.clip(1 - behind / (0.6 * pixels), 0, 1)[:, None] ** 3
-    return np.asarray(_rainbow(pixels, elapsed_s / 2) * glow)
+def demo_picture(show: Show) -> Callable[[float], dict[int, bytes]]:
+    """An effect on each string, at so many seconds from the start."""
+    scenes = (
+        Scene("", fixtures=("Truss",), effect="rainbow"),
+        Scene("", fixtures=("Cove",), effect="drift", size=72, speed=8),
+        Scene("", fixtures=("Wall",), effect="comet", colours=((255, 0, 90), (0, 200, 255))),
+    )
+    universes = Universes(show)
+    animations = list(map(universes.animation, scenes))
+    return lambda seconds: universes.of(np.maximum.reduce([each.channels(seconds) for each in animations]))

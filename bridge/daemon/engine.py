@@ -16,6 +16,7 @@ from bridge.inputs.sources.flat_map import FlatMap
 from bridge.layers.box_channels import BoxChannels
 from bridge.layers.compositor import Compositor
 from bridge.layers.painter import Painter
+from bridge.layers.remembered import Remembered
 from bridge.outputs.worker import Worker
 from bridge.playback.follower import Follower
 from bridge.playback.remap import Remap
@@ -43,11 +44,12 @@ class Prepared(NamedTuple):
 
 
 class Engine:
-    def __init__(self, prepared: Prepared) -> None:
+    def __init__(self, prepared: Prepared, remembered: Remembered | None = None) -> None:
         """Binds the ports and starts the workers. Raises UserError if a port cannot be had."""
         self.lines: dict[str, Line] = {}
         self.started_at = now = time.monotonic()
         self.taps: list[Tap] = []
+        self.observers: list[Callable[[], None]] = []  # hear that a layer or the dimmer may have changed
         self.workers_are_well = True
         self._housekeeping_at = next_second(now)
         self._paint_at = math.inf
@@ -59,9 +61,9 @@ class Engine:
         self.health = Health(self.inputs, self.compositor, self.follower)
         self.inputs.on_change = self._follow_interfaces
         self.inputs.discovery.is_identifying = lambda: bool(self.layers.identify.overrides)
-        self.apply(prepared)
+        self.apply(prepared, remembered)
 
-    def apply(self, prepared: Prepared) -> None:
+    def apply(self, prepared: Prepared, remembered: Remembered | None = None) -> None:
         """Go over to this show. Raises UserError, and changes nothing, if a port cannot be had."""
         show, channels, receiver = prepared.show, prepared.channels, self.inputs.receiver
         self.inputs.configure(show, prepared.flat_map)
@@ -75,6 +77,8 @@ class Engine:
         self.compositor.configure(channels, prepared.remap, now)
         held = partial(channels.of_originals, self.compositor.state.held)
         self.follower.configure(show, prepared.flat_map, channels.patch, held, now)
+        if remembered:
+            remembered.restore(self.layers, show, now)
         self._make_lines(prepared, now)
         self._paint(now)
         self.inputs.discovery.configure(show, receiver.universes, list(self.lines.values()))
@@ -126,9 +130,13 @@ class Engine:
             painter = line.painter
             if moved is None:
                 painter.paint_overrides()
-            if moved is None or painter.due_at <= now or (key in moved and not painter.shows_only_sources):
-                line.repaint(now)
+            was_dimmer, line.worker.dimmer = line.worker.dimmer, self.layers.dimmer.shown
+            is_due = painter.due_at <= now or (key in (moved or ()) and not painter.shows_only_sources)
+            if moved is None or is_due or was_dimmer != line.worker.dimmer:
+                line.repaint(now, even_if_same=was_dimmer != line.worker.dimmer)
             self._paint_at = min(self._paint_at, painter.due_at)
+        for observer in self.observers if moved is None else ():
+            observer()
 
     def _paint_no_later_than(self, due_at: float) -> None:
         self._paint_at = min(self._paint_at, due_at)

@@ -100,6 +100,16 @@ class Health:
     def note_internal_fault(self, now: float) -> None:
         self.report(daemon.internal_fault(), now + _INTERNAL_FAULT_S)
 
+    def fault_of(self, recording: Path) -> str | None:
+        """Why it cannot be played, unless it has changed since it was tried."""
+        examination = self._examination
+        faults = (
+            p for p in examination.of_recordings if p.code is Code.RECORDING and p.subject == str(recording)
+        )
+        return (
+            next(map(str, faults), None) if examination.stamps.get(recording) == stamp_of(recording) else None
+        )
+
     def examine_soon(self) -> None:
         self._examine_at = -math.inf
 
@@ -119,13 +129,18 @@ class Health:
             for line in self._lines
             if (fault := line.fault)
         )
-        receiver = self._inputs.receiver
+        receiver, dimmer = self._inputs.receiver, self._compositor.layers.dimmer
         planned = layers.planned(self._compositor, receiver.universes)
         awaited = (universe for universe in receiver.universes.values() if universe.number not in planned)
         return worst_first(
             [
                 *outputs,
                 *map(daemon.overridden, override_statuses(self._compositor)),
+                *(
+                    [daemon.dimmed(dimmer.level, dimmer.level != dimmer.own_level)]
+                    if dimmer.level < 1
+                    else []
+                ),
                 *self._logged(now),
                 *layers.notes(self._compositor, self._follower, receiver.universes.values()),
                 *universes.universe_problems(

@@ -14,10 +14,12 @@ from typing import Any
 from bridge import __version__
 from bridge.daemon import systemd
 from bridge.daemon.engine import Engine, Prepared, prepare
+from bridge.daemon.remember import Keeper, recall
 from bridge.daemon.saving import Saver, Stopping
 from bridge.diagnosis.daemon import reload_refused
 from bridge.diagnosis.problem import Code, Problem
 from bridge.inputs.network.loop import run
+from bridge.layers.remembered import Remembered
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Show
@@ -48,7 +50,11 @@ class Daemon:
         self._one_reload = asyncio.Lock()
         self._hangups = 0
         self.tasks = Tasks()
-        self.engine = Engine(prepared)
+        recalled = recall(prepared.show)
+        self.engine = Engine(prepared, recalled if isinstance(recalled, Remembered) else None)
+        if isinstance(recalled, Problem):
+            self.engine.health.report(recalled)
+        self.keeper = Keeper(self.engine)
         self.saver = Saver(self.engine, self.reload)
 
     def announce(self) -> None:
@@ -135,6 +141,7 @@ async def running(prepared: Prepared, load: Loader, services: Sequence[Service])
             systemd.notify("STOPPING=1")
             daemon.stopping.set()
             daemon.engine.stop()
+            await daemon.keeper.finish()
             await daemon.saver.finish()
     log.info("Stopped.")
 

@@ -1,15 +1,17 @@
 """What is amiss in the daemon itself, and in the parts around it."""
 
 import errno
+import os
 import shlex
+from pathlib import Path
 
-from bridge.diagnosis.problem import Code, Problem, error, warning
+from bridge.diagnosis.problem import Code, Problem, error, note, warning
 from bridge.diagnosis.service import renew_unit
 from bridge.layers.visible import OverrideStatus
 from bridge.show.model import Show
 from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import reason
-from bridge.support.text import either
+from bridge.support.text import either, printable
 
 
 def overridden(status: OverrideStatus) -> Problem:
@@ -26,6 +28,37 @@ def beaten(status: OverrideStatus) -> str:
     winners = either((f"the {kind}" for kind in status.beaten_by), "and")
     wins = f"{winners} win{'s' * (len(status.beaten_by) == 1)}"
     return f"On some of its fixtures {wins}." if status.is_shown else f"It is not shown, because {wins}."
+
+
+def dimmed(level: float, is_by_desk: bool) -> Problem:
+    fix = (
+        "A desk has set it, by the first channel of [faders]."
+        if is_by_desk
+        else "`pixelbridge dim 100%` raises it."
+    )
+    if level < 0.005:
+        return warning(Code.DIMMED, "The dimmer is at 0%, so all is dark.", fix, "dark")
+    return note(Code.DIMMED, f"The dimmer is at {level:.0%}.", fix, "level")
+
+
+def bad_message(by: str, why: str) -> Problem:
+    return warning(Code.BAD_MESSAGE, printable(f"A message by {by} was refused: {why}"), subject="latest")
+
+
+def damaged_state(path: Path, why: str) -> Problem:
+    text = f"The last scene and dimmer were not brought back from {path}: {why}."
+    return warning(Code.NOT_REMEMBERED, text, "The next change writes that file anew.")
+
+
+def not_remembered(show: Show, path: Path, fault: Exception, is_service: bool) -> Problem:
+    why = reason(fault) if isinstance(fault, OSError) else str(fault).rpartition(": ")[2].partition(".")[0]
+    text = (
+        f"The scene and the dimmer cannot be saved in {path.parent}, and will not outlast a restart: {why}."
+    )
+    is_old_unit = is_service and "STATE_DIRECTORY" not in os.environ
+    return warning(
+        Code.NOT_REMEMBERED, text, renew_unit(show) if is_old_unit else "Let the daemon write that folder."
+    )
 
 
 def not_reloaded(has_mistakes: bool) -> Problem:

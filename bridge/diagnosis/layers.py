@@ -34,7 +34,8 @@ def planned(compositor: Compositor, universes: Mapping[int, Universe]) -> set[in
 
 def faults(compositor: Compositor, follower: Follower, now: float) -> Iterator[Problem]:
     layers, master = compositor.layers, follower.master
-    yield from (failed_recording(*fault) for fault in (layers.loss.faults | layers.schedule.faults).items())
+    failed = layers.loss.faults | layers.schedule.faults | layers.scene.faults
+    yield from (failed_recording(*fault) for fault in failed.items())
     if not compositor.channels.show.multisync.enabled:
         return
     if follower.listening_fault:
@@ -56,7 +57,7 @@ def notes(compositor: Compositor, follower: Follower, universes: Collection[Univ
     has_console, seen = any(universe.streams for universe in universes), seen_on(compositor)
     if scene := layers.scene.scene:
         yield schedule.scene_shown(scene, has_console, layers.curfew.look is not None)
-    scheduler = layers.schedule.scheduler
+    scheduler = layers.scheduler
     if (table := scheduler.timetable) and (now := scheduler.now):
         today, upcoming = table.local(time.time()).date(), scheduler.next
         layer = layers.curfew if layers.curfew.look else layers.schedule

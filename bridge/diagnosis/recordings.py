@@ -9,7 +9,7 @@ import numpy as np
 
 from bridge.diagnosis.problem import Code, Problem, error, note, warning
 from bridge.playback.patch_matching import MISSING
-from bridge.playback.reader import PADDING, Recording, read_frames
+from bridge.playback.reader import PADDING, Recording, length_s, read_frames
 from bridge.playback.song_files import playable_songs
 from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.protocols.fseq import Range
@@ -49,6 +49,10 @@ def misfit_recordings(show: Show) -> Iterator[Problem]:
     for path, _, fixtures, patch in _uses(show):
         with contextlib.suppress(UserError):  # it is unplayable
             yield from misfits(path, channels_by_name(fixtures), patch)
+    for scene in show.scenes.values():
+        if scene.play and 0 < (whole_s := length_s(scene.play)) <= scene.from_seconds:
+            text = f"scene.{scene} starts at {scene.from_seconds:g} s, and {scene.play.name} ends at {whole_s:g} s."
+            yield error(Code.RECORDING, text, "Lower from_seconds.")
 
 
 def song_problems(show: Show, songs: Iterable[Path] | None = None) -> Iterator[Problem]:
@@ -155,6 +159,11 @@ def _uses(show: Show) -> Iterator[tuple[Path, str, Sequence[Fixture], ShowPatch]
             players[fixture.settings.on_loss].append(fixture)
     uses: dict[Path, tuple[str, Sequence[Fixture]]]
     uses = {path: (f'on_loss of "{fixtures[0].name}"', fixtures) for path, fixtures in players.items()}
+    for scene in show.scenes.values():
+        lit = show.lit_by(scene) if scene.play else ()
+        if scene.play and (own := [fixture for fixture in show.fixtures if fixture.name in lit]):
+            others = uses.get(scene.play, ("", []))[1]
+            uses[scene.play] = f"scene.{scene}", [*others, *own]
     for entry in show.schedule if show.fixtures else ():
         uses |= {
             item: (f"schedule[{entry.number}]", show.fixtures)

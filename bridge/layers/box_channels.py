@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from bridge.playback.animation import Animation, Canvas
 from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.show.channel_index import slices
 from bridge.show.model import Fixture, Show
@@ -69,6 +70,16 @@ class BoxChannels(Section):
         self._examples = list(dict(zip(self._kinds, self.fixtures, strict=True)).values())
         scenes = {scene.fixtures: scene for scene in (DARK, *show.scenes.values())}
         self._lit = {names: self._find(scene) for names, scene in scenes.items()}
+        moving = {scene.fixtures: scene for scene in show.scenes.values() if scene.effect}
+        self._canvas = Canvas(show, self.fixtures if moving else ())
+        self._placements = {
+            names: self._canvas.in_a_row(show.lit_by(scene)) for names, scene in moving.items()
+        }
+
+    def animation(self, scene: Scene) -> Animation | None:
+        """None for a scene without an effect, and for one that the show no longer has."""
+        placement = self._placements.get(scene.fixtures) if scene.effect else None
+        return placement and Animation(scene, self._canvas, placement)
 
     def for_each(self, value_of: Callable[[Fixture], V]) -> list[V]:
         """For each fixture. `value_of` is asked only once for those that are alike."""

@@ -1,6 +1,7 @@
 """Gives each channel to the strongest layer that covers it, and starts a fade where that has changed."""
 
 import math
+import time
 from collections.abc import Callable, Collection
 
 import numpy as np
@@ -9,6 +10,7 @@ from bridge.layers.box_channels import BoxChannels, Levels, Mask, Section
 from bridge.layers.fader import Fader
 from bridge.layers.fixture_state import NOTHING, State
 from bridge.layers.layer import AT_ONCE, Look
+from bridge.layers.looks import EFFECT_FPS, effect_time
 from bridge.layers.stack import Stack
 from bridge.playback.remap import Remap
 
@@ -33,7 +35,10 @@ class Compositor:
         """Then each line must say what its sources drive, before the next `update`."""
         self.channels = channels
         self.state.move(remap)
-        self.looks = [look and Look("", look.covers, remap.levels(look.levels)) for look in self.looks]
+        self.looks = [
+            look and Look("", look.covers, remap.levels(look.levels), look.animation) for look in self.looks
+        ]
+        self.layers.scheduler.configure(channels.show)
         for layer in self.layers.all:
             layer.configure(channels, remap, now)
         for old, new in zip(self.looks, [layer.look for layer in self.layers.looks], strict=True):
@@ -49,7 +54,13 @@ class Compositor:
         if before != self.looks:
             is_new = np.zeros(len(self.state.owner), bool)
             for rank, (old, new) in enumerate(zip(before, self.looks, strict=True)):
-                if old and new and old is not new and new.levels is not self.state.held:
+                if (
+                    old
+                    and new
+                    and old is not new
+                    and new.levels is not self.state.held
+                    and not new.moves_like(old)
+                ):
                     is_shown = self.state.owner == rank
                     differs = self.channels.fixtures_with((old.levels != new.levels) & is_shown)
                     is_new |= self.channels.channels_of(differs) & is_shown
@@ -86,13 +97,25 @@ class Compositor:
         fader.cut(is_taken, now)  # a source that comes takes over at once
         state.owner[at] = new
 
-    def copy_levels(self, section: Section, levels: Levels) -> None:
-        """Of the layer that each channel shows, before any fade."""
-        at = section.of_channels
+    def copy_levels(self, section: Section, levels: Levels) -> float:
+        """Of the layer that each channel shows, before any fade. Gives the seconds until an effect's next frame."""
+        at, still_s = section.of_channels, math.inf
         levels[:] = self.state.held[at]
         for rank, look in enumerate(self.looks):
-            if look and look.levels is not self.state.held:
-                np.copyto(levels, look.levels[at], where=self.state.owner[at] == rank)
+            if (
+                look
+                and look.levels is not self.state.held
+                and (is_shown := self.state.owner[at] == rank).any()
+            ):
+                if look.animation and look.animation.scene.speed:
+                    look.draw(effect_time())
+                    still_s = look.drawn_at + 1 / EFFECT_FPS - time.time()
+                np.copyto(levels, look.levels[at], where=is_shown)
+        return still_s
+
+    def holds_light(self, fixtures: Mask) -> bool:
+        """Has one of them a held look or a loss look that is not black?"""
+        return bool(fixtures.any() and self.state.held[self.channels.channels_of(fixtures)].any())
 
     def drop_held_look(self, now: float) -> None:
         self.state.held[~self.state.is_driven] = 0

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.layers.box_channels import BoxChannels, Levels, Mask, Section
+from bridge.playback.animation import Animation
 from bridge.playback.remap import Remap
 
 AT_ONCE = 0.0  # as a time at which something is due
@@ -23,6 +24,15 @@ class Look:
     name: str
     covers: Mask  # both for all the channels of the box
     levels: Levels
+    animation: Animation | None = None  # draws the levels anew, whenever they are to be shown
+    drawn_at: float = math.nan
+
+    def draw(self, at: float) -> None:
+        if self.animation and at != self.drawn_at:
+            self.levels, self.drawn_at = self.animation.channels(at), at
+
+    def moves_like(self, other: "Look") -> bool:
+        return bool(self.animation and other.animation and self.animation.scene == other.animation.scene)
 
 
 class Layer:

@@ -1,6 +1,7 @@
 """Makes one line's frames from the layers. It has no state of its own but what spares it work."""
 
 import math
+import time
 
 import numpy as np
 
@@ -57,11 +58,11 @@ class Painter:
 
     def paint(self, now: float) -> bytes:
         compositor, owner = self._compositor, self._compositor.state.owner[self._line.of_channels]
-        compositor.copy_levels(self._line, self._shown)
-        self.due_at = math.inf
-        if is_fading := self._fader.mix(self._shown, now):
+        still_s = compositor.copy_levels(self._line, self._shown)
+        self.due_at = time.monotonic() + still_s
+        if (is_fading := self._fader.mix(self._shown, now)) and still_s == math.inf:
             self.due_at = now + STEP_S
-            compositor.on_due(self.due_at)
+        compositor.on_due(self.due_at)
         is_all_sources = np.all((owner == compositor.layers.sources.rank) & self._is_live)
         self.shows_only_sources = bool(is_all_sources) and not is_fading and self.overlay is None
         self.is_waiting = self.overlay is None and bool((owner == NOTHING).all())

@@ -1,69 +1,146 @@
-"""The layer of the scene that a person has chosen, and a scene as the channels that a console would send for it."""
+"""The layer of the scene that a person, a trigger or the faders have chosen."""
 
 import math
+import time
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from bridge.layers.box_channels import BoxChannels
-from bridge.layers.layer import Layer, Look
+from bridge.layers.layer import AT_ONCE, Layer, OnChange
+from bridge.layers.looks import recorded_levels, recorded_look, scene_look
+from bridge.playback.player import Player
+from bridge.playback.playlist import Cue, Playlist, from_now, since
 from bridge.playback.remap import Remap
-from bridge.render.colour.light import cold_share
-from bridge.render.colour.tint import tint
-from bridge.show.model import Fixture
+from bridge.playback.scheduler import Scheduler
 from bridge.show.schedule import Scene
 from bridge.support.log import log
+from bridge.support.rate import next_second
+
+BY_FADERS = "the faders"
+CUSTOM = Scene(
+    "custom", fade_seconds=0.15
+)  # for a colour or a white of no scene; quick enough to follow a finger
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    scene: Scene  # as the show has it
+    changes: Mapping[str, Any] = field(default_factory=dict)  # to its keys
+    ends_at: float = math.inf
+    until_next: bool = False  # it ends when the schedule next changes
+    by: str = ""  # the way in, or the trigger
+    chosen_at: float = field(default_factory=lambda: time.time())  # by the wall clock
+    is_in_step: bool = False  # its recording counts from `chosen_at`, which all boxes have been told
+
+    @property
+    def shown(self) -> Scene:
+        return replace(self.scene, **self.changes)
 
 
 class SceneLayer(Layer):
-    scene: Scene | None = None  # as the show has it
-    _changes: Mapping[str, Any] = {}  # to its keys, such as the level on the page's slider
+    def __init__(self, kind: str, on_change: OnChange, scheduler: Scheduler) -> None:
+        super().__init__(kind, on_change)
+        self.choice: Choice | None = None
+        self.schedule_changes_at = math.inf  # by the wall clock, for a choice with `until_next`
+        self._scheduler = scheduler
+        self._player: Player | None = None
+        self._is_playing = False  # the look is the player's
 
-    def choose(self, scene: Scene | None, changes: Mapping[str, Any] = {}, ends_at: float = math.inf) -> None:
-        before, self.scene, self._changes = self.scene, scene, changes
-        if (scene and scene.name) != (before and before.name):
-            log.info('The scene "%s" %s.', scene or before, "is on" if scene else "has ended")
-        self.look, self.due_at = None, ends_at
-        if scene:
-            scene = replace(scene, **changes)
-            self.look, self.fade_s = scene_look(scene, self._channels), scene.fade_seconds
-        self._on_change(None)
+    @property
+    def scene(self) -> Scene | None:
+        return self.choice.scene if self.choice else None
+
+    @property
+    def faults(self) -> dict[Path, str]:
+        return self._player.faults if self._player else {}
+
+    def choose(self, choice: Choice | None) -> None:
+        before, self.choice = self.scene, choice
+        if (self.scene and self.scene.name) != (before and before.name):
+            log.info('The scene "%s" %s.', self.scene or before, "is on" if choice else "has ended")
+        self.close()
+        self._show()
+
+    def end_at(self, ends_at: float) -> None:
+        """Gives the scene a new end, and lets it play on."""
+        if self.choice:
+            self.choice = replace(self.choice, ends_at=ends_at)
+            self.due_at = min(self.due_at, ends_at)
+            self._on_change(())
 
     def configure(self, channels: BoxChannels, remap: Remap, now: float) -> None:
         """A scene of the file follows its edits, and ends if it is taken out."""
-        scene = self.scene
-        if scene and self._channels.show.scene(scene.name) is scene:
-            scene = channels.show.scene(scene.name)
         super().configure(channels, remap, now)
-        self.choose(scene, self._changes, self.due_at if scene else math.inf)
+        if not self.choice:
+            return
+        old = self.choice.scene
+        if (new := old if old is CUSTOM else channels.show.scene(old.name)) is None:
+            self.choose(None)
+            return
+        if self.look and new.play:
+            self.look = recorded_look(new, remap.levels(self.look.levels), channels)
+        if new.play != old.play or not channels.fixtures:
+            self.close()
+        self.choice = replace(self.choice, scene=new)
+        self._show()
 
     def tick(self, now: float) -> None:
-        self.choose(None)
+        """Each second too, while it waits for the schedule, since the wall clock may be stepped."""
+        left_s = self.schedule_changes_at - time.time()
+        if not self.choice or self.choice.ends_at <= now or left_s <= 0:
+            self.choose(None)
+        else:
+            self.due_at = min(
+                self.choice.ends_at, now + left_s, next_second(now) if left_s < math.inf else math.inf
+            )
 
+    def close(self) -> None:
+        if self._player:
+            self._player.stop()
+        self._player, self._is_playing = None, False
 
-def scene_look(scene: Scene, channels: BoxChannels) -> Look:
-    covers = channels.channels_of(channels.lit_by(scene))
-    return Look(scene.name, covers, channels.join(partial(scene_channels, scene)))
+    def _show(self) -> None:
+        choice, self.due_at, self.schedule_changes_at = self.choice, math.inf, math.inf
+        if choice is None:
+            self.look = None
+        else:
+            if choice.until_next:
+                self.schedule_changes_at = self._scheduler.next_change(choice.chosen_at, time.time())
+            self.due_at = AT_ONCE
+            if (scene := choice.shown).play:
+                self._play(choice, scene)  # what was shown stays until its first frame
+            else:
+                self.look, self.fade_s = scene_look(scene, self._channels), scene.fade_seconds
+        self._on_change(None)
 
+    def _play(self, choice: Choice, scene: Scene) -> None:
+        show = self._channels.show
+        if choice.is_in_step:
+            position = since(choice.chosen_at, time.time)
+        else:
+            # The boxes of a site are in step because each takes its place in a loop from the wall clock.
+            position = since(0, time.time) if show.site and scene.loop else from_now(time.monotonic)
+        if show.fixtures:
+            self._player = self._player or Player(position, self._take)
+            self._player.play(Playlist([scene], [(0, show.end)], scene.loop, patch=self._channels.patch))
 
-def scene_channels(scene: Scene, fixture: Fixture) -> bytes:
-    settings, roles = fixture.settings, fixture.roles
-    colour = np.array(scene.colour or (0, 0, 0)) / 255
-    white = float(bool(scene.kelvin or not scene.colour))
-    if "r" not in roles:
-        white = max(white, colour.min())  # the white that is in the colour
-    cold = min(max(cold_share(settings, scene.kelvin), 0), 1)
-    # Mixtures are of light, so the fixture's curve, which they are yet to pass, is undone.
-    undone = 1 / settings.gamma
-    if roles == "rgb":
-        colour = np.minimum(colour + white * (tint(scene.kelvin) ** undone if scene.kelvin else 1), 1)
-    levels = dict(zip("rgb", colour, strict=True)) | {"w": white, "l": white}
-    if "c" in roles:
-        levels |= {"w": white * (1 - cold) ** undone, "c": white * cold**undone}
-    shares = [cold if role == "t" else levels[role] * scene.level for role in roles]
-    size = fixture.bits // 8
-    cell = b"".join(round(share * (256**size - 1)).to_bytes(size) for share in shares)
-    return b"\xff" * fixture.dimmer + cell * fixture.cells
+    def _take(self, cue: Cue | None) -> None:
+        assert self.choice
+        if cue and cue.frame:
+            levels = recorded_levels(cue.item, cue.frame, self._channels)
+            if self.look and self._is_playing:
+                self.look.levels = levels
+                self._on_change(self._channels.lines)
+                return
+            self.look, self.fade_s = (
+                recorded_look(cue.item, levels, self._channels),
+                self.choice.shown.fade_seconds,
+            )
+        elif self.choice.scene.loop:
+            self.look = None  # until the file can be played
+        else:
+            self.choose(None)
+        self._is_playing = self.look is not None
+        self._on_change(None)

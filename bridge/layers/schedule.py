@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from bridge.layers.box_channels import BoxChannels, Levels
+from bridge.layers.box_channels import BoxChannels
 from bridge.layers.fixture_state import State
 from bridge.layers.layer import Layer, Look, OnChange
-from bridge.layers.scene import scene_look
+from bridge.layers.looks import recorded_levels, recorded_look, scene_look
 from bridge.playback.player import Player
 from bridge.playback.playlist import Cue, Playlist, since
 from bridge.playback.remap import Remap
 from bridge.playback.scheduler import Scheduler
 from bridge.playback.timetable import Run
-from bridge.show.schedule import DARK, Item, Scene, ScheduleEntry
+from bridge.show.schedule import DARK, Item, Scene, ScheduleEntry, recording_of
 from bridge.support.log import log
 from bridge.support.rate import next_second
 
@@ -29,9 +29,11 @@ class CurfewLayer(Layer):
 class ScheduleLayer(Layer):
     replaces_held_look = True
 
-    def __init__(self, kind: str, on_change: OnChange, state: State, curfew: Layer) -> None:
+    def __init__(
+        self, kind: str, on_change: OnChange, state: State, scheduler: Scheduler, curfew: Layer
+    ) -> None:
         super().__init__(kind, on_change)
-        self.scheduler = Scheduler()
+        self._scheduler = scheduler
         self._player: Player | None = None
         self.item: Item | None = None  # that is shown right now
         self._state, self._curfew = state, curfew
@@ -43,12 +45,12 @@ class ScheduleLayer(Layer):
 
     def configure(self, channels: BoxChannels, remap: Remap, now: float) -> None:
         super().configure(channels, remap, now)
-        self.scheduler.configure(channels.show)
         for layer in (self, self._curfew):
-            if layer.look and isinstance(self.item, Scene):
+            if layer.look and isinstance(self.item, Scene) and not self.item.play:
                 layer.look = scene_look(channels.show.scene(self.item.name) or self.item, channels)
             elif layer.look:
-                layer.look = self._look_of(layer.look.name, remap.levels(layer.look.levels))
+                levels = remap.levels(layer.look.levels)
+                layer.look = recorded_look(self.item or Path(layer.look.name), levels, channels)
         self.tick(now)
         if self._run and self._player:
             self._player.play(self._playlist(self._run.entry))
@@ -56,7 +58,7 @@ class ScheduleLayer(Layer):
     def tick(self, now: float) -> None:
         """Each second too, since the wall clock may be stepped."""
         at = time.time()
-        period = self.scheduler.period_at(at)
+        period = self._scheduler.period_at(at)
         self.due_at = min(next_second(now), now + period.ends_at - at) if period else math.inf
         if (run := period and period.run) != self._run:
             self._start(run)
@@ -77,13 +79,14 @@ class ScheduleLayer(Layer):
             self._show(before.entry, None, None)
             return
         entry, first = run.entry, run.entry.items[0]
-        if len(entry.items) == 1 and isinstance(first, Scene):
+        if len(entry.items) == 1 and isinstance(first, Scene) and not first.play:
             self._show(entry, first, scene_look(first, self._channels))
             return
-        if entry.over_console and any(isinstance(item, Path) for item in entry.items):
+        if entry.over_console and any(map(recording_of, entry.items)):
             # While the file opens, what the schedule shows stays, and all else is black.
             is_ours = np.isin(self._state.owner, (self.rank, self._curfew.rank))
-            self._show(entry, None, self._look_of(str(entry), self._state.shown * is_ours))
+            levels = self._state.shown * is_ours
+            self._show(entry, None, Look(str(entry), np.broadcast_to(True, len(levels)), levels))
         self._is_first_cue = True
         self._player = Player(since(run.starts_at, time.time), self._take)
         self._player.play(self._playlist(entry))
@@ -100,19 +103,17 @@ class ScheduleLayer(Layer):
         if cue is None or cue.is_damage:
             dark = DARK if entry.over_console else None
             self._show(entry, dark, scene_look(dark, self._channels) if dark else None)
-        elif isinstance(cue.item, Scene):
+        elif isinstance(cue.item, Scene) and not cue.frame:
             self._show(entry, cue.item, scene_look(cue.item, self._channels))
         else:
-            levels = np.frombuffer(cue.frame, np.uint8).take(self._channels.in_recording)
-            if look and isinstance(self.item, Path) and not is_first:
+            levels = recorded_levels(cue.item, cue.frame, self._channels)
+            are_files = isinstance(self.item, Path) and isinstance(cue.item, Path)
+            if look and (are_files or self.item == cue.item) and not is_first:
                 # From one recording of a list to the next it is a cut: they have their own beginnings.
                 self.item, look.name, look.levels = cue.item, cue.item.name, levels
                 self._on_change(self._channels.lines)
             else:
-                self._show(entry, cue.item, self._look_of(cue.item.name, levels))
-
-    def _look_of(self, name: str, levels: Levels) -> Look:
-        return Look(name, np.broadcast_to(True, len(levels)), levels)
+                self._show(entry, cue.item, recorded_look(cue.item, levels, self._channels))
 
     def _show(self, entry: ScheduleEntry, item: Item | None, look: Look | None) -> None:
         self.item, self.fade_s, self._curfew.fade_s = item, entry.fade_seconds, entry.fade_seconds

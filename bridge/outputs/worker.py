@@ -39,6 +39,7 @@ class Worker:
         self._now, self._sleep, self._wait = clock.now, clock.sleep, clock.wait
         self.driver = Driver(clock.now, opener)
         self.driver.use(pipeline.outputs[0])
+        self.dimmer = 1.0  # for the frames from now on
         self.frames = 0
         self.replaced = 0
         self.too_slow_at = -math.inf  # when rendering last cost frames that the wire had room for
@@ -184,7 +185,7 @@ class Worker:
     def _turn_off_dropped_pixels(self, frame: _Frame) -> bool:
         """False if the device has failed. It is then tried again when that is back."""
         before, (pipeline, channels, _, overlay) = self._lit_by, frame
-        if strings := before.last_strings(pipeline, pipeline.strings(channels, overlay)):
+        if strings := before.last_strings(pipeline, pipeline.strings(channels, overlay, self.dimmer)):
             if self.driver.write(strings, before.encoder) is None:
                 return False
             self._sleep(max(0.0, self.driver.ready_at - self._now()))
@@ -197,8 +198,8 @@ class Worker:
             self._repeat_s = 0.0
             return
         picked_at = self._now()
-        is_raw = pipeline.is_raw and not overlay
-        strings = [channels] if is_raw and channels else pipeline.strings(channels, overlay)
+        is_raw = pipeline.is_raw and not overlay and self.dimmer == 1
+        strings = [channels] if is_raw and channels else pipeline.strings(channels, overlay, self.dimmer)
         began = self.driver.write(strings, pipeline.encoder)
         if began is None:
             self._repeat_s = 0.0

@@ -12,7 +12,7 @@ from bridge.playback.reader import NO_PATCH, Recording
 from bridge.playback.song_files import file_for, is_fallback
 from bridge.playback.stored_patch import ShowPatch
 from bridge.protocols.fseq import Range
-from bridge.show.schedule import Item, Scene
+from bridge.show.schedule import Item, Scene, recording_of
 from bridge.support.errors import UserError
 from bridge.support.files import Stamp, stamp_of
 
@@ -29,18 +29,17 @@ class Playlist(NamedTuple):
     is_loop: bool = True
     scene_ms: int = 0
     patch: ShowPatch = NO_PATCH
-    hosts: Sequence[str] | None = (
-        None  # for a master's song: the names of this box, which may have its own copy
-    )
+    # For a master's song: the names of this box, which may have its own copy.
+    hosts: Sequence[str] | None = None
 
 
 class Cue(NamedTuple):
     item: Item
-    frame: bytes  # empty for a scene, and for the rest of a recording after damage
+    frame: bytes  # empty for a scene without a recording, and for the rest of a recording after damage
 
     @property
     def is_damage(self) -> bool:
-        return isinstance(self.item, Path) and not self.frame
+        return bool(recording_of(self.item)) and not self.frame
 
 
 class Playhead:
@@ -54,14 +53,16 @@ class Playhead:
             self._stamps[song.parent] = stamp_of(song.parent)  # a file that arrives may be the better one
             self.items = [path := file_for(song, playlist.hosts)]
             self._is_loop = is_fallback(path, song.name)
-        for path in dict.fromkeys(item for item in self.items if isinstance(item, Path)):
+        for path in dict.fromkeys(filter(None, map(recording_of, self.items))):
             self._stamps[path] = stamp_of(path)
             try:
                 follow_links = playlist.hosts is None  # a song's name comes from the network
                 self._recordings[path] = Recording(path, playlist.wanted, playlist.patch, follow_links)
             except UserError as error:
                 self.faults[path] = str(error)
-        self._items = [item for item in self.items if item not in self.faults]
+        self._items = [
+            item for item in self.items if recording_of(item) not in self.faults and self._length_ms(item)
+        ]
         self._starts_ms = list(accumulate(map(self._length_ms, self._items), initial=0))
         self._step_ms = next((recording.step_ms for recording in self._recordings.values()), 0)
         self.has_ended = False
@@ -118,21 +119,30 @@ class Playhead:
         within_ms = at_ms % self._starts_ms[-1]
         index = bisect_right(self._starts_ms, within_ms) - 1
         item, within_ms = self._items[index], within_ms - self._starts_ms[index]
-        if isinstance(item, Scene):
+        if (path := recording_of(item)) is None:
             return Cue(item, b""), at_ms - within_ms + self._scene_ms
-        recording = self._recordings[item]
+        recording = self._recordings[path]
         number, late_ms = divmod(within_ms, recording.step_ms)
         try:
-            frame = recording.frame(number)
+            frame = recording.frame(_frames_of(item, recording)[number])
         except UserError as error:
-            self.faults[item] = str(error)
+            self.faults[path] = str(error)
             return Cue(item, b""), at_ms - within_ms + self._length_ms(item)
         return Cue(item, frame), at_ms - late_ms + recording.step_ms
 
     def _length_ms(self, item: Item) -> int:
-        if isinstance(item, Scene):
+        if (path := recording_of(item)) is None:
             return self._scene_ms
-        return self._recordings[item].frames * self._recordings[item].step_ms
+        return len(_frames_of(item, self._recordings[path])) * self._recordings[path].step_ms
+
+
+def _frames_of(item: Item, recording: Recording) -> range:
+    """A scene plays the frames that begin in its part."""
+    frames = range(recording.frames)
+    if not isinstance(item, Scene):
+        return frames
+    edges_ms = (round(min(seconds, 2**32) * 1000) for seconds in (item.from_seconds, item.until_seconds))
+    return frames[slice(*(-(-edge_ms // recording.step_ms) for edge_ms in edges_ms))]
 
 
 def from_now(clock: Callable[[], float]) -> Position:

@@ -74,6 +74,8 @@ class Recording:
         return frame
 
     def _places(self, wanted: Sequence[Range], patch: ShowPatch) -> RecordedChannels:
+        if not wanted:
+            return np.zeros(0, np.int32)
         header, channels = self.header, _channels(wanted) + self.shift
         if header.patch_at and patch.fixtures:
             self._file.seek(header.patch_at[0])
@@ -133,6 +135,13 @@ def read_frames(
     with contextlib.closing(Recording(path, wanted, patch)) as recording:
         for number in range(recording.frames):
             yield recording.frame(number), recording.step_ms / 1000
+
+
+def length_s(path: Path) -> float:
+    """0 if it cannot be played."""
+    with contextlib.suppress(UserError), contextlib.closing(Recording(path, ())) as recording:
+        return recording.frames * recording.step_ms / 1000
+    return 0
 
 
 def _shift(header: Header, patch: ShowPatch) -> int:

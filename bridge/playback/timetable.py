@@ -2,12 +2,14 @@
 
 import datetime
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
+from pathlib import Path
 from typing import NamedTuple
 
+from bridge.playback.reader import length_s
 from bridge.playback.sun import MORNING, event_on
-from bridge.show.schedule import Place, ScheduleEntry
+from bridge.show.schedule import Place, Scene, ScheduleEntry, recording_of
 from bridge.show.times import SUN_EVENTS, TimeOfDay
 
 DAY_S = 86400
@@ -34,8 +36,12 @@ class Period(NamedTuple):
 
 
 class Timetable:
-    def __init__(self, schedule: Sequence[ScheduleEntry], place: Place) -> None:
+    def __init__(
+        self, schedule: Sequence[ScheduleEntry], place: Place, length_s: Callable[[Path], float] = length_s
+    ) -> None:
+        """`length_s` is asked about the recordings of the entries that play once."""
         self._place = place
+        self._once_s = {entry.number: _once_s(entry, length_s) for entry in schedule if entry.plays_once}
         self.runs_on = lru_cache(maxsize=16)(partial(_runs_on, schedule, place))
 
     def local(self, at: float) -> datetime.datetime:
@@ -53,22 +59,54 @@ class Timetable:
             runs = sorted(
                 (run for day in days for run in self.runs_on(day)), key=lambda run: run.entry.number
             )
-            changes = {edge for run in runs for edge in run[1:] if at < edge < at + DAY_S}
-            for edge in sorted({at, *changes}):
-                winner = next((run for run in runs if run.starts_at <= edge < run.ends_at), None)
+            edge, at = at, at + DAY_S
+            while edge < at:
+                winner, next_edge = self._winner(runs, edge)
                 if winner != current and edge > since:
                     yield Period(began_at, edge, current)
                     began_at = edge
                     if edge >= until:
                         return
-                current = winner
-            at += DAY_S
+                current, edge = winner, next_edge
         yield Period(began_at, math.inf, current)
 
     def now_and_next(self, at: float) -> tuple[Period, Period | None]:
         """The next is that of the next run, past any pause."""
         periods = self.periods(at, math.inf)
         return next(periods), next((period for period in periods if period.run), None)
+
+    def _winner(self, runs: Sequence[Run], at: float) -> tuple[Run | None, float]:
+        """The first that is in force, and when that may next change."""
+        changes_at = math.inf
+        for run in (self._playing(run, at) for run in runs if at < run.ends_at):
+            if run.starts_at <= at < run.ends_at:
+                return run, min(changes_at, run.ends_at)
+            if at < run.starts_at < run.ends_at:
+                changes_at = min(changes_at, run.starts_at)
+        return None, changes_at
+
+    def _playing(self, run: Run, at: float) -> Run:
+        """Of an entry that plays once: the time in which it does so now, or next."""
+        if (once_s := self._once_s.get(run.entry.number)) is None:
+            return run
+        starts_at = run.starts_at
+        if every_s := run.entry.every_s:
+            once_s = min(once_s, every_s)
+            starts_at += max(0, (at - starts_at) // every_s) * every_s
+            starts_at += every_s * (starts_at + once_s <= at)
+        return Run(run.entry, starts_at, min(starts_at + once_s, run.ends_at))
+
+
+def _once_s(entry: ScheduleEntry, length_s: Callable[[Path], float]) -> float:
+    total_s = 0.0
+    for item in entry.items:
+        if (path := recording_of(item)) is None:
+            total_s += entry.scene_seconds
+        elif isinstance(item, Scene):
+            total_s += max(0, min(length_s(path), item.until_seconds) - item.from_seconds)
+        else:
+            total_s += length_s(path)
+    return total_s
 
 
 def _local(place: Place, at: float) -> datetime.datetime:

@@ -40,8 +40,8 @@ class Blender:
     ) -> None:
         """`cells` has that of each of their pixels, or a negative one for a pixel that stays dark."""
 
-    def blend(self, channels: bytes, light: NDArray[np.float32]) -> None:
-        """Puts their levels, from 0 to 255 and in wire order, at their places in `light`."""
+    def blend(self, channels: bytes, light: NDArray[np.float32], gain: float) -> None:
+        """Puts their levels, from 0 to 255 and in wire order, at their places in `light`. `gain` follows the curve."""
 
 class Quantiser:
     """The power limit, and then one rounding or dithering to the chip's levels."""

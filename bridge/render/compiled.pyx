@@ -94,7 +94,7 @@ cdef class Blender:
         self.is_16_bit, self.has_dimmer = len(curve) > 256, dimmer_curve is not None
         self.dimmer_curve = dimmer_curve
 
-    def blend(self, const uint8_t[::1] channels not None, float[::1] light not None):
+    def blend(self, const uint8_t[::1] channels not None, float[::1] light not None, float gain):
         cdef Fixture fixture
         cdef Py_ssize_t n, pixel, role, at, done = 0
         cdef int cell, raw = 0, size = 1 + self.is_16_bit
@@ -104,7 +104,7 @@ cdef class Blender:
             for n in range(self.fixtures.shape[0]):
                 fixture = self.fixtures[n]
                 # Dimming before the curve is the same as multiplying by the dimmer's own place on it.
-                dimmer = self.dimmer_curve[channels[fixture.first_channel]] if self.has_dimmer else 1
+                dimmer = gain * (self.dimmer_curve[channels[fixture.first_channel]] if self.has_dimmer else 1)
                 for pixel in range(fixture.pixels):
                     cell = self.cells[done + pixel]
                     leds[0] = leds[1] = leds[2] = leds[3] = leds[4] = 0

@@ -34,13 +34,13 @@ class Pipeline:
         )
         self.is_heavy = not self.is_raw and sum(map(sum, sizes)) >= _HEAVY_LEVELS
 
-    def strings(self, channels: bytes | None, overlay: bytes | None = None) -> list[bytes]:
+    def strings(self, channels: bytes | None, overlay: bytes | None = None, dimmer: float = 1) -> list[bytes]:
         """The levels of each output. Without channels, black."""
         if channels is None:
             return self.encoder.black()
         strings, is_dithering = [], False
         for renderer, share, overlaid, places in self._parts:
-            levels = renderer.render(channels[share], overlay and overlay[overlaid])
+            levels = renderer.render(channels[share], overlay and overlay[overlaid], dimmer)
             strings += [levels[place] for place in places]
             is_dithering |= renderer.is_dithering
         self.repeat_s = max(0.0, _DITHER_FRAME_S - self.frame_s) if is_dithering else self.encoder.repeat_s

@@ -15,8 +15,10 @@ from bridge.show.rules.fixtures import FixtureEntry, FixtureReader
 from bridge.show.rules.line_numbers import Where
 from bridge.show.rules.outputs import OutputReader, check_length, check_power
 from bridge.show.rules.pins import check_clashes
-from bridge.show.rules.schedule import read_place, read_scenes, read_schedule
+from bridge.show.rules.scenes import read_scenes
+from bridge.show.rules.schedule import read_place, read_schedule
 from bridge.show.rules.settings import check_against_chip
+from bridge.show.rules.triggers import read_triggers
 from bridge.support.text import ranges, some, suggestion
 from bridge.support.textfile import TextFile, read_text
 
@@ -47,7 +49,18 @@ def load_show(
     multisync = document.table(schema.MultiSyncKeys, ("multisync",), top.multisync)
     if multisync.enabled and not multisync.folder:
         document.missing(schema.MultiSyncKeys, ("multisync",), "folder")
-    show = replace(show, scenes=scenes, schedule=schedule, place=place, multisync=multisync)
+    show = replace(
+        show,
+        scenes=scenes,
+        schedule=schedule,
+        place=place,
+        multisync=multisync,
+        remember=top.remember,
+        osc=document.table(schema.OscKeys, ("osc",), top.osc),
+        mqtt=None if top.mqtt is None else document.table(schema.MqttKeys, ("mqtt",), top.mqtt),
+        faders=None if top.faders is None else document.table(schema.FaderKeys, ("faders",), top.faders),
+    )
+    show = replace(show, triggers=read_triggers(document, top.trigger, show))
     here = show.which_node(node)
     for output in outputs:
         check_length(document, output, bufsiz if output.is_on(here) else None)
@@ -171,7 +184,11 @@ def _check_inputs(document: Document, show: Show) -> None:
     for table, port in show.ports.items():
         if ports.setdefault(port, table) != table:
             document.mistake((table, "port"), f"[{ports[port]}] uses port {port}. Choose another.")
-    if not (ports or show.schedule or show.multisync.enabled):
+    if show.osc.enabled and show.osc.port in ports:
+        document.mistake(
+            ("osc", "port"), f"[{ports[show.osc.port]}] uses port {show.osc.port}. Choose another."
+        )
+    if not (ports or show.scenes or show.schedule or show.multisync.enabled):
         document.warn(
             ("sacn", "enabled"),
             "no_protocol",

@@ -14,8 +14,18 @@ from bridge.show.maps import Grid
 from bridge.show.modes import MODES
 from bridge.show.names import Names, name_key
 from bridge.show.rules.document import ShowWarning
-from bridge.show.rules.schema import ArtNetKeys, DdpKeys, MultiSyncKeys, NetworkKeys, SacnKeys, WebKeys
-from bridge.show.schedule import BLACK, DARK, Place, Scene, ScheduleEntry
+from bridge.show.rules.schema import (
+    ArtNetKeys,
+    DdpKeys,
+    FaderKeys,
+    MqttKeys,
+    MultiSyncKeys,
+    NetworkKeys,
+    OscKeys,
+    SacnKeys,
+    WebKeys,
+)
+from bridge.show.schedule import BLACK, DARK, Place, Scene, ScheduleEntry, Trigger, recording_of
 from bridge.support.errors import UserError
 from bridge.support.text import some, suggestion
 
@@ -185,6 +195,11 @@ class Show:
     schedule: tuple[ScheduleEntry, ...] = ()
     place: Place = field(default_factory=Place)
     multisync: MultiSyncKeys = field(default_factory=MultiSyncKeys.model_construct)
+    remember: bool = False
+    triggers: tuple[Trigger, ...] = ()
+    osc: OscKeys = field(default_factory=OscKeys.model_construct)
+    mqtt: MqttKeys | None = None
+    faders: FaderKeys | None = None
     part_of: "Show | None" = field(default=None, compare=False, repr=False)
 
     @property
@@ -254,6 +269,9 @@ class Show:
     def scene(self, name: str) -> Scene | None:
         return scenes_by_name(self.scenes).first(name)
 
+    def trigger(self, name: str) -> Trigger | None:
+        return next((trigger for trigger in self.triggers if name_key(trigger.name) == name_key(name)), None)
+
     def lit_by(self, scene: Scene) -> set[str]:
         """The names of a scene's fixtures and of their mirrors, on all boxes."""
         whole = self.whole
@@ -291,11 +309,8 @@ class Show:
     def recordings(self) -> set[Path]:
         """Those that the file names."""
         looks = (fixture.settings.on_loss for fixture in self.whole.fixtures)
-        return {
-            look
-            for look in (*looks, *(item for entry in self.schedule for item in entry.items))
-            if isinstance(look, Path)
-        }
+        items = (*self.scenes.values(), *(item for entry in self.schedule for item in entry.items))
+        return {look for look in (*looks, *map(recording_of, items)) if isinstance(look, Path)}
 
     @property
     def sequences(self) -> Path:

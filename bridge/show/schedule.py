@@ -1,13 +1,19 @@
-"""What a show plays without a console: its scenes and its schedule, checked."""
+"""What a show plays without a console: its scenes, its schedule and its triggers, checked."""
 
 import datetime
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
 from bridge.show.times import Dates, TimeOfDay
 
 BLACK = "black"
+RELEASE = "release"
 FADE_S = 1.0
+EFFECTS = ("rainbow", "gradient", "chase", "comet", "wave", "breathe", "twinkle", "candle", "fire", "drift")
+
+Colour = tuple[int, int, int] | float
+"""Red, green and blue, or the temperature of a white in kelvin."""
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,15 @@ class Scene:
     level: float = 1
     fixtures: tuple[str, ...] = ("*",)
     fade_seconds: float = FADE_S
+    effect: str | None = None
+    colours: tuple[Colour, ...] = ()
+    speed: float = 1
+    size: float | None = None
+    angle: float = 0
+    play: Path | None = None
+    from_seconds: float = 0
+    until_seconds: float = math.inf
+    loop: bool = True
 
     def __str__(self) -> str:
         return self.name
@@ -27,6 +42,10 @@ DARK = Scene(BLACK, level=0)
 
 Item = Scene | Path
 """What can be played. A path is that of a recording."""
+
+
+def recording_of(item: Item | None) -> Path | None:
+    return item.play if isinstance(item, Scene) else item
 
 
 @dataclass(frozen=True)
@@ -40,12 +59,29 @@ class ScheduleEntry:
     over_console: bool = False
     scene_seconds: float = 60
     fade_seconds: float = FADE_S
+    every_s: int | None = None
+
+    @property
+    def plays_once(self) -> bool:
+        """And is then no longer in force."""
+        first, *others = self.items
+        return bool(self.every_s) or (isinstance(first, Scene) and not (first.loop or others))
 
     def __str__(self) -> str:
         return ", ".join(item.name for item in self.items)
 
     def starts_on(self, day: datetime.date) -> bool:
         return day.weekday() in self.days and (not self.dates or any(dates.has(day) for dates in self.dates))
+
+
+@dataclass(frozen=True)
+class Trigger:
+    name: str
+    scenes: tuple[Scene | None, ...]  # None is "release"
+    seconds: float | None = None
+    gpio: int | None = None
+    node: str | None = None  # that has the pin; None is every box
+    kind: str = "button"
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,13 @@ from typing import NamedTuple
 SUN_EVENTS = ("dawn", "sunrise", "sunset", "dusk")
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 MAX_OFFSET_S = 12 * 3600
+MIN_INTERVAL_S, MAX_INTERVAL_S = 1, 24 * 3600
 
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?")
 _SUN = re.compile(
     rf"({'|'.join(SUN_EVENTS)})(?:([-+])(?=[0-9])(?:([0-9]{{1,2}})h)?(?:([0-9]{{1,3}})m(?:in)?)?)?"
 )
+_INTERVAL = re.compile(r"(?:([0-9]{1,2})h)?(?:([0-9]{1,4})m(?:in)?)?(?:([0-9]{1,5})s)?")
 _DATE = r"(?:([0-9]{4})-)?([0-9]{2})-([0-9]{2})"
 _DATES = re.compile(rf"{_DATE}(?:(?:\.\.|to|/){_DATE})?")
 
@@ -48,6 +50,15 @@ def moment_of(value: object) -> TimeOfDay:
         seconds = int(sun[3] or 0) * 3600 + int(sun[4] or 0) * 60
         if seconds <= MAX_OFFSET_S:
             return TimeOfDay(sun[1], -seconds if sun[2] == "-" else seconds)
+    raise ValueError(value)
+
+
+def interval_of(value: object) -> int:
+    """In seconds."""
+    if found := _INTERVAL.fullmatch(_squeezed(value)):
+        seconds = int(found[1] or 0) * 3600 + int(found[2] or 0) * 60 + int(found[3] or 0)
+        if MIN_INTERVAL_S <= seconds <= MAX_INTERVAL_S:
+            return seconds
     raise ValueError(value)
 
 

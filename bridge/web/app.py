@@ -123,9 +123,10 @@ class WebApp:
         return web.post(path, handle)
 
     async def _override(self, body: bytes) -> str:
-        order = actions.parse(body)
+        keys = json.loads(body)
+        order = actions.action_of(keys.pop("command"), keys)
         async with self._throttle.turn():
-            return actions.act(self._engine, order, "you end it")
+            return order.do(self._engine, "the page")
 
     async def _live(self, request: web.Request) -> web.StreamResponse:
         socket = web.WebSocketResponse(

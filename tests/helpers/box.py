@@ -64,6 +64,7 @@ class Box:
             "SHIM_BUFSIZ": "65536",
             "SHIM_CORE_HZ": "500000000",
             "PIXELBRIDGE_SOCKET": str(self.control),
+            "XDG_STATE_HOME": str(self.dir / "state"),
         }
         (self.dir / "dev").mkdir()
         for bus in range(buses):

@@ -10,7 +10,7 @@ import time
 from functools import partial
 from types import SimpleNamespace
 
-from bridge.control.actions import Request, act
+from bridge.control.actions import action_of
 from bridge.control.status import status
 from bridge.daemon.engine import Engine, prepare
 from bridge.daemon.health import Examination, Health
@@ -100,8 +100,10 @@ class Player:
         self.items, self.faults, cue = self._head.items, self._head.faults, None
         if not self._head.is_empty:
             at_ms = int(self._position(0) + 0.001)
-            cue, ends_ms = self._head._cue_at(at_ms)
-            self._timer = self._box.loop.call_later((ends_ms - at_ms) / 1000, self._next)
+            self.has_ended = not self._playlist.is_loop and at_ms >= self._head._starts_ms[-1]
+            if not self.has_ended:
+                cue, ends_ms = self._head._cue_at(at_ms)
+                self._timer = self._box.loop.call_later((ends_ms - at_ms) / 1000, self._next)
         self._on_cue(cue)
 
 
@@ -117,7 +119,7 @@ class EngineBox:
         monkeypatch.setattr(Health, "keep_house", lambda *_: None)
         monkeypatch.setattr("bridge.daemon.engine.examine", lambda *_: Examination([], [], [], {}))
         monkeypatch.setattr("bridge.daemon.engine.Worker", self._worker)
-        for module in ("layers.schedule", "layers.loss", "playback.follower"):
+        for module in ("layers.schedule", "layers.scene", "layers.loss", "playback.follower"):
             monkeypatch.setattr(f"bridge.{module}.Player", partial(Player, self))
         self._keep_sending()
 
@@ -185,7 +187,8 @@ class EngineBox:
         return self.wait(0)
 
     def act(self, command, target=None, **keys):
-        answer = act(self.engine, Request(command=command, target=target, **keys), "you end it")
+        named = {"name" if command in ("scene", "trigger") else "target": target} if target else {}
+        answer = action_of(command, named | keys).do(self.engine, "a test")
         self.wait(0)
         return answer
 

@@ -240,7 +240,8 @@ class Evening:
         else:
             model.blackouts = {kind: names} if names else {}
         self.happen(now, kind, names)
-        self.box.act(kind, lamp.name if lamp and not is_on else None, pattern="count", release=is_on)
+        pattern = {"pattern": "count"} if kind == "test" else {}
+        self.box.act(kind, lamp.name if lamp and not is_on else None, release=is_on, **pattern)
 
     def plug(self, now):
         string = self.choose(self.box.strings)

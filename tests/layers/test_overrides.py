@@ -51,7 +51,7 @@ def test_blackout_beats_identify_and_that_beats_test_and_each_ends_by_itself(box
     for kind, target, seconds in (
         [("blackout", "o0", 3), ("identify", "b", 6), ("test", None, 9)][n] for n in order
     ):
-        box.act(kind, target, seconds=seconds, pattern="count")
+        box.act(kind, target, seconds=seconds, **({"pattern": "count"} if kind == "test" else {}))
     assert box.wait(2.9).levels == [0] * 6
     assert box.wait(0.5).levels == [96, 96, 96, 0, 0, 0]  # B is between two blinks
     assert box.wait(2.7).levels == [96] * 6

@@ -1,6 +1,6 @@
 import pytest
 
-from bridge.layers.scene import scene_channels
+from bridge.layers.looks import scene_channels
 from bridge.render.colour.renderer import renderer_for
 from bridge.show.schedule import Scene
 from tests.helpers.shows import ONE_PIXEL, TWO_LAMPS, load, scene, string

@@ -20,6 +20,10 @@ def run(path: Path, node: str | None, virtual: bool) -> None:
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))
     from bridge.control.console.responder import console_control
+    from bridge.control.faders.service import faders
+    from bridge.control.mqtt.service import mqtt
+    from bridge.control.osc.service import osc
+    from bridge.control.pins.service import pins
     from bridge.control.socket.requests import control_socket
     from bridge.daemon.serve import load_for_box, serve
     from bridge.daemon.single_instance import claim
@@ -30,4 +34,4 @@ def run(path: Path, node: str | None, virtual: bool) -> None:
     share_one_heap()
     load = partial(load_for_box, path.absolute(), node, virtual)
     with logging_to_stderr(), claim(show := load()):
-        serve(show, load, [console_control, control_socket, page])
+        serve(show, load, [console_control, faders, control_socket, osc, pins, mqtt, page])

@@ -46,6 +46,21 @@ def scene(socket: Path | None, **arguments: Any) -> None:
 
 
 @click.command()
+@click.argument("level")
+@socket_option
+def dim(socket: Path | None, level: str) -> None:
+    """Dim all that is shown, to a LEVEL such as 0.2 or 20%."""
+    say(Client(socket).ask("dim", level=float(level[:-1]) / 100 if level.endswith("%") else float(level)))
+
+
+@click.command()
+@socket_option
+def release(socket: Path | None) -> None:
+    """End the scene, and every blackout, identify and test."""
+    say(Client(socket).ask("release"))
+
+
+@click.command()
 @socket_option
 def reload(socket: Path | None) -> None:
     """Take up changes to the show file, without a blink."""

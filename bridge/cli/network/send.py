@@ -3,6 +3,8 @@
 import asyncio
 import json
 import signal
+from collections.abc import Callable
+from functools import lru_cache
 from pathlib import Path
 
 import click
@@ -12,30 +14,37 @@ from click.core import ParameterSource
 from bridge.cli.options import FILE, SECONDS, Number, levels_of
 from bridge.cli.printing.tables import say, warn
 from bridge.outputs.transmitter import Destination, Sender
-from bridge.playback import effects
-from bridge.playback.canvas import Canvas
+from bridge.playback.palette import from_leds
+from bridge.playback.universes import LEDS, Universes
 from bridge.protocols.route import LOOPBACK
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.rules.document import ShowError
 from bridge.show.rules.schema import MAX_PIXELS, MAX_UNIVERSE
+from bridge.show.schedule import EFFECTS, Scene
 from bridge.site.destinations import destinations_of, multicast_destinations
 from bridge.support.errors import UserError
 from bridge.support.text import either, printable, ranges, some, suggestion
 from bridge.support.textfile import TextFile
 
+PATTERNS = ("solid", "channels", *EFFECTS)
+_CHANNEL_S = 1.0
+_GREY = [128 / 255] * 3 + [0, 0]
 
-def _colour(ctx: click.Context, param: click.Parameter, text: str) -> effects.Levels:
+
+def _colour(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
     levels = levels_of(text)
     if not 3 <= len(levels) <= 5:
         raise click.BadParameter(
             "give 3 to 5 levels from 0 to 255: red, green, blue, warm, cold, as in 255,0,0."
         )
-    return np.array([level / 255 for level in levels] + [0] * (5 - len(levels)))
+    return [level / 255 for level in levels] + [0] * (5 - len(levels))
 
 
 @click.command()
-@click.argument("words", metavar=f"[{'|'.join(effects.PATTERNS)}] [SHOW]", nargs=-1)
+@click.argument("words", metavar="[PATTERN] [SHOW]", nargs=-1)
 @click.option("--show", "path", type=FILE, help="Take the patch and the ports from this show file.")
 @click.option(
     "--universe", type=click.IntRange(1, MAX_UNIVERSE), default=1, help="Without a show: the first one."
@@ -44,9 +53,8 @@ def _colour(ctx: click.Context, param: click.Parameter, text: str) -> effects.Le
 @click.option("--chip", default="ws2801", help="Without a show: the chip, for its number of channels.")
 @click.option(
     "--colour",
-    default="128,128,128",
     callback=_colour,
-    help="For solid and chase: RRGGBB, R,G,B or R,G,B,WARM,COLD.",
+    help="RRGGBB, R,G,B or R,G,B,WARM,COLD. By default grey, or an effect's own colours at half their level.",
 )
 @click.option("--protocol", type=click.Choice(["sacn", "artnet"], case_sensitive=False), default="sacn")
 @click.option("--to", "host", help="The box's address. By default each box of the show, or else 127.0.0.1.")
@@ -62,7 +70,7 @@ def send(
     universe: int,
     pixels: int,
     chip: str,
-    colour: effects.Levels,
+    colour: list[float] | None,
     protocol: str,
     host: str | None,
     multicast: bool,
@@ -73,6 +81,9 @@ def send(
     seconds: float | None,
 ) -> None:
     """Send a test pattern as sACN or Art-Net.
+
+    PATTERN is `solid`, `channels`, or an effect: rainbow, gradient, chase, comet, wave, breathe,
+    twinkle, candle, fire or drift. Each fixture shows all of it.
 
     `channels` lights one channel at a time, and names it. Universes count from 1, as in the
     show file, so universe 1 goes out as Art-Net 0.
@@ -97,17 +108,7 @@ def send(
     port = port or (show.sacn.port if protocol == "sacn" else show.artnet.port)
     destinations = multicast_destinations(show, interface) if multicast else _hosts(show, host)
     sender = Sender(protocol, destinations, port, "pixelbridge send", priority, show.artnet, warn)
-    canvas = Canvas(show.fixtures)
-    width = max(output.chip.channels for output in show.outputs)
-    named = None
-
-    def picture(elapsed_s: float) -> dict[int, bytes]:
-        nonlocal named
-        channel = effects.CHANNEL_NAMES[int(elapsed_s / effects.CHANNEL_S) % width]
-        if pattern == "channels" and channel != named:
-            click.echo(named := channel)
-        levels = effects.PATTERNS[pattern](canvas.cells, width, elapsed_s, colour)
-        return canvas.universes(levels, colours_as_whites=pattern != "channels")
+    picture = picture_of(pattern, show, colour)
 
     async def stream() -> None:
         stop = asyncio.Event()
@@ -120,15 +121,34 @@ def send(
     asyncio.run(stream())
 
 
+def picture_of(pattern: str, show: Show, colour: list[float] | None) -> Callable[[float], dict[int, bytes]]:
+    """The universes at so many seconds from the start."""
+    universes, level = Universes(show), max(colour or _GREY)
+    if pattern == "solid":
+        still = universes.solid(colour or _GREY, True)
+        return lambda seconds: still
+    if pattern == "channels":
+        width = max(output.chip.channels for output in show.outputs)
+
+        @lru_cache(maxsize=1)
+        def lit(number: int) -> dict[int, bytes]:
+            click.echo(LEDS[number])
+            return universes.solid([level * (n == number) for n in range(len(LEDS))], False)
+
+        return lambda seconds: lit(int(seconds / _CHANNEL_S) % width)
+    own = colour or _GREY if pattern == "chase" else None if pattern == "rainbow" else colour
+    scene = Scene(pattern, effect=pattern, level=1 if own else level)
+    animation = universes.on_each_fixture(scene, from_leds(np.array(own)) if own else None)
+    return lambda seconds: universes.of(animation.channels(seconds))
+
+
 def _pattern_and_show(words: tuple[str, ...], path: Path | None) -> tuple[str, Path | None]:
     """In either order."""
-    named = [word.lower() for word in words if word.lower() in effects.PATTERNS]
+    named = [word.lower() for word in words if word.lower() in PATTERNS]
     paths = [Path(word) for word in words if word.lower() not in named]
     for odd in (str(other) for other in paths if not (other.suffix or other.is_file())):
-        hint = suggestion(odd, effects.PATTERNS)
-        raise click.UsageError(
-            f'"{printable(odd)}" is no show file, and not {either(effects.PATTERNS)}.{hint}'
-        )
+        hint = suggestion(odd, PATTERNS)
+        raise click.UsageError(f'"{printable(odd)}" is no show file, and not {either(PATTERNS)}.{hint}')
     paths += [path] if path else []
     if len(named) > 1 or len(paths) > 1:
         raise click.UsageError("Give one pattern and one show file at most.")

@@ -114,10 +114,10 @@ def blackout(**arguments: Any) -> None:
 @site.command()
 @show_argument
 @scene_options
-def scene(path: Path, target: str | None, release: bool, **values: object) -> None:
+def scene(path: Path, name: str | None, release: bool, until_next: bool, **values: object) -> None:
     """Show a scene, or a colour or a white, on every box."""
     show = _load(path)
-    _run_on(show, show.nodes, "scene", [target] if target else [], release, **values)
+    _run_on(show, show.nodes, "scene", [name] if name else [], release, **values)
 
 
 def _override(kind: str, path: Path, target: str | None, seconds: float | None, release: bool) -> None:

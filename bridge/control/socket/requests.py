@@ -4,7 +4,9 @@ import base64
 import contextlib
 from collections.abc import AsyncIterator
 
-from bridge.control.actions import act, parse
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from bridge.control.actions import BY_COMMAND, action_of, not_a_request
 from bridge.control.pixels import Layout, fixtures, levels
 from bridge.control.socket.server import Connection, control_server
 from bridge.control.socket.streams import Streams
@@ -12,6 +14,15 @@ from bridge.control.status import status
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.daemon import no_control_socket
 from bridge.support.threads import in_steps
+
+
+class _Request(BaseModel):
+    """The other keys are those of an action."""
+
+    model_config = ConfigDict(extra="allow", strict=True, defer_build=True, cache_strings=False)
+
+    command: str = Field(max_length=64)
+    priority: int = Field(100, ge=0, le=200)
 
 
 class Requests:
@@ -22,7 +33,10 @@ class Requests:
         self._layout = Layout(fixtures)
 
     async def handle(self, line: bytes, connection: Connection) -> None:
-        request, engine = parse(line), self._engine
+        try:
+            request, engine = _Request.model_validate_json(line), self._engine
+        except ValidationError as error:
+            raise not_a_request(error) from None
         match request.command:
             case "status":
                 await engine.health.file.catch_up()
@@ -38,7 +52,8 @@ class Requests:
             case "play":
                 await self._streams.play(connection, request.priority)
             case _:
-                await connection.reply(result=act(engine, request, f"`{request.command} --release`"))
+                action = action_of(request.command, request.model_extra or {})
+                await connection.reply(result=action.do(engine, BY_COMMAND))
 
 
 @contextlib.asynccontextmanager

@@ -26,7 +26,8 @@ class Renderer:
 
     is_dithering = False
 
-    def render(self, channels: bytes, overlay: bytes | None = None) -> bytes:
+    def render(self, channels: bytes, overlay: bytes | None = None, dimmer: float = 1) -> bytes:
+        channels = _dimmed(channels, dimmer)
         return _overlaid(np.frombuffer(channels, np.uint8), overlay).tobytes() if overlay else channels
 
 
@@ -41,8 +42,9 @@ class _Reordering(Renderer):
         fixtures, starts = _fixtures_and_starts(outputs)
         self._index = _wire_index(fixtures, list(map(places, fixtures, starts)))
 
-    def render(self, channels: bytes, overlay: bytes | None = None) -> bytes:
-        return _overlaid(np.frombuffer(channels + b"\0", np.uint8).take(self._index), overlay).tobytes()
+    def render(self, channels: bytes, overlay: bytes | None = None, dimmer: float = 1) -> bytes:
+        levels = np.frombuffer(_dimmed(channels, dimmer) + b"\0", np.uint8)
+        return _overlaid(levels.take(self._index), overlay).tobytes()
 
 
 class _Colouring(Renderer):
@@ -51,19 +53,29 @@ class _Colouring(Renderer):
         for fixture, start in zip(*_fixtures_and_starts(outputs), strict=True):
             by_recipe[recipe(fixture)].append((fixture, start, first_level + fixture.skip * channels))
             first_level += (fixture.skip + fixture.pixels) * channels
-        self._blenders = [blender_for(placed, channels) for placed in by_recipe.values()]
+        self._blenders = [
+            (blender_for(placed, channels), placed[0][0].settings.gamma) for placed in by_recipe.values()
+        ]
         self._light = np.zeros(first_level, np.float32)
         self._quantiser = quantiser_for(outputs)
-        self._picture: tuple[bytes, bytes | None] | None = None
+        self._picture: tuple[bytes, bytes | None, float] | None = None
 
-    def render(self, channels: bytes, overlay: bytes | None = None) -> bytes:
-        if (channels, overlay) != self._picture:
-            self._picture = channels, overlay
-            for blender in self._blenders:
-                blender.blend(channels, self._light)
+    def render(self, channels: bytes, overlay: bytes | None = None, dimmer: float = 1) -> bytes:
+        if (channels, overlay, dimmer) != self._picture:
+            self._picture = channels, overlay, dimmer
+            for blender, gamma in self._blenders:
+                blender.blend(channels, self._light, dimmer**gamma)
             self._quantiser.set(self._light, overlay)  # a test obeys the power limit too
             self.is_dithering = self._quantiser.is_dithering
         return self._quantiser.next_levels()
+
+
+def _dimmed(channels: bytes, dimmer: float) -> bytes:
+    return (
+        channels
+        if dimmer == 1
+        else channels.translate(np.rint(np.arange(256) * dimmer).astype(np.uint8).tobytes())
+    )
 
 
 def _overlaid(levels: NDArray[np.uint8], overlay: bytes | None) -> NDArray[np.uint8]:
@@ -97,7 +109,7 @@ def _only_copies(fixture: Fixture, chip: Chip) -> bool:
     scales = (
         fixture.dimmer or fixture.bits > 8 or {settings.gamma, settings.brightness, *settings.balance} != {1}
     )
-    return not (mixes_white or scales or (settings.dither and chip.level_bits < 8))
+    return not (mixes_white or scales or settings.dither)
 
 
 def _is_straight(fixture: Fixture) -> bool:

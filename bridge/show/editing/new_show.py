@@ -14,6 +14,7 @@ _BLANK_SHOW = """\
 
 # name = "Stage left"    # shown in consoles; by default the host name
 # on_exit = "black"      # or "hold"
+remember = true          # the scene and the dimmer outlast a power cut
 
 # [network]
 # interfaces = ["eth0"]  # by default all

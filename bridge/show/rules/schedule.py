@@ -1,19 +1,17 @@
-"""The rules for [scene.NAME], [place] and [[schedule]]."""
+"""The rules for [place] and [[schedule]]."""
 
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from datetime import tzinfo
-from functools import cache
 from typing import TypeVar
 
-from bridge.show.model import Fixture, fixtures_by_name, scenes_by_name
+from bridge.show.model import scenes_by_name
 from bridge.show.names import Names
 from bridge.show.rules import schema
 from bridge.show.rules.document import Document, quoted
 from bridge.show.rules.line_numbers import Where
 from bridge.show.rules.settings import recording_path
-from bridge.show.schedule import BLACK, DARK, Item, Place, Scene, ScheduleEntry, colour_of
-from bridge.show.times import SUN_EVENTS, TimeOfDay, dates_of, days_of, moment_of
+from bridge.show.schedule import BLACK, DARK, Item, Place, Scene, ScheduleEntry
+from bridge.show.times import SUN_EVENTS, TimeOfDay, dates_of, days_of, interval_of, moment_of
 from bridge.support.text import some, suggestion
 
 T = TypeVar("T")
@@ -21,31 +19,6 @@ T = TypeVar("T")
 SCHEDULE_ADVICE = (
     'With an editor, add lines such as [[schedule]], from = "dusk", until = "23:00" and play = "warm".'
 )
-
-
-def read_scenes(document: Document, tables: object, fixtures: Sequence[Fixture]) -> dict[str, Scene]:
-    """By name in lower case."""
-    named = document.named_tables("scene", "warm", tables, schema.MAX_SCENES)
-    by_name = fixtures_by_name(fixtures if named else ())
-    is_idle = cache(lambda pattern: not any(by_name.select(pattern)))
-    scenes: dict[str, Scene] = {}
-    taken = {BLACK}
-    for name, table in named.items():
-        where = ("scene", name)
-        document.check_name("scene", name)
-        if (spelling := unicodedata.normalize("NFC", name).lower()) in taken:
-            document.mistake(where, f'there is a scene "{name.lower()}" already. Rename this one.')
-        taken.add(spelling)
-        keys = document.table(schema.SceneKeys, where, table)
-        patterns = (keys.fixtures,) if isinstance(keys.fixtures, str) else tuple(keys.fixtures)
-        if fixtures and (idle := list(filter(is_idle, patterns))):
-            names = {name for fixture in fixtures for name in (fixture.name, fixture.output)}
-            text = f"no fixture or output is called {some(map(quoted, idle), last='or')}.{suggestion(idle[0], names)}"
-            document.warn((*where, "fixtures"), "empty_scene", text)
-        colour = colour_of(keys.colour) if keys.colour else None
-        scenes[name.lower()] = Scene(name, colour, keys.kelvin, keys.level, patterns, keys.fade_seconds)
-    document.warn_of_alike(Names((name, (("scene", name), name)) for name in named))
-    return scenes
 
 
 def read_place(document: Document, table: object, schedule: Sequence[ScheduleEntry], is_site: bool) -> Place:
@@ -120,6 +93,7 @@ def _entry(document: Document, index: int, table: object, scenes: Mapping[str, S
         keys.over_console,
         keys.scene_seconds,
         own_fade if keys.fade_seconds is None else keys.fade_seconds,
+        read("every", interval_of, None),
     )
 
 

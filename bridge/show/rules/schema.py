@@ -11,6 +11,7 @@ from bridge.show.chips.serial_protocols import SERIAL_PROTOCOLS
 from bridge.show.modes import MODES
 from bridge.show.names import name_key
 from bridge.show.rules.key_types import Table, Word, flag, nested, number, one_of, text, whole
+from bridge.show.schedule import EFFECTS
 
 SLOTS = 512
 MAX_UNIVERSE = e131.MAX_UNIVERSE
@@ -22,6 +23,8 @@ MAX_FIXTURES = 20_000
 MAX_BOX_PIXELS = 3_000_000  # more than MAX_UNIVERSES hold of RGB
 MAX_UNIVERSES = 16384
 MAX_SCENES, MAX_ENTRIES, MAX_ITEMS = 256, 100, 64
+MAX_COLOURS, MAX_TRIGGERS = 16, 256
+MAX_SECONDS = 31_536_000  # a year
 COLOUR = r"^#?[0-9a-fA-F]{6}$"
 
 LOSS_WORDS = ("hold", "black", "fade")
@@ -30,15 +33,20 @@ LOSS_WORDS = ("hold", "black", "fade")
 class TopKeys(Table):
     name: str | None = text(None)
     on_exit: Word = one_of("black", ["black", "hold"])
+    remember: bool = flag(False)
     network: Any = nested("the table [network]")
     artnet: Any = nested("the table [artnet]")
     sacn: Any = nested("the table [sacn]")
     ddp: Any = nested("the table [ddp]")
     web: Any = nested("the table [web]")
     multisync: Any = nested("the table [multisync]")
+    osc: Any = nested("the table [osc]")
+    mqtt: Any = nested("the table [mqtt]")
+    faders: Any = nested("the table [faders]")
     place: Any = nested("the table [place]")
     scene: Any = nested("tables such as [scene.warm]")
     schedule: Any = nested("tables that start with [[schedule]]")
+    trigger: Any = nested("tables that start with [[trigger]]")
     node: Any = nested("tables such as [node.left]")
     output: Any = nested("tables such as [output.truss]")
     fixture: Any = nested("tables that start with [[fixture]]")
@@ -112,6 +120,39 @@ class MultiSyncKeys(Table):
     priority: int = whole(100, 0, 200)
 
 
+class OscKeys(Table):
+    enabled: bool = flag(False)
+    port: int = whole(9000, 1, 65535)
+
+
+class MqttKeys(Table):
+    required = ("host",)
+
+    host: str = Field(
+        default="",
+        max_length=253,
+        pattern=r"^[A-Za-z0-9_:][A-Za-z0-9_.:-]*$",
+        description='the broker\'s host name or IP address, such as "homeassistant.local"',
+    )
+    port: int | None = whole(None, 1, 65535)
+    username: str | None = text(None, "a name of 1 to 200 characters", most=200)
+    password: str | None = text(None, "a text of 1 to 200 characters", most=200)
+    tls: bool = flag(False)
+    prefix: str = Field(
+        default="pixelbridge",
+        max_length=100,
+        pattern=r"^[A-Za-z0-9_-]+(/[A-Za-z0-9_-]+)*$",
+        description='the start of the topics, such as "pixelbridge" or "garden/lights"',
+    )
+
+
+class FaderKeys(Table):
+    required = ("universe",)
+
+    universe: int = whole(1, 1, MAX_UNIVERSE)
+    address: int = whole(1, 1, SLOTS - 1)
+
+
 class PlaceKeys(Table):
     latitude: float | None = number(None, -90, 90)
     longitude: float | None = number(None, -180, 180)
@@ -119,6 +160,7 @@ class PlaceKeys(Table):
 
 
 _Name = Annotated[str, Field(min_length=1, max_length=1024)]
+_Colour = Annotated[str, Field(pattern=r"^(#?[0-9a-fA-F]{6}|([1-9][0-9]{3}|1[0-4][0-9]{3}|15000) ?[kK])$")]
 
 
 class SceneKeys(Table):
@@ -131,6 +173,18 @@ class SceneKeys(Table):
         default="*", description='a list of up to 1000 names of fixtures or outputs, such as ["Tube *"]'
     )
     fade_seconds: float = number(1, 0, 3600)
+    effect: Word | None = one_of(None, EFFECTS)
+    colours: _Colour | Annotated[list[_Colour], Field(min_length=1, max_length=MAX_COLOURS)] | None = Field(
+        default=None,
+        description=f'a list of up to {MAX_COLOURS} colours and whites, such as ["#ff8000", "2700K"]',
+    )
+    speed: float = number(1, -100, 100)
+    size: float | None = number(None, 1, 1_000_000)
+    angle: float = number(0, -360, 360)
+    play: str | None = text(None, "the path of a recording", most=1024)
+    from_seconds: float = number(0, 0, MAX_SECONDS)
+    until_seconds: float | None = number(None, 0, MAX_SECONDS)
+    loop: bool = flag(True)
 
 
 _TIME = 'a time such as "22:30", or dawn, sunrise, sunset or dusk, with an offset of up to 12h such as "sunset-15m"'
@@ -148,6 +202,7 @@ class _ScheduleKeys(Table):
         default="black",
         description=f'a scene, the path of a recording, "black", or a list of up to {MAX_ITEMS} of these',
     )
+    every: Any = nested('a time of up to 24 hours, such as "15m", "1h30m" or "45s"')
     over_console: bool = flag(False)
     scene_seconds: float = number(60, 0.1, 86400)
     fade_seconds: float | None = number(None, 0, 3600)
@@ -157,6 +212,19 @@ if TYPE_CHECKING:
     ScheduleKeys = _ScheduleKeys
 else:  # a class cannot have a field that is called "from"
     ScheduleKeys = create_model("ScheduleKeys", __base__=_ScheduleKeys, **{"from": (Any, nested(_TIME))})
+
+
+class TriggerKeys(Table):
+    required = ("name", "scene")
+
+    name: str = text("")
+    scene: _Name | Annotated[list[_Name], Field(min_length=1, max_length=MAX_ITEMS)] = Field(
+        default="black", description=f'a scene, "release", or a list of up to {MAX_ITEMS} of these'
+    )
+    seconds: float | None = number(None, 0.1, MAX_SECONDS)
+    gpio: int | None = whole(None, 0, LAST_GPIO)
+    node: Annotated[str, AfterValidator(name_key)] | None = text(None)
+    kind: Word = one_of("button", ["button", "sensor"])
 
 
 class NodeKeys(Table):
@@ -244,6 +312,9 @@ TABLES: dict[str, type[Table]] = {
     "ddp": DdpKeys,
     "web": WebKeys,
     "multisync": MultiSyncKeys,
+    "osc": OscKeys,
+    "mqtt": MqttKeys,
+    "faders": FaderKeys,
     "place": PlaceKeys,
 }
 NAMED: dict[str, type[Table]] = {

@@ -1,13 +1,10 @@
 import numpy as np
 import pytest
 
+from bridge.cli.network.send import picture_of
 from bridge.outputs.transmitter import Pace
-from bridge.playback import effects
-from bridge.playback.canvas import Canvas
 from tests.helpers.shows import fixture, load, string
 from tests.helpers.waiting import wait_for
-
-WHITE = np.ones(5)
 
 
 @pytest.mark.parametrize("protocol", ["sacn", "artnet"])
@@ -53,36 +50,37 @@ def test_wrong_calls(box, words):
     assert box.cli("send", *words, "--port", box.ports["sacn"]).returncode == 2
 
 
+def sent(pattern, text, seconds=0, colour=(1, 1, 1, 0, 0)):
+    return picture_of(pattern, load(text), list(colour))(seconds)
+
+
 def test_the_chase_walks_along_the_string():
-    assert [
-        effects.chase(effects.Cells.of([3]), 3, seconds, WHITE)[:, 0].tolist() for seconds in (0, 0.15, 0.35)
-    ] == [
-        [1, 0, 0],
-        [0, 1, 0],
-        [1, 0, 0],
-    ]
+    reds = [list(sent("chase", string("ws2801", "pixels = 3"), at)[1][:9:3]) for at in (0, 0.15, 0.35)]
+    assert reds == [[255, 0, 0], [0, 255, 0], [255, 0, 0]]
 
 
 def test_the_rainbow_runs_through_red_green_and_blue():
-    assert np.allclose(effects.rainbow(effects.Cells.of([3]), 3, 0, WHITE), np.eye(3, 5))
+    levels = sent("rainbow", string("ws2801", "pixels = 3"))[1][:9]
+    assert list(levels) == pytest.approx(255 * np.eye(3).ravel(), abs=1)
 
 
 def test_a_pattern_is_put_into_each_fixtures_mode():
-    show = load(string("ws2805", 'pixels = 2; group = 2; mode = "rgb+cct"; bits = 16; dimmer = true'))
-    sent = Canvas(show.fixtures).universes(np.array([[1, 0, 0, 0, 0.2]]))
-    assert sent[1][:12] == bytes.fromhex("ff ffff 0000 0000 3333 ffff 00")
+    text = string("ws2805", 'pixels = 2; group = 2; mode = "rgb+cct"; bits = 16; dimmer = true')
+    assert sent("solid", text, 0, [1, 0, 0, 0, 0.2])[1][:12] == bytes.fromhex(
+        "ff ffff 0000 0000 3333 ffff 00"
+    )
 
 
 def test_fixtures_of_different_kinds_each_get_their_own_picture():
-    show = load(
+    text = (
         string("ws2805", 'name = "A"; pixels = 3; mode = "rgb"; address = 505; universe = 1')
         + fixture('pixels = 2; mode = "ww"')
         + fixture('mirror = "A"')
         + fixture('pixels = 1; mode = "rgb"')
     )
-    canvas = Canvas(show.fixtures)
-    sent = canvas.universes(effects.chase(canvas.cells, 5, 0.25, np.array([1, 0.2, 0.4, 0, 0])), True)
-    assert (sent[1][504:], sent[2][:11]) == (bytes(8), bytes([255, 51, 102, 255, 102, 0, 0, 255, 51, 102, 0]))
+    chase, solid = (sent(pattern, text, 0.25, [1, 0, 0, 0, 0]) for pattern in ("chase", "solid"))
+    assert (chase[1][504:], chase[2][:11]) == (bytes(8), bytes([255, 0, 0, 255, 0, 0, 0, 255, 0, 0, 0]))
+    assert solid[2][:11] == bytes([255, 0, 0, 255, 0, 255, 0, 255, 0, 0, 0])
 
 
 def test_a_shortfall_is_told_once():

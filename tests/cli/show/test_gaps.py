@@ -1,11 +1,10 @@
 """What the commands say and send for a map that is mostly gaps."""
 
-import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from bridge.cli import cli
-from bridge.playback.canvas import Canvas
+from bridge.playback.universes import Universes
 from bridge.show.load import load_show
 from tests.helpers.shows import output
 
@@ -30,6 +29,5 @@ def test_each_edit_and_check_advise_it_until_it_is_done(run):
 
 def test_send_gives_channels_to_the_pixels_alone(run, tmp_path):
     run("fixture add show.toml A --output o0 --map a.xmodel --no-gaps")
-    canvas = Canvas(load_show(tmp_path / "show.toml").fixtures)
-    red_and_blue = np.array([[1.0, 0, 0, 0, 0], [0, 0, 1, 0, 0]])
-    assert canvas.universes(red_and_blue) == {1: bytes([255, 0, 0, 0, 0, 255]).ljust(512, b"\0")}
+    universes = Universes(load_show(tmp_path / "show.toml"))
+    assert universes.solid([1, 0, 0, 0, 0], False) == {1: bytes([255, 0, 0, 255, 0, 0]).ljust(512, b"\0")}

@@ -1,0 +1,1 @@
+"""Two DMX channels as the dimmer and the choice of scene."""

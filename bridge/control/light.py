@@ -1,0 +1,44 @@
+"""The box as one light, as a phone or Home Assistant sees it."""
+
+from typing import NamedTuple
+
+from bridge.daemon.engine import Engine
+from bridge.layers.scene import CUSTOM
+from bridge.layers.visible import seen_on
+from bridge.show.schedule import Scene
+
+
+class Light(NamedTuple):
+    on: bool  # some fixture is meant to give light
+    dimmer: float
+    blackout: bool  # of all fixtures
+    scene: str | None  # of the file, whether it has been chosen or scheduled
+    chosen: bool  # a scene, a colour or a white has been
+    colour: str | None  # these two of a still scene, or as they were chosen
+    kelvin: float | None
+
+
+def light_of(engine: Engine) -> Light:
+    layers, seen = engine.layers, seen_on(engine.compositor)
+    choice, scheduled = layers.scene.choice, layers.schedule.item
+    is_scheduled = seen[layers.curfew].any() or (not choice and seen[layers.schedule].any())
+    scene = scheduled if is_scheduled else choice and choice.shown
+    scene = scene if isinstance(scene, Scene) else None
+    is_blackout = bool(layers.blackout.overrides) and bool(layers.blackout.covers.all())
+    shown = {layers.curfew: scheduled, layers.schedule: scheduled, layers.scene: choice and choice.shown}
+    is_lit = any(
+        seen[layer].any() and not (isinstance(item, Scene) and item.level == 0)
+        for layer, item in shown.items()
+    )
+    is_lit |= bool(choice and not layers.scene.look and not is_scheduled)  # its file is being opened
+    is_lit |= bool(seen[layers.sources].any() or engine.compositor.holds_light(seen[layers.loss]))
+    is_still = scene is not None and not (scene.effect or scene.play)
+    return Light(
+        is_lit and not is_blackout and layers.dimmer.level > 0,
+        layers.dimmer.level,
+        is_blackout,
+        scene.name if scene and (is_scheduled or (choice and choice.scene is not CUSTOM)) else None,
+        choice is not None,
+        f"#{bytes(scene.colour).hex()}" if scene and is_still and scene.colour else None,
+        scene.kelvin if scene and is_still else None,
+    )

@@ -1,0 +1,1 @@
+"""Actions by OSC."""

@@ -1,0 +1,11 @@
+"""Actions by OSC. Not built yet."""
+
+import contextlib
+from collections.abc import AsyncIterator
+
+from bridge.daemon.serve import Daemon
+
+
+@contextlib.asynccontextmanager
+async def osc(daemon: Daemon) -> AsyncIterator[None]:
+    yield

@@ -1,0 +1,52 @@
+"""A scene or a recording's frame as a look: the channels that a console would send for it."""
+
+import math
+import time
+
+import numpy as np
+
+from bridge.layers.box_channels import BoxChannels, Levels
+from bridge.layers.layer import Look
+from bridge.playback.palette import cell_channels, still_colour
+from bridge.render.compiled import cross_fade
+from bridge.show.model import Fixture
+from bridge.show.schedule import Item, Scene
+
+EFFECT_FPS = 40
+
+
+def effect_time() -> float:
+    """That of an effect's present frame. All boxes count them from the wall clock, and so change together."""
+    return math.floor(time.time() * EFFECT_FPS + 0.1) / EFFECT_FPS  # a timer may ring a little early
+
+
+def scene_look(scene: Scene, channels: BoxChannels) -> Look:
+    """For one without a recording."""
+    covers = channels.channels_of(channels.lit_by(scene))
+    if animation := channels.animation(scene):
+        return Look(scene.name, covers, animation.channels(at := effect_time()), animation, at)
+    return Look(scene.name, covers, channels.join(lambda fixture: scene_channels(scene, fixture)))
+
+
+def scene_channels(scene: Scene, fixture: Fixture) -> bytes:
+    return (
+        b"\xff" * fixture.dimmer
+        + cell_channels(still_colour(scene), scene.level, fixture).tobytes() * fixture.cells
+    )
+
+
+def recorded_look(item: Item, levels: Levels, channels: BoxChannels) -> Look:
+    if isinstance(item, Scene):
+        return Look(item.name, channels.channels_of(channels.lit_by(item)), levels)
+    return Look(item.name, np.broadcast_to(True, len(levels)), levels)
+
+
+def recorded_levels(item: Item, frame: bytes, channels: BoxChannels) -> Levels:
+    levels = np.frombuffer(frame, np.uint8).take(channels.in_recording)
+    if isinstance(item, Scene) and item.level < 1:
+        # That much of the way up from black, which leaves the temperatures as they are.
+        black = np.zeros_like(levels)
+        cross_fade(
+            channels.footprints, np.full(len(channels.fixtures), float(item.level)), black, black, levels
+        )
+    return levels
