@@ -43,7 +43,7 @@ def recall(show: Show) -> Remembered | Problem | None:
             # Opening a pipe would wait for ever.
             with open(path, "rb", opener=lambda name, mode: os.open(name, mode | os.O_NONBLOCK)) as file:
                 return Remembered.model_validate_json(file.read(MAX_BYTES) or b"")
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         pass
     except OSError as error:
         return damaged_state(path, reason(error))

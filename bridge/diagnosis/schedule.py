@@ -101,7 +101,8 @@ def fallback_song(name: str) -> Problem:
 
 
 def clock_problems(show: Show, system: System) -> Iterator[Problem]:
-    if not (show.schedule or (show.site and show.recordings)) or system.is_clock_synchronised() is not False:
+    moves = show.recordings or any(scene.effect for scene in show.scenes.values())
+    if not (show.schedule or (show.site and moves)) or system.is_clock_synchronised() is not False:
         return
     serves_time = any(re.search(r"^\s*local\b", system.read(name), re.MULTILINE) for name in _CHRONY_FILES)
     if not (serves_time and system.read("/sys/class/rtc/rtc0/hctosys").strip() == "1"):
@@ -119,7 +120,9 @@ def schedule_problems(show: Show, today: datetime.date) -> Iterator[Problem]:
     timetable = Timetable(show.schedule, show.place)
     days = [today + datetime.timedelta(days=n) for n in range(-1, 366)]
     runs = [run for day in days for run in timetable.runs_on(day)]
-    periods = list(timetable.periods(timetable.start_of(today), timetable.start_of(days[-1])))
+    # Those that repeat hide another only for a moment, and would cut the year into millions of periods.
+    steady = Timetable([entry for entry in show.schedule if not entry.every_s], show.place)
+    periods = list(steady.periods(timetable.start_of(today), timetable.start_of(days[-1])))
     shown_s: dict[tuple[int, float], float] = defaultdict(float)  # of each run, by its entry and its start
     for starts_at, ends_at, run in periods:
         if run:
@@ -129,7 +132,7 @@ def schedule_problems(show: Show, today: datetime.date) -> Iterator[Problem]:
     for entry in show.schedule:
         own = [run for run in runs if run.entry is entry]
         lead = f"schedule[{entry.number}], {entry},"
-        if entry.number not in winners:
+        if not (any(_free_periods(entry, own, periods)) if entry.every_s else entry.number in winners):
             why = "an entry before it always wins" if own else "its days, dates or times do not occur"
             yield warning(Code.SCHEDULE, f"{lead} will not play within a year: {why}.")
         elif entry.over_console and (rival := _rival(entry, own, periods)):
@@ -162,10 +165,17 @@ def _of_place(show: Show) -> Iterator[Problem]:
 
 
 def _rival(entry: ScheduleEntry, own: list[Run], periods: list[Period]) -> ScheduleEntry | None:
-    starts = [run.starts_at for run in own]
+    others = (period.run.entry for period in _during(own, periods) if period.run)
+    return next((other for other in others if other.number < entry.number and not other.over_console), None)
+
+
+def _free_periods(entry: ScheduleEntry, own: list[Run], periods: list[Period]) -> Iterator[Period]:
+    return (p for p in _during(own, periods) if not p.run or p.run.entry.number > entry.number)
+
+
+def _during(runs: list[Run], periods: list[Period]) -> Iterator[Period]:
+    starts = [run.starts_at for run in runs]
     for period in periods:
-        if period.run and period.run.entry.number < entry.number and not period.run.entry.over_console:
-            before_end = bisect_left(starts, period.ends_at)
-            if before_end and own[before_end - 1].ends_at > period.starts_at:
-                return period.run.entry
-    return None
+        before_end = bisect_left(starts, period.ends_at)
+        if before_end and runs[before_end - 1].ends_at > period.starts_at:
+            yield period

@@ -45,9 +45,11 @@ class ScheduleLayer(Layer):
 
     def configure(self, channels: BoxChannels, remap: Remap, now: float) -> None:
         super().configure(channels, remap, now)
+        item = self.item
+        scene = channels.show.scene(item.name) if isinstance(item, Scene) and not item.play else None
         for layer in (self, self._curfew):
-            if layer.look and isinstance(self.item, Scene) and not self.item.play:
-                layer.look = scene_look(channels.show.scene(self.item.name) or self.item, channels)
+            if layer.look and scene and not scene.play:
+                layer.look = scene_look(scene, channels)
             elif layer.look:
                 levels = remap.levels(layer.look.levels)
                 layer.look = recorded_look(self.item or Path(layer.look.name), levels, channels)

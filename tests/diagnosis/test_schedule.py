@@ -21,6 +21,7 @@ BATTERY = {"sys/class/rtc/rtc0/hctosys": "1\n"}
         (SCHEDULE, False, SERVER, 1),
         (SCHEDULE, False, BATTERY, 1),
         (SCHEDULE, False, SERVER | BATTERY, 0),
+        (string("ws2801", "pixels = 1", 'node = "a"') + '[scene.a]\neffect = "fire"', False, {}, 1),
         (string("ws2801", LOOP), False, {}, 0),
         (string("ws2801", LOOP, 'node = "a"'), False, {}, 1),
     ],
@@ -55,3 +56,9 @@ def test_a_run_through_the_day_is_no_longer_doubted_once_the_day_has_its_own_ent
     helsinki, evening = (60.2, 24.9, "Europe/Helsinki"), entry("20:00", "dusk", "black")
     assert "the next day" in advice(*helsinki, evening)
     assert advice(*helsinki, entry("dawn", "20:00", "black") + evening) == ""
+
+
+def test_an_entry_that_repeats_is_doubted_only_behind_one_that_always_wins():
+    chime, night = entry("18:00", "23:00", "black", 'every = "2s"'), entry("17:00", "23:30", "black")
+    assert advice(0, 0, "UTC", chime + night) == ""
+    assert "schedule[2], black, will not play" in advice(0, 0, "UTC", night + chime)

@@ -131,14 +131,14 @@ class EngineBox:
     def levels(self):
         return list(self.strings[0].levels)
 
-    def load(self, text):
+    def load(self, text, remembered=None):
         """Starts, or reloads."""
         (path := self.folder / "show.toml").write_text(text + _TABLES)
         prepared = prepare(load_show(path), self.engine)
         if self.engine:
             self.engine.apply(prepared)
         else:
-            self.engine = Engine(prepared)
+            self.engine = Engine(prepared, remembered)
         return self.wait(0)
 
     def start(self, text):

@@ -3,6 +3,7 @@ import pytest
 from bridge.layers.looks import scene_channels
 from bridge.render.colour.renderer import renderer_for
 from bridge.show.schedule import Scene
+from tests.helpers.engine import between
 from tests.helpers.shows import ONE_PIXEL, TWO_LAMPS, load, scene, string
 
 HALFWAY_K = 2 / (1 / 2700 + 1 / 6500)
@@ -66,3 +67,21 @@ def test_a_scene_follows_its_edits_keeps_the_sliders_level_and_ends_with_its_tab
 def test_a_colour_of_ones_own_outlasts_a_reload(box):
     box.start(ONE_PIXEL).act("scene", colour="#010203")
     assert box.load(TWO_LAMPS).wait(1).levels == [1, 2, 3] * 2
+
+
+EVENING = scene("red", 'colour = "#c80000"; fade_seconds = 0') + scene(
+    "blue", 'colour = "#0000c8"; fade_seconds = 0'
+)
+
+
+@pytest.mark.parametrize(("until_next", "later"), [(True, [200, 0, 0]), (False, [0, 0, 200])])
+def test_until_next_ends_it_when_the_schedule_changes(box, until_next, later):
+    box.start(EVENING + between(60, 600, "red") + ONE_PIXEL).act("scene", "blue", until_next=until_next)
+    assert (box.wait(56.9).levels, box.wait(0.2).levels) == ([0, 0, 200], later)
+
+
+def test_and_follows_an_edit_of_the_schedule_and_a_step_of_the_clock(box):
+    box.start(EVENING + between(60, 600, "red") + ONE_PIXEL).act("scene", "blue", until_next=True)
+    assert box.load(EVENING + between(300, 600, "red") + ONE_PIXEL).wait(100).levels == [0, 0, 200]
+    box.wall_ahead_s += 250
+    assert box.wait(1).levels == [200, 0, 0]
