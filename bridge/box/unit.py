@@ -11,8 +11,10 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+from bridge.box.gpio import chip_paths
 from bridge.box.system import System, device_group
 from bridge.show.model import Port, Show
+from bridge.show.rules.triggers import watched_triggers
 from bridge.support.errors import UserError
 from bridge.support.files import real_path
 
@@ -22,7 +24,7 @@ LOW_PORTS = "CAP_NET_BIND_SERVICE"
 # Not "pixelbridge": while a unit with DynamicUser runs, that name is taken.
 OWN_USER = "pixelbridge-daemon"
 
-_DEVICE_GROUPS = ("dialout", "spi", "video")
+_DEVICE_GROUPS = ("dialout", "gpio", "spi", "video")
 _SYSTEM_FOLDERS = ("/boot/firmware", "/etc", "/opt", "/srv", "/tmp", "/usr/local", "/var/lib", "/var/tmp")
 _WORD = r'"(?:[^"\\]|\\.)*"|\S+'
 
@@ -182,7 +184,14 @@ def can_name(folder: Path) -> bool:
 
 
 def needed_groups(show: Show, system: System) -> set[str]:
-    return {group_for(output.port, system) for output in show.outputs if not output.port.is_virtual}
+    groups = {group_for(output.port, system) for output in show.outputs if not output.port.is_virtual}
+    return groups | {group_for_pins(system)} if watched_triggers(show) else groups
+
+
+def group_for_pins(system: System) -> str:
+    """Raspberry Pi OS gives the GPIO chips to the group gpio. Debian has no such group, and gives them to none."""
+    groups = filter(None, map(device_group, chip_paths(system)))
+    return next(groups, "gpio" if "gpio" in existing_groups() else "dialout")
 
 
 def group_for(port: Port, system: System) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from bridge.box.system import System
 from bridge.diagnosis.dpi import dpi_problems
 from bridge.diagnosis.network import network_problems
+from bridge.diagnosis.pins import pin_problems
 from bridge.diagnosis.problem import Code, Problem, warning
 from bridge.diagnosis.schedule import clock_problems
 from bridge.diagnosis.serial import serial_problems
@@ -18,6 +19,7 @@ def box_problems(show: Show, system: System, own_ports: Collection[int] = ()) ->
     yield from spi_problems(show, system)
     yield from dpi_problems(show, system)
     yield from serial_problems(show, system)
+    yield from pin_problems(show, system)
     yield from network_problems(show, system, own_ports)
     yield from unit_problems(show, system)
     yield from clock_problems(show, system)

@@ -13,15 +13,15 @@ from bridge.diagnosis.header_pins import header_problems
 from bridge.diagnosis.problem import Code, Problem, Remedy, error, warning
 from bridge.show.chips import dpi_scan
 from bridge.show.model import Output, Show
-from bridge.show.rules.pins import is_on_header
+from bridge.show.rules.pins import DPI_GPIOS, FEWER_DPI_GPIOS, is_on_header
+from bridge.show.rules.triggers import watched_triggers
 from bridge.support.text import either
 
 NO_DESKTOP = ("systemctl", "set-default", "multi-user.target")
 
 _KMS, _OVERLAY = "vc4-kms-v3d", "vc4-kms-dpi-generic"
 # The firmware cuts long lines. The daemon sets the number of rows itself.
-_OVERLAY_LINES = (
-    f"dtoverlay={_OVERLAY},rgb888",
+_MODE_LINES = (
     f"dtparam=clock-frequency={dpi_scan.CLOCK_HZ}",
     f"dtparam=hactive={dpi_scan.ROW_PIXELS - 1},hfp=0,hsync=1,hbp=0",
     "dtparam=vactive=159,vfp=1,vsync=1,vbp=1",
@@ -29,7 +29,6 @@ _OVERLAY_LINES = (
 # The other overlays of Raspberry Pi OS for this port are for one display each, with its format and its own pins.
 _FOR_A_DISPLAY = r"vc4-kms-(dpi-panel|dpi-hyperpixel.*|vga666|kippah-7inch)"
 _ANY_OVERLAY = f"vc4-kms-dpi-.*|{_FOR_A_DISPLAY}"
-_ALL_GPIOS, _GPIOS_WITHOUT_RGB888 = range(28), range(22)
 _PI_5_LONGEST_SCAN_S = 0.1  # for so long the kernel waits for a flip, before it logs a warning
 
 
@@ -42,10 +41,11 @@ def dpi_problems(show: Show, system: System) -> Iterator[Problem]:
     overlays = boot.overlays_like(_ANY_OVERLAY)
     # Which pins an overlay of the user's own takes, only the user knows.
     if overlays == boot.overlays_like(f"{_OVERLAY}|{_FOR_A_DISPLAY}"):
-        yield from _format(overlays, max(gpios), boot)
+        yield from _format(overlays, max(gpios), show, boot)
         if not any(is_on_header(output.port) for output in show.outputs):  # else the show has its own warning
             carried = [pins for overlay in overlays if max(gpios) in (pins := _gpios_of(overlay))]
-            yield from header_problems(system, max(carried, key=len, default=_ALL_GPIOS), overlays)
+            taken = FEWER_DPI_GPIOS if watched_triggers(show) else max(carried, key=len, default=DPI_GPIOS)
+            yield from header_problems(system, taken, overlays)
     yield from _forced_off(system)
     yield from _text_console(boot)
     if system.pi == 5:
@@ -63,7 +63,7 @@ def dpi_problems(show: Show, system: System) -> Iterator[Problem]:
 def no_display_port(show: Show, system: System) -> Problem:
     boot, text = system.boot, "No graphics card has a display port (DPI)."
     lines: tuple[str, ...] = () if boot.overlays_like(f"{_KMS}.*") else (f"dtoverlay={_KMS}",)
-    lines += () if boot.overlays_like(_ANY_OVERLAY) else _OVERLAY_LINES
+    lines += () if boot.overlays_like(_ANY_OVERLAY) else _overlay_lines(show)
     if not lines:
         fix = f"{boot.config} has its overlay: reboot. If it stays away, `dmesg | grep -i -e dpi -e pinctrl` says why."
         return error(Code.DEVICE_MISSING, text, fix, remedy=Remedy())
@@ -94,17 +94,28 @@ def _add(lines: tuple[str, ...], boot: Boot) -> str:
     return f"add these lines, in this order, under [all] in {boot.config}, and reboot: {quoted}"
 
 
-def _format(overlays: Sequence[Overlay], highest_gpio: int, boot: Boot) -> Iterator[Problem]:
+def _overlay_lines(show: Show) -> tuple[str, ...]:
+    """The number of rgb888 gives the same 24 bits as its name, and leaves GPIO 22 to 27 to buttons and sensors."""
+    return f"dtoverlay={_OVERLAY},{'bus-format=0x100a' if watched_triggers(show) else 'rgb888'}", *_MODE_LINES
+
+
+def _format(overlays: Sequence[Overlay], highest_gpio: int, show: Show, boot: Boot) -> Iterator[Problem]:
+    lines = _overlay_lines(show)
     for overlay in overlays:
         if highest_gpio not in _gpios_of(overlay):
             need = "needs rgb888, with no other format or order and no backlight"
             fault = f"{need}. As it is," if overlay.name == _OVERLAY else "is made for one display, and"
-            yield error(
-                Code.DPI_OVERLAY,
-                f"The overlay {overlay.name} {fault} it leaves out some pins or moves them.",
-                f"Remove its line, {_add(_OVERLAY_LINES, boot)}",
-                remedy=Remedy(_OVERLAY_LINES, (overlay.line,)),
-            )
+            fault += " it leaves out some pins or moves them"
+        elif watched_triggers(show) and _gpios_of(overlay) == DPI_GPIOS:
+            fault = "takes every pin with rgb888, those of the buttons and sensors too"
+        else:
+            continue
+        yield error(
+            Code.DPI_OVERLAY,
+            f"The overlay {overlay.name} {fault}.",
+            f"Remove its line, {_add(lines, boot)}",
+            remedy=Remedy(lines, (overlay.line,)),
+        )
 
 
 def _gpios_of(overlay: Overlay) -> range:
@@ -122,7 +133,7 @@ def _gpios_of(overlay: Overlay) -> range:
         return range(0)
     # A format's name also chooses the pins, and its number does not.
     names = [name for name in formats if name != "bus-format"]
-    return _GPIOS_WITHOUT_RGB888 if not names else _ALL_GPIOS if names[-1].endswith("888") else range(0)
+    return FEWER_DPI_GPIOS if not names else DPI_GPIOS if names[-1].endswith("888") else range(0)
 
 
 def _forced_off(system: System) -> Iterator[Problem]:

@@ -1,10 +1,13 @@
 """Which overlays of Raspberry Pi OS use pins of the header. The facts are those of its overlays' README."""
 
 import re
+from collections.abc import Collection, Mapping
 
 from bridge.box.boot import Overlay
+from bridge.show.rules.pins import DPI_GPIOS, FEWER_DPI_GPIOS, spi_gpios
 
 UNKNOWN = "unknown"
+I2C_GPIOS, I2S_GPIOS = (2, 3), range(18, 22)
 
 # Cameras and DSI panels have a connector of their own, with an I2C bus of its own.
 _ON_A_RIBBON = r"""
@@ -43,17 +46,33 @@ _ON_THE_HEADER = {
         gpio-.* (pi3-)?act-led dht11 lirc-rpi pps-gpio rotary-encoder sdio.* smi(-nand)? wittypi ws2812-pio rpi-tv
     """,
 }
-# The parameters that say where all of an overlay's pins are.
-_PIN_PARAMS = {
-    r"gpio-(fan|poweroff) w1-gpio(-pi5)? pps-gpio dht11": ("gpiopin",),
-    r"gpio-(ir|ir-tx|shutdown) pwm-ir-tx": ("gpio_pin",),
-    r"gpio-(key|led|hog) (pi3-)?act-led": ("gpio",),
-    r"pwm": ("pin",),
-    r"pwm-2chan": ("pin", "pin2"),
-    r"uart0": ("txd0_pin", "rxd0_pin"),
-    r"uart1": ("txd1_pin", "rxd1_pin"),
-    r"i2c(-rtc)?-gpio": ("i2c_gpio_sda", "i2c_gpio_scl"),
-    r"rotary-encoder": ("pin_a", "pin_b"),
+# The parameters that say where all of an overlay's pins are, with their defaults.
+_PIN_PARAMS: dict[str, dict[str, int | None]] = {
+    r"gpio-fan": {"gpiopin": 12},
+    r"gpio-poweroff": {"gpiopin": 26},
+    r"w1-gpio(-pi5)? dht11": {"gpiopin": 4},
+    r"pps-gpio": {"gpiopin": 18},
+    r"gpio-(ir|ir-tx) pwm-ir-tx": {"gpio_pin": 18},
+    r"gpio-shutdown": {"gpio_pin": 3},
+    r"gpio-(key|led|hog) (pi3-)?act-led": {"gpio": None},
+    r"pwm": {"pin": 18},
+    r"pwm-2chan": {"pin": 18, "pin2": 19},
+    r"uart0": {"txd0_pin": 14, "rxd0_pin": 15},
+    r"uart1": {"txd1_pin": 14, "rxd1_pin": 15},
+    r"i2c(-rtc)?-gpio": {"i2c_gpio_sda": 23, "i2c_gpio_scl": 24},
+    r"rotary-encoder": {"pin_a": 4, "pin_b": 17},
+}
+# Those whose pins are fixed, unless a parameter moves them to a bus that we do not follow.
+_FIXED_PINS: dict[str, Collection[int]] = {
+    r"uart2 uart1-pi5": (0, 1),
+    r"uart3 uart2-pi5": (4, 5),
+    r"uart4 uart3-pi5": (8, 9),
+    r"uart5 uart4-pi5": (12, 13),
+    r"uart0-pi5": (14, 15),
+    r"dpi18": FEWER_DPI_GPIOS,
+    r"dpi24": DPI_GPIOS,
+    r"i2c-(rtc|sensor|fan|mux)": I2C_GPIOS,
+    r"(hifiberry|iqaudio|justboom)-.* i2s-dac max98357a": I2S_GPIOS,
 }
 
 
@@ -66,6 +85,27 @@ def user_of_pins(overlay: Overlay, gpios: range, pi: int) -> str | None:
     if not overlay.name or _is_one_of(overlay, _OFF_THE_HEADER) or _is_moved_off(overlay, gpios):
         return None
     return next((kind for kind, names in _ON_THE_HEADER.items() if _is_one_of(overlay, names)), UNKNOWN)
+
+
+def known_gpios(overlay: Overlay, pi: int) -> Collection[int]:
+    """The pins that it is sure to take. It may take more."""
+    params = overlay.params
+    if bus := re.fullmatch(r"spi(\d)-(\d)cs(-pi5)?", overlay.name):
+        lines, selects = spi_gpios(int(bus[1]), pi == 5)
+        return {*lines, *_moved(overlay, {f"cs{n}_pin": pin for n, pin in enumerate(selects[: int(bus[2])])})}
+    if overlay.name == "vc4-kms-dpi-generic" and "rgb888" in params:
+        return DPI_GPIOS
+    for names, defaults in _PIN_PARAMS.items():
+        if _is_one_of(overlay, names):
+            return _moved(overlay, defaults)
+    if any(re.fullmatch(r"i2c(\d|_.*|-.*)", param) for param in params):
+        return ()
+    return next((gpios for names, gpios in _FIXED_PINS.items() if _is_one_of(overlay, names)), ())
+
+
+def _moved(overlay: Overlay, defaults: Mapping[str, int | None]) -> set[int]:
+    pins = (pin_number(overlay.params.get(param, str(default))) for param, default in defaults.items())
+    return {pin for pin in pins if pin is not None}
 
 
 def pin_number(text: str) -> int | None:

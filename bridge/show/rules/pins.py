@@ -1,34 +1,56 @@
-"""A Raspberry Pi's header, and the rules for the outputs on its display port."""
+"""A Raspberry Pi's header, which pins each output takes, and the rules for the outputs on its display port."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from bridge.show.chips import dpi_scan
 from bridge.show.model import Output, Port
 from bridge.show.rules.document import Document
-from bridge.show.rules.schema import FIRST_GPIO
+from bridge.support.text import ranges
 
-HEADER_PINS = dict(
-    enumerate(
-        (7, 29, 31, 26, 24, 21, 19, 23, 32, 33, 8, 10, 36, 11, 12, 35, 38, 40, 15, 16, 18, 22, 37, 13),
-        FIRST_GPIO,
-    )
-)
+_HEADER = "27 28 3 5 7 29 31 26 24 21 19 23 32 33 8 10 36 11 12 35 38 40 15 16 18 22 37 13"
+HEADER_PINS = dict(enumerate(map(int, _HEADER.split())))
 HEADER_UARTS = ("/dev/serial0", "/dev/ttyS0", "/dev/ttyAMA0")
+UART_GPIOS = (14, 15)
+# What the display port's overlay takes, with or without strings on them: for 24 strings, and for 18.
+DPI_GPIOS, FEWER_DPI_GPIOS = range(28), range(22)
 
-# With their selects. Bus 3 has GPIO 4 to 7 on a Pi 5, and bus 4 has them on a Pi 4.
+# Each bus's data and clock, and then its selects.
 _SPI_GPIOS = {
-    0: range(7, 12),
-    1: range(18, 22),
-    3: range(4, 8),
-    4: range(4, 8),
-    5: range(12, 16),
-    6: range(18, 22),
+    0: ((9, 10, 11), (8, 7)),
+    1: ((19, 20, 21), (18, 17, 16)),
+    3: ((1, 2, 3), (0, 24)),
+    4: ((5, 6, 7), (4, 25)),
+    5: ((13, 14, 15), (12, 26)),
+    6: ((19, 20, 21), (18, 27)),
 }
-_UART_GPIOS = range(14, 16)
+_PI_5_SPI_GPIOS = {2: _SPI_GPIOS[3], 3: _SPI_GPIOS[4]}
 
 
 def pin_name(gpio: int) -> str:
     return f"GPIO {gpio} (pin {HEADER_PINS[gpio]})"
+
+
+def gpio_names(gpios: Iterable[int]) -> str:
+    return f"GPIO {ranges(gpios, len(HEADER_PINS)).replace('-', ' to ')}"
+
+
+def spi_gpios(bus: int, is_pi_5: bool) -> tuple[Sequence[int], Sequence[int]]:
+    """Those of its data and clock, and those of its selects."""
+    return (_SPI_GPIOS | _PI_5_SPI_GPIOS if is_pi_5 else _SPI_GPIOS).get(bus, ((), ()))
+
+
+def gpios_taken_by(output: Output) -> Collection[int]:
+    """With all that its overlay claims. The file does not name the board, so those of every Pi count."""
+    port = output.port
+    if port.is_dpi:
+        highest = max(output.gpio or 0, output.clock_gpio or 0)
+        return FEWER_DPI_GPIOS if highest in FEWER_DPI_GPIOS else DPI_GPIOS
+    if port.spi:
+        bus, select = port.spi
+        last = select if bus else 1  # dtparam=spi=on enables both selects of bus 0
+        boards = (spi_gpios(bus, is_pi_5) for is_pi_5 in (False, True))
+        return {gpio for lines, selects in boards for gpio in (*lines, *selects[: last + 1])}
+    return UART_GPIOS if port.device in HEADER_UARTS else ()
 
 
 def is_on_header(port: Port) -> bool:
@@ -97,15 +119,6 @@ def _clashes(output: Output, rivals: Sequence[Output]) -> Iterator[tuple[str, st
             if gpio == other.gpio or (gpio == other.clock_gpio and key == "gpio"):
                 role = "data" if gpio == other.gpio else "clock"
                 yield key, f'{taken} by the {role} of output "{other.name}". Choose another.'
-            elif gpio in (gpios := _gpios_of(other.port)):
+            elif not other.port.is_dpi and gpio in (gpios := gpios_taken_by(other)):
                 owner = f'{other.port.device} of output "{other.name}"'
-                yield key, f"{taken} by {owner}, which has GPIO {gpios[0]} to {gpios[-1]}. Choose another."
-
-
-def _gpios_of(port: Port) -> range:
-    if port.spi:
-        bus, select = port.spi
-        gpios = _SPI_GPIOS.get(bus, range(0))
-        # The other selects of bus 1 lie below its first.
-        return range(gpios.start - min(select, 2), gpios.stop) if bus == 1 else gpios
-    return _UART_GPIOS if port.device in HEADER_UARTS else range(0)
+                yield key, f"{taken} by {owner}, which has {gpio_names(gpios)}. Choose another."

@@ -38,10 +38,12 @@ def test_a_path_stays_a_path(tmp_path):
 def test_it_is_unprivileged_but_has_what_any_show_may_need(tmp_path, monkeypatch):
     monkeypatch.setattr(
         "grp.getgrall",
-        lambda: [type("Group", (), {"gr_name": name}) for name in ("spi", "dialout", "sudo", "video")],
+        lambda: [
+            type("Group", (), {"gr_name": name}) for name in ("spi", "dialout", "sudo", "video", "gpio")
+        ],
     )
     lines = unit(tmp_path, "show.toml", "--user", "nobody").stdout.splitlines()
-    assert {"User=nobody", "SupplementaryGroups=dialout spi video", "Type=notify"} <= set(lines)
+    assert {"User=nobody", "SupplementaryGroups=dialout gpio spi video", "Type=notify"} <= set(lines)
     assert [line for line in lines if "Capabilit" in line or "Hostname" in line] == [
         "CapabilityBoundingSet=CAP_NET_BIND_SERVICE",
         "AmbientCapabilities=CAP_NET_BIND_SERVICE",
