@@ -72,7 +72,7 @@ class Engine:
         for line in self.lines.values():
             line.retire()
         readings = {key: tables.reading for key, tables in prepared.tables.items()}
-        receiver.patch(readings, show.network.merge == "ltp", show.last_addresses, now)
+        receiver.patch(readings, show.network.merge == "ltp", show.last_addresses, now, show.fader_span)
         self.layers.sources.universes = receiver.universes
         self.compositor.configure(channels, prepared.remap, now)
         held = partial(channels.of_originals, self.compositor.state.held)

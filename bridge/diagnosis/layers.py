@@ -19,13 +19,13 @@ from bridge.playback.song_files import is_fallback
 
 
 def planned(compositor: Compositor, universes: Mapping[int, Universe]) -> set[int]:
-    """The universes that lack a source, and are meant to."""
+    """The universes that lack a source, and are meant to. One that only the faders read may always."""
     channels, layers, show = compositor.channels, compositor.layers, compositor.channels.show
     silent = {number for number, universe in universes.items() if not universe.streams}
     if not silent or show.multisync.enabled or any(not entry.over_console for entry in show.schedule):
         return silent
     losses, failed = (fixture.settings.on_loss for fixture in channels.fixtures), layers.loss.faults
-    is_played = np.array([isinstance(loss, Path) and loss not in failed for loss in losses])
+    is_played = np.array([isinstance(loss, Path) and loss not in failed for loss in losses], bool)
     for look in filter(None, (layers.curfew.look, layers.scene.look)):
         is_played |= channels.fixtures_with(look.covers)
     idle = {span.universe for fixture in compress(channels.fixtures, ~is_played) for span in fixture.spans}

@@ -7,6 +7,7 @@ from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.inputs.polls.bindings import announced
 from bridge.render.encoders import encoder_for
 from bridge.show.model import Output, Show
+from bridge.show.rules.addresses import overlap
 from bridge.show.rules.document import ShowWarning
 from bridge.show.rules.pins import is_on_header
 from bridge.support.text import ranges, some, suggestion
@@ -47,6 +48,7 @@ def of_host_name(show: Show) -> Iterator[Problem]:
 
 def _of_box(show: Show) -> Iterator[Problem]:
     yield from _of_announcement(show)
+    yield from _of_faders(show)
     yield from _of_header(show)
     if dark := [
         f'"{f.name}"' for f in show.fixtures if not (f.settings.brightness and any(f.settings.balance))
@@ -81,6 +83,24 @@ def _of_announcement(show: Show) -> Iterator[Problem]:
             f"ArtPollReply has no room for universes {ranges(left_out)}.",
             "A console that sends only what is announced must be set to send them anyway, or use sACN.",
         )
+
+
+def _of_faders(show: Show) -> Iterator[Problem]:
+    if not (faders := show.fader_span):
+        return
+    if readers := [f'"{f.name}"' for f in show.fixtures if any(overlap(faders, s) for s in f.spans)]:
+        yield warning(
+            Code.OVERLAP,
+            f"The faders, at addresses {faders.address} and {faders.last} of universe {faders.universe}, overlap "
+            f"{some(readers)}: a level meant for a pixel would dim the box or change its scene.",
+            "Give [faders] a free address, or a universe of their own.",
+        )
+    if not (show.sacn.enabled or show.artnet.enabled):
+        text = "sACN and Art-Net are switched off, so no desk can reach the faders."
+        yield warning(Code.NO_PROTOCOL, text, "Switch one of them on, or remove [faders].")
+    elif not show.sacn.enabled and show.artnet.port_address(faders.universe) is None:
+        text = f"Art-Net ends at 32767, so it cannot reach the faders in universe {faders.universe}."
+        yield warning(Code.BEYOND_ARTNET, text, "Give them a lower universe, or switch sACN on.")
 
 
 def _of_header(show: Show) -> Iterator[Problem]:

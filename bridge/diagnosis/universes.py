@@ -22,6 +22,10 @@ def universe_problems(
     unheard: list[int] = []
     short, undriven, live = [], [], []
     for universe in universes:
+        if universe.streams and show.faders and universe.number == show.faders.universe:
+            yield from _short_of_faders(universe, show.faders.address)
+        if not universe.has_fixtures:
+            continue
         has_priorities = any(
             stream.slot_priorities is not None for stream in streams[universe.number].values()
         )
@@ -53,6 +57,18 @@ def universe_problems(
         )
     yield from _zeros(live)
     yield from _merges(live)
+
+
+def _short_of_faders(universe: Universe, address: int) -> Iterator[Problem]:
+    """Beside fixtures it is only a note, as their console may know nothing of the faders."""
+    if (length := max(len(stream.levels) for stream in universe.streams)) <= address:
+        which = "the scene's fader" if length == address else "the faders"
+        yield (note if universe.has_fixtures else warning)(
+            Code.SHORT_PACKETS,
+            f"The packets of universe {universe.number} end at address {length}, before {which}.",
+            f"Let the desk send {address + 1} channels or more, or lower address under [faders].",
+            "faders",
+        )
 
 
 def _silence_fix(show: Show, silent: list[int], strays: Collection[Stray]) -> str:

@@ -58,7 +58,7 @@ class Inputs:
         receiver.ddp.configure(show.ddp, flat_map)
         receiver.unpatched.strays.clear()
         receiver.refusals.clear()
-        self._groups = frozenset(map(multicast_group, show.universes))
+        self._groups = frozenset(map(multicast_group, show.received_universes))
         self._join()
 
     def close(self) -> None:
@@ -74,7 +74,7 @@ class Inputs:
         for protocol in self._show.ports:
             self._overflows[protocol].watch(self.listeners.kernel_drops(protocol), now)
         # The kernel adds up hundreds of counters to give this one, so a box that hears its console asks seldom.
-        if now >= self._filter_due_at or not all(self.receiver.stream_table.universes.values()):
+        if now >= self._filter_due_at or self.receiver.lacks_console():
             self._filter_due_at = now + _FILTER_S
             self._filtered.watch(this_box().path_filter_drops(), now)
         self.receiver.unpatched.forget_old(now)

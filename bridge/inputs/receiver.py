@@ -5,10 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
+from bridge.inputs.frames.assembler import Frame
 from bridge.inputs.frames.senders import LineInput, Senders
 from bridge.inputs.frames.timeout import LONE_WAIT_S
 from bridge.inputs.merge.mixer import Mixer
 from bridge.inputs.merge.universe import Universe
+from bridge.inputs.merge.watch import Watch
 from bridge.inputs.sources.artnet import ArtNetIntake, ignores_sync
 from bridge.inputs.sources.ddp import DdpIntake
 from bridge.inputs.sources.intake import Intake
@@ -17,6 +19,7 @@ from bridge.inputs.sources.sacn import SacnIntake
 from bridge.inputs.sources.stream import Ending, Source, Stream
 from bridge.inputs.sources.stream_table import StreamTable
 from bridge.inputs.sources.unpatched import Unpatched
+from bridge.show.addressing import Span
 from bridge.show.rules.schema import SLOTS
 
 START_WAIT_S = 2.5  # for a new universe's first source, before it counts as lost
@@ -47,6 +50,8 @@ class Receiver:
         self.senders = Senders(now)
         self.universes: dict[int, Universe] = {}
         self.mixers: dict[str, Mixer] = {}
+        self.watch = Watch()
+        self._watch_input = LineInput(self._watched_packet)
         self._on_source, self.falls_due = on_source, on_due
         self._line_inputs: dict[Mixer, LineInput] = {}
         self._mixers_of: dict[int, list[Mixer]] = {}
@@ -54,22 +59,37 @@ class Receiver:
         self._patched: object = None
         self._remix_at = self._awaited_until = math.inf
 
-    def patch(self, lines: Mapping[str, Reading], ltp: bool, reaches: Mapping[int, int], now: float) -> None:
+    def patch(
+        self,
+        lines: Mapping[str, Reading],
+        ltp: bool,
+        reaches: Mapping[int, int],
+        now: float,
+        watched: Span | None = None,
+    ) -> None:
         """Say which universes each line reads. Those that stay keep their sources, their levels and their frames."""
-        if (lines, ltp, reaches) == self._patched:  # which saves a slow box several frames in most reloads
+        if (lines, ltp, reaches, watched) == self._patched:  # which saves a slow box frames in most reloads
             self.remix(now)
             for universe in self.universes.values():
                 universe.lost_main = None
             return
-        self._patched = lines, ltp, reaches
-        self.stream_table.patch({number for line in lines.values() for number in line.universes}, now)
+        self._patched = lines, ltp, reaches, watched
+        lit = {number for line in lines.values() for number in line.universes}
+        # The fixtures' reach stays as it is, or packets that end with them would leave the compiled merge.
+        unlit = {watched.universe: watched.last} if watched and watched.universe not in lit else {}
+        self.stream_table.patch(lit.union(unlit), now)
+        self.unpatched.optional = unlit.keys()
         self.remix(now)
         self.universes = {
             n: self.universes.get(n) or Universe(n, now + START_WAIT_S) for n in self.stream_table.universes
         }
         for number, universe in self.universes.items():
-            universe.ltp, universe.reach, universe.lost_main = ltp, reaches.get(number, SLOTS), None
+            universe.ltp, universe.lost_main, universe.has_fixtures = ltp, None, number in lit
+            universe.reach = unlit.get(number) or reaches.get(number, SLOTS)
             universe.review()
+        self.watch.patch(self.universes[watched.universe] if watched else None, watched)
+        numbers = frozenset([watched.universe] if watched else [])
+        self._watch_input = LineInput(self._watched_packet, numbers, ungathered=numbers)
         self.mixers = {name: self.mixers.get(name) or Mixer() for name in lines}
         self._line_inputs = {
             mixer: self._line_inputs.get(mixer) or LineInput(mixer.show) for mixer in self.mixers.values()
@@ -90,6 +110,14 @@ class Receiver:
             universe.review()
         self._end_waits(now)
         self._remix_soon(now)
+
+    def has_console(self) -> bool:
+        """Does any fixture's universe have a source? A desk that sends only the faders does not count."""
+        return any(universe.streams for universe in self.universes.values() if universe.has_fixtures)
+
+    def lacks_console(self) -> bool:
+        """Is any fixture's universe without one?"""
+        return not all(universe.streams for universe in self.universes.values() if universe.has_fixtures)
 
     def next_due(self) -> float:
         """When `tick` has something to do."""
@@ -138,6 +166,8 @@ class Receiver:
                 if other not in contenders and (other is not stream or other.heard_at < now):
                     mixer.promote(other)
             mixer.mark_stale(universe.number)
+        if universe is self.watch.universe:
+            self.watch.look(after_timeout=stream.ending is Ending.TIMED_OUT)
         # A console ends its universes one after the other. The rest are awaited like those of a frame.
         is_leaving = stream.ending and stream.source in self._universes_of
         self._remix_soon(now, LONE_WAIT_S if is_leaving else _REMIX_WAIT_S)
@@ -168,9 +198,16 @@ class Receiver:
 
     def _connect(self, universe: Universe, streams: Collection[Stream], now: float) -> None:
         line_inputs = [self._line_inputs[mixer] for mixer in self._mixers_of[universe.number]]
+        watching = [self._watch_input] * (universe is self.watch.universe)
         for stream in list(streams):
             sync = None if ignores_sync(stream, universe.streams) else stream.sync
-            self.senders.place(stream, line_inputs if stream in universe.contenders else (), sync, now)
+            readers = line_inputs * (stream in universe.contenders) + watching * stream.counts
+            self.senders.place(stream, readers, sync, now)
+
+    def _watched_packet(self, frame: Frame, now: float) -> None:
+        if (universe := self.watch.universe) and not universe.has_fixtures:
+            universe.heard_from(*frame)  # as no mixer tells it
+        self.watch.look()
 
     def _count(self, stream: Stream) -> None:
         universes, source = self._universes_of, stream.source

@@ -209,7 +209,17 @@ class Show:
 
     @cached_property
     def universes(self) -> list[int]:
+        """Those of the fixtures."""
         return sorted({span.universe for span in self.spans})
+
+    @property
+    def fader_span(self) -> Span | None:
+        return Span(self.faders.universe, self.faders.address, 2) if self.faders else None
+
+    @property
+    def received_universes(self) -> list[int]:
+        """With that of the faders, where nobody may send zeros just to fill it."""
+        return sorted({*self.universes, self.faders.universe}) if self.faders else self.universes
 
     @cached_property
     def lines(self) -> dict[str, tuple[Output, ...]]:

@@ -39,14 +39,14 @@ def scene_workspace(plugin, line_address, scenes, parameters=""):
 
 
 @contextlib.contextmanager
-def qlcplus(namespace, workspace, *options):
-    """Runs in operate mode, with the workspace's folder as its home. Gives the path of its log."""
+def qlcplus(namespace, workspace, *options, operates=True):
+    """Runs in operate or design mode, with the workspace's folder as its home. Gives the path of its log."""
     needs_program("qlcplus", "qlcplus")
     home = workspace.parent
     home.chmod(0o777)
     command = (
         f"setpriv --reuid=nobody --regid=nogroup --clear-groups env HOME={home} XDG_RUNTIME_DIR={home} "
-        "QT_QPA_PLATFORM=offscreen qlcplus -d 0 -p"
+        "QT_QPA_PLATFORM=offscreen qlcplus -d 0" + " -p" * operates
     )
     with open(home / "qlcplus.log", "wb") as log:
         process = subprocess.Popen(

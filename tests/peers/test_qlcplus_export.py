@@ -6,7 +6,7 @@ import pytest
 
 from tests.helpers.namespaces import CONSOLE, NODE
 from tests.helpers.qlcplus import qlcplus, web_api
-from tests.helpers.shows import fixture, string
+from tests.helpers.shows import fixture, scene, string
 from tests.helpers.site import LAPTOP
 from tests.helpers.waiting import wait_for
 
@@ -129,3 +129,64 @@ def test_each_universe_goes_to_its_own_box_and_a_shared_one_to_both(make_site, n
             lambda: [live(box) for box in site.boxes] == [[1, 3], [2, 3]], lambda: list(map(live, site.boxes))
         )
     assert [box.status()["unpatched"] for box in site.boxes] == [[], []]
+
+
+FADERS = "[faders]\nuniverse = 9\naddress = 11\n"
+FADERS += scene("red", 'colour = "#ff0000"; fade_seconds = 0') + scene(
+    "blue", 'colour = "#0000ff"; fade_seconds = 0'
+)
+BOX_DIMMER, BOX_SCENE = 6, 7
+
+
+@pytest.mark.parametrize("operates", [False, True])
+def test_opening_the_workspace_leaves_the_dimmer_at_full(cable, cabled_box, operates):
+    workspace = exported(cabled_box, FADERS + string("ws2801", "pixels = 1"))
+    cabled_box.ask("scene", name="red")
+    cabled_box.until(b"\xff\0\0")
+    lit_from = len(cabled_box.frames()) - 1
+    with qlcplus(cable.node, workspace, operates=operates):
+        wait_for(lambda: any(s["packets"] > 2 for s in cabled_box.status()["universes"][1]["sources"]))
+        assert set(cabled_box.frames()[lit_from:]) == {b"\xff\0\0"}
+
+
+def test_the_sliders_of_the_faders_dim_and_choose(cable, cabled_box):
+    with qlcplus(cable.node, exported(cabled_box, FADERS + string("ws2801", "pixels = 1")), "-w"):
+        api = web_api(cable.node)
+        wait_for(lambda: cabled_box.status()["universes"][1]["sources"])
+        for slider, level, look in [
+            (BOX_SCENE, 5, b"\xff\0\0"),
+            (BOX_DIMMER, 51, b"\x33\0\0"),
+            (BOX_SCENE, 14, b"\0\0\x33"),
+            (BOX_DIMMER, 0, b"\0\0\0"),
+            (BOX_DIMMER, 255, b"\0\0\xff"),
+            (BOX_SCENE, 0, b"\0\0\0"),
+        ]:
+            api.send(f"{slider}|{level}")
+            cabled_box.until(look)
+
+
+@pytest.mark.parametrize(
+    ("network", "options"), [("", []), ("[artnet]\nenabled = false\n", ["--line", LAPTOP])]
+)
+def test_the_faders_reach_every_box(make_site, network, options):
+    site, show = make_site("left", "right"), network + FADERS
+    for n, box in enumerate(site.boxes):
+        show += string(
+            "ws2801", f"pixels = 1; universe = {n + 1}", f'device = "virtual"; node = "{box.name}"', n
+        )
+    for machine in (site.laptop, *site.boxes):
+        machine.file.write_text(show)
+    for box in site.boxes:
+        box.start_daemon()
+    site.dir.chmod(0o755)
+    assert site.laptop.cli("export", "qlcplus", "site.toml", "qlc", *options).returncode == 0
+
+    def lights():
+        return [(light["dimmer"], light["scene"]) for light in (box.status()["light"] for box in site.boxes)]
+
+    with qlcplus(site.laptop.namespace, site.laptop.home / "qlc/pixelbridge.qxw", "-w"):
+        api = web_api(site.laptop.namespace)
+        wait_for(lambda: all(box.status()["universes"][1]["sources"] for box in site.boxes))
+        api.send(f"{BOX_DIMMER}|51")
+        api.send(f"{BOX_SCENE}|10")
+        wait_for(lambda: lights() == [(0.2, "blue")] * 2, lights)

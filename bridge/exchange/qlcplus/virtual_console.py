@@ -1,9 +1,10 @@
-"""A QLC+ Virtual Console: a master, and sliders that fade a warm and a cold scene."""
+"""A QLC+ Virtual Console: a master, sliders that fade a warm and a cold scene, and the show's faders."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping, Sequence
 
 from bridge.exchange.fixture_parts import FixturePart
+from bridge.exchange.qlcplus import faders
 from bridge.exchange.qlcplus.definitions import role_of
 from bridge.exchange.xmltree import add, add_each
 
@@ -30,7 +31,9 @@ def _levels(part: FixturePart, scene: str) -> str:
     return ",".join(f"{channel},{levels[role]}" for channel, role in roles if role in levels)
 
 
-def add_console(root: ET.Element, scene_ids: Mapping[str, int]) -> None:
+def add_console(
+    root: ET.Element, scene_ids: Mapping[str, int], fader_ids: Sequence[int], last_scene_level: int
+) -> None:
     console = add(root, "VirtualConsole")
     page = add(console, "Frame", Caption="")
     # A submaster scales all that shares its frame. The dimmers stay outside, or they would be dimmed twice.
@@ -43,15 +46,28 @@ def add_console(root: ET.Element, scene_ids: Mapping[str, int]) -> None:
         button = _widget(page, "Button", DIMMERS_UP, 4, 3 * (_WIDTH + 2 * _GAP), _WIDTH, _BUTTON_HEIGHT)
         add(button, "Function", ID=scene_ids[DIMMERS_UP])
         add(button, "Action", "Toggle")
+    if fader_ids:
+        _add_faders(page, fader_ids, last_scene_level)
     properties = add(console, "Properties")
     add(properties, "Size", Width=1920, Height=1080)
     add(properties, "GrandMaster", ChannelMode="Intensity", ValueMode="Reduce", SliderMode="Normal")
 
 
-def _slider(frame: ET.Element, caption: str, number: int, mode: str) -> ET.Element:
+def _add_faders(page: ET.Element, fixture_ids: Sequence[int], last_scene_level: int) -> None:
+    """Outside the master's frame, which would scale the choice of scene."""
+    dimmer = add(_slider(page, faders.DIMMER, 6, "Level"), "Level", LowLimit=0, HighLimit=255, Value=255)
+    # Click & Go puts a list of the scenes' names under the slider.
+    slider = _slider(page, faders.SCENE, 7, "Level", ValueDisplayStyle="Exact", ClickAndGoType="Preset")
+    scene = add(slider, "Level", LowLimit=0, HighLimit=last_scene_level, Value=0)
+    for fixture_id in fixture_ids:
+        add(dimmer, "Channel", 0, Fixture=fixture_id)
+        add(scene, "Channel", 1, Fixture=fixture_id)
+
+
+def _slider(frame: ET.Element, caption: str, number: int, mode: str, **style: str) -> ET.Element:
     slider = _widget(frame, "Slider", caption, number, _GAP + (number - 1) * (_WIDTH + _GAP), _WIDTH, _HEIGHT)
     slider.attrib |= {"WidgetStyle": "Slider", "InvertedAppearance": "false"}
-    add(slider, "SliderMode", mode, ValueDisplayStyle="Percentage")
+    add(slider, "SliderMode", mode, **{"ValueDisplayStyle": "Percentage"} | style)
     return slider
 
 

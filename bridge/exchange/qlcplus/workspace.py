@@ -5,13 +5,16 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from bridge.exchange.fixture_parts import FixturePart, parts_of, place_of
-from bridge.exchange.qlcplus import definitions, virtual_console
+from bridge.exchange.qlcplus import definitions, faders, virtual_console
 from bridge.exchange.qlcplus.qlcxml import as_bytes, new_document
 from bridge.exchange.xmltree import add, add_each
 from bridge.protocols import artnet, e131
 from bridge.protocols.route import LOOPBACK
+from bridge.show.addressing import Span
+from bridge.show.faders import MAX_SCENES
 from bridge.show.model import Fixture, Show
 from bridge.show.rdm_identity import MANUFACTURER
+from bridge.show.rules.addresses import overlap
 from bridge.support.errors import UserError
 from bridge.support.text import ranges, some
 
@@ -33,8 +36,10 @@ class Workspace:
         for address, universes in boxes.items():
             for universe in universes:
                 self._to[universe].append(address)
+        if show.faders and not self._to[show.faders.universe]:
+            self._to[show.faders.universe] = list(boxes)[:1]
         self.parts = self._parts_without_overlap()
-        numbers = sorted({part.span.universe for part in self.parts}.union(show.universes))
+        numbers = sorted({part.span.universe for part in self.parts}.union(show.received_universes))
         keeps_numbers = numbers[-1] <= _MAX_KEPT_NUMBER
         self._ids = {number: number - 1 if keeps_numbers else n for n, number in enumerate(numbers)}
         if not keeps_numbers:
@@ -43,33 +48,55 @@ class Workspace:
             )
         self._root = new_document("Workspace")
         self._engine = add(self._root, "Engine")
-        self._add_universes()
+        self._map = add(self._engine, "InputOutputMap")
+        self._plugins: set[str] = set()
+        for number, universe_id in self._ids.items():
+            self._add_universe(universe_id, f"Universe {number}", number, self._to[number])
+        self._fader_ids = self._add_faders(show.fader_span, list(boxes)) if show.fader_span else []
+        self._note_outputs()
         self._add_fixtures()
 
     def files(self) -> dict[str, bytes]:
         shapes = {definitions.file_name(part): part for part in self.parts}
-        return {FILE_NAME: as_bytes(self._root)} | {
-            name: definitions.definition(part) for name, part in shapes.items()
-        }
+        files = {name: definitions.definition(part) for name, part in shapes.items()}
+        if self._fader_ids:
+            files[faders.file_name(self._show)] = faders.definition(self._show)
+        return {FILE_NAME: as_bytes(self._root)} | files
 
-    def _add_universes(self) -> None:
-        universes, plugins = add(self._engine, "InputOutputMap"), set()
-        for number, universe_id in self._ids.items():
-            plugin, parameters = self._output(number)
-            plugins.add(plugin)
-            universe = add(universes, "Universe", Name=f"Universe {number}", ID=universe_id)
-            output = add(universe, "Output", Plugin=plugin, UID=self._line, Line=0)
-            add(output, "PluginParameters", **parameters)
+    def _add_universe(self, universe_id: int, name: str, number: int, to: Sequence[str]) -> None:
+        plugin, parameters = self._output(number, to)
+        self._plugins.add(plugin)
+        universe = add(self._map, "Universe", Name=name, ID=universe_id)
+        output = add(universe, "Output", Plugin=plugin, UID=self._line, Line=0)
+        add(output, "PluginParameters", **parameters)
+
+    def _add_faders(self, span: Span, boxes: Sequence[str]) -> list[int]:
+        """Their fixtures' IDs. QLC+ sends a universe to one address, so each further box gets a copy of both."""
+        to, homes = self._to[span.universe], {faders.NAME: self._ids[span.universe]}
+        others = [] if self._goes_to_all(span.universe, to) else [box for box in boxes if box not in to[:1]]
+        for universe_id, box in enumerate(others, max(self._ids.values()) + 1):
+            self._add_universe(universe_id, f"Universe {span.universe} to {box}", span.universe, [box])
+            homes[f"{faders.NAME} to {box}"] = universe_id
+        model = faders.model(self._show)
+        for fixture_id, (name, universe_id) in enumerate(homes.items(), len(self.parts)):
+            self._patch(fixture_id, name, model, faders.MODE, universe_id, span)
+        if beyond := [f'"{scene}"' for scene in self._show.scenes.values()][MAX_SCENES:]:
+            self.notes.append(f"The fader reaches {MAX_SCENES} scenes, and so not {some(beyond)}.")
+        return list(range(len(self.parts), len(self.parts) + len(homes)))
+
+    def _note_outputs(self) -> None:
         is_local = all(address.startswith("127.") for to in self._to.values() for address in to)
         self._note_shared_universes()
-        if "E1.31" in plugins and self._line == LOOPBACK and not is_local:
+        if "E1.31" in self._plugins and self._line == LOOPBACK and not is_local:
             self.notes.append(
                 "QLC+ sends sACN only from the interface that is chosen: give its address with --line."
             )
 
     def _note_shared_universes(self) -> None:
         shared = [universe for universe in self._ids if len(self._to[universe]) > 1]
-        if cut_off := [universe for universe in shared if not self._goes_to_all(universe)]:
+        if cut_off := [
+            universe for universe in shared if not self._goes_to_all(universe, self._to[universe])
+        ]:
             fix = (
                 "Give the console's own address with --line, and they go to its whole network."
                 if self._line == LOOPBACK
@@ -80,23 +107,23 @@ class Workspace:
                 f"Universes on several boxes: {ranges(cut_off)}. QLC+ sends each to one address, so only the first "
                 f"box gets it. {fix}"
             )
-        if to_all := [universe for universe in shared if self._goes_to_all(universe)]:
+        if to_all := [universe for universe in shared if universe not in cut_off]:
             self.notes.append(f"Universes on several boxes go to the whole network: {ranges(to_all)}.")
 
-    def _goes_to_all(self, universe: int) -> bool:
+    def _goes_to_all(self, universe: int, to: Sequence[str]) -> bool:
         can_multicast = universe <= _MAX_MULTICAST and self._show.sacn.port == e131.PORT
         can = self._port_address(universe) is not None or can_multicast
-        return len(self._to[universe]) > 1 and self._line != LOOPBACK and can
+        return len(to) > 1 and self._line != LOOPBACK and can
 
     def _port_address(self, universe: int) -> int | None:
         """None where QLC+ cannot use Art-Net."""
         show = self._show
         return show.artnet.port_address(universe) if show.ports.get("artnet") == artnet.PORT else None
 
-    def _output(self, universe: int) -> tuple[str, dict[str, object]]:
+    def _output(self, universe: int, boxes: Sequence[str]) -> tuple[str, dict[str, object]]:
         """Art-Net where it can, as QLC+ then finds its own way to the box."""
         sacn = self._show.sacn
-        to, to_all = next(iter(self._to[universe]), LOOPBACK), self._goes_to_all(universe)
+        to, to_all = next(iter(boxes), LOOPBACK), self._goes_to_all(universe, boxes)
         if (port_address := self._port_address(universe)) is not None:
             # Without an address, it uses its line's broadcast.
             return "ArtNet", {"outputUni": port_address, **({} if to_all else {"outputIP": to})}
@@ -110,19 +137,19 @@ class Workspace:
 
     def _parts_without_overlap(self) -> list[FixturePart]:
         kept: list[FixturePart] = []
-        taken: dict[int, list[FixturePart]] = defaultdict(list)
+        taken: dict[int, list[tuple[Span, str]]] = defaultdict(list)
+        if first := self._show.fader_span:  # without them, the workspace would hold the dimmer at 0
+            taken[first.universe].append((first, faders.NAME))
         overlaps, split = [], []
         for part in (part for fixture in self._fixtures() for part in parts_of(fixture)):
             span, rivals = part.span, taken[part.span.universe]
-            if rival := next(
-                (r for r in rivals if r.span.address <= span.last and span.address <= r.span.last), None
-            ):
-                overlaps.append(f'"{part.name}" (on "{rival.name}")')
+            if rival := next((name for other, name in rivals if overlap(span, other)), None):
+                overlaps.append(f'"{part.name}" (on "{rival}")')
                 continue
             if part.cells and part.cells[-1] >= part.whole_cells.stop:
                 split.append(f'universe {span.universe} ("{part.fixture.name}")')
             kept.append(part)
-            rivals.append(part)
+            rivals.append((span, part.name))
         if overlaps:
             self.notes.append(f"Left out, as QLC+ allows no overlaps: {some(overlaps)}.")
         if split:
@@ -140,17 +167,8 @@ class Workspace:
     def _add_fixtures(self) -> None:
         members: dict[str, list[tuple[int, FixturePart]]] = defaultdict(list)
         for fixture_id, part in enumerate(self.parts):
-            add_each(
-                add(self._engine, "Fixture"),
-                Manufacturer=MANUFACTURER,
-                Model=definitions.model(part),
-                Mode=definitions.MODE,
-                ID=fixture_id,
-                Name=part.name,
-                Universe=self._ids[part.span.universe],
-                Address=part.span.address - 1,
-                Channels=part.span.length,
-            )
+            model, universe_id = definitions.model(part), self._ids[part.span.universe]
+            self._patch(fixture_id, part.name, model, definitions.MODE, universe_id, part.span)
             members[part.fixture.name].append((fixture_id, part))
         for group_id, parts in enumerate(members.values()):
             self._add_group(group_id, parts)
@@ -162,13 +180,18 @@ class Workspace:
             scene = self._add_function(scenes[name], "Scene", name, 0)
             for fixture_id, text in levels.items():
                 add(scene, "FixtureVal", text, ID=fixture_id)
-        virtual_console.add_console(self._root, scenes)
+        virtual_console.add_console(self._root, scenes, self._fader_ids, faders.highest_level(self._show))
         if virtual_console.DIMMERS_UP in scenes:
             self.notes.append(
                 f'Fixtures with a dimmer stay dark until it is raised: press "{virtual_console.DIMMERS_UP}".'
             )
         if lines := [f'"{f.name}"' for f in self._fixtures() if f.zigzag % f.group]:
             self.notes.append(f"Groups run over the ends of rows, so each is given as a line: {some(lines)}.")
+
+    def _patch(self, fixture_id: int, name: str, model: str, mode: str, universe_id: int, span: Span) -> None:
+        fixture = add(self._engine, "Fixture")
+        add_each(fixture, Manufacturer=MANUFACTURER, Model=model, Mode=mode, ID=fixture_id, Name=name)
+        add_each(fixture, Universe=universe_id, Address=span.address - 1, Channels=span.length)
 
     def _add_group(self, group_id: int, parts: list[tuple[int, FixturePart]]) -> None:
         """The daemon undoes the wiring, so the cells fill the picture row by row, unless a map places them."""

@@ -53,6 +53,14 @@ def _merge_by_slot(offers: Sequence[Offer], ltp: bool) -> bytes:
     return merged.tobytes()
 
 
+def driven_levels(offers: Sequence[Offer], ltp: bool, slots: int) -> list[int | None]:
+    """The merge of the first so many slots, with None for one that nobody drives."""
+    if not offers:
+        return [None] * slots
+    levels, wins = _merge_by_slot(offers, ltp), _wins(offers, ltp)
+    return [levels[slot] if wins[:, slot].any() else None for slot in range(slots)]
+
+
 def drive_of(offers: Sequence[Offer]) -> bytes | None:
     """A Drive for each slot, or None if all are driven. What a short packet leaves out counts as driven, at 0."""
     bits = 0

@@ -17,6 +17,7 @@ class Universe:
         self.held = _BLACK  # the levels that its last source left
         self.ltp = False
         self.reach = SLOTS  # the highest address that a fixture reads
+        self.has_fixtures = True  # or else only the faders read it
         self.was_heard = False
         self.streams: list[Stream] = []  # in the order in which they last sent a frame
         self.contenders: list[Stream] = []  # that can win a slot; the others' levels are only stored

@@ -10,9 +10,10 @@ def announced(show: Show, before: Sequence[Sequence[int]] = ()) -> tuple[list[li
     """The port-addresses of each binding, and the universes for which no binding is left.
 
     They go by the fixtures' order in the file, and not by number, so that a port keeps its bind index when a console
-    gives it another universe.
+    gives it another universe. That of the faders comes last.
     """
-    port_addresses = map(show.artnet.port_address, dict.fromkeys(span.universe for span in show.spans))
+    spans = filter(None, [*show.spans, show.fader_span])
+    port_addresses = map(show.artnet.port_address, dict.fromkeys(span.universe for span in spans))
     bindings, left_out = pollreply.bind_ports(
         [number for number in port_addresses if number is not None], before
     )

@@ -179,7 +179,8 @@ class Discovery:
         top = max(stream.priority for stream in winners)
         return PortState(
             port_address,
-            is_output=any(number in line.mixer.levels and not line.fault for line in self._lines),
+            is_output=not universe.has_fixtures
+            or any(number in line.mixer.levels and not line.fault for line in self._lines),
             is_merging=len(winners) > 1 or sum(s.priority == top for s in universe.streams) > 1,
             takes_sacn=all(stream.source.protocol == "sacn" for stream in winners),
         )

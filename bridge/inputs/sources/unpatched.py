@@ -23,6 +23,7 @@ class Stray:
 class Unpatched:
     def __init__(self) -> None:
         self.strays: dict[tuple[str, int], Stray] = {}
+        self.optional: Container[int] = ()  # patched, but their silence says nothing
 
     def note(
         self, protocol: str, wire_number: int, universe: int, address: str, now: float, near: bool
@@ -55,7 +56,7 @@ class Unpatched:
                 (1, -1) if now - stray.first_at >= _SETTLE_S and now - stray.heard_at < _FRESH_S else ()
             ):
                 end = stray.universe
-                while end + step in streams:
+                while end + step in streams and end + step not in self.optional:
                     end += step
                 if end != stray.universe and not streams[end]:
                     return stray, end

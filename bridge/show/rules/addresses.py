@@ -88,6 +88,10 @@ class AddressAssigner:
             self._document.finish()
 
 
+def overlap(one: Span, other: Span) -> bool:
+    return one.universe == other.universe and one.address <= other.last and other.address <= one.last
+
+
 def warn_of_overlaps(document: Document, all_fixtures: list[Fixture]) -> None:
     """They are allowed, but more often they are a slip."""
     fixtures = [fixture for fixture in all_fixtures if not fixture.mirror]

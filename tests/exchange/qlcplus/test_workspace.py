@@ -120,3 +120,22 @@ def test_without_gaps_the_heads_follow_the_wire_and_keep_their_places(tmp_path):
 def test_a_universe_on_two_boxes_needs_the_line():
     show, boxes = load(string("ws2801", "pixels = 1")), {"192.0.2.1": [1], "192.0.2.2": [1]}
     assert "only the first box gets it. Give" in Workspace(show, boxes, "127.0.0.1").notes[0]
+
+
+def test_the_second_fader_names_each_scene_that_it_reaches():
+    scenes = "".join(f'[scene."<{n}>"]\nlevel = 1\n' for n in range(1, 53))
+    workspace, definitions, notes = export(
+        "[faders]\nuniverse = 9\naddress = 11\n" + scenes + string("ws2801", "pixels = 1")
+    )
+    assert patched(workspace)[0] == ["Faders", "8", "10", "2"]
+    *_, definition = definitions.values()
+    choices = [(c.text, c.get("Min"), c.get("Max")) for c in definition.findall("{*}Channel")[1][1:]]
+    assert choices[:2] == [("No scene", "0", "4"), ("<1>", "5", "9")]
+    assert choices[-2:] == [("<50>", "250", "254"), ("<51>", "255", "255")]
+    assert 'not "<52>"' in notes
+
+
+def test_the_faders_win_an_overlap():
+    workspace, _, notes = export("[faders]\nuniverse = 1\n" + string("ws2801", 'name = "A"; pixels = 1'))
+    assert [name for name, *_ in patched(workspace)] == ["Faders"]
+    assert '"A" (on "Faders")' in notes
