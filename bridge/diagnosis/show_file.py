@@ -7,7 +7,6 @@ from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.inputs.polls.bindings import announced
 from bridge.render.encoders import encoder_for
 from bridge.show.model import Output, Show
-from bridge.show.rules.addresses import overlap
 from bridge.show.rules.document import ShowWarning
 from bridge.show.rules.pins import is_on_header
 from bridge.support.text import ranges, some, suggestion
@@ -86,15 +85,8 @@ def _of_announcement(show: Show) -> Iterator[Problem]:
 
 
 def _of_faders(show: Show) -> Iterator[Problem]:
-    if not (faders := show.fader_span):
+    if not (faders := show.faders):
         return
-    if readers := [f'"{f.name}"' for f in show.fixtures if any(overlap(faders, s) for s in f.spans)]:
-        yield warning(
-            Code.OVERLAP,
-            f"The faders, at addresses {faders.address} and {faders.last} of universe {faders.universe}, overlap "
-            f"{some(readers)}: a level meant for a pixel would dim the box or change its scene.",
-            "Give [faders] a free address, or a universe of their own.",
-        )
     if not (show.sacn.enabled or show.artnet.enabled):
         text = "sACN and Art-Net are switched off, so no desk can reach the faders."
         yield warning(Code.NO_PROTOCOL, text, "Switch one of them on, or remove [faders].")

@@ -111,12 +111,8 @@ class Receiver:
         self._end_waits(now)
         self._remix_soon(now)
 
-    def has_console(self) -> bool:
-        """Does any fixture's universe have a source? A desk that sends only the faders does not count."""
-        return any(universe.streams for universe in self.universes.values() if universe.has_fixtures)
-
     def lacks_console(self) -> bool:
-        """Is any fixture's universe without one?"""
+        """Is any fixture's universe without a source?"""
         return not all(universe.streams for universe in self.universes.values() if universe.has_fixtures)
 
     def next_due(self) -> float:

@@ -17,6 +17,20 @@ def exported(box, show, *options):
     return box.dir / "qlc/pixelbridge.qxw"
 
 
+def export_site(site, show, *options):
+    """Each box runs the show, with a pixel in a universe of its own."""
+    for n, box in enumerate(site.boxes):
+        show += string(
+            "ws2801", f"pixels = 1; universe = {n + 1}", f'device = "virtual"; node = "{box.name}"', n
+        )
+    for machine in (site.laptop, *site.boxes):
+        machine.file.write_text(show)
+    for box in site.boxes:
+        box.start_daemon()
+    site.dir.chmod(0o755)
+    assert site.laptop.cli("export", "qlcplus", "site.toml", "qlc", *options).returncode == 0
+
+
 def lit(frame):
     return {at: level for at, level in enumerate(frame or b"") if level}
 
@@ -110,16 +124,7 @@ def test_the_sliders(cable, cabled_box):
 def test_each_universe_goes_to_its_own_box_and_a_shared_one_to_both(make_site, network):
     site = make_site("left", "right")
     show = network + string("ws2801", "pixels = 1; universe = 3", 'device = "virtual"', 2)
-    for n, box in enumerate(site.boxes):
-        show += string(
-            "ws2801", f"pixels = 1; universe = {n + 1}", f'device = "virtual"; node = "{box.name}"', n
-        )
-    for machine in (site.laptop, *site.boxes):
-        machine.file.write_text(show)
-    for box in site.boxes:
-        box.start_daemon()
-    site.dir.chmod(0o755)
-    assert site.laptop.cli("export", "qlcplus", "site.toml", "qlc", "--line", LAPTOP).returncode == 0
+    export_site(site, show, "--line", LAPTOP)
 
     def live(box):
         return [universe["universe"] for universe in box.status()["universes"] if universe["sources"]]
@@ -170,16 +175,7 @@ def test_the_sliders_of_the_faders_dim_and_choose(cable, cabled_box):
 )
 def test_the_faders_reach_every_box(make_site, network, options):
     site, show = make_site("left", "right"), network + FADERS
-    for n, box in enumerate(site.boxes):
-        show += string(
-            "ws2801", f"pixels = 1; universe = {n + 1}", f'device = "virtual"; node = "{box.name}"', n
-        )
-    for machine in (site.laptop, *site.boxes):
-        machine.file.write_text(show)
-    for box in site.boxes:
-        box.start_daemon()
-    site.dir.chmod(0o755)
-    assert site.laptop.cli("export", "qlcplus", "site.toml", "qlc", *options).returncode == 0
+    export_site(site, show, *options)
 
     def lights():
         return [(light["dimmer"], light["scene"]) for light in (box.status()["light"] for box in site.boxes)]

@@ -8,7 +8,8 @@ from bridge.show.model import Fixture
 from bridge.show.rules.document import Document
 from bridge.show.rules.gaps import advice_on_gaps, is_mostly_gaps
 from bridge.show.rules.line_numbers import Where
-from bridge.show.rules.schema import MAX_UNIVERSE, MAX_UNIVERSES, SLOTS, FixtureKeys
+from bridge.show.rules.schema import MAX_UNIVERSE, MAX_UNIVERSES, SLOTS, FaderKeys, FixtureKeys
+from bridge.support.text import some
 
 MAX_CHANNELS = MAX_UNIVERSES * SLOTS
 _LEAST_SPAN_CHANNELS = 64  # what a span counts as, or a tiny universe_size could make millions of them
@@ -94,6 +95,7 @@ def overlap(one: Span, other: Span) -> bool:
 
 def warn_of_overlaps(document: Document, all_fixtures: list[Fixture]) -> None:
     """They are allowed, but more often they are a slip."""
+    _warn_of_faders(document, all_fixtures)
     fixtures = [fixture for fixture in all_fixtures if not fixture.mirror]
     reach, reacher = Span(0, 1, 0), 0
     overlaps: dict[int, tuple[int, Span]] = {}
@@ -117,6 +119,20 @@ def warn_of_overlaps(document: Document, all_fixtures: list[Fixture]) -> None:
             * bool(more),
             "If that is meant, use mirror.",
         )
+
+
+def _warn_of_faders(document: Document, fixtures: list[Fixture]) -> None:
+    for table in (table for name, table in document.data.items() if name.lower() == "faders"):
+        keys = document.table(FaderKeys, ("faders",), table)
+        faders = Span(keys.universe, keys.address, 2)
+        if readers := [f'"{f.name}"' for f in fixtures if any(overlap(faders, span) for span in f.spans)]:
+            document.warn(
+                ("faders",),
+                "overlap",
+                f"addresses {faders.address} and {faders.last} of universe {faders.universe} overlap "
+                f"{some(readers)}, so a level meant for a pixel would dim the box or change its scene.",
+                "Give the faders a free address, or a universe of their own.",
+            )
 
 
 def _fewest(runs: list[tuple[int, int]]) -> list[tuple[int, int, bool]]:
