@@ -125,12 +125,13 @@ def _warn_of_faders(document: Document, fixtures: list[Fixture]) -> None:
     for table in (table for name, table in document.data.items() if name.lower() == "faders"):
         keys = document.table(FaderKeys, ("faders",), table)
         faders = Span(keys.universe, keys.address, 2)
-        if readers := [f'"{f.name}"' for f in fixtures if any(overlap(faders, span) for span in f.spans)]:
+        if readers := [f for f in fixtures if any(overlap(faders, span) for span in f.spans)]:
+            names = some(f'"{fixture.name}"' for fixture in readers)
             document.warn(
-                ("faders",),
+                ("fixture", readers[0].entry),  # an edit tells only of the fixtures' warnings
                 "overlap",
-                f"addresses {faders.address} and {faders.last} of universe {faders.universe} overlap "
-                f"{some(readers)}, so a level meant for a pixel would dim the box or change its scene.",
+                f"the faders, at addresses {faders.address} and {faders.last} of universe {faders.universe}, "
+                f"overlap {names}: a level meant for a pixel would dim the box or change its scene.",
                 "Give the faders a free address, or a universe of their own.",
             )
 
