@@ -19,7 +19,7 @@ _COMMANDS = {
     "init": "show.edit",
     "output": "show.edit",
     "fixture": "show.edit",
-    "set": "show.edit:set_key",
+    "set": "show.set_keys:set_keys",
     "import": "show.edit:import_",
     "chips": "show.chips",
     "doctor": "box.doctor",
@@ -34,6 +34,7 @@ _COMMANDS = {
     "scene": "live.actions",
     "dim": "live.actions",
     "release": "live.actions",
+    "trigger": "live.actions",
     "reload": "live.actions",
     "site": "network.site",
     "discover": "network.discover",
@@ -43,19 +44,43 @@ _COMMANDS = {
     "schedule": "show.schedule",
 }
 
+# These commands also edit the show, when one of those words and a show file follow.
+_EDITS = {name: f"show.edit_playback:{name}" for name in ("scene", "schedule", "trigger")}
+_EDIT_WORDS = ("add", "set", "remove", "list")
+
+
+def _load(place: str, name: str) -> click.Command:
+    module, _, attribute = place.partition(":")
+    command: click.Command = getattr(importlib.import_module(f"bridge.cli.{module}"), attribute or name)
+    return command
+
+
+def _takes(command: click.Command, words: list[str]) -> bool:
+    """Whether it knows all these options, and leaves no word over."""
+    ctx = click.Context(command, help_option_names=[])
+    try:
+        return not command.make_parser(ctx).parse_args(list(words))[1]
+    except click.UsageError:
+        return False
+
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        module, _, attribute = _COMMANDS[cmd_name].partition(":")
-        command: click.Command = getattr(
-            importlib.import_module(f"bridge.cli.{module}"), attribute or cmd_name
-        )
-        return command
+        return _load(_COMMANDS[cmd_name], cmd_name) if cmd_name in _COMMANDS else None
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, words = super().resolve_command(ctx, args)
+        if command and name in _EDITS and words and words[0] in _EDIT_WORDS:
+            # An edit needs a show file too, so `scene add` by itself still shows a scene that is called "add".
+            if ctx.resilient_parsing or not _takes(command, words):
+                return name, _load(_EDITS[name], name), words
+            ctx.meta["hint"] = f"For the command `{name} {words[0]}`, give the show file after it."
+        return name, command, words
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["words"] = list(args)  # for a message that gives the call as it was meant
@@ -65,7 +90,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except UserError as error:
-            for line in str(error).split("\n"):
+            for line in [*str(error).split("\n"), *filter(None, [ctx.meta.get("hint")])]:
                 click.echo(printable(line), err=True)
             ctx.exit(1)
         except BrokenPipeError:

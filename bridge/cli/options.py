@@ -4,7 +4,7 @@ import math
 import os
 import re
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 from itertools import pairwise
 from pathlib import Path
@@ -61,7 +61,24 @@ class Number(click.FloatRange):
         return number
 
 
+class _Level(Number):
+    name = "level"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        text = str(value).strip()
+        try:
+            number = float(text.removesuffix("%").replace(",", "."))
+        except ValueError:
+            number = math.nan
+        level = round(number / 100, 12) if text.endswith("%") else number
+        if not 0 <= level <= 1:
+            meant = f" Did you mean {number:g}%?" * (1 < number <= 100)
+            self.fail(f"give 0 to 1, or 0% to 100%, as in 0.2 or 20%.{meant}", param, ctx)
+        return abs(level)  # not -0
+
+
 SECONDS = Number(0, 31_536_000, min_open=True)
+LEVEL = _Level(0, 1)
 
 
 def levels_of(colour: str) -> list[int]:
@@ -80,6 +97,11 @@ def _colour(ctx: click.Context, param: click.Parameter, text: str | None) -> str
     return text and bytes(levels_of(text)).hex()
 
 
+def given(options: Mapping[str, object]) -> dict[str, object]:
+    """Only these are passed on, as a daemon or a box of an earlier release refuses an option that it does not know."""
+    return {key: value for key, value in options.items() if value is not None and value is not False}
+
+
 def together(*options: Decorator) -> Decorator:
     """As if they stood above a command in this order."""
     return lambda command: reduce(lambda decorated, option: option(decorated), reversed(options), command)
@@ -89,11 +111,16 @@ ending_options = together(
     click.option("--seconds", type=SECONDS, help="End it by itself after this long."),
     click.option("--release", "--off", is_flag=True, help="End it, and give the console its fixtures back."),
 )
+_fade_option = click.option(
+    "--fade-seconds", "--fade", type=Number(0, 3600), help="How many seconds the change takes."
+)
+dim_options = together(click.argument("level", type=LEVEL), _fade_option)
 scene_options = together(
     click.argument("name", metavar="[NAME]", required=False),
     click.option("--colour", "--color", callback=_colour, metavar="RRGGBB"),
     click.option("--kelvin", type=Number(1000, 15000), help="Light the whites at this temperature."),
-    click.option("--level", type=Number(0, 1), help="From 0 to 1."),
+    click.option("--level", type=LEVEL, help="From 0 to 1, or such as 20%."),
+    _fade_option,
     click.option("--until-next", is_flag=True, help="End it when the schedule next changes."),
     ending_options,
 )

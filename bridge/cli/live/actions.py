@@ -1,11 +1,11 @@
-"""`test`, `identify`, `blackout`, `scene` and `reload`: requests to the running daemon."""
+"""`test`, `identify`, `blackout`, `scene`, `dim`, `release`, `trigger` and `reload`: requests to the running daemon."""
 
 from pathlib import Path
 from typing import Any
 
 import click
 
-from bridge.cli.options import ending_options, scene_options, socket_option, together
+from bridge.cli.options import dim_options, ending_options, given, scene_options, socket_option, together
 from bridge.cli.printing.tables import say
 from bridge.control.socket.client import Client
 from bridge.layers.patterns import TESTS
@@ -41,16 +41,19 @@ def blackout(socket: Path | None, **arguments: Any) -> None:
 @scene_options
 @socket_option
 def scene(socket: Path | None, **arguments: Any) -> None:
-    """Show a scene of the show file, or a colour or a white, over the console."""
-    say(Client(socket).ask("scene", **arguments))
+    """Show a scene, a colour or a white over the console, or edit the scenes.
+
+    `scene add SHOW NAME`, `scene set`, `scene remove` and `scene list` edit the show file. Each has its own --help.
+    """
+    say(Client(socket).ask("scene", **given(arguments)))
 
 
 @click.command()
-@click.argument("level")
+@dim_options
 @socket_option
-def dim(socket: Path | None, level: str) -> None:
+def dim(socket: Path | None, **arguments: Any) -> None:
     """Dim all that is shown, to a LEVEL such as 0.2 or 20%."""
-    say(Client(socket).ask("dim", level=float(level[:-1]) / 100 if level.endswith("%") else float(level)))
+    say(Client(socket).ask("dim", **given(arguments)))
 
 
 @click.command()
@@ -58,6 +61,18 @@ def dim(socket: Path | None, level: str) -> None:
 def release(socket: Path | None) -> None:
     """End the scene, and every blackout, identify and test."""
     say(Client(socket).ask("release"))
+
+
+@click.command()
+@click.argument("name")
+@socket_option
+def trigger(socket: Path | None, name: str) -> None:
+    """Fire a trigger, as its button would, or edit the triggers.
+
+    `trigger add SHOW NAME`, `trigger set`, `trigger remove` and `trigger list` edit the show file. Each has its own
+    --help.
+    """
+    say(Client(socket).ask("trigger", name=name))
 
 
 @click.command()

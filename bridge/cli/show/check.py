@@ -22,8 +22,11 @@ from bridge.show.load import load_show
 from bridge.show.model import Fixture, Output, Show
 from bridge.show.rules.outputs import DEFAULT_BUFSIZ, bufsiz_fix
 from bridge.show.rules.pins import pin_name
+from bridge.show.schedule import RELEASE, Scene, Trigger
 from bridge.support.errors import UserError
 from bridge.support.text import count, ranges, some
+
+_MOST_LISTED = 20
 
 
 @click.command()
@@ -40,6 +43,7 @@ def check(path: Path, node: str | None) -> None:
         for print_part in (print_fixtures, print_outputs):
             print_part(show)
             click.echo()
+    _say_scenes_and_triggers(show)
     for problem in (
         *show_problems(show),
         *on_each_box(show, misfit_recordings),
@@ -57,6 +61,24 @@ def check(path: Path, node: str | None) -> None:
         count(len(show.universes), "universe"),
     )
     say(f"{path} is good: {', '.join(sizes)}.")
+
+
+def _say_scenes_and_triggers(show: Show) -> None:
+    if show.scenes:
+        say(f"Scenes: {some(map(_scene_in_words, show.scenes.values()), _MOST_LISTED)}.")
+    if show.triggers:
+        say(f"Triggers: {some(map(_trigger_in_words, show.triggers), _MOST_LISTED)}.")
+
+
+def _scene_in_words(scene: Scene) -> str:
+    moving = scene.play.name if scene.play else scene.effect
+    return f"{scene} ({moving})" if moving else scene.name
+
+
+def _trigger_in_words(trigger: Trigger) -> str:
+    scenes = some((str(scene or RELEASE) for scene in trigger.scenes), last="then")
+    pin = "" if trigger.gpio is None else f"; a {trigger.kind} on {pin_name(trigger.gpio)}"
+    return f"{trigger.name} ({scenes}{pin}{f' of {trigger.node}' * bool(trigger.node)})"
 
 
 def _say_bufsiz(show: Show) -> None:

@@ -11,61 +11,18 @@ import click
 from pydantic.fields import FieldInfo
 
 from bridge.box.system import this_box
+from bridge.cli.options import LEVEL, levels_of
+from bridge.cli.show.key_help import meaning_of
 from bridge.outputs.device import is_boot_eeprom
 from bridge.show.chips.profiles import shipped
 from bridge.show.editing.editor import Editor
-from bridge.show.editing.values import kinds_of
+from bridge.show.editing.values import kinds_of, takes_words, words_of
 from bridge.show.model import Port
 from bridge.show.rules.key_types import choices_of
+from bridge.show.times import SUN_EVENTS
 from bridge.support.errors import UserError
 
-_MEANINGS = {
-    "chip": "The string's chip",
-    "device": "What it hangs on",
-    "speed_hz": "The SPI clock",
-    "protocol": "On a serial port",
-    "baud": "On a serial port",
-    "channel": "On a Pixelblaze expander",
-    "gpio": "On the display port",
-    "clock_gpio": "Likewise, for a chip with a clock",
-    "invert": "For WS2801 boards whose outputs are reversed",
-    "max_amps": "This output's share of its supply",
-    "channel_ma": "The mA of one colour of one pixel, at full",
-    "gather": "Wait for a frame's other universes",
-    "node": "Which box drives it",
-    "name": "A new name",
-    "output": "Which string it lies on",
-    "pixels": "Chips, not LEDs",
-    "label": "In RDM, if not its name",
-    "uid_from": "Keeps its RDM UID through a new name",
-    "count": "That many alike, numbered",
-    "count_from": "The first of those numbers",
-    "keep_together": "Start in the next universe rather than run over the end of one",
-    "mirror": "Show the same as",
-    "map": "Its shape",
-    "gaps": "Whether its map's gaps take channels. xLights sends none for them",
-    "universe": "Without it, right after the fixture before",
-    "address": "Its first channel",
-    "universe_size": "The channels used in each universe, which lets pixels be split",
-    "mode": "A pixel's channels",
-    "bits": "Of each channel",
-    "dimmer": "One master channel before the pixels",
-    "skip": "Dark pixels before it",
-    "reverse": "Wired backwards",
-    "zigzag": "The length of a serpentine matrix's rows",
-    "group": "Pixels that share channels",
-    "order": "The colour order",
-    "white": "What rgb mode does with the white LEDs",
-    "warm_kelvin": "The warm LEDs",
-    "cold_kelvin": "The cold LEDs",
-    "white_kelvin": "The white that rgb and rgbw modes mix",
-    "gamma": "The dimming curve",
-    "brightness": "A gain for all channels",
-    "balance": "A gain for each",
-    "dither": "Smooths dim fades",
-    "on_loss": "When the console has gone",
-    "fade_seconds": "Of that fade",
-}
+_OTHER_SPELLINGS = {"colour": "--color", "colours": "--colors"}
 
 Completer = Callable[[click.Context, click.Parameter, str], list[str]]
 
@@ -79,11 +36,16 @@ def completer(words: Callable[[click.Context], Iterable[str]]) -> Completer:
     return complete
 
 
+def editor_of(ctx: click.Context) -> Editor | None:
+    # While an option still lacks its value, click has not yet placed the arguments.
+    path = ctx.params.get("path") or next(iter(ctx.args), None)
+    return Editor(Path(path)) if path else None
+
+
 def table_names(kind: str) -> Callable[[click.Context], Iterable[str]]:
     def names(ctx: click.Context) -> Iterable[str]:
-        # While an option still lacks its value, click has not yet placed the arguments.
-        path = ctx.params.get("path") or next(iter(ctx.args), None)
-        return [name for entry in Editor(Path(path)).entries(kind) for name in entry.names] if path else []
+        editor = editor_of(ctx)
+        return [name for entry in editor.entries(kind) for name in entry.names] if editor else []
 
     return names
 
@@ -111,20 +73,58 @@ def _word_or_numbers(text: str) -> str | list[int | float]:
         return text
 
 
-def option_for(key: str, field: FieldInfo, required: bool) -> click.Option:
-    kinds = kinds_of(field)
-    names = list(dict.fromkeys([f"--{key.replace('_', '-')}", f"--{key}"]))
+def _colour(text: str) -> str:
+    """Takes 255,128,0 too, as `scene --colour` does. What is no colour is refused with the file."""
+    return f"#{bytes(levels).hex()}" if len(levels := levels_of(text)) == 3 else text
+
+
+def _joined(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> str | list[str] | None:
+    words = [word for text in texts for word in words_of(text)]
+    return None if not texts else words[0] if len(words) == 1 else words
+
+
+def _scene_names(ctx: click.Context) -> Iterable[str]:
+    return editor.tables.named("scene") if (editor := editor_of(ctx)) else []
+
+
+_READERS = {"balance": _word_or_numbers, "on_loss": _word_or_numbers, "level": LEVEL, "colour": _colour}
+_COMPLETIONS: dict[str, Callable[[click.Context], Iterable[str]]] = {
+    "chip": lambda ctx: shipped("chips"),
+    "device": _devices,
+    "output": table_names("output"),
+    "scene": _scene_names,
+    "from": lambda ctx: SUN_EVENTS,
+    "until": lambda ctx: SUN_EVENTS,
+}
+
+
+def option_for(kind: str, key: str, field: FieldInfo, required: bool) -> click.Option:
+    kinds, meaning = kinds_of(field), meaning_of(kind, key)
+    names = list(dict.fromkeys([f"--{key.replace('_', '-')}", _OTHER_SPELLINGS.get(key, f"--{key}")]))
     if bool in kinds:
         return click.Option(
-            [*(f"{name}/--no-{name[2:]}" for name in names), key], default=None, help=f"{_MEANINGS[key]}."
+            [*(f"{name}/--no-{name[2:]}" for name in names), key], default=None, help=f"{meaning}."
         )
-    words = {"chip": lambda ctx: shipped("chips"), "device": _devices, "output": table_names("output")}
     reader: Any = int if int in kinds else _number if float in kinds else str
+    is_list = takes_words(field) or key in ("days", "dates")
+    words = _scene_names if is_list and key == "play" else _COMPLETIONS.get(key)
     return click.Option(
         [*names, key],
-        type=_word_or_numbers if key in ("balance", "on_loss") else reader,
-        metavar="VALUE" if reader is str else "N",
+        type=_READERS.get(key, reader),
+        metavar="A,B,..." if is_list else "VALUE" if reader is str else "N",
         required=required,
-        help=f"{_MEANINGS[key]}: {field.description}.",
-        shell_complete=completer(words.get(key, lambda ctx: choices_of(field))),
+        multiple=is_list,
+        callback=_joined if is_list else None,
+        help=f"{meaning}: {field.description}.",
+        shell_complete=completer(words or (lambda ctx: choices_of(field))),
+    )
+
+
+def unset_option() -> click.Option:
+    return click.Option(
+        ["--unset"],
+        metavar="KEY",
+        multiple=True,
+        callback=lambda ctx, param, keys: [key.lower().replace("-", "_") for key in keys],
+        help="Remove a key, so that its default holds.",
     )

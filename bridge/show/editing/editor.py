@@ -7,16 +7,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 from bridge.show.editing.entries import START_KEYS, Entry
 from bridge.show.editing.renaming import followed, members_by_name
-from bridge.show.editing.sections import Section, cut, header_of
+from bridge.show.editing.tables import Tables
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.names import Names, name_key
-from bridge.show.rules.document import Document, ShowError
-from bridge.show.rules.line_numbers import Where
+from bridge.show.rules.document import ShowError
 from bridge.show.rules.messages import Message, condensed
 from bridge.show.rules.schema import MAX_FIXTURES
 from bridge.support.errors import UserError
@@ -44,26 +42,18 @@ class Editor:
         self.transaction: Transaction | None = None  # where it comes from `editing`
         self._file = file or read_text(path)
         self._last_result: tuple[str, tuple[Show | None, list[Message]]] | None = None
-        data = Document(path, self._file).data
-        self._data, self._spelling = _lower_keys(data), {key.lower(): key for key in data}
-        self._by_way = cut(self._file.text)
-        self._sections = list(self._by_way.values())
-        for where, section in self._by_way.items():
-            section.keys = _lower_keys(self._value(where))
-        self._outputs = [
-            Entry(name, self._section(("output", name.lower()))) for name in _names(self._data.get("output"))
-        ]
-        fixtures = self._data.get("fixture")
+        self.tables = Tables(path, self._file)
+        self._outputs = [Entry(name, section) for name, section in self.tables.named("output").items()]
         self.fixtures = [
-            Entry(str(_lower_keys(table).get("name", f"Fixture {n + 1}")), self._section(("fixture", n)))
-            for n, table in enumerate(fixtures if isinstance(fixtures, list) else [])
+            Entry(str(section.keys.get("name", f"Fixture {n}")), section)
+            for n, section in enumerate(self.tables.listed("fixture"), 1)
         ]
         self._index: dict[str, Names[_Named]] = {}
         self.before, self._old_mistakes = (before, []) if before else self._load(self._file.text)
 
     def fork(self) -> "Editor":
         """One that goes on from these changes, and can be dropped without a trace."""
-        return Editor(self.path, replace(self._file, text=self._text()), self.result()[0])
+        return Editor(self.path, replace(self._file, text=self.tables.text()), self.result()[0])
 
     def entries(self, kind: str) -> list[Entry]:
         return self.fixtures if kind == "fixture" else self._outputs
@@ -75,10 +65,10 @@ class Editor:
     def add(self, kind: str, name: str, keys: Mapping[str, object]) -> None:
         if self.named(kind, name) and "count_from" not in keys:
             raise UserError(f'{self.path} has the {kind} "{name}" already. Change it with `{kind} set`.')
-        word = self._spelling.get(kind, kind)
-        header, own = (header_of(word, name), {}) if kind == "output" else (f"[[{word}]]", {"name": name})
-        entry = Entry(name, Section.new(header, {**own, **keys}))
-        self._sections.append(entry.section)
+        if kind == "output":
+            entry = Entry(name, self.tables.add(kind, name, keys))
+        else:
+            entry = Entry(name, self.tables.add(kind, None, {"name": name, **keys}))
         self._for_each_name(entry, self._by_name(kind).add)
         self.entries(kind).append(entry)
 
@@ -139,25 +129,11 @@ class Editor:
         return [each for entry in gone for each in entry.names]
 
     def set(self, way: tuple[str, ...], keys: Mapping[str, object], unset: Sequence[str] = ()) -> None:
-        """Keys of a table such as ("web",), which is made if it is missing, or those at the top."""
-        if len(way) == 2:  # such as ("scene", NAME)
-            tables = Names((name, name) for name in _names(self._data.get(way[0].lower())))
-            way = (way[0], tables.first(way[1]) or way[1])
-        where = tuple(part.lower() for part in way)
-        for key in (key for key in unset if key not in _lower_keys(self._value(where))):
-            raise UserError(f"{self.path} does not set {'.'.join([*way, key])}.")
-        if where not in self._by_way:
-            if self._value(where) is not None:
-                raise UserError(
-                    f"{'.'.join(way)} is written inline in {self.path}. Change it with an editor."
-                )
-            self._by_way[where] = Section.new(header_of(self._spelling.get(where[0], way[0]), *way[1:]), {})
-            self._sections.append(self._by_way[where])
-        self._by_way[where].change(keys, unset)
+        self.tables.set(way, keys, unset)
 
     def result(self) -> tuple[Show | None, list[Message]]:
         """The show as it would be, or its older mistakes. Raises EditRefused if the changes have added one."""
-        self._check_size(len(text := self._text()))  # no encoding takes less than a byte a letter
+        self._check_size(len(text := self.tables.text()))  # no encoding takes less than a byte a letter
         show, mistakes = self._load(text)
         more = Counter(map(_kind, mistakes)) - Counter(map(_kind, self._old_mistakes))
         if added := [mistake for mistake in mistakes if _kind(mistake) in more]:
@@ -178,7 +154,7 @@ class Editor:
     def encoded(self) -> bytes:
         """As the file was stored. Raises UserError."""
         try:
-            data = self._file.mark + self._text().replace("\n", self._file.newline).encode(
+            data = self._file.mark + self.tables.text().replace("\n", self._file.newline).encode(
                 self._file.encoding
             )
         except UnicodeEncodeError:
@@ -192,10 +168,6 @@ class Editor:
         if size > MAX_FILE_BYTES:
             raise UserError(f"{self.path} would grow past the limit of {MAX_FILE_BYTES:,} bytes. Use count.")
 
-    def _text(self) -> str:
-        text = "".join(f"{line}\n" for section in self._sections for line in section.lines())
-        return text if text.strip() else "# A pixelbridge show.\n"  # an empty file counts as a damaged one
-
     def _load(self, text: str) -> tuple[Show | None, list[Message]]:
         if self._last_result is None or self._last_result[0] != text:
             try:
@@ -203,17 +175,6 @@ class Editor:
             except ShowError as error:
                 self._last_result = text, (None, error.mistakes)
         return self._last_result[1]
-
-    def _value(self, where: Where) -> object:
-        value: Any = self._data
-        for part in where:
-            is_item = isinstance(part, int) and isinstance(value, list) and part < len(value)
-            value = value[part] if is_item else _lower_keys(value).get(str(part))
-        return value
-
-    def _section(self, where: Where) -> Section:
-        """That of a table which is written inline has only its keys."""
-        return self._by_way.get(where) or Section(_lower_keys(self._value(where)))
 
     def _by_name(self, kind: str) -> Names[_Named]:
         if kind not in self._index:
@@ -246,7 +207,7 @@ class Editor:
             for entry, name in by_name.find(str(mirror.section.keys.get("mirror", "")))[:1]
             if entry in own and (name or not is_member)
         ]
-        scenes = _names(self._data.get("scene"))
+        scenes = self.tables.named("scene")
         before = members_by_name(self.fixtures if scenes else ())
 
         def follow() -> None:
@@ -254,8 +215,8 @@ class Editor:
                 name = entry.names[n] if isinstance(n, int) and n < len(entry.names) else entry.name
                 self._editable("fixture", mirror).section.change({"mirror": name})
             after = members_by_name(self.fixtures if scenes else ())
-            for name in scenes:
-                if patterns := followed(self._section(("scene", name.lower())).keys, before, after):
+            for name, scene in scenes.items():
+                if patterns := followed(scene.keys, before, after):
                     self.set(("scene", name), {"fixtures": patterns})
 
         return follow
@@ -275,10 +236,7 @@ class Editor:
                 entry.section.change({"name": entry.name})
 
     def _editable(self, kind: str, entry: Entry) -> Entry:
-        if not entry.section.header:
-            raise UserError(
-                f'The {kind} "{entry.name}" is written inline in {self.path}. Change it with an editor.'
-            )
+        self.tables.editable(entry.section, f'The {kind} "{entry.name}"')
         return entry
 
     def _choose(self, kind: str, name: str) -> list[Entry]:
@@ -302,8 +260,7 @@ class Editor:
             at = self.fixtures.index(entry) + 1
             self._write_names(self.fixtures[at:])
             self.fixtures[at:at] = new
-            at = self._sections.index(entry.section) + 1
-            self._sections[at:at] = [part.section for part in new]
+            self.tables.insert_after(entry.section, [part.section for part in new])
             by_name = self._by_name("fixture")
             for part in new:
                 for name in part.names:
@@ -331,12 +288,3 @@ def _keep_uid(entry: Entry, new_name: str, is_member: bool) -> None:
 def _kind(mistake: Message) -> str:
     """What stays the same of an old mistake when fixtures are renumbered, or when it is half mended."""
     return re.sub(r"\[\d+\]", "", mistake.key.lower())
-
-
-def _lower_keys(table: object) -> dict[str, Any]:
-    return {key.lower(): value for key, value in table.items()} if isinstance(table, dict) else {}
-
-
-def _names(tables: object) -> list[str]:
-    pairs = tables.items() if isinstance(tables, dict) else ()
-    return [name for name, table in pairs if isinstance(table, dict)]

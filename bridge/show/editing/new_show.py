@@ -3,7 +3,9 @@
 from pathlib import Path
 
 from bridge.show.chips.profiles import shipped
+from bridge.show.editing.tables import Tables
 from bridge.support.files import refuse_to_overwrite
+from bridge.support.textfile import TextFile
 from bridge.support.transaction import transaction
 
 _BLANK_SHOW = """\
@@ -26,10 +28,25 @@ remember = true          # the scene and the dimmer outlast a power cut
 # bind = "0.0.0.0"       # for other machines too
 """
 
+STARTER_SCENES: dict[str, dict[str, object]] = {
+    "warm": {"kelvin": 2700},
+    "bright": {"kelvin": 4500},
+    "night": {"kelvin": 2200, "level": 0.1},
+    "candle": {"effect": "candle"},
+    "party": {"effect": "rainbow"},
+}
 
-def write_new_show(path: Path, ready: str | None, force: bool) -> None:
+
+def write_new_show(path: Path, ready: str | None, force: bool, with_scenes: bool = False) -> None:
+    text = shipped("shows")[ready].read_text(encoding="utf-8") if ready else _BLANK_SHOW
+    if with_scenes:
+        tables = Tables(path, TextFile(text))
+        for name, keys in STARTER_SCENES.items():
+            if name not in tables.named("scene"):
+                tables.add("scene", name, keys)
+        text = tables.text()
     with transaction(path) as change:
         if not force:
             refuse_to_overwrite(path)
-        change.put(path, shipped("shows")[ready].read_bytes() if ready else _BLANK_SHOW.encode())
+        change.put(path, text.encode())
         change.commit()

@@ -7,7 +7,7 @@ It is imported at the first edit, which most daemons never make.
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 from bridge.show.rules.line_numbers import Where, comments, table_lines
@@ -57,6 +57,24 @@ class Section:
         self.body = after.split("\n")[:-1] + list(
             (Counter(comments(before)) - Counter(comments(after))).elements()
         )
+
+    def change_header(self, header: str) -> None:
+        self.header[-1] = "  ".join([header, *comments(self.header[-1])])
+
+    def take_comment_from(self, before: "Section") -> None:
+        """Makes the comment right above its header its own, under a blank line, so that the two can move together."""
+        if self.header and self.header[0].strip():
+            while before.after and _is_comment(before.after[-1]):
+                self.header.insert(0, before.after.pop())
+            if before.after and not before.after[-1].strip():
+                before.after.pop()
+            self.header.insert(0, "")
+
+    def give_up_loose_comments(self) -> list[str]:
+        """Those after it, from the first blank line on."""
+        own = list(takewhile(_is_comment, self.after))
+        loose, self.after = self.after[len(own) :], own
+        return loose
 
     def clear(self) -> None:
         """Only its comment lines stay."""

@@ -38,6 +38,13 @@ def newly_lit(before: Show, after: Show) -> list[str]:
     return told
 
 
+def moved_on_fader(before: Show, after: Show) -> list[str]:
+    """The second of the [faders] chooses a scene by its place in the file."""
+    places = {key: n for n, key in enumerate(before.scenes)}
+    movers = [str(scene) for n, (key, scene) in enumerate(after.scenes.items()) if places.get(key, n) != n]
+    return [f"The scene fader now has {some(movers)} at other levels."] if after.faders and movers else []
+
+
 def new_warnings(before: Show, after: Show) -> list[ShowWarning]:
     older = {warning.message.text for warning in before.warnings}
     return [warning for warning in after.warnings if warning.message.text not in older]

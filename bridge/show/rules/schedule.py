@@ -16,9 +16,7 @@ from bridge.support.text import some, suggestion
 
 T = TypeVar("T")
 
-SCHEDULE_ADVICE = (
-    'With an editor, add lines such as [[schedule]], from = "dusk", until = "23:00" and play = "warm".'
-)
+SCHEDULE_ADVICE = "Add an entry with `pixelbridge schedule add SHOW --from 18:00 --until 23:00 --play SCENE`."
 
 
 def read_place(document: Document, table: object, schedule: Sequence[ScheduleEntry], is_site: bool) -> Place:

@@ -52,7 +52,7 @@ def test_the_service_still_reads_it(show, tmp_path, monkeypatch, user):
     system = System(tmp_path)
     system.path(unit.PATH).parent.mkdir(parents=True)
     system.path(unit.PATH).write_text(unit.unit_text(load_show(show), "left", user, system))
-    monkeypatch.setattr("bridge.cli.show.edit.System", lambda: system)
+    monkeypatch.setattr("bridge.cli.show.saving.System", lambda: system)
     CliRunner().invoke(cli, ["set", str(show), "web.token", "s3cret"])
     uid, gid = pwd.getpwnam(user)[2:4] if user else (61234, 61234)
     assert may_read(show, uid, [gid, grp.getgrnam("dialout").gr_gid])

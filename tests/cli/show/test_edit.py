@@ -297,7 +297,7 @@ def test_swapped_arguments_are_put_in_order(typed, meant):
         ("output add show.toml c --chip /dev/spidev0.0 --device ws2805", "which belongs in device"),
         ("output add show.toml c --chip ws2805 --device GPIO18", 'device = "dpi" and gpio = 18'),
         ("output add missing.toml c --chip show.toml --device dpi", "missing.toml: cannot read it"),
-        ("set show.toml schedule.from dusk", "With an editor"),
+        ("set show.toml schedule.from dusk", "schedule.1.from"),
     ],
 )
 def test_other_slips_get_a_hint(typed, hint):

@@ -1,0 +1,49 @@
+"""Saves an edit, and says what else it has changed."""
+
+from collections.abc import Collection
+
+from bridge.box.setup.token import close_to_others
+from bridge.box.system import System
+from bridge.cli.printing.tables import say
+from bridge.diagnosis.recordings import edit_problems
+from bridge.diagnosis.service import readable_token
+from bridge.diagnosis.show_file import as_problem
+from bridge.show.editing.editor import Editor, EditRefused
+from bridge.show.editing.side_effects import moved, moved_on_fader, new_warnings, newly_lit
+from bridge.show.model import Show
+from bridge.show.rules.messages import condensed
+from bridge.support.errors import UserError
+
+# Not those of an output, which has no fixtures until the next command.
+_WARNED_OF = ("fixture", "scene", "schedule", "trigger")
+
+
+def save(editor: Editor, done: str, placed: Collection[str] = ()) -> Show | None:
+    """`placed` are the fixtures that were told where to start. Returns the show, unless it has older mistakes."""
+    try:
+        show, mistakes = editor.result()
+    except EditRefused as refusal:
+        if not any("[place]" in mistake.text for mistake in refusal.mistakes):
+            raise
+        example = f"pixelbridge set {editor.path} place.latitude 52.5 place.longitude 13.4"
+        raise UserError(f"{refusal}\nSay where the lights are, as in `{example}`.") from None
+    is_closed = not show or close_to_others(editor.path, show, System())
+    editor.save()
+    say(f"{done} A daemon that runs this show takes it up with `pixelbridge reload`.")
+    if show and show.nodes:
+        say(f"Only this copy has changed: `pixelbridge site push {editor.path}` gives it to every box.")
+    for problem in readable_token(show) if show and not is_closed else ():
+        say(problem.as_advice)
+    for _, mistake in condensed(mistakes):
+        say(f"Still wrong: {mistake}")
+    for problem in edit_problems(editor.before, show) if show else ():
+        say(problem.as_advice)
+    if show and editor.before:
+        if moves := moved(editor.before, show, placed):
+            say(f"Warning: {moves}")
+        for sentence in (*newly_lit(editor.before, show), *moved_on_fader(editor.before, show)):
+            say(f"Warning: {sentence}")
+        for warning in new_warnings(editor.before, show):
+            if warning.message.key.lower().startswith(_WARNED_OF):
+                say(f"Warning: {as_problem(warning)}")
+    return show

@@ -1,0 +1,87 @@
+"""`set`: any keys of a show, by their dotted names."""
+
+import secrets
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import click
+
+from bridge.cli.options import show_argument
+from bridge.cli.printing.tables import say
+from bridge.cli.show.edit import change_keys
+from bridge.cli.show.key_options import completer
+from bridge.cli.show.saving import save
+from bridge.show.editing.editor import Editor, editing
+from bridge.show.editing.playback import Schedule, Triggers
+from bridge.show.editing.values import find_key, settable_keys, value_of
+from bridge.show.rules.schema import TABLES
+from bridge.support.errors import UserError
+from bridge.support.text import some
+
+# For a phone's keyboard, without those that look alike. Sixteen of them are 79 bits.
+_TOKEN_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+def _keys_to_complete(ctx: click.Context) -> list[str]:
+    is_value = len(ctx.params.get("words") or ()) % 2 and not ctx.params.get("unset")
+    return [] if is_value else settable_keys()
+
+
+@click.command("set", context_settings={"ignore_unknown_options": True})
+@show_argument
+@click.argument(
+    "words", metavar="[TABLE.KEY VALUE]...", nargs=-1, shell_complete=completer(_keys_to_complete)
+)
+@click.option("--unset", is_flag=True, help="Remove the keys, so that their defaults hold, or a whole table.")
+@click.option("--new-token", is_flag=True, help="Make up a web.token, and print it.")
+def set_keys(path: Path, words: tuple[str, ...], unset: bool, new_token: bool) -> None:
+    """Change any keys of a show, such as name, web.bind or node.left.address.
+
+    Several keys, each followed by its value, change together or not at all.
+    """
+    is_whole = (words and not new_token) if unset else (words or new_token) and len(words) % 2 == 0
+    if not is_whole:
+        raise click.UsageError("Give each key either a value or --unset. Quote a value that has spaces.")
+    token = "-".join("".join(secrets.choice(_TOKEN_LETTERS) for _ in range(4)) for _ in range(4))
+    words += ("web.token", token) * new_token
+    names = words if unset else words[::2]
+    with editing(path) as editor:
+        placed = _unset(editor, names) if unset else _set(editor, names, words[1::2])
+        show = save(editor, f"{'Removed' if unset else 'Set'} {some(names)}.", placed)
+    if new_token:
+        say(f"The token is {token}" + (f", for the page at {show.web.url}" if show and show.web else ""))
+
+
+def _set(editor: Editor, names: Sequence[str], texts: Sequence[str]) -> list[str]:
+    by_table: dict[tuple[str, str], dict[str, object]] = defaultdict(dict)
+    for dotted, text in zip(names, texts, strict=True):
+        table, name, key, field = find_key(dotted)
+        if key in by_table[table, name]:
+            raise UserError(f"{dotted} is given twice.")
+        try:
+            by_table[table, name][key] = value_of(field, text)
+        except ValueError as error:
+            raise UserError(f"{dotted}: {error}") from None
+    return [each for way, keys in by_table.items() for each in _change(editor, *way, keys, [])]
+
+
+def _unset(editor: Editor, names: Sequence[str]) -> list[str]:
+    for dotted in names:
+        if dotted.lower() in TABLES:
+            editor.tables.unset_table(dotted.lower())
+        else:
+            table, name, key, _ = find_key(dotted)
+            _change(editor, table, name, {}, [key])
+    return []
+
+
+def _change(editor: Editor, table: str, name: str, keys: Mapping[str, object], unset: list[str]) -> list[str]:
+    """Returns the fixtures that were told where to start."""
+    if table in ("output", "fixture"):
+        return change_keys(editor, table, name, keys, unset)[1]
+    if table in ("schedule", "trigger"):
+        (Schedule if table == "schedule" else Triggers)(editor.tables).change(name, keys, unset)
+    else:
+        editor.set(tuple(filter(None, [table, name])), keys, unset)
+    return []
