@@ -32,6 +32,16 @@ def run_on(show: Show, nodes: Sequence[str], words: Sequence[str]) -> dict[str, 
     return call_all({node: Call(show.ssh_target(node), words) for node in nodes})
 
 
+def run_on_one(show: Show, words: Sequence[str]) -> dict[str, Answer]:
+    """For what must not happen twice. Tries box after box, until one has done it or may have."""
+    answers: dict[str, Answer] = {}
+    for node in show.nodes:
+        answers |= run_on(show, [node], words)
+        if answers[node].is_late or not answers[node].fault:
+            break
+    return answers
+
+
 def find_target(show: Show, target: str) -> tuple[Sequence[str], list[str]]:
     """The boxes that have it, and the name to give them: none, for a whole box."""
     outputs = {fixture.output for fixture in show.by_name.select(target)}

@@ -48,6 +48,10 @@ class _Playback(_Report):
     scene: str | None = None
 
 
+class _Light(_Report):
+    dimmer: float = 1
+
+
 class Status(_Report):
     """The part of `status --json` that tells of a site."""
 
@@ -58,6 +62,7 @@ class Status(_Report):
     universes: list[_Universe]
     outputs: list[_Output]
     playback: _Playback = _Playback()
+    light: _Light = _Light()  # an older release has no dimmer
 
     def mistaken_identity(self, show: Show, node: str) -> str | None:
         """For a box that runs this very file: whether it runs another node's part of it."""

@@ -38,6 +38,7 @@ class Answer(NamedTuple):
     is_reached: bool
     output: str = ""
     fault: str | None = None
+    is_late: bool = False  # so the command may have run
 
 
 class _TooMuch(Exception):
@@ -80,7 +81,7 @@ async def _call(call: Call, timeout_s: float) -> Answer:
             await asyncio.gather(output, errors)
             return _answer(call.target, await ssh.wait(), output.result(), errors.result())
     except TimeoutError:
-        return Answer(False, fault=f"No answer within {timeout_s:.0f} s.")
+        return Answer(False, fault=f"No answer within {timeout_s:.0f} s.", is_late=True)
     except _TooMuch:
         return Answer(True, fault=f"Its answer is longer than the limit of {MAX_OUTPUT_BYTES:,} bytes.")
     finally:

@@ -35,7 +35,7 @@ def test_boxes_are_called_at_once(ssh_does, tmp_path):
 
 def test_a_box_that_hangs_is_given_up(ssh_does):
     ssh_does("sleep 600")
-    assert call_all({"box": Call("box", ["status"])}, 0)["box"] == (False, "", "No answer within 0 s.")
+    assert call_all({"box": Call("box", ["status"])}, 0)["box"] == (False, "", "No answer within 0 s.", True)
 
 
 @pytest.mark.parametrize(

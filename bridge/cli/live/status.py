@@ -58,7 +58,9 @@ def status(as_json: bool, socket: Path | None) -> None:
 def heading(report: Json) -> Text:
     hours, seconds = divmod(int(report["uptime_seconds"]), 3600)
     facts = f"  up {hours}:{seconds // 60:02}:{seconds % 60:02}, {printable(report['show'])}"
-    return Text.assemble((printable(report["name"]), "bold"), (facts, "dim"))
+    level = report.get("light", {}).get("dimmer", 1)  # an earlier release has no dimmer
+    dimmer = f"  dimmer {percent(level)}" * (level < 1)
+    return Text.assemble((printable(report["name"]), "bold"), (dimmer, "yellow"), (facts, "dim"))
 
 
 def problem_lines(report: Json) -> list[Text]:
@@ -76,6 +78,10 @@ def showing_lines(report: Json) -> list[Text]:
         for seen in report.get("showing", ())
     ]
     return [*lines, Text()] if lines else []
+
+
+def percent(level: float) -> str:
+    return f"{level * 100:.3g}%"
 
 
 def universe_rows(report: Json) -> Iterator[list[object]]:

@@ -11,7 +11,16 @@ import click
 from rich.text import Text
 
 from bridge.box.system import System
-from bridge.cli.options import ending_options, scene_options, show_argument, socket_option, together
+from bridge.cli.live.status import percent
+from bridge.cli.options import (
+    dim_options,
+    ending_options,
+    given,
+    scene_options,
+    show_argument,
+    socket_option,
+    together,
+)
 from bridge.cli.printing.tables import console, say, table
 from bridge.diagnosis.recordings import misfit_recordings
 from bridge.diagnosis.show_file import on_each_box
@@ -22,8 +31,9 @@ from bridge.site.archive import left_behind
 from bridge.site.each_box import BoxReport
 from bridge.site.receive import receive as receive_push
 from bridge.site.reports import Status
+from bridge.site.ssh import Answer
 from bridge.support.errors import UserError
-from bridge.support.text import count, either, some
+from bridge.support.text import count, either, some, suggestion
 
 _LINES_PER_BOX = 5
 _LINE_CHARACTERS = 600
@@ -31,7 +41,7 @@ _LINE_CHARACTERS = 600
 
 @click.group()
 def site() -> None:
-    """See, update, identify, black out or light all the boxes of a show file, over SSH."""
+    """See, update, identify, black out, light or dim all the boxes of a show file, over SSH."""
 
 
 def _load(path: Path) -> Show:
@@ -114,26 +124,73 @@ def blackout(**arguments: Any) -> None:
 @site.command()
 @show_argument
 @scene_options
-def scene(path: Path, name: str | None, release: bool, until_next: bool, **values: object) -> None:
+def scene(path: Path, name: str | None, **options: object) -> None:
     """Show a scene, or a colour or a white, on every box."""
     show = _load(path)
-    _run_on(show, show.nodes, "scene", [name] if name else [], release, **values)
+    _run_on(show, show.nodes, "scene", [name] if name else [], **options)
 
 
-def _override(kind: str, path: Path, target: str | None, seconds: float | None, release: bool) -> None:
+@site.command()
+@show_argument
+@dim_options
+def dim(path: Path, level: float, **options: object) -> None:
+    """Dim all that every box shows, to a LEVEL such as 0.2 or 20%."""
+    show = _load(path)
+    _run_on(show, show.nodes, "dim", [str(level)], **options)
+
+
+@site.command()
+@show_argument
+def release(path: Path) -> None:
+    """End the scene, and every blackout, identify and test, on every box."""
+    show = _load(path)
+    _run_on(show, show.nodes, "release", [])
+
+
+@site.command()
+@show_argument
+@click.argument("name")
+def trigger(path: Path, name: str) -> None:
+    """Fire a trigger on every box. With [osc] enabled, one box fires it and tells the others."""
+    show = _load(path)
+    if not show.trigger(name):
+        names = [known.name for known in show.triggers]
+        has = some(names, 20) if names else "none"
+        raise UserError(f'{path} has no trigger "{name}".{suggestion(name, names)} It has: {has}.')
+    if not show.osc.enabled:
+        _run_on(show, show.nodes, "trigger", [name])
+        return
+    answers = each_box.run_on_one(show, ["trigger", "--", name])
+    _say_answers(answers)
+    node, last = answers.popitem()
+    if last.is_late:
+        raise UserError(f"{node} may have fired the trigger, so no further box was asked.")
+    if last.fault:
+        raise UserError("No box has fired the trigger.")
+    if len(show.nodes) > 1:
+        say(f"{node} tells the other boxes by OSC.")
+
+
+def _override(kind: str, path: Path, target: str | None, **options: object) -> None:
     show = _load(path)
     nodes, name = (show.nodes, []) if target is None else each_box.find_target(show, target)
-    _run_on(show, nodes, kind, name, release, seconds=seconds)
+    _run_on(show, nodes, kind, name, **options)
 
 
-def _run_on(
-    show: Show, nodes: Sequence[str], kind: str, name: list[str], release: bool, **values: object
-) -> None:
-    options = (f"--{key}={value}" for key, value in values.items() if value is not None)
-    answers = each_box.run_on(show, nodes, [kind, *["--release"] * release, *options, "--", *name])
-    _say_by_box({node: [a.fault] if a.fault else a.output.splitlines()[-1:] for node, a in answers.items()})
+def _run_on(show: Show, nodes: Sequence[str], command: str, arguments: list[str], **options: object) -> None:
+    words = (
+        f"--{key.replace('_', '-')}" + f"={value}" * (value is not True)
+        for key, value in given(options).items()
+    )
+    answers = each_box.run_on(show, nodes, [command, *words, "--", *arguments])
+    _say_answers(answers)
     if failed := [node for node, answer in answers.items() if answer.fault]:
-        raise UserError(f"The {kind} has not reached {some(failed)} ({len(failed)} of {len(nodes)}).")
+        what = "dimmer's level" if command == "dim" else command
+        raise UserError(f"The {what} has not reached {some(failed)} ({len(failed)} of {len(nodes)}).")
+
+
+def _say_answers(answers: Mapping[str, Answer]) -> None:
+    _say_by_box({node: [a.fault] if a.fault else a.output.splitlines()[-1:] for node, a in answers.items()})
 
 
 def _say_by_box(lines: Mapping[str, Sequence[str]]) -> None:
@@ -186,9 +243,16 @@ def _figures(status: Status | None) -> list[str]:
         _few(sources),
         f"{sum(bool(universe.sources) for universe in status.universes)} of {len(status.universes)}",
         str(rates[0]) if rates[0] == rates[-1] else f"{rates[0]}-{rates[-1]}",
-        _few(
-            [*map(str, status.overrides), *[f"scene {status.playback.scene}"] * bool(status.playback.scene)]
-        ),
+        _few(_overrides(status)),
+    ]
+
+
+def _overrides(status: Status) -> list[str]:
+    dimmer, scene = status.light.dimmer, status.playback.scene
+    return [
+        *[f"dimmer {percent(dimmer)}"] * (dimmer < 1),
+        *map(str, status.overrides),
+        *[f"scene {scene}"] * bool(scene),
     ]
 
 

@@ -9,11 +9,17 @@ from click.testing import CliRunner
 
 from bridge.cli import cli
 from bridge.show.load import load_show
-from tests.helpers.shows import string
+from bridge.site import each_box
+from bridge.site.ssh import Answer
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import scene, string
 from tests.helpers.site import script
+from tests.helpers.waiting import wait_for
 
 NODES = ("left", "middle", "right")
 ODD_NAME = "-o'; touch $HOME/ran #\\"
+CUES = scene("a", "") + scene("b", "") + '[[trigger]]\nname = "go"\nscene = ["a", "b"]\n'
+OSC = "[osc]\nenabled = true\n"
 
 
 def show(pixels=1, more=""):
@@ -119,6 +125,92 @@ def test_identify_and_blackout_reach_the_boxes_that_have_the_name(site):
     assert overrides_after("blackout", "Left")[:2] == [[("blackout", None)], []]
     assert list(site.dir.rglob("ran")) == []
     assert 'Did you mean "middle"' in site.laptop.cli("site", "identify", "site.toml", "midle").stderr
+
+
+def test_a_push_carries_a_scenes_recording_and_the_actions_reach_every_box(site):
+    laptop = site.laptop
+    run_everywhere(site, show())
+    (laptop.home / "clips").mkdir()
+    (laptop.home / "clips/a.fseq").write_bytes(recording := fseq([b"abcdefghi"] * 4))
+    laptop.file.write_text(show(more=CUES + scene("clip", 'play = "clips/a.fseq"')))
+
+    def after(command, *words):
+        result = laptop.cli("site", command, "site.toml", *words)
+        assert result.returncode == 0, result.stdout + result.stderr
+
+    def lights():
+        return {(light["scene"], light["dimmer"]) for light in (box.status()["light"] for box in site.boxes)}
+
+    after("push")
+    assert [(box.home / "clips/a.fseq").read_bytes() for box in site.boxes] == [recording] * 3
+    after("scene", "clip", "--until-next", "--fade", 0)
+    after("dim", "20%")
+    assert lights() == {("clip", 0.2)}
+    assert [row[-1] for row in rows(laptop.cli("site", "status", "site.toml")).values()] == [
+        "dimmer 20% and scene clip"
+    ] * 3
+    after("trigger", "go")
+    wait_for(lambda: lights() == {("a", 0.2)}, lights)
+    after("release")
+    assert lights() == {(None, 0.2)}
+
+
+@pytest.fixture
+def calling(tmp_path, monkeypatch):
+    """Runs a site command, and gives the words that each box was called with."""
+
+    def run(text, command, *words, **faults):
+        called = {}
+
+        def call_all(calls):
+            called.update({node: " ".join(call.words) for node, call in calls.items()})
+            return {node: faults.get(node, Answer(True, "Done.")) for node in calls}
+
+        monkeypatch.setattr(each_box, "call_all", call_all)
+        (path := tmp_path / "site.toml").write_text(show(more=text))
+        return CliRunner().invoke(cli, ["site", command, str(path), *words]), called
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("typed", "sent"),
+    [
+        ("scene add", "scene -- add"),
+        ("scene --release", "scene --release --"),
+        ("scene a --level 0", "scene --level=0.0 -- a"),
+        ("scene a --until-next --fade 0", "scene --until-next --fade-seconds=0.0 -- a"),
+        ("dim 7%", "dim -- 0.07"),
+        ("dim 0 --fade 2", "dim --fade-seconds=2.0 -- 0.0"),
+        ("release", "release --"),
+        ("trigger go", "trigger -- go"),
+    ],
+)
+def test_every_box_gets_only_the_options_that_were_given(calling, typed, sent):
+    result, called = calling(CUES, *typed.split())
+    assert (result.exit_code, called) == (0, dict.fromkeys(NODES, sent))
+
+
+OFF, STOPPED = Answer(False, fault="Connection refused."), Answer(True, fault="No daemon is running.")
+
+
+@pytest.mark.parametrize(
+    ("faults", "asked", "status", "said"),
+    [
+        ({}, 1, 0, "left tells the other boxes"),
+        ({"left": OFF, "middle": STOPPED}, 3, 0, "left: Connection refused."),
+        ({"left": Answer(False, fault="No answer.", is_late=True)}, 1, 1, "left may have fired"),
+        (dict.fromkeys(NODES, OFF), 3, 1, "No box has fired"),
+    ],
+)
+def test_with_osc_a_trigger_is_fired_on_one_box(calling, faults, asked, status, said):
+    result, called = calling(OSC + CUES, "trigger", "go", **faults)
+    assert (tuple(called), result.exit_code, said in result.output) == (NODES[:asked], status, True)
+
+
+def test_an_unknown_trigger_calls_no_box(calling):
+    result, called = calling(CUES, "trigger", "goo")
+    assert (result.exit_code, called, 'Did you mean "go"' in result.stderr) == (1, {}, True)
 
 
 @pytest.fixture
