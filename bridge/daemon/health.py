@@ -166,7 +166,7 @@ class Health:
         yield from network.group_problems(inputs.listeners.groups)
         yield from map(network.overflow, inputs.overflowing(now))
         if inputs.is_filtering(now):
-            is_dark = not all(universe.streams for universe in receiver.universes.values())
+            is_dark = receiver.lacks_console()
             yield from network.path_filter_problems(
                 this_box(), Severity.WARNING if is_dark else Severity.NOTE
             )

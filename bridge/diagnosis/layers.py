@@ -54,7 +54,7 @@ def faults(compositor: Compositor, follower: Follower, now: float) -> Iterator[P
 
 def notes(compositor: Compositor, follower: Follower, universes: Collection[Universe]) -> Iterator[Problem]:
     layers, show, master = compositor.layers, compositor.channels.show, follower.master
-    has_console, seen = any(universe.streams for universe in universes), seen_on(compositor)
+    has_console, seen = any(u.streams for u in universes if u.has_fixtures), seen_on(compositor)
     if scene := layers.scene.scene:
         yield schedule.scene_shown(scene, has_console, layers.curfew.look is not None)
     scheduler = layers.scheduler

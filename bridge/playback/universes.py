@@ -30,7 +30,12 @@ class Universes:
 
     def of(self, channels: bytes | NDArray[np.uint8]) -> dict[int, bytes]:
         buffer = self._map.buffer(bytes(channels))
-        return {number: slots.levels(buffer) for number, slots in self._map.slots.items()}
+        universes = {number: slots.levels(buffer) for number, slots in self._map.slots.items()}
+        if (faders := self._show.faders) and (levels := universes.get(faders.universe)):
+            # The dimmer at full and no scene, or the picture would not be seen.
+            at = faders.address - 1
+            universes[faders.universe] = levels[:at] + b"\xff\0" + levels[at + 2 :]
+        return universes
 
     def solid(self, levels: Sequence[float], colours_as_whites: bool) -> dict[int, bytes]:
         """`levels` are those of the `LEDS`. With `colours_as_whites`, whites stand in for red and blue."""

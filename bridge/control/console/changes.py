@@ -152,6 +152,8 @@ def _set_failsafe(change: Change, show: Show, look: str) -> None:
 
 def _move_universes(change: Change, show: Show, moves: Mapping[int, int]) -> None:
     """The fixtures that start in a universe go with it, whole."""
+    if show.faders and show.faders.universe in moves.keys() - show.universes:
+        raise UserError("That universe has only the faders. Move them under [faders] in the show file.")
     staying: set[int] = set()
     arriving: set[int] = set()
     for identity, fixture in show.by_identity.items() if moves else ():

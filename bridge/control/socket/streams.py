@@ -154,7 +154,7 @@ class _Tap:
             self._timer.cancel()
         self._changed.clear()
         self._has_begun = self._has_begun or any(
-            u.streams for u in self._engine.inputs.receiver.universes.values()
+            u.streams for u in self._engine.inputs.receiver.universes.values() if u.has_fixtures
         )
         has_room = self._writer.transport.get_write_buffer_size() < _MAX_UNSENT_BYTES
         if has_room and not self._writer.is_closing():

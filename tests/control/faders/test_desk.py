@@ -189,5 +189,9 @@ def test_their_universe_is_listed_and_its_silence_is_no_fault(box):
     assert box.leave(9).wait(3).faults == []
 
 
+def test_their_desk_is_no_console_that_their_scene_hides(box):
+    assert box.put(255, 5).faults == []
+
+
 def test_a_box_without_fixtures_has_a_status(box):
     assert box.load("[faders]\nuniverse = 9\n").faults == ["no_fixtures"]

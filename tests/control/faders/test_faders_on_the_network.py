@@ -1,3 +1,4 @@
+import itertools
 import socket
 
 import pytest
@@ -35,6 +36,13 @@ def test_send_leaves_their_universe_alone(box):
     assert box.cli("send", box.file, "solid", "--seconds", "0.2").returncode == 0
     wait_for(lambda: any(map(any, box.frames())))
     assert box.status()["universes"][1]["state"] == "waiting"
+
+
+def test_send_holds_the_dimmer_up_in_a_universe_that_fixtures_share(box):
+    box.run("[faders]\nuniverse = 1\naddress = 101\n" + ONE_PIXEL)
+    assert box.cli("send", box.file, "solid", "--seconds", "0.5").returncode == 0
+    lit = list(itertools.dropwhile(lambda frame: not any(frame), box.frames()))
+    assert len(lit) > 5 and all(map(any, lit[:6]))
 
 
 @pytest.mark.parametrize(
