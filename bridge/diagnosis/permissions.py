@@ -1,14 +1,23 @@
 """What the service's user may do with a file, told from its mode, as root cannot try it."""
 
+import contextlib
+import grp
 import os
 import pwd
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from bridge.box import unit
+from bridge.show.model import Show
 from bridge.support.files import real_path
 
 READ, WRITE, ENTER = 4, 2, 1
+
+
+def secrets_of(show: Show) -> list[str]:
+    """What other users must not read in its file. Unlike a token, a password gives the daemon no right to write."""
+    return ["token"] * unit.has_token(show) + ["MQTT password"] * bool(show.mqtt and show.mqtt.password)
 
 
 class Account(NamedTuple):
@@ -25,6 +34,22 @@ class Account(NamedTuple):
         except KeyError:
             return cls()
         return cls(entry.pw_uid, tuple(os.getgrouplist(entry.pw_name, entry.pw_gid)))
+
+    @classmethod
+    def of_service(cls, installed: unit.Installed) -> "Account":
+        return cls.of(installed.user).with_groups(installed.settings.get("SupplementaryGroups", "").split())
+
+    @classmethod
+    def after_setup(cls, user: str | None) -> "Account":
+        """With the group that each of our units grants, by which even a made-up user can read a closed show."""
+        return cls.of(user).with_groups(["dialout"])
+
+    def with_groups(self, names: Iterable[str]) -> "Account":
+        gids = list(self.gids)
+        for name in names:
+            with contextlib.suppress(KeyError):
+                gids.append(grp.getgrnam(name).gr_gid)
+        return self._replace(gids=tuple(gids))
 
     def may(self, rights: int, path: Path, mode: int | None = None) -> bool:
         """`mode` stands in for the file's own."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bridge.box import unit
 from bridge.box.system import System
-from bridge.diagnosis.permissions import READ, WRITE, Account
+from bridge.diagnosis.permissions import READ, WRITE, Account, secrets_of
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
 from bridge.show.model import Show
 from bridge.support.files import real_path
@@ -55,19 +55,23 @@ def unit_problems(show: Show, system: System) -> Iterator[Problem]:
             Code.SERVICE, f"{unit.PATH} {either(lacks, 'and')}.", renew_unit(show), remedy=_BY_SETUP
         )
     if user != "root" or "CapabilityBoundingSet" in installed.settings:
-        yield from saving_problems(show, user)
+        yield from saving_problems(show, user, Account.of_service(installed))
 
 
-def saving_problems(show: Show, user: str | None) -> Iterator[Problem]:
-    """By the rights of the file and its folders, whatever the unit grants."""
-    if not unit.saves(show):
+def saving_problems(show: Show, user: str | None, reader: Account | None = None) -> Iterator[Problem]:
+    """By the rights of the file and its folders, whatever the unit grants.
+
+    A show that is closed for its password need only be read, for which the unit's groups count: `reader` has them.
+    """
+    saves = unit.saves(show)
+    if not (saves or secrets_of(show)):
         return
-    account, real = Account.of(user), real_path(show.path)
+    account, real = Account.of(user) if saves else reader or Account.after_setup(user), real_path(show.path)
     if closed := next(account.closed_folders(show.path), None):
         fault = f"may not enter {closed}, so it cannot read the show"
     elif not account.may(READ, real):
         fault = f"may not read {real}, so the show will not start"
-    elif not (account.may(WRITE, real) and account.may_replace_files_in(real.parent)):
+    elif saves and not (account.may(WRITE, real) and account.may_replace_files_in(real.parent)):
         fault = f"may not write {real} and its folder, so the page or a console cannot save an edit"
     else:
         return
@@ -86,10 +90,10 @@ def shared_folder(show: Show) -> Iterator[Problem]:
 
 
 def readable_token(show: Show) -> Iterator[Problem]:
-    if unit.has_token(show) and show.path.stat().st_mode & stat.S_IROTH:
+    if (secrets := secrets_of(show)) and show.path.stat().st_mode & stat.S_IROTH:
         yield warning(
             Code.TOKEN_READABLE,
-            f"Every user of this box may read {show.path}, and so its token.",
+            f"Every user of this box may read {show.path}, and so its {either(secrets, 'and')}.",
             f"`{setup_command(show)}` ends that, and keeps it readable for the service.",
             remedy=_BY_SETUP,
         )
@@ -115,7 +119,9 @@ def hidden_files(show: Show, user: str | None) -> Iterator[Problem]:
     for path in filter(Path.exists, paths):
         # A user that systemd makes up has a /tmp of its own.
         is_hidden = user is None and any(path.is_relative_to(folder) for folder in ("/tmp", "/var/tmp"))
-        if is_hidden or any(account.closed_folders(path)) or not account.may(READ, path):
+        # A show with a secret is closed on purpose. `setup` lets the service read it, or `saving_problems` tells.
+        is_closed = not (account.may(READ, path) or (secrets_of(show) and path == show.path.absolute()))
+        if is_hidden or is_closed or any(account.closed_folders(path)):
             yield warning(
                 Code.SERVICE,
                 f"The service's user may not read {path}.",

@@ -1,6 +1,10 @@
-"""Lets the service save a show that the page or a console may edit, and nothing else that lies beside it."""
+"""Lets the service save a show that the page or a console may edit, and nothing else that lies beside it.
+
+A show with a token or a password is closed to other users.
+"""
 
 import contextlib
+import grp
 import itertools
 import os
 import pwd
@@ -10,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bridge.box import unit
-from bridge.diagnosis.permissions import READ, WRITE, Account
+from bridge.diagnosis.permissions import READ, WRITE, Account, secrets_of
 from bridge.show.model import Show
 from bridge.support.errors import UserError, reason
 from bridge.support.files import real_path, sync
@@ -57,8 +61,11 @@ class SetRights:
     path: Path
     mode: int
     owner: str | None  # None where it stays
+    group: str | None = None  # likewise
 
     def __str__(self) -> str:
+        if self.group:
+            return f"Give {self.path} to the group {self.group}, with the mode {self.mode:o}"
         if self.owner:
             return f"Give {self.path} to the user {self.owner}, with the mode {self.mode:o}"
         return f"Give {self.path} the mode {self.mode:o}"
@@ -70,6 +77,8 @@ class SetRights:
             try:
                 if self.owner:
                     os.fchown(descriptor, pwd.getpwnam(self.owner).pw_uid, -1)
+                if self.group:
+                    os.fchown(descriptor, -1, grp.getgrnam(self.group).gr_gid)
                 os.fchmod(descriptor, self.mode)
             finally:
                 os.close(descriptor)
@@ -91,7 +100,7 @@ def place_for(show: Show, user: str | None) -> tuple[Path, list[Step]]:
     """The show's real folder after these steps. Raises UserError where no step would help."""
     real = real_path(show.path)
     if not (user and unit.saves(show)):
-        return real.parent, []
+        return real.parent, _closing(real, user) if secrets_of(show) else []
     account, folder = Account.of(user), real.parent
     is_writable = account.may_replace_files_in(folder)
     steps: list[Step] = []
@@ -101,13 +110,24 @@ def place_for(show: Show, user: str | None) -> tuple[Path, list[Step]]:
     elif not is_writable:
         steps.append(SetRights(folder, _mode(folder) | stat.S_IRWXU, user))
     _refuse_hopeless(show, user, account, folder)
-    mode = _mode(real) & ~stat.S_IRWXO if unit.has_token(show) else _mode(real)
+    mode = _mode(real) & ~stat.S_IRWXO if secrets_of(show) else _mode(real)
     if not account.may(READ | WRITE, real, mode):
         owner = None if real.stat().st_uid == account.uid else user
         steps.append(SetRights(folder / real.name, mode | stat.S_IRUSR | stat.S_IWUSR, owner))
     elif mode != _mode(real):
         steps.append(SetRights(folder / real.name, mode, None))
     return folder, steps
+
+
+def _closing(real: Path, user: str | None) -> list[Step]:
+    """For a show that the service only reads. It gets a group of the service's, since an owner could write it."""
+    account, mode = Account.after_setup(user), _mode(real) & ~stat.S_IRWXO
+    if account.may(READ, real, mode):
+        return [SetRights(real, mode, None)] if mode != _mode(real) else []
+    for gid in account.gids:
+        with contextlib.suppress(KeyError):
+            return [SetRights(real, mode & ~stat.S_IRWXG | stat.S_IRGRP, None, grp.getgrgid(gid).gr_name)]
+    return []
 
 
 def _refuse_hopeless(show: Show, user: str, account: Account, folder: Path) -> None:
