@@ -107,7 +107,7 @@ class SceneLayer(Layer):
             self.look = None
         else:
             if choice.until_next:
-                self.schedule_changes_at = self._scheduler.next_change(choice.chosen_at, time.time())
+                self.schedule_changes_at = self._scheduler.next_change(choice.chosen_at)
             self.due_at = AT_ONCE
             if (scene := choice.shown).play:
                 self._play(choice, scene)  # what was shown stays until its first frame

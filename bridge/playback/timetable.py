@@ -40,7 +40,7 @@ class Timetable:
         self, schedule: Sequence[ScheduleEntry], place: Place, length_s: Callable[[Path], float] = length_s
     ) -> None:
         """`length_s` is asked about the recordings of the entries that play once."""
-        self._place = place
+        self._place, self._has_entries = place, bool(schedule)
         self._once_s = {entry.number: _once_s(entry, length_s) for entry in schedule if entry.plays_once}
         self.runs_on = lru_cache(maxsize=16)(partial(_runs_on, schedule, place))
 
@@ -53,7 +53,7 @@ class Timetable:
     def periods(self, since: float, until: float) -> Iterator[Period]:
         """In order and without gaps. The last may end after `until`, or never."""
         at, began_at, current = since, since, None
-        while at < since + HORIZON_S:
+        while at < since + HORIZON_S and self._has_entries:
             today = self.local(at).date()
             days = (today + n * _DAY for n in range(-_REACH_DAYS, _REACH_DAYS))
             runs = sorted(

@@ -85,3 +85,9 @@ def test_and_follows_an_edit_of_the_schedule_and_a_step_of_the_clock(box):
     assert box.load(EVENING + between(300, 600, "red") + ONE_PIXEL).wait(100).levels == [0, 0, 200]
     box.wall_ahead_s += 250
     assert box.wait(1).levels == [200, 0, 0]
+
+
+def test_but_not_at_each_repeat_of_an_entry(box):
+    chime = between(1, 100, "red", 'every = "10s"; scene_seconds = 1')
+    box.start(EVENING + chime + between(0, 600, "red") + ONE_PIXEL).act("scene", "blue", until_next=True)
+    assert (box.wait(96.9).levels, box.wait(0.2).levels) == ([0, 0, 200], [200, 0, 0])

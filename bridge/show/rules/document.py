@@ -24,6 +24,7 @@ MAX_LINE_CHARACTERS = 20_000  # tomllib's time grows with the square of a dotted
 
 T = TypeVar("T", bound=Table)
 
+_SECRETS = ("token", "password")  # a mistake may reach the log, so these are never quoted
 _LOOKALIKES = {
     "\u201c\u201d\u201e\u2018\u2019": 'It has typographic quotes: use plain ones (").',
     "\u00a0\u202f\u200b\u3000\ufeff": "It has a non-breaking or invisible space: use a plain one.",
@@ -219,6 +220,8 @@ class Document:
 
 def bad_value(model: type[Table], key: str, value: object) -> str:
     field = model.model_fields[key]
+    if key in _SECRETS:
+        return f"this value is not valid; allowed: {field.description}, in quotes."
     text = f"found {quoted(value)}; allowed: {field.description}."
     if not isinstance(value, str):
         return text
@@ -244,4 +247,6 @@ def _syntax_hint(line: str) -> str:
         return "Write true and false in lower case."
     if re.search(r"=\s*[A-Za-z/]", line):
         return 'Text stands in quotes, as in chip = "ws2805".'
+    if any(key in line.lower() for key in _SECRETS):
+        return "Check its quotes. A text with a backslash stands in single ones."
     return f"The line reads: {line.strip()[:80]}"
