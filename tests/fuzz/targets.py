@@ -7,9 +7,16 @@ import tempfile
 from itertools import islice
 from pathlib import Path
 
+import pytest
+from pydantic import ValidationError
+
 from bridge.box.boot import Boot
+from bridge.control.actions import action_of
 from bridge.control.console import rdm_parameters
 from bridge.control.console.changes import Change, address_change, rdm_change
+from bridge.control.osc import news
+from bridge.control.osc.adapter import Adapter
+from bridge.control.osc.addresses import PREFIX, action_for
 from bridge.control.socket import requests
 from bridge.daemon.line import LineTables
 from bridge.diagnosis.show_file import show_problems
@@ -20,7 +27,7 @@ from bridge.exchange.sheets.writer import patch_sheet
 from bridge.inputs.sources.flat_map import FlatMap
 from bridge.playback.master import Master
 from bridge.playback.reader import read_frames
-from bridge.protocols import artnet, multisync, rdm
+from bridge.protocols import artnet, multisync, osc, rdm
 from bridge.protocols.route import Route
 from bridge.render.encoders import encoder_for
 from bridge.show import times
@@ -35,8 +42,11 @@ from bridge.support.errors import UserError
 from bridge.support.textfile import TextFile
 from tests.helpers import packets
 from tests.helpers.desk import Desk
+from tests.helpers.engine import EngineBox
+from tests.helpers.osc import SITE, bundle, fired, load_as, message
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import load, string
+from tests.helpers.waiting import at_once
 
 _SCRATCH = tempfile.TemporaryDirectory()
 _SHOWS = [
@@ -45,6 +55,7 @@ _SHOWS = [
 _MAPS = [FlatMap(show.fixtures) for show in _SHOWS]
 _CONFIGURABLE = string("ws2805", 'name = "T"; pixels = 51; count = 3')
 _CONFIGURED = load(_CONFIGURABLE)
+_OSC_SHOW = load(SITE).for_node("left")
 _SEPARATOR = b"\xfe\xed"
 
 
@@ -158,8 +169,9 @@ def question(data):
 
 
 def control(data):
-    with contextlib.suppress(UserError):
-        requests.parse(data)
+    with contextlib.suppress(UserError, ValidationError):  # which the socket turns into an answer
+        request = requests._Request.model_validate_json(data)
+        action_of(request.command, request.model_extra)
 
 
 def boot_files(data):
@@ -190,6 +202,31 @@ def schedule_words(data):
             read(data.decode(errors="replace"))
 
 
+def osc_packet(data):
+    """Down to the action or the firing that it asks for."""
+    with contextlib.suppress(osc.Damaged, UserError):
+        for found in osc.messages(data):
+            if found.address == news.ADDRESS:
+                told = news.parse(osc.arguments(found.body))
+                assert news.parse(osc.arguments(osc.messages(news.build(*told))[0].body)) == told
+            else:
+                action_for(_OSC_SHOW, found.address.removeprefix(PREFIX), osc.arguments(found.body))
+
+
+def osc_actions(data):
+    """A run of datagrams, down to the light of a box that has others. Each starts with a byte for the pause."""
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        contextlib.closing(EngineBox(Path(_SCRATCH.name), patch)) as box,
+    ):
+        load_as(box, "left")
+        adapter = Adapter(box.engine, lambda firing: None)
+        for step in filter(None, data.split(_SEPARATOR)[:16]):
+            at_once(adapter.receive(step[1:], Route("192.0.2.9", step[0] % 2)))
+            box.wait((step[0] / 255) ** 4)
+        assert all(problem["text"].isprintable() for problem in box.wait(0.1).status()["problems"])
+
+
 def _tar(*names):
     with tarfile.open(fileobj=(stream := io.BytesIO()), mode="w") as tar:
         for name in names:
@@ -207,7 +244,22 @@ _SACN = [
     packets.sacn_data(1 + n % 2, b"abc", n, sync=n % 3, source=n // 4, start_code=0xDD * (n == 5))
     for n in range(8)
 ]
+_OSC = [
+    message("/pixelbridge/scene/deep_blue", 1.0),
+    message("/pixelbridge/trigger", "cycle", True),
+    message("/pixelbridge/dim", "0,5", 2),
+    message("/pixelbridge/blackout/l*", "off"),
+    message("/pixelbridge/colour", 1.0, 0.5, 0),
+    message("/pixelbridge/kelvin", "2700K"),
+    bundle(
+        message("/other", b"blob"), bundle(message("/pixelbridge/identify"), message("/pixelbridge/release"))
+    ),
+    fired("right", "cycle", seconds=5.0),
+    fired("right", "cycle", seconds=9.0, edition=1),
+]
 TARGETS = {
+    osc_packet: _OSC,
+    osc_actions: [_SEPARATOR.join(b"\x80" + datagram for datagram in _OSC[n : n + 3]) for n in (0, 3, 6)],
     network: [
         _run(0, *_SACN, packets.sacn_sync(1), packets.sacn_data(1, b"", 9, options=packets.TERMINATED)),
         _run(
