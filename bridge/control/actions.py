@@ -60,6 +60,10 @@ class ShowScene(Action):
     until_next: bool = Field(False, description="End it when the schedule next changes.")
     release: bool = _RELEASE
 
+    @property
+    def subject(self) -> Hashable:
+        return type(self), self.name  # which may be wrong, and then leaves the earlier scene on
+
     def do(self, engine: Engine, by: str) -> str:
         layers = engine.layers
         if self.release:

@@ -86,3 +86,10 @@ def test_and_a_refusal_stands_in_the_status_for_a_minute(box):
     (text,) = (p["text"] for p in box.status()["problems"] if p["code"] == "bad_message")
     assert "by OSC" in text and "\x1b" not in text
     assert "bad_message" not in {p["code"] for p in box.wait(61).status()["problems"]}
+
+
+def test_a_wrong_scene_does_not_take_the_place_of_a_right_one_that_waits(box):
+    pacer = Pacer(box.engine)
+    for name in ("party", "red", "nothing"):
+        pacer.do(action_of("scene", {"name": name}), "a test")
+    assert box.wait(1).levels == [200, 0, 0] * 2
