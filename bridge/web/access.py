@@ -1,59 +1,89 @@
-"""Who may read, and who may act. Each refusal is a text for the user."""
+"""Who may read, and who may act."""
 
 import hmac
 import ipaddress
 import socket
 from collections.abc import Mapping
+from http import HTTPStatus
 from urllib.parse import urlsplit
 
 from bridge.show.rules.schema import WebKeys
 
-NEEDS_TOKEN = "This needs the token from the show file's [web] table."
-_FOREIGN_HOST = "Open this page by the box's own address or host name."
+_FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data", "text/plain")
+_SET_A_TOKEN = "On the box, run `pixelbridge set SHOW web.token WORD` and `pixelbridge reload`."
+
+
+class Refusal(Exception):
+    """Its text is for the user."""
+
+    def __init__(self, status: HTTPStatus, text: str) -> None:
+        super().__init__(text)
+        self.status = status
 
 
 def is_read_only(settings: WebKeys) -> bool:
     return not settings.token and not is_loopback(settings.bind)
 
 
-def refusal_to_read(settings: WebKeys, headers: Mapping[str, str], own_address: str) -> str | None:
-    """`own_address` is the one that the request came in on."""
+def check_reading(settings: WebKeys, headers: Mapping[str, str]) -> None:
     host, origin = headers.get("Host", ""), headers.get("Origin")
     # A browser lets any site open a WebSocket to us, or post a form.
     if origin is not None and origin.lower().partition("://")[2] != host.lower():
-        return "Requests from other sites are refused."
-    # A site can point its own name at 127.0.0.1. On a network address, Prometheus may use any name.
-    if is_loopback(settings.bind) and not _is_own_host(host, own_address):
-        return _FOREIGN_HOST
-    return None
+        raise Refusal(HTTPStatus.FORBIDDEN, "Requests from other sites are refused.")
+    # A site can point its own name at 127.0.0.1, but does not know the token. On a network address any name
+    # will do, as anybody may read there and only the token acts.
+    if is_loopback(settings.bind) and not (_is_own_host(host) or _has_token(settings, headers)):
+        raise Refusal(
+            HTTPStatus.FORBIDDEN,
+            "This page serves only the box itself. Open it as localhost. "
+            "For other names and devices, run `pixelbridge set SHOW web.bind 0.0.0.0` and set web.token.",
+        )
 
 
-def refusal_to_act(settings: WebKeys, headers: Mapping[str, str], own_address: str) -> str | None:
+def check_acting(settings: WebKeys, headers: Mapping[str, str]) -> None:
     """For a request that may read."""
-    if not _is_own_host(headers.get("Host", ""), own_address):
-        return _FOREIGN_HOST
     if is_read_only(settings):
-        return "On a network address the page is read-only, unless the show file sets a token under [web]."
-    given = headers.get("Authorization", "").encode(errors="replace")
-    if settings.token and not hmac.compare_digest(given, f"Bearer {settings.token}".encode()):
-        return NEEDS_TOKEN
-    return None
+        raise Refusal(
+            HTTPStatus.FORBIDDEN, f"On a network address nobody may act without a token. {_SET_A_TOKEN}"
+        )
+    if settings.token and not _has_token(settings, headers):
+        raise Refusal(
+            HTTPStatus.UNAUTHORIZED,
+            "This needs the token from the show file's [web] table, as `Authorization: Bearer TOKEN`.",
+        )
 
 
-def refusal_to_edit(settings: WebKeys, headers: Mapping[str, str], own_address: str) -> str | None:
+def check_editing(settings: WebKeys, headers: Mapping[str, str]) -> None:
     """Also on loopback: every user of the box can reach that, and not all may write the show file."""
     if not settings.token:
-        return "The page edits nothing, unless the show file sets a token under [web]."
-    return refusal_to_act(settings, headers, own_address)
+        raise Refusal(HTTPStatus.FORBIDDEN, f"The page edits nothing without a token. {_SET_A_TOKEN}")
+    check_acting(settings, headers)
 
 
-def _is_own_host(host: str, own_address: str) -> bool:
+def check_type(settings: WebKeys, content_type: str, body: bytes) -> None:
+    """For a request that may act. This keeps out another site's form, even if its browser leaves out Origin.
+
+    A form always names one of three types, also when it is empty, and it cannot send the token.
+    """
+    may_be_a_form = content_type in _FORM_TYPES and not settings.token
+    if content_type != "application/json" and (body or may_be_a_form):
+        raise Refusal(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, "Send the header `Content-Type: application/json`.")
+
+
+def _has_token(settings: WebKeys, headers: Mapping[str, str]) -> bool:
+    scheme, _, given = headers.get("Authorization", "").partition(" ")
+    if not settings.token or scheme.lower() != "bearer":
+        return False
+    return hmac.compare_digest(given.strip().encode(errors="surrogatepass"), settings.token.encode())
+
+
+def _is_own_host(host: str) -> bool:
     try:
         name = urlsplit(f"//{host}").hostname or ""
     except ValueError:
         return False
     own_name = socket.gethostname().lower()
-    return name in ("localhost", own_name, f"{own_name}.local", own_address) or is_loopback(name)
+    return name in ("localhost", own_name, f"{own_name}.local") or is_loopback(name)
 
 
 def is_loopback(address: str) -> bool:

@@ -65,6 +65,7 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
     yield "problems", "As in status.", [({"severity": s}, severities[s]) for s in Severity]
     yield "problem", "How many there are now of each code.", [({"code": code}, codes[code]) for code in Code]
     yield "overrides", "Blackouts, tests and identifies in force.", [({}, len(report["overrides"]))]
+    yield "dimmer_ratio", "The dimmer over all that is shown, from 0 to 1.", [({}, report["light"]["dimmer"])]
     failures, unpatched = report["network"]["multicast_failures"], len(report["unpatched"])
     yield "multicast_failures", "Groups that could not be joined.", [({}, failures)]
     yield "unpatched_universes", "Universes that arrive but are not patched.", [({}, unpatched)]

@@ -46,7 +46,8 @@ async def web_server(daemon: Daemon, settings: WebKeys) -> AsyncIterator[None]:
 
     def accept() -> web.RequestHandler:
         # The oldest make room, so that clients which hang cannot lock the operator out.
-        for transport in [t for t in open_transports() if t not in web_app.viewers][: 1 - MAX_CONNECTIONS]:
+        others = [t for t in open_transports() if t not in web_app.live.viewers]
+        for transport in others[: 1 - MAX_CONNECTIONS]:
             transport.abort()
         return handlers()
 

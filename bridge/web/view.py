@@ -1,12 +1,14 @@
 """What the page is sent: the layout once for each show, and the status each second."""
 
+import shlex
+
 from bridge.control import pixels
 from bridge.control.status import Json
-from bridge.diagnosis.problem import Code
+from bridge.diagnosis.problem import Code, Severity
 from bridge.layers.descriptions import fixtures_in_words, look_in_words
 from bridge.show.model import Show
 from bridge.show.rules.schema import WebKeys
-from bridge.web import access
+from bridge.web import access, swatches
 from bridge.web.wording import for_page
 
 
@@ -32,7 +34,13 @@ def layout(show: Show, settings: WebKeys) -> Json:
             {"width": grid.width, "height": grid.height, "pixels": grid.pixels, "places": grid.places}
             for grid in grids.values()
         ],
-        "scenes": [scene.name for scene in show.scenes.values()],
+        "scenes": [
+            {"name": scene.name, "effect": scene.effect, "colour": swatches.colour(scene)}
+            for scene in show.scenes.values()
+        ],
+        "film": {"cells": swatches.CELLS, "fps": swatches.FPS},
+        "triggers": [trigger.name for trigger in show.triggers],
+        "has_schedule": bool(show.schedule),
         "kelvin": [
             min((f.settings.warm_kelvin for f in fixtures), default=2700),
             max((f.settings.cold_kelvin for f in fixtures), default=6500),
@@ -40,6 +48,7 @@ def layout(show: Show, settings: WebKeys) -> Json:
         "boxes": _boxes(show, settings),
         "elsewhere": show.elsewhere,
         "read_only": access.is_read_only(settings),
+        "quoted_path": shlex.quote(str(show.path)),
         "can_edit": bool(settings.token),
     }
 
@@ -54,6 +63,7 @@ def status(report: Json) -> Json:
         "problems": [
             for_page(p, next(overrides, None) if p["code"] == Code.OVERRIDDEN and p["fix"] else None)
             for p in report["problems"]
+            if (p["code"], p["severity"]) != (Code.DIMMED, Severity.NOTE)  # the dimmer itself says that
         ],
     }
 

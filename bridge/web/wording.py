@@ -5,7 +5,7 @@ import re
 from bridge.control.status import Json
 from bridge.diagnosis.problem import Code
 
-_RELOAD = {"label": "Reload", "route": "reload", "order": {}}
+_RELOAD = {"label": "Reload", "route": "page/reload", "order": {}}
 _OWN_FIXES: dict[str, tuple[str, Json | None]] = {
     Code.NOT_RELOADED: ("", _RELOAD),
     Code.RELOAD_REFUSED: ("", _RELOAD),
@@ -15,7 +15,7 @@ _OWN_FIXES: dict[str, tuple[str, Json | None]] = {
     ),
     Code.NO_FIXTURES: ("Add them to the show file.", None),
     Code.KERNEL_DROPS: ("Send it only its own universes.", None),
-    Code.SCENE: ("", {"label": "End", "route": "override", "order": {"command": "scene", "release": True}}),
+    Code.SCENE: ("", {"label": "End", "route": "api/scene", "order": {"release": True}}),
     Code.OVERRIDDEN: ("", None),
 }
 # A command as an aside, without which the sentence still stands.
@@ -33,17 +33,15 @@ def without_commands(refusal: str) -> str:
 def for_page(problem: Json, override: Json | None = None) -> Json:
     """A problem of the status, with words or a button in the place of a command. `override` is the one it is about."""
     text, fix, button = problem["text"].removesuffix(problem["fix"]).rstrip(), problem["fix"], None
+    if problem["code"] == Code.DIMMED and _COMMAND.search(fix):
+        fix = ""  # the dimmer is the page's first control
     if fix:
         sentences = _SENTENCE_END.split(_ASIDE.sub("", fix))
         fix, button = _OWN_FIXES.get(problem["code"]) or (" ".join(_in_words(sentences)), None)
     if override:
         kind = override["kind"]
-        order = {
-            "command": kind,
-            "target": override["target"] if kind == "blackout" else None,
-            "release": True,
-        }
-        button = {"label": "End", "route": "override", "order": order}
+        order = {"target": override["target"] if kind == "blackout" else None, "release": True}
+        button = {"label": "End", "route": f"api/{kind}", "order": order}
     words = f"{_ASIDE.sub('', text)} {fix}".rstrip()
     return {"severity": problem["severity"], "text": words, "button": button}
 

@@ -12,7 +12,8 @@ import random
 import tomllib
 from collections import Counter
 
-from tests.helpers.page import ALLOWED, JSON, TOKEN, fetch, run
+from bridge.control.actions import ACTIONS
+from tests.helpers.page import JSON, TOKEN, post, run
 from tests.helpers.shows import fixture, lines, output, string
 
 REQUESTS = int(os.environ.get("REQUESTS", "100"))
@@ -24,6 +25,7 @@ SHOW = (
     + fixture('name = "Café *"; pixels = 4; mode = "cct"; dimmer = true; gamma = 2.2', bus=1)
     + fixture('name = "Twin"; mirror = "Tube 1"', bus=1)
     + lines("[scene.warm]; kelvin = 2700; fade_seconds = 0.05")
+    + lines('[[trigger]]; name = "Door"; scene = "warm"')
 )
 NAMES = [
     "Door",
@@ -41,8 +43,11 @@ NAMES = [
     "\0\n\x1b",
 ]
 ODD = [None, True, "", "1", "x" * 73, "\ud800", [], {}, -1, 0, 2**63, 10**40, 1e308, math.nan, math.inf]
-OVERRIDE_KEYS = {
+ACTION_KEYS = {
     "target": NAMES,
+    "name": NAMES,
+    "until_next": [False, True],
+    "fade_seconds": [0, 5e-324, 0.05, 3600],
     "pattern": ["order", "whites", "count"],
     "seconds": [5e-324, 0.001, 1, 31_536_000],
     "release": [False, True],
@@ -65,7 +70,7 @@ def each_key(values):
 
 
 def some_keys(chance, values):
-    keys = chance.sample(list(values), chance.randint(0, 3))
+    keys = chance.sample(list(values), chance.randint(0, min(3, len(values))))
     return {key: chance.choice(ODD if chance.random() < 0.1 else values[key]) for key in keys}
 
 
@@ -75,18 +80,19 @@ def ask(box, request):
         return json.loads(answers.readline())
 
 
-def test_each_override_is_answered_and_the_console_is_back_once_they_are_released(box):
+def test_each_action_is_answered_and_the_console_is_back_once_they_are_released(box):
     run(box, SHOW)
-    chance, kinds, statuses = random.Random(1), ["test", "identify", "blackout", "scene"], Counter()
-    for kind, keys in itertools.product(kinds, each_key(OVERRIDE_KEYS)):
+    chance, kinds, statuses = random.Random(1), list(ACTIONS), Counter()
+    for kind, keys in itertools.product(kinds, each_key(ACTION_KEYS)):
         assert set(ask(box, {"command": kind, **keys})) in ({"result"}, {"error"})
     for _ in range(REQUESTS):
-        request = {"command": chance.choice(kinds), **some_keys(chance, OVERRIDE_KEYS)}
-        statuses[fetch(box, "/page/override", json.dumps(request), JSON)[0]] += 1
-    assert set(statuses) == {200, 400}
+        kind = chance.choice(kinds)
+        own_keys = {key: ACTION_KEYS[key] for key in ACTIONS[kind].model_fields}
+        statuses[post(box, f"/api/{kind}", some_keys(chance, own_keys), JSON)[0]] += 1
+    assert set(statuses) == {200, 400, 422}
     assert statuses[200] > REQUESTS / 5
-    for kind in kinds:
-        box.ask(kind, release=True)
+    box.ask("scene", name="black", fade_seconds=0)  # or the last scene might take an hour to go
+    box.ask("release"), box.ask("dim", level=1)
     box.until(b"abcdef", lambda: box.sacn(1, b"abcdef"))
     assert box.frames("ws2805", bus=1), "and each of them was within the datasheet"
 
@@ -98,7 +104,7 @@ def test_each_edit_is_saved_as_it_was_given_or_changes_nothing(box):
     edits += [(chance.choice(NAMES), some_keys(chance, EDIT_KEYS)) for _ in range(REQUESTS)]
     for name, keys in edits:
         before, edit = box.file.read_text(), {"fixture": name, "keys": keys}
-        status, text = fetch(box, "/page/fixture", json.dumps(edit), ALLOWED)
+        status, text = post(box, "/page/fixture", edit)
         statuses[status] += 1
         if status == 200:
             given = {key: value for key, value in keys.items() if value is not None}

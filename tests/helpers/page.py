@@ -2,6 +2,7 @@
 
 import contextlib
 import http.client
+import json
 import socket
 
 from tests.helpers.shows import ONE_PIXEL
@@ -21,9 +22,15 @@ def fetch(box, path, body=None, headers=None):
     with contextlib.closing(
         http.client.HTTPConnection("127.0.0.1", box.web_port, timeout=TIMEOUT_S)
     ) as connection:
-        connection.request("POST" if body else "GET", path, body, headers or {})
+        connection.request("GET" if body is None else "POST", path, body, headers or {})
         response = connection.getresponse()
         return response.status, response.read().decode()
+
+
+def post(box, path, keys, headers=ALLOWED):
+    """The status, and the words of the result or the error."""
+    status, text = fetch(box, path, json.dumps(keys), headers)
+    return status, json.loads(text)["result" if status == 200 else "error"]
 
 
 def connect(box):

@@ -59,8 +59,8 @@ def test_connections(box, kept):
 
 
 def test_a_requests_body(box, kept):
-    order = '{"command": "identify", "seconds": 0.01}'
-    at, over = (fetch(kept(browser(box)), "/page/override", order.ljust(size)) for size in (1024, 1025))
+    order = '{"seconds": 0.01}'
+    at, over = (fetch(kept(browser(box)), "/api/identify", order.ljust(size)) for size in (1024, 1025))
     assert (at[0], over[0]) == (200, 413)
     assert "1024" in over[1]
     wait_for(lambda: not box.status()["overrides"])

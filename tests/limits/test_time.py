@@ -236,7 +236,7 @@ def test_a_silent_page_has_15_s(clock, browser):
 @slow
 def test_a_requests_body_has_15_s(clock, browser):
     browser.sendall(
-        b"POST /page/override HTTP/1.1\r\nHost: localhost\r\n"
+        b"POST /api/identify HTTP/1.1\r\nHost: localhost\r\n"
         b"Content-Type: application/json\r\nContent-Length: 9\r\n\r\n{"
     )
     clock.lasts(15, lambda: not has_heard(browser))

@@ -52,7 +52,7 @@ def viewer(box, strangers):
 
 def slider(box, strangers):
     for _ in range(5):
-        _fetch(strangers, "/page/override", {"command": "scene", "kelvin": new_kelvin(), "seconds": 30})
+        _fetch(strangers, "/api/scene", {"kelvin": new_kelvin(), "seconds": 30})
         assert box.status()["playback"]["scene"] == "custom"
         yield "overrides and scenes"
 
@@ -67,7 +67,7 @@ def editor(box, strangers):
 
 def rude(box, strangers):
     """Half a request, half a body, an answer that is never read, and a websocket that falls silent."""
-    post = f"POST /page/override HTTP/1.1\r\nHost: {NODE}\r\nAuthorization: Bearer {TOKEN}\r\n"
+    post = f"POST /api/scene HTTP/1.1\r\nHost: {NODE}\r\nAuthorization: Bearer {TOKEN}\r\n"
     post += "Content-Type: application/json\r\nContent-Length: 99\r\n\r\n{"
     for text in ("GET /met", post, f"GET /metrics HTTP/1.1\r\nHost: {NODE}\r\n\r\n"):
         with _connect(strangers) as sock:

@@ -1,7 +1,9 @@
+import contextlib
+
 import pytest
 
 from bridge.show.rules.schema import WebKeys
-from bridge.web.access import refusal_to_act, refusal_to_read
+from bridge.web.access import Refusal, check_acting, check_reading
 
 BOX, OPEN, TOKEN = "192.0.2.1", {"bind": "0.0.0.0"}, {"Authorization": "Bearer s3cret"}
 
@@ -25,10 +27,28 @@ BOX, OPEN, TOKEN = "192.0.2.1", {"bind": "0.0.0.0"}, {"Authorization": "Bearer s
         (OPEN | {"token": "s3cret"}, {"Host": BOX, "Authorization": "Bearer s3cre\udcff"}, "read"),
         (OPEN | {"token": "s3cret"}, {"Host": BOX} | TOKEN, "act"),
         (OPEN | {"token": "s3cret"}, {"Host": "Stage.local:8080"} | TOKEN, "act"),
-        (OPEN | {"token": "s3cret"}, {"Host": "stage.evil.example"} | TOKEN, "read"),
+        (OPEN | {"token": "s3cret"}, {"Host": "box.fritz.box:8080"} | TOKEN, "act"),
+        (OPEN | {"token": "s3cret"}, {"Host": "box.lan", "Origin": "http://box.lan"} | TOKEN, "act"),
+        (OPEN | {"token": "s3cret"}, {"Host": "box.lan", "Origin": "http://evil.example"} | TOKEN, None),
+        (OPEN | {"token": "s3cret"}, {"Host": "box.lan", "Authorization": "bearer s3cret"}, "act"),
+        (OPEN | {"token": "s3cret"}, {"Host": "box.lan"}, "read"),
+        (OPEN, {"Host": "box.lan", "Origin": "http://box.lan"}, "read"),
+        ({"token": "s3cret"}, {"Host": "box.home.arpa"} | TOKEN, "act"),
+        ({"token": "s3cret"}, {"Host": "evil.example"}, None),
+        ({}, {"Host": "evil.example", "Authorization": "Bearer "}, None),
+        ({}, {"Host": "Stage.local"}, "act"),
     ],
 )
 def test_who_may_do_what(settings, headers, allowed, monkeypatch):
     monkeypatch.setattr("socket.gethostname", lambda: "stage")
-    request = (WebKeys(**settings), headers, BOX)
-    assert (None if refusal_to_read(*request) else "read" if refusal_to_act(*request) else "act") == allowed
+    passed = None
+    with contextlib.suppress(Refusal):
+        for right, check in (("read", check_reading), ("act", check_acting)):
+            check(WebKeys(**settings), headers)
+            passed = right
+    assert passed == allowed
+
+
+def test_a_box_that_cannot_act_names_the_command():
+    with pytest.raises(Refusal, match=r"pixelbridge set SHOW web\.token"):
+        check_acting(WebKeys(**OPEN), {"Host": BOX})

@@ -5,11 +5,9 @@ import socket
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.helpers import packets
-from tests.helpers.page import JSON, connect, fetch, run, viewer
+from tests.helpers.page import connect, fetch, run, viewer
 from tests.helpers.shows import ONE_PIXEL
 from tests.helpers.waiting import wait_for
-
-BLACKOUT = '{"command": "blackout"}'
 
 
 def test_the_json_is_that_of_the_command(box):
@@ -43,24 +41,22 @@ def test_prometheus_reads_the_metrics_and_the_network_adds_no_label(box):
     assert (before["pixelbridge_output_up", odd], after["pixelbridge_packets_total", "sacn"]) == (1, 50)
 
 
-def test_only_the_page_itself_can_act(box):
-    run(box, web='token = "s3cret"')
-    allowed = JSON | {"Authorization": "Bearer s3cret"}
-    for body, headers, status in [
-        (BLACKOUT, JSON, 401),
-        (BLACKOUT, allowed | {"Origin": "http://evil.example"}, 403),
-        (BLACKOUT, allowed | {"Host": "evil.example"}, 403),
-        (BLACKOUT, allowed | {"Content-Type": "text/plain"}, 415),
-        (BLACKOUT + " " * 2000, allowed, 413),
-        ('{"command": "reload"}', allowed, 400),
-        ("{", allowed, 400),
-    ]:
-        assert fetch(box, "/page/override", body, headers)[0] == status
+def test_another_site_cannot_watch(box):
+    run(box)
     with contextlib.closing(viewer(box, "Origin: http://evil.example\r\n")) as page:
         assert page.status == 403
-    assert box.status()["overrides"] == []
-    assert fetch(box, "/page/override", BLACKOUT, allowed)[0] == 200
-    assert box.status()["overrides"][0]["kind"] == "blackout"
+
+
+def test_an_open_page_hears_of_the_dimmer_in_its_next_frame(box):
+    run(box)
+    with contextlib.closing(viewer(box)) as page:
+        page.send("only=0")
+        assert (json.loads(page.receive())["status"]["light"]["dimmer"], page.receive()) == (1, b"")
+        box.ask("dim", level=0.25)
+        page.send("only=0")
+        news = json.loads(page.receive())
+        assert news.get("status", news)["light"]["dimmer"] == 0.25
+    assert "pixelbridge_dimmer_ratio 0.25\n" in fetch(box, "/metrics")[1]
 
 
 def test_a_refused_reload_does_not_show_the_token(box):

@@ -1,4 +1,3 @@
-import json
 import os
 import sys
 from pathlib import Path
@@ -9,14 +8,14 @@ import pytest
 from bridge.daemon import saving
 from bridge.show.load import load_show
 from bridge.support.errors import UserError
-from tests.helpers.page import ALLOWED, JSON, TOKEN, fetch, run
+from tests.helpers.page import ALLOWED, JSON, TOKEN, fetch, post, run
 from tests.helpers.shows import fixture, string
 
 SHOW = string("ws2801", 'pixels = 1; name = "A"')
 
 
 def edit(box, keys, name="A", headers=ALLOWED):
-    return fetch(box, "/page/fixture", json.dumps({"fixture": name, "keys": keys}), headers)
+    return post(box, "/page/fixture", {"fixture": name, "keys": keys}, headers)
 
 
 def test_without_a_token_in_the_show_nobody_edits_or_reads_its_mistakes(box):

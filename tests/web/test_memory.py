@@ -1,12 +1,12 @@
 """pydantic would keep up to 16,384 of the texts that it has read from JSON, and hand each out again."""
 
-from bridge.control.socket import requests
+from bridge.control.actions import action_of
 from bridge.web import changes
 
 
 def test_the_name_in_a_request_is_not_kept():
-    line = b'{"command": "identify", "target": "Truss"}'
-    assert requests.parse(line).target is not requests.parse(line).target
+    body = b'{"target": "Truss"}'
+    assert action_of("identify", body).target is not action_of("identify", body).target
 
 
 def test_the_name_in_an_edit_is_not_kept():

@@ -1,51 +1,30 @@
-"""The page in a real Chromium."""
+"""The page in a real Chromium: all that lies below the light's controls."""
 
 import contextlib
 import tomllib
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.helpers.needs import needs_program
+from tests.helpers.browser import LAPTOP, PHONE, READ_CANVAS, visit
 from tests.helpers.page import run, viewer
 from tests.helpers.shows import fixture, output, string
-from tests.helpers.waiting import TIMEOUT_S, wait_for
+from tests.helpers.waiting import wait_for
 
 NAME = "<img src=x onerror=alert(1)>"
 SHOW = string("ws2805", f'pixels = 2; mode = "ww"; order = "cwgrb"; name = "{NAME}"') + string(
     "ws2801", 'pixels = 6; zigzag = 3; reverse = true; skip = 1; universe = 2; name = "Wall"', bus=1
 )
-QUIET = (
-    "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
-)
-READ_CANVAS = "c => [c.width, c.height, [...c.getContext('2d').getImageData(0, 0, c.width, c.height).data]]"
-
-expect.set_options(timeout=TIMEOUT_S * 1000)
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium = needs_program("chromium", "chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET.split())
-
-
-@pytest.fixture(params=[(390, 844), (1280, 800)], ids=["phone", "laptop"])
-def page(browser, request, box):
-    page = browser.new_page(viewport=dict(zip(("width", "height"), request.param, strict=True)))
-    errors, urls = [], []
-    page.on("pageerror", lambda error: errors.append(error))
-    page.on("request", lambda sent: urls.append(sent.url))
-    yield page
-    page.close()
-    assert errors == []
-    assert all(url.startswith(f"http://127.0.0.1:{box.web_port}/") for url in urls)
+@pytest.fixture(params=[PHONE, LAPTOP], ids=["phone", "laptop"])
+def page(new_page, request):
+    return new_page(request.param)
 
 
 def open_page(page, box, web="", show=SHOW, *options):
     run(box, show, web, *options)
-    page.goto(f"http://127.0.0.1:{box.web_port}/")
-    expect(page.locator("#link")).to_contain_text("Live")
+    visit(page, box)
 
 
 def picture(page, n):
@@ -99,19 +78,11 @@ def test_blackout_identify_and_test_reach_the_wire(page, box):
     box.until(bytes(3) + b"\x60\0\0" * 6, bus=1)
 
 
-def test_it_asks_for_the_token(page, box):
-    open_page(page, box, 'token = "s3cret"')
-    page.click("#blackout")
-    for token in ("wrong", "s3cret"):
-        page.fill("#token", token)
-        page.get_by_role("button", name="Unlock").click()
-    expect(page.locator("#blackout")).to_have_text("End blackout")
-
-
 def test_it_reconnects_by_itself_to_a_new_show(page, box):
     open_page(page, box)
     box.stop()
     expect(page.locator("#link")).to_contain_text("No link")
+    expect(page.get_by_text("pixelbridge status")).to_be_visible()
     expect(page.locator("#blackout")).to_be_disabled()
     run(box, string("ws2801", 'pixels = 1; name = "New"'))
     expect(page.locator("main h3")).to_have_text(["New"])
@@ -128,7 +99,7 @@ def test_one_page_too_many_says_so_and_connects_once_another_is_closed(page, box
         def says(words):
             for other in others:
                 other.send("only=0")  # a page that stops asking loses its place
-            return words in page.locator("#link").inner_text()
+            return words in page.locator("body").inner_text()
 
         page.goto(f"http://127.0.0.1:{box.web_port}/")
         wait_for(lambda: says("Too many pages are open: the box serves 16. Close one"))
@@ -197,6 +168,7 @@ def test_a_large_show_is_folded_searched_and_tested_by_output(page, box):
     page.click("[data-kind=test][data-target=o1]")
     page.get_by_role("button", name="Pixel count").click()
     box.until(bytes([0, 24, 0, 96, 96, 96]) * 6, bus=1)
+    page.locator(".fixture").scroll_into_view_if_needed()
     wait_for(lambda: [red > 100 for red, _, _ in picture(page, 0)[2]] == [False, True])
     page.fill("#search", "far")
     expect(page.locator("#found")).to_have_text("Nothing found on this box. Look on b.")
@@ -211,6 +183,7 @@ def test_it_draws_a_map_with_its_gaps_and_names_a_mirror(page, box):
         box.sacn(1, bytes([255, 0, 0] + [0] * 9))
         return [red for red, _, _ in picture(page, 0)[2]] == [255, 0, 26, 26]  # lit, a gap, and two unlit
 
+    page.locator(".fixture").first.scroll_into_view_if_needed()
     wait_for(is_drawn)
     expect(page.locator(".fixture").last).to_contain_text("mirrors Star")
 
@@ -223,22 +196,6 @@ def test_it_draws_a_fine_grid_in_larger_steps(page, box):
         box.sacn(1, bytes([255, 0, 0, 0, 0, 0]))
         return [red for red, _, _ in picture(page, 0)[2]] == [26, *[0] * (64 * 64 - 2), 255]
 
+    page.locator(".fixture").first.scroll_into_view_if_needed()
     wait_for(is_drawn)
     expect(page.locator(".fixture")).to_contain_text("map 640 \u00d7 640")
-
-
-def test_scenes_and_the_controls_for_a_look_reach_the_wire(page, box):
-    scenes = f'[scene."{NAME}"]\ncolour = "#00ff00"\nfade_seconds = 0\n'
-    open_page(page, box, show=scenes + string("ws2805", 'pixels = 1; order = "rgbwc"'))
-    page.get_by_role("button", name=NAME).click()
-    box.until(b"\0\xff\0\0\0", chip="ws2805")
-    expect(page.get_by_role("button", name=NAME)).to_have_attribute("aria-pressed", "true")
-    page.locator("#level").fill("20")
-    box.until(b"\0\x33\0\0\0", chip="ws2805")
-    page.locator("#kelvin").fill("6500")
-    box.until(b"\0\0\0\0\x33", chip="ws2805")
-    page.locator("#hue").fill("240")
-    box.until(b"\0\0\x33\0\0", chip="ws2805")
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    page.locator("#release").click()
-    box.until(bytes(5), chip="ws2805")

@@ -35,3 +35,15 @@ export function nameKey(name) {
   const plain = name.replace(/[\u2010\u2011\u2013]/g, "-").replace(/[\u2018\u2019]/g, "'").replace(/[\u00ad\u200b\u200e\u200f\u2060\ufeff]/g, "");
   return plain.normalize("NFC").toLowerCase().trim().replace(/\s+/g, " ");
 }
+
+export function allowActions(allowed) {
+  document.body.toggleAttribute("data-may-act", allowed);
+  for (const control of document.querySelectorAll("[data-acts]")) control.disabled = !allowed;
+}
+
+// Gives the value of the button that closes the dialog.
+export function ask(dialog) {
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue)));
+}

@@ -1,6 +1,6 @@
 // The form for one fixture. Only what was changed is sent, so the other keys keep following their defaults.
-import { post, say } from "./actions.js";
 import { byId } from "./dom.js";
+import { post, say } from "./requests.js";
 
 const read = (input) => (input.type === "checkbox" ? input.checked : input.type === "number" ? input.valueAsNumber : input.value);
 
@@ -28,7 +28,7 @@ export function edit(fixture) {
 
 async function save(fixture, keys) {
   byId("save").disabled = true;
-  const { ok, text } = await post("fixture", { fixture, keys });
+  const { ok, text } = await post("page/fixture", { fixture, keys });
   byId("save").disabled = false;
   byId("refusal").textContent = text;
   byId("refusal").hidden = ok || !text;

@@ -1,7 +1,7 @@
 // A fixture's card.
-import { toggle } from "./actions.js";
 import { actionButton, make, tag } from "./dom.js";
 import { edit } from "./editor.js";
+import { toggle } from "./overrides.js";
 import { Picture } from "./pixels.js";
 
 function describe({ pixels, zigzag, mode, bits, spans, mirror, reverse }, grid) {

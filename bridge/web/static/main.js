@@ -1,8 +1,10 @@
 // The link to the daemon. The page asks for a frame whenever it has drawn the last one.
-import { allowActions, setUpActions, showOverrides } from "./actions.js";
-import { byId } from "./dom.js";
+import { allowActions, byId, setText } from "./dom.js";
+import { setUpLight, showLight, showLightStatus } from "./light.js";
 import { drawPixels, showLayout, showOutputs, wantedOutputs } from "./outputs.js";
-import { setUpScenes, showPlaying, showScenes } from "./scenes.js";
+import { showOverrides } from "./overrides.js";
+import { wantsStatus } from "./requests.js";
+import { showScenes } from "./scenes.js";
 import { showBoxes, showPatch, showStatus } from "./status.js";
 
 const RETRY_MS = 1000;
@@ -12,7 +14,7 @@ const TRY_AGAIN_LATER = 1013; // the code with which a full box closes the socke
 let socket = null;
 let heardAt = 0;
 let readOnly = false;
-let nextRequest = "";
+let latestLight = null;
 
 function uptime(seconds) {
   const minutes = Math.floor(seconds / 60);
@@ -20,37 +22,48 @@ function uptime(seconds) {
   return days ? `${days} d ${hours} h` : hours ? `${hours} h ${minutes % 60} min` : `${minutes} min`;
 }
 
-function takeNews({ layout, status }) {
-  if (layout) {
-    readOnly = layout.read_only;
-    showLayout(layout);
-    showBoxes(layout.boxes);
-    showScenes(layout);
-    showPatch(layout.fixtures, status.universes);
-    allowActions(!readOnly);
-  }
+function takeLayout(layout, status) {
+  readOnly = layout.read_only;
+  byId("read-only").hidden = !readOnly;
+  byId("no-editing").hidden = readOnly || layout.can_edit;
+  for (const place of document.querySelectorAll(".show-file")) place.textContent = layout.quoted_path;
+  document.querySelector("main").hidden = false; // only now, so that nothing is seen to move into its place
+  showBoxes(layout.boxes);
+  setUpLight(layout);
+  showScenes(layout);
+  showLayout(layout);
+  showPatch(layout.fixtures, status.universes);
+  allowActions(!readOnly);
+}
+
+function takeNews({ layout, status, light }) {
+  latestLight = light ?? status.light;
+  if (!status) return;
+  if (layout) takeLayout(layout, status);
   showStatus(status);
   showOutputs(status);
-  showPlaying(status.playback);
+  showLightStatus(status);
   showOverrides(status.overrides);
   document.body.className = "online";
-  byId("link").textContent = `Live · up ${uptime(status.uptime_seconds)}${readOnly ? " · read-only" : ""}`;
+  setText(byId("link"), readOnly ? "Live · read-only" : `Live · up ${uptime(status.uptime_seconds)}`);
 }
 
 function connect() {
   const own = new WebSocket(new URL("page/live", location).href.replace(/^http/, "ws"));
-  let asked;
+  let asked, askedAt;
   const request = () => {
-    asked = wantedOutputs();
-    if (own.readyState === WebSocket.OPEN) own.send(`${nextRequest} only=${asked.toString(16)}`);
-    nextRequest = "";
+    [asked, askedAt] = [wantedOutputs(), performance.now()];
+    if (own.readyState === WebSocket.OPEN) own.send(`${wantsStatus() ? "status" : ""} only=${asked.toString(16)}`);
   };
   own.binaryType = "arraybuffer";
   own.onopen = request;
   own.onclose = drop;
   own.onmessage = ({ data }) => {
     heardAt = performance.now();
-    if (typeof data === "string") return takeNews(JSON.parse(data));
+    const isNews = typeof data === "string";
+    if (isNews) takeNews(JSON.parse(data));
+    showLight(latestLight, askedAt); // also without news, since a finger may have left a slider
+    if (isNews) return;
     drawPixels(new Uint8Array(data), asked);
     requestAnimationFrame(request); // which waits while the page is hidden
   };
@@ -62,9 +75,11 @@ function drop(closing) {
   socket.onclose = socket.onmessage = null;
   socket.close();
   socket = null;
+  const isFull = closing?.code === TRY_AGAIN_LATER;
   document.body.className = "offline";
-  byId("link").textContent =
-    closing?.code === TRY_AGAIN_LATER ? closing.reason : "No link to the box. Trying again…";
+  setText(byId("link"), "No link. Trying again…");
+  setText(byId("box-is-full"), isFull ? closing.reason : "");
+  byId("box-is-gone").hidden = isFull;
   allowActions(false);
 }
 
@@ -73,8 +88,6 @@ function keepLinked() {
   if (!socket && !document.hidden) connect();
 }
 
-setUpActions(() => (nextRequest = "status"));
-setUpScenes();
 allowActions(false);
 document.addEventListener("visibilitychange", keepLinked);
 setInterval(keepLinked, RETRY_MS);

@@ -1,7 +1,7 @@
 // The outputs, each folded over its fixtures, and the search. Only an unfolded one has cards, and gets levels.
-import { showOverrides } from "./actions.js";
 import { byId, count, make, nameKey, setText } from "./dom.js";
 import { fixtureCard, overrideButton } from "./fixtures.js";
+import { showOverrides } from "./overrides.js";
 import { boxLink } from "./status.js";
 
 const MOST_UNFOLDED = 12; // fixtures in a show, or matches of a search, that are shown without a tap

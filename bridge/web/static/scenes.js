@@ -1,77 +1,64 @@
-// The show's scenes, and a look of one's own: colour, temperature and level.
-import { post, say } from "./actions.js";
-import { actionButton, byId, setText } from "./dom.js";
+// The buttons of the show's scenes and triggers, and the sliders for a white and a colour of one's own.
+import { hexOf, hueAndSaturation } from "./colours.js";
+import { actionButton, byId, make, setText } from "./dom.js";
+import { post, say } from "./requests.js";
+import { Sliders } from "./slider.js";
+import { forgetSwatches, swatch } from "./swatches.js";
 
-const OWN = "custom";
-const MOST_FIXTURES_BELOW = 12; // with more, the outputs come first
+const [kelvin, hue, saturation] = ["kelvin", "hue", "saturation"].map(byId);
+const colour = () => hexOf(hue.valueAsNumber, saturation.valueAsNumber / 100);
 
-let sends = "kelvin"; // the control that was touched last
-let chosen = null; // the file's scene that is on
-let waiting = null;
-let isBusy = false;
+// The box's first sentence says that a scene is on, as its button does. Any further one says why it is not seen.
+export const tell = ({ ok, text }) => say(ok && !/\. [A-Z]/.test(text.replace(/"[^"]*"/g, "")) ? "" : text);
 
-// A finger makes many changes a second. One is under way at a time, and only the newest waits.
-async function order(next) {
-  waiting = { command: "scene", ...next };
-  if (isBusy) return;
-  isBusy = true;
-  while (waiting) {
-    const sent = waiting;
-    waiting = null;
-    const { ok, text } = await post("override", sent);
-    if (!ok) {
-      waiting = null;
-      say(text);
-    }
+export const choose = async (look) => tell(await post("api/scene", { ...look, until_next: true }));
+
+export const ownWhite = () => ({ kelvin: kelvin.valueAsNumber });
+
+function showOwn(inForce) {
+  kelvin.classList.toggle("idle", !inForce.kelvin);
+  for (const input of [hue, saturation]) input.classList.toggle("idle", !inForce.colour);
+  setText(byId("kelvin-value"), inForce.kelvin ? `${Math.round(inForce.kelvin)} K` : "");
+  setText(byId("hue-value"), inForce.colour ?? "");
+  setText(byId("saturation-value"), inForce.colour ? `${saturation.value}%` : "");
+  byId("own").style.setProperty("--hue", hexOf(hue.valueAsNumber, 1));
+}
+
+function ownLook(input) {
+  if (input === hue && !saturation.valueAsNumber) saturation.value = 100; // or the hue would change nothing
+  const look = input === kelvin ? ownWhite() : { colour: colour() };
+  showOwn(look);
+  return { ...look, until_next: true };
+}
+
+const sliders = new Sliders([kelvin, hue, saturation], "api/scene", ownLook, tell);
+
+function sceneButton(scene) {
+  const button = actionButton("", () => choose({ name: scene.name }));
+  button.className = "scene";
+  button.title = button.dataset.scene = scene.name;
+  button.append(swatch(scene), make("bdi", "", scene.name));
+  return button;
+}
+
+const triggerButton = (name) => actionButton(name, async () => tell(await post("api/trigger", { name })));
+
+export function showScenes({ scenes, triggers, film, kelvin: [warmest, coldest] }) {
+  forgetSwatches(film);
+  byId("scenes").replaceChildren(...scenes.map(sceneButton));
+  byId("no-scenes").hidden = scenes.length > 0;
+  byId("triggers").replaceChildren(...triggers.map(triggerButton));
+  byId("triggers").parentElement.hidden = !triggers.length;
+  [kelvin.min, kelvin.max] = [warmest, coldest];
+}
+
+export function showChoice(light, askedAt) {
+  for (const button of byId("scenes").children) button.setAttribute("aria-pressed", button.dataset.scene === light.scene);
+  if (!sliders.mayFollow(askedAt)) return;
+  if (light.kelvin) kelvin.value = light.kelvin;
+  if (light.colour && light.colour !== colour()) {
+    const [degrees, share] = hueAndSaturation(light.colour);
+    [hue.value, saturation.value] = [degrees ?? hue.value, share * 100];
   }
-  isBusy = false;
-}
-
-function hexOf(hue, saturation) {
-  const channel = (turn) => {
-    const k = (turn + hue / 60) % 6;
-    return Math.round(255 * (1 - saturation * Math.max(0, Math.min(k, 4 - k, 1))));
-  };
-  return `#${[5, 3, 1].map((turn) => channel(turn).toString(16).padStart(2, "0")).join("")}`;
-}
-
-const valueOf = (id) => byId(id).valueAsNumber;
-const colour = () => hexOf(valueOf("hue"), valueOf("saturation") / 100);
-
-function showControls() {
-  setText(byId("kelvin-value"), `${valueOf("kelvin")} K`);
-  setText(byId("level-value"), `${valueOf("level")} %`);
-  byId("look").style.setProperty("--hue", hexOf(valueOf("hue"), 1));
-}
-
-export function setUpScenes() {
-  for (const id of ["hue", "saturation", "kelvin", "level"]) {
-    byId(id).oninput = () => {
-      if (id !== "level") [sends, chosen] = [id === "kelvin" ? "kelvin" : "colour", null];
-      showControls();
-      const look = chosen ? { target: chosen } : { [sends]: sends === "kelvin" ? valueOf("kelvin") : colour() };
-      order({ ...look, level: valueOf("level") / 100 });
-    };
-  }
-  byId("release").onclick = () => order({ release: true });
-  showControls();
-}
-
-export function showScenes({ scenes, kelvin, fixtures }) {
-  if (scenes.length && fixtures.length <= MOST_FIXTURES_BELOW && !byId("scenes").children.length) byId("look-fold").open = true;
-  const buttons = scenes.map((name) => {
-    const button = actionButton(name, () => order({ target: name }));
-    button.dataset.scene = name;
-    return button;
-  });
-  byId("scenes").replaceChildren(...buttons);
-  [byId("kelvin").min, byId("kelvin").max] = kelvin;
-  showControls();
-}
-
-export function showPlaying({ scene }) {
-  if (!isBusy) chosen = scene === OWN ? null : scene;
-  for (const button of byId("scenes").children) button.setAttribute("aria-pressed", button.dataset.scene === scene);
-  setText(byId("scene-on"), scene === null ? "" : scene === OWN ? "your own is on" : `${scene} is on`);
-  byId("release").hidden = scene === null;
+  showOwn(light);
 }

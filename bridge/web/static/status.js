@@ -1,6 +1,6 @@
 // Problems, what is shown, the other boxes, sources and the patch.
-import { act } from "./actions.js";
 import { actionButton, byId, count, make, setText, tag } from "./dom.js";
+import { act } from "./overrides.js";
 
 const PROTOCOLS = { artnet: "Art-Net", sacn: "sACN", ddp: "DDP", play: "Playback" };
 const SLOTS = 512;
@@ -79,9 +79,12 @@ function showProblems(problems) {
   const isFirst = (problem, n) => n < FIRST_PROBLEMS || problem.button;
   const rest = problems.filter((problem, n) => !isFirst(problem, n));
   const rows = problems.length ? problems.filter(isFirst).map(problemRow) : [make("li", "well", "All is well.")];
+  const serious = problems.filter(({ severity }) => severity !== "note");
+  Object.assign(byId("alarm"), { hidden: !serious.length, textContent: count(serious.length, "problem") });
+  byId("alarm").className = serious.some(({ severity }) => severity === "error") ? "failed" : "waiting";
   byId("first-problems").replaceChildren(...rows);
   byId("more-problems").hidden = !rest.length;
-  byId("more-problems").firstElementChild.textContent = count(rest.length, "more problem");
+  byId("more-problems").firstElementChild.textContent = `${rest.length} more`;
   byId("more-problems").lastElementChild.replaceChildren(...rest.map(problemRow));
 }
 
