@@ -55,7 +55,8 @@ class Line:
             painter.take(channels, drive)
             if drive:
                 painter.reassign(now)
-            self.repaint(now, even_if_same=not drive)
+            if drive or not painter.hides_sources:
+                self.repaint(now, even_if_same=not drive)
         for tap in self._taps:
             tap(self, now)
 

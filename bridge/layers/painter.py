@@ -16,6 +16,7 @@ from bridge.render.colour.renderer import CLEAR
 class Painter:
     def __init__(self, compositor: Compositor, line: Section) -> None:
         self.shows_only_sources = False
+        self.hides_sources = False  # other layers cover all of the line
         self.passed_through: bytes | None = None  # then each frame is only noted here
         self.is_waiting = True  # for the first source of all its fixtures
         self.due_at = math.inf
@@ -63,7 +64,8 @@ class Painter:
         if (is_fading := self._fader.mix(self._shown, now)) and still_s == math.inf:
             self.due_at = now + STEP_S
         compositor.on_due(self.due_at)
-        is_all_sources = np.all((owner == compositor.layers.sources.rank) & self._is_live)
+        is_sources = owner == compositor.layers.sources.rank
+        self.hides_sources, is_all_sources = not is_sources.any(), np.all(is_sources & self._is_live)
         self.shows_only_sources = bool(is_all_sources) and not is_fading and self.overlay is None
         self.is_waiting = self.overlay is None and bool((owner == NOTHING).all())
         return self._shown.tobytes()

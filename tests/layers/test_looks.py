@@ -34,6 +34,17 @@ def test_an_effect_that_a_console_hides_is_not_drawn(box, monkeypatch):
     assert box.wait(2).levels == [*b"abc"]
 
 
+def test_a_console_that_an_effect_hides_causes_no_frames_and_is_up_to_date_when_it_is_seen(box):
+    box.start(scene("s", 'effect = "rainbow"; fade_seconds = 0') + ONE_PIXEL).send(1, b"abc").act(
+        "scene", "s"
+    )
+    with box.watching() as frames:
+        box.send(1, b"xyz").wait(1.98)
+    assert len(frames) == 1 + 80
+    box.act("release")
+    assert box.levels == [*b"xyz"]
+
+
 def test_an_effect_lights_only_its_fixtures(box):
     box.start(scene("s", 'effect = "rainbow"; fixtures = "B"; fade_seconds = 0') + TWO_LAMPS).send(1, b"abc")
     box.act("scene", "s")

@@ -18,7 +18,7 @@ def overrides(box, strangers):
         assert command in [override["kind"] for override in box.status()["overrides"]]
         yield "overrides and scenes"
     for own in ({}, {"kelvin": shows.new_kelvin()}):
-        box.control.ask("scene", target=scene, seconds=30, **own)
+        box.control.ask("scene", name=scene, seconds=30, **own)
         assert box.status()["playback"]["scene"] == scene
         yield "overrides and scenes"
     box.skip(60)
