@@ -47,13 +47,16 @@ def set_keys(path: Path, words: tuple[str, ...], unset: bool, new_token: bool) -
     words += ("web.token", token) * new_token
     names = words if unset else words[::2]
     with editing(path) as editor:
-        placed = _unset(editor, names) if unset else _set(editor, names, words[1::2])
+        if unset:
+            _unset(editor, names)
+        placed = [] if unset else _set(editor, names, words[1::2])
         show = save(editor, f"{'Removed' if unset else 'Set'} {some(names)}.", placed)
     if new_token:
         say(f"The token is {token}" + (f", for the page at {show.web.url}" if show and show.web else ""))
 
 
 def _set(editor: Editor, names: Sequence[str], texts: Sequence[str]) -> list[str]:
+    """Returns the fixtures that were told where to start."""
     by_table: dict[tuple[str, str], dict[str, object]] = defaultdict(dict)
     for dotted, text in zip(names, texts, strict=True):
         table, name, key, field = find_key(dotted)
@@ -66,18 +69,21 @@ def _set(editor: Editor, names: Sequence[str], texts: Sequence[str]) -> list[str
     return [each for way, keys in by_table.items() for each in _change(editor, *way, keys, [])]
 
 
-def _unset(editor: Editor, names: Sequence[str]) -> list[str]:
+def _unset(editor: Editor, names: Sequence[str]) -> None:
     for dotted in names:
+        kind, *rest = dotted.lower().split(".")
+        if kind in ("output", "fixture", "scene", "schedule", "trigger") and len(rest) < 2:
+            raise UserError(
+                f'"{dotted}" is not a key. To remove all of one, use `pixelbridge {kind} remove`.'
+            )
         if dotted.lower() in TABLES:
             editor.tables.unset_table(dotted.lower())
         else:
             table, name, key, _ = find_key(dotted)
             _change(editor, table, name, {}, [key])
-    return []
 
 
 def _change(editor: Editor, table: str, name: str, keys: Mapping[str, object], unset: list[str]) -> list[str]:
-    """Returns the fixtures that were told where to start."""
     if table in ("output", "fixture"):
         return change_keys(editor, table, name, keys, unset)[1]
     if table in ("schedule", "trigger"):

@@ -153,6 +153,7 @@ def test_the_schedule_and_the_triggers_follow_a_scenes_new_name():
         ("set show.toml remember true osc.port", 2, "either a value or --unset"),
         ("set show.toml web.token x --new-token", 1, "given twice"),
         ("set show.toml trigger.hall.gpio 17", 1, 'no trigger "hall"'),
+        ("set show.toml scene.warm --unset", 1, "scene remove"),
         ("set show.toml mqtt --unset", 1, "no table [mqtt]"),
     ],
 )
