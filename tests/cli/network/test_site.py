@@ -155,6 +155,18 @@ def test_a_push_carries_a_scenes_recording_and_the_actions_reach_every_box(site)
     assert lights() == {(None, 0.2)}
 
 
+def test_with_osc_a_trigger_reaches_a_box_that_ssh_does_not(site):
+    run_everywhere(site, show(more=OSC + CUES))
+    site.boxes[0].stop("sshd")
+
+    def scenes():
+        return {box.status()["light"]["scene"] for box in site.boxes}
+
+    result = site.laptop.cli("site", "trigger", "site.toml", "go")
+    assert (result.returncode, "middle tells the other boxes" in result.stdout) == (0, True)
+    wait_for(lambda: scenes() == {"a"}, scenes)
+
+
 @pytest.fixture
 def calling(tmp_path, monkeypatch):
     """Runs a site command, and gives the words that each box was called with."""

@@ -1,0 +1,86 @@
+"""docs/home.md, command by command: `setup` on a made-up Pi, and then the real daemon, with a phone on its network."""
+
+import http.client
+import re
+import shlex
+import socket
+import time
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from bridge.cli import cli
+from tests.helpers.box import COMMAND
+from tests.helpers.gpio import Chips
+from tests.helpers.namespaces import CONSOLE, NODE
+from tests.helpers.pi import UNIT, Pi
+from tests.helpers.waiting import TIMEOUT_S, wait_for
+
+MANUAL = (Path(__file__).parents[2] / "docs/home.md").read_text()
+COMMANDS, CHANGES = (block.splitlines() for block in re.findall(r"```sh\n(.*?)```", MANUAL, re.DOTALL))
+
+
+def where_it_is_evening():
+    """A longitude at which it is 21:00 by the sun, and its zone as TZ spells it. The equator's dusk is near 18:30."""
+    hours_ahead = (21 - time.time() / 3600 + 12) % 24 - 12
+    return f"{hours_ahead * 15:.2f}", f"HOME{-round(hours_ahead):+}"
+
+
+def post_from_the_phone(cable, action, body, token):
+    phone = http.client.HTTPConnection(NODE, 8080)
+    phone.sock = cable.console.socket(CONSOLE, kind=socket.SOCK_STREAM)
+    phone.sock.settimeout(TIMEOUT_S)
+    if phone.sock.connect_ex((NODE, 8080)):
+        return None
+    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+    phone.request("POST", f"/api/{action}", body, headers)
+    with phone.getresponse() as response:
+        return response.status
+
+
+def test_eight_commands_make_a_light_for_a_home(cable, cabled_box, tmp_path, monkeypatch):
+    box, pi, (longitude, zone) = cabled_box, Pi(tmp_path, monkeypatch), where_it_is_evening()
+    pi.make("")
+    Chips(pi.root, monkeypatch).add(0, "pinctrl-bcm2711").path.chmod(0o666)
+    monkeypatch.chdir(box.dir)
+    monkeypatch.setenv("SUDO_USER", "daemon")
+    monkeypatch.setenv("PIXELBRIDGE_SOCKET", str(box.control))
+
+    def run(line):
+        result = CliRunner().invoke(cli, shlex.split(line.removeprefix("sudo ").removeprefix("pixelbridge ")))
+        assert result.exit_code == 0, f"{line}\n{result.output}"
+        return result.output
+
+    def until_warm(level):
+        box.until(bytes([0, 0, 0, level, 0]) * 60, chip="ws2805")
+
+    *lines, last = COMMANDS
+    assert len(COMMANDS) <= 8 and not re.search("[;&|]", "".join(COMMANDS)) and last == "sudo reboot"
+    said = "".join(run(line.replace("52.52", "0").replace("13.40", longitude)) for line in lines)
+    assert "Now reboot" in said and "Warning" not in said and "Left to you" not in said, said
+    token = re.search(r"The token is (\S+),", said)[1]
+
+    service = shlex.split(re.search(r"^ExecStart=(.*)", pi.files()[UNIT].decode(), re.MULTILINE)[1])
+    box.env["TZ"] = zone
+    box.start(*COMMAND, *service[service.index("run") :])
+    until_warm(255)
+
+    assert wait_for(lambda: post_from_the_phone(cable, "dim", '{"level": 0}', "wrong")) in (401, 403)
+    assert post_from_the_phone(cable, "dim", '{"level": 0.2}', token) == 200
+    until_warm(51)
+
+    assert '"warm"' in run("trigger wall") and '"party"' in run("trigger wall")
+    rainbows = set()
+
+    def has_moved():
+        frame = box.showing("ws2805")
+        if len({frame[n : n + 5] for n in range(0, 300, 5)}) > 30 and not any(frame[3::5]):
+            rainbows.add(frame)
+        return len(rainbows) >= 5
+
+    wait_for(has_moved, box.log)
+    assert {max(frame) for frame in rainbows} == {51}
+    run("trigger wall")
+    until_warm(51)
+
+    assert "Reloaded" in "".join(map(run, CHANGES))
