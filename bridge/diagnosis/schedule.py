@@ -137,7 +137,9 @@ def schedule_problems(show: Show, today: datetime.date) -> Iterator[Problem]:
             yield warning(Code.SCHEDULE, f"{lead} will not play within a year: {why}.")
         elif entry.over_console and (rival := _rival(entry, own, periods)):
             text = f"{lead} is over the console, but at times schedule[{rival.number}] stands before it, and wins."
-            yield warning(Code.SCHEDULE, text, "Move it up.")
+            yield warning(
+                Code.SCHEDULE, text, f"Move it up: `pixelbridge schedule set SHOW {entry.number} --first`."
+            )
         if bool(entry.start.event) != bool(entry.end.event) and own:
             long = next(
                 (run for run in own if shown_s[run.entry.number, run.starts_at] > _LONGEST_MEANT_S), None

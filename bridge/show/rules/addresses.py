@@ -127,8 +127,9 @@ def _warn_of_faders(document: Document, fixtures: list[Fixture]) -> None:
         faders = Span(keys.universe, keys.address, 2)
         if readers := [f for f in fixtures if any(overlap(faders, span) for span in f.spans)]:
             names = some(f'"{fixture.name}"' for fixture in readers)
+            # On the fixture, since an edit tells only of the fixtures' warnings.
             document.warn(
-                ("fixture", readers[0].entry),  # an edit tells only of the fixtures' warnings
+                ("fixture", readers[0].entry),
                 "overlap",
                 f"the faders, at addresses {faders.address} and {faders.last} of universe {faders.universe}, "
                 f"overlap {names}: a level meant for a pixel would dim the box or change its scene.",

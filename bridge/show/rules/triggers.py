@@ -51,7 +51,9 @@ def read_triggers(document: Document, tables: object, show: Show) -> tuple[Trigg
         _check_clashes(document, wired, show.outputs)
     if triggers and len(show.nodes) > 1 and not show.osc.enabled:
         text = "the boxes tell each other of triggers by OSC, which is off, so a trigger acts only on its own box."
-        document.warn(("trigger", 0), "lone_trigger", text, "Set enabled = true under [osc].")
+        document.warn(
+            ("trigger", 0), "lone_trigger", text, "`pixelbridge set SHOW osc.enabled true` turns it on."
+        )
     return tuple(triggers.values())
 
 

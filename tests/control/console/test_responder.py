@@ -45,8 +45,8 @@ def test_a_burst_of_sets_moves_no_other_fixture_and_is_saved_together(cabled_box
     box.until(b"jkldefghi")
     assert starts(box) == {"T 1": (1, 10), 'Bar "] x = 1': (1, 4), "T 3": (1, 7)}
     assert {frame[3:] for frame in box.frames()[frames:]} == {b"defghi"}
+    box.logs(f"{CONSOLE} has set address = 20")
     assert box.log().count("Changed from the network") <= 4
-    assert f"{CONSOLE} has set address = 20" in box.log()
     assert box.file.read_text().startswith("# kept")
     assert desk.by_label()['Bar "] x = 1'] == uids["T 2"]
 
