@@ -177,6 +177,11 @@ def test_and_effects_triggers_and_the_ways_in():
     ]
 
 
+def test_and_a_power_supply():
+    (supply,) = load_show(SAMPLES / "show-3-supply.toml").supplies
+    assert (supply.name, supply.max_amps) == ("main", 6.5)
+
+
 def test_and_a_patch_sheet():
     editor = Editor(Path("new.toml"), TextFile("[web]\n"))
     import_sheet(editor, SAMPLES / "sheet-2.csv")

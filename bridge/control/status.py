@@ -68,6 +68,7 @@ def _fill(report: Json, engine: Engine) -> Steps[None]:
             for _, stray in sorted(inputs.receiver.unpatched.strays.items())
         ],
         "outputs": [],
+        "supplies": [],
     }
     yield
     report["showing"] += (seen._asdict() for seen in showing(engine.compositor))
@@ -79,6 +80,13 @@ def _fill(report: Json, engine: Engine) -> Steps[None]:
         for output, levels in line.strings():
             yield
             report["outputs"].append(_output(engine.show, line, output, levels))
+    drawn = {output["name"]: output["amps"] for output in report["outputs"]}
+    for supply, outputs in engine.show.supplies.items():
+        total = round(sum(drawn.get(output.name, 0) for output in outputs), 3)
+        names = [output.name for output in outputs]
+        report["supplies"].append(
+            {"name": supply.name, "amps": total, "max_amps": supply.max_amps, "outputs": names}
+        )
 
 
 def _problem(problem: Problem) -> Json:

@@ -17,6 +17,7 @@ from bridge.layers.box_channels import BoxChannels
 from bridge.layers.compositor import Compositor
 from bridge.layers.painter import Painter
 from bridge.layers.remembered import Remembered
+from bridge.outputs.supplies import Supplies
 from bridge.outputs.worker import Worker
 from bridge.playback.follower import Follower
 from bridge.playback.remap import Remap
@@ -53,6 +54,7 @@ class Engine:
         self.workers_are_well = True
         self._housekeeping_at = next_second(now)
         self._paint_at = math.inf
+        self._supplies = Supplies()
         self._alarm = Alarm(self._next_due, self._tick)
         self.inputs = Inputs(now, self._alarm.no_later_than)
         self.compositor = Compositor(self._paint_no_later_than)
@@ -111,7 +113,7 @@ class Engine:
         old, self.lines = {_device_of(key): line for key, line in self.lines.items()}, {}
         for key, tables in prepared.tables.items():
             before = old.pop(_device_of(key), None)
-            worker = before.worker if before else Worker(tables.pipeline)
+            worker = before.worker if before else Worker(tables.pipeline, self._supplies)
             worker.driver.on_fault = _fault_logger(tables.pipeline.outputs[0], self.show)
             painter = Painter(self.compositor, prepared.channels.lines[key])
             self.lines[key] = Line(tables, worker, self.inputs.receiver.mixers[key], painter, self.taps)

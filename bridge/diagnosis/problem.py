@@ -24,6 +24,7 @@ class Code(StrEnum):
     ALIKE_NAMES = auto()
     ADDRESS_MOVED = auto()
     UNUSED_OUTPUT = auto()
+    UNUSED_SUPPLY = auto()
     MAP_LENGTH = auto()
     MAP_GAPS = auto()
     UNKNOWN_NODE = auto()

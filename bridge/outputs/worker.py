@@ -1,6 +1,7 @@
 """One thread for each device. It holds one waiting frame, so a slow wire drops frames and never lags."""
 
 import _thread
+import contextlib
 import logging
 import math
 import threading
@@ -8,9 +9,11 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from bridge.outputs.device import Hung
 from bridge.outputs.driver import Driver, Opener, has_other_settings, open_device
+from bridge.outputs.supplies import Supplies
 from bridge.render.pipeline import Pipeline
 from bridge.support.rate import Rate
 from bridge.support.realtime import priority
@@ -34,7 +37,9 @@ class Clock:
 
 
 class Worker:
-    def __init__(self, pipeline: Pipeline, clock: Clock | None = None, opener: Opener = open_device) -> None:
+    def __init__(
+        self, pipeline: Pipeline, supplies: Supplies, clock: Clock | None = None, opener: Opener = open_device
+    ) -> None:
         clock = clock or Clock()
         self._now, self._sleep, self._wait = clock.now, clock.sleep, clock.wait
         self.driver = Driver(clock.now, opener)
@@ -59,6 +64,9 @@ class Worker:
         self._signal = threading.Lock()
         self._interrupted = threading.Lock()
         self._interrupted.acquire()
+        self._supplies, self._has_supplies = supplies, bool(pipeline.most_amps)
+        self._redo_at = math.inf
+        supplies.join(self._redo, pipeline.most_amps)
 
     def submit(
         self, pipeline: Pipeline, channels: bytes | None, now: float, overlay: bytes | None = None
@@ -70,6 +78,15 @@ class Worker:
         self._waiting.append(frame)
         if self._signal.locked():
             priority.is_awaited |= not pipeline.is_heavy
+            try:  # noqa: SIM105, as `suppress` would cost each frame a microsecond
+                self._signal.release()
+            except RuntimeError:
+                pass  # a supply has just woken it
+
+    def _redo(self, at: float) -> None:
+        """From any thread: its share of a supply has changed."""
+        self._redo_at = min(self._redo_at, at)
+        with contextlib.suppress(RuntimeError):  # it has been woken already
             self._signal.release()
 
     def start(self) -> None:
@@ -84,8 +101,7 @@ class Worker:
     def stop(self) -> None:
         """Ask the thread to end, after writing the waiting frame if the device allows."""
         self._stopping = True
-        if self._signal.locked():
-            self._signal.release()
+        self._redo(math.inf)
 
     def interrupt(self) -> None:
         """After `stop`: give up on a slow or stalled device, and close it."""
@@ -142,12 +158,17 @@ class Worker:
             self.driver.report(error.with_traceback(None))
         finally:
             self.driver.close()
+            if self._stopping:
+                self._supplies.leave(self._redo, self._now())
             priority.leave()
 
     def step(self) -> None:
         """Wait for one thing to be due, and do it."""
         driver, waiting, wait, now = self.driver, self._waiting, self._wait, self._now
-        if not waiting and driver.device and wait(self._signal, True, self._repeat_s) and not waiting:
+        rest_s = (
+            min(self._repeat_s, max(0.0, self._redo_at - now())) if self._has_supplies else self._repeat_s
+        )
+        if not waiting and driver.device and wait(self._signal, True, rest_s) and not waiting:
             return
         priority.is_awaited = False
         pause_s = driver.ready_at - now()
@@ -161,6 +182,8 @@ class Worker:
                 self._change_pipeline(newest)
         if not driver.device:
             driver.open()
+            if not driver.device:
+                self._supplies.leave(self._redo, now(), unless_lit=True)
             encoder = self._pipeline.encoder
             if driver.device and encoder.scan_s:
                 # The pins are live from the first picture, and until then the text console may have them.
@@ -184,13 +207,24 @@ class Worker:
 
     def _turn_off_dropped_pixels(self, frame: _Frame) -> bool:
         """False if the device has failed. It is then tried again when that is back."""
-        before, (pipeline, channels, _, overlay) = self._lit_by, frame
-        if strings := before.last_strings(pipeline, pipeline.strings(channels, overlay, self.dimmer)):
+        before, pipeline = self._lit_by, frame[0]
+        if strings := before.last_strings(pipeline, self._strings(frame)):
             if self.driver.write(strings, before.encoder) is None:
                 return False
             self._sleep(max(0.0, self.driver.ready_at - self._now()))
         self._lit_by = pipeline
         return True
+
+    def _strings(self, frame: _Frame) -> list[bytes]:
+        (pipeline, channels, _, overlay), dimmer = frame, self.dimmer
+        if pipeline.most_amps:
+            self._has_supplies, self._redo_at = True, math.inf
+            ask = partial(self._supplies.ask, self._redo, now=self._now())
+            if channels is None:
+                ask(dict.fromkeys(pipeline.most_amps, 0.0))
+            else:
+                pipeline.share(channels, overlay, dimmer, ask)
+        return pipeline.strings(channels, overlay, dimmer)
 
     def _write(self, frame: _Frame, is_new: bool) -> None:
         pipeline, channels, complete_at, overlay = frame
@@ -199,11 +233,16 @@ class Worker:
             return
         picked_at = self._now()
         is_raw = pipeline.is_raw and not overlay and self.dimmer == 1
-        strings = [channels] if is_raw and channels else pipeline.strings(channels, overlay, self.dimmer)
+        strings = [channels] if is_raw and channels else self._strings(frame)
         began = self.driver.write(strings, pipeline.encoder)
         if began is None:
             self._repeat_s = 0.0
             return
+        if self._has_supplies:
+            # A picture on the display port has only begun when its write returns.
+            latched_at = self.driver.ready_at + (pipeline.encoder.scan_s or 0)
+            self._has_supplies = bool(pipeline.most_amps)
+            self._supplies.written(self._redo, pipeline.most_amps, latched_at, self._now())
         self.frames += 1
         self.written = pipeline, strings, self.driver.wire
         self._repeat_s = pipeline.repeat_s

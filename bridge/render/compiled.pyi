@@ -53,7 +53,8 @@ class Quantiser:
         carry: NDArray[np.uint16],
         level_bits: int,
     ) -> None:
-        """A string is its first level, the one after its last, and the most that they may add up to.
+        """A string is its first level, the one after its last, the most that they may add up to, and a place for
+        what they would add up to without that limit. `set` fills that in, and the limit may change between its calls.
 
         For each level, `dithered` is 15 or 0, and `carry` its first phase, from 0 to 15.
         """

@@ -153,14 +153,14 @@ cdef class Blender:
 
 cdef class Quantiser:
     cdef readonly bint is_dithering
-    cdef const int64_t[:, ::1] strings
+    cdef int64_t[:, ::1] strings
     cdef const uint16_t[::1] dithered
     cdef uint16_t[::1] fine, carry
     cdef float scale
     cdef int unused_bits
 
     def __init__(self, strings, dithered, carry, int level_bits):
-        assert len(dithered) == len(carry) > 0 and all(0 <= a < b <= len(carry) for a, b, _ in strings)
+        assert len(dithered) == len(carry) > 0 and all(0 <= a < b <= len(carry) for a, b, _, _ in strings)
         self.strings, self.dithered, self.carry, self.fine = strings, dithered, carry, carry * 0
         self.scale, self.unused_bits = WHOLE * ((1 << level_bits) - 1) / 255.0, 8 - level_bits
 
@@ -177,7 +177,7 @@ cdef class Quantiser:
                 first = self.strings[n, 0]
                 has_fractions |= quantise(
                     levels + first, &self.dithered[first], &self.fine[first], self.strings[n, 1] - first,
-                    self.scale, self.strings[n, 2],
+                    self.scale, self.strings[n, 2], &self.strings[n, 3],
                 )
         self.is_dithering = has_fractions
 
@@ -196,7 +196,8 @@ cdef class Quantiser:
 
 
 cdef bint quantise(
-    const float *light, const uint16_t *dithered, uint16_t *fine, Py_ssize_t size, float scale, int64_t budget
+    const float *light, const uint16_t *dithered, uint16_t *fine, Py_ssize_t size, float scale,
+    int64_t budget, int64_t *wanted,
 ) noexcept nogil:
     """One string, in sixteenths of a level. True if any has a fraction."""
     cdef Py_ssize_t n
@@ -208,6 +209,7 @@ cdef bint quantise(
         fine[n] &= ~FRACTION | dithered[n]
         steps += (fine[n] + FRACTION) >> FRACTION_BITS
         fractions |= fine[n]
+    wanted[0] = steps
     if steps <= budget:
         return fractions & FRACTION != 0
     for n in range(size):

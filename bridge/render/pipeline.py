@@ -1,16 +1,19 @@
 """From a line's channels to its wire bytes, with all that can be worked out when the show loads."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 
+from bridge.render.colour.power import most_amps, step_amps
 from bridge.render.colour.renderer import Renderer, kind_of, renderer_for
 from bridge.render.encoders import encoder_for
 from bridge.render.encoders.spi import Clocked
 from bridge.show.channel_index import slices
-from bridge.show.model import Output
+from bridge.show.model import Output, Supply
 
 _DITHER_FRAME_S = 0.001  # faster would only cost CPU: the chips' own PWM cycle is about this long
 _HEAVY_LEVELS = 4096  # from here on, rendering takes longer than waking another core
+
+Amps = dict[Supply, float]
 
 
 class Pipeline:
@@ -28,6 +31,12 @@ class Pipeline:
             (renderer_for(*run), share, overlaid, slices(own))
             for run, share, overlaid, own in zip(runs, shares, slices(map(sum, sizes)), sizes, strict=True)
         ]
+        self._runs = runs
+        self.most_amps: Amps = {}  # that it can take of each supply, beyond its chips' idle current
+        for output in outputs:
+            if output.supply:
+                before = self.most_amps.get(output.supply, 0)
+                self.most_amps[output.supply] = before + most_amps(output) - output.idle_amps
         # A WS2801 without settings: the console's bytes are the wire's.
         self.is_raw = (
             type(self._parts[0][0]) is Renderer and type(self.encoder) is Clocked and not outputs[0].invert
@@ -45,6 +54,27 @@ class Pipeline:
             is_dithering |= renderer.is_dithering
         self.repeat_s = max(0.0, _DITHER_FRAME_S - self.frame_s) if is_dithering else self.encoder.repeat_s
         return strings
+
+    def share(
+        self, channels: bytes, overlay: bytes | None, dimmer: float, ask: Callable[[Amps], Amps]
+    ) -> None:
+        """Before `strings`: asks the supplies for what this frame takes, and scales it to what they give."""
+        steps = [
+            each.steps(channels[share], overlay and overlay[at], dimmer) for each, share, at, _ in self._parts
+        ]
+        wanted: Amps = dict.fromkeys(self.most_amps, 0.0)
+        for run, own in zip(self._runs, steps, strict=True):
+            for output, total in zip(run, own, strict=False):
+                if output.supply:
+                    wanted[output.supply] += total * step_amps(output)
+        shares = {
+            supply: amps / wanted[supply] for supply, amps in ask(wanted).items() if amps < wanted[supply]
+        }
+        for (renderer, *_), run, own in zip(self._parts, self._runs, steps, strict=True):
+            pairs = zip(run, own, strict=False)
+            renderer.limit(
+                [int(total * shares[o.supply]) if o.supply in shares else None for o, total in pairs]
+            )
 
     def last_strings(self, successor: "Pipeline", strings: Sequence[bytes]) -> list[bytes] | None:
         """For a reload that drops pixels: the new picture at the old length, which turns them off."""

@@ -18,6 +18,7 @@ from bridge.show.rules.pins import check_clashes
 from bridge.show.rules.scenes import read_scenes
 from bridge.show.rules.schedule import read_place, read_schedule
 from bridge.show.rules.settings import check_against_chip
+from bridge.show.rules.supplies import with_supplies
 from bridge.show.rules.triggers import read_triggers
 from bridge.support.text import ranges, some, suggestion
 from bridge.support.textfile import TextFile, read_text
@@ -41,6 +42,8 @@ def load_show(
     tables = _read_outputs(document, top.output)
     fixtures = _read_fixtures(document, top.fixture, tables)
     outputs = _with_fixtures([output for _, output in tables.values() if output], fixtures)
+    supplies = {output.name: keys.supply for keys, output in tables.values() if output}
+    outputs = with_supplies(document, top.supply, outputs, supplies)
     name = top.name or socket.gethostname()
     show = Show(path, name, top.on_exit, network, artnet, sacn, ddp, web, outputs, tuple(fixtures))
     scenes = read_scenes(document, top.scene, fixtures)

@@ -127,6 +127,15 @@ class Port:
 
 
 @dataclass(frozen=True)
+class Supply:
+    """A power supply that several outputs of one box share."""
+
+    name: str
+    max_amps: float
+    idle_amps: float  # of all its chips, when they are dark
+
+
+@dataclass(frozen=True)
 class Output:
     name: str
     chip: Chip
@@ -140,6 +149,7 @@ class Output:
     gpio: int | None = None  # on the display port, also when that is made virtual
     clock_gpio: int | None = None
     fixtures: tuple[Fixture, ...] = ()
+    supply: Supply | None = None
 
     def is_on(self, node: str | None) -> bool:
         return self.node in (None, node)
@@ -236,6 +246,14 @@ class Show:
     @property
     def in_line_order(self) -> list[Fixture]:
         return [f for outputs in self.lines.values() for output in outputs for f in output.fixtures]
+
+    @cached_property
+    def supplies(self) -> dict[Supply, list[Output]]:
+        supplies: dict[Supply, list[Output]] = {}
+        for output in self.outputs:
+            if output.supply:
+                supplies.setdefault(output.supply, []).append(output)
+        return supplies
 
     @property
     def ports(self) -> dict[str, int]:

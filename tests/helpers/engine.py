@@ -212,9 +212,9 @@ class EngineBox:
             self._packet(universe)
         self.loop.call_later(0.1, self._keep_sending)
 
-    def _worker(self, pipeline):
+    def _worker(self, pipeline, supplies):
         clock = SimpleNamespace(now=time.monotonic, sleep=lambda seconds: None, wait=lambda *_: False)
-        worker = Worker(pipeline, clock, lambda output: self.strings[output.port.spi[0]].open())
+        worker = Worker(pipeline, supplies, clock, lambda output: self.strings[output.port.spi[0]].open())
         worker.start = lambda: None
         self._workers.append(worker)
         return worker
@@ -222,5 +222,6 @@ class EngineBox:
     def _write_frames(self):
         for worker in self._workers:
             for _ in range(3):
-                if worker._waiting or (worker._repeat_s == 0 and not worker._stopping):
+                is_due = worker._repeat_s == 0 or worker._redo_at <= self.loop.now
+                if worker._waiting or (is_due and not worker._stopping):
                     worker.step()

@@ -9,6 +9,7 @@ import pytest
 from bridge.box.system import System
 from bridge.diagnosis.devices import explain
 from bridge.outputs.device import Device, Stalled, VirtualDevice
+from bridge.outputs.supplies import Supplies
 from bridge.outputs.worker import Worker
 from bridge.render.pipeline import Pipeline
 from tests.helpers.shows import load, serial, string
@@ -27,7 +28,7 @@ class Bench:
         self.error = None
         self.opened = 0
         self.pipeline = Pipeline(load(text).outputs)
-        self.worker = Worker(self.pipeline, self, self.open)
+        self.worker = Worker(self.pipeline, Supplies(), self, self.open)
         show = load(text)
         self.worker.driver.on_fault = lambda fault: self.faults.append(
             fault and str(explain(show.outputs[0], fault, show, System()))
@@ -181,7 +182,7 @@ def test_a_worker_that_dies_is_noticed_and_started_again(caplog):
             writes.put(wire)
 
     pipeline = Pipeline(load(string("ws2801", "pixels = 1")).outputs)
-    worker = Worker(pipeline, opener=lambda output: Fragile())
+    worker = Worker(pipeline, Supplies(), opener=lambda output: Fragile())
     worker.driver.on_fault = faults.append
     worker.start()
     worker.submit(pipeline, b"abc", 0)

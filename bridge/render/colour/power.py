@@ -28,6 +28,16 @@ def full_white_amps(output: Output) -> float | None:
     return amps(output, (b"\xff" * lit).ljust(output.pixels * output.chip.channels, b"\0"))
 
 
+def most_amps(output: Output) -> float:
+    """The most that it can draw, within its own limit. For an output whose current is known."""
+    return min(full_white_amps(output) or 0, output.max_amps or math.inf)
+
+
+def step_amps(output: Output) -> float:
+    """What one channel draws for each of its levels."""
+    return (output.channel_ma or 0) / 1000 / output.chip.top_level
+
+
 def budget_steps(output: Output) -> int | None:
     """The most that all of a frame's levels may add up to."""
     if output.max_amps is None or output.channel_ma is None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.render.colour.light import blender_for, recipe
-from bridge.render.colour.quantiser import quantiser_for
+from bridge.render.colour.quantiser import BUDGET, WANTED, quantiser_for, string_table
 from bridge.render.geometry import cells
 from bridge.show.chips.profiles import Chip
 from bridge.show.maps import GAP
@@ -29,6 +29,13 @@ class Renderer:
     def render(self, channels: bytes, overlay: bytes | None = None, dimmer: float = 1) -> bytes:
         channels = _dimmed(channels, dimmer)
         return _overlaid(np.frombuffer(channels, np.uint8), overlay).tobytes() if overlay else channels
+
+    def steps(self, channels: bytes, overlay: bytes | None, dimmer: float) -> list[int]:
+        """What each string's levels add up to at most, for its supply. Only colour work can be limited."""
+        return []
+
+    def limit(self, steps: Sequence[int | None]) -> None:
+        """Lowers those sums, for the next `render`."""
 
 
 class _Reordering(Renderer):
@@ -57,17 +64,34 @@ class _Colouring(Renderer):
             (blender_for(placed, channels), placed[0][0].settings.gamma) for placed in by_recipe.values()
         ]
         self._light = np.zeros(first_level, np.float32)
-        self._quantiser = quantiser_for(outputs)
+        self._strings = string_table(outputs)
+        self._own_budgets = self._strings[:, BUDGET].copy()
+        self._quantiser = quantiser_for(outputs, self._strings)
         self._picture: tuple[bytes, bytes | None, float] | None = None
 
     def render(self, channels: bytes, overlay: bytes | None = None, dimmer: float = 1) -> bytes:
+        self._paint(channels, overlay, dimmer)
+        self.is_dithering = self._quantiser.is_dithering
+        return self._quantiser.next_levels()
+
+    def steps(self, channels: bytes, overlay: bytes | None, dimmer: float) -> list[int]:
+        self._paint(channels, overlay, dimmer)
+        return list(np.minimum(self._strings[:, WANTED], self._own_budgets).tolist())
+
+    def limit(self, steps: Sequence[int | None]) -> None:
+        budgets = [
+            own if most is None else most for most, own in zip(steps, self._own_budgets.tolist(), strict=True)
+        ]
+        if self._picture and budgets != self._strings[:, BUDGET].tolist():
+            self._strings[:, BUDGET] = budgets
+            self._quantiser.set(self._light, self._picture[1])
+
+    def _paint(self, channels: bytes, overlay: bytes | None, dimmer: float) -> None:
         if (channels, overlay, dimmer) != self._picture:
             self._picture = channels, overlay, dimmer
             for blender, gamma in self._blenders:
                 blender.blend(channels, self._light, dimmer**gamma)
             self._quantiser.set(self._light, overlay)  # a test obeys the power limit too
-            self.is_dithering = self._quantiser.is_dithering
-        return self._quantiser.next_levels()
 
 
 def _dimmed(channels: bytes, dimmer: float) -> bytes:
@@ -87,7 +111,7 @@ def _overlaid(levels: NDArray[np.uint8], overlay: bytes | None) -> NDArray[np.ui
 
 def kind_of(output: Output) -> tuple[bool, int, int]:
     """Whether it needs colour work, and what its chip takes."""
-    is_coloured = output.max_amps is not None or not all(
+    is_coloured = bool(output.max_amps or output.supply) or not all(
         _only_copies(f, output.chip) for f in output.fixtures
     )
     return is_coloured, output.chip.channels, output.chip.level_bits

@@ -48,6 +48,7 @@ class TopKeys(Table):
     schedule: Any = nested("tables that start with [[schedule]]")
     trigger: Any = nested("tables that start with [[trigger]]")
     node: Any = nested("tables such as [node.left]")
+    supply: Any = nested("tables such as [supply.main]")
     output: Any = nested("tables such as [output.truss]")
     fixture: Any = nested("tables that start with [[fixture]]")
 
@@ -236,6 +237,12 @@ class NodeKeys(Table):
     )
 
 
+class SupplyKeys(Table):
+    required = ("max_amps",)
+
+    max_amps: float = number(10_000, 0.001, 10_000)
+
+
 class SettingKeys(Table):
     """These stand on a fixture, or on an output as the default of its fixtures."""
 
@@ -274,6 +281,7 @@ class OutputKeys(SettingKeys):
     clock_gpio: int | None = whole(None, FIRST_GPIO, LAST_GPIO)
     invert: bool = flag(False)
     max_amps: float | None = number(None, 0.001, 10_000)
+    supply: str | None = text(None, "the name of a [supply.NAME] table")
     channel_ma: float | None = number(None, 0.01, 100_000)
     gather: bool = flag(True)
     node: Annotated[str, AfterValidator(name_key)] | None = text(None)
@@ -320,6 +328,7 @@ TABLES: dict[str, type[Table]] = {
 NAMED: dict[str, type[Table]] = {
     "node": NodeKeys,
     "scene": SceneKeys,
+    "supply": SupplyKeys,
     "output": OutputKeys,
     "fixture": FixtureKeys,
 }
