@@ -16,10 +16,10 @@ from bridge.diagnosis.recordings import (
 from bridge.diagnosis.schedule import schedule_problems
 from bridge.diagnosis.show_file import on_each_box, show_problems
 from bridge.outputs.spi import read_bufsiz
-from bridge.render.colour.power import full_white_amps
+from bridge.render.colour.power import full_white_amps, most_amps
 from bridge.render.encoders import encoder_for
 from bridge.show.load import load_show
-from bridge.show.model import Fixture, Output, Show
+from bridge.show.model import Fixture, Output, Show, Supply
 from bridge.show.rules.outputs import DEFAULT_BUFSIZ, bufsiz_fix
 from bridge.show.rules.pins import pin_name
 from bridge.show.schedule import RELEASE, Scene, Trigger
@@ -51,8 +51,14 @@ def check(path: Path, node: str | None) -> None:
         *schedule_problems(show, datetime.date.today()),
     ):
         say(f"{problem.severity.capitalize()}: {problem}")
-    if not show.nodes and len(limits := [output.max_amps for output in show.outputs if output.max_amps]) > 1:
-        say(f"Note: each max_amps is for its own output. Together they allow {sum(limits):g} A.")
+    if (
+        not show.nodes
+        and len(limits := [o.max_amps for o in show.outputs if o.max_amps and not o.supply]) > 1
+    ):
+        say(
+            f"Note: each max_amps is for its own output. Together they allow {sum(limits):g} A. "
+            "Outputs can share one limit, with the key supply."
+        )
     if bufsiz is None or show.nodes:
         _say_bufsiz(show)
     sizes = (
@@ -142,6 +148,26 @@ def print_outputs(show: Show) -> None:
         frame_s |= {output.name: max(line_s, frame_s.get(output.name, 0)) for output in line}
     rows = [row(output, frame_s.get(output.name)) for output in show.outputs]
     print_table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">Full white", ">bufsiz"], rows)
+    _print_supplies(show)
+
+
+def _print_supplies(show: Show) -> None:
+    def row(supply: Supply, outputs: list[Output]) -> list[object]:
+        most = sum(map(most_amps, outputs))
+        share = (supply.max_amps - supply.idle_amps) / max(most - supply.idle_amps, 1e-9)
+        effect = f"dims to {share:.0%}" if share < 1 else "is never dimmed"
+        return [
+            supply.name,
+            some((o.name for o in outputs), 4),
+            f"{most:.2f} A",
+            f"{supply.max_amps:g} A",
+            effect,
+        ]
+
+    if show.supplies:
+        click.echo()
+        rows = [row(*each) for each in show.supplies.items()]
+        print_table(["Supply", "Outputs", ">Worst case", ">Limit", "Full white"], rows)
 
 
 def _wire(output: Output) -> str:

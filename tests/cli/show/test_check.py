@@ -102,3 +102,9 @@ def test_a_long_patch_has_every_row_in_columns(check):
 def test_a_fixture_that_can_never_light_is_named(check, settings, is_dark):
     result = check(string("ws2801", 'name = "Bar"; pixels = 1', settings))
     assert (result.exit_code, 'keeps "Bar" dark' in result.stdout) == (0, is_dark)
+
+
+def test_each_supplys_worst_case(check):
+    strings = (string("ws2818b", "pixels = 100", 'supply = "main"; channel_ma = 20', bus) for bus in range(2))
+    said = " ".join(check("[supply.main]\nmax_amps = 3\n" + "".join(strings)).stdout.split())
+    assert "main o0 and o1 12.00 A 3 A dims to 25%" in said

@@ -10,8 +10,8 @@ def test_nothing_lights_under_a_blackout_and_the_answers_say_so(box):
     box.run(TWO)
     box.ask("blackout")
     box.until(bytes(6))
-    for kind in ("identify", "test"):
-        assert "not shown, because the blackout wins" in box.ask(kind)
+    for kind, keys in (("identify", {}), ("test", {"pattern": "count"})):
+        assert "not shown, because the blackout wins" in box.ask(kind, **keys)
     assert [(o["kind"], o["shown"], o["beaten_by"]) for o in box.status()["overrides"]] == [
         ("blackout", True, []),
         ("identify", False, ["blackout"]),
