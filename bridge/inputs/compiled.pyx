@@ -11,6 +11,10 @@ from libc.string cimport memcmp, memcpy, memset
 from posix.time cimport CLOCK_REALTIME, clock_gettime, timespec
 from posix.uio cimport iovec
 
+# posix.time includes only <sys/time.h>, and since 3.13 Python.h leaves this one out.
+cdef extern from "<time.h>":
+    pass
+
 cdef extern from "<netinet/in.h>" nogil:
     enum: IPPROTO_IP, IP_PKTINFO
     struct in_addr:
