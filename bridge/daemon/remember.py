@@ -113,4 +113,4 @@ def _write(path: Path, state: Remembered | None) -> None:
         path.unlink(missing_ok=True)
     else:
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, state.model_dump_json().encode())
+        write_atomically(path, state.model_copy(update={"saved_at": time.time()}).model_dump_json().encode())

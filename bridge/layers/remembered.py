@@ -13,7 +13,8 @@ from bridge.show.model import Show
 
 _Level = Annotated[int, Field(ge=0, le=255)]
 _Share = Annotated[float, Field(ge=0, le=1)]
-_Time = Annotated[float, Field(ge=0, le=2**35)]
+_LATEST = 2**35
+_Time = Annotated[float, Field(ge=0, le=_LATEST)]
 
 
 class _Part(BaseModel):
@@ -41,18 +42,19 @@ class Remembered(_Part):
     dimmer: _Share = 1
     scene: _Scene | None = None
     blackouts: tuple[_Blackout, ...] = ()
+    saved_at: _Time = 0
 
     @classmethod
     def of(cls, layers: Stack, now: float) -> Self:
         def wall(ends_at: float) -> float | None:
-            return None if ends_at == math.inf else round(ends_at - now + time.time())
+            return None if ends_at == math.inf else _in_range(round(ends_at - now + time.time()))
 
         choice, scene = layers.scene.choice, None
         # A desk says again what it wants, and a recording that plays once would start from its beginning.
         if choice and choice.by != BY_FADERS and choice.scene.loop:
             scene = _Scene(
                 name=None if choice.scene is CUSTOM else choice.scene.name,
-                chosen_at=choice.chosen_at,
+                chosen_at=_in_range(choice.chosen_at),
                 ends_at=wall(choice.ends_at),
                 until_next=choice.until_next,
                 is_in_step=choice.is_in_step,
@@ -65,9 +67,10 @@ class Remembered(_Part):
 
     def restore(self, layers: Stack, show: Show, now: float) -> None:
         """Without what has ended meanwhile, and what the show no longer has."""
+        wall_now = max(time.time(), self.saved_at)  # after a power cut, a Pi believes an old time
 
         def own(ends_at: float | None) -> float:
-            return math.inf if ends_at is None else ends_at - time.time() + now
+            return math.inf if ends_at is None else ends_at - wall_now + now
 
         layers.dimmer.set(self.dimmer, now)
         for blackout in self.blackouts:
@@ -77,7 +80,13 @@ class Remembered(_Part):
                 layers.blackout.start(BLACKOUT, blackout.target, own(blackout.ends_at), now)
         if (kept := self.scene) and (scene := show.scene(kept.name) if kept.name else CUSTOM):
             changes = kept.model_dump(include={"colour", "kelvin", "level"}, exclude_none=True)
+            changes |= {"colours": ()} if kept.colour or kept.kelvin else {}
             choice = Choice(
                 scene, changes, own(kept.ends_at), kept.until_next, "", kept.chosen_at, kept.is_in_step
             )
             layers.scene.choose(choice)  # which ends before the first frame, if its time is over
+
+
+def _in_range(at: float) -> float:
+    """Another box may tell of any time."""
+    return min(max(at, 0), _LATEST)

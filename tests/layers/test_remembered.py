@@ -1,6 +1,8 @@
 import pytest
 
+from bridge.daemon import remember
 from bridge.layers.remembered import Remembered
+from bridge.layers.triggers import Firing
 from tests.helpers.engine import between
 from tests.helpers.shows import TWO_LAMPS, scene
 
@@ -38,3 +40,29 @@ def test_nor_does_what_the_show_no_longer_has(box):
     box.start(SHOW).act("scene", "red"), box.act("blackout", "B")
     other = SHOW.replace("scene.red", "scene.pink").replace('"B"', '"C"') + between(0, 600, "blue")
     assert restart(box, other) == {(0, 0, 200) * 2}
+
+
+def test_an_effect_comes_back_in_the_colour_that_was_chosen_for_it(box):
+    text = scene("party", 'effect = "rainbow"; colours = ["#0000ff"]') + TWO_LAMPS
+    box.start(text).act("scene", "party", colour="#c80000")
+    assert restart(box, text) == {(200, 0, 0) * 2}
+
+
+@pytest.mark.parametrize(("age_s", "seconds"), [(3e10, None), (0, 2**35 - 1)])
+def test_a_firing_with_absurd_times_is_kept_like_any_other(box, age_s, seconds):
+    text = SHOW + '[[trigger]]\nname = "wall"\nscene = "red"\n'
+    box.start(text).engine.layers.triggers.hear(Firing("wall", 0, 1, 0, age_s, seconds), box.loop.now)
+    assert restart(box.wait(1), text) == {(200, 0, 0) * 2}
+
+
+@pytest.mark.parametrize("action", [("scene", "red"), ("blackout",)])
+def test_a_clock_that_is_behind_after_a_power_cut_prolongs_nothing(box, monkeypatch, action):
+    monkeypatch.setenv("STATE_DIRECTORY", str(box.folder))
+    text = "remember = true\n" + SHOW + between(-7200, 600, "blue")
+    box.start(text).act(*action, seconds=60)
+    show = box.engine.show
+    remember._write(remember.state_file(show), Remembered.of(box.engine.layers, box.loop.now))
+    box.close()
+    box.engine, box.wall_ahead_s = None, box.wall_ahead_s - 3600
+    assert box.load(text, remember.recall(show)).wait(58).levels[2] == 0
+    assert box.wait(4).levels == [0, 0, 200] * 2
