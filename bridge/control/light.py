@@ -30,7 +30,8 @@ def light_of(engine: Engine) -> Light:
         seen[layer].any() and not (isinstance(item, Scene) and item.level == 0)
         for layer, item in shown.items()
     )
-    is_lit |= bool(choice and not layers.scene.look and not is_scheduled)  # its file is being opened
+    is_opening = choice and not (layers.scene.look or layers.scene.faults)
+    is_lit |= bool(is_opening and not is_scheduled)
     is_lit |= bool(seen[layers.sources].any() or engine.compositor.holds_light(seen[layers.loss]))
     is_still = scene is not None and not (scene.effect or scene.play)
     return Light(

@@ -24,6 +24,7 @@ class Compositor:
         self.on_due = on_due
         self._has_changed = False
         self._moved_lines: set[str] = set()
+        self._painted_at = self._effect_time = math.nan
 
     @property
     def due_at(self) -> float:
@@ -36,7 +37,8 @@ class Compositor:
         self.channels = channels
         self.state.move(remap)
         self.looks = [
-            look and Look("", look.covers, remap.levels(look.levels), look.animation) for look in self.looks
+            look and Look(look.name, look.covers, remap.levels(look.levels), look.animation)
+            for look in self.looks
         ]
         self.layers.scheduler.configure(channels.show)
         for layer in self.layers.all:
@@ -62,8 +64,9 @@ class Compositor:
                     and not new.moves_like(old)
                 ):
                     is_shown = self.state.owner == rank
-                    differs = self.channels.fixtures_with((old.levels != new.levels) & is_shown)
-                    is_new |= self.channels.channels_of(differs) & is_shown
+                    differs = (old.levels != new.levels) | new.begins_to_move(old)
+                    fixtures = self.channels.fixtures_with(differs & is_shown)
+                    is_new |= self.channels.channels_of(fixtures) & is_shown
             self.assign(self.channels, now, is_new)
         lines = None if self._has_changed or before != self.looks else self._moved_lines
         self._has_changed, self._moved_lines = False, set()
@@ -97,10 +100,12 @@ class Compositor:
         fader.cut(is_taken, now)  # a source that comes takes over at once
         state.owner[at] = new
 
-    def copy_levels(self, section: Section, levels: Levels) -> float:
+    def copy_levels(self, section: Section, levels: Levels, now: float) -> float:
         """Of the layer that each channel shows, before any fade. Gives the seconds until an effect's next frame."""
         at, still_s = section.of_channels, math.inf
         levels[:] = self.state.held[at]
+        if now != self._painted_at:  # a draw is for all lines, and may take longer than a frame lasts
+            self._painted_at, self._effect_time = now, effect_time()
         for rank, look in enumerate(self.looks):
             if (
                 look
@@ -108,7 +113,7 @@ class Compositor:
                 and (is_shown := self.state.owner[at] == rank).any()
             ):
                 if look.animation and look.animation.scene.speed:
-                    look.draw(effect_time())
+                    look.draw(self._effect_time)
                     still_s = look.drawn_at + 1 / EFFECT_FPS - time.time()
                 np.copyto(levels, look.levels[at], where=is_shown)
         return still_s

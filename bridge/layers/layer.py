@@ -26,6 +26,7 @@ class Look:
     levels: Levels
     animation: Animation | None = None  # draws the levels anew, whenever they are to be shown
     drawn_at: float = math.nan
+    is_recorded: bool = False
 
     def draw(self, at: float) -> None:
         if self.animation and at != self.drawn_at:
@@ -33,6 +34,10 @@ class Look:
 
     def moves_like(self, other: "Look") -> bool:
         return bool(self.animation and other.animation and self.animation.scene == other.animation.scene)
+
+    def begins_to_move(self, before: "Look") -> bool:
+        """Then its first frame does not say on which fixtures it differs from the look before."""
+        return bool(self.animation or self.is_recorded) and self.name != before.name
 
 
 class Layer:

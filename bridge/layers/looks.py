@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from bridge.layers.box_channels import BoxChannels, Levels
+from bridge.layers.box_channels import BoxChannels, Levels, Mask
 from bridge.layers.layer import Look
 from bridge.playback.palette import cell_channels, still_colour
 from bridge.render.compiled import cross_fade
@@ -22,7 +22,7 @@ def effect_time() -> float:
 
 def scene_look(scene: Scene, channels: BoxChannels) -> Look:
     """For one without a recording."""
-    covers = channels.channels_of(channels.lit_by(scene))
+    covers = covered_by(scene, channels)
     if animation := channels.animation(scene):
         return Look(scene.name, covers, animation.channels(at := effect_time()), animation, at)
     return Look(scene.name, covers, channels.join(lambda fixture: scene_channels(scene, fixture)))
@@ -36,9 +36,13 @@ def scene_channels(scene: Scene, fixture: Fixture) -> bytes:
 
 
 def recorded_look(item: Item, levels: Levels, channels: BoxChannels) -> Look:
+    return Look(item.name, covered_by(item, channels), levels, is_recorded=True)
+
+
+def covered_by(item: Item, channels: BoxChannels) -> Mask:
     if isinstance(item, Scene):
-        return Look(item.name, channels.channels_of(channels.lit_by(item)), levels)
-    return Look(item.name, np.broadcast_to(True, len(levels)), levels)
+        return channels.channels_of(channels.lit_by(item))
+    return np.broadcast_to(True, channels.of_channels.stop)
 
 
 def recorded_levels(item: Item, frame: bytes, channels: BoxChannels) -> Levels:

@@ -59,7 +59,7 @@ class Painter:
 
     def paint(self, now: float) -> bytes:
         compositor, owner = self._compositor, self._compositor.state.owner[self._line.of_channels]
-        still_s = compositor.copy_levels(self._line, self._shown)
+        still_s = compositor.copy_levels(self._line, self._shown, now)
         self.due_at = time.monotonic() + still_s
         if (is_fading := self._fader.mix(self._shown, now)) and still_s == math.inf:
             self.due_at = now + STEP_S

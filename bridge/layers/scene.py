@@ -121,7 +121,8 @@ class SceneLayer(Layer):
             position = since(choice.chosen_at, time.time)
         else:
             # The boxes of a site are in step because each takes its place in a loop from the wall clock.
-            position = since(0, time.time) if show.site and scene.loop else from_now(time.monotonic)
+            follows_clock = len(show.site) > 1 and scene.loop
+            position = since(0, time.time) if follows_clock else from_now(time.monotonic)
         if show.fixtures:
             self._player = self._player or Player(position, self._take)
             self._player.play(Playlist([scene], [(0, show.end)], scene.loop, patch=self._channels.patch))

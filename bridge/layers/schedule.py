@@ -2,14 +2,17 @@
 
 import math
 import time
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
 
-from bridge.layers.box_channels import BoxChannels
+from bridge.layers.box_channels import BoxChannels, Mask
 from bridge.layers.fixture_state import State
 from bridge.layers.layer import Layer, Look, OnChange
-from bridge.layers.looks import recorded_levels, recorded_look, scene_look
+from bridge.layers.looks import covered_by, recorded_levels, recorded_look, scene_look
 from bridge.playback.player import Player
 from bridge.playback.playlist import Cue, Playlist, since
 from bridge.playback.remap import Remap
@@ -48,7 +51,9 @@ class ScheduleLayer(Layer):
         item = self.item
         scene = channels.show.scene(item.name) if isinstance(item, Scene) and not item.play else None
         for layer in (self, self._curfew):
-            if layer.look and scene and not scene.play:
+            if layer.look and self._run and item is DARK and DARK not in self._run.entry.items:
+                self._stand_in(self._run.entry, self._run.entry.items)
+            elif layer.look and scene and not scene.play:
                 layer.look = scene_look(scene, channels)
             elif layer.look:
                 levels = remap.levels(layer.look.levels)
@@ -85,26 +90,31 @@ class ScheduleLayer(Layer):
             self._show(entry, first, scene_look(first, self._channels))
             return
         if entry.over_console and any(map(recording_of, entry.items)):
-            # While the file opens, what the schedule shows stays, and all else is black.
+            # While the file opens, what the schedule shows stays, and the rest of its fixtures are black.
             is_ours = np.isin(self._state.owner, (self.rank, self._curfew.rank))
             levels = self._state.shown * is_ours
-            self._show(entry, None, Look(str(entry), np.broadcast_to(True, len(levels)), levels))
+            covers = reduce(np.logical_and, self._covers(entry.items))
+            self._show(entry, None, Look(str(entry), covers, levels))
         self._is_first_cue = True
         self._player = Player(since(run.starts_at, time.time), self._take)
         self._player.play(self._playlist(entry))
 
     def _playlist(self, entry: ScheduleEntry) -> Playlist:
         channels, scene_ms = self._channels, round(entry.scene_seconds * 1000)
-        return Playlist(entry.items, [(0, channels.show.end)], True, scene_ms, channels.patch)
+        return Playlist(entry.items, [(0, channels.show.end)], not entry.plays_once, scene_ms, channels.patch)
+
+    def _covers(self, items: Iterable[Item]) -> Iterator[Mask]:
+        return (covered_by(item, self._channels) for item in items)
 
     def _take(self, cue: Cue | None) -> None:
         if not self._run or time.time() >= self._run.ends_at:
             return  # a loop that ends with its entry would flash its first frame
+        if self._player and self._player.has_ended and not self._player.faults:
+            return  # a part's whole frames may be over a little before its time, and the last one stays
         entry, look = self._run.entry, self.look or self._curfew.look
         is_first, self._is_first_cue = self._is_first_cue, False
         if cue is None or cue.is_damage:
-            dark = DARK if entry.over_console else None
-            self._show(entry, dark, scene_look(dark, self._channels) if dark else None)
+            self._stand_in(entry, [cue.item] if cue else entry.items)
         elif isinstance(cue.item, Scene) and not cue.frame:
             self._show(entry, cue.item, scene_look(cue.item, self._channels))
         else:
@@ -116,6 +126,14 @@ class ScheduleLayer(Layer):
                 self._on_change(self._channels.lines)
             else:
                 self._show(entry, cue.item, recorded_look(cue.item, levels, self._channels))
+
+    def _stand_in(self, entry: ScheduleEntry, items: Iterable[Item]) -> None:
+        """For what cannot be played. A curfew keeps their fixtures black."""
+        if entry.over_console:
+            covers = reduce(np.logical_or, self._covers(items))
+            self._show(entry, DARK, replace(scene_look(DARK, self._channels), covers=covers))
+        else:
+            self._show(entry, None, None)
 
     def _show(self, entry: ScheduleEntry, item: Item | None, look: Look | None) -> None:
         self.item, self.fade_s, self._curfew.fade_s = item, entry.fade_seconds, entry.fade_seconds

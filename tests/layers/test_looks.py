@@ -1,5 +1,7 @@
 """Scenes that move: effects, and recordings."""
 
+from itertools import groupby
+
 import pytest
 
 from bridge.playback.animation import Animation
@@ -107,3 +109,66 @@ def test_a_scheduled_scene_that_an_edit_gives_a_recording_does_not_flash(box):
     with box.start(scene("s", 'colour = "#010000"') + rest).watching() as frames:
         box.load(scene("s", 'play = "a.fseq"') + rest).wait(1)
     assert set(frames) == {b"\1\0\0", b"\x09\0\0"}
+
+
+@pytest.mark.parametrize("content", [COUNTING, []])
+def test_a_curfew_that_plays_on_one_fixture_never_blinks_another(box, content):
+    if content:
+        box.write("a.fseq", *content)
+    only_a = scene("s", 'play = "a.fseq"; fixtures = "A"; fade_seconds = 0')
+    box.start(text := only_a + between(10, 600, "s", "over_console = true") + TWO_LAMPS)
+    with box.send(1, b"abc").send(2, b"xyz").watching() as frames:
+        box.wait(10).load(text).wait(1)
+    assert {frame[3:] for frame in frames} == {b"xyz"}
+    assert box.levels[1] == 0
+
+
+@pytest.mark.parametrize("keys", ["", "over_console = true"])
+def test_a_part_that_plays_once_and_begins_between_two_frames_does_not_flash_its_first_again(box, keys):
+    box.write("a.fseq", *COUNTING)
+    part = scene("s", 'play = "a.fseq"; from_seconds = 0.03; until_seconds = 0.5; fade_seconds = 0')
+    box.start(
+        RED + part + between(10, 600, "s", f'every = "1m"; {keys}') + between(0, 600, "red") + TWO_LAMPS
+    )
+    with box.watching() as frames:
+        box.wait(10)
+    assert [red for red, _ in groupby(frame[0] for frame in frames)] == [255, 2, 3, 4, 5, 255]
+
+
+@pytest.mark.parametrize("keys", ['effect = "chase"; colour = "#ffffff"', 'play = "a.fseq"'])
+def test_a_moving_scene_fades_in_also_where_it_begins_with_what_was_shown(box, keys):
+    box.write("a.fseq", bytes(6), *[b"\xff" * 6] * 99)
+    box.start(scene("s", f"{keys}; fade_seconds = 50") + TWO_LAMPS).act("scene", "black")
+    with box.wait(2).watching() as frames:
+        box.act("scene", "s")
+        box.wait(5)
+    assert max(map(max, frames)) == pytest.approx(255 / 10, abs=3)
+
+
+def test_an_effect_that_is_slow_to_draw_is_drawn_once_for_all_lines(box, monkeypatch):
+    text = scene("s", 'effect = "rainbow"; fade_seconds = 0') + string("ws2801", 'pixels = 1; name = "A"')
+    box.start(text + string("ws2801", 'mirror = "A"', bus=1)).act("scene", "s")
+    draw = Animation.channels
+
+    def slowly(self, seconds):
+        box.loop.now += 0.05
+        return draw(self, seconds)
+
+    monkeypatch.setattr(Animation, "channels", slowly)
+    with box.watching(0) as first, box.watching(1) as second:
+        box.wait(1)
+    assert first == second
+    assert len(first) >= 20
+
+
+def test_a_loop_starts_at_its_beginning_on_a_single_box_that_has_a_name(box):
+    box.write("a.fseq", *COUNTING)
+    text = scene("s", 'play = "a.fseq"; fade_seconds = 0') + string("ws2801", "pixels = 2", 'node = "porch"')
+    box.start(text).act("scene", "s")
+    assert box.wait(0.05).levels[0] == 1
+
+
+def test_a_scene_whose_file_is_missing_gives_no_light(box):
+    box.start(scene("s", 'play = "a.fseq"') + ONE_PIXEL).act("scene", "s")
+    assert box.status()["light"]["on"]  # while it opens
+    assert not box.wait(1).status()["light"]["on"]
