@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field
 
 from bridge.layers.patterns import BLACKOUT
-from bridge.layers.scene import BY_FADERS, CUSTOM, Choice
+from bridge.layers.scene import BY_FADERS, BY_TRIGGER, CUSTOM, Choice
 from bridge.layers.stack import Stack
 from bridge.show.model import Show
 
@@ -51,7 +51,9 @@ class Remembered(_Part):
 
         choice, scene = layers.scene.choice, None
         # A desk says again what it wants, and a recording that plays once would start from its beginning.
-        if choice and choice.by != BY_FADERS and choice.scene.loop:
+        # A trigger's few seconds are not worth a save, and a motion sensor would cause two for each passer-by.
+        is_brief = choice and choice.by.startswith(BY_TRIGGER) and choice.ends_at < math.inf
+        if choice and choice.by != BY_FADERS and choice.scene.loop and not is_brief:
             scene = _Scene(
                 name=None if choice.scene is CUSTOM else choice.scene.name,
                 chosen_at=_in_range(choice.chosen_at),

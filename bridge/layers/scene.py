@@ -18,7 +18,7 @@ from bridge.show.schedule import Scene
 from bridge.support.log import log
 from bridge.support.rate import next_second
 
-BY_FADERS = "the faders"
+BY_FADERS, BY_TRIGGER = "the faders", "the trigger"
 CUSTOM = Scene(
     "custom", fade_seconds=0.15
 )  # for a colour or a white of no scene; quick enough to follow a finger

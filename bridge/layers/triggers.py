@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from bridge.layers.box_channels import BoxChannels
 from bridge.layers.layer import Layer, OnChange
-from bridge.layers.scene import Choice, SceneLayer
+from bridge.layers.scene import BY_TRIGGER, Choice, SceneLayer
 from bridge.playback.remap import Remap
 from bridge.show.schedule import Trigger
 
@@ -224,4 +224,4 @@ def _recent_cues(known: _Known, now: float) -> list[float]:
 
 
 def _by(trigger: Trigger) -> str:
-    return f'the trigger "{trigger.name}"'
+    return f'{BY_TRIGGER} "{trigger.name}"'

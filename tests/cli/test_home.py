@@ -51,8 +51,11 @@ def test_eight_commands_make_a_light_for_a_home(cable, cabled_box, tmp_path, mon
         assert result.exit_code == 0, f"{line}\n{result.output}"
         return result.output
 
-    def until_warm(level):
-        box.until(bytes([0, 0, 0, level, 0]) * 60, chip="ws2805")
+    def until_warm(*levels):
+        pixels = {bytes([0, 0, 0, level, 0]) for level in levels}
+        wait_for(
+            lambda: {(box.showing("ws2805") or b"")[n : n + 5] for n in range(0, 300, 5)} == pixels, box.log
+        )
 
     *lines, last = COMMANDS
     assert len(COMMANDS) <= 8 and not re.search("[;&|]", "".join(COMMANDS)) and last == "sudo reboot"
@@ -67,7 +70,9 @@ def test_eight_commands_make_a_light_for_a_home(cable, cabled_box, tmp_path, mon
 
     assert wait_for(lambda: post_from_the_phone(cable, "dim", '{"level": 0}', "wrong")) in (401, 403)
     assert post_from_the_phone(cable, "dim", '{"level": 0.2}', token) == 200
-    until_warm(51)
+    until_warm(7, 8)  # 255 x 0.2 ^ 2.2 is 7.4
+    assert post_from_the_phone(cable, "dim", '{"level": 0.5}', token) == 200
+    until_warm(55, 56)
 
     assert '"warm"' in run("trigger wall") and '"party"' in run("trigger wall")
     rainbows = set()
@@ -76,11 +81,11 @@ def test_eight_commands_make_a_light_for_a_home(cable, cabled_box, tmp_path, mon
         frame = box.showing("ws2805")
         if len({frame[n : n + 5] for n in range(0, 300, 5)}) > 30 and not any(frame[3::5]):
             rainbows.add(frame)
-        return len(rainbows) >= 5
+        return sum(max(frame) >= 55 for frame in rainbows) >= 5  # the others are the end of the fade
 
     wait_for(has_moved, box.log)
-    assert {max(frame) for frame in rainbows} == {51}
+    assert max(map(max, rainbows)) <= 56
     run("trigger wall")
-    until_warm(51)
+    until_warm(55, 56)
 
     assert "Reloaded" in "".join(map(run, CHANGES))

@@ -49,10 +49,10 @@ def test_an_effect_comes_back_in_the_colour_that_was_chosen_for_it(box):
 
 
 @pytest.mark.parametrize(("age_s", "seconds"), [(3e10, None), (0, 2**35 - 1)])
-def test_a_firing_with_absurd_times_is_kept_like_any_other(box, age_s, seconds):
+def test_a_firing_with_absurd_times_is_treated_like_any_other(box, age_s, seconds):
     text = SHOW + '[[trigger]]\nname = "wall"\nscene = "red"\n'
     box.start(text).engine.layers.triggers.hear(Firing("wall", 0, 1, 0, age_s, seconds), box.loop.now)
-    assert restart(box.wait(1), text) == {(200, 0, 0) * 2}
+    assert restart(box.wait(1), text) == (set() if seconds else {(200, 0, 0) * 2})
 
 
 @pytest.mark.parametrize("action", [("scene", "red"), ("blackout",)])
@@ -66,3 +66,10 @@ def test_a_clock_that_is_behind_after_a_power_cut_prolongs_nothing(box, monkeypa
     box.engine, box.wall_ahead_s = None, box.wall_ahead_s - 3600
     assert box.load(text, remember.recall(show)).wait(58).levels[2] == 0
     assert box.wait(4).levels == [0, 0, 200] * 2
+
+
+@pytest.mark.parametrize(("keys", "expected"), [("", {(200, 0, 0) * 2}), ("seconds = 600", set())])
+def test_a_triggers_scene_comes_back_unless_it_has_seconds(box, keys, expected):
+    text = SHOW + f'[[trigger]]\nname = "t"\nscene = "red"\n{keys}\n'
+    box.start(text).act("trigger", "t")
+    assert restart(box, text) == expected
