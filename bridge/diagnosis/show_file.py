@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
+from bridge.box import unit
+from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.inputs.polls.bindings import announced
 from bridge.render.encoders import encoder_for
 from bridge.show.model import Output, Show
 from bridge.show.rules.document import ShowWarning
 from bridge.show.rules.pins import is_on_header
-from bridge.support.text import ranges, some, suggestion
+from bridge.support.text import nearest, ranges, some, suggestion
 
 # Half a level then flickers at 100 Hz, which the eye no longer follows.
 INVISIBLE_DITHER_FPS = 200
@@ -35,7 +37,7 @@ def on_each_box(show: Show, problems_of: Callable[[Show], Iterable[Problem]]) ->
 
 def of_host_name(show: Show) -> Iterator[Problem]:
     name = show.node or show.which_node(None)
-    if show.site and name not in show.site:
+    if show.site and name not in show.site and _is_meant_as_box(show, name):
         effect = " It drives only the outputs that have no node." * bool(show.node)
         yield warning(
             Code.UNKNOWN_NODE,
@@ -43,6 +45,11 @@ def of_host_name(show: Show) -> Iterator[Problem]:
             + suggestion(name, show.site),
             "If this is one of the boxes, rename it, or give --node.",
         )
+
+
+def _is_meant_as_box(show: Show, name: str) -> bool:
+    """It runs its part, has the service, or is named almost like a box. Any other machine is somebody's laptop."""
+    return bool(show.node or nearest(name, show.site) or unit.Installed(System()).arguments)
 
 
 def _of_box(show: Show) -> Iterator[Problem]:
