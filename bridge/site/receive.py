@@ -1,7 +1,6 @@
 """A box's side of a push: check the files, put them in place, reload, and undo it all if the daemon refuses."""
 
 import contextlib
-import hashlib
 import shutil
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,27 +15,29 @@ from bridge.diagnosis.recordings import unplayable_recordings
 from bridge.outputs.spi import read_bufsiz
 from bridge.show.load import load_show
 from bridge.show.model import Show
-from bridge.site.archive import unpack
+from bridge.site.archive import Contents, unpack
+from bridge.site.digests import Digests, read_digest
+from bridge.site.last_push import LastPush
 from bridge.site.reports import Receipt, Status
 from bridge.support.errors import UserError, reason
-from bridge.support.files import real_path, write_atomically
+from bridge.support.files import real_path
 from bridge.support.transaction import Transaction, transaction
 
 
 def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, system: System) -> Receipt:
-    """`file_name` is for a box that has no show yet, which gets it in the user's home folder."""
-    before, at_boot = _status(socket), unit.Installed(system).arguments
-    path = Path(before.show) if before else at_boot.path if at_boot else Path.home() / Path(file_name).name
+    before, at_boot = daemon_status(socket), unit.Installed(system).arguments
+    path = show_path(before, file_name, system)
     backups, refusal = [], None
     try:
         with transaction(path, wait=False) as change, _staging(real_path(path).parent) as staging:
-            names = unpack(stream, staging, path.name)
+            contents, digests = unpack(stream, staging, path.name), Digests(path)
+            _link_kept(change, staging, contents.kept, digests)
             # A daemon knows best what fits its spidev, and `setup` enlarges that of a new box.
             show = _checked(
                 staging / path.name, path, node, read_bufsiz() if at_boot and not before else None
             )
             close_to_others(path if path.exists() else show.path, replace(show, path=path), system)
-            backups = _install(change, staging, names, Client(socket) if before else None)
+            backups = _install(change, staging, contents, digests, Client(socket) if before else None)
     except UserError as error:
         refusal = str(error)
     except OSError as error:
@@ -44,11 +45,23 @@ def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, sy
     if refusal and before:
         _forget_refusal(path, before, socket)
     return Receipt(
-        show=str(path), refusal=refusal, backups=backups, status=_status(socket), has_service=bool(at_boot)
+        show=str(path),
+        refusal=refusal,
+        backups=backups,
+        status=daemon_status(socket),
+        has_service=bool(at_boot),
     )
 
 
-def _status(socket: Path | None) -> Status | None:
+def show_path(daemon: Status | None, file_name: str, system: System) -> Path:
+    """`file_name` is for a box that has no show yet, which gets it in the user's home folder."""
+    if daemon:
+        return Path(daemon.show)
+    at_boot = unit.Installed(system).arguments
+    return at_boot.path if at_boot else Path.home() / Path(file_name).name
+
+
+def daemon_status(socket: Path | None) -> Status | None:
     """A daemon that we may not ask is an error: its show would be left behind."""
     try:
         return Status.model_validate(Client(socket).ask("status"))
@@ -79,30 +92,35 @@ def _checked(staged: Path, path: Path, node: str, bufsiz: int | None) -> Show:
     return show
 
 
-def _install(change: Transaction, staging: Path, names: list[Path], daemon: Client | None) -> list[str]:
+def _link_kept(change: Transaction, staging: Path, kept: dict[Path, str], digests: Digests) -> None:
+    """So that the new show is checked with the files that were not sent."""
+    for name, digest in kept.items():
+        if digests.of(file := change.show.parent / name) != digest:
+            raise UserError(f"{file} has changed during the push. Push again.")
+    # All folders come first, so that none is made by way of a link.
+    for name in kept:
+        (staging / name).parent.mkdir(parents=True, exist_ok=True)
+    for name in kept:
+        (staging / name).symlink_to(real_path(change.show.parent / name))
+
+
+def _install(
+    change: Transaction, staging: Path, contents: Contents, digests: Digests, daemon: Client | None
+) -> list[str]:
     """Returns the backups of the files that no push had brought, which somebody has edited here."""
-    record = change.show.with_name(f".{change.show.name}.pushed")
-    pushed = record.read_text(errors="replace").split() if record.is_file() else []
-    new = {name: _digest(staging / name) for name in names}
-    for name in names:
+    last, show = LastPush(change.show), (staging / change.show.name).read_bytes()
+    new = {}
+    for name in contents.sent:
         change.watch(target := change.show.parent / name)
-        if (old := _digest(target)) != new[name]:
-            change.put(target, staging / name, back_up=old not in pushed)
+        new[target] = read_digest(staging / name)
+        if (old := digests.of(target)) != new[target]:
+            change.put(target, staging / name, back_up=old not in last.digests)
     with change.committed() as backups:
         if daemon:
             daemon.ask("reload")
-    with contextlib.suppress(UserError):  # without it, the next push only makes a needless backup
-        write_atomically(record, "".join(f"{digest}\n" for digest in new.values()).encode())
+    digests.remember(new)
+    last.save([*new.values(), *contents.kept.values()], show)
     return list(map(str, backups))
-
-
-def _digest(path: Path) -> str | None:
-    if not path.exists():
-        return None
-    if not path.is_file():
-        raise UserError(f"{path} is not a regular file.")
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _forget_refusal(path: Path, before: Status, socket: Path | None) -> None:

@@ -1,7 +1,8 @@
 """What a box prints, checked before it is believed: it may run another release, or another program."""
 
+import json
 import re
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -44,8 +45,19 @@ class _Output(_Report):
     rate_hz: float
 
 
+class _Seen(_Report):
+    layer: str
+    name: str | None = None
+
+
+class _Master(_Report):
+    sequence: str | None = None
+
+
 class _Playback(_Report):
     scene: str | None = None
+    recordings: list[str] = []
+    master: _Master | None = None
 
 
 class _Light(_Report):
@@ -61,6 +73,7 @@ class Status(_Report):
     overrides: list[_Override]
     universes: list[_Universe]
     outputs: list[_Output]
+    showing: list[_Seen] | None = None  # an older release has none
     playback: _Playback = _Playback()
     light: _Light = _Light()  # an older release has no dimmer
 
@@ -85,6 +98,16 @@ class Receipt(_Report):
     has_service: bool = False
 
 
+class Inventory(_Report):
+    """What a box holds."""
+
+    files: dict[str, str | None]  # those asked for that it has, with their digests; None if the size differs
+    own_songs: list[str] = []  # its copies SONG-NODE.fseq
+    edited_files: list[str] = []  # those that no push has brought
+    edited_show: str | None = None  # its text, unless it is as it was pushed
+    pushed_show: str | None = None  # the text before those edits, if that is known
+
+
 R = TypeVar("R", bound=_Report)
 
 
@@ -92,8 +115,17 @@ def read(kind: type[R], answer: Answer) -> R:
     """Raises UserError, with the reason why there is no report."""
     if answer.fault:
         raise UserError(answer.fault)
-    start = re.search(r"^\{", answer.output, re.MULTILINE)  # a login script may print before it
     try:
-        return kind.model_validate_json(answer.output[start.start() if start else 0 :])
+        return kind.model_validate_json(_json_text(answer))
     except ValidationError:
         raise UserError("Its answer makes no sense. Install the same release on every box.") from None
+
+
+def json_in(answer: Answer) -> Any:
+    """All of an answer that `read` has taken."""
+    return json.loads(_json_text(answer))
+
+
+def _json_text(answer: Answer) -> str:
+    start = re.search(r"^\{", answer.output, re.MULTILINE)  # a login script may print before it
+    return answer.output[start.start() if start else 0 :]

@@ -5,8 +5,7 @@ import contextlib
 import os
 import shutil
 import signal
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from bridge.support.errors import UserError
@@ -23,15 +22,21 @@ _SSH_FAILED, _NO_SUCH_PROGRAM, _WRONG_CALL = 255, 127, 2
 # the folders that a profile adds.
 _SCRIPT = (
     'sh -c \'while IFS= read -r word && [ -n "$word" ]; do set -- "$@" "$word"; done; '
-    'PATH="$PATH:/usr/local/bin:$HOME/.local/bin:/opt/pixelbridge/bin"; exec pixelbridge "$@"\' sh'
+    'PATH="$PATH:/usr/local/bin:$HOME/.local/bin:/opt/pixelbridge/bin"; exec {program} "$@"\' sh'
 )
+# sudo has a PATH of its own.
+_AS_USER, _AS_ROOT = "pixelbridge", 'sudo "$(command -v pixelbridge)"'
+# What OpenSSH says when a box is there, but a key is wrong.
+_LOCKED_OUT = ("Permission denied", "Host key verification failed", "authentication failures")
+_NO_DAEMON = "No pixelbridge daemon is running"  # in every release
 _OPTIONS = ("BatchMode=yes", f"ConnectTimeout={CONNECT_S}", "ClearAllForwardings=yes", "RemoteCommand=none")
 
 
 class Call(NamedTuple):
     target: str  # as ssh takes it
     words: Sequence[str]
-    attachment: Path | None = None  # for the command's standard input
+    attachment: Iterable[bytes] = ()  # for the command's standard input
+    as_root: bool = False
 
 
 class Answer(NamedTuple):
@@ -39,6 +44,12 @@ class Answer(NamedTuple):
     output: str = ""
     fault: str | None = None
     is_late: bool = False  # so the command may have run
+    is_dead: bool = False  # or cut off, which looks the same from here
+    is_unknown_command: bool = False  # to an earlier release
+
+    @property
+    def lacks_daemon(self) -> bool:
+        return _NO_DAEMON in (self.fault or "")
 
 
 class _TooMuch(Exception):
@@ -64,10 +75,10 @@ def call_all(calls: Mapping[str, Call], timeout_s: float = TIMEOUT_S) -> dict[st
 
 
 async def _call(call: Call, timeout_s: float) -> Answer:
-    pipe = asyncio.subprocess.PIPE
+    pipe, script = asyncio.subprocess.PIPE, _SCRIPT.format(program=_AS_ROOT if call.as_root else _AS_USER)
     # In a session of its own it has no terminal, so not even a jump host can ask for a password.
     ssh = await asyncio.create_subprocess_exec(
-        *("ssh", "-T", *(f"-o{option}" for option in _OPTIONS), "--", call.target, _SCRIPT),
+        *("ssh", "-T", *(f"-o{option}" for option in _OPTIONS), "--", call.target, script),
         stdin=pipe,
         stdout=pipe,
         stderr=pipe,
@@ -81,7 +92,7 @@ async def _call(call: Call, timeout_s: float) -> Answer:
             await asyncio.gather(output, errors)
             return _answer(call.target, await ssh.wait(), output.result(), errors.result())
     except TimeoutError:
-        return Answer(False, fault=f"No answer within {timeout_s:.0f} s.", is_late=True)
+        return Answer(False, fault=f"No answer within {timeout_s:.0f} s.", is_late=True, is_dead=True)
     except _TooMuch:
         return Answer(True, fault=f"Its answer is longer than the limit of {MAX_OUTPUT_BYTES:,} bytes.")
     finally:
@@ -97,13 +108,11 @@ async def _call(call: Call, timeout_s: float) -> Answer:
 
 
 async def _write(stream: asyncio.StreamWriter, call: Call) -> None:
-    with contextlib.suppress(ConnectionError), contextlib.closing(stream):  # the exit status says why
+    with contextlib.suppress(OSError), contextlib.closing(stream):  # the exit status says why
         stream.write(os.fsencode("\n".join([*call.words, "", ""])))
-        if call.attachment:
-            with call.attachment.open("rb") as file:
-                while chunk := file.read(_CHUNK_BYTES):
-                    stream.write(chunk)
-                    await stream.drain()
+        for chunk in call.attachment:
+            stream.write(chunk)
+            await stream.drain()
 
 
 async def _read(stream: asyncio.StreamReader) -> str:
@@ -120,10 +129,14 @@ def _answer(target: str, status: int, output: str, errors: str) -> Answer:
         return Answer(True, output)
     # Banners and warnings come first.
     last = (errors.strip().splitlines() or [f"It ended with status {status}."])[-1].strip()
+    if status == _SSH_FAILED and not any(words in errors for words in _LOCKED_OUT):
+        fault = f"{last.rstrip('.')}. The box is dead, or cut off from this machine."
+        return Answer(False, fault=fault, is_dead=True)
     if status == _SSH_FAILED:
         return Answer(False, fault=f"{last.rstrip('.')}. `ssh {target}` must work without a question.")
     if status == _NO_SUCH_PROGRAM:
         return Answer(True, fault="pixelbridge is not installed there, or not linked into /usr/local/bin.")
     if status == _WRONG_CALL:
-        return Answer(True, fault=f"{last} Install the same release of pixelbridge on every box.")
+        fault = f"{last} Install the same release of pixelbridge on every box."
+        return Answer(True, fault=fault, is_unknown_command=True)
     return Answer(True, fault=last)

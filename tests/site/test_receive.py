@@ -1,16 +1,19 @@
 """A push to a box on which no daemon runs."""
 
+import hashlib
 import io
 import os
 import tarfile
+from pathlib import Path
 
 import pytest
 
 from bridge.box import unit
 from bridge.box.system import System
 from bridge.show.load import load_show
-from bridge.site.archive import left_behind, pack
+from bridge.site.archive import chunks, pack
 from bridge.site.receive import receive
+from bridge.site.show_files import left_behind
 from bridge.support.errors import UserError
 from tests.helpers.shows import string
 
@@ -22,7 +25,9 @@ def show(settings="map = 'map.json'"):
 
 
 def contents(folder):
-    return {path.name: path.read_text() for path in folder.iterdir() if path.suffix != ".pushed"}
+    return {
+        path.name: path.read_text() for path in folder.iterdir() if path.suffix not in (".pushed", ".base")
+    }
 
 
 @pytest.fixture
@@ -109,3 +114,32 @@ def test_files_outside_the_folder_stay_behind(tmp_path, home, archive, push):
     assert left_behind(load_show(tmp_path / "laptop/site.toml")) == [shared]
     shared.unlink()
     assert "shared.json: cannot read it" in push(data).refusal
+
+
+def test_a_kept_file_must_still_be_the_one_that_was_meant(home, push):
+    kept = {Path("map.json"): hashlib.sha256(MAP.encode()).hexdigest()}
+    data = b"".join(chunks(home, show().encode(), [], kept))
+    (home / "map.json").write_text("another")
+    assert ("has changed during the push" in push(data).refusal, contents(home)) == (
+        True,
+        {"map.json": "another"},
+    )
+    (home / "map.json").write_text(MAP)
+    assert (push(data).refusal, contents(home)) == (None, {"map.json": MAP, "site.toml": show()})
+
+
+def test_a_file_that_is_written_while_it_is_sent_changes_nothing(tmp_path, home, push):
+    (tmp_path / "map.json").write_text(MAP)
+    stream = chunks(tmp_path, show().encode(), [Path("map.json")], {})
+    header = next(stream)
+    (tmp_path / "map.json").write_text(MAP + "\n")
+    assert ("did not arrive whole" in push(header + b"".join(stream)).refusal, contents(home)) == (True, {})
+
+
+def test_the_archive_of_an_earlier_release_is_taken(tmp_path, home, push):
+    data = io.BytesIO()
+    with tarfile.open(fileobj=data, mode="w") as tar:
+        for name, text in (("named/map.json", MAP), ("show", show())):
+            (tmp_path / "member").write_text(text)
+            tar.add(tmp_path / "member", name)
+    assert (push(data.getvalue()).refusal, contents(home)) == (None, {"map.json": MAP, "site.toml": show()})

@@ -18,8 +18,7 @@ def ssh_does(tmp_path, monkeypatch):
 def test_an_address_is_no_option_and_a_word_is_no_code(ssh_does, tmp_path):
     ssh_does('while [ "$1" != -- ]; do shift; done; echo "$2"; exec sh -c "$3"')
     script(tmp_path / "pixelbridge", 'printf "[%s]" "$@"; cat')
-    (tmp_path / "file").write_text("the\n\nrest")
-    call = Call("-oProxyCommand=x", [" a  b ", "$(c) `d` 'e' \\", "*"], tmp_path / "file")
+    call = Call("-oProxyCommand=x", [" a  b ", "$(c) `d` 'e' \\", "*"], [b"the\n", b"\nrest"])
     assert (
         call_all({"box": call})["box"].output == "-oProxyCommand=x\n[ a  b ][$(c) `d` 'e' \\][*]the\n\nrest"
     )
@@ -35,7 +34,12 @@ def test_boxes_are_called_at_once(ssh_does, tmp_path):
 
 def test_a_box_that_hangs_is_given_up(ssh_does):
     ssh_does("sleep 600")
-    assert call_all({"box": Call("box", ["status"])}, 0)["box"] == (False, "", "No answer within 0 s.", True)
+    assert call_all({"box": Call("box", ["status"])}, 0)["box"][:4] == (
+        False,
+        "",
+        "No answer within 0 s.",
+        True,
+    )
 
 
 @pytest.mark.parametrize(
@@ -47,6 +51,7 @@ def test_a_box_that_hangs_is_given_up(ssh_does):
             False,
             "failed. `ssh box` must",
         ),
+        ("echo No route to host >&2; exit 255", False, "No route to host. The box is dead"),
         ("exit 127", True, "not installed"),
         ("echo No such command >&2; exit 2", True, "same release"),
     ],

@@ -69,7 +69,7 @@ def test_a_push_with_one_box_down_and_one_refusing(site):
         1,
         {
             "left": ["reloaded", f"this file ({new})", str(left.file)],
-            "middle": ["not reached", "?", "-"],
+            "middle": ["not reached", "dead", "-"],
             "right": ["refused", f"another ({old})", str(right.file)],
         },
     )
@@ -83,7 +83,7 @@ def test_a_push_with_one_box_down_and_one_refusing(site):
     result = laptop.cli("site", "status", "site.toml")
     assert (result.returncode, [row[:2] for row in rows(result).values()]) == (
         1,
-        [["yes", f"this file ({new})"], ["no", "?"], ["yes", f"another ({old})"]],
+        [["yes", f"this file ({new})"], ["no", "dead"], ["yes", f"another ({old})"]],
     )
 
     taken.close()
@@ -256,7 +256,7 @@ def test_a_note_leaves_a_site_well_and_a_name_stays_text(answering):
     result, _ = answering("status", show(), [("note", "By the way.")])
     assert (result.exit_code, rows(result)["left"][2:]) == (
         0,
-        ["none", r"Desk\x1b[2J", "1 of 2", "40", "test of Bar (beaten)"],
+        ["none", r"Desk\x1b[2J", "1 of 2", "40", "?", "test of Bar (beaten)"],
     )
 
 

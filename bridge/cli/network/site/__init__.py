@@ -1,0 +1,25 @@
+"""`site`: all the boxes of a show file at once."""
+
+import click
+
+from bridge.cli.network.site import actions, on_the_box, pull, push, replace, status
+
+
+@click.group(
+    commands=[
+        status.status,
+        push.push,
+        pull.pull,
+        replace.replace,
+        actions.identify,
+        actions.blackout,
+        actions.scene,
+        actions.dim,
+        actions.release,
+        actions.trigger,
+        on_the_box.receive,
+        on_the_box.inventory,
+    ]
+)
+def site() -> None:
+    """See, update, identify, black out, light or dim all the boxes of a show file, over SSH."""

@@ -1,0 +1,112 @@
+"""`site status`: one table of all boxes."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+from rich.text import Text
+
+from bridge.cli.live.status import percent
+from bridge.cli.network.site.common import cut, load_site, runs, say_by_box
+from bridge.cli.options import (
+    show_argument,
+)
+from bridge.cli.printing.tables import console, say, table
+from bridge.layers.descriptions import look_in_words
+from bridge.show.model import Show
+from bridge.site.each_box import BoxReport
+from bridge.site.reports import Status
+from bridge.site.survey import survey
+from bridge.support.errors import UserError
+from bridge.support.text import count, either, some
+
+_HEADINGS = ["Box", "Reached", "Runs", "Problems", "Sources", ">Live universes", ">fps", "Plays", "Overrides"]
+
+
+@click.command()
+@show_argument
+@click.option("--json", "as_json", is_flag=True, help="For programs.")
+def status(path: Path, as_json: bool) -> None:
+    """One table of all boxes. Exits 1 unless each runs this very file, without an error or a warning."""
+    show = load_site(path)
+    boxes = survey(show)
+    troubles = {box.node: [*box.faults, *_problems(box.status)] for box in boxes}
+    if as_json:
+        click.echo(json.dumps(list(map(_as_json, boxes)), indent=2))
+    else:
+        rows = ([box.node, _reached(box), _runs(box, show), *_figures(box.status)] for box in boxes)
+        console().print(table(_HEADINGS, rows), "")
+        say_by_box(troubles)
+        say_by_box({box.node: box.notes for box in boxes})
+    if unwell := [node for node, lines in troubles.items() if lines]:
+        dead = [box.node for box in boxes if box.state == "dead"]
+        spare = f" Dead: {some(dead)}. `pixelbridge site replace` puts a spare in a box's place."
+        raise UserError(f"Not well: {some(unwell)} ({len(unwell)} of {len(boxes)}).{spare * bool(dead)}")
+    if not as_json:
+        say(f"All is well: every box runs {path}, version {show.version}.")
+
+
+def _as_json(box: BoxReport) -> dict[str, object]:
+    return {
+        "node": box.node,
+        "reached": box.answer.is_reached,
+        "state": box.state,
+        "faults": box.faults,
+        "different_files": list(map(str, box.different_files)),
+        "status": box.whole_status,
+    }
+
+
+def _runs(box: BoxReport, show: Show) -> str:
+    is_this_file = box.status and box.status.show_version == show.version
+    different = len(box.different_files) if is_this_file else 0
+    return runs(box, show) + f", but for {count(different, 'file')}" * bool(different)
+
+
+def _plays(status: Status) -> list[str]:
+    """The layers that are seen, and the files behind them that their words do not name."""
+    looks = [look_in_words(seen.model_dump()) for seen in status.showing or ()]
+    song = status.playback.master.sequence if status.playback.master else None
+    files = filter(None, [*status.playback.recordings, song])
+    return [*looks, *(file for file in files if not any(file in look for look in looks))]
+
+
+def _reached(box: BoxReport) -> Text:
+    return Text("yes", "green") if box.answer.is_reached else Text("no", "bold red")
+
+
+def _problems(status: Status | None) -> list[str]:
+    problems = status.problems if status else []
+    return [f"{p.severity.capitalize()}: {p.text}" for p in problems if p.severity != "note"]
+
+
+def _figures(status: Status | None) -> list[str]:
+    if not status:
+        return ["-"] * 6
+    severities = Counter(cut(problem.severity) for problem in status.problems if problem.severity != "note")
+    sources = (s.name or s.address for universe in status.universes for s in universe.sources if s.winning)
+    rates = sorted(round(output.rate_hz) for output in status.outputs) or [0]
+    return [
+        either((count(number, kind) for kind, number in severities.items()), "and") if severities else "none",
+        _few(sources),
+        f"{sum(bool(universe.sources) for universe in status.universes)} of {len(status.universes)}",
+        str(rates[0]) if rates[0] == rates[-1] else f"{rates[0]}-{rates[-1]}",
+        _few(plays) if (plays := _plays(status)) else "?" if status.showing is None else "nothing",
+        _few(_overrides(status)),
+    ]
+
+
+def _overrides(status: Status) -> list[str]:
+    dimmer, scene = status.light.dimmer, status.playback.scene
+    return [
+        *[f"dimmer {percent(dimmer)}"] * (dimmer < 1),
+        *map(str, status.overrides),
+        *[f"scene {scene}"] * bool(scene),
+    ]
+
+
+def _few(words: Iterable[str]) -> str:
+    different = [cut(word) for word in dict.fromkeys(words)]
+    return some(different, 3) if different else "none"
