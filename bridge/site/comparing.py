@@ -15,6 +15,7 @@ from bridge.support.files import stamp_of
 from bridge.support.text import some
 
 SLOWEST_CARD_BYTES_PER_S = 5_000_000
+_TOO_OLD = "It has an earlier release of pixelbridge. Install this one there."
 
 
 @dataclass
@@ -58,7 +59,7 @@ def compare(show: Show, nodes: Sequence[str]) -> dict[str, Comparison]:
         try:
             found.inventory = read(Inventory, answer)
         except UserError as error:
-            found.fault = str(error)
+            found.fault = _TOO_OLD if answer.is_unknown_command else str(error)
         theirs = (
             {Path(name): digest for name, digest in found.inventory.files.items()} if found.inventory else {}
         )

@@ -39,7 +39,9 @@ def _tell_differences(box: BoxReport, show: Show, found: Comparison) -> None:
             said.append(f"Its recordings could not be compared. {found.fault}")
         return
     if edits := unfetched_edits(show, found.inventory):
-        box.faults.append(f"It was edited: {some(edits, 4)}. `pixelbridge site pull` fetches that.")
+        box.faults.insert(
+            0, f"It was edited: {some(edits, 4)}. Before a push, `pixelbridge site pull` fetches that."
+        )
     old = [name for name in found.different if str(name) in found.inventory.files]
     if old:
         box.faults.append(f"Its copy of {listed(old)} differs. `pixelbridge site push` sends the one here.")

@@ -6,6 +6,7 @@ import pytest
 
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import scene, string
+from tests.helpers.site import script
 
 SHOW = "".join(
     string(
@@ -108,7 +109,17 @@ def test_a_dead_box_is_called_dead_and_a_spare_takes_its_place(running):
     assert 'not as "right"' in said(laptop, 1, "site", "replace", "site.toml", "right", left.address)
     assert laptop.file.read_text() == SHOW
 
-    said(laptop, 0, "site", "replace", "site.toml", "right", spare.address)
+    said(laptop, 1, "site", "push", "site.toml")
+    left.file.write_text(SHOW + "reverse = true\n")
+    (sudo := spare.dir / "bin/sudo").rename(spare.dir / "sudo")
+    script(sudo, "echo sudo: a password is required >&2; exit 1")
+    text = said(laptop, 1, "site", "replace", "site.toml", "right", spare.address)
+    assert f"ssh -t {spare.address} 'sudo pixelbridge setup {spare.file} --node=right --yes'" in text
+    assert "to keep the edits there: left" in text and "reverse" in left.file.read_text()
+
+    left.file.write_text(SHOW)
+    (spare.dir / "sudo").replace(sudo)
+    said(laptop, 0, "site", "replace", "site.toml", "right")
     boxes = json.loads(laptop.cli("site", "status", "site.toml", "--json").stdout)
     assert [(box["faults"], box["status"]["outputs"][0]["name"]) for box in boxes] == [([], "o0"), ([], "o1")]
     assert "--node=right" in (spare.etc / "systemd/system/pixelbridge.service").read_text()

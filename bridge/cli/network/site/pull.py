@@ -35,8 +35,8 @@ def pull(path: Path) -> None:
     say_by_box({node: each.left for node, each in pulled.items()}, _LINES_PER_BOX)
     if unfinished := [node for node, each in pulled.items() if each.left]:
         raise UserError(
-            f"Not all was fetched from {some(unfinished)}. In a conflict, this file and the box each keep their "
-            "own value. Put the one that you want in this file, and push."
+            f"Not all was fetched from {some(unfinished)}. No box was changed. Put what you want to keep "
+            "in this file before you push."
         )
     if not edits:
         say(f"No box has an edit that {path} lacks.")
