@@ -194,6 +194,17 @@ def test_and_a_patch_sheet():
     ]
 
 
+def test_and_positions_in_a_show_and_in_its_sheet():
+    editor = Editor(Path("new.toml"), TextFile("[web]\n"))
+    import_sheet(editor, SAMPLES / "sheet-4.csv")
+    for show in (load_show(SAMPLES / "show-4-position.toml"), editor.result()[0]):
+        assert [(f.name, f.start) for f in show.outputs[0].fixtures] == [
+            ("Tube 1", (1, 22)),
+            ("Tube 2", (1, 112)),
+            ("Door", (1, 1)),
+        ]
+
+
 def test_every_key_stands_in_a_stored_show():
     def keys(value):
         if isinstance(value, list):

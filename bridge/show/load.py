@@ -162,7 +162,7 @@ def _read_fixtures(document: Document, tables: object, outputs: _Outputs) -> lis
 
 def _with_fixtures(outputs: list[Output], fixtures: list[Fixture]) -> tuple[Output, ...]:
     by_output = defaultdict(list)
-    for fixture in fixtures:
+    for fixture in sorted(fixtures, key=lambda fixture: fixture.position):
         by_output[fixture.output].append(fixture)
     return tuple(replace(output, fixtures=tuple(by_output[output.name])) for output in outputs)
 

@@ -67,6 +67,7 @@ class Fixture:
     map: str | None = None  # as typed
     grid: Grid | None = None
     gaps: bool = True  # whether those of its map take channels
+    position: int = field(default=1, compare=False)  # its place among those of its string, from 1
     label: str | None = field(default=None, compare=False)
     uid_from: str | None = field(default=None, compare=False)
     entry: int = field(default=0, compare=False)  # which [[fixture]] made it, from 0
@@ -148,7 +149,7 @@ class Output:
     gather: bool = True
     gpio: int | None = None  # on the display port, also when that is made virtual
     clock_gpio: int | None = None
-    fixtures: tuple[Fixture, ...] = ()
+    fixtures: tuple[Fixture, ...] = ()  # along the string, which need not be the order of the file
     supply: Supply | None = None
 
     def is_on(self, node: str | None) -> bool:
@@ -242,6 +243,16 @@ class Show:
                 key = f"{output.node} {key}" if output.node else key
                 lines[key] = (*lines.get(key, ()), output)
         return lines
+
+    @property
+    def is_in_file_order(self) -> bool:
+        """Whether every string is."""
+        last: dict[str, int] = {}
+        for fixture in self.fixtures:
+            if fixture.position < last.get(fixture.output, 0):
+                return False
+            last[fixture.output] = fixture.position
+        return True
 
     @property
     def in_line_order(self) -> list[Fixture]:

@@ -100,12 +100,15 @@ def _say_bufsiz(show: Show) -> None:
 
 
 def print_fixtures(show: Show) -> None:
+    has_positions = not show.is_in_file_order
+
     def row(fixture: Fixture) -> list[object]:
         first, last = fixture.spans[0], fixture.spans[-1]
         port_addresses = (show.artnet.port_address(span.universe) for span in fixture.spans)
         return [
             fixture.name,
             fixture.output,
+            *[fixture.position] * has_positions,
             fixture.pixels,
             _mode(fixture),
             fixture.settings.order,
@@ -114,7 +117,8 @@ def print_fixtures(show: Show) -> None:
             ranges(number for number in port_addresses if number is not None) or "-",
         ]
 
-    headings = ["Fixture", "Output", ">Pixels", "Mode", "Order", "From", "To", "Art-Net"]
+    headings = ["Fixture", "Output", *[">Position"] * has_positions]
+    headings += [">Pixels", "Mode", "Order", "From", "To", "Art-Net"]
     print_table(headings, [row(fixture) for fixture in show.fixtures])
     say("From and To give universe/address.")
 

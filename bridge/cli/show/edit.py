@@ -16,6 +16,8 @@ from bridge.show.editing.editor import Editor, editing
 from bridge.show.editing.entries import START_KEYS
 from bridge.show.editing.new_show import STARTER_SCENES, write_new_show
 from bridge.show.editing.outputs import fixtures_on, share_port_keys
+from bridge.show.editing.rigging import add_fixture, change_fixtures, remove_fixtures, swap_fixtures
+from bridge.show.editing.side_effects import other_settings
 from bridge.show.load import load_show
 from bridge.show.rules.schema import FixtureKeys, OutputKeys, SettingKeys
 from bridge.support.errors import UserError
@@ -42,7 +44,10 @@ def change_keys(
     editor: Editor, kind: str, name: str, keys: Mapping[str, object], unset: Sequence[str]
 ) -> tuple[str, list[str]]:
     """Of outputs or fixtures. Returns them in words, and the names of those that were told where to start."""
-    names = editor.change(kind, name, keys, unset)
+    is_fixture = kind == "fixture"
+    names = (
+        change_fixtures(editor, name, keys, unset) if is_fixture else editor.change(kind, name, keys, unset)
+    )
     for each in names if kind == "output" else ():
         share_port_keys(editor, each, keys)
     is_placed = len(names) == 1 and keys.keys() & START_KEYS
@@ -67,8 +72,12 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
         if kind == "fixture" and not given(options).keys() & {"pixels", "map", "mirror"}:
             raise click.UsageError("Missing option '--pixels', or else '--map' or '--mirror'.")
         with editing(path) as editor:
-            editor.add(kind, which, given(options))
-            save(editor, f"Added {_described(kind, editor.entries(kind)[-1].names)}.")
+            if kind == "fixture":
+                names = add_fixture(editor, which, given(options))
+            else:
+                editor.add(kind, which, given(options))
+                names = [which]
+            save(editor, f"Added {_described(kind, names)}.")
 
     @group.command(
         "set",
@@ -85,7 +94,7 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
     @group.command(params=[path, known_name], help=f"Remove {kind}s. In NAME, * is any text.")
     def remove(path: Path, which: str) -> None:
         with editing(path) as editor:
-            names = editor.remove(kind, which)
+            names = remove_fixtures(editor, which) if kind == "fixture" else editor.remove(kind, which)
             if kind == "output" and (left := fixtures_on(editor, names)):
                 raise UserError(f'The output "{which}" still has {some(left)}. Remove or move them first.')
             save(editor, f"Removed {_described(kind, names)}.")
@@ -99,6 +108,21 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
 
 output = _commands("output", OutputKeys)
 fixture = _commands("fixture", FixtureKeys)
+
+
+@fixture.command()
+@show_argument
+@click.argument("one", metavar="A", shell_complete=completer(table_names("fixture")))
+@click.argument("other", metavar="B", shell_complete=completer(table_names("fixture")))
+def swap(path: Path, one: str, other: str) -> None:
+    """Let two fixtures trade outputs and positions. They keep their addresses."""
+    with editing(path) as editor:
+        a, b = swap_fixtures(editor, one, other)
+        places = (f'"{f.name}" is at position {to.position} of "{to.output}"' for f, to in ((a, b), (b, a)))
+        show = save(editor, f"Now {', and '.join(places)}.")
+    now = {each.name: each for each in (show.fixtures if show else ())}
+    for sentence in filter(None, (other_settings(old, now.get(old.name, old)) for old in (a, b))):
+        say(f"Warning: {sentence}")
 
 
 import_ = click.Group("import", help="Take fixtures from another program's file.")

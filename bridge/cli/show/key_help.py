@@ -17,6 +17,7 @@ _OF_OUTPUTS_AND_FIXTURES = {
     "node": "Which box drives it",
     "name": "A new name",
     "output": "Which string it lies on",
+    "position": "Its place on that string; the others close up, and no address changes",
     "pixels": "Chips, not LEDs",
     "label": "In RDM, if not its name",
     "uid_from": "Keeps its RDM UID through a new name",

@@ -9,7 +9,7 @@ from bridge.diagnosis.recordings import edit_problems
 from bridge.diagnosis.service import readable_token
 from bridge.diagnosis.show_file import as_problem
 from bridge.show.editing.editor import Editor, EditRefused
-from bridge.show.editing.side_effects import moved, moved_on_fader, new_warnings, newly_lit
+from bridge.show.editing.side_effects import moved, moved_on_fader, new_warnings, newly_lit, rerigged
 from bridge.show.model import Show
 from bridge.show.rules.messages import condensed
 from bridge.support.errors import UserError
@@ -39,6 +39,8 @@ def save(editor: Editor, done: str, placed: Collection[str] = ()) -> Show | None
     for problem in edit_problems(editor.before, show) if show else ():
         say(problem.as_advice)
     if show and editor.before:
+        for sentence in rerigged(editor.before, show):
+            say(sentence)
         if moves := moved(editor.before, show, placed):
             say(f"Warning: {moves}")
         for sentence in (*newly_lit(editor.before, show), *moved_on_fader(editor.before, show)):

@@ -37,6 +37,7 @@ _START_WORDS = re.compile(
 _NO_START_WORDS = re.compile(
     r"\b(ip|mac|host|end|last|count|total|used|size|footprint|per|of|date|time|cables?|changed?|notes?|comments?)\b"
 )
+_WHOLE_NUMBER = re.compile(r"[0-9]+([.,]00?)?")
 _SLASHED_ADDRESS = re.compile(r"[0-9]{1,5}/[0-9]{3}")
 
 
@@ -63,7 +64,7 @@ def is_heading(cells: list[str]) -> bool:
 
 
 class Columns:
-    def __init__(self, heading: Row) -> None:
+    def __init__(self, heading: Row, rows: Sequence[Row]) -> None:
         self.heading = heading
         self.keys: dict[int, str] = {}  # by place, from 0. Only the start may stand in several
         self.twins: list[tuple[int, int]] = []  # the places of two that say the same
@@ -76,9 +77,17 @@ class Columns:
             # Beside our own heading, the trade's means something else: Model the type, and LEDs those of all chips.
             if key is None or (title not in _OWN and key in own and key not in START_KEYS):
                 continue
+            if key == "position" and self._says_where_they_hang(rows, place):
+                continue
             self.keys[place] = key
             if (first := self._places.setdefault(key, place)) != place and key not in START_KEYS:
                 self.twins.append((first, place))
+
+    def _says_where_they_hang(self, rows: Sequence[Row], place: int) -> bool:
+        """In the trade, Position is also such as "FOH" or "LX 1". Among an export's numbers, a word is a slip."""
+        cells = (cell for row in rows for cell in row.cells[place : place + 1] if cell)
+        are_numbers = {bool(_WHOLE_NUMBER.fullmatch(cell)) for cell in cells}
+        return are_numbers == {False} or (False in are_numbers and not self.is_export)
 
     def __contains__(self, key: str) -> bool:
         return key in self._places
@@ -112,9 +121,11 @@ class Columns:
         if not titles:
             return None
         meant = (_UNSURE_HEADINGS.get(title.lower(), title) for title in titles)
-        hint = next(
-            filter(None, (suggestion(word, FIELDS.keys() - self._places.keys()) for word in meant)), ""
-        )
+        # Position is not offered for "Location" and the like, which say where a fixture hangs.
+        unused = FIELDS.keys() - {*self._places, "position"}
+        hint = next(filter(None, (suggestion(word, unused) for word in meant)), "")
+        if "position" in self._plain and "position" not in self:
+            hint += " Position is read as the place on the string only if it has nothing but whole numbers."
         return f"These columns are not known, and were left out: {some(map(quoted, titles))}.{hint}"
 
     def unread_start(self, row: Row) -> int | None:

@@ -8,10 +8,12 @@ from typing import Any
 from bridge.exchange.sheets.check import SheetCheck
 from bridge.exchange.sheets.comparison import PatchLookup, in_force, is_among
 from bridge.exchange.sheets.outputs import SheetOutputs
+from bridge.exchange.sheets.positions import positions_of
 from bridge.exchange.sheets.reader import Sheet, SheetFixture
 from bridge.exchange.sheets.writer import as_text
 from bridge.show.editing.editor import Editor, EditRefused
 from bridge.show.editing.entries import START_KEYS, Entry
+from bridge.show.editing.strings import Strings
 from bridge.show.names import name_key
 from bridge.show.rules.document import ShowError, quoted
 from bridge.show.rules.fixtures import names_of
@@ -58,6 +60,7 @@ class _Import:
 
     def run(self) -> ImportResult:
         self._check_count()
+        strings = Strings(self._editor)
         self._outputs.settle()
         self._outcome.outputs += self._outputs.added
         for wanted in self._listed.values():
@@ -67,6 +70,7 @@ class _Import:
                 text = f"another row's count leaves no {quoted(wanted.name)}. Make them agree."
                 self._sheet.mistake(wanted.first.number, "", text)
         self._sheet.finish()
+        self._arrange(strings)
         try:
             self._restore_keys()
             self._pin()
@@ -161,6 +165,7 @@ class _Import:
     def _keys_of(self, wanted: SheetFixture, typed: Mapping[str, object] | None) -> dict[str, Any]:
         """With those that other cells stand in for. `typed` is None for a new fixture."""
         keys, figures = dict(wanted.first.keys), wanted.first.figures
+        keys.pop("position", None)  # it concerns the whole string, and is settled after all rows
         both = {*keys, *(typed or ())}
         if "art_net_universe" in figures:
             keys.setdefault("universe", self._artnet.universe(figures["art_net_universe"]))
@@ -203,6 +208,12 @@ class _Import:
             self._change(name, {}, tuple(typed))
         elif not start:
             self._kept.append(name)
+
+    def _arrange(self, strings: Strings) -> None:
+        positions = positions_of(self._sheet, self._listed.values(), self._members)
+        has_skips = "skip" in self._sheet.columns
+        own_skips = {name for entry in self._editor.fixtures for name in entry.names if has_skips}
+        self._outcome.changed |= strings.settle(positions, own_skips) - set(self._outcome.added)
 
     def _result(self) -> PatchLookup:
         """Raises EditRefused."""

@@ -84,10 +84,11 @@ class Sheet:
         if len(rows) < 2:
             missing = "fixtures under its heading" if rows else f"heading in its first {MAX_TITLE_ROWS} rows"
             raise UserError(f"{path}: it has no {missing}. It needs the columns Fixture, Output and Pixels.")
-        self.columns, self._is_legacy = Columns(rows[0]), file.encoding == LEGACY_ENCODING
+        body = [row for row in rows[1:] if row.cells != rows[0].cells]
+        self.columns, self._is_legacy = Columns(rows[0], body), file.encoding == LEGACY_ENCODING
         self._dotted_row: int | None = None  # one with an address such as 5.001
         self._bare_row: int | None = None  # one with an address and no universe
-        self._read([row for row in rows[1:] if row.cells != rows[0].cells])
+        self._read(body)
         if self._is_legacy and (names := [w.name for w in self.listed.values() if not w.name.isascii()]):
             self.warnings.append(
                 f"{path} is not UTF-8 and was read as Windows-1252. "

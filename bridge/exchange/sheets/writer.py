@@ -33,6 +33,7 @@ _HEADINGS = {
     "map": "Map",
     "grid": "Grid",
     "gaps": "Gaps",
+    "position": "Position",
 }
 
 
@@ -57,6 +58,7 @@ def _keys(fixture: Fixture, output: Output) -> dict[str, object]:
         "output": output.name,
         "device": output.port.device,
         "chip": output.chip.name,
+        "position": fixture.position,
         "mode": fixture.mode,
         "bits": fixture.bits,
         "group": fixture.group,

@@ -76,7 +76,7 @@ class Editor:
         self, kind: str, name: str, keys: Mapping[str, object], unset: Sequence[str] = ()
     ) -> list[str]:
         """`name` may have `*`. Returns the names that it stood for."""
-        entries, unset = self._choose(kind, name), [key.lower() for key in unset]
+        entries, unset = self.choose(kind, name), [key.lower() for key in unset]
         names = [each for entry in entries for each in entry.names]
         typed = {key for entry in entries for key in entry.section.keys}
         for key in (key for key in unset if key not in typed):
@@ -113,7 +113,7 @@ class Editor:
         self._editable("fixture", self.fixtures[number]).section.change(keys)
 
     def remove(self, kind: str, name: str) -> list[str]:
-        gone = self._choose(kind, name)
+        gone = self.choose(kind, name)
         entries, removed = self.entries(kind), set(gone)
         if kind == "fixture":
             self._write_names(entry for entry in entries[entries.index(gone[0]) :] if entry not in removed)
@@ -239,22 +239,31 @@ class Editor:
         self.tables.editable(entry.section, f'The {kind} "{entry.name}"')
         return entry
 
-    def _choose(self, kind: str, name: str) -> list[Entry]:
+    def choose(self, kind: str, name: str) -> list[Entry]:
         """The entries that make just what is named. Where that is part of an entry with `count`, the entry is split."""
         named = defaultdict(set)
         for entry, member in self._by_name(kind).select(name):
             named[entry].update([member] if member else entry.names)
         in_order = [entry for entry in self.entries(kind) if entry in named] if len(named) > 1 else named
-        chosen = [
-            part for entry in in_order for part in self._split(self._editable(kind, entry), named[entry])
-        ]
+        parts = [self._split(self._editable(kind, entry), named[entry]) for entry in in_order]
+        chosen = [part for split in parts for part, is_chosen in split if is_chosen]
         if not chosen:
             known = [each for entry in self.entries(kind) for each in entry.names]
             listed = some(known, 20) if known else "none"
             raise UserError(f'{self.path} has no {kind} "{name}".{suggestion(name, known)} It has: {listed}.')
         return chosen
 
-    def _split(self, entry: Entry, names: Collection[str]) -> list[Entry]:
+    def parts(self, entry: Entry, names: Collection[str]) -> list[Entry]:
+        """Splits a fixture's entry wherever a run of these names begins or ends."""
+        self._by_name("fixture")  # which `_split` brings up to date
+        return [part for part, _ in self._split(self._editable("fixture", entry), names)]
+
+    def member(self, name: str) -> Entry:
+        """An entry that makes only the fixture with this very name, in which a `*` is a letter like any other."""
+        entry = next(entry for entry in self.named("fixture", name) if name in entry.names)
+        return next(part for part in self.parts(entry, {name}) if name in part.names)
+
+    def _split(self, entry: Entry, names: Collection[str]) -> list[tuple[Entry, bool]]:
         parts = list(entry.split(names))
         if new := [part for part, _ in parts[1:]]:
             at = self.fixtures.index(entry) + 1
@@ -267,7 +276,7 @@ class Editor:
                     by_name.spelt(name)[:] = [(part, name)]
             family = by_name.spelt(entry.name, is_family=True)
             family[family.index((entry, None)) + 1 : 0] = [(part, None) for part in new]
-        return [part for part, is_chosen in parts if is_chosen]
+        return parts
 
 
 @contextlib.contextmanager

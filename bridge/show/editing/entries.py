@@ -39,18 +39,35 @@ class Entry:
     def names(self) -> list[str]:
         return names_of(self.name, self.count, self.count_from)
 
+    @property
+    def positions(self) -> dict[str, int]:
+        """Of its fixtures, if it has the key."""
+        typed = self.section.keys.get("position")
+        return {name: place for place, name in enumerate(self.names, typed)} if type(typed) is int else {}
+
+    @property
+    def skip(self) -> int:
+        typed = self.section.keys.get("skip")
+        return typed if type(typed) is int else 0
+
+    def spelt(self, name: str) -> str:
+        """The name of one of its fixtures, as the file has it."""
+        return f"{self.name} {name.split()[-1]}" if self.count else self.name
+
     def split(self, chosen: Collection[str]) -> Iterator[tuple["Entry", bool]]:
-        """Itself and more entries, with the same fixtures at the same addresses, each wholly `chosen` or not."""
+        """Itself and more entries, with the same fixtures, addresses and positions, each wholly `chosen` or not."""
         runs = [(is_chosen, len(list(run))) for is_chosen, run in groupby(self.names, chosen.__contains__)]
         section, number = self.section, self.count_from + runs[0][1]
         alike = {key: value for key, value in section.keys.items() if key not in START_KEYS}
+        places = list(self.positions.values())
         if len(runs) > 1:
             section.change({"name": self.name, "count": runs[0][1]})
         yield self, runs[0][0]
         for is_chosen, length in runs[1:]:
+            place = {"position": places[number - self.count_from]} if places else {}
             part = Section.new(
                 section.header[-1].partition("#")[0].strip(),
-                {"name": self.name} | alike | {"count": length, "count_from": number},
+                {"name": self.name} | alike | {"count": length, "count_from": number} | place,
             )
             part.after, section.after = section.after, []
             yield Entry(self.name, part), is_chosen

@@ -2,10 +2,13 @@
 
 from collections import Counter
 from collections.abc import Collection
+from dataclasses import asdict
 
-from bridge.show.model import Show
-from bridge.show.rules.document import ShowWarning
+from bridge.show.model import Fixture, Show
+from bridge.show.rules.document import ShowWarning, quoted
 from bridge.support.text import count, some
+
+_MOST_STRINGS = 4
 
 
 def moved(before: Show, after: Show, meant: Collection[str] = ()) -> str | None:
@@ -23,6 +26,41 @@ def moved(before: Show, after: Show, meant: Collection[str] = ()) -> str | None:
         f"{count(len(movers), 'fixture')} now start{'s' * (len(movers) == 1)} at other addresses"
         f"{f' ({where})' * bool(after.nodes)}: {some((fixture.name for fixture in movers), last='and')}. "
         "Patch the console to match."
+    )
+
+
+def rerigged(before: Show, after: Show) -> list[str]:
+    """Sentences on the strings whose order is not the file's, and on the dark pixels that other fixtures have now."""
+    olds = {output.name: [before.identities[f.name] for f in output.fixtures] for output in before.outputs}
+    is_told, told = not (before.is_in_file_order and after.is_in_file_order), []
+    for output in after.outputs if is_told else ():
+        if output.fixtures and olds.get(output.name) != [after.identities[f.name] for f in output.fixtures]:
+            told.append(
+                f'Along "{output.name}" now lie {some((f.name for f in output.fixtures), 12, "then")}.'
+            )
+    told[_MOST_STRINGS:] = ["`pixelbridge fixture list` has the other strings."] * (len(told) > _MOST_STRINGS)
+    skips = [
+        f'"{new.name}" has skip = {new.skip}'
+        for key, new in after.by_identity.items()
+        if (old := before.by_identity.get(key, new)).skip != new.skip
+        and (old.output, old.position) != (new.output, new.position)
+    ]
+    return told + [f"Dark pixels stay where they are on the string, so {some(skips, last='and')}."] * bool(
+        skips
+    )
+
+
+def other_settings(old: Fixture, new: Fixture) -> str | None:
+    """A sentence on what a fixture takes from its new output, and had otherwise."""
+    had, has = asdict(old.settings), asdict(new.settings)
+    changes = [
+        f"{key} {quoted(has[key])} instead of {quoted(had[key])}" for key in has if has[key] != had[key]
+    ]
+    if not changes:
+        return None
+    return (
+        f'On "{new.output}", "{new.name}" has {some(changes, len(changes), "and")}. '
+        "If a setting belongs to the fixture, give it with `pixelbridge fixture set`."
     )
 
 

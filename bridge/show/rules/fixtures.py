@@ -14,6 +14,7 @@ from bridge.show.rules.addresses import AddressAssigner
 from bridge.show.rules.document import Document, quoted
 from bridge.show.rules.gaps import warn_of_gaps
 from bridge.show.rules.line_numbers import Where
+from bridge.show.rules.positions import Positions
 from bridge.show.rules.schema import MAX_FIXTURES, FixtureKeys, SettingKeys
 from bridge.show.rules.settings import resolve_settings
 from bridge.support.text import count, either, suggestion
@@ -63,19 +64,28 @@ class FixtureReader:
             self._document.mistake(("fixture",), f"there are {total} fixtures; the limit is {MAX_FIXTURES}.")
             return []
         named = [(entry, list(self._names(entry))) for entry in entries]
-        offset = 0
+        offset, positions = 0, self._positions(named)
         for entry, names in named:
             if not entry.keys.mirror and (model := self._model(entry)):
                 for name in names:
                     spans = self._assigner.assign(entry.where, entry.keys, model, name == names[0])
-                    self._fixtures[name.lower()] = _named(model, entry, name, offset=offset, spans=spans)
+                    self._fixtures[name.lower()] = _named(
+                        model, entry, name, offset=offset, spans=spans, position=positions[name]
+                    )
                     offset += model.channels
         for entry, names in named:
             for name in names if entry.keys.mirror else ():
-                self._read_mirror(entry, name)
+                self._read_mirror(entry, name, positions.get(name, 1))
         self._warn_of_gaps()
         self._document.warn_of_alike(self._by_name)
         return [self._fixtures[name] for name in self._entries if name in self._fixtures]
+
+    def _positions(self, named: Sequence[tuple[FixtureEntry, list[str]]]) -> dict[str, int]:
+        positions = Positions(self._document)
+        for entry, names in named:
+            if entry.output:
+                positions.add(entry.where, entry.output.name, names, entry.keys.position)
+        return positions.by_name()
 
     def _warn_of_gaps(self) -> None:
         """Once for each box. Whoever has written `gaps = true` has chosen."""
@@ -171,7 +181,7 @@ class FixtureReader:
                 )
         return pixels, self._grids[typed, pixels]
 
-    def _read_mirror(self, entry: FixtureEntry, name: str) -> None:
+    def _read_mirror(self, entry: FixtureEntry, name: str, position: int) -> None:
         where, document = entry.where, self._document
         for key in (key for key in _PLACING_KEYS if getattr(entry.keys, key)):
             document.mistake(
@@ -193,7 +203,7 @@ class FixtureReader:
             document.mistake((*where, "pixels"), f"{text} Give it fewer, or stretch them with group.")
         spans = self._assigner.assign_mirror(where, original, model.channels)
         self._fixtures[name.lower()] = _named(
-            model, entry, name, offset=original.offset, spans=spans, mirror=original.name
+            model, entry, name, offset=original.offset, spans=spans, mirror=original.name, position=position
         )
 
     def _original(self, entry: FixtureEntry, name: str) -> Fixture | None:

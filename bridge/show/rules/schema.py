@@ -292,6 +292,7 @@ class FixtureKeys(SettingKeys):
 
     name: str | None = text(None)
     output: str = text("", "the name of an output")
+    position: int | None = whole(None, 1, MAX_FIXTURES)
     label: str | None = Field(default=None, pattern=r"^[ -~]{0,32}$", description="up to 32 ASCII characters")
     uid_from: str | None = text(None, "the name that the fixture had first", most=72)
     pixels: int = whole(1, 1, MAX_PIXELS)

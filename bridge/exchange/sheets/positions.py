@@ -1,0 +1,36 @@
+"""The column Position of a patch sheet."""
+
+from collections.abc import Callable, Iterable
+
+from bridge.exchange.sheets.reader import Sheet, SheetFixture
+from bridge.show.editing.entries import Entry
+from bridge.show.names import name_key
+from bridge.show.rules.document import bad_value, quoted
+from bridge.show.rules.schema import MAX_FIXTURES, FixtureKeys
+
+Members = Callable[[str], list[tuple[str, Entry]]]
+"""The fixtures that a row's name stands for, each with its entry."""
+
+
+def positions_of(sheet: Sheet, listed: Iterable[SheetFixture], members: Members) -> dict[str, int]:
+    """By the fixtures' names in the show. Raises SheetError."""
+    title = sheet.columns.title("position")
+    cells: dict[str, tuple[int, str, int]] = {}  # the row, the output and the position
+    rows = [(wanted.first, members(wanted.name)) for wanted in listed if "position" in wanted.first.keys]
+    # One fixture's own row goes before that of all which a count makes.
+    for row, own in sorted(rows, key=lambda each: -len(each[1])):
+        if not 0 < (first := row.keys["position"]) <= MAX_FIXTURES:
+            sheet.mistake(row.number, title, bad_value(FixtureKeys, "position", first))
+            continue
+        for place, (name, entry) in enumerate(own, first):
+            cells[entry.spelt(name)] = row.number, name_key(entry.output), place
+    holders: dict[tuple[str, int], str] = {}
+    for name, (number, output, place) in sorted(cells.items(), key=lambda item: item[1]):
+        if (holder := holders.setdefault((output, place), name)) != name:
+            text = (
+                f"{quoted(name)} and {quoted(holder)}, in row {cells[holder][0]}, both have position {place} on "
+                "their output. Give one another, or empty its cell. If the column means something else, call it Notes."
+            )
+            sheet.mistake(number, title, text)
+    sheet.finish()
+    return {name: place for name, (_, _, place) in cells.items()}
