@@ -421,7 +421,7 @@ class Show:
     def made_virtual(self) -> "Show":
         """The same show, with the same bytes on each wire, on no hardware."""
         outputs = tuple(replace(o, port=replace(o.port, device=VIRTUAL)) for o in self.outputs)
-        return replace(self, outputs=outputs)
+        return replace(self, outputs=outputs, triggers=tuple(replace(t, gpio=None) for t in self.triggers))
 
 
 def fixtures_by_name(fixtures: Iterable[Fixture]) -> Names[Fixture]:

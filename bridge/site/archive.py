@@ -14,7 +14,6 @@ from typing import IO, BinaryIO, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 
 from bridge.show.model import Show
-from bridge.site.show_files import named_files
 from bridge.support.errors import UserError, reason
 from bridge.support.files import stamp_of
 
@@ -61,13 +60,6 @@ def chunks(folder: Path, show: bytes, sent: Sequence[Path], kept: Mapping[Path, 
             return
         yield _padding(stamp.size)
     yield _member(_SHOW, show) + bytes(tarfile.RECORDSIZE)
-
-
-def pack(show: Show, to: Path) -> None:
-    """The show and all that it names, as every release takes it."""
-    check_names(show, names := named_files(show))
-    with to.open("wb") as file:
-        file.writelines(chunks(show.path.parent, show.path.read_bytes(), names, {}))
 
 
 def _member(name: str, data: bytes) -> bytes:

@@ -12,6 +12,8 @@ from pathlib import Path
 import bridge
 from bridge.control.socket.client import Client
 from bridge.control.socket.paths import is_listening
+from bridge.site.archive import check_names, chunks
+from bridge.site.show_files import named_files
 from tests.helpers.box import COMMAND
 from tests.helpers.namespaces import Namespace
 from tests.helpers.waiting import TIMEOUT_S, wait_for
@@ -179,3 +181,9 @@ class Site:
             machine.close()
         shutil.rmtree(self.dir)
         assert "Traceback" not in logs
+
+
+def pack(show, to):
+    """The show and all that it names, as every release takes it."""
+    check_names(show, names := named_files(show))
+    to.write_bytes(b"".join(chunks(show.path.parent, show.path.read_bytes(), names, {})))

@@ -11,11 +11,12 @@ import pytest
 from bridge.box import unit
 from bridge.box.system import System
 from bridge.show.load import load_show
-from bridge.site.archive import chunks, pack
+from bridge.site.archive import chunks
 from bridge.site.receive import receive
 from bridge.site.show_files import left_behind
 from bridge.support.errors import UserError
 from tests.helpers.shows import string
+from tests.helpers.site import pack
 
 MAP = '{"map": [1, 0]}'
 

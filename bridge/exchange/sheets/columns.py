@@ -85,9 +85,16 @@ class Columns:
 
     def _says_where_they_hang(self, rows: Sequence[Row], place: int) -> bool:
         """In the trade, Position is also such as "FOH" or "LX 1". Among an export's numbers, a word is a slip."""
-        cells = (cell for row in rows for cell in row.cells[place : place + 1] if cell)
-        are_numbers = {bool(_WHOLE_NUMBER.fullmatch(cell)) for cell in cells}
-        return are_numbers == {False} or (False in are_numbers and not self.is_export)
+        output = next(
+            (n for n, title in enumerate(self._plain) if _key_of(title) == "output"), len(self._plain)
+        )
+        rows = [row for row in rows if any(row.cells[place : place + 1])]
+        are_numbers = {bool(_WHOLE_NUMBER.fullmatch(row.cells[place])) for row in rows}
+        if self.is_export or False in are_numbers:
+            return are_numbers == {False} or not self.is_export
+        # Or it is the number of a truss, which several fixtures of a string share.
+        places = {(*row.cells[output : output + 1], row.cells[place]) for row in rows}
+        return len(places) < len(rows) or any(not row.cells[place].strip("0.,") for row in rows)
 
     def __contains__(self, key: str) -> bool:
         return key in self._places
@@ -125,7 +132,9 @@ class Columns:
         unused = FIELDS.keys() - {*self._places, "position"}
         hint = next(filter(None, (suggestion(word, unused) for word in meant)), "")
         if "position" in self._plain and "position" not in self:
-            hint += " Position is read as the place on the string only if it has nothing but whole numbers."
+            hint += (
+                " Position is read as the place on the string only if it has different whole numbers from 1."
+            )
         return f"These columns are not known, and were left out: {some(map(quoted, titles))}.{hint}"
 
     def unread_start(self, row: Row) -> int | None:

@@ -25,9 +25,7 @@ class _Owner(NamedTuple):
 
 
 def watched_triggers(show: Show) -> list[Trigger]:
-    """Those that have a pin on this box. A box whose outputs are all virtual, as under --virtual, uses no hardware."""
-    if all(output.port.is_virtual for output in show.outputs):
-        return []
+    """Those that have a pin on this box."""
     wired = (trigger for trigger in show.triggers if trigger.gpio is not None)
     return [trigger for trigger in wired if trigger.node in (None, show.node or show.which_node(None))]
 

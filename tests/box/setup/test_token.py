@@ -13,11 +13,11 @@ from bridge.box import unit
 from bridge.box.system import System
 from bridge.cli import cli
 from bridge.show.load import load_show
-from bridge.site.archive import pack
 from bridge.site.receive import receive
 from tests.helpers.box import Box
 from tests.helpers.needs import needs_root
 from tests.helpers.shows import string
+from tests.helpers.site import pack
 
 SHOW = string("ws2801", "pixels = 1", 'device = "virtual"; node = "left"')
 

@@ -56,7 +56,7 @@ def test_the_others_close_up_and_a_second_import_changes_nothing(desk, sheet, ex
     assert "Nothing was changed" in desk.take(sheet)
 
 
-@pytest.mark.parametrize("cells", [("FOH", "LX 1"), ("2", "Boom"), ("2.5", "1.5")])
+@pytest.mark.parametrize("cells", [("FOH", "LX 1"), ("2", "Boom"), ("2.5", "1.5"), ("3", "3"), ("1", "0")])
 def test_where_fixtures_hang_is_left_out_as_ever(desk, cells):
     said = desk.take("Fixture,Output,Pixels,Position\nA,o0,1,{}\nB,o0,1,{}\n".format(*cells))
     assert 'left out: "Position"' in said and order(desk) == "A,B"
