@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import fcntl
 import ipaddress
+import os
 import socket
 import struct
 from collections.abc import Callable, Iterator, Sequence
@@ -15,29 +16,78 @@ from bridge.protocols.route import Route
 
 _NEWS = 0x01 | 0x10  # RTMGRP_LINK, RTMGRP_IPV4_IFADDR
 _SIOCGIWPOWER, _POWER = 0x8B2D, struct.Struct("16s5x?10x")  # struct iwreq: the name, and `disabled`
+_SIOCGIFFLAGS, _FLAGS = 0x8913, struct.Struct("16sH22x")  # struct ifreq
+_IFF_RUNNING = 0x40  # it is switched on, and has a carrier
+_RTM_NEWLINK, _RTM_DELLINK, _IFLA_IFNAME = 16, 17, 3
+_LINK = struct.Struct("IH10xB7xI4x")  # nlmsghdr and ifinfomsg: length, type, family and flags
+_ATTRIBUTE = struct.Struct("HH")  # rtattr: length and type
 
 
 class Watcher:
     """Calls back when the kernel says that an interface or an address has come, gone or changed."""
 
-    def __init__(self, on_change: Callable[[], None]) -> None:
-        self._on_change = on_change
+    def __init__(
+        self, on_change: Callable[[], None], on_link: Callable[[str, bool], None] = lambda *_: None
+    ) -> None:
+        """`on_link` hears an interface's name and whether its link is up, even if it was down for only a moment."""
+        self._on_change, self._on_link = on_change, on_link
         self._socket = socket.socket(
             socket.AF_NETLINK, socket.SOCK_RAW | socket.SOCK_NONBLOCK, socket.NETLINK_ROUTE
         )
         self._socket.bind((0, _NEWS))
+        self._linked = _linked()
         asyncio.get_running_loop().add_reader(self._socket, self._read)
 
     def _read(self) -> None:
-        # The news itself is not needed, so it does not matter if some has been lost.
-        with contextlib.suppress(OSError):
-            while self._socket.recv(1):
-                pass
+        try:
+            while datagram := self._socket.recv(8192):
+                if news := _link_news(datagram):
+                    self._take(*news)
+        except BlockingIOError:
+            pass
+        except OSError:  # some news has been lost
+            linked = _linked()
+            for name in sorted(linked ^ self._linked):
+                self._take(name, name in linked)
         self._on_change()
+
+    def _take(self, name: str, is_up: bool) -> None:
+        if is_up != (name in self._linked):
+            self._linked ^= {name}
+            self._on_link(name, is_up)
 
     def close(self) -> None:
         asyncio.get_running_loop().remove_reader(self._socket)
         self._socket.close()
+
+
+def _link_news(datagram: bytes) -> tuple[str, bool] | None:
+    """The kernel sends each piece of news in a datagram of its own."""
+    if len(datagram) < _LINK.size:
+        return None
+    _, kind, family, flags = _LINK.unpack_from(datagram)
+    if kind not in (_RTM_NEWLINK, _RTM_DELLINK) or family != socket.AF_UNSPEC:  # a bridge tells of its ports
+        return None
+    at = _LINK.size
+    while at + _ATTRIBUTE.size <= len(datagram):
+        length, attribute = _ATTRIBUTE.unpack_from(datagram, at)
+        if attribute == _IFLA_IFNAME:
+            name = os.fsdecode(datagram[at + _ATTRIBUTE.size : at + length].rstrip(b"\0"))
+            return name, kind == _RTM_NEWLINK and bool(flags & _IFF_RUNNING)
+        at += max((length + 3) & ~3, _ATTRIBUTE.size)
+    return None
+
+
+def _linked() -> set[str]:
+    """The interfaces whose link is up."""
+    found = set()
+    with contextlib.suppress(OSError), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
+        for name in present(None):
+            with contextlib.suppress(OSError):
+                answer = fcntl.ioctl(sock, _SIOCGIFFLAGS, _FLAGS.pack(os.fsencode(name), 0))
+                if _FLAGS.unpack(answer)[1] & _IFF_RUNNING:
+                    found.add(name)
+    return found
 
 
 def present(chosen: Sequence[str] | None) -> dict[str, int]:

@@ -27,6 +27,7 @@ _COMMANDS = {
     "service": "box.service",
     "verify": "box.verify",
     "status": "live.status",
+    "history": "live.history",
     "monitor": "live.monitor",
     "test": "live.actions",
     "identify": "live.actions",
@@ -69,7 +70,10 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return _load(_COMMANDS[cmd_name], cmd_name) if cmd_name in _COMMANDS else None
+        command = _load(_COMMANDS[cmd_name], cmd_name) if cmd_name in _COMMANDS else None
+        if cmd_name == "site" and isinstance(command, click.Group):
+            command.add_command(_load("network.site.history", "history"))
+        return command
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

@@ -1,5 +1,6 @@
 """The running show: its inputs, its layers and its lines, on one asyncio loop."""
 
+import logging
 import math
 import os
 import time
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 from bridge.box.system import System, this_box
 from bridge.daemon.health import Examination, Health, examine
+from bridge.daemon.history.deeds import Deeds
 from bridge.daemon.line import Line, LineTables, Tap
 from bridge.diagnosis.devices import output_problem
 from bridge.inputs.listening import Inputs
@@ -17,6 +19,7 @@ from bridge.layers.box_channels import BoxChannels
 from bridge.layers.compositor import Compositor
 from bridge.layers.painter import Painter
 from bridge.layers.remembered import Remembered
+from bridge.layers.scene import BY_FADERS
 from bridge.outputs.supplies import Supplies
 from bridge.outputs.worker import Worker
 from bridge.playback.follower import Follower
@@ -24,7 +27,7 @@ from bridge.playback.remap import Remap
 from bridge.show.model import Output, Show
 from bridge.show.rdm_devices import RdmDevices
 from bridge.support.alarm import Alarm
-from bridge.support.log import log
+from bridge.support.log import tell
 from bridge.support.rate import next_second
 from bridge.support.realtime import priority
 
@@ -52,6 +55,8 @@ class Engine:
         self.taps: list[Tap] = []
         self.observers: list[Callable[[], None]] = []  # hear that a layer or the dimmer may have changed
         self.workers_are_well = True
+        self.deeds = Deeds()
+        self._dimmer_levels = 1.0, 1.0  # a second ago
         self._housekeeping_at = next_second(now)
         self._paint_at = math.inf
         self._supplies = Supplies()
@@ -92,6 +97,7 @@ class Engine:
         return {n: slots for line in self.lines.values() for n, slots in line.mixer.levels.items()}
 
     def stop(self) -> None:
+        self.deeds.tell_all(time.monotonic())
         for layer in self.layers.all:
             layer.close()
         self.follower.close()
@@ -164,12 +170,21 @@ class Engine:
             self._housekeeping_at = next_second(time.monotonic())
             self._keep_house(time.monotonic())
 
+    def _note_desk_dimmer(self, now: float) -> None:
+        """A desk's fader is no action, as its level goes when the desk does."""
+        dimmer, (level, own_level) = self.layers.dimmer, self._dimmer_levels
+        self._dimmer_levels = dimmer.level, dimmer.own_level
+        if dimmer.level != level and (dimmer.own_level == own_level or dimmer.level != dimmer.own_level):
+            self.deeds.note("dimmer", f"the dimmer is at {dimmer.level:.0%}", BY_FADERS, now, is_level=True)
+
     def _keep_house(self, now: float) -> None:
         priority.watch(now, priority.used_s())
         self.inputs.keep_house(now)
         self.inputs.discovery.keep_house(now)
         self.follower.keep_house(now)
         self.health.keep_house(now)
+        self._note_desk_dimmer(now)
+        self.deeds.keep_house(time.monotonic())
         self.workers_are_well = all(line.worker.is_alive for line in self.lines.values())
         for line in self.lines.values():
             line.worker.keep_house(now)
@@ -198,14 +213,13 @@ def _device_of(key: str) -> str:
 
 def _fault_logger(output: Output, show: Show) -> Callable[[Exception | None], None]:
     """At once, and not with the other problems: a loose plug fails for less than a second."""
-    topic = {"topic": ("output", output.name)}
+    topic = f"output {output.name}"
 
     def log_fault(fault: Exception | None) -> None:
         if fault:
-            log.error(
-                "%s Trying again until it works.", output_problem(output, fault, show, System()), extra=topic
-            )
+            problem = output_problem(output, fault, show, System())
+            tell(problem.code, f"{problem} Trying again until it works.", logging.ERROR, topic)
         else:
-            log.info('Output "%s" works again.', output.name, extra=topic)
+            tell("problem_ended", f'Output "{output.name}" works again.', topic=topic)
 
     return log_fault

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bridge.box.system import System, this_box
+from bridge.daemon.history.writer import History
 from bridge.daemon.line import Line
 from bridge.diagnosis import box, daemon, devices, layers, network, packets, speed, universes
 from bridge.diagnosis import show_file as advice
+from bridge.diagnosis.history import not_written
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
 from bridge.diagnosis.problem_log import ProblemLog
 from bridge.diagnosis.recordings import misfit_recordings, song_problems, unplayable_recordings
@@ -77,6 +79,7 @@ class Health:
         self._examination = Examination([], [], [], {})
         self._faults: dict[Code, tuple[Problem, float]] = {}  # of the parts around the engine, and until when
         self._problem_log = ProblemLog()
+        self.history: History | None = None
         self.file = FileWatch()
         self._examining: asyncio.Task[None] | None = None
         self._examine_at = math.inf
@@ -116,7 +119,7 @@ class Health:
     def keep_house(self, now: float) -> None:
         """Once a second."""
         self.file.check()
-        self._problem_log.update(self._logged(now))
+        self._problem_log.update(self._logged(now), now)
         is_stale = _stamps(self._show, self._follower.file) != self._examination.stamps
         if (is_stale or self._examine_at <= now) and (self._examining is None or self._examining.done()):
             self._examine_at = now + _EXAMINE_S
@@ -180,6 +183,8 @@ class Health:
             yield speed.skipped_packets()
         if slow := [line for line in self._lines if now - line.worker.too_slow_at < _TOO_SLOW_LATELY_S]:
             yield speed.slow_rendering([output.name for line in slow for output in line.outputs])
+        if self.history and self.history.folder and (fault := self.history.fault):
+            yield not_written(self.history.folder, fault)
         if priority.is_given_up:
             yield daemon.overloaded()
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 import os
 from collections.abc import Awaitable, Callable
 from pathlib import Path
@@ -13,13 +14,13 @@ from bridge.diagnosis.problem import Code
 from bridge.show.editing.editor import Editor
 from bridge.support.errors import UserError
 from bridge.support.files import real_path
-from bridge.support.log import log
+from bridge.support.log import tell
 from bridge.support.threads import Tasks, in_thread
 from bridge.support.transaction import Transaction, transaction
 
 LONGEST_SAVE_S = 60  # at exit; then the card is taken to be dead
 
-Reload = Callable[[], Awaitable[object]]
+Reload = Callable[[str], Awaitable[object]]
 Edit = Callable[[Editor, Transaction], None]
 """Is given the file as it is on the disk, and puts what is to be written into the transaction."""
 
@@ -38,23 +39,24 @@ class Saver:
         self._engine, self._reload = engine, reload
         self._tasks = Tasks()
 
-    async def save(self, edit: Edit) -> None:
+    async def save(self, edit: Edit, by: str) -> None:
         """Raises UserError. It goes on to its end, even if the caller is cancelled."""
         loop = asyncio.get_running_loop()
-        await asyncio.shield(self._tasks.start(in_thread(lambda: self._save(edit, loop))))
+        await asyncio.shield(self._tasks.start(in_thread(lambda: self._save(edit, by, loop))))
 
     async def finish(self, *waiting: asyncio.Task[None]) -> None:
         """Before the daemon exits. `waiting` are tasks that have yet to begin their save."""
         if tasks := {*self._tasks, *waiting}:
             systemd.notify(f"EXTEND_TIMEOUT_USEC={(LONGEST_SAVE_S + 5) * 1_000_000}")
             if (await asyncio.wait(tasks, timeout=LONGEST_SAVE_S))[1]:
-                log.error("A change has not been saved within %d s, and is lost.", LONGEST_SAVE_S)
+                text = f"A change has not been saved within {LONGEST_SAVE_S} s, and is lost."
+                tell("edit", text, logging.ERROR)
 
-    def _save(self, edit: Edit, loop: asyncio.AbstractEventLoop) -> None:
+    def _save(self, edit: Edit, by: str, loop: asyncio.AbstractEventLoop) -> None:
         """The lock is kept over the reload, so that no command's edit is taken up with this one."""
 
         async def reloaded() -> None:
-            await self._reload()
+            await self._reload(by)
 
         path = self._engine.show.path
         check_writable(path)

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import gc
+import logging
 import resource
 import signal
 import time
@@ -14,7 +15,9 @@ from typing import Any
 from bridge import __version__
 from bridge.daemon import systemd
 from bridge.daemon.engine import Engine, Prepared, prepare
-from bridge.daemon.remember import Keeper, recall
+from bridge.daemon.history.files import SUFFIX
+from bridge.daemon.history.writer import History
+from bridge.daemon.remember import Keeper, recall, state_file
 from bridge.daemon.saving import Saver, Stopping
 from bridge.diagnosis.daemon import reload_refused
 from bridge.diagnosis.problem import Code, Problem
@@ -25,7 +28,7 @@ from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.support.errors import UserError
 from bridge.support.libc import return_free_memory
-from bridge.support.log import log
+from bridge.support.log import tell
 from bridge.support.realtime import priority
 from bridge.support.text import PROTOCOL_NAMES, count, either, ranges
 from bridge.support.threads import Tasks, allow_interruptions, in_thread
@@ -43,7 +46,7 @@ def load_for_box(path: Path, node: str | None, virtual: bool) -> Show:
 
 
 class Daemon:
-    def __init__(self, prepared: Prepared, load: Loader) -> None:
+    def __init__(self, prepared: Prepared, load: Loader, history: History | None = None) -> None:
         self.stopping = asyncio.Event()
         self.after_reload: list[Callable[[], Awaitable[None]]] = []
         self._load = load
@@ -54,16 +57,16 @@ class Daemon:
         self.engine = Engine(prepared, recalled if isinstance(recalled, Remembered) else None)
         if isinstance(recalled, Problem):
             self.engine.health.report(recalled)
+        self.history = self.engine.health.history = history or History()
         self.keeper = Keeper(self.engine)
         self.saver = Saver(self.engine, self.reload)
 
     def announce(self) -> None:
-        log.info(
-            'pixelbridge %s runs "%s": %s.', __version__, self.engine.show.name, _summary(self.engine.show)
-        )
+        show = self.engine.show
+        tell("start", f'pixelbridge {__version__} runs "{show.name}": {_summary(show)}.')
         self.engine.health.keep_house(time.monotonic())
 
-    async def reload(self) -> list[Problem]:
+    async def reload(self, by: str = "a signal") -> list[Problem]:
         """Returns what `check` and `doctor` would say. Raises UserError, and then the old show runs on."""
         async with self._one_reload:
             try:
@@ -73,16 +76,15 @@ class Daemon:
                 raise
             except UserError as error:
                 first, *more = str(error).split("\n")
-                log.error(
-                    "The reload is refused, and the show runs on: %s",
-                    first + f" And {len(more)} more." * bool(more),
-                )
+                mistake = first + f" And {len(more)} more." * bool(more)  # it may quote the token's line
+                text = f"The reload is refused, and the show runs on. It was asked for by {by}."
+                tell("reload", text, logging.ERROR, "refused reload", private=mistake)
                 self.engine.health.report(reload_refused())
                 raise UserError(f"{error}\nThe running show was kept.") from None
         self.engine.health.withdraw(Code.RELOAD_REFUSED)
         for follow in self.after_reload:
             await follow()
-        log.info("Reloaded: %s.", _summary(prepared.show))
+        tell("reload", f"Reloaded by {by}: version {prepared.show.version}, {_summary(prepared.show)}.")
         self.engine.health.keep_house(time.monotonic())
         return_free_memory()
         return prepared.examination.problems
@@ -121,10 +123,30 @@ class Daemon:
 
 
 @contextlib.asynccontextmanager
-async def running(prepared: Prepared, load: Loader, services: Sequence[Service]) -> AsyncIterator[Daemon]:
+async def running(
+    prepared: Prepared, load: Loader, services: Sequence[Service], history_folder: Path | None = None
+) -> AsyncIterator[Daemon]:
+    history = History(history_folder)
+    with history.kept():
+        try:
+            async with _running(prepared, load, services, history) as daemon:
+                yield daemon
+        except UserError as error:
+            tell("stop", f"pixelbridge could not start: {error}", logging.DEBUG)  # the command prints it
+            raise
+        except SystemExit:  # SIGTERM has come before the loop took it over
+            tell("stop", "Stopped.")
+            raise
+        tell("stop", "Stopped.")
+
+
+@contextlib.asynccontextmanager
+async def _running(
+    prepared: Prepared, load: Loader, services: Sequence[Service], history: History
+) -> AsyncIterator[Daemon]:
     _allow_many_sockets()
     allow_interruptions()
-    daemon, loop = Daemon(prepared, load), asyncio.get_running_loop()
+    daemon, loop = Daemon(prepared, load, history), asyncio.get_running_loop()
     async with contextlib.AsyncExitStack() as stack:
         try:
             loop.set_exception_handler(daemon.handle_exception)
@@ -143,12 +165,11 @@ async def running(prepared: Prepared, load: Loader, services: Sequence[Service])
             daemon.engine.stop()
             await daemon.keeper.finish()
             await daemon.saver.finish()
-    log.info("Stopped.")
 
 
 def serve(show: Show, load: Loader, services: Sequence[Service]) -> None:
     async def until_stopped() -> None:
-        async with running(prepared, load, services) as daemon:
+        async with running(prepared, load, services, state_file(show).with_suffix(SUFFIX)) as daemon:
             gc.freeze()  # or a full collection would go through every module, in the middle of some frame
             return_free_memory()
             await daemon.stopping.wait()

@@ -105,6 +105,7 @@ class Code(StrEnum):
     MQTT = auto()
     PIN = auto()
     NOT_REMEMBERED = auto()
+    NO_HISTORY = auto()
     OVERRIDDEN = auto()
     NOT_RELOADED = auto()
     RELOAD_REFUSED = auto()

@@ -14,10 +14,11 @@ from bridge.inputs.receiver import Receiver
 from bridge.inputs.sources.flat_map import FlatMap
 from bridge.inputs.sources.refusals import LATELY_S
 from bridge.inputs.sources.stream import Ending, Stream
+from bridge.inputs.takeovers import Takeovers
 from bridge.protocols.e131 import multicast_group
 from bridge.show.model import Show
 from bridge.support.errors import UserError
-from bridge.support.log import log
+from bridge.support.log import tell
 from bridge.support.rate import Rise
 from bridge.support.text import PROTOCOL_NAMES
 
@@ -29,7 +30,8 @@ class Inputs:
     def __init__(self, now: float, on_due: Callable[[float], None]) -> None:
         """`on_due` hears when the receiver must next be ticked."""
         self.on_change: Callable[[], None] = lambda: None  # of an interface or an address
-        self.receiver = receiver = Receiver(now, _log_source, on_due)
+        self._takeovers = Takeovers()
+        self.receiver = receiver = Receiver(now, self._tell_of_source, on_due)
         receiver.sacn.on_sync_address = self._join
         self.discovery = Discovery(receiver.artnet)
         self.answer: Answer = self.discovery.hear  # for the packets that are questions
@@ -44,7 +46,7 @@ class Inputs:
         self.listening_fault = ""  # an interface has come, and its ports could not be had
         self.skipped_at = -math.inf  # when packets were last left out, as the box is too slow
         self._groups: frozenset[str] = frozenset()
-        self._watcher = interfaces.Watcher(self._follow_interfaces)
+        self._watcher = interfaces.Watcher(self._follow_interfaces, self._tell_of_link)
         self._overflows = {protocol: Rise(0) for protocol in receiver.intakes}
         self._filter_due_at = now + _FILTER_S
         self._filtered = Rise(this_box().path_filter_drops())
@@ -78,6 +80,9 @@ class Inputs:
             self._filter_due_at = now + _FILTER_S
             self._filtered.watch(this_box().path_filter_drops(), now)
         self.receiver.unpatched.forget_old(now)
+        if self.receiver.has_news:
+            self.receiver.has_news = False
+            self._takeovers.review(self.receiver.universes.values())
 
     def overflowing(self, now: float) -> list[str]:
         """The protocols whose receive buffer has been full lately."""
@@ -100,19 +105,31 @@ class Inputs:
         except (UserError, OSError) as error:
             self.listening_fault = str(error)
         if self.listeners.interfaces != before:
-            log.info("Interfaces are now: %s.", ", ".join(self.listeners.interfaces) or "none")
+            tell("interfaces", f"Interfaces are now: {', '.join(self.listeners.interfaces) or 'none'}.")
         self._join()
         self.on_change()
+
+    def _tell_of_link(self, name: str, is_up: bool) -> None:
+        chosen = self._show.network.interfaces
+        if chosen is not None and name not in chosen:
+            return
+        if is_up:
+            tell("link_up", f"The link of {name} is up.", topic="link")
+        else:
+            tell("link_down", f"The link of {name} is down.", logging.WARNING, "link")
+
+    def _tell_of_source(self, stream: Stream) -> None:
+        name = f' "{stream.name}"' if stream.name else ""
+        who = f"{PROTOCOL_NAMES[stream.source.protocol]} source{name} at {stream.source.address}"
+        self._takeovers.forget(stream.source)
+        if stream.ending:
+            level = logging.WARNING if stream.ending is Ending.TIMED_OUT else logging.INFO
+            text = f"{who} has {stream.ending.value}. Its priority was {stream.priority}."
+            tell("source_gone", text, level, "source")
+        else:
+            tell("source_started", f"{who} has started.", topic="source")
 
     def _join(self) -> None:
         syncs = self.receiver.sacn.sync_addresses
         wanted = self._groups.union(map(multicast_group, syncs)) if syncs else self._groups
         self.listeners.join(wanted if self._show.sacn.enabled else frozenset())
-
-
-def _log_source(stream: Stream) -> None:
-    name = f' "{stream.name}"' if stream.name else ""
-    protocol = PROTOCOL_NAMES[stream.source.protocol]
-    event = stream.ending.value if stream.ending else "started"
-    level = logging.WARNING if stream.ending is Ending.TIMED_OUT else logging.INFO
-    log.log(level, "%s source%s at %s has %s.", protocol, name, stream.source.address, event)

@@ -51,6 +51,7 @@ class Receiver:
         self.universes: dict[int, Universe] = {}
         self.mixers: dict[str, Mixer] = {}
         self.watch = Watch()
+        self.has_news = False  # of who has which universe, until whoever tells of that clears it
         self._watch_input = LineInput(self._watched_packet)
         self._on_source, self.falls_due = on_source, on_due
         self._line_inputs: dict[Mixer, LineInput] = {}
@@ -73,7 +74,7 @@ class Receiver:
             for universe in self.universes.values():
                 universe.lost_main = None
             return
-        self._patched = lines, ltp, reaches, watched
+        self._patched, self.has_news = (lines, ltp, reaches, watched), True
         lit = {number for line in lines.values() for number in line.universes}
         # The fixtures' reach stays as it is, or packets that end with them would leave the compiled merge.
         unlit = {watched.universe: watched.last} if watched and watched.universe not in lit else {}
@@ -150,6 +151,7 @@ class Receiver:
         universe, mixers = self.universes[stream.universe], self._mixers_of[stream.universe]
         counted, contenders = stream in universe.streams, universe.contenders
         universe.update(stream)
+        self.has_news = True
         if stream.counts != counted:
             self._count(stream)
         self._connect(universe, dict.fromkeys([*universe.streams, stream]), now)

@@ -6,17 +6,64 @@ import queue
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from bridge.support.rate import Bucket
 from bridge.support.text import printable
 
 log = logging.getLogger("pixelbridge")
+_told = logging.Logger("history")  # for the history, which takes notes at any level of the log
+_told.addHandler(logging.NullHandler())
 
 UNLIMITED = object()  # a topic for lines whose rate is bounded elsewhere
 BURST_LINES = 12
 REFILL_S = 300.0
 _QUEUED_LINES = 1000
+
+
+class Told(NamedTuple):
+    code: str
+    severity: str
+    text: str
+    topic: str
+    ago_s: float
+
+
+def tell(
+    code: str, text: str, level: int = logging.INFO, topic: object = None, ago_s: float = 0, private: str = ""
+) -> None:
+    """Says it in the log and in the history, from any thread. docs/history.md lists the codes.
+
+    Whoever can open the page reads the history, so what may hold a secret is `private`, and goes only to the log.
+    A flood of one `topic`, which by default is the code, holds back no other.
+    """
+    severity = {logging.ERROR: "error", logging.WARNING: "warning"}.get(level, "note")
+    _told.info(
+        "", extra={"told": Told(code, severity, text, topic if isinstance(topic, str) else code, ago_s)}
+    )
+    log.log(level, "%s", f"{text} {private}".rstrip(), extra={"topic": topic or code})
+
+
+@contextlib.contextmanager
+def listening(hear: Callable[[Told], None]) -> Iterator[None]:
+    class Listener(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            hear(vars(record)["told"])
+
+    _told.addHandler(listener := Listener())
+    try:
+        yield
+    finally:
+        _told.removeHandler(listener)
+
+
+def duration(seconds: float) -> str:
+    """As exact as a story needs it."""
+    for unit, size_s in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size_s:
+            return f"{seconds / size_s:.0f} {unit}"
+    return f"{seconds:.0f} s"
 
 
 class RateLimit(logging.Filter):

@@ -19,7 +19,7 @@ class Api:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._throttle = Throttle()  # of its own, so that no button waits for a long status
-        self._waiting_dim: Dim | None = None
+        self._waiting_dim: tuple[Dim, str] | None = None
         self._dim_answer = ""
 
     async def do(self, name: str, body: bytes, by: str) -> str:
@@ -32,10 +32,10 @@ class Api:
 
     async def _dim(self, action: Dim, by: str) -> str:
         """The newest level stands for all that wait, so that a fader which sends faster does not fall behind."""
-        self._waiting_dim = action
+        self._waiting_dim = action, by
         async with self._turn():
             if newest := self._waiting_dim:
-                self._waiting_dim, self._dim_answer = None, self._do(newest, by)
+                self._waiting_dim, self._dim_answer = None, self._do(*newest)
             return self._dim_answer
 
     @contextlib.asynccontextmanager

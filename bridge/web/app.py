@@ -16,6 +16,7 @@ from bridge.support.threads import in_steps, in_thread
 from bridge.web import access, openapi, swatches
 from bridge.web.api import Api
 from bridge.web.changes import PageChanges
+from bridge.web.history import history_part
 from bridge.web.live import MAX_REQUEST_BYTES, TIMEOUT_S, Live
 from bridge.web.metrics import metrics
 from bridge.web.throttle import Throttle
@@ -34,9 +35,10 @@ Check = Callable[[WebKeys, Mapping[str, str]], None]
 
 class WebApp:
     def __init__(self, daemon: Daemon, settings: WebKeys) -> None:
-        self._engine, self._settings = daemon.engine, settings
+        self._daemon, self._engine, self._settings = daemon, daemon.engine, settings
         self._throttle = Throttle()
         self._film_throttle = Throttle()  # the open pages need not wait for a newcomer's swatches
+        self._history_throttle = Throttle()  # nor for the card
         self._api, self._changes = Api(daemon.engine), PageChanges(daemon)
         self.live = Live(daemon.engine, settings, self._throttle)
         folder = Path(__file__).with_name("static")
@@ -52,6 +54,7 @@ class WebApp:
                 web.get("/metrics", self._metrics),
                 web.get("/page/live", self.live.handle),
                 web.get("/page/swatch", self._swatch),
+                web.get("/page/history", self._history),
                 web.post("/page/reload", self._reload),
                 web.post("/page/fixture", self._edit),
             ]
@@ -98,17 +101,21 @@ class WebApp:
         async with self._film_throttle.turn():
             return web.Response(body=await in_thread(lambda: swatches.film(scene)))
 
+    async def _history(self, request: web.Request) -> web.Response:
+        async with self._history_throttle.turn():
+            return web.json_response(await history_part(self._daemon, request.query.get("before")))
+
     async def _action(self, request: web.Request) -> web.Response:
         body = await self._body(request, access.check_acting)
-        by = "the page" if "Origin" in request.headers else "HTTP"  # browsers send it, and programs do not
-        return _done(await self._api.do(_ACTIONS[request.path], body, by))
+        return _done(await self._api.do(_ACTIONS[request.path], body, _by(request)))
 
     async def _reload(self, request: web.Request) -> web.Response:
         await self._body(request, access.check_acting)
-        return _done(await self._changes.reload())
+        return _done(await self._changes.reload(_by(request)))
 
     async def _edit(self, request: web.Request) -> web.Response:
-        return _done(await self._changes.edit(await self._body(request, access.check_editing)))
+        body = await self._body(request, access.check_editing)
+        return _done(await self._changes.edit(body, _by(request)))
 
     async def _body(self, request: web.Request, check: Check) -> bytes:
         check(self._settings, request.headers)
@@ -118,6 +125,11 @@ class WebApp:
             raise UserError("The request was cut short.") from None
         access.check_type(self._settings, request.content_type, body)
         return body
+
+
+def _by(request: web.Request) -> str:
+    way = "the page" if "Origin" in request.headers else "HTTP"  # browsers send it, and programs do not
+    return f"{way} from {request.remote}"
 
 
 def _done(text: str) -> web.Response:

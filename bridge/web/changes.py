@@ -1,6 +1,7 @@
 """The page's changes to the running show: a reload, and an edit of one fixture."""
 
 import asyncio
+import json
 from collections.abc import Awaitable, Callable
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -14,6 +15,7 @@ from bridge.show.editing.side_effects import moved, new_warnings
 from bridge.show.model import Show
 from bridge.show.names import Names, name_key
 from bridge.support.errors import UserError
+from bridge.support.log import tell
 from bridge.support.text import either
 from bridge.support.threads import in_thread
 from bridge.support.transaction import Transaction
@@ -49,12 +51,12 @@ class PageChanges:
         self._daemon, self._engine = daemon, daemon.engine
         self._is_busy = False
 
-    async def reload(self) -> str:
-        return await self._to_its_end(self._reload)
+    async def reload(self, by: str) -> str:
+        return await self._to_its_end(lambda: self._reload(by))
 
-    async def edit(self, body: bytes) -> str:
+    async def edit(self, body: bytes, by: str) -> str:
         name, keys = _parse(body)
-        return await self._to_its_end(lambda: self._edit(name, keys))
+        return await self._to_its_end(lambda: self._edit(name, keys, by))
 
     async def _to_its_end(self, change: Callable[[], Awaitable[str]]) -> str:
         """A phone that leaves the Wi-Fi, or a reload that moves the page, cancels the request but not the change."""
@@ -78,10 +80,10 @@ class PageChanges:
             raise result
         return result
 
-    async def _reload(self) -> str:
+    async def _reload(self, by: str) -> str:
         before = self._engine.show
         try:
-            await self._daemon.reload()
+            await self._daemon.reload(by)
         except UserError:
             if before.web and before.web.token:
                 raise
@@ -90,7 +92,7 @@ class PageChanges:
         after = self._engine.show
         return "\n".join(filter(None, ["Reloaded.", moved(before.whole, after.whole)]))
 
-    async def _edit(self, name: str, keys: dict[str, object]) -> str:
+    async def _edit(self, name: str, keys: dict[str, object], by: str) -> str:
         running = self._engine.show
         name = _own_fixture(running, name)
 
@@ -101,7 +103,9 @@ class PageChanges:
                 raise UserError(f'"{name}" also stands for other fixtures. Give it a name of its own first.')
             editor.put_into(change)
 
-        await self._daemon.saver.save(edit)
+        await self._daemon.saver.save(edit, by)
+        values = ", ".join(f"{key} = {json.dumps(value)}" for key, value in keys.items())
+        tell("edit", f'By {by}: the fixture "{name}" now has {values}.')
         return await in_thread(lambda: _report(name, running, self._engine.show))
 
 

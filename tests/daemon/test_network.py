@@ -137,7 +137,7 @@ def test_a_failed_join_is_visible_and_is_tried_again(cable, cabled_box):
     assert "20 multicast groups could not be joined" in cabled_box.problems()
     cable.node.set_kernel("igmp_max_memberships", 3)
     wait_for(lambda: cabled_box.status()["network"]["multicast_groups"] == 20)
-    assert cabled_box.log().count("could not be joined") == 1
+    assert cabled_box.log().partition("has ended")[0].count("could not be joined") == 1
 
 
 def test_the_same_packet_on_two_interfaces_is_applied_once(cable, cabled_box):
@@ -215,4 +215,4 @@ def test_what_doctor_finds_is_in_status_until_it_has_ended(cable, cabled_box):
         )
     cable.node.ip(f"address add {NODE}/24 dev eth0")
     wait_for(lambda: not cabled_box.codes() & {"port_in_use", "no_address"})
-    assert cabled_box.log().count("port 6454 is in use") == 1
+    assert cabled_box.log().partition("has ended")[0].count("port 6454 is in use") == 1

@@ -23,7 +23,7 @@ from bridge.show.editing.keep_addresses import keep_addresses
 from bridge.show.model import Show
 from bridge.show.rdm_devices import RdmDevices
 from bridge.support.errors import UserError
-from bridge.support.log import UNLIMITED, log
+from bridge.support.log import UNLIMITED, log, tell
 from bridge.support.rate import Bucket
 from bridge.support.text import some
 from bridge.support.threads import in_thread
@@ -123,7 +123,7 @@ class Configurator:
             await asyncio.sleep(QUIET_S / 4)
         async with self._turn:
             try:
-                await self._saver.save(partial(_put, draft))
+                await self._saver.save(partial(_put, draft), "a console")
                 _log(draft)
             except UserError as error:
                 self._report(problem := refused_change("the network, which had been accepted,", str(error)))
@@ -197,4 +197,4 @@ def _log(draft: _Draft) -> None:
         by_sender[sender].append(str(change))
     lines = (f"{sender} has set {some(words)}" for sender, words in by_sender.items())
     # Saves are rationed, and so these lines are.
-    log.info("Changed from the network: %s.", some(lines, 20), extra={"topic": UNLIMITED})
+    tell("edit", f"Changed from the network: {some(lines, 20)}.", topic=UNLIMITED)

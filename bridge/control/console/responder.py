@@ -22,6 +22,7 @@ from bridge.protocols.rdm import Nack, Pid
 from bridge.render.colour.power import fixture_amps
 from bridge.show.rdm_devices import RdmDevices
 from bridge.show.rdm_identity import MANUFACTURER_ID
+from bridge.support.text import some
 from bridge.support.threads import Tasks
 
 MAX_ASKERS = 64  # that are told of a changed table, or are in the middle of a long answer
@@ -136,15 +137,20 @@ class Responder:
                 reply(answer)
         for setting, identities in settings.items():
             if setting.key == "identify":
-                self._identify(identities, bool(setting.value))
+                self._identify(identities, bool(setting.value), address)
                 reply(b"")
             elif task := self._spawn(self._set(address, setting, identities, reply)):
                 self._sets.keep(task)
             else:
                 reply(Nack.BUFFER_FULL)
 
-    def _identify(self, identities: Collection[str], is_on: bool) -> None:
-        self._engine.layers.identify.set_by_console(identities, is_on, time.monotonic())
+    def _identify(self, identities: Collection[str], is_on: bool, address: str) -> None:
+        layer, now = self._engine.layers.identify, time.monotonic()
+        before, fixtures = layer.by_consoles, self._engine.show.by_identity
+        layer.set_by_console(identities, is_on, now)
+        if names := sorted(f'"{fixtures[n].name}"' for n in before ^ layer.by_consoles if n in fixtures):
+            text = f"identify {'on' if is_on else 'off'} for {some(names)}"
+            self._engine.deeds.note("identify", text, f"a console from {address}", now)
 
     def _state_of(self, devices: RdmDevices, identity: str) -> rdm_parameters.FixtureState:
         fixture = devices.show.by_identity[identity]
@@ -187,7 +193,9 @@ class Responder:
             is_on = packet.command == Command.LOCATE
             fixtures = show.by_identity.items()
             self._identify(
-                [n for n, f in fixtures if not is_on or universes & {s.universe for s in f.spans}], is_on
+                [n for n, f in fixtures if not is_on or universes & {s.universe for s in f.spans}],
+                is_on,
+                asker.route.address,
             )
         change = Change()
 

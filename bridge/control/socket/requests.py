@@ -1,7 +1,9 @@
 """What the commands may ask of the daemon."""
 
+import asyncio
 import base64
 import contextlib
+import time
 from collections.abc import AsyncIterator
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -29,6 +31,7 @@ class Requests:
     def __init__(self, daemon: Daemon) -> None:
         self._engine = daemon.engine
         self._reload = daemon.reload
+        self._history, self._one_history = daemon.history, asyncio.Lock()
         self._streams = Streams(daemon.engine)
         self._layout = Layout(fixtures)
 
@@ -45,15 +48,25 @@ class Requests:
                 layout, now = await self._layout.of(engine), base64.b64encode(levels(engine)).decode()
                 await connection.send(f'{{"result": {{"fixtures": {layout}, "levels": "{now}"}}}}')
             case "reload":
-                warnings = [str(problem) for problem in await self._reload()]
+                warnings = [str(problem) for problem in await self._reload(await _by(connection))]
                 await connection.reply(result={"warnings": warnings, "show": str(engine.show.path)})
+            case "history":
+                async with self._one_history:  # it may have megabytes, which the command parses
+                    engine.deeds.tell_all(time.monotonic())
+                    lines = await self._history.lines()
+                    await connection.reply(result=len(lines))
+                    await connection.send_bytes(lines)
             case "record":
                 await self._streams.record(connection)
             case "play":
                 await self._streams.play(connection, request.priority)
             case _:
                 action = action_of(request.command, request.model_extra or {})
-                await connection.reply(result=action.do(engine, BY_COMMAND))
+                await connection.reply(result=action.do(engine, await _by(connection)))
+
+
+async def _by(connection: Connection) -> str:
+    return f"{BY_COMMAND} of {await connection.user()}"
 
 
 @contextlib.asynccontextmanager

@@ -3,15 +3,21 @@
 import asyncio
 import contextlib
 import json
+import pwd
+import socket
+import struct
 from collections.abc import AsyncIterator, Awaitable, Callable
 from pathlib import Path
 
 from bridge.control.socket.paths import bind_control_socket
 from bridge.support.errors import UserError
+from bridge.support.threads import in_thread
 
 MAX_CLIENTS = 32
 MAX_REQUEST_BYTES = 4096
 TIMEOUT_S = 5.0
+_NAME_S = 0.25
+_CREDENTIALS = struct.Struct("iII")  # struct ucred: the process, its user and its group
 
 
 class Connection:
@@ -20,11 +26,26 @@ class Connection:
         self.writer = writer
         self.is_streaming = False
 
+    async def user(self) -> str:
+        """Who is at the other end, as the kernel says."""
+        sock = self.writer.get_extra_info("socket")
+        uid = _CREDENTIALS.unpack(sock.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, _CREDENTIALS.size))[
+            1
+        ]
+        try:
+            # The names may come from a server, and a blackout must not wait for that.
+            return (await asyncio.wait_for(in_thread(lambda: pwd.getpwuid(uid)), _NAME_S)).pw_name
+        except (KeyError, TimeoutError):
+            return f"user {uid}"
+
     async def reply(self, **answer: object) -> None:
         await self.send(json.dumps(answer))
 
     async def send(self, line: str) -> None:
-        self.writer.write(line.encode() + b"\n")
+        await self.send_bytes(line.encode() + b"\n")
+
+    async def send_bytes(self, data: bytes) -> None:
+        self.writer.write(data)
         await asyncio.wait_for(self.writer.drain(), TIMEOUT_S)
 
 

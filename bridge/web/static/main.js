@@ -1,5 +1,6 @@
 // The link to the daemon. The page asks for a frame whenever it has drawn the last one.
 import { allowActions, byId, setText } from "./dom.js";
+import "./history.js";
 import { setUpLight, showLight, showLightStatus } from "./light.js";
 import { drawPixels, showLayout, showOutputs, wantedOutputs } from "./outputs.js";
 import { showOverrides } from "./overrides.js";

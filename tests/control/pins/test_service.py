@@ -112,7 +112,7 @@ def test_a_busy_pin_is_named_once_and_taken_when_it_is_free_and_the_others_work_
             await rig.until(lambda: 5 in rig.chip.holders and not rig.problems())
 
     run(story())
-    assert caplog.text.count('"fan" holds') == 1
+    assert caplog.text.partition("This has ended")[0].count('"fan" holds') == 1
 
 
 def test_pins_that_the_kernel_refuses_are_tried_again_in_silence(rig, caplog):
