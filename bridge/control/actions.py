@@ -45,6 +45,11 @@ class Action(BaseModel):
 
     def do(self, engine: Engine, by: str) -> str:
         """Says what has happened, or raises UserError and changes nothing. `by` names the way in."""
+        now, answer = time.monotonic(), self._carry_out(engine, by)
+        engine.deeds.note_action(_NAMES[type(self)], self.model_dump(exclude_defaults=True), by, now)
+        return answer
+
+    def _carry_out(self, engine: Engine, by: str) -> str:
         raise NotImplementedError
 
 
@@ -64,7 +69,7 @@ class ShowScene(Action):
     def subject(self) -> Hashable:
         return type(self), self.name  # which may be wrong, and then leaves the earlier scene on
 
-    def do(self, engine: Engine, by: str) -> str:
+    def _carry_out(self, engine: Engine, by: str) -> str:
         layers = engine.layers
         if self.release:
             answer = "The scene has ended." if layers.scene.choice else "There was no scene to release."
@@ -101,7 +106,7 @@ class Dim(Action):
     level: float = Field(ge=0, le=1, description="From 0, which is dark, to 1.")
     fade_seconds: float | None = _FADE
 
-    def do(self, engine: Engine, by: str) -> str:
+    def _carry_out(self, engine: Engine, by: str) -> str:
         engine.layers.dimmer.set(self.level, time.monotonic(), self.fade_seconds or 0)
         return f"The dimmer is at {self.level * 100:.3g}%."
 
@@ -149,7 +154,7 @@ class _Override(Action):
 class Blackout(_Override):
     """Keep fixtures dark."""
 
-    def do(self, engine: Engine, by: str) -> str:
+    def _carry_out(self, engine: Engine, by: str) -> str:
         return self._do(engine, engine.layers.blackout, BLACKOUT, by)
 
 
@@ -158,7 +163,7 @@ class Identify(_Override):
 
     default_seconds = 10.0
 
-    def do(self, engine: Engine, by: str) -> str:
+    def _carry_out(self, engine: Engine, by: str) -> str:
         return self._do(engine, engine.layers.identify, IDENTIFY, by)
 
 
@@ -169,7 +174,7 @@ class ShowTest(_Override):
 
     default_seconds = 120.0
 
-    def do(self, engine: Engine, by: str) -> str:
+    def _carry_out(self, engine: Engine, by: str) -> str:
         if self.pattern not in TESTS:
             raise UserError(f"The test patterns are {either(TESTS, 'and')}.")
         return self._do(engine, engine.layers.test, TESTS[self.pattern], by)
@@ -178,7 +183,7 @@ class ShowTest(_Override):
 class Release(Action):
     """End the scene, and every blackout, identify and test. The dimmer stays as it is."""
 
-    def do(self, engine: Engine, by: str) -> str:
+    def _carry_out(self, engine: Engine, by: str) -> str:
         ended, layers = _in_force(engine), engine.layers
         layers.triggers.cancel()
         layers.scene.choose(None)
@@ -197,7 +202,7 @@ class Fire(Action):
     def subject(self) -> Hashable:
         return type(self), self.name
 
-    def do(self, engine: Engine, by: str) -> str:
+    def _carry_out(self, engine: Engine, by: str) -> str:
         if (trigger := engine.show.trigger(self.name)) is None:
             names = [trigger.name for trigger in engine.show.triggers]
             has = some(names, 20) if names else "none"
@@ -225,6 +230,7 @@ ACTIONS: dict[str, type[Action]] = {
     "release": Release,
     "trigger": Fire,
 }
+_NAMES = {model: name for name, model in ACTIONS.items()}
 
 
 def action_of(name: str, arguments: Mapping[str, object] | bytes) -> Action:
@@ -272,7 +278,7 @@ def _check_playable(engine: Engine, scene: Scene) -> None:
 
 
 def _ended_by(kind: str, by: str) -> str:
-    return f"`{kind} --release`" if by == BY_COMMAND else "you end it"
+    return f"`{kind} --release`" if by.startswith(BY_COMMAND) else "you end it"
 
 
 def _what_hides_a_scene(engine: Engine) -> list[str]:

@@ -14,7 +14,7 @@ from bridge.playback.remap import Remap
 from bridge.render.colour.renderer import CLEAR
 from bridge.show.model import Show
 from bridge.show.names import name_key
-from bridge.support.log import log
+from bridge.support.log import log, tell
 from bridge.support.text import some
 
 CONSOLE_IDENTIFY_S = 600.0  # RDM has no end to it, and a console may leave without one
@@ -112,7 +112,7 @@ class OverrideLayer(Layer):
 
     def _end(self, keys: list[str], now: float) -> None:
         for key in keys:
-            log.info("The %s has ended on %s.", self.kind, self.overrides.pop(key).where)
+            tell("override_ended", f"The {self.kind} has ended on {self.overrides.pop(key).where}.")
         self._update(now)
 
     def _update(self, now: float) -> None:

@@ -15,7 +15,7 @@ from bridge.playback.playlist import Cue, Playlist, from_now, since
 from bridge.playback.remap import Remap
 from bridge.playback.scheduler import Scheduler
 from bridge.show.schedule import Scene
-from bridge.support.log import log
+from bridge.support.log import tell
 from bridge.support.rate import next_second
 
 BY_FADERS, BY_TRIGGER = "the faders", "the trigger"
@@ -59,7 +59,7 @@ class SceneLayer(Layer):
     def choose(self, choice: Choice | None) -> None:
         before, self.choice = self.scene, choice
         if (self.scene and self.scene.name) != (before and before.name):
-            log.info('The scene "%s" %s.', self.scene or before, "is on" if choice else "has ended")
+            tell("scene", f'The scene "{self.scene or before}" {"is on" if choice else "has ended"}.')
         self.close()
         self._show()
 

@@ -19,7 +19,7 @@ from bridge.playback.remap import Remap
 from bridge.playback.scheduler import Scheduler
 from bridge.playback.timetable import Run
 from bridge.show.schedule import DARK, Item, Scene, ScheduleEntry, recording_of
-from bridge.support.log import log
+from bridge.support.log import tell
 from bridge.support.rate import next_second
 
 
@@ -80,7 +80,7 @@ class ScheduleLayer(Layer):
         if run and before and _what_plays(run) == _what_plays(before):
             return
         self.close()
-        log.info(*(("The schedule plays %s.", run.entry) if run else ("Nothing is scheduled now.",)))
+        tell("scheduled", f"The schedule plays {run.entry}." if run else "Nothing is scheduled now.")
         if run is None:
             assert before
             self._show(before.entry, None, None)

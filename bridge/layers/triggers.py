@@ -15,6 +15,7 @@ from bridge.layers.layer import Layer, OnChange
 from bridge.layers.scene import BY_TRIGGER, Choice, SceneLayer
 from bridge.playback.remap import Remap
 from bridge.show.schedule import Trigger
+from bridge.support.log import tell
 
 LEAD_S = 0.05  # for the news to reach the other boxes
 SAME_CUE_S = 0.25  # a desk may send one cue to every box, each of which then tells the others
@@ -176,6 +177,7 @@ class Triggers(Layer):
             scene, until_next = trigger.scenes[known.firing.step], known.firing.seconds is None
             is_in_step = len(self._channels.show.site) > 1
             keys = known.ends_at, until_next, _by(trigger), known.chosen_at, is_in_step
+            tell("trigger", f'The trigger "{trigger.name}" has been fired.')
             self._scenes.choose(Choice(scene, {}, *keys) if scene else None)
 
     @property

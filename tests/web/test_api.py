@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
+from bridge.daemon.history.deeds import Deeds
 from bridge.web.api import Api
 from tests.helpers.page import ALLOWED, JSON, TOKEN, fetch, post, run
 from tests.helpers.shows import ONE_PIXEL, lines
@@ -98,7 +99,9 @@ def test_faders_that_stream_stop_no_frame_and_fill_no_log(box):
 def test_of_the_levels_that_wait_only_the_newest_is_set():
     levels = []
     api = Api(
-        SimpleNamespace(layers=SimpleNamespace(dimmer=SimpleNamespace(set=lambda *a: levels.append(a[0]))))
+        SimpleNamespace(
+            deeds=Deeds(), layers=SimpleNamespace(dimmer=SimpleNamespace(set=lambda *a: levels.append(a[0])))
+        )
     )
 
     async def stream():
