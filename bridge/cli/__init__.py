@@ -70,10 +70,7 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        command = _load(_COMMANDS[cmd_name], cmd_name) if cmd_name in _COMMANDS else None
-        if cmd_name == "site" and isinstance(command, click.Group):
-            command.add_command(_load("network.site.history", "history"))
-        return command
+        return _load(_COMMANDS[cmd_name], cmd_name) if cmd_name in _COMMANDS else None
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

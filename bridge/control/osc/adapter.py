@@ -40,7 +40,7 @@ class Adapter:
         for message in messages:
             if f"{message.address}/".lower().startswith(PREFIX):
                 try:
-                    self._take(message)
+                    self._take(message, route.address)
                 except (osc.Damaged, UserError) as error:
                     why = str(error).removesuffix(".")
                     self._pacer.refuse(BY_OSC, f"{message.address[:100]} from {route.address}: {why}.")
@@ -49,12 +49,12 @@ class Adapter:
     def close(self) -> None:
         self._pacer.close()
 
-    def _take(self, message: osc.Message) -> None:
+    def _take(self, message: osc.Message, sender: str) -> None:
         arguments = osc.arguments(message.body)
         if message.address == news.ADDRESS:
             self._hear(*news.parse(arguments))
         elif action := action_for(self._engine.show, message.address[len(PREFIX) :], arguments):
-            self._pacer.do(action, BY_OSC)
+            self._pacer.do(action, f"{BY_OSC} from {sender}")
 
     def _hear(self, node: str, firing: Firing) -> None:
         show, now = self._engine.show, time.monotonic()

@@ -4,6 +4,7 @@ import math
 
 from bridge.layers.stack import Stack
 from bridge.show.schedule import Trigger
+from bridge.support.log import tell
 
 # The scene never has an open end, so it ends on the other boxes also when the sensor's box dies.
 RENEW_S, MARGIN_S = 3.0, 10.0
@@ -31,6 +32,8 @@ class Hold:
                 triggers.prolong(trigger, seconds + MARGIN_S, now)
             elif not was_high or self._has_run_out(now):
                 self._scene_ends_at = math.inf
+                text = f'By the sensor on GPIO {trigger.gpio}: trigger, name = "{trigger.name}".'
+                tell("action", text, topic=f"sensor {trigger.gpio}")
                 triggers.fire(trigger, seconds + MARGIN_S, now)
 
     def notice_scene(self, now: float) -> None:

@@ -69,7 +69,7 @@ class Watcher:
         if self._hold:
             self._hold.follow(self.trigger, edge.is_active and not contact.is_ignored, time.monotonic())
         elif edge.is_active and was_up_s >= _UP_S and not contact.is_ignored:
-            Fire(name=self.trigger.name).do(self._engine, "a button")
+            Fire(name=self.trigger.name).do(self._engine, f"the button on GPIO {self.trigger.gpio}")
 
     def _tick(self) -> None:
         contact, now, stuck_s = self._contact, time.monotonic(), _STUCK_S[self.trigger.kind]

@@ -48,6 +48,7 @@ def test_oscsend_and_python_osc_run_the_light(box):
     ]:
         subprocess.run([oscsend, "127.0.0.1", str(port), f"/pixelbridge/{words[0]}", *words[1:]], check=True)
         box.until(levels)
+    box.logs("By OSC from 127.0.0.1: blackout.")
     client = SimpleUDPClient("127.0.0.1", port)
     client.send_message("/pixelbridge/scene/red", 1.0), box.until(RED)
     assert "bad_message" not in box.codes()

@@ -4,6 +4,7 @@ import pytest
 
 from bridge.box.gpio import Input, header_chip
 from bridge.control.pins.watcher import Watcher
+from bridge.support.log import listening
 from tests.helpers.engine import EngineBox
 from tests.helpers.gpio import HIGH, LOW, OPEN, Chips, trigger
 from tests.helpers.pi import made_up
@@ -61,6 +62,15 @@ def test_a_button_fires_at_the_press_and_each_press_takes_the_next_scene(bench):
     assert bench.levels == [255, 0, 0]
     assert bench.hold(OPEN, 1) == "red"
     assert [bench.press() for _ in range(3)] == ["blue", None, "red"]
+
+
+@pytest.mark.parametrize(("kind", "rest", "active"), [("button", OPEN, LOW), ("sensor", LOW, HIGH)])
+def test_the_history_names_the_pin(bench, kind, rest, active):
+    bench.watch(trigger("bell", '"red"', f'gpio = 17; seconds = 5; kind = "{kind}"'), rest)
+    with listening((told := []).append):
+        bench.hold(active, 4)
+    actions = [each.text for each in told if each.code == "action"]
+    assert actions == [f'By the {kind} on GPIO 17: trigger, name = "bell".']
 
 
 def test_a_button_with_seconds_counts_them_from_the_press(bench):

@@ -2,12 +2,13 @@
 
 import click
 
-from bridge.cli.network.site import actions, on_the_box, pull, push, replace, status
+from bridge.cli.network.site import actions, history, on_the_box, pull, push, replace, status
 
 
 @click.group(
     commands=[
         status.status,
+        history.history,
         push.push,
         pull.pull,
         replace.replace,
