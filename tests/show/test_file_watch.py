@@ -17,4 +17,4 @@ def test_status_says_that_the_file_or_its_map_is_edited_until_it_is_reloaded_or_
     box.logs("edited but not reloaded")
     box.cli("reload")
     assert "not_reloaded" not in box.codes()
-    assert box.log().count("edited but not reloaded") == 1
+    assert box.log().count("WARNING The show file, or a file that it names, has been edited") == 1

@@ -76,7 +76,8 @@ def test_a_push_with_one_box_down_and_one_refusing(site):
     assert "right: UDP port 4048 is in use" in result.stdout and "Connection refused" in result.stdout
     assert [pixels(box) for box in site.boxes] == [2, 1, 1]
     assert (left.home / "maps/a b.json").read_text() == '{"map": [1, 0]}'
-    kept = {path.name: path.read_text() for path in right.home.rglob("*") if path.is_file()}
+    files = (path for path in right.home.rglob("*") if path.is_file() and path.parent.suffix != ".history")
+    kept = {path.name: path.read_text() for path in files}
     assert (kept.keys(), kept["site.toml"]) == ({"site.toml", "pixelbridge"}, show())
     assert "reload_refused" not in str(right.status()["problems"])
 
