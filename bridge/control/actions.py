@@ -46,7 +46,7 @@ class Action(BaseModel):
     def do(self, engine: Engine, by: str) -> str:
         """Says what has happened, or raises UserError and changes nothing. `by` names the way in."""
         now, answer = time.monotonic(), self._carry_out(engine, by)
-        engine.deeds.note_action(_NAMES[type(self)], self.model_dump(exclude_defaults=True), by, now)
+        engine.action_log.note_action(_NAMES[type(self)], self.model_dump(exclude_defaults=True), by, now)
         return answer
 
     def _carry_out(self, engine: Engine, by: str) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from bridge.box.system import System, this_box
 from bridge.daemon.health import Examination, Health, examine
-from bridge.daemon.history.deeds import Deeds
+from bridge.daemon.history.action_log import ActionLog
 from bridge.daemon.line import Line, LineTables, Tap
 from bridge.diagnosis.devices import output_problem
 from bridge.inputs.listening import Inputs
@@ -55,7 +55,7 @@ class Engine:
         self.taps: list[Tap] = []
         self.observers: list[Callable[[], None]] = []  # hear that a layer or the dimmer may have changed
         self.workers_are_well = True
-        self.deeds = Deeds()
+        self.action_log = ActionLog()
         self._dimmer_levels = 1.0, 1.0  # a second ago
         self._housekeeping_at = next_second(now)
         self._paint_at = math.inf
@@ -97,7 +97,7 @@ class Engine:
         return {n: slots for line in self.lines.values() for n, slots in line.mixer.levels.items()}
 
     def stop(self) -> None:
-        self.deeds.tell_all(time.monotonic())
+        self.action_log.tell_all(time.monotonic())
         for layer in self.layers.all:
             layer.close()
         self.follower.close()
@@ -175,7 +175,9 @@ class Engine:
         dimmer, (level, own_level) = self.layers.dimmer, self._dimmer_levels
         self._dimmer_levels = dimmer.level, dimmer.own_level
         if dimmer.level != level and (dimmer.own_level == own_level or dimmer.level != dimmer.own_level):
-            self.deeds.note("dimmer", f"the dimmer is at {dimmer.level:.0%}", BY_FADERS, now, is_level=True)
+            self.action_log.note(
+                "dimmer", f"the dimmer is at {dimmer.level:.0%}", BY_FADERS, now, is_level=True
+            )
 
     def _keep_house(self, now: float) -> None:
         priority.watch(now, priority.used_s())
@@ -184,7 +186,7 @@ class Engine:
         self.follower.keep_house(now)
         self.health.keep_house(now)
         self._note_desk_dimmer(now)
-        self.deeds.keep_house(time.monotonic())
+        self.action_log.keep_house(time.monotonic())
         self.workers_are_well = all(line.worker.is_alive for line in self.lines.values())
         for line in self.lines.values():
             line.worker.keep_house(now)

@@ -15,7 +15,7 @@ async def history_part(daemon: Daemon, before: str | None) -> Json:
     """The latest events, or those before that place in the story. `earlier` is the place to ask for next."""
     if before is not None and not (before.isdecimal() and len(before) < 10):
         raise UserError("`before` is the number that the last answer gave as `earlier`.")
-    daemon.engine.deeds.tell_all(time.monotonic())
+    daemon.engine.action_log.tell_all(time.monotonic())
     events = (await in_steps(story(await daemon.history.lines())))[: int(before) if before else None]
     return {
         "events": [event.as_json() for event in events[-AT_A_TIME:]],

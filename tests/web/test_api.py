@@ -6,7 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
-from bridge.daemon.history.deeds import Deeds
+from bridge.daemon.history.action_log import ActionLog
 from bridge.web.api import Api
 from tests.helpers.page import ALLOWED, JSON, TOKEN, fetch, post, run
 from tests.helpers.shows import ONE_PIXEL, lines
@@ -100,7 +100,8 @@ def test_of_the_levels_that_wait_only_the_newest_is_set():
     levels = []
     api = Api(
         SimpleNamespace(
-            deeds=Deeds(), layers=SimpleNamespace(dimmer=SimpleNamespace(set=lambda *a: levels.append(a[0])))
+            action_log=ActionLog(),
+            layers=SimpleNamespace(dimmer=SimpleNamespace(set=lambda *a: levels.append(a[0]))),
         )
     )
 

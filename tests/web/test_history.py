@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
-from bridge.daemon.history.deeds import Deeds
+from bridge.daemon.history.action_log import ActionLog
 from bridge.daemon.history.writer import History
 from bridge.support.log import tell
 from bridge.web.history import history_part
@@ -50,7 +50,7 @@ def part(daemon, before):
 
 
 def test_earlier_parts_join_up_while_more_happens():
-    daemon = SimpleNamespace(history=History(), engine=SimpleNamespace(deeds=Deeds()))
+    daemon = SimpleNamespace(history=History(), engine=SimpleNamespace(action_log=ActionLog()))
     with daemon.history.kept():
         for number in range(250):
             tell(f"kind_{number % 5}", str(number))

@@ -150,7 +150,7 @@ class Responder:
         layer.set_by_console(identities, is_on, now)
         if names := sorted(f'"{fixtures[n].name}"' for n in before ^ layer.by_consoles if n in fixtures):
             text = f"identify {'on' if is_on else 'off'} for {some(names)}"
-            self._engine.deeds.note("identify", text, f"a console from {address}", now)
+            self._engine.action_log.note("identify", text, f"a console from {address}", now)
 
     def _state_of(self, devices: RdmDevices, identity: str) -> rdm_parameters.FixtureState:
         fixture = devices.show.by_identity[identity]

@@ -52,7 +52,7 @@ class Requests:
                 await connection.reply(result={"warnings": warnings, "show": str(engine.show.path)})
             case "history":
                 async with self._one_history:  # it may have megabytes, which the command parses
-                    engine.deeds.tell_all(time.monotonic())
+                    engine.action_log.tell_all(time.monotonic())
                     lines = await self._history.lines()
                     await connection.reply(result=len(lines))
                     await connection.send_bytes(lines)

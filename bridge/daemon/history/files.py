@@ -21,7 +21,7 @@ class Marker(BaseModel):
     is_running: bool
     boot_id: str
     at: WallTime
-    debts_s: dict[str, float] = {}  # see `Ration`
+    debts_s: dict[str, float] = {}  # see `FloodLimit`
 
 
 def read_marker(folder: Path) -> Marker | None:

@@ -15,7 +15,7 @@ from pathlib import Path
 from bridge.box.system import this_box
 from bridge.daemon.history import files
 from bridge.daemon.history.events import CLOCK_STEP_S, MAX_TEXT, Event, local_time
-from bridge.daemon.history.ration import Ration
+from bridge.daemon.history.flood_limit import FloodLimit
 from bridge.support.errors import UserError, reason
 from bridge.support.log import Told, duration, listening, tell
 from bridge.support.realtime import use_any_core
@@ -47,7 +47,7 @@ class History:
         self._is_clock_sure = bool(this_box().is_clock_synchronised())
         self._last_run = last = files.read_marker(folder) if folder else None
         debts_s = {t: s - max(time.time() - last.at, 0) for t, s in last.debts_s.items()} if last else {}
-        self._ration = Ration(debts_s, _up_s())
+        self._flood_limit = FloodLimit(debts_s, _up_s())
         self._alive_due_at = self._retry_at = -math.inf
         self._has_stopped = False
 
@@ -88,8 +88,8 @@ class History:
         self._watch_clock()
         now = _up_s()
         with self._lock:
-            self._unsaved += self._ration.due(now)
-            batch, debts_s = list(self._unsaved), self._ration.debts_s(now)
+            self._unsaved += self._flood_limit.due(now)
+            batch, debts_s = list(self._unsaved), self._flood_limit.debts_s(now)
         is_due = (batch or now >= self._alive_due_at) and now >= self._retry_at
         if not (self.folder and (is_due or is_last)):
             return
@@ -115,7 +115,7 @@ class History:
             event = Event(
                 at, told.code, told.severity, text, self._run, next(self._numbers), up_s, self._is_clock_sure
             )
-            if admitted := self._ration.admit(told.topic, event, now):
+            if admitted := self._flood_limit.admit(told.topic, event, now):
                 self._unsaved.append(admitted)
 
     def _forget(self, saved: list[Event]) -> None:

@@ -13,7 +13,7 @@ _ALL = "all"
 _ALWAYS_WANTED = ("start", "stop", "unclean_stop")  # only their own flood holds these back
 
 
-class Ration:
+class FloodLimit:
     def __init__(self, debts_s: Mapping[str, float], now: float) -> None:
         """`debts_s` are the last run's, or a daemon that crashes at each start would be a flood without a limit."""
         self._buckets = {_ALL: Bucket(BURST_BYTES, BYTES_PER_S)}

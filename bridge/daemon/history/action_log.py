@@ -13,7 +13,7 @@ _LEVELS = {"level", "colour", "kelvin"}  # the keys that a fader may stream
 
 
 @dataclass
-class _Deed:
+class _Entry:
     text: str
     by: str
     began_at: float
@@ -22,9 +22,9 @@ class _Deed:
     is_told: bool = False
 
 
-class Deeds:
+class ActionLog:
     def __init__(self) -> None:
-        self._latest: dict[Hashable, _Deed] = {}
+        self._latest: dict[Hashable, _Entry] = {}
 
     def note_action(self, name: str, keys: Mapping[str, object], by: str, now: float) -> None:
         words = [
@@ -48,18 +48,18 @@ class Deeds:
             _tell(before, now)
         if len(self._latest) >= MOST_SUBJECTS:
             _tell(self._latest.pop(next(iter(self._latest))), now)
-        self._latest[key] = _Deed(text, by, began_at, now, now)
+        self._latest[key] = _Entry(text, by, began_at, now, now)
 
     def keep_house(self, now: float) -> None:
-        for key, deed in list(self._latest.items()):
-            if now >= min(deed.changed_at + REST_S, deed.began_at + LONGEST_WAIT_S):
-                _tell(deed, now)
-            if now >= deed.heard_at + REST_S:
+        for key, entry in list(self._latest.items()):
+            if now >= min(entry.changed_at + REST_S, entry.began_at + LONGEST_WAIT_S):
+                _tell(entry, now)
+            if now >= entry.heard_at + REST_S:
                 del self._latest[key]
 
     def tell_all(self, now: float) -> None:
-        for deed in self._latest.values():
-            _tell(deed, now)
+        for entry in self._latest.values():
+            _tell(entry, now)
 
 
 def _rounded(value: object) -> object:
@@ -69,9 +69,11 @@ def _rounded(value: object) -> object:
     return int(value) if value.is_integer() else round(value, 3)
 
 
-def _tell(deed: _Deed, now: float) -> None:
-    if not deed.is_told:
-        deed.is_told = True
-        # Each way in has a ration of its own. The address is no part of that, as anybody can make one up.
-        way = deed.by.partition(" from ")[0]
-        tell("action", f"By {deed.by}: {deed.text}.", topic=f"action by {way}", ago_s=now - deed.changed_at)
+def _tell(entry: _Entry, now: float) -> None:
+    if not entry.is_told:
+        entry.is_told = True
+        # Each way in has a limit of its own. The address is no part of that, as anybody can make one up.
+        way = entry.by.partition(" from ")[0]
+        tell(
+            "action", f"By {entry.by}: {entry.text}.", topic=f"action by {way}", ago_s=now - entry.changed_at
+        )

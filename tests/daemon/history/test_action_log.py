@@ -1,6 +1,6 @@
 import pytest
 
-from bridge.daemon.history.deeds import Deeds
+from bridge.daemon.history.action_log import ActionLog
 from bridge.support.log import listening
 
 
@@ -11,11 +11,11 @@ def told():
 
 
 def stream(name, keys_at, seconds):
-    deeds = Deeds()
+    action_log = ActionLog()
     for tick in range((seconds + 3) * 10):
         if tick < seconds * 10:
-            deeds.note_action(name, keys_at(tick), "OSC", tick / 10)
-        deeds.keep_house(tick / 10)
+            action_log.note_action(name, keys_at(tick), "OSC", tick / 10)
+        action_log.keep_house(tick / 10)
 
 
 def test_a_fader_makes_one_event_with_its_last_value_and_that_values_time(told):
@@ -39,9 +39,9 @@ def test_a_short_blackout_is_not_lost(told):
 
 
 def test_many_senders_share_a_ration_and_none_is_forgotten(told):
-    deeds = Deeds()
+    action_log = ActionLog()
     for number in range(200):
-        deeds.note_action("release", {}, f"OSC from 192.0.2.{number}", 0)
+        action_log.note_action("release", {}, f"OSC from 192.0.2.{number}", 0)
     assert len(told) == 200 - 64
-    deeds.tell_all(0)
+    action_log.tell_all(0)
     assert (len(told), {each.topic for each in told}) == (200, {"action by OSC"})
