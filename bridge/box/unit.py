@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from bridge.box.gpio import chip_paths
 from bridge.box.system import System, device_group
-from bridge.show.model import Port, Show
+from bridge.show.model import Show
+from bridge.show.parts import Port
 from bridge.show.rules.triggers import watched_triggers
 from bridge.support.errors import UserError
 from bridge.support.files import real_path

@@ -18,7 +18,8 @@ from bridge.layers.visible import OverrideStatus, override_statuses, showing
 from bridge.playback.timetable import Period
 from bridge.protocols.drops import Drop
 from bridge.render.colour.power import amps
-from bridge.show.model import Output, Show
+from bridge.show.model import Show
+from bridge.show.parts import Output
 from bridge.show.schedule import recording_of
 from bridge.support.threads import Steps
 

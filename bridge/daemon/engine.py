@@ -24,7 +24,8 @@ from bridge.outputs.supplies import Supplies
 from bridge.outputs.worker import Worker
 from bridge.playback.follower import Follower
 from bridge.playback.remap import Remap
-from bridge.show.model import Output, Show
+from bridge.show.model import Show
+from bridge.show.parts import Output
 from bridge.show.rdm_devices import RdmDevices
 from bridge.support.alarm import Alarm
 from bridge.support.log import tell

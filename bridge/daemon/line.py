@@ -8,7 +8,7 @@ from bridge.layers.painter import Painter
 from bridge.outputs.worker import Worker
 from bridge.render.patch import Patch
 from bridge.render.pipeline import Pipeline
-from bridge.show.model import Output
+from bridge.show.parts import Output
 
 Tap = Callable[["Line", float], None]
 """Hears of each frame from the sources."""

@@ -21,7 +21,8 @@ from bridge.outputs.device import (
     is_boot_eeprom,
 )
 from bridge.outputs.graphics_card import CARDS, open_card
-from bridge.show.model import Output, Port, Show
+from bridge.show.model import Show
+from bridge.show.parts import Output, Port
 from bridge.show.rules.outputs import bufsiz_fix
 from bridge.support.errors import reason
 

@@ -12,7 +12,8 @@ from bridge.diagnosis import cmdline
 from bridge.diagnosis.header_pins import header_problems
 from bridge.diagnosis.problem import Code, Problem, Remedy, error, warning
 from bridge.show.chips import dpi_scan
-from bridge.show.model import Output, Show
+from bridge.show.model import Show
+from bridge.show.parts import Output
 from bridge.show.rules.pins import DPI_GPIOS, FEWER_DPI_GPIOS, is_on_header
 from bridge.show.rules.triggers import watched_triggers
 from bridge.support.text import either

@@ -13,7 +13,8 @@ from bridge.playback.reader import PADDING, Recording, length_s, read_frames
 from bridge.playback.song_files import playable_songs
 from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.protocols.fseq import Range
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture
 from bridge.support.errors import UserError
 from bridge.support.text import some
 

@@ -10,7 +10,8 @@ from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
 from bridge.diagnosis.spi import CONSOLE_FPS
 from bridge.render.encoders import encoder_for
-from bridge.show.model import Output, Port, Show
+from bridge.show.model import Show
+from bridge.show.parts import Output, Port
 from bridge.show.rules.pins import HEADER_UARTS
 
 _USUAL_BAUDS = (230_400, 460_800, 500_000, 921_600, 1_000_000, 1_500_000, 2_000_000, 3_000_000)

@@ -8,7 +8,8 @@ from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.inputs.polls.bindings import announced
 from bridge.render.encoders import encoder_for
-from bridge.show.model import Output, Show
+from bridge.show.model import Show
+from bridge.show.parts import Output
 from bridge.show.rules.document import ShowWarning
 from bridge.show.rules.pins import is_on_header
 from bridge.support.text import nearest, ranges, some, suggestion

@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 
 from bridge.diagnosis.problem import Code, Problem, warning
 from bridge.render.pipeline import Pipeline
-from bridge.show.model import Output, Show
+from bridge.show.model import Show
+from bridge.show.parts import Output
 from bridge.support.text import some
 
 CONSOLE_FPS = 44  # the most that DMX has

@@ -8,7 +8,8 @@ from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, Remedy, warning
 from bridge.outputs.spi import read_bufsiz
 from bridge.render.encoders import encoder_for
-from bridge.show.model import Output, Show
+from bridge.show.model import Show
+from bridge.show.parts import Output
 from bridge.show.rules.outputs import DEFAULT_BUFSIZ, LARGE_BUFSIZ, bufsiz_fix
 from bridge.support.text import either
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from bridge.show.addressing import Span
 from bridge.show.maps import GAP
-from bridge.show.model import Fixture
+from bridge.show.parts import Fixture
 
 
 class FixturePart(NamedTuple):

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture
 from bridge.show.rules.document import quoted
 from bridge.support.errors import UserError
 from bridge.support.text import some

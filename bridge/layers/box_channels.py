@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from bridge.playback.animation import Animation, Canvas
 from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.show.channel_index import slices
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture
 from bridge.show.schedule import DARK, Scene
 
 Levels = NDArray[np.uint8]

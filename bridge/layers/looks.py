@@ -9,7 +9,7 @@ from bridge.layers.box_channels import BoxChannels, Levels, Mask
 from bridge.layers.layer import Look
 from bridge.playback.palette import cell_channels, still_colour
 from bridge.render.compiled import cross_fade
-from bridge.show.model import Fixture
+from bridge.show.parts import Fixture
 from bridge.show.schedule import Item, Scene
 
 EFFECT_FPS = 40

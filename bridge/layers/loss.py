@@ -15,7 +15,7 @@ from bridge.layers.layer import AT_ONCE, Layer, Look, OnChange
 from bridge.playback.player import Player
 from bridge.playback.playlist import Cue, Playlist, from_now, since
 from bridge.playback.remap import Remap
-from bridge.show.model import Fixture
+from bridge.show.parts import Fixture
 from bridge.support.text import some
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bridge.box.system import System
 from bridge.render.encoders.base import Encoder
-from bridge.show.model import Port
+from bridge.show.parts import Port
 
 _PI_5_EEPROM_BUS = 10
 

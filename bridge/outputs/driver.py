@@ -11,7 +11,7 @@ from bridge.outputs.dpi import DpiDevice
 from bridge.outputs.graphics_card import open_card
 from bridge.outputs.spi import SpiDevice
 from bridge.render.encoders.base import Encoder
-from bridge.show.model import Output
+from bridge.show.parts import Output
 
 RETRY_S = 0.5
 REOPEN_STALLED_S = 30.0

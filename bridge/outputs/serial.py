@@ -13,7 +13,7 @@ import serial
 
 from bridge.outputs.device import Device, Stalled, WrongBaud
 from bridge.show.chips.serial_protocols import SERIAL_PROTOCOLS
-from bridge.show.model import Port
+from bridge.show.parts import Port
 from bridge.support.threads import interrupted_after
 
 BOOT_S = 2.0  # the kernel raises DTR on open, which resets most Arduino and ESP boards

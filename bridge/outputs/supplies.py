@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from bridge.render.pipeline import Amps
-from bridge.show.model import Supply
+from bridge.show.parts import Supply
 
 _CLOSE_ENOUGH = 0.98  # of its share: a frame is not written again for less
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from bridge.playback.effects import EFFECTS, ROWS, Cells, Values
 from bridge.playback.palette import Palette, cell_channels, in_whites, palette_of, still_colour
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture
 from bridge.show.schedule import Scene
 
 

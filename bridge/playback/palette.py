@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.render.colour.tint import tints
-from bridge.show.model import Fixture
+from bridge.show.parts import Fixture
 from bridge.show.schedule import Colour, Scene
 
 Palette = NDArray[np.float64]

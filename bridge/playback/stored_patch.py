@@ -12,8 +12,9 @@ from pydantic import Field, TypeAdapter
 from bridge.protocols.fseq import MAX_CHANNELS
 from bridge.render.geometry import cells
 from bridge.show.maps import GAP
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
 from bridge.show.modes import MODES
+from bridge.show.parts import Fixture
 from bridge.show.rules.schema import MAX_FIXTURES, MAX_UNIVERSE, SLOTS
 
 MAX_BYTES = 64_000_000  # unpacked

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.show.maps import GAP
-from bridge.show.model import Fixture
+from bridge.show.parts import Fixture
 
 
 def positions(fixture: Fixture) -> NDArray[np.intp]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from bridge.show.addressing import straight_runs
 from bridge.show.channel_index import slot_index
-from bridge.show.model import Fixture
+from bridge.show.parts import Fixture
 from bridge.show.rules.schema import SLOTS
 
 

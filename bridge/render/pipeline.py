@@ -8,7 +8,7 @@ from bridge.render.colour.renderer import Renderer, kind_of, renderer_for
 from bridge.render.encoders import encoder_for
 from bridge.render.encoders.spi import Clocked
 from bridge.show.channel_index import slices
-from bridge.show.model import Output, Supply
+from bridge.show.parts import Output, Supply
 
 _DITHER_FRAME_S = 0.001  # faster would only cost CPU: the chips' own PWM cycle is about this long
 _HEAVY_LEVELS = 4096  # from here on, rendering takes longer than waking another core

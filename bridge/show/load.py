@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from bridge.show.model import Fixture, Output, Show
+from bridge.show.model import Show
 from bridge.show.names import Names, name_key
+from bridge.show.parts import Fixture, Output
 from bridge.show.rules import schema
 from bridge.show.rules.addresses import warn_of_overlaps
 from bridge.show.rules.document import Document

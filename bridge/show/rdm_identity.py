@@ -1,7 +1,7 @@
 """What a fixture is called in RDM, for the responder and for the exports that link to it."""
 
-from bridge.show.model import Fixture
 from bridge.show.modes import modes_of
+from bridge.show.parts import Fixture
 
 MANUFACTURER = "pixelbridge"
 MANUFACTURER_ID = 0x7FF0  # of the range that ESTA keeps for prototypes

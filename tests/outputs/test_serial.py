@@ -10,7 +10,7 @@ import pytest
 from bridge.outputs import serial as serial_output
 from bridge.outputs.device import Stalled, WrongBaud
 from bridge.outputs.serial import SerialDevice
-from bridge.show.model import Port
+from bridge.show.parts import Port
 from tests.helpers.adapter import Adapter
 from tests.helpers.shows import pattern
 from tests.helpers.waiting import wait_for

@@ -5,7 +5,7 @@ import pytest
 
 from bridge.outputs.supplies import Supplies
 from bridge.render.pipeline import Pipeline
-from bridge.show.model import Supply
+from bridge.show.parts import Supply
 from tests.helpers.engine import EngineBox
 from tests.helpers.shows import lane, lines, load, mistakes, string
 

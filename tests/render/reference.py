@@ -16,7 +16,7 @@ from bridge.render.geometry import cells
 from bridge.show.channel_index import slices
 from bridge.show.chips import dpi_scan
 from bridge.show.chips.profiles import LETTERS
-from bridge.show.model import Fixture, Output
+from bridge.show.parts import Fixture, Output
 from bridge.show.rules.schema import FIRST_GPIO
 
 # A level is cut into 16. A finer remainder would be a blip so rare that the eye sees it as a twinkle.

@@ -19,7 +19,8 @@ from bridge.outputs.spi import read_bufsiz
 from bridge.render.colour.power import full_white_amps, most_amps
 from bridge.render.encoders import encoder_for
 from bridge.show.load import load_show
-from bridge.show.model import Fixture, Output, Show, Supply
+from bridge.show.model import Show
+from bridge.show.parts import Fixture, Output, Supply
 from bridge.show.rules.outputs import DEFAULT_BUFSIZ, bufsiz_fix
 from bridge.show.rules.pins import pin_name
 from bridge.show.schedule import RELEASE, Scene, Trigger

@@ -17,7 +17,7 @@ from bridge.outputs.device import is_boot_eeprom
 from bridge.show.chips.profiles import shipped
 from bridge.show.editing.editor import Editor
 from bridge.show.editing.values import kinds_of, takes_words, words_of
-from bridge.show.model import Port
+from bridge.show.parts import Port
 from bridge.show.rules.key_types import choices_of
 from bridge.show.times import SUN_EVENTS
 from bridge.support.errors import UserError

@@ -8,9 +8,10 @@ from bridge.control.console.rdm_parameters import Setting, label_of
 from bridge.protocols.artnet import Address, Command
 from bridge.show.editing.editor import Editor
 from bridge.show.editing.keep_addresses import Start
-from bridge.show.model import Fixture, Show, fixtures_by_name
+from bridge.show.model import Show
 from bridge.show.modes import MODES
 from bridge.show.names import name_key
+from bridge.show.parts import Fixture, fixtures_by_name
 from bridge.support.errors import UserError
 from bridge.support.files import real_path
 from bridge.support.text import in_ascii, some

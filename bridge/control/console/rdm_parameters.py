@@ -10,7 +10,7 @@ from bridge import __version__
 from bridge.protocols.rdm import ALL_SUB_DEVICES, MAX_TEXT_BYTES, Nack, Pid, Request
 from bridge.show import rdm_identity
 from bridge.show.addressing import lay_out
-from bridge.show.model import Fixture, Output
+from bridge.show.parts import Fixture, Output
 from bridge.show.rules.schema import SLOTS
 from bridge.support.text import in_ascii
 

@@ -12,7 +12,7 @@ from bridge.exchange.gdtf.channels import DmxChannels, add_attributes, add_emitt
 from bridge.exchange.gdtf.fixture_types import FixtureType, GdtfPatch
 from bridge.exchange.xmltree import add, new_element, serialise
 from bridge.show import rdm_identity
-from bridge.show.model import Fixture
+from bridge.show.parts import Fixture
 
 PITCH_M = 1 / 60  # a show file has no sizes, so this is a common strip's
 

@@ -7,7 +7,8 @@ from functools import cached_property
 from bridge.exchange.fixture_parts import is_lit, parts_of, picture_size, place_of
 from bridge.exchange.omissions import Omissions
 from bridge.show import rdm_identity
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture
 from bridge.show.rules.gaps import advice_on_gaps
 from bridge.support.errors import UserError
 

@@ -12,7 +12,8 @@ from bridge.protocols import artnet, e131
 from bridge.protocols.route import LOOPBACK
 from bridge.show.addressing import Span
 from bridge.show.faders import MAX_SCENES
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture
 from bridge.show.rdm_identity import MANUFACTURER
 from bridge.show.rules.addresses import overlap
 from bridge.support.errors import UserError

@@ -6,7 +6,7 @@ from bridge.exchange.sheets.columns import DERIVED
 from bridge.exchange.sheets.comparison import Mismatch, PatchLookup, in_force, is_among
 from bridge.exchange.sheets.reader import Sheet, SheetFixture, SheetRow
 from bridge.show.editing.entries import START_KEYS
-from bridge.show.model import Fixture
+from bridge.show.parts import Fixture
 from bridge.show.rules.document import quoted
 from bridge.support.text import ranges, some
 

@@ -8,8 +8,9 @@ from bridge.exchange.fixture_parts import FixturePart, parts_of
 from bridge.exchange.sheets.reader import SheetRow
 from bridge.exchange.sheets.writer import counted_pixels, figures_of
 from bridge.show.editing.entries import START_KEYS
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
 from bridge.show.names import Names, name_key
+from bridge.show.parts import Fixture
 from bridge.show.rules.schema import FixtureKeys
 
 

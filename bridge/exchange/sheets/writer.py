@@ -5,7 +5,8 @@ import io
 import unicodedata
 
 from bridge.exchange.fixture_parts import FixturePart, parts_of
-from bridge.show.model import Fixture, Output, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture, Output
 from bridge.support.text import printable
 
 _HEADINGS = {

@@ -6,7 +6,8 @@ fixtures, in the show file's order.
 
 from bridge.exchange.omissions import Omissions
 from bridge.exchange.xlights.controllers import Controller, controllers_of, why_no_model
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture
 from bridge.show.rules.document import quoted
 from bridge.support.text import some
 

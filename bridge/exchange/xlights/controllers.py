@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate, groupby
 
 from bridge.exchange.omissions import Omissions
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture
 from bridge.support.text import either, ranges
 
 PROTOCOLS = {"ddp": "DDP", "sacn": "E131", "artnet": "ArtNet"}  # as xLights spells them, the simplest first

@@ -17,7 +17,8 @@ from bridge.exchange.xlights.controllers import (
     why_no_model,
 )
 from bridge.exchange.xmltree import new_element, serialise
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture
 from bridge.show.rules.document import quoted
 from bridge.support.errors import UserError
 from bridge.support.text import PROTOCOL_NAMES, some

@@ -18,7 +18,8 @@ from bridge.inputs.sources.intake import Intake
 from bridge.protocols import artnet, pollreply
 from bridge.protocols.drops import Drop
 from bridge.protocols.pollreply import Failsafe, Indicator, NodeState, PortState
-from bridge.show.model import Output, Show
+from bridge.show.model import Show
+from bridge.show.parts import Output
 from bridge.support.threads import Tasks
 
 _REPLY_GAP_S = 0.001  # a burst of 255 replies would overflow a console's receive buffer, and delay our frames

@@ -9,7 +9,8 @@ import numpy as np
 from bridge.inputs.compiled import SlotMap
 from bridge.show.addressing import straight_runs
 from bridge.show.channel_index import slot_index
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
+from bridge.show.parts import Fixture
 from bridge.show.rules.schema import SLOTS
 
 

@@ -10,7 +10,7 @@ from bridge.render.colour.tint import tint
 from bridge.render.compiled import Blender, White
 from bridge.render.geometry import cells
 from bridge.show.chips.profiles import LETTERS
-from bridge.show.model import Fixture, Settings
+from bridge.show.parts import Fixture, Settings
 
 Light = NDArray[np.float32]
 """Levels from 0 to 255 that keep their fractions, with 24 bits of precision."""

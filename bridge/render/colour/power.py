@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bridge.show.model import Output
+from bridge.show.parts import Output
 
 
 def amps(output: Output, levels: bytes) -> float | None:

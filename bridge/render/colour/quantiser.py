@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from bridge.render.colour.power import budget_steps
 from bridge.render.compiled import Quantiser
 from bridge.show.channel_index import slices
-from bridge.show.model import Output
+from bridge.show.parts import Output
 
 BUDGET, WANTED = 2, 3  # columns of the table of strings
 _NO_LIMIT = 2**62

@@ -15,7 +15,7 @@ from bridge.render.colour.quantiser import BUDGET, WANTED, quantiser_for, string
 from bridge.render.geometry import cells
 from bridge.show.chips.profiles import Chip
 from bridge.show.maps import GAP
-from bridge.show.model import Fixture, Output
+from bridge.show.parts import Fixture, Output
 
 CLEAR = 255  # in an overlay, which is levels in wire order that replace the result of the colour work
 _DARK = -1  # in an index: the zero that is put after the last value

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.render.colour.tint import tint
-from bridge.show.model import Settings
+from bridge.show.parts import Settings
 
 _SCREEN_GAMMA = 2.2  # an LED's light goes with its level, a screen's with this power of it
 

@@ -6,7 +6,7 @@ from bridge.render.encoders.base import Encoder
 from bridge.render.encoders.dpi import Parallel
 from bridge.render.encoders.serial import SERIAL_ENCODERS
 from bridge.render.encoders.spi import SingleWire, clocked_encoder
-from bridge.show.model import Output
+from bridge.show.parts import Output
 
 
 def encoder_for(outputs: Sequence[Output]) -> Encoder:

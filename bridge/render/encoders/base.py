@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from bridge.show.model import Output
+from bridge.show.parts import Output
 
 REPEAT_S = 1.0  # heals a replugged string, and keeps WLED from going back to its own effects
 

@@ -9,7 +9,7 @@ from bridge.render.compiled import draw_lanes
 from bridge.render.encoders.base import Encoder
 from bridge.render.encoders.spi import clocked_encoder
 from bridge.show.chips import dpi_scan
-from bridge.show.model import Output
+from bridge.show.parts import Output
 from bridge.show.rules.schema import FIRST_GPIO
 
 LANES = 24

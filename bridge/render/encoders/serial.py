@@ -8,7 +8,7 @@ import numpy as np
 
 from bridge.render.encoders.base import Encoder
 from bridge.show.chips.serial_protocols import DMX_BAUD
-from bridge.show.model import Output
+from bridge.show.parts import Output
 
 # Two UARTs' clocks may differ by this much. Sending a little slower keeps every queue on the way empty.
 _BAUD_MARGIN = 1.02

@@ -7,7 +7,7 @@ import numpy as np
 from bridge.render.compiled import spi_pulses
 from bridge.render.encoders.base import Encoder
 from bridge.show.chips.spi_symbols import symbols_at
-from bridge.show.model import Output
+from bridge.show.parts import Output
 
 
 class Clocked(Encoder):

@@ -7,9 +7,10 @@ from itertools import count
 from bridge.show.editing.editor import Editor
 from bridge.show.editing.entries import Entry
 from bridge.show.editing.strings import Strings
-from bridge.show.model import Fixture, Show
+from bridge.show.model import Show
 from bridge.show.modes import OWN_MODES, modes_of
 from bridge.show.names import Names, name_key
+from bridge.show.parts import Fixture
 from bridge.show.rules.document import ShowError, bad_value
 from bridge.show.rules.schema import MAX_FIXTURES, FixtureKeys
 from bridge.support.errors import UserError

@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import groupby
 
 from bridge.show.addressing import Span, lay_out
-from bridge.show.model import Fixture
+from bridge.show.parts import Fixture
 from bridge.show.rules.document import Document
 from bridge.show.rules.gaps import advice_on_gaps, is_mostly_gaps
 from bridge.show.rules.line_numbers import Where

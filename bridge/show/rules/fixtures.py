@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from bridge.show.chips.profiles import Chip
 from bridge.show.maps import Grid, MapReader
-from bridge.show.model import Fixture, Output
 from bridge.show.modes import OWN_MODES, modes_of
 from bridge.show.names import Names
+from bridge.show.parts import Fixture, Output
 from bridge.show.rules.addresses import AddressAssigner
 from bridge.show.rules.document import Document, quoted
 from bridge.show.rules.gaps import warn_of_gaps

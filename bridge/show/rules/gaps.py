@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bridge.show.model import Fixture
+from bridge.show.parts import Fixture
 from bridge.show.rules.document import Document, quoted
 from bridge.support.text import some
 

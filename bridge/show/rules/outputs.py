@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from bridge.show.chips.profiles import Chip, find_chip, load_chip
 from bridge.show.chips.serial_protocols import DMX_BAUD, SERIAL_PROTOCOLS
-from bridge.show.model import DPI, VIRTUAL, Output, Port
+from bridge.show.parts import DPI, VIRTUAL, Output, Port
 from bridge.show.rules.document import Document, ShowError
 from bridge.show.rules.pins import check_keys, check_rows
 from bridge.show.rules.schema import MAX_PIXELS, OutputKeys

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from bridge.show.chips import dpi_scan
-from bridge.show.model import Output, Port
+from bridge.show.parts import Output, Port
 from bridge.show.rules.document import Document
 from bridge.support.text import ranges
 

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cache
 
-from bridge.show.model import Fixture, fixtures_by_name
 from bridge.show.names import Names
+from bridge.show.parts import Fixture, fixtures_by_name
 from bridge.show.rules import schema
 from bridge.show.rules.document import Document, quoted
 from bridge.show.schedule import BLACK, Scene, colour_of

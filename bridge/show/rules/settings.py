@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bridge.show.chips.profiles import Chip
-from bridge.show.model import Settings
 from bridge.show.modes import MODES
+from bridge.show.parts import Settings
 from bridge.show.rules.document import Document, bad_value
 from bridge.show.rules.line_numbers import Where
 from bridge.show.rules.schema import LOSS_WORDS, SettingKeys

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from bridge.show.model import Output, Supply
 from bridge.show.names import Names, name_key
+from bridge.show.parts import Output, Supply
 from bridge.show.rules import schema
 from bridge.show.rules.document import Document
 from bridge.support.text import some, suggestion

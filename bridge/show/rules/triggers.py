@@ -3,8 +3,9 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from bridge.show.model import Output, Show, scenes_by_name
+from bridge.show.model import Show, scenes_by_name
 from bridge.show.names import name_key
+from bridge.show.parts import Output
 from bridge.show.rules import schema
 from bridge.show.rules.document import Document, quoted
 from bridge.show.rules.line_numbers import Where
