@@ -12,10 +12,10 @@ from pydantic.fields import FieldInfo
 
 from bridge.box.system import this_box
 from bridge.cli.options import LEVEL, levels_of
-from bridge.cli.show.key_help import meaning_of
 from bridge.outputs.device import is_boot_eeprom
 from bridge.show.chips.profiles import shipped
 from bridge.show.editing.editor import Editor
+from bridge.show.editing.key_help import meaning_of
 from bridge.show.editing.values import kinds_of, takes_words, words_of
 from bridge.show.parts import Port
 from bridge.show.rules.key_types import choices_of

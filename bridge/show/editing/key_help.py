@@ -1,4 +1,4 @@
-"""What the option of each key says in --help, before the values that it allows."""
+"""What each key is for, as a command's --help and the page's forms say it before the values that it allows."""
 
 _OF_OUTPUTS_AND_FIXTURES = {
     "chip": "The string's chip",
