@@ -45,6 +45,9 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
     def of_outputs(key: str) -> Samples:
         return [({"output": output["name"]}, output[key]) for output in report["outputs"]]
 
+    def of_supplies(key: str) -> Samples:
+        return [({"supply": supply["name"]}, supply[key]) for supply in report["supplies"]]
+
     severities = Counter(problem["severity"] for problem in report["problems"])
     codes = Counter(problem["code"] for problem in report["problems"])
     drops = [
@@ -94,6 +97,8 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
     yield "output_errors_total", "Failed opens and writes.", of_outputs("errors")
     yield "output_delay_seconds", "From a frame's last packet to its transfer.", of_outputs("delay_seconds")
     yield "output_current_amperes", "Estimated from the latest frame.", of_outputs("amps")
+    yield "supply_current_amperes", "Of all outputs on a shared power supply.", of_supplies("amps")
+    yield "supply_limit_amperes", "The supply's max_amps.", of_supplies("max_amps")
 
 
 def _of_playback(playback: Json) -> Iterator[tuple[str, str, Samples]]:

@@ -1,13 +1,18 @@
 import math
 import random
+from types import SimpleNamespace
 
 import pytest
+from click.testing import CliRunner
 
+from bridge.cli.live.status import status
 from bridge.outputs.supplies import Supplies
 from bridge.render.pipeline import Pipeline
 from bridge.show.parts import Supply
+from bridge.web.metrics import metrics
 from tests.helpers.engine import EngineBox
 from tests.helpers.shows import lane, lines, load, mistakes, string
+from tests.helpers.waiting import at_once
 
 MAIN = Supply("main", 10, 1)
 
@@ -78,6 +83,15 @@ def test_one_string_may_take_all_that_the_other_leaves(box):
     assert amps(box.send(1, [255, 0, 0] * 100)) == pytest.approx([1.5, 4.5], abs=0.03)
     assert amps(box.send(1, [0] * 300)) == [0, 6]
     assert box.status()["supplies"] == [{"name": "main", "amps": 6, "max_amps": 6, "outputs": ["o0", "o1"]}]
+
+
+def test_status_and_the_metrics_give_each_supplys_current(box, monkeypatch):
+    report = box.start(shared(8)).send(1, [255] * 300).wait(0.3).status()
+    monkeypatch.setattr("bridge.cli.live.status.Client", lambda _: SimpleNamespace(ask=lambda _: report))
+    assert "main o0, o1 6.00 A 8 A" in " ".join(CliRunner().invoke(status).output.split())
+    series = at_once(metrics(report)).decode().splitlines()
+    assert 'pixelbridge_supply_current_amperes{supply="main"} 6.0' in series
+    assert 'pixelbridge_supply_limit_amperes{supply="main"} 8.0' in series
 
 
 def test_an_outputs_own_limit_holds_too_and_a_reload_takes_a_new_one(box):

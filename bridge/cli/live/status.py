@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import click
+from rich.console import RenderableType
 from rich.text import Text
 
 from bridge.cli.options import socket_option
 from bridge.cli.printing.tables import console, table
 from bridge.control.socket.client import Client
 from bridge.layers.descriptions import fixtures_in_words, look_in_words
-from bridge.support.text import PROTOCOL_NAMES, count, printable, ranges
+from bridge.support.text import PROTOCOL_NAMES, count, printable, ranges, some
 
 Json = dict[str, Any]
 
@@ -50,6 +51,7 @@ def status(as_json: bool, socket: Path | None) -> None:
         "",
         table(["Output", "State", ">fps", ">Delay", ">Current", ">Limit", ">Replaced"], outputs),
         "",
+        *_supply_lines(report),
         *map(_counters, report["protocols"]),
         sep="\n",
     )
@@ -140,6 +142,15 @@ def state(output: Json) -> Text:
 def figures(output: Json) -> list[str]:
     current = "-" if output["amps"] is None else f"{output['amps']:.2f} A"
     return [f"{output['rate_hz']:.0f}", f"{output['delay_seconds'] * 1000:.1f} ms", current]
+
+
+def _supply_lines(report: Json) -> list[RenderableType]:
+    """With an empty line after them. A daemon of an earlier release gives none."""
+    rows = [
+        [s["name"], some(s["outputs"], 4), f"{s['amps']:.2f} A", f"{s['max_amps']:g} A"]
+        for s in report.get("supplies", ())
+    ]
+    return [table(["Supply", "Outputs", ">Current", ">Limit"], rows), ""] if rows else []
 
 
 def _counters(protocol: Json) -> Text:
