@@ -88,7 +88,7 @@ def test_one_string_may_take_all_that_the_other_leaves(box):
 def test_status_and_the_metrics_give_each_supplys_current(box, monkeypatch):
     report = box.start(shared(8)).send(1, [255] * 300).wait(0.3).status()
     monkeypatch.setattr("bridge.cli.live.status.Client", lambda _: SimpleNamespace(ask=lambda _: report))
-    assert "main o0, o1 6.00 A 8 A" in " ".join(CliRunner().invoke(status).output.split())
+    assert "main o0 and o1 6.00 A 8 A" in " ".join(CliRunner().invoke(status).output.split())
     series = at_once(metrics(report)).decode().splitlines()
     assert 'pixelbridge_supply_current_amperes{supply="main"} 6.0' in series
     assert 'pixelbridge_supply_limit_amperes{supply="main"} 8.0' in series
