@@ -67,6 +67,7 @@ class _Light(_Report):
 class Status(_Report):
     """The part of `status --json` that tells of a site."""
 
+    version: str | None = None  # the daemon's release
     show: str
     show_version: str | None = None  # an older release has none
     problems: list[_Problem]

@@ -6,6 +6,7 @@ import tomllib
 import pytest
 from playwright.sync_api import expect
 
+from bridge import __version__
 from tests.helpers.browser import LAPTOP, PHONE, READ_CANVAS, visit
 from tests.helpers.page import run, viewer
 from tests.helpers.shows import fixture, output, string
@@ -35,6 +36,7 @@ def picture(page, n):
 def test_it_shows_the_rig_and_keeps_names_as_text(page, box):
     open_page(page, box)
     expect(page.locator("#problems")).to_contain_text("Nothing has arrived for universes 1-2")
+    expect(page.locator("#version")).to_have_text(f"pixelbridge {__version__}")
 
     def feed():
         box.sacn(1, bytes([255, 0, 0, 255]), name=b"<b>Main</b>" + b"W" * 50, priority=150)

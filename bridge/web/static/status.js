@@ -91,6 +91,7 @@ function showProblems(problems) {
 export function showStatus(status) {
   document.title = `${status.name} · pixelbridge`;
   setText(byId("name"), status.name);
+  setText(byId("version"), `pixelbridge ${status.version}`);
   showProblems(status.problems);
   byId("showing").replaceChildren(...status.showing.map(showingRow));
   byId("sources").replaceChildren(...universeRows(status.universes), ...unpatchedRows(status.unpatched));

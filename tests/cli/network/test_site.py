@@ -147,7 +147,7 @@ def test_a_push_carries_a_scenes_recording_and_the_actions_reach_every_box(site)
     after("scene", "clip", "--until-next", "--fade", 0)
     after("dim", "20%")
     assert lights() == {("clip", 0.2)}
-    assert [row[-1] for row in rows(laptop.cli("site", "status", "site.toml")).values()] == [
+    assert [row[-2] for row in rows(laptop.cli("site", "status", "site.toml")).values()] == [
         "dimmer 20% and scene clip"
     ] * 3
     after("trigger", "go")
@@ -239,6 +239,7 @@ def answering(tmp_path, monkeypatch):
         for n, node in enumerate(NODES):
             source = {"name": "Desk\x1b[2J", "address": "192.0.2.9", "winning": True}
             report = {
+                "version": f"2026.12.{n + 1}.90000",
                 "show": "site.toml",
                 "show_version": load_show(path).version,
                 "problems": [{"severity": severity, "text": text} for severity, text in problems],
@@ -257,7 +258,7 @@ def test_a_note_leaves_a_site_well_and_a_name_stays_text(answering):
     result, _ = answering("status", show(), [("note", "By the way.")])
     assert (result.exit_code, rows(result)["left"][2:]) == (
         0,
-        ["none", r"Desk\x1b[2J", "1 of 2", "40", "?", "test of Bar (beaten)"],
+        ["none", r"Desk\x1b[2J", "1 of 2", "40", "?", "test of Bar (beaten)", "2026.12.1.90000"],
     )
 
 

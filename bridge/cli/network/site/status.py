@@ -22,7 +22,7 @@ from bridge.site.survey import survey
 from bridge.support.errors import UserError
 from bridge.support.text import count, either, some
 
-_HEADINGS = ["Box", "Reached", "Runs", "Problems", "Sources", ">Live universes", ">fps", "Plays", "Overrides"]
+_FIGURES = ["Problems", "Sources", ">Live universes", ">fps", "Plays", "Overrides", "Release"]
 
 
 @click.command()
@@ -37,7 +37,7 @@ def status(path: Path, as_json: bool) -> None:
         click.echo(json.dumps(list(map(_as_json, boxes)), indent=2))
     else:
         rows = ([box.node, _reached(box), _runs(box, show), *_figures(box.status)] for box in boxes)
-        console().print(table(_HEADINGS, rows), "")
+        console().print(table(["Box", "Reached", "Runs", *_FIGURES], rows), "")
         say_by_box(troubles)
         say_by_box({box.node: box.notes for box in boxes})
     if unwell := [node for node, lines in troubles.items() if lines]:
@@ -84,7 +84,7 @@ def _problems(status: Status | None) -> list[str]:
 
 def _figures(status: Status | None) -> list[str]:
     if not status:
-        return ["-"] * 6
+        return ["-"] * len(_FIGURES)
     severities = Counter(cut(problem.severity) for problem in status.problems if problem.severity != "note")
     sources = (s.name or s.address for universe in status.universes for s in universe.sources if s.winning)
     rates = sorted(round(output.rate_hz) for output in status.outputs) or [0]
@@ -95,6 +95,7 @@ def _figures(status: Status | None) -> list[str]:
         str(rates[0]) if rates[0] == rates[-1] else f"{rates[0]}-{rates[-1]}",
         _few(plays) if (plays := _plays(status)) else "?" if status.showing is None else "nothing",
         _few(_overrides(status)),
+        cut(status.version or "?"),
     ]
 
 
