@@ -225,7 +225,8 @@ def test_every_key_stands_in_a_stored_show():
 
 
 def test_no_command_or_option_has_gone():
-    for words in map(str.split, (SAMPLES / "commands-1.txt").read_text().splitlines()):
+    lines = [line for file in SAMPLES.glob("commands-*.txt") for line in file.read_text().splitlines()]
+    for words in map(str.split, lines):
         command = cli
         while isinstance(command, click.Group):
             command = command.get_command(click.Context(command), words.pop(0))

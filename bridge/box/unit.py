@@ -215,14 +215,19 @@ def program_files() -> list[Path]:
     return [real_path(Path(sys.executable)), _script()]
 
 
+def caller() -> str | None:
+    """Whoever runs the command, also by way of sudo. None for root."""
+    user = pwd.getpwuid(os.getuid()).pw_name if os.getuid() else os.environ.get("SUDO_USER")
+    return user if user and user != "root" else None
+
+
 def usual_user(show: Show) -> str | None:
     """Whoever runs the command. For root systemd makes one up, but such a user can own no file to save."""
-    user = pwd.getpwuid(os.getuid()).pw_name if os.getuid() else os.environ.get("SUDO_USER")
-    if user and user != "root":
+    if user := caller():
         return user
     if not saves(show):
         return None
-    uid = show.path.stat().st_uid
+    uid = show.path.stat().st_uid if show.path.exists() else 0
     return next((entry.pw_name for entry in pwd.getpwall() if uid and entry.pw_uid == uid), OWN_USER)
 
 

@@ -65,6 +65,15 @@ def _takes(command: click.Command, words: list[str]) -> bool:
         return False
 
 
+def _own_show() -> str | None:
+    """Whoever let `setup` make the show has never typed its name."""
+    from bridge.box.system import this_box
+    from bridge.box.unit import Installed
+
+    run = Installed(this_box()).arguments
+    return f"This box's service runs {run.path}." if run else None
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -90,8 +99,16 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
+        except click.MissingParameter as error:
+            is_show = error.param and error.param.metavar == "SHOW"
+            if (is_show or ctx.meta.get("lacks_show")) and (own := _own_show()):
+                raise click.UsageError(
+                    f"{error.format_message()} The show file comes first. {own}", error.ctx
+                ) from None
+            raise
         except UserError as error:
-            for line in [*str(error).split("\n"), *filter(None, [ctx.meta.get("hint")])]:
+            hints = [ctx.meta.get("hint"), ctx.meta.get("lacks_show") and _own_show()]
+            for line in [*str(error).split("\n"), *filter(None, hints)]:
                 click.echo(printable(line), err=True)
             ctx.exit(1)
         except BrokenPipeError:

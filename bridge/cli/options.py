@@ -31,11 +31,14 @@ class _ShowFile(click.Path):
                 if word.lower().endswith(".toml") and os.path.isfile(word) and not before.startswith("--"):
                     meant = [*words[:at], word, *(other for other in words[at:] if other != word)]
                     raise UserError(f"The show file comes first: pixelbridge {shlex.join(meant)}")
+        if ctx and not os.path.exists(value):
+            ctx.meta["lacks_show"] = True
         return super().convert(value, param, ctx)
 
 
 SHOW = _ShowFile(path_type=Path, readable=False)
 show_argument = click.argument("path", metavar="SHOW", type=SHOW)
+optional_show_argument = click.argument("path", metavar="[SHOW]", type=SHOW, required=False)
 force_option = click.option("--force", is_flag=True, help="Replace what is there.")
 node_option = click.option("--node", help="Which box of the show file this is. By default the host name.")
 user_option = click.option(

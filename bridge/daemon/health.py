@@ -11,6 +11,7 @@ from bridge.daemon.history.writer import History
 from bridge.daemon.line import Line
 from bridge.diagnosis import box, daemon, devices, layers, network, packets, speed, universes
 from bridge.diagnosis import show_file as advice
+from bridge.diagnosis.first_string import setup_is_due
 from bridge.diagnosis.history import not_written
 from bridge.diagnosis.problem import Code, Problem, Severity, worst_first
 from bridge.diagnosis.problem_log import ProblemLog
@@ -135,7 +136,7 @@ class Health:
         receiver, dimmer = self._inputs.receiver, self._compositor.layers.dimmer
         planned = layers.planned(self._compositor, receiver.universes)
         awaited = (universe for universe in receiver.universes.values() if universe.number not in planned)
-        return worst_first(
+        found = worst_first(
             [
                 *outputs,
                 *map(daemon.overridden, override_statuses(self._compositor)),
@@ -151,6 +152,7 @@ class Health:
                 ),
             ]
         )
+        return [*found, *(setup_is_due(found) if this_box().is_service else ())]
 
     def _logged(self, now: float) -> Iterator[Problem]:
         inputs, receiver, show = self._inputs, self._inputs.receiver, self._show

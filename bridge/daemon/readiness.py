@@ -8,6 +8,7 @@ from bridge.box.system import System
 from bridge.daemon.single_instance import is_any_claimed, is_claimed
 from bridge.diagnosis.box import box_problems
 from bridge.diagnosis.devices import device_problems
+from bridge.diagnosis.first_string import first_string_problems
 from bridge.diagnosis.problem import Code, Problem
 from bridge.diagnosis.service import other_show, readable_token
 from bridge.show.load import load_show
@@ -34,7 +35,8 @@ def problems_here(show: Show, system: System) -> list[Problem]:
     found = [
         *device_problems(show.outputs, show, system),
         *box_problems(show, system, own_ports),
-        *readable_token(show),
+        *first_string_problems(show, system),
+        *(readable_token(show) if show.path.exists() else ()),  # `setup` may be about to make it
     ]
     kept = [problem for problem in found if not (running and problem.code is Code.DEVICE_BUSY)]
     if run and running and not is_claimed(show, system):

@@ -57,6 +57,7 @@ class Code(StrEnum):
     SERIAL_CONSOLE = auto()
     DEBUG_UART = auto()
     SERVICE = auto()
+    SETUP_DUE = auto()
     TOKEN_READABLE = auto()
     CLOCK = auto()
     UNSTABLE_NAME = auto()
@@ -128,6 +129,11 @@ class Remedy:
     file: tuple[str, str] | None = None  # a path, and a line that it must hold
     command: tuple[str, ...] = ()
     needs_reboot: bool = True
+
+    @property
+    def changes_box(self) -> bool:
+        """False where only a reboot or a new unit is wanting."""
+        return self != Remedy(needs_reboot=self.needs_reboot)
 
 
 @dataclass(frozen=True)

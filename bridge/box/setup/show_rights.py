@@ -12,6 +12,7 @@ import stat
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
 from bridge.box import unit
 from bridge.diagnosis.permissions import READ, WRITE, Account, secrets_of
@@ -64,6 +65,8 @@ class SetRights:
     group: str | None = None  # likewise
 
     def __str__(self) -> str:
+        if self.owner and self.group:
+            return f"Give {self.path} to the user {self.owner} and its group, with the mode {self.mode:o}"
         if self.group:
             return f"Give {self.path} to the group {self.group}, with the mode {self.mode:o}"
         if self.owner:
@@ -93,7 +96,10 @@ class SetRights:
         return f"Set the rights of {self.path}."
 
 
-Step = Move | SetRights
+class Step(Protocol):
+    """As text, it says what it will do."""
+
+    def carry_out(self) -> str: ...
 
 
 def place_for(show: Show, user: str | None) -> tuple[Path, list[Step]]:

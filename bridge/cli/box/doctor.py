@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
+from bridge.box import unit
 from bridge.box.system import System
-from bridge.cli.options import node_option, show_argument
+from bridge.cli.options import node_option, optional_show_argument
 from bridge.cli.printing.tables import say
 from bridge.daemon.readiness import load_part, problems_here
 from bridge.diagnosis.network import is_path_filter_dropping, path_filter_problems
@@ -17,12 +18,21 @@ from bridge.support.text import count
 
 
 @click.command()
-@show_argument
+@optional_show_argument
 @node_option
 @click.pass_context
-def doctor(ctx: click.Context, path: Path, node: str | None) -> None:
-    """Find what this box lacks for a show, with the fix. Changes nothing."""
+def doctor(ctx: click.Context, path: Path | None, node: str | None) -> None:
+    """Find what this box lacks for a show, with the fix. Changes nothing.
+
+    Without SHOW it takes the one that the service runs.
+    """
     system = System()
+    if not path:
+        if not (run := unit.Installed(system).arguments):
+            raise click.UsageError(
+                "Name a show, as this box has no service. `sudo pixelbridge setup` makes both."
+            )
+        path = run.path
     show, node = load_part(path, node, system)
     problems = [*of_host_name(show), *problems_here(show, system)]
     if is_path_filter_dropping(system):

@@ -1,6 +1,5 @@
 """`set`: any keys of a show, by their dotted names."""
 
-import secrets
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,14 +12,12 @@ from bridge.cli.show.edit import change_keys
 from bridge.cli.show.key_options import completer
 from bridge.cli.show.saving import save
 from bridge.show.editing.editor import Editor, editing
+from bridge.show.editing.new_show import make_token
 from bridge.show.editing.playback import Schedule, Triggers
 from bridge.show.editing.values import find_key, settable_keys, value_of
 from bridge.show.rules.schema import TABLES
 from bridge.support.errors import UserError
 from bridge.support.text import some
-
-# For a phone's keyboard, without those that look alike. Sixteen of them are 79 bits.
-_TOKEN_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
 def _keys_to_complete(ctx: click.Context) -> list[str]:
@@ -43,7 +40,7 @@ def set_keys(path: Path, words: tuple[str, ...], unset: bool, new_token: bool) -
     is_whole = (words and not new_token) if unset else (words or new_token) and len(words) % 2 == 0
     if not is_whole:
         raise click.UsageError("Give each key either a value or --unset. Quote a value that has spaces.")
-    token = "-".join("".join(secrets.choice(_TOKEN_LETTERS) for _ in range(4)) for _ in range(4))
+    token = make_token()
     words += ("web.token", token) * new_token
     names = words if unset else words[::2]
     with editing(path) as editor:

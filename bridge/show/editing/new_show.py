@@ -1,5 +1,6 @@
 """Starts a show file: a blank one, or a copy of a shipped one."""
 
+import secrets
 from pathlib import Path
 
 from bridge.show.chips.profiles import shipped
@@ -28,6 +29,9 @@ remember = true          # the scene and the dimmer outlast a power cut
 # bind = "0.0.0.0"       # for other machines too
 """
 
+# For a phone's keyboard, without those that look alike. Sixteen of them are 79 bits.
+_TOKEN_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+
 STARTER_SCENES: dict[str, dict[str, object]] = {
     "warm": {"kelvin": 2700},
     "bright": {"kelvin": 4500},
@@ -35,6 +39,18 @@ STARTER_SCENES: dict[str, dict[str, object]] = {
     "candle": {"effect": "candle"},
     "party": {"effect": "rainbow"},
 }
+
+
+def make_token() -> str:
+    return "-".join("".join(secrets.choice(_TOKEN_LETTERS) for _ in range(4)) for _ in range(4))
+
+
+def blank_show_for_the_page(token: str) -> str:
+    return _BLANK_SHOW.partition("[web]")[0] + (
+        "[web]                    # the page and the metrics\n"
+        'bind = "0.0.0.0"         # for other machines too\n'
+        f'token = "{token}"\n'
+    )
 
 
 def write_new_show(path: Path, ready: str | None, force: bool, with_scenes: bool = False) -> None:
