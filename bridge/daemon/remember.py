@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import hashlib
 import math
 import os
 import time
@@ -12,12 +11,13 @@ from pydantic import ValidationError
 
 from bridge.box.system import this_box
 from bridge.daemon.engine import Engine
+from bridge.daemon.state_folder import state_file
 from bridge.diagnosis.daemon import damaged_state, not_remembered
 from bridge.diagnosis.problem import Code, Problem
 from bridge.layers.remembered import Remembered
 from bridge.show.model import Show
 from bridge.support.errors import UserError, reason
-from bridge.support.files import real_path, write_atomically
+from bridge.support.files import write_atomically
 from bridge.support.rate import Bucket
 from bridge.support.threads import in_thread
 
@@ -26,14 +26,6 @@ QUIET_S = 1.5  # a fader that is being moved is saved when it rests
 LONGEST_WAIT_S = 30.0
 SAVES_AT_ONCE, SAVES_PER_S = 200, 1 / 60  # an automation that never rests would wear an SD card
 _RETRY_S, _LAST_SAVE_S = 10.0, 2.0
-
-
-def state_file(show: Show) -> Path:
-    """One for each show and box."""
-    home = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
-    folder = os.environ.get("STATE_DIRECTORY", "").partition(":")[0] or os.path.join(home, "pixelbridge")
-    name = hashlib.sha256(os.fsencode(f"{real_path(show.path)}\0{show.node or ''}")).hexdigest()[:16]
-    return Path(folder, f"{name}.json")
 
 
 def recall(show: Show) -> Remembered | Problem | None:

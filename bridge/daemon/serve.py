@@ -15,15 +15,16 @@ from typing import Any
 from bridge import __version__
 from bridge.daemon import systemd
 from bridge.daemon.engine import Engine, Prepared, prepare
-from bridge.daemon.history.files import SUFFIX
 from bridge.daemon.history.writer import History
-from bridge.daemon.remember import Keeper, recall, state_file
+from bridge.daemon.remember import Keeper, recall
 from bridge.daemon.saving import Saver, Stopping
+from bridge.daemon.state_folder import history_folder
 from bridge.diagnosis.daemon import reload_refused
 from bridge.diagnosis.problem import Code, Problem
 from bridge.inputs.network.loop import run
 from bridge.layers.remembered import Remembered
 from bridge.outputs.spi import read_bufsiz
+from bridge.show.differences import differences
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.support.errors import UserError
@@ -32,6 +33,8 @@ from bridge.support.log import tell
 from bridge.support.realtime import priority
 from bridge.support.text import PROTOCOL_NAMES, count, either, ranges
 from bridge.support.threads import Tasks, allow_interruptions, in_thread
+
+_MOST_CHANGES = 6
 
 Loader = Callable[[], Show]
 """Reads the show anew, for a reload. Raises UserError."""
@@ -70,7 +73,7 @@ class Daemon:
         """Returns what `check` and `doctor` would say. Raises UserError, and then the old show runs on."""
         async with self._one_reload:
             try:
-                prepared = await self._prepare_unless_stopped()
+                prepared, changes = await self._prepare_unless_stopped()
                 self.engine.apply(prepared)
             except Stopping:
                 raise
@@ -84,14 +87,19 @@ class Daemon:
         self.engine.health.withdraw(Code.RELOAD_REFUSED)
         for follow in self.after_reload:
             await follow()
-        tell("reload", f"Reloaded by {by}: version {prepared.show.version}, {_summary(prepared.show)}.")
+        tell("reload", f"Reloaded by {by}: {_summary(prepared.show)}. {changes}")
         self.engine.health.keep_house(time.monotonic())
         return_free_memory()
         return prepared.examination.problems
 
-    async def _prepare_unless_stopped(self) -> Prepared:
+    def _prepare(self) -> tuple[Prepared, str]:
+        """In a thread. With a sentence on what has changed, which is the only trace of an edit by a command."""
+        show = self._load()
+        return prepare(show, self.engine), _in_a_sentence(differences(self.engine.show, show))
+
+    async def _prepare_unless_stopped(self) -> tuple[Prepared, str]:
         if not self.stopping.is_set():
-            loading = asyncio.create_task(in_thread(lambda: prepare(self._load(), self.engine)))
+            loading = asyncio.create_task(in_thread(self._prepare))
             stopped = asyncio.create_task(self.stopping.wait())
             try:
                 await asyncio.wait([loading, stopped], return_when=asyncio.FIRST_COMPLETED)
@@ -124,9 +132,9 @@ class Daemon:
 
 @contextlib.asynccontextmanager
 async def running(
-    prepared: Prepared, load: Loader, services: Sequence[Service], history_folder: Path | None = None
+    prepared: Prepared, load: Loader, services: Sequence[Service], history_in: Path | None = None
 ) -> AsyncIterator[Daemon]:
-    history = History(history_folder)
+    history = History(history_in)
     with history.kept():
         try:
             async with _running(prepared, load, services, history) as daemon:
@@ -169,7 +177,7 @@ async def _running(
 
 def serve(show: Show, load: Loader, services: Sequence[Service]) -> None:
     async def until_stopped() -> None:
-        async with running(prepared, load, services, state_file(show).with_suffix(SUFFIX)) as daemon:
+        async with running(prepared, load, services, history_folder(show)) as daemon:
             gc.freeze()  # or a full collection would go through every module, in the middle of some frame
             return_free_memory()
             await daemon.stopping.wait()
@@ -189,4 +197,12 @@ def _summary(show: Show) -> str:
     ports = either(
         (f"{PROTOCOL_NAMES[protocol]} on port {port}" for protocol, port in show.ports.items()), "and"
     )
-    return f"{count(len(show.outputs), 'output')}, universes {ranges(show.universes) or 'none'}, {ports}"
+    outputs, universes = count(len(show.outputs), "output"), ranges(show.universes) or "none"
+    return f"version {show.version}, {outputs}, universes {universes}, {ports}"
+
+
+def _in_a_sentence(changes: Sequence[str]) -> str:
+    if not changes:
+        return "No setting has changed."
+    more = len(changes) - _MOST_CHANGES
+    return f"Changed: {'; '.join(changes[:_MOST_CHANGES])}{f'; and {more} more' * (more > 0)}."

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from bridge.daemon import remember
+from bridge.daemon.state_folder import state_file
 from tests.helpers.shows import ONE_PIXEL, load, scene
 from tests.helpers.waiting import wait_for
 
@@ -43,7 +44,7 @@ def test_a_damaged_file_is_reported_and_ignored(tmp_path, monkeypatch, content):
     monkeypatch.setenv("STATE_DIRECTORY", str(tmp_path))
     show = load(SHOW)
     assert remember.recall(show) is None
-    remember.state_file(show).write_bytes(content)
+    state_file(show).write_bytes(content)
     assert "it is damaged" in str(remember.recall(show))
     assert remember.recall(load(ONE_PIXEL)) is None
 

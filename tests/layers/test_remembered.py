@@ -1,6 +1,7 @@
 import pytest
 
 from bridge.daemon import remember
+from bridge.daemon.state_folder import state_file
 from bridge.layers.remembered import Remembered
 from bridge.layers.triggers import Firing
 from tests.helpers.engine import between
@@ -61,7 +62,7 @@ def test_a_clock_that_is_behind_after_a_power_cut_prolongs_nothing(box, monkeypa
     text = "remember = true\n" + SHOW + between(-7200, 600, "blue")
     box.start(text).act(*action, seconds=60)
     show = box.engine.show
-    remember._write(remember.state_file(show), Remembered.of(box.engine.layers, box.loop.now))
+    remember._write(state_file(show), Remembered.of(box.engine.layers, box.loop.now))
     box.close()
     box.engine, box.wall_ahead_s = None, box.wall_ahead_s - 3600
     assert box.load(text, remember.recall(show)).wait(58).levels[2] == 0

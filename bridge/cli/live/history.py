@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -14,10 +13,10 @@ from bridge.cli.options import socket_option
 from bridge.control.socket.client import Client, NotRunning
 from bridge.daemon.history import files
 from bridge.daemon.history.events import whole_story
-from bridge.support.errors import UserError
+from bridge.daemon.state_folder import HISTORY_SUFFIX, SERVICE_FOLDER, state_folder
+from bridge.support.errors import UserError, reason
 from bridge.support.text import printable
 
-_SERVICE_FOLDER = "/var/lib/pixelbridge"
 _UNITS_S = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400, "w": 604800}
 _COLOURS = {"error": "red", "warning": "yellow"}
 
@@ -82,36 +81,44 @@ def print_events(events: Iterable[Mapping[str, Any]], as_json: bool) -> None:
 
 
 def _lines(socket: Path | None) -> bytes:
+    """From the files, wherever the daemon cannot be asked: it may be down, hang, or belong to another user."""
     try:
-        with Client(socket).talk("history") as (size, stream):
-            if len(lines := stream.read(size)) < size:
-                raise UserError("The daemon has stopped in the middle of its answer. Try again.")
-            return lines
+        return _ask_daemon(socket)
     except NotRunning:
-        pass
+        why = "No daemon is running."
+    except UserError as error:
+        why = str(error)
     try:
-        folder = _latest_folder()
-        lines = files.read_lines(folder)
-    except PermissionError as error:
-        raise UserError(f"No daemon is running, and you may not read {error.filename}. Use sudo.") from None
-    click.echo(printable(f"No daemon is running. This is from {folder}."), err=True)
+        lines = files.read_lines(folder := _latest_folder(why))
+    except OSError as error:
+        advice = " Use sudo." * isinstance(error, PermissionError)
+        raise UserError(
+            f"{why} The history in {error.filename} cannot be read: {reason(error)}.{advice}"
+        ) from None
+    click.echo(printable(f"{why} This is from {folder}."), err=True)
     return lines
 
 
-def _latest_folder() -> Path:
+def _ask_daemon(socket: Path | None) -> bytes:
+    with Client(socket).talk("history") as (size, stream):
+        if len(lines := stream.read(size)) < size:
+            raise UserError("The daemon has stopped in the middle of its answer.")
+        return lines
+
+
+def _latest_folder(why: str) -> Path:
     """Of the show that has run last, as this user or as the service."""
-    own = Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"), "pixelbridge")
-    found: list[Path] = []
+    written_at: dict[Path, float] = {}
     closed = None
-    for place in filter(None, [os.environ.get("STATE_DIRECTORY"), own, _SERVICE_FOLDER]):
+    for place in (state_folder(), SERVICE_FOLDER):
         try:
-            found += [path for path in Path(place).iterdir() if path.suffix == files.SUFFIX]
+            written_at |= {p: p.stat().st_mtime for p in place.iterdir() if p.suffix == HISTORY_SUFFIX}
         except PermissionError as error:
             closed = error
         except OSError:
             continue
-    if not found:
-        raise closed or UserError("No daemon is running, and none has left a history on this box.")
+    if not written_at:
+        raise closed or UserError(f"{why} This box has no history files.")
     if closed:
         click.echo(f"The history in {closed.filename} may be newer. Use sudo to read it.", err=True)
-    return max(found, key=lambda folder: folder.stat().st_mtime)
+    return max(written_at, key=written_at.__getitem__)

@@ -11,7 +11,6 @@ from bridge.daemon.history.events import WallTime
 from bridge.support.files import write_atomically
 
 FILE_BYTES, FILES = 1_000_000, 4
-SUFFIX = ".history"
 _MARKER = "marker.json"
 
 

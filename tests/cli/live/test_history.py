@@ -4,12 +4,15 @@ import datetime
 import json
 import os
 import pwd
+import subprocess
+import sys
 
 import pytest
 
 from bridge.cli.live.history import moment_of
 from tests.helpers import packets
-from tests.helpers.shows import ONE_PIXEL, string
+from tests.helpers.needs import needs_root
+from tests.helpers.shows import ONE_PIXEL, TWO_LAMPS, string
 from tests.helpers.waiting import wait_for
 
 USER = pwd.getpwuid(os.geteuid()).pw_name
@@ -75,6 +78,39 @@ def test_a_night_is_told_while_the_daemon_runs_after_a_crash_and_while_it_is_dow
     assert [event["text"] for event in told if event["text"] not in box.log()] == []
     assert box.cli("history", "--since", "1h").stdout.endswith("  note     Stopped.\n")
     assert events(box, "--since", "2999-01-01") == []
+
+
+def test_a_reload_says_what_a_command_has_edited(box):
+    box.run(TWO_LAMPS)
+    box.cli("fixture", "swap", box.file, "A", "B"), box.cli("reload"), box.cli("reload")
+    swapped, same = texts(box, "reload")
+    assert swapped.endswith('Changed: fixture "A" has position = 2; fixture "B" has position = 1.')
+    assert same.endswith("No setting has changed.")
+
+
+def test_another_user_reads_the_files_of_a_running_service_and_of_one_that_is_down(box):
+    needs_root()
+    box.dir.chmod(0o755)
+    box.env["STATE_DIRECTORY"] = f"{box.dir}/service:{box.dir}/added"
+    box.run(ONE_PIXEL)
+    wait_for(lambda: any(" runs " in path.read_text() for path in box.dir.glob("service/*/*.jsonl")))
+
+    def as_nobody():
+        """It becomes that user once it has its modules, which may lie in root's home."""
+        become = "os.setgroups([]); os.setgid(65534); os.setuid(65534)"
+        load = "import os, bridge.cli.live.history as h; from bridge.cli import cli; h.whole_story(b'x')"
+        program = f"{load}; {become}; cli(['history'])"
+        result = subprocess.run([sys.executable, "-c", program], env=box.env, capture_output=True, text=True)
+        return result.returncode, result.stdout, result.stderr
+
+    status, told, note = as_nobody()
+    assert (status, " runs " in told, "You may not use the daemon's socket" in note) == (0, True, True), note
+    box.stop()
+    status, told, note = as_nobody()
+    assert (status, told.endswith("Stopped.\n"), note.startswith("No daemon is running.")) == (0, True, True)
+    (box.dir / "service").chmod(0o700)  # as for a user that systemd makes up
+    status, _, note = as_nobody()
+    assert (status, note.endswith("Use sudo.\n")) == (1, True), note
 
 
 def test_a_folder_that_cannot_be_written_is_reported_once_and_holds_up_nothing(box):

@@ -93,6 +93,19 @@ def test_edits_are_pulled_and_a_push_names_the_one_that_it_undoes(running):
     assert text.count("undone") == 1
 
 
+def test_the_history_has_every_box_also_one_whose_daemon_is_down(running):
+    site = running()
+    (left, right), laptop = site.boxes, site.laptop
+    said(laptop, 0, "site", "blackout", "site.toml", "A")
+    right.stop("daemon")
+    told = json.loads(laptop.cli("site", "history", "site.toml", "--json", "--since", "1h").stdout)
+    story = [(event["node"], event["code"]) for event in told if event["code"] in ("action", "stop")]
+    assert story == [("left", "action"), ("right", "stop")]
+    left.stop("sshd")
+    text = said(laptop, 1, "site", "history", "site.toml")
+    assert "right  note     Stopped." in text and "The history of left is missing" in text
+
+
 def test_a_dead_box_is_called_dead_and_a_spare_takes_its_place(running):
     site = running("spare")
     (left, right, spare), laptop = site.boxes, site.laptop
