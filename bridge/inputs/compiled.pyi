@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Generic, TypeVar
 
 from bridge.protocols.route import Route
@@ -84,9 +84,16 @@ class SteadyStreams(Generic[S]):
     def add(self, stream: S, datagram: bytes) -> None:
         """This packet has passed every check."""
 
-    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[S]: ...
     def clear(self) -> None: ...
-    def receive(self, datagram: bytes, route: Route, now: float) -> bool: ...
+    def __call__(self, datagram: bytes, route: Route, now: float) -> bool:
+        """Receives a datagram. A `Reader` that is given this object does the same without making one."""
+
+class Silence:
+    """The part of a sender's idle times that each of its packets touches."""
+
+    heard_at: float
+    readers: int  # without any, a packet need only set `heard_at`
 
 class Burst:
     """Counts a frame's pieces. The subclass has `pass_on`, which gets any packet that does not fit."""
@@ -102,7 +109,7 @@ class Burst:
     is_held: bool  # a whole frame waits for `release`, and gaps do not count
     on_frame: Callable[[dict[Any, bytes], float], None]
     gathering: set[Any]  # has it while a frame is on its way
-    idle_times: Any
+    idle_times: Any  # a Silence with `hear`
     def release(self, now: float) -> None: ...
 
 def merge_frame(

@@ -55,14 +55,22 @@ cdef enum:
     HEADER_BYTES = 128
     RECENT = 256  # packets of a stream: nearly 6 s at 44 Hz
     SLOTS = 512
+    BUCKETS = 1024
 
 BATCH_DATAGRAMS = BATCH
+
+
+cdef struct Packet:
+    const char *data
+    Py_ssize_t size
+    uint64_t header_hash, slots_hash
 
 
 cdef struct Envelope:
     iovec vector
     sockaddr_in sender
     uint64_t control[CONTROL_WORDS]
+    Packet packet
 
 
 cdef class Reader:
@@ -92,11 +100,18 @@ cdef class Reader:
             message.msg_control, message.msg_controllen = &self.envelopes[n].control[0], 8 * CONTROL_WORDS
 
     def read(self, receive, keep):
+        cdef SteadyStreams steady = receive if isinstance(receive, SteadyStreams) else None
         cdef int n, count
         cdef timespec wall
         cdef in_pktinfo info
+        cdef Packet *packet
         with nogil:
             count = recvmmsg(self.fd, self.messages, BATCH, MSG_DONTWAIT, NULL)
+            for n in range(count):
+                packet = &self.envelopes[n].packet
+                packet.data, packet.size = <char *>self.envelopes[n].vector.iov_base, self.messages[n].msg_len
+                if steady is not None:
+                    steady.hash_parts(packet)
         if count <= 0:
             return 0
         cdef double now = self.clock()
@@ -110,9 +125,11 @@ cdef class Reader:
             if self.last_at < self.skip_before:
                 self.skipped += 1
                 continue
-            datagram = (<char *>self.envelopes[n].vector.iov_base)[: self.messages[n].msg_len]
-            route = self.route_of(n, info.ipi_ifindex)
-            if receive(datagram, route, self.last_at):
+            packet, route = &self.envelopes[n].packet, self.route_of(n, info.ipi_ifindex)
+            if steady is not None and steady.take(packet, route, self.last_at):
+                continue
+            datagram = packet.data[: packet.size]
+            if (receive if steady is None else steady.parse)(datagram, route, self.last_at):
                 keep(datagram, route, info.ipi_addr.s_addr != info.ipi_spec_dst.s_addr)
         return count
 
@@ -140,6 +157,22 @@ cdef double unpack_control(msghdr *message, in_pktinfo *info, timespec wall) noe
     return (wall.tv_sec - arrived.tv_sec) + (wall.tv_nsec - arrived.tv_nsec) * 1e-9
 
 
+cdef inline uint64_t mixed_in(uint64_t mixed, uint64_t word) noexcept nogil:
+    mixed *= 0x9E3779B97F4A7C15ULL
+    return (mixed << 31 | mixed >> 33) ^ word
+
+
+cdef uint64_t hash_of(const char *data, Py_ssize_t size) noexcept nogil:
+    cdef Py_ssize_t at
+    cdef uint64_t word, mixed = size
+    for at in range(0, size - 7, 8):
+        memcpy(&word, data + at, 8)
+        mixed = mixed_in(mixed, word)
+    for at in range(size & ~7, size):
+        mixed = mixed_in(mixed, data[at])
+    return mixed_in(mixed, 0)
+
+
 cdef struct Noted:
     uint64_t fingerprint
     double at
@@ -147,21 +180,35 @@ cdef struct Noted:
 
 cdef class StreamState:
     cdef public bytes levels
-    cdef public tuple sinks, kin, equals
+    cdef public tuple kin, equals
     cdef public object universe, route, copying, ending
     cdef public double heard_at
     cdef readonly long long packets
     cdef public int sequence, doubts, priority, reach
     cdef public bint has_news, is_sole
-    cdef dict table
-    cdef bytes key
+    cdef tuple sinks
+    cdef Burst only_sink
+    cdef Py_ssize_t datagram_size
+    cdef int bucket
+    cdef SteadyStreams table
+    cdef StreamState next_in_bucket
+    cdef char header[HEADER_BYTES]
     cdef Noted recent[RECENT]
 
     def __cinit__(self):
         self.levels, self.sinks, self.kin, self.equals, self.has_news = b"", (), (), (), True
 
+    @property
+    def sinks(self):
+        return self.sinks
+
+    @sinks.setter
+    def sinks(self, tuple sinks not None):
+        self.sinks = sinks
+        self.only_sink = sinks[0] if len(sinks) == 1 and isinstance(sinks[0], Burst) else None
+
     def fingerprint(self, int sequence, bytes slots not None):
-        return self.fingerprint_of(sequence, slots)
+        return self.fingerprint_of(sequence, hash_of(slots, len(slots)))
 
     @property
     def latest_fingerprint(self):
@@ -180,23 +227,11 @@ cdef class StreamState:
         self.send(piece, now)
 
     def forget_header(self):
-        if self.key is not None and self.table.get(self.key) is self:
-            del self.table[self.key]
-        self.table = self.key = None
+        if self.table is not None:
+            self.table.remove(self)
 
-    cdef uint64_t fingerprint_of(self, int sequence, bytes slots):
-        cdef const char *data = slots
-        cdef Py_ssize_t size = len(slots), at
-        cdef uint64_t word, mixed = size << 16 | self.priority << 8 | sequence
-        for at in range(0, size, 8):
-            word = 0
-            if size - at >= 8:
-                memcpy(&word, data + at, 8)
-            else:
-                memcpy(&word, data + at, size - at)
-            mixed *= 0x9E3779B97F4A7C15ULL
-            mixed = (mixed << 31 | mixed >> 33) ^ word
-        return mixed * 0x9E3779B97F4A7C15ULL
+    cdef uint64_t fingerprint_of(self, int sequence, uint64_t slots_hash) noexcept:
+        return mixed_in(slots_hash, self.priority << 8 | sequence)
 
     cdef double last_came_at(self, uint64_t fingerprint) noexcept:
         cdef double latest = -INFINITY
@@ -219,6 +254,8 @@ cdef class StreamState:
         self.heard_at = now
 
     cdef send(self, piece, double now):
+        if self.only_sink is not None:
+            return self.only_sink.take(self, piece, now)
         for sink in self.sinks:
             if isinstance(sink, Burst):
                 (<Burst>sink).take(self, piece, now)
@@ -229,9 +266,8 @@ cdef class StreamState:
 cdef class SteadyStreams:
     cdef public long long packets
     cdef public StreamState previous
-    cdef dict table
-    cdef object parse, deliver, route
-    cdef int64_t route_hash
+    cdef list buckets  # each the first of a chain of streams, or None
+    cdef object parse, deliver
     cdef int sequence_at, slots_at, longest_step
     cdef double unnumbered_s
 
@@ -239,51 +275,88 @@ cdef class SteadyStreams:
         assert 0 <= sequence_at < slots_at <= HEADER_BYTES
         self.sequence_at, self.slots_at = sequence_at, slots_at
         self.longest_step, self.unnumbered_s = longest_step, unnumbered_s
-        self.table, self.parse, self.deliver = {}, parse, deliver
+        self.buckets, self.parse, self.deliver = [None] * BUCKETS, parse, deliver
+
+    def __call__(self, bytes datagram not None, route, double now):
+        cdef Packet packet = Packet(datagram, len(datagram), 0, 0)
+        self.hash_parts(&packet)
+        return not self.take(&packet, route, now) and self.parse(datagram, route, now)
 
     def add(self, StreamState stream not None, bytes datagram not None):
+        cdef Packet packet = Packet(datagram, len(datagram), 0, 0)
         stream.forget_header()
-        if len(datagram) >= self.slots_at:
-            stream.table, stream.key = self.table, self.key_of(datagram, stream.route)
-            self.table[stream.key] = stream
+        if packet.size >= self.slots_at:
+            self.hash_parts(&packet)
+            memcpy(stream.header, packet.data, self.slots_at)
+            stream.table, stream.datagram_size, stream.bucket = self, packet.size, packet.header_hash % BUCKETS
+            stream.next_in_bucket, self.buckets[stream.bucket] = self.buckets[stream.bucket], stream
 
-    def __len__(self):
-        return len(self.table)
+    def __iter__(self):
+        cdef StreamState stream
+        for stream in self.buckets:
+            while stream is not None:
+                yield stream
+                stream = stream.next_in_bucket
 
     def clear(self):
-        self.table.clear()
+        for stream in list(self):
+            self.remove(stream)
 
-    def receive(self, bytes datagram not None, route, double now):
+    cdef remove(self, StreamState stream):
+        cdef StreamState before = self.buckets[stream.bucket]
+        if before is stream:
+            self.buckets[stream.bucket] = stream.next_in_bucket
+        else:
+            while before.next_in_bucket is not stream:
+                before = before.next_in_bucket
+            before.next_in_bucket = stream.next_in_bucket
+        stream.table = stream.next_in_bucket = None
+
+    cdef void hash_parts(self, Packet *packet) noexcept nogil:
+        cdef int after = self.sequence_at + 1
+        if packet.size >= self.slots_at:
+            packet.header_hash = mixed_in(
+                hash_of(packet.data, self.sequence_at), hash_of(packet.data + after, self.slots_at - after)
+            )
+            packet.slots_hash = hash_of(packet.data + self.slots_at, packet.size - self.slots_at)
+
+    cdef StreamState find(self, const Packet *packet, route):
+        """The stream whose latest packet had this route, size and header, but for the sequence number."""
+        cdef StreamState stream = self.buckets[packet.header_hash % BUCKETS] if packet.size >= self.slots_at else None
+        while stream is not None:
+            if stream.datagram_size == packet.size:
+                stream.header[self.sequence_at] = packet.data[self.sequence_at]
+                if memcmp(stream.header, packet.data, self.slots_at) == 0:
+                    if stream.route is route or stream.route == route:
+                        return stream
+            stream = stream.next_in_bucket
+        return None
+
+    cdef bint take(self, const Packet *packet, route, double now) except -1:
+        """False if it is for `parse`."""
         self.packets += 1
-        cdef Py_ssize_t size = len(datagram) - self.slots_at
-        cdef StreamState stream = self.table.get(self.key_of(datagram, route)) if size >= 0 else None
-        if stream is None or (route is not stream.route and route != stream.route):
-            return self.parse(datagram, route, now)
-        cdef int sequence = datagram[self.sequence_at]
-        is_unnumbered = sequence == stream.sequence == 0 and now - stream.heard_at >= self.unnumbered_s
+        cdef StreamState stream = self.find(packet, route)
+        if stream is None:
+            return False
+        cdef int sequence = <uint8_t>packet.data[self.sequence_at]
+        cdef bint is_unnumbered = sequence == stream.sequence == 0 and now - stream.heard_at >= self.unnumbered_s
         if not (0 < (sequence - stream.sequence) & 255 <= self.longest_step or is_unnumbered):
-            return self.parse(datagram, route, now)
+            return False
         stream.sequence, stream.doubts, self.previous = sequence, 0, stream
-        cdef bytes slots = PyBytes_FromStringAndSize(<char *>datagram + self.slots_at, size)
-        cdef uint64_t fingerprint = stream.fingerprint_of(sequence, slots)
-        if stream.has_news or size != len(stream.levels) or stream.may_be_copy(fingerprint):
+        cdef bytes slots = packet.data[self.slots_at : packet.size]
+        cdef uint64_t fingerprint = stream.fingerprint_of(sequence, packet.slots_hash)
+        if stream.has_news or len(slots) != len(stream.levels) or stream.may_be_copy(fingerprint):
             self.deliver(stream, slots, now)
         else:
             stream.count(fingerprint, now)
             stream.levels = slots
             stream.send(stream.universe, now)
-        return False
+        return True
 
-    cdef bytes key_of(self, bytes datagram, route):
-        """Its route, its size, and its header without the sequence number. It must be as long as that."""
-        cdef char key[16 + HEADER_BYTES]
-        if route is not self.route:
-            self.route, self.route_hash = route, hash(route)
-        cdef int64_t[2] start = [self.route_hash, len(datagram)]
-        memcpy(key, start, 16)
-        memcpy(key + 16, <char *>datagram, self.slots_at)
-        key[16 + self.sequence_at] = 0
-        return key[: 16 + self.slots_at]
+
+cdef class Silence:
+    cdef public double heard_at
+    cdef public int readers
 
 
 cdef class Burst:
@@ -292,11 +365,12 @@ cdef class Burst:
     cdef public double heard_at, pause_s, longest_gap_s
     cdef public long long frames
     cdef public bint is_held
-    cdef public object on_frame, gathering, idle_times
+    cdef public object on_frame, gathering
+    cdef public Silence idle_times
 
     def __cinit__(self):
         self.pieces, self.missing, self.frame, self.arrived = {}, {}, {}, []
-        self.heard_at, self.pause_s = -INFINITY, INFINITY
+        self.heard_at, self.pause_s, self.idle_times = -INFINITY, INFINITY, Silence()
 
     cdef take(self, StreamState stream, piece, double now):
         cdef double gap_s = now - self.heard_at
@@ -324,36 +398,39 @@ cdef class Burst:
 def merge_frame(dict frame not None, dict shown not None, dict levels not None, list rest not None):
     cdef StreamState stream
     cdef bint has_changed = False
-    cdef bytes mixed, before
+    cdef bytes before
+    cdef uint8_t[SLOTS] mixed
     shown.update(frame)
     for stream, slots in frame.items():
         if stream.is_sole:
             levels[stream.universe], has_changed = slots, True
-        elif (mixed := highest(stream, shown)) is not None and (before := levels.get(stream.universe)):
-            levels[stream.universe] = mixed
-            has_changed |= len(before) < stream.reach or memcmp(<char *>mixed, <char *>before, stream.reach) != 0
+        elif highest(stream, shown, mixed) and (before := levels.get(stream.universe)):
+            if len(before) != SLOTS or memcmp(mixed, <char *>before, SLOTS):
+                levels[stream.universe] = mixed[:SLOTS]
+                has_changed |= len(before) < stream.reach or memcmp(mixed, <char *>before, stream.reach) != 0
         else:
             rest.append(stream)
     return has_changed
 
 
-cdef bytes highest(StreamState stream, dict shown):
-    """Of each slot, among a stream's equals. None unless each has a whole frame."""
-    cdef uint8_t[SLOTS] mixed
-    cdef const uint8_t *slots
-    cdef Py_ssize_t n
+cdef bint highest(StreamState stream, dict shown, uint8_t *mixed) except -1:
+    """Of each slot, among a stream's equals. False unless each has a whole frame."""
     cdef bytes levels
     if not (stream.equals and 0 <= stream.reach <= SLOTS):
-        return None
+        return False
     memset(mixed, 0, SLOTS)
     for other in stream.equals:
         levels = shown.get(other)
         if levels is None or not stream.reach <= len(levels) <= SLOTS:
-            return None
-        slots = levels
-        for n in range(len(levels)):
-            mixed[n] = max(mixed[n], slots[n])
-    return mixed[:SLOTS]
+            return False
+        raise_to(mixed, levels, len(levels))
+    return True
+
+
+cdef void raise_to(uint8_t *mixed, const uint8_t *levels, Py_ssize_t size) noexcept:
+    cdef Py_ssize_t n
+    for n in range(size):
+        mixed[n] = max(mixed[n], levels[n])
 
 
 cdef class SlotMap:
@@ -380,6 +457,6 @@ def take_pieces(list pieces not None, bytearray buffer not None, int sequence, d
             return False
     for stream, piece, slots in pieces:
         stream.sequence, stream.levels = sequence, slots.levels(buffer)
-        stream.count(stream.fingerprint_of(sequence, stream.levels), now)
+        stream.count(stream.fingerprint_of(sequence, hash_of(stream.levels, SLOTS)), now)
         stream.send(piece, now)
     return True

@@ -13,6 +13,9 @@ class White(IntEnum):
     ADD = 4  # its colours
     EXTRACT = 5  # its colours, from which it is then taken
 
+def join_runs(levels: dict[int, bytes], runs: memoryview, size: int) -> bytes:
+    """Each run is a universe, a first slot from 0, and a count. A slot that its universe lacks is 0."""
+
 def cross_fade(
     fixtures: NDArray[np.void],
     shares: NDArray[np.float64],

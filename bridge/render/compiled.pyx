@@ -35,6 +35,22 @@ cdef packed struct Footprint:
     int cells, roles, size, has_dimmer, has_temperature
 
 
+def join_runs(dict levels not None, const int[:, ::1] runs not None, Py_ssize_t size):
+    cdef bytes slots = b"", channels = PyBytes_FromStringAndSize(NULL, size)
+    cdef char *to = channels
+    cdef Py_ssize_t n, start, count, sent, at = 0
+    memset(to, 0, size)
+    for n in range(runs.shape[0]):
+        if n == 0 or runs[n, 0] != runs[n - 1, 0]:
+            slots = levels[runs[n, 0]]
+        start, count = runs[n, 1], runs[n, 2]
+        assert start >= 0 and 0 <= count <= size - at
+        if (sent := min(count, len(slots) - start)) > 0:
+            memcpy(to + at, <char *>slots + start, sent)
+        at += count
+    return channels
+
+
 def cross_fade(
     const Footprint[::1] fixtures not None,
     const double[::1] shares not None,

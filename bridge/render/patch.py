@@ -1,13 +1,12 @@
 """Picks a line's channels out of its universes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
+from bridge.render.compiled import join_runs
 from bridge.show.addressing import straight_runs
-from bridge.show.channel_index import slot_index
 from bridge.show.parts import Fixture
-from bridge.show.rules.schema import SLOTS
 
 
 class Patch:
@@ -16,18 +15,9 @@ class Patch:
     def __init__(self, fixtures: Iterable[Fixture]) -> None:
         runs = straight_runs(span for fixture in fixtures for span in fixture.spans)
         self.universes = sorted({run.universe for run in runs})
-        self._slices = [(run.universe, run.slots) for run in runs]
-        # Copying slices beats a gather until the patch is in many small pieces.
-        scattered = len(runs) > 4 * len(self.universes) + 8
-        self._index = slot_index(runs, self.universes) if scattered else None
+        rows = [(run.universe, run.slots.start, run.slots.stop - run.slots.start) for run in runs]
+        self._runs = np.array(rows, np.intc).reshape(-1, 3).data
+        self._size = sum(count for _, _, count in rows)
 
-    def channels(self, levels: Mapping[int, bytes]) -> bytes:
-        if self._index is None:
-            pieces = []
-            for universe, slots in self._slices:
-                pieces.append(levels[universe][slots])
-            return b"".join(pieces)
-        joined = np.frombuffer(
-            b"".join([levels[universe].ljust(SLOTS, b"\0") for universe in self.universes]), np.uint8
-        )
-        return joined.take(self._index).tobytes()
+    def channels(self, levels: dict[int, bytes]) -> bytes:
+        return join_runs(levels, self._runs, self._size)

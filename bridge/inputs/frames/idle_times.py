@@ -3,15 +3,16 @@
 import math
 from collections import deque
 
+from bridge.inputs.compiled import Silence
+
 SHORTEST_S = 0.00025  # any shorter is only the time that a packet takes
 
 
-class IdleTimes:
+class IdleTimes(Silence):
     """A gap on one line is no pause if the sender has spent it on the universes of another."""
 
     def __init__(self) -> None:
         self.heard_at = -math.inf
-        self.readers = 0  # without any, a packet need only set `heard_at`
         # The end and the length of each silence since which there has been no longer one.
         self._records: deque[tuple[float, float]] = deque(maxlen=32)
 

@@ -78,7 +78,7 @@ class UniverseIntake(Intake):
         self._steady: SteadyStreams[Stream] = SteadyStreams(
             self.sequence_at, self.slots_at, LONGEST_STEP, self.unnumbered_s, self._parse, self._deliver
         )
-        self.receive = self._steady.receive
+        self.receive = self._steady
 
     @property
     def packets(self) -> int:

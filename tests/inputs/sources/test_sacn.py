@@ -124,7 +124,7 @@ def test_sources_that_come_and_go_leave_nothing_behind():
         desk.sacn(1, b"abc", sender, sync=n + 1)
         desk.sacn(1, b"", sender, options=packets.TERMINATED)
         desk.sacn(n + 3, b"", sender)
-    assert len(desk.sacn_in._steady) == 0
+    assert list(desk.sacn_in._steady) == []
     assert (len(desk.sacn_in.sync_addresses), len(desk.unpatched.strays)) == (64, 256)
     assert len(desk.receiver.stream_table._departed[1]) == 8
     desk.wait(1), desk.sacn_in.review_sync_addresses()
