@@ -13,7 +13,7 @@ ORDER = """
     support protocols show box
     inputs.compiled inputs.network inputs.sources inputs.frames inputs.merge inputs.polls inputs
     render.compiled render.geometry render.colour render.encoders render outputs playback layers
-    exchange diagnosis box.setup daemon control web site cli __main__
+    exchange diagnosis box.setup daemon control site web cli __main__
 """.split()  # noqa: SIM905
 WITHOUT_IO = ("protocols", "inputs.sources", "inputs.frames", "inputs.merge", "render")
 

@@ -1,11 +1,12 @@
 """Why a device cannot be written to."""
 
 import errno
+import glob
 import os
 import re
 from collections.abc import Iterable, Iterator
 
-from bridge.box.system import System, device_group
+from bridge.box.system import System, device_group, this_box
 from bridge.diagnosis import dpi, serial, spi
 from bridge.diagnosis.problem import Code, Problem, Remedy, error
 from bridge.diagnosis.service import renew_unit
@@ -22,11 +23,17 @@ from bridge.outputs.device import (
 )
 from bridge.outputs.graphics_card import CARDS, open_card
 from bridge.show.model import Show
-from bridge.show.parts import Output, Port
+from bridge.show.parts import DPI, VIRTUAL, Output, Port
 from bridge.show.rules.outputs import bufsiz_fix
 from bridge.support.errors import reason
 
 _UDEV_RULES = "/etc/udev/rules.d/90-pixelbridge.rules"
+
+
+def devices_here() -> list[str]:
+    """What an output of this box could hang on."""
+    found = sorted(glob.glob("/dev/spidev*")) + sorted(glob.glob("/dev/serial/by-*/*"))
+    return [*(device for device in found if not is_boot_eeprom(Port(device), this_box())), DPI, VIRTUAL]
 
 
 def device_problems(outputs: Iterable[Output], show: Show, system: System) -> Iterator[Problem]:

@@ -11,7 +11,7 @@ from bridge.show.names import Names, name_key
 from bridge.show.parts import Fixture, Output
 from bridge.show.rules import schema
 from bridge.show.rules.addresses import warn_of_overlaps
-from bridge.show.rules.document import Document
+from bridge.show.rules.document import Document, PathCheck
 from bridge.show.rules.fixtures import FixtureEntry, FixtureReader
 from bridge.show.rules.line_numbers import Where
 from bridge.show.rules.outputs import OutputReader, check_length, check_power
@@ -29,10 +29,15 @@ _NO_KEYS = schema.SettingKeys.model_construct()
 
 
 def load_show(
-    path: Path, *, bufsiz: int | None = None, node: str | None = None, file: TextFile | None = None
+    path: Path,
+    *,
+    bufsiz: int | None = None,
+    node: str | None = None,
+    file: TextFile | None = None,
+    check_path: PathCheck | None = None,
 ) -> Show:
     """Raises ShowError. The outputs of `node` must fit `bufsiz`. `file` stands in for what is on the disk."""
-    document = Document(path, file)
+    document = Document(path, file, check_path)
     top = document.table(schema.TopKeys, (), document.data)
     network = document.table(schema.NetworkKeys, ("network",), top.network)
     artnet = document.table(schema.ArtNetKeys, ("artnet",), top.artnet)

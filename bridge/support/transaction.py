@@ -52,7 +52,7 @@ class Transaction:
             for path, backup in zip(filter(self._to_back_up.__contains__, paths), backups, strict=True):
                 with _explained(path):
                     undo.callback(backup.unlink, missing_ok=True)
-                    _duplicate(real_path(path), backup)
+                    duplicate(real_path(path), backup)
                     sync(backup.parent)
             for path in paths:
                 with _explained(path):
@@ -69,7 +69,7 @@ class Transaction:
             tidy.callback(_beside(target, kind).unlink, missing_ok=True)
         prepare_file(_beside(target, "new"), self._contents[path], target)
         if target.exists():
-            _duplicate(target, _beside(target, "old"))
+            duplicate(target, _beside(target, "old"))
 
     def _replace(self, path: Path, undo: contextlib.ExitStack) -> None:
         target, is_new = real_path(path), self._seen[path] is None
@@ -132,7 +132,8 @@ def _beside(path: Path, kind: str) -> Path:
     return path.with_name(f".{path.name}.{kind}")
 
 
-def _duplicate(path: Path, to: Path) -> None:
+def duplicate(path: Path, to: Path) -> None:
+    """Without taking room, where the disk allows that."""
     try:
         os.link(path, to)
     except OSError:  # FAT has no links

@@ -15,12 +15,11 @@ from bridge.show.chips.profiles import shipped
 from bridge.show.editing.editor import Editor, editing
 from bridge.show.editing.entries import START_KEYS
 from bridge.show.editing.new_show import STARTER_SCENES, write_new_show
-from bridge.show.editing.outputs import fixtures_on, share_port_keys
+from bridge.show.editing.outputs import change_outputs, remove_outputs
 from bridge.show.editing.rigging import add_fixture, change_fixtures, remove_fixtures, swap_fixtures
 from bridge.show.editing.side_effects import other_settings
 from bridge.show.load import load_show
 from bridge.show.rules.schema import FixtureKeys, OutputKeys, SettingKeys
-from bridge.support.errors import UserError
 from bridge.support.text import count, some
 
 
@@ -44,12 +43,7 @@ def change_keys(
     editor: Editor, kind: str, name: str, keys: Mapping[str, object], unset: Sequence[str]
 ) -> tuple[str, list[str]]:
     """Of outputs or fixtures. Returns them in words, and the names of those that were told where to start."""
-    is_fixture = kind == "fixture"
-    names = (
-        change_fixtures(editor, name, keys, unset) if is_fixture else editor.change(kind, name, keys, unset)
-    )
-    for each in names if kind == "output" else ():
-        share_port_keys(editor, each, keys)
+    names = (change_fixtures if kind == "fixture" else change_outputs)(editor, name, keys, unset)
     is_placed = len(names) == 1 and keys.keys() & START_KEYS
     return _described(kind, names), names if is_placed else []
 
@@ -94,9 +88,7 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
     @group.command(params=[path, known_name], help=f"Remove {kind}s. In NAME, * is any text.")
     def remove(path: Path, which: str) -> None:
         with editing(path) as editor:
-            names = remove_fixtures(editor, which) if kind == "fixture" else editor.remove(kind, which)
-            if kind == "output" and (left := fixtures_on(editor, names)):
-                raise UserError(f'The output "{which}" still has {some(left)}. Remove or move them first.')
+            names = (remove_fixtures if kind == "fixture" else remove_outputs)(editor, which)
             save(editor, f"Removed {_described(kind, names)}.")
 
     @group.command("list", params=[path], help=f"List the {kind}s.")

@@ -25,7 +25,7 @@ from bridge.show.model import Show
 from bridge.site.destinations import Destinations, destinations_of
 from bridge.support.errors import UserError
 from bridge.support.files import refuse_to_overwrite, write_atomically
-from bridge.support.text import count, either
+from bridge.support.text import count
 
 _folder_argument = click.argument("folder", metavar="DIR", type=FILE)
 _part_option = click.option("--node", help="Only this box's fixtures.")
@@ -104,9 +104,8 @@ def gdtf(path: Path, folder: Path, node: str | None, force: bool) -> None:
     patch = GdtfPatch(_load_fixtures(path, node))
     files = type_files(patch)
     write_into(folder, files, force)
-    for fixture, kind in patch.fixtures:
-        starts = either((f"{span.universe}.{span.address}" for span in fixture.spans), "and")
-        say(f"{fixture.name}: {kind.file_name} at {starts}")
+    for line in patch.places():
+        say(line)
     _tell(patch.notes)
     say(f"Wrote {count(len(files), 'fixture type')} to {folder}.")
 

@@ -1,7 +1,6 @@
 """An option for each key of the show file, with its help and its completion."""
 
 import contextlib
-import glob
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -10,14 +9,12 @@ from typing import Any
 import click
 from pydantic.fields import FieldInfo
 
-from bridge.box.system import this_box
 from bridge.cli.options import LEVEL, levels_of
-from bridge.outputs.device import is_boot_eeprom
+from bridge.diagnosis.devices import devices_here
 from bridge.show.chips.profiles import shipped
 from bridge.show.editing.editor import Editor
 from bridge.show.editing.key_help import meaning_of
 from bridge.show.editing.values import kinds_of, takes_words, words_of
-from bridge.show.parts import Port
 from bridge.show.rules.key_types import choices_of
 from bridge.show.times import SUN_EVENTS
 from bridge.support.errors import UserError
@@ -48,11 +45,6 @@ def table_names(kind: str) -> Callable[[click.Context], Iterable[str]]:
         return [name for entry in editor.entries(kind) for name in entry.names] if editor else []
 
     return names
-
-
-def _devices(ctx: click.Context) -> list[str]:
-    found = sorted(glob.glob("/dev/spidev*") + glob.glob("/dev/serial/by-*/*"))
-    return [*(device for device in found if not is_boot_eeprom(Port(device), this_box())), "dpi", "virtual"]
 
 
 def _number(text: str) -> int | float:
@@ -90,7 +82,7 @@ def _scene_names(ctx: click.Context) -> Iterable[str]:
 _READERS = {"balance": _word_or_numbers, "on_loss": _word_or_numbers, "level": LEVEL, "colour": _colour}
 _COMPLETIONS: dict[str, Callable[[click.Context], Iterable[str]]] = {
     "chip": lambda ctx: shipped("chips"),
-    "device": _devices,
+    "device": lambda ctx: devices_here(),
     "output": table_names("output"),
     "scene": _scene_names,
     "from": lambda ctx: SUN_EVENTS,

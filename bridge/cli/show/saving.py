@@ -5,17 +5,12 @@ from collections.abc import Collection
 from bridge.box.setup.token import close_to_others
 from bridge.box.system import System
 from bridge.cli.printing.tables import say
-from bridge.diagnosis.recordings import edit_problems
+from bridge.diagnosis.edits import consequences
 from bridge.diagnosis.service import readable_token
-from bridge.diagnosis.show_file import as_problem
 from bridge.show.editing.editor import Editor, EditRefused
-from bridge.show.editing.side_effects import moved, moved_on_fader, new_warnings, newly_lit, rerigged
 from bridge.show.model import Show
 from bridge.show.rules.messages import condensed
 from bridge.support.errors import UserError
-
-# Not those of an output, which has no fixtures until the next command.
-_WARNED_OF = ("fixture", "scene", "schedule", "trigger")
 
 
 def save(editor: Editor, done: str, placed: Collection[str] = ()) -> Show | None:
@@ -36,16 +31,6 @@ def save(editor: Editor, done: str, placed: Collection[str] = ()) -> Show | None
         say(problem.as_advice)
     for _, mistake in condensed(mistakes):
         say(f"Still wrong: {mistake}")
-    for problem in edit_problems(editor.before, show) if show else ():
-        say(problem.as_advice)
-    if show and editor.before:
-        for sentence in rerigged(editor.before, show):
-            say(sentence)
-        if moves := moved(editor.before, show, placed):
-            say(f"Warning: {moves}")
-        for sentence in (*newly_lit(editor.before, show), *moved_on_fader(editor.before, show)):
-            say(f"Warning: {sentence}")
-        for warning in new_warnings(editor.before, show):
-            if warning.message.key.lower().startswith(_WARNED_OF):
-                say(f"Warning: {as_problem(warning)}")
+    for sentence in consequences(editor.before, show, placed) if show else ():
+        say(sentence)
     return show

@@ -11,6 +11,7 @@ from bridge.show.model import Show
 from bridge.show.parts import Fixture
 from bridge.show.rules.gaps import advice_on_gaps
 from bridge.support.errors import UserError
+from bridge.support.text import either
 
 MAX_BREAKS = 255  # GDTF numbers them in one byte
 MAX_CELLS = 250_000  # in all the different types of one export
@@ -91,6 +92,14 @@ class GdtfPatch:
                 "GDTF takes a temperature channel to be even in kelvin, and ours is even in mired: "
                 "between its ends, the light is warmer than the console says."
             )
+
+    def places(self) -> list[str]:
+        """A line for each fixture, with its type and where to patch it."""
+        lines = []
+        for fixture, kind in self.fixtures:
+            starts = either((f"{span.universe}.{span.address}" for span in fixture.spans), "and")
+            lines.append(f"{fixture.name}: {kind.file_name} at {starts}")
+        return lines
 
 
 def _why_left_out(fixture: Fixture) -> str | None:

@@ -14,7 +14,7 @@ from bridge.show.editing.tables import Tables
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.names import Names, name_key
-from bridge.show.rules.document import ShowError
+from bridge.show.rules.document import PathCheck, ShowError
 from bridge.show.rules.messages import Message, condensed
 from bridge.show.rules.schema import MAX_FIXTURES
 from bridge.support.errors import UserError
@@ -36,9 +36,15 @@ class EditRefused(UserError):
 
 
 class Editor:
-    def __init__(self, path: Path, file: TextFile | None = None, before: Show | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        file: TextFile | None = None,
+        before: Show | None = None,
+        check_path: PathCheck | None = None,
+    ) -> None:
         """`file` stands in for what is on the disk, and `before` is its show."""
-        self.path = path
+        self.path, self.check_path = path, check_path
         self.transaction: Transaction | None = None  # where it comes from `editing`
         self._file = file or read_text(path)
         self._last_result: tuple[str, tuple[Show | None, list[Message]]] | None = None
@@ -53,7 +59,9 @@ class Editor:
 
     def fork(self) -> "Editor":
         """One that goes on from these changes, and can be dropped without a trace."""
-        return Editor(self.path, replace(self._file, text=self.tables.text()), self.result()[0])
+        return Editor(
+            self.path, replace(self._file, text=self.tables.text()), self.result()[0], self.check_path
+        )
 
     def entries(self, kind: str) -> list[Entry]:
         return self.fixtures if kind == "fixture" else self._outputs
@@ -111,6 +119,15 @@ class Editor:
 
     def change_entry(self, number: int, keys: Mapping[str, object]) -> None:
         self._editable("fixture", self.fixtures[number]).section.change(keys)
+
+    def rename_output(self, name: str, new_name: str) -> None:
+        """Only its own table. `outputs.py` makes the others follow."""
+        (entry,) = self.choose("output", name)
+        if any(other is not entry for other in self.named("output", new_name)):
+            raise UserError(f'{self.path} has the output "{new_name}" already. Choose another name.')
+        self.tables.rename("output", entry.name, new_name)
+        entry.name = new_name
+        self._index.clear()
 
     def remove(self, kind: str, name: str) -> list[str]:
         gone = self.choose(kind, name)
@@ -171,7 +188,8 @@ class Editor:
     def _load(self, text: str) -> tuple[Show | None, list[Message]]:
         if self._last_result is None or self._last_result[0] != text:
             try:
-                self._last_result = text, (load_show(self.path, file=replace(self._file, text=text)), [])
+                file = replace(self._file, text=text)
+                self._last_result = text, (load_show(self.path, file=file, check_path=self.check_path), [])
             except ShowError as error:
                 self._last_result = text, (None, error.mistakes)
         return self._last_result[1]

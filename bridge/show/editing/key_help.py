@@ -84,6 +84,12 @@ _OF_OTHER_TABLES = {
         "node": "Which box has that pin",
         "kind": "What is on that pin",
     },
+    "supply": {"max_amps": "The most that its outputs may draw together"},
+    "place": {
+        "latitude": "Degrees north, for times by the sun",
+        "longitude": "Degrees east",
+        "timezone": "That of the schedule, if not the box's own",
+    },
 }
 
 

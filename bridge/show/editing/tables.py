@@ -63,10 +63,13 @@ class Tables:
         self._in_order[at:at] = new
 
     def move(self, kind: str, section: Section, place: int) -> None:
-        """To that place among the listed tables of its kind, from 0. Comments that touch a table stay with it."""
-        listed = self.listed(kind)
+        """To that place among the tables of its kind, from 0. Comments that touch a table stay with it."""
+        names = {each: name for name, each in self.named(kind).items()}
+        listed = self.listed(kind) or list(names)
         if listed.index(section) == place:
             return
+        for each in listed:
+            self.editable(each, f"One {kind}")
         listed.remove(section)
         following = listed[place] if place < len(listed) else None
         below = self._in_order[self._in_order.index(section) + 1 :][:1]
@@ -76,6 +79,7 @@ class Tables:
         self._in_order.remove(section)
         self._in_order.insert(self._in_order.index(following) if following else len(self._in_order), section)
         listed.insert(place, section)
+        self._named[kind] = {names[each]: each for each in listed if each in names}
 
     def rename(self, kind: str, name: str, new_name: str) -> None:
         named = self.named(kind)
@@ -99,6 +103,10 @@ class Tables:
             section = self._by_way[way] = Section.new(header_of(*way), {})
             self._in_order.append(section)
         (self.editable(section, ".".join(way)) if way else section).change(keys, unset)
+
+    def keys_of(self, table: str) -> dict[str, Any]:
+        """Such as "web". Empty if the file lacks it."""
+        return dict(section.keys) if (section := self._find((table,))) else {}
 
     def unset_table(self, table: str) -> None:
         """Such as "mqtt"."""

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import tomllib
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -23,6 +24,9 @@ _CUT = f"The check stopped after {MAX_MISTAKES} mistakes. Mend these to see the 
 MAX_LINE_CHARACTERS = 20_000  # tomllib's time grows with the square of a dotted key's length
 
 T = TypeVar("T", bound=Table)
+
+PathCheck = Callable[[str], None]
+"""Is given each path in a file, as typed and before it is read. Raises UserError to refuse it."""
 
 _SECRETS = ("token", "password")  # a mistake may reach the log, so these are never quoted
 _LOOKALIKES = {
@@ -55,8 +59,8 @@ def quoted(value: object) -> str:
 
 
 class Document:
-    def __init__(self, path: Path, file: TextFile | None = None) -> None:
-        self.path = path
+    def __init__(self, path: Path, file: TextFile | None = None, check_path: PathCheck | None = None) -> None:
+        self.path, self._check_path = path, check_path
         file = file or read_text(path)
         self.text = file.text
         self._is_legacy = file.encoding == LEGACY_ENCODING
@@ -77,6 +81,8 @@ class Document:
     def resolve(self, typed: str) -> Path:
         """A path in the file starts from the file's own folder."""
         if typed not in self.files:
+            if self._check_path:
+                self._check_path(typed)
             self.files[typed] = self.path.parent / os.path.expanduser(typed)
         return self.files[typed]
 
