@@ -11,7 +11,7 @@ from bridge.box.system import System
 from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.diagnosis.recordings import COPY_SONG
 from bridge.playback.song_files import FALLBACK
-from bridge.playback.timetable import Period, Run, Timetable
+from bridge.playback.timetable import Period, Run, Timetable, steady_timetable
 from bridge.show.model import Show
 from bridge.show.schedule import Scene, ScheduleEntry
 from bridge.support.text import either, printable, some
@@ -120,8 +120,7 @@ def schedule_problems(show: Show, today: datetime.date) -> Iterator[Problem]:
     timetable = Timetable(show.schedule, show.place)
     days = [today + datetime.timedelta(days=n) for n in range(-1, 366)]
     runs = [run for day in days for run in timetable.runs_on(day)]
-    # Those that repeat hide another only for a moment, and would cut the year into millions of periods.
-    steady = Timetable([entry for entry in show.schedule if not entry.every_s], show.place)
+    steady = steady_timetable(show.schedule, show.place)
     periods = list(steady.periods(timetable.start_of(today), timetable.start_of(days[-1])))
     shown_s: dict[tuple[int, float], float] = defaultdict(float)  # of each run, by its entry and its start
     for starts_at, ends_at, run in periods:

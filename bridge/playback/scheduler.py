@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bridge.playback import sun
-from bridge.playback.timetable import DAY_S, Period, Timetable
+from bridge.playback.timetable import DAY_S, Period, Timetable, steady_timetable
 from bridge.show.model import Show
 from bridge.show.schedule import DARK, recording_of
 from bridge.support.files import stamp_of
@@ -51,7 +51,7 @@ class Scheduler:
             return math.inf
         if not self._unchanged[0] <= after < self._unchanged[1]:
             entries, place = self._show.schedule, self._show.place
-            steady = Timetable([entry for entry in entries if not entry.every_s], place)
+            steady = steady_timetable(entries, place)
             whole = Timetable([replace(e, every_s=None, items=(DARK,)) for e in entries if e.every_s], place)
             self._unchanged = (
                 after,

@@ -97,6 +97,11 @@ class Timetable:
         return Run(run.entry, starts_at, min(starts_at + once_s, run.ends_at))
 
 
+def steady_timetable(schedule: Sequence[ScheduleEntry], place: Place) -> Timetable:
+    """Without the entries with `every`, which hide another only briefly, and cut a year into millions of periods."""
+    return Timetable([entry for entry in schedule if not entry.every_s], place)
+
+
 def _once_s(entry: ScheduleEntry, length_s: Callable[[Path], float]) -> float:
     total_s = 0.0
     for item in entry.items:

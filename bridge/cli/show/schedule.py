@@ -13,7 +13,7 @@ from bridge.cli.printing.tables import print_table, say
 from bridge.diagnosis.recordings import misfit_recordings, unplayable_recordings
 from bridge.diagnosis.schedule import schedule_problems
 from bridge.diagnosis.show_file import as_problem
-from bridge.playback.timetable import Period, Run, Timetable
+from bridge.playback.timetable import Period, Run, Timetable, steady_timetable
 from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.rules.schedule import SCHEDULE_ADVICE
@@ -61,7 +61,7 @@ def schedule(path: Path, date: datetime.datetime | None, days: int) -> None:
 
 def _times(show: Show, first: datetime.date, days: int) -> Iterator[Run]:
     """Each time in which an entry wins. One with `every` comes once for its whole window, and cuts no other."""
-    steady = Timetable([entry for entry in show.schedule if not entry.every_s], show.place)
+    steady = steady_timetable(show.schedule, show.place)
     repeating = Timetable([entry for entry in show.schedule if entry.every_s], show.place)
     since, until = steady.start_of(first), steady.start_of(first + datetime.timedelta(days=days))
     periods = list(steady.periods(since, until))
