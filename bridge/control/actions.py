@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from bridge.control.switch import Switch
 from bridge.daemon.engine import Engine
 from bridge.diagnosis.daemon import beaten
 from bridge.layers.overrides import OverrideLayer
@@ -16,20 +17,26 @@ from bridge.layers.visible import override_statuses
 from bridge.show.model import Show
 from bridge.show.names import name_key
 from bridge.show.rules.schema import COLOUR, MAX_SECONDS
-from bridge.show.schedule import BLACK, Scene, colour_of
+from bridge.show.schedule import BLACK, Scene, colour_of, is_lit
 from bridge.support.errors import UserError
 from bridge.support.text import either, some, suggestion
 
 MAX_NAME = 72  # 64, and the number that `count` adds
 BY_COMMAND = "a command"
+_CURFEW_WINS = "The schedule wins while its entry has over_console."
 
 
 def _name(description: str, default: Any = None) -> Any:
     return Field(default, min_length=1, max_length=MAX_NAME, description=description)
 
 
+def _kelvin(description: str) -> Any:
+    return Field(None, ge=1000, le=15000, description=description)
+
+
 _SECONDS = Field(None, gt=0, le=MAX_SECONDS, description="End it by itself after so many seconds.")
 _RELEASE = Field(False, description="End it now.")
+_COLOUR = Field(None, pattern=COLOUR, description='Red, green and blue, such as "#ff8000".')
 _FADE = Field(None, ge=0, le=3600, description="How many seconds the change takes.")
 
 
@@ -57,8 +64,8 @@ class ShowScene(Action):
     """Show a scene of the show file, or a colour or a white."""
 
     name: str | None = _name('A scene of the show file, or "black".')
-    colour: str | None = Field(None, pattern=COLOUR, description='Red, green and blue, such as "#ff8000".')
-    kelvin: float | None = Field(None, ge=1000, le=15000, description="The temperature of a white.")
+    colour: str | None = _COLOUR
+    kelvin: float | None = _kelvin("The temperature of a white.")
     level: float | None = Field(None, ge=0, le=1, description="The scene's own level, from 0 to 1.")
     fade_seconds: float | None = _FADE
     seconds: float | None = _SECONDS
@@ -221,6 +228,39 @@ class Fire(Action):
         return " ".join(filter(None, words))
 
 
+class Turn(Action):
+    """Turn the light on or off, until the schedule next changes. On brings back the last look, unless given one."""
+
+    on: bool = Field(description="False turns it off.")
+    name: str | None = _name("A scene to turn on.")
+    colour: str | None = _COLOUR
+    kelvin: float | None = _kelvin("The temperature of a white to turn on.")
+    default_kelvin: float | None = _kelvin(
+        "That of the white which comes on if there is no look to bring back."
+    )
+    level: float | None = Field(None, gt=0, le=1, description="For the dimmer, when it is turned on.")
+    fade_seconds: float | None = _FADE
+
+    @property
+    def look(self) -> dict[str, Any]:
+        return self.model_dump(include={"name", "colour", "kelvin"}, exclude_none=True)
+
+    @property
+    def subject(self) -> Hashable:
+        return type(self), self.on, bool(self.look), self.level is None
+
+    def do(self, engine: Engine, by: str) -> str:
+        """The history names the actions that it is made of."""
+        switch = Switch(engine, lambda name, keys: action_of(name, keys).do(engine, by), self.fade_seconds)
+        if not self.on:
+            switch.off()
+            return "The light is off."
+        switch.on(self.look, self.level, last_resort={"kelvin": self.default_kelvin, "level": 1.0})
+        if engine.layers.curfew.look and not is_lit(engine.layers.schedule.item):
+            return f"The light is turned on. {_CURFEW_WINS}"
+        return "The light is on."
+
+
 ACTIONS: dict[str, type[Action]] = {
     "scene": ShowScene,
     "dim": Dim,
@@ -229,6 +269,7 @@ ACTIONS: dict[str, type[Action]] = {
     "test": ShowTest,
     "release": Release,
     "trigger": Fire,
+    "light": Turn,
 }
 _NAMES = {model: name for name, model in ACTIONS.items()}
 
@@ -283,7 +324,7 @@ def _ended_by(kind: str, by: str) -> str:
 
 def _what_hides_a_scene(engine: Engine) -> list[str]:
     layers = engine.layers
-    words = ["The schedule wins while its entry has over_console."] * (layers.curfew.look is not None)
+    words = [_CURFEW_WINS] * (layers.curfew.look is not None)
     words += [f"The {layer.kind} wins while it lasts." for layer in layers.overrides if layer.overrides]
     return words + ["But the dimmer is at 0%."] * (layers.dimmer.level == 0)
 

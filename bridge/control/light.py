@@ -5,7 +5,7 @@ from typing import NamedTuple
 from bridge.daemon.engine import Engine
 from bridge.layers.scene import CUSTOM
 from bridge.layers.visible import seen_on
-from bridge.show.schedule import Scene
+from bridge.show.schedule import Scene, is_lit
 
 
 class Light(NamedTuple):
@@ -22,20 +22,18 @@ def light_of(engine: Engine) -> Light:
     layers, seen = engine.layers, seen_on(engine.compositor)
     choice, scheduled = layers.scene.choice, layers.schedule.item
     is_scheduled = seen[layers.curfew].any() or (not choice and seen[layers.schedule].any())
-    scene = scheduled if is_scheduled else choice and choice.shown
+    chosen = choice.shown if choice else None
+    scene = scheduled if is_scheduled else chosen
     scene = scene if isinstance(scene, Scene) else None
     is_blackout = bool(layers.blackout.overrides) and bool(layers.blackout.covers.all())
-    shown = {layers.curfew: scheduled, layers.schedule: scheduled, layers.scene: choice and choice.shown}
-    is_lit = any(
-        seen[layer].any() and not (isinstance(item, Scene) and item.level == 0)
-        for layer, item in shown.items()
-    )
+    shown = {layers.curfew: scheduled, layers.schedule: scheduled, layers.scene: chosen}
+    is_on = any(seen[layer].any() and is_lit(item) for layer, item in shown.items())
     is_opening = choice and not (layers.scene.look or layers.scene.faults)
-    is_lit |= bool(is_opening and not is_scheduled)
-    is_lit |= bool(seen[layers.sources].any() or engine.compositor.holds_light(seen[layers.loss]))
+    is_on |= bool(is_opening and not is_scheduled)
+    is_on |= bool(seen[layers.sources].any() or engine.compositor.holds_light(seen[layers.loss]))
     is_still = scene is not None and not (scene.effect or scene.play)
     return Light(
-        is_lit and not is_blackout and layers.dimmer.level > 0,
+        is_on and not is_blackout and layers.dimmer.level > 0,
         layers.dimmer.level,
         is_blackout,
         scene.name if scene and (is_scheduled or (choice and choice.scene is not CUSTOM)) else None,

@@ -70,6 +70,8 @@ class Compositor:
             self.assign(self.channels, now, is_new)
         lines = None if self._has_changed or before != self.looks else self._moved_lines
         self._has_changed, self._moved_lines = False, set()
+        if lines is None:
+            self.layers.last_lit.note()
         return lines
 
     def assign(self, section: Section, now: float, has_new_look: Mask | bool = False) -> None:

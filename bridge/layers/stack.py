@@ -2,6 +2,7 @@
 
 from bridge.layers.dimmer import Dimmer
 from bridge.layers.fixture_state import State
+from bridge.layers.last_lit import LastLit
 from bridge.layers.layer import OnChange
 from bridge.layers.loss import LossLayer
 from bridge.layers.overrides import IdentifyLayer, OverrideLayer
@@ -37,5 +38,6 @@ class Stack:
         self.triggers = Triggers("triggers", on_change, self.scene)
         self.dimmer = Dimmer("dimmer", on_change)
         self.all = (self.triggers, *self.overrides, *self.looks, self.dimmer)
+        self.last_lit = LastLit(self.scene, self.schedule, self.dimmer)
         for rank, layer in enumerate(self.looks):
             layer.rank = rank

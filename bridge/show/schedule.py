@@ -44,6 +44,11 @@ Item = Scene | Path
 """What can be played. A path is that of a recording."""
 
 
+def is_lit(item: Item | None) -> bool:
+    """Only a scene at level 0 is known to be dark."""
+    return not (isinstance(item, Scene) and item.level == 0)
+
+
 def recording_of(item: Item | None) -> Path | None:
     return item.play if isinstance(item, Scene) else item
 

@@ -46,6 +46,8 @@ ODD = [None, True, "", "1", "x" * 73, "\ud800", [], {}, -1, 0, 2**63, 10**40, 1e
 ACTION_KEYS = {
     "target": NAMES,
     "name": NAMES,
+    "on": [False, True],
+    "default_kelvin": [1000, 15000],
     "until_next": [False, True],
     "fade_seconds": [0, 5e-324, 0.05, 3600],
     "pattern": ["order", "whites", "count"],

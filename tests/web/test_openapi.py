@@ -18,7 +18,7 @@ def test_the_routes_do_what_their_description_says(box):
     run(box, web=TOKEN)
     paths = json.loads(fetch(box, "/api/openapi.json")[1])["paths"]
     actions = {path.removeprefix("/api/") for path in paths if "post" in paths[path]}
-    assert actions == {"scene", "dim", "blackout", "identify", "test", "release", "trigger"}
+    assert actions == {"scene", "dim", "blackout", "identify", "test", "release", "trigger", "light"}
     (box.dir / "schemathesis.toml").write_text(SETTINGS)
     command = [
         *(Path(sys.executable).with_name("schemathesis"), "run"),

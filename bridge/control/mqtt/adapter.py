@@ -14,7 +14,6 @@ from bridge.control.mqtt.commands import action_for, is_for_other_boxes
 from bridge.control.mqtt.link import Link
 from bridge.control.mqtt.session import Shared, Target, Wanted
 from bridge.control.mqtt.states import light_state, problems_state
-from bridge.control.mqtt.switch import Switch
 from bridge.control.mqtt.topics import LIGHT, PROBLEMS, Topics
 from bridge.control.pacer import Pacer
 from bridge.daemon.serve import Daemon
@@ -33,7 +32,7 @@ _GOODBYE_S = 0.5
 class Adapter:
     def __init__(self, daemon: Daemon) -> None:
         self._daemon, self._engine, self._loop = daemon, daemon.engine, asyncio.get_running_loop()
-        self._pacer, self._switch = Pacer(self._engine), Switch(self._engine)
+        self._pacer = Pacer(self._engine)
         self._shared = Shared(self._wanted(), self._hear_command, self._hear_status)
         self._link = Link(self._shared)
         self._room = threading.Semaphore(_MAX_HANDED_OVER)
@@ -68,7 +67,7 @@ class Adapter:
         """In the thread, which also does the parsing."""
         show = self._shared.wanted.show
         try:
-            action = action_for(topic.rpartition("/")[2], payload, show, self._switch)
+            action = action_for(topic.rpartition("/")[2], payload, show)
             if action and not (topics.is_for_all(topic) and is_for_other_boxes(action, show)):
                 self._hand_over(partial(self._pacer.do, action, BY_MQTT))
         except UserError as error:
@@ -103,7 +102,6 @@ class Adapter:
             self._look()
 
     def _notice(self) -> None:
-        self._switch.watch()
         if self._timer and self._timer.when() > (at := time.monotonic() + _SETTLE_S):
             self._timer.cancel()
             self._timer = self._loop.call_at(at, self._look)

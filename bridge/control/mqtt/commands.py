@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from bridge.control.actions import ACTIONS, MAX_NAME, Action, ShowScene, action_of, not_a_request
-from bridge.control.mqtt.switch import Keys, Switch, Turn
+from bridge.control.actions import ACTIONS, MAX_NAME, Action, ShowScene, Turn, action_of, not_a_request
+from bridge.layers.last_lit import Keys
 from bridge.show.model import Show
 from bridge.support.errors import UserError
 from bridge.support.text import either
@@ -48,14 +48,12 @@ class _LightCommand(_Part):
         return {} if self.color_temp is None else {"kelvin": min(max(self.color_temp, 1000), 15000)}
 
 
-def action_for(name: str, payload: bytes, show: Show, switch: Switch) -> Action | None:
+def action_for(name: str, payload: bytes, show: Show) -> Action | None:
     """`name` is the topic's last level. Raises UserError."""
     if not payload and name != "release":
         return None  # it is how a retained message is taken off the broker
-    if name != "light" and name not in ACTIONS:
-        raise UserError(
-            f'There is no action "{name[:64]}". The actions are {either([*ACTIONS, "light"], "and")}.'
-        )
+    if name not in ACTIONS:
+        raise UserError(f'There is no action "{name[:64]}". The actions are {either(ACTIONS, "and")}.')
     if len(payload) > MAX_PAYLOAD_BYTES:
         raise UserError(f"It has {len(payload)} bytes; the limit is {MAX_PAYLOAD_BYTES}.")
     try:
@@ -63,7 +61,7 @@ def action_for(name: str, payload: bytes, show: Show, switch: Switch) -> Action 
     except UnicodeDecodeError:
         raise UserError("It is not UTF-8.") from None
     if name == "light":
-        return _turn(text, switch)
+        return _turn(text)
     action = action_of(name, payload if text.startswith("{") else _arguments(name, text, show))
     if isinstance(action, ShowScene) and "until_next" not in action.model_fields_set:
         return action.model_copy(update={"until_next": True})
@@ -103,7 +101,7 @@ def _is_on(name: str, text: str) -> bool:
     return _WORDS[text.lower()]
 
 
-def _turn(text: str, switch: Switch) -> Turn:
+def _turn(text: str) -> Turn:
     try:
         command = (
             _LightCommand.model_validate_json(text)
@@ -113,9 +111,8 @@ def _turn(text: str, switch: Switch) -> Turn:
     except ValidationError as error:
         raise not_a_request(error) from None
     return Turn(
-        switch=switch,
-        is_on=command.state == "ON" and command.brightness != 0,
-        look=command.look,
-        level=command.brightness and command.brightness / 255,
+        on=command.state == "ON" and command.brightness != 0,
+        level=(command.brightness or 0) / 255 or None,
         fade_seconds=command.transition and min(command.transition, 3600),
+        **command.look,
     )

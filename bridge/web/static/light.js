@@ -1,10 +1,9 @@
 // The box as one light: what it shows, its switch, its dimmer, and the way back from a choice.
 import { byId, setText } from "./dom.js";
 import { post, say } from "./requests.js";
-import { choose, ownWhite, showChoice } from "./scenes.js";
+import { ownWhite, showChoice, tell } from "./scenes.js";
 import { Sliders } from "./slider.js";
 
-const BLACK = "black";
 const DIM_S = 0.12; // joins a finger's steps
 const SWITCH_S = 0.4;
 const NEWS_MS = 3000;
@@ -14,8 +13,6 @@ const OVERRIDES = { blackout: "Blackout", identify: "Identify", test: "Test" };
 const dimmer = byId("dimmer");
 let light = null;
 let hasSchedule = false;
-let lastLook = null; // in which this page has seen the light on, and whether somebody had chosen that
-let lastLevel = 1;
 let awaited = [];
 let isSwitching = false;
 
@@ -33,54 +30,32 @@ function dimOrder() {
 
 const slider = new Sliders([dimmer], "api/dim", dimOrder, ({ ok, text }) => ok || say(text));
 
-// True once the box has done it, and has sent a state that is newer than its answer.
-async function order(action, keys) {
-  const { ok, text } = await post(`api/${action}`, keys);
-  if (!ok) {
-    say(text);
-    return false;
-  }
-  return new Promise((resolve) => {
+// Ends once the box has sent a state that is newer than the answer, so that a second tap goes the other way.
+async function flip() {
+  const answer = await post("api/light", { on: !light.on, default_kelvin: ownWhite().kelvin, fade_seconds: SWITCH_S });
+  tell(answer);
+  if (!answer.ok) return;
+  await new Promise((resolve) => {
     awaited.push({ after: performance.now(), resolve });
-    setTimeout(resolve, NEWS_MS, false);
+    setTimeout(resolve, NEWS_MS);
   });
-}
-
-// Off is a choice like any other, so the schedule and a wall button still light the room. Only an entry with
-// over_console beats that.
-async function switchOff() {
-  if ((await order("scene", { name: BLACK, until_next: true, fade_seconds: SWITCH_S })) && light.on) await order("blackout", {});
-}
-
-// Takes away one reason for darkness after the other, until there is light.
-async function switchOn() {
-  const { look, wasChosen } = lastLook ?? {};
-  if (light.blackout && !(await order("blackout", { release: true }))) return;
-  if (!light.dimmer && !(await order("dim", { level: lastLevel, fade_seconds: SWITCH_S }))) return;
-  if (!light.on && light.chosen && !wasChosen && !(await order("scene", { release: true }))) return;
-  if (!light.on) await choose(look ?? ownWhite());
 }
 
 byId("power").onclick = async () => {
   if (isSwitching) return;
   isSwitching = true;
   say("");
-  await (light.on ? switchOff() : switchOn());
+  await flip();
   isSwitching = false;
 };
-byId("release").onclick = () => {
+byId("release").onclick = async () => {
   say("");
-  order("release", {});
+  const { ok, text } = await post("api/release", {});
+  if (!ok) say(text);
 };
 
 export function setUpLight(layout) {
   hasSchedule = layout.has_schedule;
-  const name = lastLook?.look?.name;
-  if (name && !layout.scenes.some((scene) => scene.name === name)) lastLook = null;
-}
-
-function lookOf({ scene, colour, kelvin }) {
-  return scene ? { name: scene } : colour || kelvin ? { colour, kelvin } : null;
 }
 
 // By the box's clock, and with the day if that could be another.
@@ -117,14 +92,10 @@ export function showLightStatus(status) {
 // `latest` held when the page last asked, at `askedAt`.
 export function showLight(latest, askedAt) {
   light = latest;
-  if (light.on) lastLook = { look: lookOf(light), wasChosen: light.chosen };
   byId("power").setAttribute("aria-checked", light.on);
   byId("light").classList.toggle("off", !light.on);
-  if (slider.mayFollow(askedAt)) {
-    lastLevel = light.dimmer || lastLevel;
-    showLevel(light.dimmer);
-  }
+  if (slider.mayFollow(askedAt)) showLevel(light.dimmer);
   showChoice(light, askedAt);
-  for (const { after, resolve } of awaited) if (askedAt > after) resolve(true);
+  for (const { after, resolve } of awaited) if (askedAt > after) resolve();
   awaited = awaited.filter(({ after }) => askedAt <= after);
 }

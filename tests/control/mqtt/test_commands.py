@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from bridge.control.actions import ACTIONS, action_of
 from bridge.control.mqtt.commands import action_for, is_for_other_boxes
-from bridge.control.mqtt.switch import Switch
 from bridge.support.errors import UserError
 from tests.helpers.shows import ONE_PIXEL, load, scene, string
 
@@ -14,7 +13,7 @@ SHOW = load(scene("3000K", "kelvin = 2900") + ONE_PIXEL)
 
 
 def parsed(name, payload):
-    return action_for(name, payload, SHOW, Switch.__new__(Switch))
+    return action_for(name, payload, SHOW)
 
 
 @pytest.mark.parametrize(
@@ -68,10 +67,10 @@ def test_a_bad_message_says_why(name, payload, words):
 def test_what_home_assistant_passes_on_is_taken_as_meant():
     assert parsed("light", b'{"color_temp": 40000}').look == {"kelvin": 15000}
     assert parsed("light", b'{"color_temp": 3000, "effect": "a"}').look == {"name": "a"}
-    assert not parsed("light", b'{"brightness": 0}').is_on
+    assert not parsed("light", b'{"brightness": 0}').on
 
 
-@given(st.sampled_from([*ACTIONS, "light"]), st.binary() | st.text().map(str.encode))
+@given(st.sampled_from(list(ACTIONS)), st.binary() | st.text().map(str.encode))
 def test_any_payload_is_an_action_or_a_mistake(name, payload):
     with contextlib.suppress(UserError):
         assert parsed(name, payload) is not None or not payload

@@ -1,4 +1,4 @@
-"""Home Assistant's commands, on the real engine with a clock that is moved by hand."""
+"""On and off, mostly as Home Assistant asks for them, on the real engine with a clock that is moved by hand."""
 
 import json
 
@@ -7,7 +7,6 @@ import pytest
 from bridge.control.light import light_of
 from bridge.control.mqtt.commands import action_for
 from bridge.control.mqtt.states import light_state
-from bridge.control.mqtt.switch import Switch
 from bridge.support.errors import UserError
 from tests.helpers.engine import EngineBox, between
 from tests.helpers.shows import ONE_PIXEL, TWO_LAMPS, scene
@@ -19,15 +18,9 @@ EVENINGS = between(0, 100, "red") + between(200, 300, "blue")
 
 
 class Lamp(EngineBox):
-    def start(self, text):
-        super().start(text)
-        self.switch = Switch(self.engine)
-        self.engine.observers.append(self.switch.watch)
-        return self
-
     def turn(self, state, wait_s=2, **keys):
         payload = json.dumps({"state": state, **keys}).encode()
-        action_for("light", payload, self.engine.show, self.switch).do(self.engine, "MQTT")
+        action_for("light", payload, self.engine.show).do(self.engine, "MQTT")
         return self.wait(wait_s).levels
 
     @property
@@ -129,3 +122,26 @@ def test_an_unknown_effect_changes_nothing(lamp):
     with pytest.raises(UserError, match='no scene "bleu"'):
         lamp.turn("ON", effect="bleu", brightness=1)
     assert lamp.wait(2).levels == RED
+
+
+def test_what_one_way_in_has_turned_off_another_brings_back(lamp):
+    lamp.start(EVENINGS + SHOW).turn("ON", effect="blue")
+    assert (lamp.act("light", on=False), lamp.wait(2).levels) == ("The light is off.", DARK)
+    assert lamp.turn("ON") == BLUE
+
+
+def test_the_default_white_is_only_for_want_of_a_look(lamp):
+    lamp.start(SHOW).act("light", on=True, default_kelvin=3000)
+    assert lamp.state["color_temp"] == 3000
+    lamp.act("scene", "blue"), lamp.act("light", on=False), lamp.act("light", on=True, default_kelvin=3000)
+    assert lamp.wait(2).levels == BLUE
+
+
+def test_on_says_why_a_dark_curfew_stays_dark(lamp):
+    lamp.start(between(0, 100, "black", "over_console = true") + SHOW)
+    assert "The schedule wins" in lamp.act("light", on=True)
+    assert lamp.wait(2).levels == DARK
+
+
+def test_on_right_after_the_start_does_not_wait_for_a_console(lamp):
+    assert lamp.load(SHOW).turn("ON", wait_s=5) == WHITE
