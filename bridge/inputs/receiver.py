@@ -35,6 +35,30 @@ class Reading(NamedTuple):
     ungathered: Collection[int] = ()
 
 
+class _Terms(NamedTuple):
+    """All that a patch says of one universe."""
+
+    lines: tuple[tuple[str, bool], ...]  # that read it, each with whether it shows its packets at once
+    reach: int
+    ltp: bool
+    watched: Span | None
+
+
+def _terms_of(
+    lines: Mapping[str, Reading], ltp: bool, reaches: Mapping[int, int], watched: Span | None
+) -> dict[int, _Terms]:
+    readers = defaultdict(list)
+    for name, line in lines.items():
+        for number in line.universes:
+            readers[number].append((name, number in line.ungathered))
+    terms = {n: _Terms(tuple(each), reaches.get(n, SLOTS), ltp, None) for n, each in readers.items()}
+    if watched:
+        # The fixtures' reach stays as it is, or packets that end with them would leave the compiled merge.
+        own = terms.get(watched.universe) or _Terms((), watched.last, ltp, None)
+        terms[watched.universe] = own._replace(watched=watched)
+    return terms
+
+
 class Receiver:
     def __init__(self, now: float, on_source: SourceEvent, on_due: Callable[[float], None]) -> None:
         """`on_source` hears of a source's first stream, and of its last if that has stopped or timed out.
@@ -57,7 +81,7 @@ class Receiver:
         self._line_inputs: dict[Mixer, LineInput] = {}
         self._mixers_of: dict[int, list[Mixer]] = {}
         self._universes_of: Counter[Source] = Counter()
-        self._patched: object = None
+        self._terms: dict[int, _Terms] = {}
         self._remix_at = self._awaited_until = math.inf
 
     def patch(
@@ -69,28 +93,43 @@ class Receiver:
         watched: Span | None = None,
     ) -> None:
         """Say which universes each line reads. Those that stay keep their sources, their levels and their frames."""
-        if (lines, ltp, reaches, watched) == self._patched:  # which saves a slow box frames in most reloads
-            self.remix(now)
-            for universe in self.universes.values():
-                universe.lost_main = None
-            return
-        self._patched, self.has_news = (lines, ltp, reaches, watched), True
-        lit = {number for line in lines.values() for number in line.universes}
-        # The fixtures' reach stays as it is, or packets that end with them would leave the compiled merge.
-        unlit = {watched.universe: watched.last} if watched and watched.universe not in lit else {}
-        self.stream_table.patch(lit.union(unlit), now)
-        self.unpatched.optional = unlit.keys()
+        before, self._terms = self._terms, _terms_of(lines, ltp, reaches, watched)
+        # Only these are connected anew, which saves a slow box frames in a reload.
+        changed = {number for number, terms in self._terms.items() if terms != before.get(number)}
+        self.has_news |= self._terms != before
+        self.stream_table.patch(self._terms, now)
+        self.unpatched.optional = {number for number, terms in self._terms.items() if not terms.lines}
         self.remix(now)
         self.universes = {
             n: self.universes.get(n) or Universe(n, now + START_WAIT_S) for n in self.stream_table.universes
         }
-        for number, universe in self.universes.items():
-            universe.ltp, universe.lost_main, universe.has_fixtures = ltp, None, number in lit
-            universe.reach = unlit.get(number) or reaches.get(number, SLOTS)
+        for universe in self.universes.values():
+            universe.lost_main = None
+        if self._terms == before and lines.keys() == self.mixers.keys():
+            return
+        universes = [self.universes[number] for number in sorted(changed)]
+        for universe in universes:
+            terms = self._terms[universe.number]
+            universe.ltp, universe.reach, universe.has_fixtures = ltp, terms.reach, bool(terms.lines)
             universe.review()
         self.watch.patch(self.universes[watched.universe] if watched else None, watched)
         numbers = frozenset([watched.universe] if watched else [])
-        self._watch_input = LineInput(self._watched_packet, numbers, ungathered=numbers)
+        self._watch_input.universes = self._watch_input.ungathered = numbers
+        self._patch_lines(lines, changed)
+        for universe in universes:
+            for stream in self.stream_table.universes[universe.number].values():
+                stream.is_sole, stream.equals = (
+                    False,
+                    (),
+                )  # while the frames that were half gathered are shown
+        for universe in universes:
+            self._connect(universe, universe.streams, now)
+        for universe in universes:
+            universe.review()
+        self._end_waits(now)
+        self._remix_soon(now)
+
+    def _patch_lines(self, lines: Mapping[str, Reading], changed: Collection[int]) -> None:
         self.mixers = {name: self.mixers.get(name) or Mixer() for name in lines}
         self._line_inputs = {
             mixer: self._line_inputs.get(mixer) or LineInput(mixer.show) for mixer in self.mixers.values()
@@ -99,18 +138,10 @@ class Receiver:
         for name, mixer in self.mixers.items():
             line = self._line_inputs[mixer]
             line.universes, line.ungathered = map(frozenset, lines[name])
-            mixer.patch([self.universes[number] for number in sorted(line.universes)])
+            mixer.patch([self.universes[number] for number in sorted(line.universes)], changed)
             self.senders.resize(line)
             for number in line.universes:
                 self._mixers_of[number].append(mixer)
-        for stream in self.stream_table.streams():
-            stream.is_sole, stream.equals = False, ()  # while the frames that were half gathered are shown
-        for universe in self.universes.values():
-            self._connect(universe, universe.streams, now)
-        for universe in self.universes.values():
-            universe.review()
-        self._end_waits(now)
-        self._remix_soon(now)
 
     def lacks_console(self) -> bool:
         """Is any fixture's universe without a source?"""

@@ -5,7 +5,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.playback.patch_matching import FILLING, FULL, RecordedChannels, match
+from bridge.playback.patch_matching import FILLING, FULL, match
 from bridge.playback.stored_patch import stored_fixtures
 from bridge.show.model import Show
 
@@ -20,11 +20,13 @@ class Remap:
         before = stored_fixtures(old, old.in_line_order) if old else ()
         after = stored_fixtures(new, fixtures) if before else ()
         self._is_same = bool(before) and before == after
-        self._old_channels: RecordedChannels | None = None
+        self._old_channels: NDArray[np.intp] | None = None
         self._rounding: NDArray[np.uint8] | int = 0  # by how much each level may be off after a new depth
         if self._is_same or not after:
             return
-        self._old_channels = channels = match(before, after).channels
+        self._old_channels = channels = match(before, after).channels.astype(
+            np.intp
+        )  # or each use would convert
         starts = {fixture.name: stored.offset for fixture, stored in zip(fixtures, after, strict=True)}
         own = {f.name: slice(starts[f.name], starts[f.name] + f.channels) for f in fixtures}
         for fixture in fixtures:
@@ -33,7 +35,7 @@ class Remap:
                 channels[own[fixture.name]] = np.resize(channels[own[fixture.mirror]], fixture.channels)
         last = np.maximum.reduceat(channels, list(starts.values()))
         self._old_fixtures = np.searchsorted([fixture.offset for fixture in before], last, "right") - 1
-        self._dropped_dimmers = np.full(self._size, FULL)  # the old one of each channel that has lost it
+        dimmers = np.full(self._size, FULL)  # the old one of each channel that has lost it
         self._rounding = np.zeros(self._size, np.uint8)
         for fixture, was in zip(fixtures, self._old_fixtures.tolist(), strict=True):
             if was >= 0 and before[was].bits != fixture.bits:
@@ -41,14 +43,18 @@ class Remap:
                 cells[:] = np.resize([1, 255][: fixture.bits // 8], len(cells))
             if was >= 0 and before[was].dimmer and not fixture.dimmer:
                 roles = np.resize(np.repeat([*fixture.roles], fixture.bits // 8), fixture.channels)
-                self._dropped_dimmers[own[fixture.name]] = np.where(roles == "t", FULL, before[was].offset)
+                dimmers[own[fixture.name]] = np.where(roles == "t", FULL, before[was].offset)
+        self._undimmed = np.flatnonzero(dimmers != FULL)
+        self._dropped_dimmers = dimmers[self._undimmed]
 
     def levels(self, old: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """New pixels are dark, and so stay those that a dimmer has kept dark."""
         if self._old_channels is None:
             return self.channels(old, 0)
-        filled = np.append(old, np.frombuffer(FILLING, np.uint8)).astype(np.uint16)
-        return np.asarray(filled[self._old_channels] * filled[self._dropped_dimmers] // 255, np.uint8)
+        filled = np.append(old, np.frombuffer(FILLING, np.uint8))
+        new = filled.take(self._old_channels)
+        new[self._undimmed] = new[self._undimmed] * filled[self._dropped_dimmers].astype(np.uint16) // 255
+        return new
 
     def rounded_to(self, new: NDArray[np.uint8], moved: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """`moved`, but with the levels of `new` where the two differ only by the rounding to another depth."""
@@ -60,7 +66,7 @@ class Remap:
                 return old
             # Zeros take no memory until they are written to.
             return np.full(self._size, new, old.dtype) if new else np.zeros(self._size, old.dtype)
-        return np.append(old, np.full(len(FILLING), new, old.dtype))[self._old_channels]
+        return np.append(old, np.full(len(FILLING), new, old.dtype)).take(self._old_channels)
 
     def fixtures(self, old: NDArray[np.float64]) -> NDArray[np.float64]:
         """New ones get 0."""

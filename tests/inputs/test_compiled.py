@@ -1,12 +1,16 @@
 """On seeded random traffic, the compiled ways against the Python that decides when they do not match."""
 
 import random
+import select
+import socket
 import struct
 
 import pytest
 
+from bridge.inputs.compiled import Reader
 from bridge.inputs.merge.universe import Universe
 from bridge.inputs.sources.flat_map import FlatMap
+from bridge.protocols.route import Route
 from tests.helpers import packets
 from tests.helpers.desk import BACKUP, MAIN, Desk
 from tests.helpers.shows import fixture, load, string
@@ -19,6 +23,25 @@ class OnlyPython(Desk):
         super().receive(protocol, datagram, sender)
         for stream in self.streams():
             stream.forget_header()
+
+
+class ThroughASocket(Desk):
+    """The reader matches packets where they lie in its buffer."""
+
+    SO_TIMESTAMPNS = 35
+
+    def __init__(self, universes, listener, console):
+        super().__init__(universes)
+        listener.bind(("127.0.0.1", 0))
+        self._listener, self._console = listener, console
+        self._reader = Reader(listener.fileno(), lambda: self.now, lambda host, *_: Route(self._sender))
+        listener.setsockopt(socket.SOL_SOCKET, self.SO_TIMESTAMPNS, 0)  # so that each has the desk's time
+
+    def receive(self, protocol, datagram, sender=MAIN):
+        self._sender = sender
+        self._console[sender].sendto(datagram, self._listener.getsockname())
+        assert select.select([self._listener], [], [], 10)[0]
+        assert self._reader.read(self.receiver.intakes[protocol].receive, lambda *_: None) == 1
 
 
 def traffic(seed):
@@ -68,6 +91,29 @@ def test_the_same_frames_and_counts_come_of_it(seed, monkeypatch):
     monkeypatch.setattr(Universe, "review", without_equals)
     assert len(compiled[0]) > 60
     assert compiled == outcome(OnlyPython(UNIVERSES), seed)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_and_so_it_is_through_a_socket(seed):
+    udp = socket.AF_INET, socket.SOCK_DGRAM
+    with socket.socket(*udp) as listener, socket.socket(*udp) as main, socket.socket(*udp) as backup:
+        compiled = outcome(ThroughASocket(UNIVERSES, listener, {MAIN: main, BACKUP: backup}), seed)
+    assert compiled == outcome(OnlyPython(UNIVERSES), seed)
+
+
+def test_streams_that_share_a_place_in_the_table_come_and_go_alone(monkeypatch):
+    universes = range(1, 1501)  # more than it has places
+    desk = Desk(universes)
+    for universe in universes:
+        desk.sacn(universe, b"old", sequence=1)
+    gone = random.Random(1).sample(universes, 700)
+    for universe in gone:
+        desk.sacn(universe, b"old", sequence=2, options=packets.TERMINATED)
+    monkeypatch.setattr("bridge.protocols.e131.parse", None)
+    kept = sorted(set(universes) - set(gone))
+    for universe in kept:
+        desk.sacn(universe, universe.to_bytes(3), sequence=2)
+    assert [(s.universe, int.from_bytes(s.levels)) for s in desk.streams()] == [(n, n) for n in kept]
 
 
 def ddp_outcome(seed):

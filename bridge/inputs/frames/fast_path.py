@@ -46,14 +46,8 @@ class FastPath(Burst):
     def leave(self, now: float) -> Assembler:
         """Returns the assembler, which is then up to date."""
         pieces, arrived, frame, frames = self.pieces, self.arrived, self.frame, self.frames
-        self.pieces, self.missing, self.arrived, self.frame, self.frames, self.is_held = (
-            {},
-            {},
-            [],
-            {},
-            0,
-            False,
-        )
+        self.pieces, self.missing, self.arrived, self.frame = {}, {}, [], {}
+        self.frames, self.is_held = 0, False
         if pieces:
             if not self.idle_times.readers:
                 self.idle_times.note(self.heard_at, self.pause_s)

@@ -1,6 +1,6 @@
 """The current levels of one line's universes, changed only by whole frames."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 
 from bridge.inputs.compiled import merge_frame
 from bridge.inputs.frames.assembler import Frame
@@ -26,16 +26,21 @@ class Mixer:
         self._emptied: set[int] = set()  # those of the stale that have been without a source
         self._has_changed = False
 
-    def patch(self, universes: Iterable[Universe]) -> None:
+    def patch(self, universes: Iterable[Universe], changed: Container[int]) -> None:
         """It passes nothing on: whoever has a new patch asks for its levels."""
         self.universes = {universe.number: universe for universe in universes}
         streams = (stream for universe in self.universes.values() for stream in universe.contenders)
         self._shown = {stream: self._shown.get(stream, stream.levels) for stream in streams}
-        self.levels, self._undriven, self._stale = {}, {}, set()
+        kept = {number for number in self.levels if number in self.universes and number not in changed}
+        self.levels = {number: self.levels[number] for number in kept}
+        self._undriven = {number: drive for number, drive in self._undriven.items() if number in kept}
+        self._stale = set()
         for number, universe in self.universes.items():
-            self.levels[number] = universe.held
-            self._undriven[number] = _AWAITED if universe.awaited_until and not universe.was_heard else _LOST
-            self._mix(universe)
+            if number not in kept:
+                self.levels[number] = universe.held
+                is_awaited = universe.awaited_until and not universe.was_heard
+                self._undriven[number] = _AWAITED if is_awaited else _LOST
+                self._mix(universe)
         self.has_new_drive = True
 
     def take_drive(self) -> dict[int, bytes]:
