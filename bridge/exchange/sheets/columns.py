@@ -85,15 +85,15 @@ class Columns:
 
     def _says_where_they_hang(self, rows: Sequence[Row], place: int) -> bool:
         """In the trade, Position is also such as "FOH" or "LX 1". Among an export's numbers, a word is a slip."""
-        output = next(
-            (n for n, title in enumerate(self._plain) if _key_of(title) == "output"), len(self._plain)
-        )
+        string = [n for n, title in enumerate(self._plain) if _key_of(title) in ("node", "output")]
         rows = [row for row in rows if any(row.cells[place : place + 1])]
         are_numbers = {bool(_WHOLE_NUMBER.fullmatch(row.cells[place])) for row in rows}
-        if self.is_export or False in are_numbers:
-            return are_numbers == {False} or not self.is_export
+        if self.is_export_with_positions or False in are_numbers:
+            return are_numbers == {False} or not self.is_export_with_positions
         # Or it is the number of a truss, which several fixtures of a string share.
-        places = {(*row.cells[output : output + 1], row.cells[place]) for row in rows}
+        places = {
+            (*("".join(row.cells[n : n + 1]).lower() for n in string), row.cells[place]) for row in rows
+        }
         return len(places) < len(rows) or any(not row.cells[place].strip("0.,") for row in rows)
 
     def __contains__(self, key: str) -> bool:
@@ -103,6 +103,11 @@ class Columns:
     def is_export(self) -> bool:
         """Whether `export csv` made the sheet. In that, an edit of one cell leaves others out of date."""
         return {"firstpixel", "firstaddress"} <= set(self._plain)
+
+    @property
+    def is_export_with_positions(self) -> bool:
+        """Gaps came with Position. In an export that lacks it, a column Position is the user's own."""
+        return self.is_export and "gaps" in self._plain
 
     @property
     def counts_leds(self) -> bool:

@@ -213,7 +213,14 @@ class _Import:
         positions = positions_of(self._sheet, self._listed.values(), self._members)
         has_skips = "skip" in self._sheet.columns
         own_skips = {name for entry in self._editor.fixtures for name in entry.names if has_skips}
-        self._outcome.changed |= strings.settle(positions, own_skips) - set(self._outcome.added)
+        rearranged = strings.settle(positions, own_skips)
+        self._outcome.changed |= rearranged - set(self._outcome.added)
+        if rearranged and positions and not self._sheet.columns.is_export_with_positions:
+            self._sheet.warnings.append(
+                f"{quoted(self._sheet.columns.title('position'))} was read as each fixture's place on its string, "
+                "and has changed their order. If it means something else, call it Notes, and bring back the "
+                f"file's order with `pixelbridge fixture set {self._editor.path} '*' --unset position`."
+            )
 
     def _result(self) -> PatchLookup:
         """Raises EditRefused."""

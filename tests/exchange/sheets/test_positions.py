@@ -77,3 +77,33 @@ def test_dark_pixels_stay_unless_the_sheet_speaks_of_them(desk, more, skips):
     desk.take("Fixture,Output,Pixels,Skip\nA,o0,1,1\nB,o0,1,\n")
     desk.take(f"Fixture,Position{more}\nB,1\n")
     assert [f.skip for f in desk.show.outputs[0].fixtures] == skips
+
+
+@pytest.mark.parametrize(("cells", "is_warned_of"), [((7, 3), True), ((3, 7), False)])
+def test_numbers_that_an_earlier_release_left_out_change_no_order_without_a_warning(
+    desk, cells, is_warned_of
+):
+    said = desk.take("Fixture,Output,Pixels,Position\nA,o0,1,{}\nB,o0,1,{}\n".format(*cells))
+    assert ('Warning: "Position" was read as' in said) == (order(desk) == "B,A") == is_warned_of
+
+
+@pytest.mark.parametrize(
+    ("cells", "words", "expected"),
+    [
+        ("11", 'left out: "Position"', "A,B"),
+        ("1x", 'left out: "Position"', "A,B"),
+        ("21", "was read as", "B,A"),
+    ],
+)
+def test_a_column_that_was_added_to_an_earlier_export_is_the_users_own(desk, cells, words, expected):
+    desk.take("Fixture,Output,Pixels\nA,o0,1\nB,o0,1\n")
+    rows = (row.rsplit(",", 2)[0] for row in patch_sheet(desk.show).splitlines())
+    said = desk.take("".join(f"{row},{cell}\n" for row, cell in zip(rows, ["Position", *cells], strict=True)))
+    assert words in said and order(desk) == expected
+
+
+def test_boxes_that_number_their_ports_alike_each_have_their_positions(desk):
+    desk.path.write_text("# empty\n")
+    rows = [f"{box}{n},{box},1,ws2801,virtual,1,{3 - n}\n" for box in "ab" for n in (1, 2)]
+    desk.take("Fixture,Box,Port,Chip,Device,Pixels,Position\n" + "".join(rows))
+    assert [[f.name for f in o.fixtures] for o in desk.show.outputs] == [["a2", "a1"], ["b2", "b1"]]
