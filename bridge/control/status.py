@@ -77,8 +77,10 @@ def _fill(report: Json, engine: Engine) -> Steps[None]:
     for number, universe in inputs.receiver.universes.items():
         yield
         report["universes"].append(_universe(engine, universe, now) | {"planned": number in unattended})
+    # The lines on a shared supply are read at one moment, or their currents could add up to more than was ever drawn.
+    shared = {line: line.strings() for line in engine.lines.values() if line.tables.pipeline.most_amps}
     for line in engine.lines.values():
-        for output, levels in line.strings():
+        for output, levels in shared.get(line) or line.strings():
             yield
             report["outputs"].append(_output(engine.show, line, output, levels))
     drawn = {output["name"]: output["amps"] for output in report["outputs"]}

@@ -1,3 +1,4 @@
+import itertools
 import math
 import random
 from types import SimpleNamespace
@@ -6,6 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from bridge.cli.live.status import status
+from bridge.control.status import status as status_steps
 from bridge.outputs.supplies import Supplies
 from bridge.render.pipeline import Pipeline
 from bridge.show.parts import Supply
@@ -92,6 +94,18 @@ def test_status_and_the_metrics_give_each_supplys_current(box, monkeypatch):
     series = at_once(metrics(report)).decode().splitlines()
     assert 'pixelbridge_supply_current_amperes{supply="main"} 6.0' in series
     assert 'pixelbridge_supply_limit_amperes{supply="main"} 8.0' in series
+
+
+def test_frames_that_come_while_the_status_is_made_do_not_add_up_to_more_than_the_limit(box):
+    box.start(shared(6))
+    for first in range(2):
+        steps, lit = status_steps(box.engine), itertools.count(first)
+        with pytest.raises(StopIteration) as end:
+            while True:
+                bright = next(lit) % 2
+                box.send(2 - bright, [0] * 300).send(1 + bright, [255] * 300).wait(0.1)
+                next(steps)
+        assert end.value.value["supplies"][0]["amps"] == 6
 
 
 def test_an_outputs_own_limit_holds_too_and_a_reload_takes_a_new_one(box):
