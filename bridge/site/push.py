@@ -80,7 +80,7 @@ def _read_receipt(box: BoxReport, show: Show, found: Comparison) -> None:
     else:
         setup = shlex.join(["pixelbridge", "setup", receipt.show, "--node", box.node])
         start = "systemctl restart pixelbridge" if receipt.has_service else setup
-        box.start_advice = f"No daemon runs. On the box: sudo {start}"
+        box.start_advice = f"No daemon runs it. On the box: sudo {start}"
 
 
 def _of_edits(show: Show, found: Comparison, backups: Sequence[str]) -> list[str]:

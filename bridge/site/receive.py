@@ -27,7 +27,7 @@ from bridge.support.transaction import Transaction, transaction
 def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, system: System) -> Receipt:
     before, at_boot = daemon_status(socket), unit.Installed(system).arguments
     path = show_path(before, file_name, system)
-    backups, refusal = [], None
+    backups, refusal, needs_setup = [], None, False
     try:
         with transaction(path, wait=False) as change, _staging(real_path(path).parent) as staging:
             contents, digests = unpack(stream, staging, path.name), Digests(path)
@@ -37,7 +37,9 @@ def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, sy
                 staging / path.name, path, node, read_bufsiz() if at_boot and not before else None
             )
             close_to_others(path if path.exists() else show.path, replace(show, path=path), system)
-            backups = _install(change, staging, contents, digests, Client(socket) if before else None)
+            has_outputs = bool(before and before.outputs)
+            backups = _install(change, staging, contents, digests, Client(socket) if has_outputs else None)
+            needs_setup = bool(before) and not has_outputs and not _has_reloaded(socket)
     except UserError as error:
         refusal = str(error)
     except OSError as error:
@@ -48,8 +50,8 @@ def receive(stream: BinaryIO, node: str, file_name: str, socket: Path | None, sy
         show=str(path),
         refusal=refusal,
         backups=backups,
-        status=daemon_status(socket),
-        has_service=bool(at_boot),
+        status=None if needs_setup else daemon_status(socket),
+        has_service=bool(at_boot) and not needs_setup,
     )
 
 
@@ -121,6 +123,15 @@ def _install(
     digests.remember(new)
     last.save([*new.values(), *contents.kept.values()], show)
     return list(map(str, backups))
+
+
+def _has_reloaded(socket: Path | None) -> bool:
+    """A blank box keeps a show that its daemon refuses, as `setup` needs it to set the node and the buffer."""
+    try:
+        Client(socket).ask("reload")
+    except UserError:
+        return False
+    return True
 
 
 def _forget_refusal(path: Path, before: Status, socket: Path | None) -> None:

@@ -95,8 +95,8 @@ class Receipt(_Report):
     show: str  # its path on the box
     refusal: str | None = None
     backups: list[str] = []
-    status: Status | None = None  # afterwards; None where no daemon runs
-    has_service: bool = False
+    status: Status | None = None  # afterwards; None where no daemon runs it
+    has_service: bool = False  # which only has to be started
 
 
 class Inventory(_Report):

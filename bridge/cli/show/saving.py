@@ -10,6 +10,7 @@ from bridge.diagnosis.service import readable_token
 from bridge.show.editing.editor import Editor, EditRefused
 from bridge.show.model import Show
 from bridge.show.rules.messages import condensed
+from bridge.site.last_push import LastPush
 from bridge.support.errors import UserError
 
 
@@ -25,7 +26,11 @@ def save(editor: Editor, done: str, placed: Collection[str] = ()) -> Show | None
     is_closed = not show or close_to_others(editor.path, show, System())
     editor.save()
     say(f"{done} A daemon that runs this show takes it up with `pixelbridge reload`.")
-    if show and show.nodes:
+    if show and show.nodes and LastPush(editor.path).digests:
+        say(
+            "Only this box's copy has changed. Where you push from, `pixelbridge site pull` fetches the edit."
+        )
+    elif show and show.nodes:
         say(f"Only this copy has changed: `pixelbridge site push {editor.path}` gives it to every box.")
     for problem in readable_token(show) if show and not is_closed else ():
         say(problem.as_advice)

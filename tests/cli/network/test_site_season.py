@@ -6,7 +6,7 @@ import pytest
 
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import scene, string
-from tests.helpers.site import script
+from tests.helpers.site import SYSTEMCTL, script
 
 SHOW = "".join(
     string(
@@ -136,3 +136,27 @@ def test_a_dead_box_is_called_dead_and_a_spare_takes_its_place(running):
     boxes = json.loads(laptop.cli("site", "status", "site.toml", "--json").stdout)
     assert [(box["faults"], box["status"]["outputs"][0]["name"]) for box in boxes] == [([], "o0"), ([], "o1")]
     assert "--node=right" in (spare.etc / "systemd/system/pixelbridge.service").read_text()
+
+
+def test_a_spare_that_was_set_up_as_a_blank_box_takes_a_place_too(running):
+    site = running("spare")
+    (_, right, spare), laptop = site.boxes, site.laptop
+    right.stop("sshd")
+    spare.file.write_text("# no output yet\n")
+    spare.start_daemon()
+    spare.status()
+    stop = f"kill {spare.processes['daemon'].pid}; while [ -S {spare.socket} ]; do sleep 0.1; done"
+    script(spare.dir / "bin/systemctl", f'if [ "$1" = restart ]; then {stop}; fi\n{SYSTEMCTL}')
+    said(laptop, 0, "site", "replace", "site.toml", "right", spare.address)
+    spare.stop("daemon")  # the first, which has ended
+    assert [output["name"] for output in spare.status()["outputs"]] == ["o1"]
+
+
+def test_an_edit_on_a_box_advises_a_pull(running):
+    site = running()
+    said(site.laptop, 0, "site", "push", "site.toml")
+    edit = "fixture", "set", "site.toml", "A", "--reverse"
+    assert ["site pull" in said(machine, 0, *edit) for machine in (site.laptop, site.boxes[0])] == [
+        False,
+        True,
+    ]
