@@ -29,7 +29,13 @@ _AS_USER, _AS_ROOT = "pixelbridge", 'sudo "$(command -v pixelbridge)"'
 # What OpenSSH says when a box is there, but a key is wrong.
 _LOCKED_OUT = ("Permission denied", "Host key verification failed", "authentication failures")
 _NO_DAEMON = "No pixelbridge daemon is running"  # in every release
-_OPTIONS = ("BatchMode=yes", f"ConnectTimeout={CONNECT_S}", "ClearAllForwardings=yes", "RemoteCommand=none")
+_OPTIONS = (
+    "BatchMode=yes",
+    f"ConnectTimeout={CONNECT_S}",
+    "ClearAllForwardings=yes",
+    "RemoteCommand=none",
+    "ServerAliveInterval=15",  # a call that may take minutes notices within one that the box has gone
+)
 
 
 class Call(NamedTuple):
@@ -37,6 +43,7 @@ class Call(NamedTuple):
     words: Sequence[str]
     attachment: Iterable[bytes] = ()  # for the command's standard input
     as_root: bool = False
+    is_script: bool = False  # the words are for `sh -c`, for a box whose pixelbridge cannot do the job
 
 
 class Answer(NamedTuple):
@@ -75,7 +82,8 @@ def call_all(calls: Mapping[str, Call], timeout_s: float = TIMEOUT_S) -> dict[st
 
 
 async def _call(call: Call, timeout_s: float) -> Answer:
-    pipe, script = asyncio.subprocess.PIPE, _SCRIPT.format(program=_AS_ROOT if call.as_root else _AS_USER)
+    program = "sh -c" if call.is_script else _AS_ROOT if call.as_root else _AS_USER
+    pipe, script = asyncio.subprocess.PIPE, _SCRIPT.format(program=program)
     # In a session of its own it has no terminal, so not even a jump host can ask for a password.
     ssh = await asyncio.create_subprocess_exec(
         *("ssh", "-T", *(f"-o{option}" for option in _OPTIONS), "--", call.target, script),

@@ -2,7 +2,7 @@
 
 import click
 
-from bridge.cli.network.site import actions, history, on_the_box, pull, push, replace, status
+from bridge.cli.network.site import actions, history, on_the_box, pull, push, replace, status, upgrade
 
 
 @click.group(
@@ -12,6 +12,7 @@ from bridge.cli.network.site import actions, history, on_the_box, pull, push, re
         push.push,
         pull.pull,
         replace.replace,
+        upgrade.upgrade,
         actions.identify,
         actions.blackout,
         actions.scene,
