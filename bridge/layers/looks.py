@@ -2,12 +2,13 @@
 
 import math
 import time
+from collections.abc import Callable, Hashable
 
 import numpy as np
 
 from bridge.layers.box_channels import BoxChannels, Levels, Mask
 from bridge.layers.layer import Look
-from bridge.playback.palette import cell_channels, still_colour
+from bridge.playback.palette import cell_channels, colour_kind, still_colour
 from bridge.render.compiled import cross_fade
 from bridge.show.parts import Fixture
 from bridge.show.schedule import Item, Scene
@@ -25,14 +26,20 @@ def scene_look(scene: Scene, channels: BoxChannels) -> Look:
     covers = covered_by(scene, channels)
     if animation := channels.animation(scene):
         return Look(scene.name, covers, animation.channels(at := effect_time()), animation, at)
-    return Look(scene.name, covers, channels.join(lambda fixture: scene_channels(scene, fixture)))
+    return Look(scene.name, covers, channels.join(scene_channels(scene)))
 
 
-def scene_channels(scene: Scene, fixture: Fixture) -> bytes:
-    return (
-        b"\xff" * fixture.dimmer
-        + cell_channels(still_colour(scene), scene.level, fixture).tobytes() * fixture.cells
-    )
+def scene_channels(scene: Scene) -> Callable[[Fixture], bytes]:
+    """Gives a fixture's channels. It works the colour out once for each kind, whatever their lengths."""
+    colour = still_colour(scene)
+    cells: dict[Hashable, bytes] = {}
+
+    def channels_of(fixture: Fixture) -> bytes:
+        if (kind := colour_kind(fixture)) not in cells:
+            cells[kind] = cell_channels(colour, scene.level, fixture).tobytes()
+        return b"\xff" * fixture.dimmer + cells[kind] * fixture.cells
+
+    return channels_of
 
 
 def recorded_look(item: Item, levels: Levels, channels: BoxChannels) -> Look:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.playback.effects import EFFECTS, ROWS, Cells, Values
-from bridge.playback.palette import Palette, cell_channels, in_whites, palette_of, still_colour
+from bridge.playback.palette import Palette, cell_channels, colour_kind, in_whites, palette_of, still_colour
 from bridge.show.model import Show
 from bridge.show.parts import Fixture
 from bridge.show.schedule import Scene
@@ -43,10 +43,9 @@ class Canvas:
         self.dark = np.zeros(sizes.sum(), np.uint8)
         self.dark[[first - 1 for first, f in zip(firsts, fixtures, strict=True) if f.dimmer]] = 255
         kinds = defaultdict(list)
-        for n, f in enumerate(fixtures):
-            own = f.settings
-            kinds[f.mode, f.bits, own.gamma, own.warm_kelvin, own.cold_kelvin, own.white_kelvin].append(n)
-        self.kinds = list(kinds.values())  # the fixtures that take the same channels for a colour
+        for n, fixture in enumerate(fixtures):
+            kinds[colour_kind(fixture)].append(n)
+        self.kinds = list(kinds.values())
 
     def in_a_row(self, lit: Collection[str]) -> Placement:
         """The named fixtures of all boxes, side by side in the order of the file."""

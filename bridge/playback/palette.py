@@ -1,6 +1,6 @@
 """Colours that belong to no fixture yet, and the channels that a console would send for them."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +42,12 @@ def in_whites(palette: Palette) -> Palette:
     cold = (blue + green / 2) / np.maximum(red + green + blue, 1e-9)
     mired = mired + added * (_WARM_MIRED + cold * (_COLD_MIRED - _WARM_MIRED))
     return np.pad(np.column_stack([white + added, mired]), ((0, 0), (3, 0)))
+
+
+def colour_kind(fixture: Fixture) -> Hashable:
+    """Fixtures of one kind take the same channels for a colour."""
+    own = fixture.settings
+    return fixture.mode, fixture.bits, own.gamma, own.warm_kelvin, own.cold_kelvin, own.white_kelvin
 
 
 def cell_channels(palette: Palette, level: float, fixture: Fixture) -> NDArray[np.uint8]:

@@ -4,7 +4,7 @@ from bridge.layers.looks import scene_channels
 from bridge.render.colour.renderer import renderer_for
 from bridge.show.schedule import Scene
 from tests.helpers.engine import between
-from tests.helpers.shows import ONE_PIXEL, TWO_LAMPS, load, scene, string
+from tests.helpers.shows import ONE_PIXEL, TWO_LAMPS, fixture, load, scene, string
 
 HALFWAY_K = 2 / (1 / 2700 + 1 / 6500)
 
@@ -16,7 +16,7 @@ HALFWAY_K = 2 / (1 / 2700 + 1 / 6500)
 )
 def test_a_temperature_lights_the_same_whites_in_every_mode(mode, extras, kelvin, whites):
     (output,) = load(string("ws2805", f'pixels = 1; order = "rgbwc"; mode = "{mode}"; {extras}')).outputs
-    levels = renderer_for(output).render(scene_channels(Scene("", kelvin=kelvin), output.fixtures[0]))
+    levels = renderer_for(output).render(scene_channels(Scene("", kelvin=kelvin))(output.fixtures[0]))
     assert tuple(levels) == pytest.approx((0, 0, 0, *whites), abs=1)
 
 
@@ -34,14 +34,23 @@ def test_a_temperature_lights_the_same_whites_in_every_mode(mode, extras, kelvin
 )
 def test_colour_and_level(mode, scene, expected):
     (lamp,) = load(string("ws2805", f'pixels = 2; mode = "{mode}"')).fixtures
-    assert list(scene_channels(scene, lamp)) == pytest.approx(expected * 2, abs=1)
+    assert list(scene_channels(scene)(lamp)) == pytest.approx(expected * 2, abs=1)
 
 
 def test_a_warm_white_from_three_colours_is_orange():
-    red, green, blue = scene_channels(
-        Scene("", kelvin=2700), load(string("ws2801", "pixels = 1")).fixtures[0]
+    red, green, blue = scene_channels(Scene("", kelvin=2700))(
+        load(string("ws2801", "pixels = 1")).fixtures[0]
     )
     assert 255 == red > green > blue
+
+
+def test_fixtures_share_a_colour_only_where_it_takes_the_same_channels():
+    others = ["pixels = 2; dimmer = true", "pixels = 1; bits = 16", "pixels = 1; warm_kelvin = 2000"]
+    text = string("ws2805", "pixels = 1") + "".join(map(fixture, others))
+    first, longer, finer, warmer = map(scene_channels(Scene("", kelvin=2700)), load(text).fixtures)
+    assert (list(first), longer) == ([0, 0, 0, 255, 0], b"\xff" + first * 2)
+    assert list(finer) == [0] * 6 + [255, 255, 0, 0]
+    assert warmer[4] > 0
 
 
 def test_a_scene_touches_only_its_fixtures_and_their_mirrors(box):
