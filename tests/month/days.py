@@ -42,8 +42,8 @@ def skip_weeks(box, weeks):
 
 def years(box, strangers):
     """Enough days, looks and temperatures to overfill the caches of the sun's times and of colours."""
-    skip_weeks(box, 175)
     box.load(shows.everyday() + shows.output(*(shows.fixture("pixels = 1") for _ in range(300))))
+    skip_weeks(box, 175)  # after the reload, which empties the sun's caches
     yield from browsers.viewer(box, strangers)
 
 
