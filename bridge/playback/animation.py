@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.playback.effects import EFFECTS, ROWS, Cells, Values
-from bridge.playback.palette import Palette, cell_channels, colour_kind, in_whites, palette_of, still_colour
+from bridge.playback.palette import (
+    Palette,
+    cell_channels,
+    colour_kind,
+    in_whites,
+    palette_of,
+    still_colour,
+    with_tints,
+)
 from bridge.show.model import Show
 from bridge.show.parts import Fixture
 from bridge.show.schedule import Scene
@@ -82,10 +90,8 @@ class Animation:
             is_member = np.zeros(len(canvas.fixtures), bool)
             is_member[members] = True
             if len(own := np.flatnonzero(np.repeat(is_member, canvas.counts)[is_lit])):
-                fixture, palette = canvas.fixtures[members[0]], self.picture.palette
-                table = cell_channels(
-                    palette if "r" in fixture.roles else in_whites(palette), scene.level, fixture
-                )
+                fixture = canvas.fixtures[members[0]]
+                table = cell_channels(_suited(self.picture.palette, fixture), scene.level, fixture)
                 places = canvas.first_channels[is_lit][own, None] + np.arange(fixture.width)
                 self._parts.append((own, places.ravel(), table))
 
@@ -115,6 +121,13 @@ class Picture:
     def rows(self, seconds: float) -> NDArray[np.int64]:
         places = self._effect.places(self._cells, self._size, seconds * self._speed)
         return np.asarray(np.floor(places * self._rows_per_round).astype(np.int64) & ROWS - 1)
+
+
+def _suited(palette: Palette, fixture: Fixture) -> Palette:
+    """So that an effect moves on a fixture that lacks some LEDs."""
+    if fixture.roles == "rgbw":
+        return with_tints(palette, fixture.settings)
+    return palette if "r" in fixture.roles else in_whites(palette)
 
 
 def _columns(fixture: Fixture) -> int:

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.render.colour.tint import tints
-from bridge.show.parts import Fixture
+from bridge.render.colour.tint import tint, tints
+from bridge.show.parts import Fixture, Settings
 from bridge.show.schedule import Colour, Scene
 
 Palette = NDArray[np.float64]
@@ -42,6 +42,25 @@ def in_whites(palette: Palette) -> Palette:
     cold = (blue + green / 2) / np.maximum(red + green + blue, 1e-9)
     mired = mired + added * (_WARM_MIRED + cold * (_COLD_MIRED - _WARM_MIRED))
     return np.pad(np.column_stack([white + added, mired]), ((0, 0), (3, 0)))
+
+
+def with_tints(palette: Palette, settings: Settings) -> Palette:
+    """For a fixture with colours and one white, on which several temperatures should still differ.
+
+    Its white gives as much of each as it can, and the colours add the rest.
+    """
+    rows = palette[:, 4] > 0
+    white = palette[rows, 3]
+    mired = palette[rows, 4] / white
+    if not rows.any() or np.ptp(mired) < 1:
+        return palette
+    wanted, own, undone = tints(1e6 / mired), tint(settings.white_kelvin), 1 / settings.gamma
+    share = (wanted / own).min(axis=1)
+    rest = np.maximum(wanted - share[:, None] * own, 0)
+    tinted = palette.copy()
+    tinted[rows, :3] = np.minimum(palette[rows, :3] + white[:, None] * rest**undone, 1)
+    tinted[rows, 3], tinted[rows, 4] = white * share**undone, 0
+    return tinted
 
 
 def colour_kind(fixture: Fixture) -> Hashable:

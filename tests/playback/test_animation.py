@@ -6,6 +6,7 @@ import pytest
 
 from bridge.playback import effects
 from bridge.playback.universes import Universes
+from bridge.render.colour.renderer import renderer_for
 from bridge.show.load import load_show
 from bridge.show.schedule import EFFECTS
 from tests.helpers.shows import fixture, load, scene, string
@@ -50,7 +51,7 @@ def test_a_chase_lights_one_in_each_size_and_the_colours_take_turns():
 
 
 @pytest.mark.parametrize("effect", EFFECTS)
-@pytest.mark.parametrize(("mode", "width"), [("rgb", 3), ("rgbww", 5), ("ww", 2)])
+@pytest.mark.parametrize(("mode", "width"), [("rgb", 3), ("rgbw", 4), ("rgbww", 5), ("ww", 2)])
 def test_each_moves_and_none_flashes_more_than_three_times_a_second(effect, mode, width):
     """WCAG 2.3.1: a flash is a rise and a fall, each of a tenth of full brightness."""
     frames = film(f'effect = "{effect}"', string("ws2805", f'pixels = 24; mode = "{mode}"'), width=width)
@@ -77,6 +78,24 @@ def test_a_drift_goes_from_one_white_to_the_other_at_an_even_brightness():
     warm, cold = film('effect = "drift"; speed = 5', string("ws2805", "pixels = 1"), width=5)[:, 0, 3:].T
     assert (warm.max(), cold.max()) == (255, 255)
     assert np.abs(warm + cold - 255).max() <= 1
+
+
+def test_one_white_is_tinted_to_the_temperatures_that_three_colours_would_give():
+    """The two fixtures have the same three LEDs, into which the first one's white is mixed."""
+    keys, lights = 'effect = "drift"; speed = 5', []
+    for mode in ("rgbw", "rgb"):
+        patch = string("ws2801", f'pixels = 1; mode = "{mode}"; white_kelvin = 4000; gamma = 2.2')
+        renderer = renderer_for(load(patch).outputs[0])
+        frames = film(keys, patch, width=len(mode))[::10, 0].astype(np.uint8)
+        lights.append(np.array([list(renderer.render(frame.tobytes())) for frame in frames]))
+        assert frames[:, -1].min() > 60
+    assert np.ptp(lights[0][:, 2]) > 200
+    assert np.abs(lights[0] - lights[1]).max() <= 3
+
+
+def test_but_one_temperature_lights_the_white_alone():
+    frames = film('effect = "breathe"', string("ws2805", 'pixels = 1; mode = "rgbw"'), 6, 4)
+    assert frames[..., 3].max() == 255 and not frames[..., :3].any()
 
 
 def test_sixteen_bits_have_finer_steps_and_a_dimmer_channel_is_up():
