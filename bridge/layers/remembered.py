@@ -86,7 +86,7 @@ class Remembered(_Part):
             choice = Choice(
                 scene, changes, own(kept.ends_at), kept.until_next, "", kept.chosen_at, kept.is_in_step
             )
-            layers.scene.choose(choice)  # which ends before the first frame, if its time is over
+            layers.scene.resume(choice)  # which ends before the first frame, if its time is over
 
 
 def _in_range(at: float) -> float:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from bridge.layers.box_channels import BoxChannels
 from bridge.layers.layer import AT_ONCE, Layer, OnChange
 from bridge.layers.looks import recorded_levels, recorded_look, scene_look
@@ -22,6 +24,11 @@ BY_FADERS, BY_TRIGGER = "the faders", "the trigger"
 CUSTOM = Scene(
     "custom", fade_seconds=0.15
 )  # for a colour or a white of no scene; quick enough to follow a finger
+_CLOCK_STEP_S = 2.0  # a wall clock that has moved by more has been set
+
+
+def _clock_ahead_s() -> float:
+    return time.time() - time.monotonic()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +40,8 @@ class Choice:
     by: str = ""  # the way in, or the trigger
     chosen_at: float = field(default_factory=lambda: time.time())  # by the wall clock
     is_in_step: bool = False  # its recording counts from `chosen_at`, which all boxes have been told
+    # Of the wall clock that gave `chosen_at`, against the monotonic one. None if that was before a restart.
+    clock_ahead_s: float | None = field(default_factory=_clock_ahead_s)
 
     @property
     def shown(self) -> Scene:
@@ -63,6 +72,14 @@ class SceneLayer(Layer):
         self.close()
         self._show()
 
+    def resume(self, choice: Choice) -> None:
+        """One from before a restart. A recording is black while its file opens, or a console would be seen."""
+        self.choose(replace(choice, clock_ahead_s=None))
+        if self._player:
+            black = np.zeros(self._channels.of_channels.stop, np.uint8)
+            self.look = recorded_look(choice.shown, black, self._channels)
+            self.fade_s, self._is_playing = choice.shown.fade_seconds, True
+
     def end_at(self, ends_at: float) -> None:
         """Gives the scene a new end, and lets it play on."""
         if self.choice:
@@ -88,6 +105,7 @@ class SceneLayer(Layer):
 
     def tick(self, now: float) -> None:
         """Each second too, while it waits for the schedule, since the wall clock may be stepped."""
+        self._follow_clock()
         left_s = self.schedule_changes_at - time.time()
         if not self.choice or self.choice.ends_at <= now or left_s <= 0:
             self.choose(None)
@@ -100,6 +118,16 @@ class SceneLayer(Layer):
         if self._player:
             self._player.stop()
         self._player, self._is_playing = None, False
+
+    def _follow_clock(self) -> None:
+        """A Pi gets the right time a while after its start. A choice that was made before then is dated anew."""
+        choice, ahead_s = self.choice, _clock_ahead_s()
+        if not (choice and choice.until_next) or choice.clock_ahead_s is None:
+            return
+        if abs(step_s := ahead_s - choice.clock_ahead_s) > _CLOCK_STEP_S:
+            self.choice = replace(choice, chosen_at=choice.chosen_at + step_s, clock_ahead_s=ahead_s)
+            self.schedule_changes_at = self._scheduler.next_change(self.choice.chosen_at)
+            self._on_change(None)
 
     def _show(self) -> None:
         choice, self.due_at, self.schedule_changes_at = self.choice, math.inf, math.inf

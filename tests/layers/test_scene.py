@@ -1,6 +1,7 @@
 import pytest
 
 from bridge.layers.looks import scene_channels
+from bridge.layers.remembered import Remembered
 from bridge.render.colour.renderer import renderer_for
 from bridge.show.schedule import Scene
 from tests.helpers.engine import between
@@ -100,3 +101,43 @@ def test_but_not_at_each_repeat_of_an_entry(box):
     chime = between(1, 100, "red", 'every = "10s"; scene_seconds = 1')
     box.start(EVENING + chime + between(0, 600, "red") + ONE_PIXEL).act("scene", "blue", until_next=True)
     assert (box.wait(96.9).levels, box.wait(0.2).levels) == ([0, 0, 200], [200, 0, 0])
+
+
+def restart(box, text):
+    kept = Remembered.of(box.engine.layers, box.loop.now)
+    box.close()
+    box.engine = None
+    return box.load(text, kept)
+
+
+def test_nor_when_the_clock_is_set_past_a_change_that_came_before_the_choice(box):
+    """A Pi starts with the time at which it last ran, and somebody is at the switch before the time server answers."""
+    text = EVENING + between(60, 600, "red") + between(600, 900, "red") + ONE_PIXEL
+    box.start(text).act("scene", "blue", until_next=True)
+    box.wall_ahead_s += 300
+    assert box.wait(2).levels == [0, 0, 200]
+    assert (restart(box, text).wait(294).levels, box.wait(2).levels) == ([0, 0, 200], [200, 0, 0])
+
+
+@pytest.mark.parametrize(("off_for_s", "expected"), [(400, [0, 0, 200]), (700, [200, 0, 0])])
+def test_a_remembered_choice_keeps_its_time_when_the_clock_is_set(box, off_for_s, expected):
+    text = EVENING + between(0, 600, "red") + between(600, 900, "red") + ONE_PIXEL
+    box.start(text).act("scene", "blue", until_next=True)
+    box.wall_ahead_s -= 1000
+    assert restart(box, text).wait(3).levels == [0, 0, 200]
+    box.wall_ahead_s += 1000 + off_for_s
+    assert box.wait(2).levels == expected
+
+
+@pytest.mark.parametrize(("is_there", "expected"), [(True, b"xyz"), (False, b"abc")])
+def test_a_remembered_recording_hides_the_console_while_its_file_opens(box, is_there, expected):
+    box.write("film.fseq", b"xyz")
+    text = scene("film", 'play = "film.fseq"') + ONE_PIXEL
+    box.start(text).act("scene", "film")
+    if not is_there:
+        (box.folder / "film.fseq").write_bytes(b"damaged")
+    box.open_s = 1
+    with box.watching() as frames:
+        restart(box, text).send(1, b"abc").wait(0.9)
+    assert set(frames[1:]) == {bytes(3)}
+    assert bytes(box.wait(0.2 if is_there else 2).levels) == expected
