@@ -26,8 +26,11 @@ _SCRIPT = (
 )
 # sudo has a PATH of its own.
 _AS_USER, _AS_ROOT = "pixelbridge", 'sudo "$(command -v pixelbridge)"'
-# What OpenSSH says when a box is there, but a key is wrong.
-_LOCKED_OUT = ("Permission denied", "Host key verification failed", "authentication failures")
+# What OpenSSH says when a key or its own settings are wrong, which is no sign of a dead box.
+_LOCKED_OUT = (
+    *("Permission denied", "Host key verification failed", "authentication failures"),
+    *("Unable to negotiate", "bad configuration options", "Bad owner or permissions"),
+)
 _NO_DAEMON = "No pixelbridge daemon is running"  # in every release
 _OPTIONS = (
     "BatchMode=yes",

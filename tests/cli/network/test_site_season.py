@@ -160,3 +160,13 @@ def test_an_edit_on_a_box_advises_a_pull(running):
         False,
         True,
     ]
+
+
+def test_a_slip_in_the_laptops_ssh_settings_makes_no_box_dead(make_site):
+    laptop = make_site("left", "right").laptop
+    laptop.file.write_text(SHOW)
+    (settings := laptop.home / ".ssh/config").touch(0o600)
+    settings.write_text("Usre pi\n")
+    boxes = json.loads(laptop.cli("site", "status", "site.toml", "--json").stdout)
+    assert [box["state"] for box in boxes] == ["unknown"] * 2
+    assert "bad configuration options" in boxes[0]["faults"][0]

@@ -7,9 +7,7 @@ from pathlib import Path
 import click
 
 from bridge.box.system import System
-from bridge.cli.options import (
-    socket_option,
-)
+from bridge.cli.options import socket_option
 from bridge.site.inventory import take_inventory
 from bridge.site.receive import receive as receive_push
 

@@ -5,9 +5,7 @@ from pathlib import Path
 import click
 
 from bridge.cli.network.site.common import load_site, say_by_box
-from bridge.cli.options import (
-    show_argument,
-)
+from bridge.cli.options import show_argument
 from bridge.cli.printing.tables import say
 from bridge.cli.show.saving import save
 from bridge.show.editing.editor import editing

@@ -7,9 +7,7 @@ import click
 from rich.text import Text
 
 from bridge.cli.network.site.common import load_site, runs, say_by_box
-from bridge.cli.options import (
-    show_argument,
-)
+from bridge.cli.options import show_argument
 from bridge.cli.printing.tables import console, say, table
 from bridge.diagnosis.recordings import misfit_recordings
 from bridge.diagnosis.show_file import on_each_box

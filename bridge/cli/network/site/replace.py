@@ -6,9 +6,7 @@ import click
 
 from bridge.cli.network.site.common import load_site, say_by_box
 from bridge.cli.network.site.push import print_push
-from bridge.cli.options import (
-    show_argument,
-)
+from bridge.cli.options import show_argument
 from bridge.cli.printing.tables import say
 from bridge.show.editing.editor import editing
 from bridge.show.names import name_key

@@ -10,9 +10,7 @@ from rich.text import Text
 
 from bridge.cli.live.status import percent
 from bridge.cli.network.site.common import cut, load_site, runs, say_by_box
-from bridge.cli.options import (
-    show_argument,
-)
+from bridge.cli.options import show_argument
 from bridge.cli.printing.tables import console, say, table
 from bridge.layers.descriptions import look_in_words
 from bridge.show.model import Show
