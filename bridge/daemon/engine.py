@@ -124,7 +124,9 @@ class Engine:
             worker.driver.on_fault = _fault_logger(tables.pipeline.outputs[0], self.show)
             painter = Painter(self.compositor, prepared.channels.lines[key])
             self.lines[key] = Line(tables, worker, self.inputs.receiver.mixers[key], painter, self.taps)
-            if not before:
+            if before:
+                worker.join_supplies(tables.pipeline)
+            else:
                 worker.start()
         for line in old.values():
             line.stop(True, now)  # or its last look would stay, beyond the reach of a blackout

@@ -37,9 +37,14 @@ class Supplies:
         self._lock = threading.Lock()
         self._draws: dict[str, dict[Redo, _Draw]] = defaultdict(dict)  # by the supply's name
 
-    def join(self, line: Redo, most: Amps) -> None:
-        """Until its first frame, a string may show anything: a daemon that has crashed leaves it lit."""
+    def join(self, line: Redo, most: Amps, now: float) -> None:
+        """Until its first frame on a supply, a string may show anything: a crash or a reload leaves it lit."""
         with self._lock:
+            names = {supply.name for supply in most}
+            for name, draws in list(self._draws.items()):
+                if name not in names and line in draws and draws[line].latest is None:
+                    del draws[line]  # a second reload has come before its first frame
+                    self._even_out(name, now)
             for supply, amps in most.items():
                 self._draws[supply.name].setdefault(line, _Draw(supply, amps))
 
@@ -62,7 +67,7 @@ class Supplies:
         with self._lock:
             names = {supply.name for supply in supplies}
             for name, draws in list(self._draws.items()):
-                if own := draws.get(line):
+                if (own := draws.get(line)) and own.latest is not None:
                     own.latched_at = latched_at
                     if name not in names:
                         del draws[line]

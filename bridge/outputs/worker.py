@@ -66,7 +66,14 @@ class Worker:
         self._interrupted.acquire()
         self._supplies, self._has_supplies = supplies, bool(pipeline.most_amps)
         self._redo_at = math.inf
-        supplies.join(self._redo, pipeline.most_amps)
+        self._supply_names: set[str] = set()
+        self.join_supplies(pipeline)
+
+    def join_supplies(self, pipeline: Pipeline) -> None:
+        """Before any line gets a frame of a new show, or the first of them would have a new supply to itself."""
+        if (names := {supply.name for supply in pipeline.most_amps}) != self._supply_names:
+            self._supply_names = names
+            self._supplies.join(self._redo, pipeline.most_amps, self._now())
 
     def submit(
         self, pipeline: Pipeline, channels: bytes | None, now: float, overlay: bytes | None = None

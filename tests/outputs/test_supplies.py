@@ -25,7 +25,7 @@ class Line:
     def __init__(self, supplies, frame_ms):
         self.supplies, self.frame_ms = supplies, frame_ms
         self.wanted, self.lit, self.next, self.latches_at, self.due_at, self.frames = 0, 0, 0, -1, 0, 0
-        supplies.join(self.redo, {MAIN: 8})
+        supplies.join(self.redo, {MAIN: 8}, 0)
 
     def redo(self, at):
         self.due_at = min(self.due_at, at)
@@ -60,10 +60,10 @@ def test_the_sum_is_never_over_and_comes_to_rest_in_proportion(seed):
     assert frames == [line.frames for line in all_lines]
 
 
-def shared(max_amps, keys=""):
+def shared(max_amps, keys="", chip="ws2818b"):
     """Either string draws 6 A at full white, and nothing when dark."""
     own = f'supply = "Main"; channel_ma = 20; {keys}'
-    strings = (string("ws2818b", f"pixels = 100; universe = {bus + 1}", own, bus) for bus in range(2))
+    strings = (string(chip, f"pixels = 100; universe = {bus + 1}", own, bus) for bus in range(2))
     return lines(f"[supply.main]; max_amps = {max_amps}") + "".join(strings)
 
 
@@ -113,6 +113,14 @@ def test_an_outputs_own_limit_holds_too_and_a_reload_takes_a_new_one(box):
     assert amps(box) == pytest.approx([4, 4], abs=0.03)
     assert amps(box.load(shared(2, "max_amps = 4"))) == pytest.approx([1, 1], abs=0.03)
     assert amps(box.load(shared(20))) == [6, 6]
+
+
+def test_a_supply_that_a_reload_renames_is_not_overdrawn_for_a_frame(box):
+    box.start(shared(6, chip="ws2801")).send(1, [255] * 300).send(2, [255] * 300).wait(0.3)
+    drawn = []
+    box.on_frame = lambda _: drawn.append(sum(sum(each.levels) for each in box.strings) / 255 * 0.02)
+    box.load(shared(6, chip="ws2801").replace("main", "other").replace("Main", "other"))
+    assert amps(box) == pytest.approx([3, 3], abs=0.03) and max(drawn) <= 6
 
 
 def test_a_string_that_is_unplugged_while_lit_keeps_its_share_and_one_that_never_was_there_has_none(box):
