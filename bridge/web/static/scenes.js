@@ -11,7 +11,7 @@ const colour = () => hexOf(hue.valueAsNumber, saturation.valueAsNumber / 100);
 // The box's first sentence says that a scene is on, as its button does. Any further one says why it is not seen.
 export const tell = ({ ok, text }) => say(ok && !/\. [A-Z]/.test(text.replace(/"[^"]*"/g, "")) ? "" : text);
 
-export const choose = async (look) => tell(await post("api/scene", { ...look, until_next: true }));
+const choose = async (look) => tell(await post("api/scene", { ...look, until_next: true }));
 
 export const ownWhite = () => ({ kelvin: kelvin.valueAsNumber });
 
