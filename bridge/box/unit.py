@@ -101,6 +101,10 @@ class Installed:
         return re.findall(_WORD, self.settings.get(key, ""))
 
     @property
+    def program(self) -> str | None:
+        return next(map(_unquoted, self._words("ExecStart")), None)
+
+    @property
     def arguments(self) -> RunArguments | None:
         words = list(map(_unquoted, self._words("ExecStart")))
         arguments = iter(words[words.index("run") + 1 :] if "run" in words else [])
@@ -209,6 +213,11 @@ def existing_groups() -> set[str]:
 
 def groups_of(user: str) -> set[str]:
     return {group.gr_name for group in grp.getgrall() if user in group.gr_mem}
+
+
+def own_program() -> str:
+    """What a unit of ours starts."""
+    return str(_script()) if _script().exists() else sys.executable
 
 
 def program_files() -> list[Path]:

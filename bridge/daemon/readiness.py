@@ -10,6 +10,7 @@ from bridge.diagnosis.box import box_problems
 from bridge.diagnosis.devices import device_problems
 from bridge.diagnosis.first_string import first_string_problems
 from bridge.diagnosis.problem import Code, Problem
+from bridge.diagnosis.releases import hidden_package
 from bridge.diagnosis.service import other_show, readable_token
 from bridge.show.load import load_show
 from bridge.show.model import Show
@@ -35,6 +36,7 @@ def problems_here(show: Show, system: System) -> list[Problem]:
     found = [
         *device_problems(show.outputs, show, system),
         *box_problems(show, system, own_ports),
+        *hidden_package(system),
         *first_string_problems(show, system),
         *(readable_token(show) if show.path.exists() else ()),  # `setup` may be about to make it
     ]

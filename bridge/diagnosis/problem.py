@@ -57,6 +57,8 @@ class Code(StrEnum):
     SERIAL_CONSOLE = auto()
     DEBUG_UART = auto()
     SERVICE = auto()
+    OLD_RELEASE = auto()
+    HIDDEN_PACKAGE = auto()
     SETUP_DUE = auto()
     TOKEN_READABLE = auto()
     CLOCK = auto()
