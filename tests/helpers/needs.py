@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -27,3 +28,10 @@ def needs_program(program, package):
     if path is None:
         _missing(f"needs {program}, from the Debian package {package}")
     return path
+
+
+def needs_packages():
+    """The folder that `.ci/package` has filled. Building takes minutes, so no test does it."""
+    if not (folder := os.environ.get("PIXELBRIDGE_PACKAGES")):
+        _missing("needs the Debian packages: run `.ci/package DIR`, and set PIXELBRIDGE_PACKAGES=DIR")
+    return Path(folder)
