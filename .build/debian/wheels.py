@@ -37,6 +37,9 @@ def source_of(requirement: str, folder: Path) -> Path:
 def download(work: Path) -> None:
     """Into work/ARCHITECTURE/PYTHON. The oldest Python chooses the versions, as all share the files in Python."""
     wanted = [name for name in _DEPENDENCIES if not name.startswith(WITHOUT_WHEEL)]
+    wanted.append(
+        "tzdata"
+    )  # a small Debian 12 lacks the time zones; Python prefers the system's, if it has any
     for architecture, machine in MACHINES.items():
         glibcs = ["2014", *(f"_2_{minor}" for minor in range(17, GLIBC_MINOR + 1))]
         platforms = [f"--platform=manylinux{glibc}_{machine}" for glibc in glibcs]

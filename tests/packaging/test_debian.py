@@ -18,11 +18,12 @@ SHOW = string("ws2801", "pixels = 2", 'device = "virtual"') + "[web]\n"
 ENABLED = "etc/systemd/system/multi-user.target.wants/pixelbridge.service"
 
 IMPORT_ALL = """
-import importlib, pkgutil, sys
+import importlib, pkgutil, sys, zoneinfo
 sys.path.append("/usr/lib/pixelbridge")
 import aiomqtt, astral.sun, bridge, gpiod, ifaddr, prometheus_client, rich.live, sacn, serial, spidev, zstandard
 for module in pkgutil.walk_packages(bridge.__path__, "bridge."):
     importlib.import_module(module.name)
+zoneinfo.ZoneInfo("Europe/Berlin")
 assert zstandard.decompress(zstandard.compress(b"levels")) == b"levels"
 """
 RUN_THE_SHOW = """
