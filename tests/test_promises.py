@@ -182,6 +182,13 @@ def test_and_a_power_supply():
     assert (supply.name, supply.max_amps) == ("main", 6.5)
 
 
+def test_and_outputs_to_other_controllers():
+    shelf, arch = load_show(SAMPLES / "show-5-controllers.toml").outputs
+    assert (shelf.port.device, shelf.far_spans) == ("ddp://wled.local", ((0, 41, 120),))
+    assert (arch.port.controller.port, arch.placement.priority) == (5569, 90)
+    assert arch.far_spans == ((7, 4, 509), (8, 1, 91))
+
+
 def test_and_a_patch_sheet():
     editor = Editor(Path("new.toml"), TextFile("[web]\n"))
     import_sheet(editor, SAMPLES / "sheet-2.csv")

@@ -112,6 +112,13 @@ def addresses() -> dict[str, list[str]]:
     return found
 
 
+def for_multicast(chosen: Sequence[str] | None) -> dict[str, str]:
+    """Our address on each interface to send on. None chooses all: the default route seldom leads to the show."""
+    own = addresses()
+    names = [name for name in own if (name in chosen if chosen else name != "lo")]
+    return {name: own[name][0] for name in names or (() if chosen else own)}
+
+
 def saves_power(name: str) -> bool | None:
     """Does this Wi-Fi interface doze between beacons? None if the kernel does not say."""
     try:

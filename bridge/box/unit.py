@@ -189,7 +189,7 @@ def can_name(folder: Path) -> bool:
 
 
 def needed_groups(show: Show, system: System) -> set[str]:
-    groups = {group_for(output.port, system) for output in show.outputs if not output.port.is_virtual}
+    groups = {group_for(output.port, system) for output in show.outputs if output.port.is_hardware}
     return groups | {group_for_pins(system)} if watched_triggers(show) else groups
 
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from bridge.box.system import System, device_group, this_box
-from bridge.diagnosis import dpi, serial, spi
+from bridge.diagnosis import controllers, dpi, serial, spi
 from bridge.diagnosis.problem import Code, Problem, Remedy, error
 from bridge.diagnosis.service import renew_unit
 from bridge.outputs.device import (
@@ -38,7 +38,7 @@ def devices_here() -> list[str]:
 
 def device_problems(outputs: Iterable[Output], show: Show, system: System) -> Iterator[Problem]:
     """What can be seen without writing to them. Only a card is opened, as nothing else tells who has it."""
-    for port, output in {output.port: output for output in outputs if not output.port.is_virtual}.items():
+    for port, output in {output.port: output for output in outputs if output.port.is_hardware}.items():
         if fault := _fault_of(port, system):
             yield explain(output, fault, show, system)
 
@@ -58,6 +58,8 @@ def explain(output: Output, fault: Exception, show: Show, system: System) -> Pro
             return error(
                 Code.DEVICE_STALLED, f"{device} has stalled: a write does not return.", "If it lasts, reboot."
             )
+        case OSError() if port.controller:
+            return controllers.explain(port.controller, fault)
         case WrongBaud():
             text = f"{device} runs at {fault.real} baud when asked for {port.baud}."
             return error(Code.DEVICE_UNSUITABLE, text, "Lower baud, or use a faster adapter.")

@@ -21,6 +21,7 @@ class Code(StrEnum):
     # The show file
     LEGACY_ENCODING = auto()
     OVERLAP = auto()
+    SAME_UNIVERSES = auto()
     ALIKE_NAMES = auto()
     ADDRESS_MOVED = auto()
     UNUSED_OUTPUT = auto()
@@ -71,6 +72,7 @@ class Code(StrEnum):
     DEVICE_STALLED = auto()
     DEVICE_UNSUITABLE = auto()
     DEVICE_FAILED = auto()
+    CONTROLLER_UNREACHABLE = auto()
     # The network
     NO_ADDRESS = auto()
     PORT_IN_USE = auto()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from bridge.box import unit
 from bridge.box.system import System
+from bridge.diagnosis.controllers import multicast_problems
 from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.inputs.polls.bindings import announced
 from bridge.render.encoders import encoder_for
@@ -57,6 +58,7 @@ def _of_box(show: Show) -> Iterator[Problem]:
     yield from _of_announcement(show)
     yield from _of_faders(show)
     yield from _of_header(show)
+    yield from multicast_problems(show)
     if dark := [
         f'"{f.name}"' for f in show.fixtures if not (f.settings.brightness and any(f.settings.balance))
     ]:

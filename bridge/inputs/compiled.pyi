@@ -15,9 +15,9 @@ class Reader:
     skip_before: float  # older datagrams are only counted
     skipped: int
     def __init__(
-        self, fd: int, clock: Callable[[], float], new_route: Callable[[int, int, int], Route]
+        self, fd: int, clock: Callable[[], float], new_route: Callable[[int, int, int], Route | None]
     ) -> None:
-        """`new_route` is given the sender's address as a number, the interface and the port."""
+        """`new_route` gets the sender's address as a number, the interface and the port. None drops the datagram."""
 
     def read(
         self, receive: Callable[[bytes, Route, float], bool], keep: Callable[[bytes, Route, bool], None]

@@ -89,7 +89,7 @@ cdef class Reader:
         cdef int n, on = 1
         setsockopt(fd, IPPROTO_IP, IP_PKTINFO, &on, sizeof(on))
         setsockopt(fd, SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof(on))
-        self.fd, self.clock, self.new_route = fd, clock, new_route
+        self.fd, self.clock, self.new_route, self.route_interface = fd, clock, new_route, -1
         self.first_at = self.last_at = self.skip_before = -INFINITY
         self.buffer = PyBytes_FromStringAndSize(NULL, BATCH * DATAGRAM_BYTES)
         for n in range(BATCH):
@@ -126,7 +126,7 @@ cdef class Reader:
                 self.skipped += 1
                 continue
             packet, route = &self.envelopes[n].packet, self.route_of(n, info.ipi_ifindex)
-            if steady is not None and steady.take(packet, route, self.last_at):
+            if route is None or (steady is not None and steady.take(packet, route, self.last_at)):
                 continue
             datagram = packet.data[: packet.size]
             if (receive if steady is None else steady.parse)(datagram, route, self.last_at):
@@ -136,7 +136,7 @@ cdef class Reader:
     cdef route_of(self, int n, int interface):
         cdef uint64_t host = ntohl(self.envelopes[n].sender.sin_addr.s_addr)
         cdef uint16_t port = ntohs(self.envelopes[n].sender.sin_port)
-        if self.route is None or host << 16 | port != self.route_key or interface != self.route_interface:
+        if host << 16 | port != self.route_key or interface != self.route_interface:
             self.route = self.new_route(host, interface, port)
             self.route_key, self.route_interface = host << 16 | port, interface
         return self.route

@@ -1,5 +1,6 @@
 """What a worker needs of a device, and the ways in which one fails besides the kernel's own errors."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,6 +14,8 @@ _PI_5_EEPROM_BUS = 10
 
 class Device(ABC):
     boot_s = 0.0  # how long after opening it is deaf
+    repeat_s = math.inf  # when it wants its latest frame again, if sooner than the encoder does
+    fault: OSError | None = None  # one that it can go on being written to with
 
     def prepare(self, strings: Sequence[bytes], encoder: Encoder) -> bytes:
         """What `write` is to be given for these levels. May raise OSError."""
@@ -40,6 +43,10 @@ class Hung(OSError):
 class WrongBaud(OSError):
     def __init__(self, real: int) -> None:
         self.real = real
+
+
+class Unresolved(OSError):
+    """A controller's host name has no address."""
 
 
 class NoSpidev(OSError):

@@ -6,14 +6,16 @@ import os
 from collections.abc import Callable, Sequence
 
 from bridge.box.system import this_box
-from bridge.outputs.device import BootEeprom, Device, Stalled, VirtualDevice, is_boot_eeprom
+from bridge.outputs.device import BootEeprom, Device, Stalled, Unresolved, VirtualDevice, is_boot_eeprom
 from bridge.outputs.dpi import DpiDevice
 from bridge.outputs.graphics_card import open_card
+from bridge.outputs.network.device import NetworkDevice
 from bridge.outputs.spi import SpiDevice
 from bridge.render.encoders.base import Encoder
 from bridge.show.parts import Output
 
 RETRY_S = 0.5
+RETRY_NAME_S = 2.0  # each try asks the whole network
 REOPEN_STALLED_S = 30.0
 # A port that is opened anew has an empty queue, which takes frames whether or not the far end does.
 PROBATION_S = 5.0
@@ -31,6 +33,8 @@ def open_device(output: Output) -> Device:
         return DpiDevice(open_card())
     if port.is_virtual:
         return VirtualDevice()
+    if port.controller:
+        return NetworkDevice(port.controller)
     from bridge.outputs.serial import SerialDevice
 
     return SerialDevice(port)
@@ -43,7 +47,8 @@ def has_other_settings(before: Output, after: Output) -> bool:
 
 def _settings(output: Output) -> tuple[object, ...]:
     port = output.port
-    return os.path.realpath(port.device), port.protocol, port.baud, output.speed_hz if port.spi else None
+    speed_hz = output.speed_hz if port.spi else None
+    return os.path.realpath(port.device), port.protocol, port.baud, speed_hz, port.controller
 
 
 class Driver:
@@ -101,7 +106,10 @@ class Driver:
             began = returned  # the display port's write returns as the frame begins
             if self._output.port.is_virtual:
                 self.ready_at = (returned // encoder.scan_s + 1) * encoder.scan_s
-        if self.fault:
+        if self.device.fault:
+            self.errors += not self.fault
+            self.report(self.device.fault)
+        elif self.fault:
             self._trusted_from = min(self._trusted_from, returned + PROBATION_S)
             if returned >= self._trusted_from:
                 self.fault = None
@@ -131,4 +139,4 @@ class Driver:
         # Opening anew resets the controller, so a stall gets time to pass by itself.
         if not isinstance(error, Stalled) or self._clock() - self._written_at > REOPEN_STALLED_S:
             self.close()
-            self.ready_at = self._clock() + RETRY_S
+            self.ready_at = self._clock() + (RETRY_NAME_S if isinstance(error, Unresolved) else RETRY_S)

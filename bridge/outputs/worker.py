@@ -241,8 +241,8 @@ class Worker:
         picked_at = self._now()
         is_raw = pipeline.is_raw and not overlay and self.dimmer == 1
         strings = [channels] if is_raw and channels else self._strings(frame)
-        began = self.driver.write(strings, pipeline.encoder)
-        if began is None:
+        device, began = self.driver.device, self.driver.write(strings, pipeline.encoder)
+        if began is None or device is None:
             self._repeat_s = 0.0
             return
         if self._has_supplies:
@@ -252,7 +252,7 @@ class Worker:
             self._supplies.written(self._redo, pipeline.most_amps, latched_at, self._now())
         self.frames += 1
         self.written = pipeline, strings, self.driver.wire
-        self._repeat_s = pipeline.repeat_s
+        self._repeat_s = min(pipeline.repeat_s, device.repeat_s)
         if is_new:
             self._rendering_s += self.driver.handed_over_at - picked_at
             self._delays_s.append(began - complete_at)

@@ -28,6 +28,7 @@ _DMX = struct.Struct("<BBHBB")  # sequence, physical, port-address, length
 _POLL = struct.Struct(">BxHH")  # flags, top and bottom of the target range
 SEQUENCE_AT = _HEAD.size
 SLOTS_AT = _HEAD.size + _DMX.size
+SYNC = _HEAD.pack(ID, OP_SYNC, 0, VERSION) + bytes(2)
 _SHORTEST = _HEAD.size + 2
 _WANTS_NEWS, _TARGETED = 0x02, 0x20
 _ADDRESS = struct.Struct("BB18s64s4x4sBxB")  # Net, bind index, port name, long name, SwOut, Sub-Net, command

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from bridge.protocols.drops import Drop
 
+PORT = 4048
+MOST_BYTES = 1440  # of pixels in a packet, so that it fits an Ethernet frame
 CONFIG, STATUS = 250, 251
 OUR_OUTPUTS = (1, 255)  # the ids of the default output, and of all
 
@@ -38,6 +40,17 @@ class Data(NamedTuple):
 class Query(NamedTuple):
     about: int
     sequence: int
+
+
+def data_type(channels: int) -> int:
+    """For 8-bit pixels of so many channels. DDP has no name for five, and 0 stands for that."""
+    return {3: 0x0B, 4: 0x1B}.get(channels, 0)
+
+
+def build_data(sequence: int, data_type: int, offset: int, channels: bytes, push: bool) -> bytes:
+    return (
+        _HEAD.pack(_VERSION_1 | push, sequence, data_type, OUR_OUTPUTS[0], offset, len(channels)) + channels
+    )
 
 
 def build_reply(query: Query, json: bytes) -> bytes:

@@ -1,6 +1,7 @@
-"""sACN, ANSI E1.31-2018: data and synchronization packets. Universe discovery is passed over."""
+"""sACN, ANSI E1.31-2018: data and synchronization packets. Universe discovery is sent, but not read."""
 
 import struct
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from bridge.protocols.drops import Drop
@@ -8,6 +9,7 @@ from bridge.protocols.drops import Drop
 PORT = 5568
 MAX_UNIVERSE = 63999
 MAX_PRIORITY = 200
+DISCOVERY_UNIVERSE = 64214
 
 LEVELS = 0x00  # start codes
 SLOT_PRIORITIES = 0xDD
@@ -81,6 +83,50 @@ def _parse_data(datagram: bytes, cid: bytes) -> Data | Drop:
     return Data(
         cid, name, priority, sync_address, sequence, options, universe, start_code, datagram[SLOTS_AT:end]
     )
+
+
+class Identity(NamedTuple):
+    cid: bytes
+    name: str
+
+    @property
+    def name_field(self) -> bytes:
+        """It ends in a zero, and not in the middle of a letter."""
+        return self.name.encode(errors="replace")[:63].decode(errors="ignore").encode().ljust(64, b"\0")
+
+
+class DataHeader:
+    """Of a universe's packets with all 512 slots."""
+
+    def __init__(self, source: Identity, universe: int, priority: int, sync_address: int) -> None:
+        dmp = _layer(_DMP_LAYER + struct.pack(">HB", 513, LEVELS) + bytes(512))
+        framing = source.name_field + struct.pack(">BHxxH", priority, sync_address, universe) + dmp
+        packet = _packet(source, _DATA_VECTORS, framing)
+        self._before, self._after = packet[:SEQUENCE_AT], packet[SEQUENCE_AT + 2 : SLOTS_AT]
+
+    def build(self, sequence: int, options: int, slots: bytes) -> bytes:
+        return b"%b%c%c%b%b" % (self._before, sequence, options, self._after, slots)
+
+
+def build_sync(source: Identity, sequence: int, address: int) -> bytes:
+    return _packet(source, _SYNC_VECTORS, _SYNC.pack(sequence, address))
+
+
+def build_discovery(source: Identity, universes: Sequence[int]) -> list[bytes]:
+    pages = [sorted(universes)[start : start + 512] for start in range(0, len(universes), 512)]
+    lists = (struct.pack(f">IBB{len(page)}H", 1, n, len(pages) - 1, *page) for n, page in enumerate(pages))
+    return [
+        _packet(source, _DISCOVERY_VECTORS[0], source.name_field + bytes(4) + _layer(each)) for each in lists
+    ]
+
+
+def _packet(source: Identity, vectors: tuple[int, int], framing: bytes) -> bytes:
+    return _PREAMBLE + _layer(vectors[0].to_bytes(4) + source.cid + _layer(vectors[1].to_bytes(4) + framing))
+
+
+def _layer(content: bytes) -> bytes:
+    """With its flags, and its length, which includes them."""
+    return (0x7000 | len(content) + 2).to_bytes(2) + content
 
 
 def source_name(field: bytes) -> str:

@@ -79,12 +79,12 @@ class Pipeline:
     def last_strings(self, successor: "Pipeline", strings: Sequence[bytes]) -> list[bytes] | None:
         """For a reload that drops pixels: the new picture at the old length, which turns them off."""
         new = {
-            (output.channel, output.gpio): (output, string)
+            _place_on_line(output): (output, string)
             for output, string in zip(successor.outputs, strings, strict=True)
         }
         kept, drops_pixels = [], False
         for output, black in zip(self.outputs, self.encoder.black(), strict=True):
-            other, string = new.get((output.channel, output.gpio), (output, b""))
+            other, string = new.get(_place_on_line(output), (output, b""))
             drops_pixels |= len(string) < len(black)
             kept.append(
                 string[: len(black)].ljust(len(black), b"\0")
@@ -92,3 +92,8 @@ class Pipeline:
                 else black
             )
         return kept if drops_pixels else None
+
+
+def _place_on_line(output: Output) -> object:
+    place = output.placement
+    return (place.universe, place.channel, place.universe_size) if place else (output.channel, output.gpio)

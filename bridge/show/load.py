@@ -11,6 +11,7 @@ from bridge.show.names import Names, name_key
 from bridge.show.parts import Fixture, Output
 from bridge.show.rules import schema
 from bridge.show.rules.addresses import warn_of_overlaps
+from bridge.show.rules.controllers import check_places
 from bridge.show.rules.document import Document, PathCheck
 from bridge.show.rules.fixtures import FixtureEntry, FixtureReader
 from bridge.show.rules.line_numbers import Where
@@ -45,7 +46,7 @@ def load_show(
     ddp = document.table(schema.DdpKeys, ("ddp",), top.ddp)
     web = None if top.web is None else document.table(schema.WebKeys, ("web",), top.web)
     addresses = _read_box_addresses(document, top.node)
-    tables = _read_outputs(document, top.output)
+    tables = _read_outputs(document, top.output, OutputReader(document, network, artnet))
     fixtures = _read_fixtures(document, top.fixture, tables)
     outputs = _with_fixtures([output for _, output in tables.values() if output], fixtures)
     supplies = {output.name: keys.supply for keys, output in tables.values() if output}
@@ -75,6 +76,7 @@ def load_show(
         check_length(document, output, bufsiz if output.is_on(here) else None)
         check_power(document, output)
     check_clashes(document, outputs)
+    check_places(document, outputs)
     _check_inputs(document, show)
     _check_pixels(document, outputs)
     document.finish()
@@ -123,8 +125,7 @@ def _typed(table: object, key: str) -> str:
     )
 
 
-def _read_outputs(document: Document, tables: object) -> _Outputs:
-    reader = OutputReader(document)
+def _read_outputs(document: Document, tables: object, reader: OutputReader) -> _Outputs:
     outputs: _Outputs = {}
     for name, table in document.named_tables("output", "truss", tables, schema.MAX_OUTPUTS).items():
         where = ("output", name)

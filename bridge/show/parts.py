@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from bridge.show.addressing import Span
+from bridge.show.addressing import Span, lay_out
 from bridge.show.chips.profiles import Chip
+from bridge.show.controllers import Controller, Placement
 from bridge.show.maps import Grid
 from bridge.show.modes import MODES
 from bridge.show.names import Names
@@ -94,6 +95,7 @@ class Port:
     speed_hz: int | None = None  # for SPI; the next two are for serial
     protocol: str | None = None
     baud: int | None = None
+    controller: Controller | None = None  # also when the device is made virtual
 
     @property
     def spi(self) -> tuple[int, int] | None:
@@ -108,6 +110,11 @@ class Port:
     @property
     def is_dpi(self) -> bool:
         return self.device == DPI
+
+    @property
+    def is_hardware(self) -> bool:
+        """It is a device of this box, which takes rights to open."""
+        return not (self.is_virtual or self.controller)
 
 
 @dataclass(frozen=True)
@@ -134,6 +141,7 @@ class Output:
     clock_gpio: int | None = None
     fixtures: tuple[Fixture, ...] = ()  # along the string, which need not be the order of the file
     supply: Supply | None = None
+    placement: Placement | None = None  # on another controller
 
     def is_on(self, node: str | None) -> bool:
         return self.node in (None, node)
@@ -149,6 +157,16 @@ class Output:
     def pixels(self) -> int:
         """On the string, the skipped ones included."""
         return sum(fixture.skip + fixture.pixels for fixture in self.fixtures)
+
+    @cached_property
+    def far_spans(self) -> tuple[Span, ...]:
+        """Where its levels go on another controller. DDP's one span is in universe 0, and may have any length."""
+        place, controller = self.placement, self.port.controller
+        if not (place and controller):
+            return ()
+        if controller.protocol == "ddp":
+            return (Span(0, place.channel, self.pixels * self.chip.channels),)
+        return lay_out(place.universe, place.channel, self.pixels, self.chip.channels, place.universe_size)
 
     @property
     def idle_amps(self) -> float:

@@ -60,13 +60,10 @@ def _look_up(hosts: Iterable[str]) -> dict[str, str]:
 
 
 def multicast_destinations(show: Show, interface: str | None) -> list[Destination]:
-    """On every network: the default route, if there is one, seldom leads to the show's."""
-    own = interfaces.addresses()
-    if interface and interface not in own:
-        raise UserError(
-            f'There is no interface "{interface}" with an IPv4 address. Choose from {some(list(own))}.'
-        )
-    names = [interface] if interface else [name for name in own if name != "lo"] or list(own)
-    if not names:
+    own = interfaces.for_multicast([interface] if interface else None)
+    if interface and not own:
+        names = some(list(interfaces.addresses()))
+        raise UserError(f'There is no interface "{interface}" with an IPv4 address. Choose from {names}.')
+    if not own:
         raise UserError("No interface has an IPv4 address. Connect to the show's network.")
-    return [Destination(own[name][0], show.universes, name) for name in names]
+    return [Destination(address, show.universes, name) for name, address in own.items()]

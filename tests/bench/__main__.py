@@ -6,6 +6,7 @@ import sys
 
 from tests.bench import parts
 from tests.bench.colour import colour
+from tests.bench.controllers import controllers
 from tests.bench.nodes import nodes, step
 from tests.bench.slow_wall import slow_wall
 from tests.bench.wall import wall
@@ -17,6 +18,7 @@ PARTS = {
         parts.ola,
         parts.arena,
         parts.inputs,
+        controllers,
         wall,
         slow_wall,
         parts.wire,

@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 
+from tests.helpers.controllers import sent_to
 from tests.helpers.namespaces import CONSOLE
 from tests.helpers.needs import needs_program
 from tests.helpers.ola import olad_command
@@ -13,7 +14,7 @@ from tests.helpers.waiting import wait_for
 
 
 @contextlib.contextmanager
-def patched_olad(cable, folder, plugin, settings):
+def patched_olad(cable, folder, plugin, settings, *direction):
     needs_program("olad", "ola")
 
     def ola(*words):
@@ -25,7 +26,7 @@ def patched_olad(cable, folder, plugin, settings):
         # A client that finds no daemon starts one of its own, so wait for the port first.
         wait_for(lambda: ola("ss", "-Htln", "sport = :9010").stdout)
         wait_for(lambda: "Device 1" in ola("ola_dev_info").stdout)
-        ola("ola_patch", "-d", "1", "-p", "0", "-u", "1")
+        ola("ola_patch", "-d", "1", "-p", "0", "-u", "1", *direction)
         yield ola
     finally:
         olad.kill()
@@ -65,3 +66,26 @@ def test_it_discovers_two_fixtures_and_lights_one_at_a_new_address(cable, cabled
         cabled_box.until(
             bytes([7, 8, 9, 4, 5, 6]), lambda: ola("ola_set_dmx", "-u", "1", "-d", "1,2,3,4,5,6,7,8,9,10")
         )
+
+
+@pytest.mark.parametrize(
+    ("plugin", "device", "to_universe"),
+    [("e131", "sacn://multicast", 1), ("e131", f"sacn://{CONSOLE}", 1), ("artnet", f"artnet://{CONSOLE}", 2)],
+)
+def test_it_receives_what_an_output_sends_on(cable, cabled_box, plugin, device, to_universe):
+    """The second universe brings a sync with it, which OLA does not know."""
+    keys = f"to_universe = {to_universe}; to_universe_size = 512"
+    cabled_box.run(sent_to(device, "pixels = 200; universe = 9; universe_size = 512", keys))
+    recording = cabled_box.dir / "ola.txt"
+    with patched_olad(cable, cabled_box.dir, plugin, "", "--input"):
+        recorder = subprocess.Popen([*cable.console.enter, "ola_recorder", "--record", recording, "-u", "1"])
+        try:
+            line = "1 " + ",".join(map(str, pattern(512)))
+            wait_for(
+                lambda: (
+                    cabled_box.sacn(9, pattern(512)) or (recording.exists() and line in recording.read_text())
+                )
+            )
+        finally:
+            recorder.kill()
+            recorder.wait()

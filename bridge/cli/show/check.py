@@ -7,6 +7,7 @@ import click
 
 from bridge.cli.options import show_argument
 from bridge.cli.printing.tables import print_table, say
+from bridge.diagnosis.controllers import settings_in_words
 from bridge.diagnosis.recordings import (
     damaged_recordings,
     misfit_recordings,
@@ -25,7 +26,7 @@ from bridge.show.rules.outputs import DEFAULT_BUFSIZ, bufsiz_fix
 from bridge.show.rules.pins import pin_name
 from bridge.show.schedule import RELEASE, Scene, Trigger
 from bridge.support.errors import UserError
-from bridge.support.text import count, ranges, some
+from bridge.support.text import PROTOCOL_NAMES, count, ranges, some
 
 _MOST_LISTED = 20
 
@@ -154,6 +155,9 @@ def print_outputs(show: Show) -> None:
     rows = [row(output, frame_s.get(output.name)) for output in show.outputs]
     print_table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">Full white", ">bufsiz"], rows)
     _print_supplies(show)
+    for output in show.outputs:
+        if output.port.controller and output.pixels:
+            say(f'The controller of "{output.name}": {settings_in_words(output)}')
 
 
 def _print_supplies(show: Show) -> None:
@@ -179,4 +183,6 @@ def _wire(output: Output) -> str:
     if output.gpio is not None:
         return pin_name(output.gpio) + (f", clock {pin_name(output.clock_gpio)}" if output.clock_gpio else "")
     port = output.port
+    if port.controller:
+        return PROTOCOL_NAMES[port.controller.protocol]
     return f"{port.protocol} {port.baud}" if port.protocol else f"{output.speed_hz / 1e6:g} MHz"

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from bridge.box import own_ports
 from bridge.inputs.compiled import BATCH_DATAGRAMS, Reader
 from bridge.protocols.route import Receive, Route
 from bridge.support.realtime import priority
@@ -41,6 +42,11 @@ class Unfinished:
     on_skip: Callable[[float], None] = lambda until: None  # the packets until then are left out
 
 
+def _foreign_route(host: int, interface: int, port: int) -> Route | None:
+    route = _route(host, interface, port)
+    return None if own_ports.has_sent(route.address, port) else route
+
+
 @lru_cache(maxsize=256)
 def _route(host: int, interface: int, port: int) -> Route:
     return Route(socket.inet_ntoa(host.to_bytes(4)), interface, port)
@@ -55,7 +61,7 @@ class DrainingSocket(socket.socket):
         self.receive: Receive = lambda datagram, route, now: False
         self.unfinished = Unfinished((), lambda: None)
         self.kept: deque[tuple[bytes, Asker]] = deque()  # for `recvfrom`
-        self.reader = Reader(self.fileno(), time.monotonic, _route)
+        self.reader = Reader(self.fileno(), time.monotonic, _foreign_route)
         self._behind_since = math.inf  # since when it has not caught up
 
     def drain(self) -> int:

@@ -5,12 +5,14 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from bridge.show.chips.profiles import Chip, find_chip, load_chip
+from bridge.show.chips.profiles import LETTERS, Chip, find_chip, load_chip
 from bridge.show.chips.serial_protocols import DMX_BAUD, SERIAL_PROTOCOLS
+from bridge.show.controllers import Placement
 from bridge.show.parts import DPI, VIRTUAL, Output, Port
+from bridge.show.rules import controllers
 from bridge.show.rules.document import Document, ShowError
 from bridge.show.rules.pins import check_keys, check_rows
-from bridge.show.rules.schema import MAX_PIXELS, OutputKeys
+from bridge.show.rules.schema import MAX_PIXELS, ArtNetKeys, NetworkKeys, OutputKeys
 from bridge.support.errors import UserError
 from bridge.support.text import either, suggestion
 
@@ -27,8 +29,8 @@ def bufsiz_fix(boot_folder: str = BOOT_FOLDER) -> str:
 class OutputReader:
     """Reads the outputs of one show file, each profile only once."""
 
-    def __init__(self, document: Document) -> None:
-        self._document = document
+    def __init__(self, document: Document, network: NetworkKeys, artnet: ArtNetKeys) -> None:
+        self._document, self._network, self._artnet = document, network, artnet
         self._chips: dict[str, Chip] = {}
         self._users: dict[int | str, list[Output]] = defaultdict(list)  # of each bus and port
 
@@ -38,6 +40,15 @@ class OutputReader:
         chip = self._chip(name, keys.chip)
         if chip and keys.channel_ma and not chip.idle_always:
             chip = replace(chip, idle_ma=0)
+        controllers.check_keys(self._document, name, keys, port.controller)
+        placement = None
+        if chip and port.controller:
+            placement = Placement(
+                keys.to_universe, keys.to_channel, keys.to_universe_size, keys.to_priority, chip.order
+            )
+            chip = replace(
+                chip, order="".join(sorted(chip.order, key=LETTERS.find))
+            )  # the controller reorders
         channel_ma = keys.channel_ma or (chip.channel_ma if chip else None)
         output = Output(
             name,
@@ -51,6 +62,7 @@ class OutputReader:
             keys.gather,
             keys.gpio,
             keys.clock_gpio,
+            placement=placement,
         )
         self._claim(output)
         if chip is None:
@@ -75,6 +87,10 @@ class OutputReader:
         return self._chips.get(typed)
 
     def _port(self, name: str, keys: OutputKeys) -> Port:
+        if controllers.names_a_controller(keys.device):
+            self._check_channel(name, keys)
+            controller = controllers.read_controller(self._document, name, keys, self._network, self._artnet)
+            return Port(controller.device, controller=controller)
         word = keys.device.lower()
         device = word if word in (VIRTUAL, DPI) else os.path.normpath(keys.device)
         bare = Port(device)
@@ -85,16 +101,13 @@ class OutputReader:
                 )
                 if pin := re.fullmatch(r"gpio ?([0-9]{1,2})", device.lower()):
                     hint = f' For that pin, set device = "dpi" and gpio = {pin[1]}; SPI is on GPIO 10.'
+                if re.fullmatch(r"[0-9.]{7,15}|[\w-]+\.local", device):
+                    hint = f' For a controller such as WLED, write "ddp://{device}".'
                 allowed = OutputKeys.model_fields["device"].description
                 self._mistake(name, "device", f'found "{keys.device}"; allowed: {allowed}.{hint}')
             elif keys.protocol is None:
                 self._mistake(name, "protocol", f"a serial port needs this key: {either(SERIAL_PROTOCOLS)}.")
-        if (
-            keys.channel
-            and keys.protocol != "pixelblaze"
-            and not self._document.has_mistake(("output", name, "protocol"))
-        ):
-            self._mistake(name, "channel", 'this key is for protocol = "pixelblaze". Remove it.')
+        self._check_channel(name, keys)
         if bare.is_dpi:
             for key in sorted(keys.model_fields_set & {"speed_hz", "protocol", "baud"}):
                 self._mistake(
@@ -112,9 +125,14 @@ class OutputReader:
                 self._mistake(name, key, "this key is for serial outputs, and this one is SPI. Remove it.")
         return Port(device, speed_hz=keys.speed_hz)
 
+    def _check_channel(self, name: str, keys: OutputKeys) -> None:
+        is_unsure = self._document.has_mistake(("output", name, "protocol"))
+        if keys.channel and keys.protocol != "pixelblaze" and not is_unsure:
+            self._mistake(name, "channel", 'this key is for protocol = "pixelblaze". Remove it.')
+
     def _claim(self, output: Output) -> None:
         port, name = output.port, output.name
-        if port.is_virtual or port.is_dpi or self._document.has_mistake(("output", name, "device")):
+        if not port.is_hardware or port.is_dpi or self._document.has_mistake(("output", name, "device")):
             return
         # A port may be named twice: by its stable link, and as ttyUSB0.
         wire = port.spi[0] if port.spi else os.path.realpath(port.device)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import AfterValidator, Field, create_model
 
-from bridge.protocols import artnet, e131
+from bridge.protocols import artnet, ddp, e131
 from bridge.show.chips.serial_protocols import SERIAL_PROTOCOLS
 from bridge.show.modes import MODES
 from bridge.show.names import name_key
@@ -88,7 +88,7 @@ class SacnKeys(Table):
 
 class DdpKeys(Table):
     enabled: bool = flag(False)
-    port: int = whole(4048, 1, 65535)
+    port: int = whole(ddp.PORT, 1, 65535)
     priority: int = whole(100, 0, 200)
     loss_seconds: float = number(2.5, 0.1, 86400)
     first_channel: int = whole(1, 1, 2**32 - 1)
@@ -271,7 +271,10 @@ class OutputKeys(SettingKeys):
 
     chip: str = text("", "a name from `pixelbridge chips`, or the path of a profile", most=1024)
     device: str = text(
-        "", '"/dev/spidev0.0" or the like, "dpi", the path of a serial port, or "virtual"', most=1024
+        "",
+        '"/dev/spidev0.0" or the like, "dpi", the path of a serial port, "ddp://HOST", "sacn://HOST", '
+        '"sacn://multicast", "artnet://HOST", or "virtual"',
+        most=1024,
     )
     speed_hz: int | None = whole(None, 1, 1_000_000_000)
     protocol: Word | None = one_of(None, SERIAL_PROTOCOLS)
@@ -279,6 +282,10 @@ class OutputKeys(SettingKeys):
     channel: int = whole(0, 0, 63)
     gpio: int | None = whole(None, FIRST_GPIO, LAST_GPIO)
     clock_gpio: int | None = whole(None, FIRST_GPIO, LAST_GPIO)
+    to_universe: int = whole(1, 1, MAX_UNIVERSE)
+    to_channel: int = whole(1, 1, 2**24)
+    to_universe_size: int | None = whole(None, 1, SLOTS)
+    to_priority: int = whole(100, 0, e131.MAX_PRIORITY)
     invert: bool = flag(False)
     max_amps: float | None = number(None, 0.001, 10_000)
     supply: str | None = text(None, "the name of a [supply.NAME] table")

@@ -1,0 +1,1 @@
+"""Outputs that send their pixels on to another controller, by DDP, sACN or Art-Net."""
