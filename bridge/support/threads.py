@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Coroutine, Generator, Iterator
 from typing import TypeVar, cast
 
+from bridge.support.errors import UserError
 from bridge.support.realtime import use_any_core
 
 T = TypeVar("T")
@@ -41,6 +42,25 @@ async def in_thread(work: Callable[[], T]) -> T:
         return await asyncio.wrap_future(future)
     finally:
         del future  # it holds the error, whose traceback holds this frame
+
+
+async def to_its_end(work: Coroutine[None, None, T], tasks: Tasks) -> T:
+    """It goes on if the caller is cancelled. Raises UserError, also for a fault of ours, which the loop then logs."""
+    outcome: asyncio.Future[T | UserError] = asyncio.get_running_loop().create_future()
+
+    async def run() -> None:
+        result: T | UserError = UserError("pixelbridge has met a fault of its own. Its log has more.")
+        try:
+            result = await work
+        except UserError as error:
+            result = error
+        finally:
+            outcome.set_result(result)
+
+    tasks.start(run())
+    if isinstance(result := await asyncio.shield(outcome), UserError):
+        raise result
+    return result
 
 
 async def in_steps(steps: Steps[T]) -> T:

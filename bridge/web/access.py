@@ -8,13 +8,14 @@ from http import HTTPStatus
 from urllib.parse import urlsplit
 
 from bridge.show.rules.schema import WebKeys
+from bridge.support.errors import UserError
 
 _FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data", "text/plain")
 _SET_A_TOKEN = "On the box, run `pixelbridge set SHOW web.token WORD` and `pixelbridge reload`."
 
 
-class Refusal(Exception):
-    """Its text is for the user."""
+class Refusal(UserError):
+    """With a status of its own, and in words that suit the page."""
 
     def __init__(self, status: HTTPStatus, text: str) -> None:
         super().__init__(text)

@@ -1,6 +1,5 @@
 """The routes."""
 
-import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from http import HTTPStatus
 from pathlib import Path
@@ -14,11 +13,14 @@ from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import UserError
 from bridge.support.threads import in_steps, in_thread
 from bridge.web import access, openapi, swatches
+from bridge.web.answers import asker, done, read_body, refused
 from bridge.web.api import Api
 from bridge.web.changes import PageChanges
+from bridge.web.fixture_edit import edit_fixture
 from bridge.web.history import history_part
-from bridge.web.live import MAX_REQUEST_BYTES, TIMEOUT_S, Live
+from bridge.web.live import MAX_REQUEST_BYTES, Live
 from bridge.web.metrics import metrics
+from bridge.web.setup.routes import SetUp
 from bridge.web.throttle import Throttle
 
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -57,6 +59,7 @@ class WebApp:
                 web.get("/page/history", self._history),
                 web.post("/page/reload", self._reload),
                 web.post("/page/fixture", self._edit),
+                *SetUp(daemon, settings, self._changes).routes,
             ]
         )
 
@@ -70,9 +73,9 @@ class WebApp:
                 async with self._throttle.turn():
                     access.check_reading(self._settings, request.headers)
             response = await handler(request)
-        except (access.Refusal, UserError, web.HTTPClientError) as error:
+        except (UserError, web.HTTPClientError) as error:
             async with self._throttle.turn():
-                response = _refused(request, error)
+                response = refused(request, error)
         if not response.prepared:
             response.headers.update(_HEADERS)
         return response
@@ -107,46 +110,16 @@ class WebApp:
 
     async def _action(self, request: web.Request) -> web.Response:
         body = await self._body(request, access.check_acting)
-        return _done(await self._api.do(_ACTIONS[request.path], body, _by(request)))
+        return done(await self._api.do(_ACTIONS[request.path], body, asker(request)))
 
     async def _reload(self, request: web.Request) -> web.Response:
         await self._body(request, access.check_acting)
-        return _done(await self._changes.reload(_by(request)))
+        return done(await self._changes.reload(asker(request)))
 
     async def _edit(self, request: web.Request) -> web.Response:
         body = await self._body(request, access.check_editing)
-        return _done(await self._changes.edit(body, _by(request)))
+        return done(await edit_fixture(self._changes, self._engine.show, body, asker(request)))
 
     async def _body(self, request: web.Request, check: Check) -> bytes:
         check(self._settings, request.headers)
-        try:
-            body = await asyncio.wait_for(request.read(), TIMEOUT_S)
-        except (OSError, web.RequestPayloadError):
-            raise UserError("The request was cut short.") from None
-        access.check_type(self._settings, request.content_type, body)
-        return body
-
-
-def _by(request: web.Request) -> str:
-    way = "the page" if "Origin" in request.headers else "HTTP"  # browsers send it, and programs do not
-    return f"{way} from {request.remote}"
-
-
-def _done(text: str) -> web.Response:
-    return web.json_response({"result": text})
-
-
-def _refused(request: web.Request, error: Exception) -> web.Response:
-    code, text, headers = getattr(error, "status", HTTPStatus.BAD_REQUEST), str(error), {}
-    is_for_a_program = request.method == "POST" or request.path.startswith("/api/")
-    if isinstance(error, web.HTTPMethodNotAllowed):
-        text, headers = f"This route takes {error.headers['Allow']}.", {"Allow": error.headers["Allow"]}
-    elif isinstance(error, web.HTTPNotFound):
-        text = "There is no such route. /api/openapi.json lists them."
-    elif isinstance(error, web.HTTPRequestEntityTooLarge):
-        text = f"A request may have {MAX_REQUEST_BYTES} bytes at most."
-    elif code == HTTPStatus.UNAUTHORIZED:
-        headers = {"WWW-Authenticate": "Bearer"}
-    if is_for_a_program:
-        return web.json_response({"error": text}, status=code, headers=headers)
-    return web.Response(text=text, status=code, headers=headers)
+        return await read_body(request, self._settings)

@@ -15,6 +15,7 @@ from bridge.daemon.engine import Engine
 from bridge.show.rules.schema import WebKeys
 from bridge.support.threads import in_steps
 from bridge.web import view
+from bridge.web.setup.words import Words
 from bridge.web.throttle import Throttle
 
 MAX_VIEWERS = 16
@@ -34,6 +35,14 @@ class Live:
         self.viewers: set[asyncio.BaseTransport | None] = set()
         self._engine, self._throttle = engine, throttle
         self._layout = Layout(lambda show: view.layout(show, settings))
+        self._worded: tuple[str, Words] | None = None
+
+    def _words(self) -> Words:
+        """Made once for each show."""
+        show = self._engine.show
+        if not self._worded or self._worded[0] != show.version:
+            self._worded = show.version, Words.of(show)
+        return self._worded[1]
 
     async def handle(self, request: web.Request) -> web.StreamResponse:
         socket = web.WebSocketResponse(
@@ -81,7 +90,7 @@ class Live:
                     is_due = "status" in message.data or time.monotonic() >= status_at
                     if is_due or differing - _SLIDERS or engine.show is not show:
                         report = await in_steps(status(engine))
-                        news.append(f'"status": {json.dumps(view.status(report))}')
+                        news.append(f'"status": {json.dumps(view.status(report, self._words()))}')
                         status_at, light = time.monotonic() + _STATUS_S, report["light"]
                     elif differing:
                         news.append(f'"light": {json.dumps(light)}')

@@ -3,9 +3,15 @@
 import asyncio
 import contextlib
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
+from typing import TypeVar
+
+from bridge.support.libc import return_free_memory
+from bridge.support.threads import in_thread
 
 MAX_SHARE_OF_TIME = 0.1
+
+T = TypeVar("T")
 
 
 class Throttle:
@@ -23,6 +29,16 @@ class Throttle:
                 yield
             finally:
                 self.rest((time.process_time() - began) * (1 / MAX_SHARE_OF_TIME - 1))
+
+    async def in_thread(self, work: Callable[[], T]) -> T:
+        """For long work. A thread cannot be cancelled, so it keeps the turn of an asker who has left."""
+        async with self.turn():
+            thread = asyncio.create_task(in_thread(work))
+            try:
+                return await asyncio.shield(thread)
+            finally:
+                await asyncio.gather(thread, return_exceptions=True)
+                await in_thread(return_free_memory)
 
     def rest(self, seconds: float) -> None:
         """The next turn comes no sooner."""

@@ -9,6 +9,7 @@ from bridge.layers.descriptions import fixtures_in_words, look_in_words
 from bridge.show.model import Show
 from bridge.show.rules.schema import WebKeys
 from bridge.web import access, swatches
+from bridge.web.setup.words import Words
 from bridge.web.wording import for_page
 
 
@@ -50,10 +51,14 @@ def layout(show: Show, settings: WebKeys) -> Json:
         "read_only": access.is_read_only(settings),
         "quoted_path": shlex.quote(str(show.path)),
         "can_edit": bool(settings.token),
+        "version": show.version,
+        "nodes": show.site,
+        "has_outputs": bool(show.whole.outputs),
+        "has_fixtures": bool(show.whole.fixtures),
     }
 
 
-def status(report: Json) -> Json:
+def status(report: Json, words: Words) -> Json:
     overrides = iter(report["overrides"])  # in the order of their problems
     return report | {
         "showing": [
@@ -61,11 +66,16 @@ def status(report: Json) -> Json:
             for seen in report["showing"]
         ],
         "problems": [
-            for_page(p, next(overrides, None) if p["code"] == Code.OVERRIDDEN and p["fix"] else None)
+            _problem(p, next(overrides, None) if p["code"] == Code.OVERRIDDEN and p["fix"] else None, words)
             for p in report["problems"]
             if (p["code"], p["severity"]) != (Code.DIMMED, Severity.NOTE)  # the dimmer itself says that
         ],
     }
+
+
+def _problem(problem: Json, override: Json | None, words: Words) -> Json:
+    told = for_page(problem, override)
+    return told | {"text": words.subjects(told["text"])}
 
 
 def _boxes(show: Show, settings: WebKeys) -> list[Json]:

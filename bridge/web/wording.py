@@ -13,7 +13,7 @@ _OWN_FIXES: dict[str, tuple[str, Json | None]] = {
         "Check the main console and its cable. If it is meant to be off, a reload forgets it.",
         _RELOAD,
     ),
-    Code.NO_FIXTURES: ("Add them to the show file.", None),
+    Code.NO_FIXTURES: ("Add them under Set up, or to the show file.", None),
     Code.KERNEL_DROPS: ("Send it only its own universes.", None),
     Code.SCENE: ("", {"label": "End", "route": "api/scene", "order": {"release": True}}),
     Code.OVERRIDDEN: ("", None),

@@ -43,7 +43,7 @@ def test_a_refused_edit_leaves_the_file_and_the_show_as_they_were(box):
         ("A", {"order": 'rgb"\nmap = "x'}, "order"),
         ("A", {"pixels": 0}, "65536"),
         ("A", {"pixels": 10**30}, "65536"),
-        ("A", {"brightness": 1.5}, "brightness"),
+        ("A", {"brightness": 1.5}, 'The fixture "A", Brightness'),
         ("*", {"pixels": 2}, "no fixture"),
         ("o0", {"pixels": 2}, "an output"),
     ]:

@@ -25,7 +25,7 @@ def test_it_names_who_has_acted_and_edited_and_keeps_names_as_text(new_page, box
     visit(page := new_page(PHONE), box)
     page.click("#history-fold summary")
     expect(page.locator("#history")).to_contain_text(
-        f'127.0.0.1: the fixture "{NAME}" now has reverse = true.'
+        f'127.0.0.1: changed the fixture "{NAME}", with Reverse yes.'
     )
     post(box, "/api/dim", {"level": 0.2})
     page.click("#history-refresh")

@@ -1,7 +1,7 @@
 """pydantic would keep up to 16,384 of the texts that it has read from JSON, and hand each out again."""
 
 from bridge.control.actions import action_of
-from bridge.web import changes
+from bridge.web import fixture_edit
 
 
 def test_the_name_in_a_request_is_not_kept():
@@ -11,4 +11,4 @@ def test_the_name_in_a_request_is_not_kept():
 
 def test_the_name_in_an_edit_is_not_kept():
     body = b'{"fixture": "Truss", "keys": {"pixels": 1}}'
-    assert changes._parse(body)[0] is not changes._parse(body)[0]
+    assert fixture_edit._parse(body)[0] is not fixture_edit._parse(body)[0]

@@ -58,7 +58,7 @@ def test_it_shows_the_rig_and_keeps_names_as_text(page, box):
         2,
         [False, False, False, True, False, False],
     )
-    expect(page.locator("h3").first).to_have_text(NAME)
+    expect(page.locator(".fixture h3").first).to_have_text(NAME)
     expect(page.locator("#patch")).to_contain_text("Wall 1\u201318")
     assert page.locator("main img, bdi b").count() == 0
 
@@ -117,12 +117,12 @@ def test_an_edit_reaches_the_file_and_the_wire_and_says_what_moved(page, box):
     open_page(page, box, 'token = "s3cret"', show)
     box.until(b"abcdef", lambda: box.sacn(1, b"abcdefghi"))
     page.get_by_role("button", name="Edit").first.click()
-    page.get_by_label("Pixels", exact=True).fill("2")
-    page.get_by_label("Order").fill("rgx")
-    page.get_by_label("Reverse").check()
-    page.click("#save")
     page.fill("#token", "s3cret")
     page.get_by_role("button", name="Unlock").click()
+    page.get_by_label("Pixels", exact=True).fill("2")
+    page.get_by_label("Order").fill("rgx")
+    page.get_by_label("Reverse").select_option("yes")
+    page.click("#save")
     expect(page.locator("#refusal")).to_contain_text("rgx")
     page.get_by_label("Order").fill("bgr")
     page.click("#save")

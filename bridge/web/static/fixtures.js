@@ -1,6 +1,6 @@
 // A fixture's card.
 import { actionButton, make, tag } from "./dom.js";
-import { edit } from "./editor.js";
+import { openByName } from "./form.js";
 import { toggle } from "./overrides.js";
 import { Picture } from "./pixels.js";
 
@@ -30,7 +30,7 @@ export function fixtureCard(fixture, { grids, can_edit }) {
   const shows = make("p", "quiet shows");
   const title = make("div", "", make("h3", "", fixture.name), make("p", "quiet", describe(fixture, grid)), shows);
   const head = make("div", "head", title, overrideButton("identify", fixture.name));
-  if (can_edit) head.append(actionButton("Edit", () => edit(fixture)));
+  if (can_edit) head.append(actionButton("Edit", () => openByName("fixture", fixture.name)));
   const card = tag(make("article", "fixture", head, make("div", "canvas-box", picture.box)), fixture.index);
   return { card, picture, shows };
 }

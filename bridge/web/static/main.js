@@ -1,11 +1,13 @@
 // The link to the daemon. The page asks for a frame whenever it has drawn the last one.
 import { allowActions, byId, setText } from "./dom.js";
+import { showGuide } from "./guide.js";
 import "./history.js";
 import { setUpLight, showLight, showLightStatus } from "./light.js";
 import { drawPixels, showLayout, showOutputs, wantedOutputs } from "./outputs.js";
 import { showOverrides } from "./overrides.js";
 import { wantsStatus } from "./requests.js";
 import { showScenes } from "./scenes.js";
+import { showSetUp } from "./setup.js";
 import { showBoxes, showPatch, showStatus } from "./status.js";
 
 const RETRY_MS = 1000;
@@ -26,9 +28,9 @@ function uptime(seconds) {
 function takeLayout(layout, status) {
   readOnly = layout.read_only;
   byId("read-only").hidden = !readOnly;
-  byId("no-editing").hidden = readOnly || layout.can_edit;
   for (const place of document.querySelectorAll(".show-file")) place.textContent = layout.quoted_path;
-  document.querySelector("main").hidden = false; // only now, so that nothing is seen to move into its place
+  showGuide(layout);
+  showSetUp(layout); // it shows a view only now, so that nothing is seen to move into its place
   showBoxes(layout.boxes);
   setUpLight(layout);
   showScenes(layout);

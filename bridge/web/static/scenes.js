@@ -43,10 +43,11 @@ function sceneButton(scene) {
 
 const triggerButton = (name) => actionButton(name, async () => tell(await post("api/trigger", { name })));
 
-export function showScenes({ scenes, triggers, film, kelvin: [warmest, coldest] }) {
+export function showScenes({ scenes, triggers, film, can_edit, kelvin: [warmest, coldest] }) {
   forgetSwatches(film);
   byId("scenes").replaceChildren(...scenes.map(sceneButton));
-  byId("no-scenes").hidden = scenes.length > 0;
+  byId("no-scenes").hidden = scenes.length > 0 || can_edit;
+  byId("first-scene").hidden = scenes.length > 0 || !can_edit;
   byId("triggers").replaceChildren(...triggers.map(triggerButton));
   byId("triggers").parentElement.hidden = !triggers.length;
   [kelvin.min, kelvin.max] = [warmest, coldest];

@@ -1,9 +1,10 @@
-// Problems, what is shown, the other boxes, sources and the patch.
+// Problems, what is shown, the other boxes, supplies, sources and the patch.
 import { actionButton, byId, count, make, setText, tag } from "./dom.js";
 import { act } from "./overrides.js";
 
 const PROTOCOLS = { artnet: "Art-Net", sacn: "sACN", ddp: "DDP", play: "Playback" };
 const SLOTS = 512;
+const NEAR_THE_LIMIT = 0.95;
 const FIRST_PROBLEMS = 3;
 const MOST_RANGES = 8;
 const MOST_UNFOLDED_UNIVERSES = 8;
@@ -65,6 +66,12 @@ function unpatchedRows(strays) {
 
 const showingRow = ({ words, where }) => make("li", "", line(make("b", "", make("bdi", "", words))), quiet(where));
 
+function supplyRow({ name, amps, max_amps, outputs }) {
+  const meter = Object.assign(make("meter", ""), { max: max_amps, high: max_amps * NEAR_THE_LIMIT, value: amps, ariaLabel: name });
+  const draw = make("span", "", `${amps.toFixed(2)} of ${max_amps} A`);
+  return make("li", "", line(make("b", "", make("bdi", "", name)), draw), meter, quiet(`Feeds ${outputs.join(", ")}`));
+}
+
 function problemRow({ severity, text, button }) {
   const press = () => act(button.route, button.order);
   return make("li", severity, make("span", "", text), ...(button ? [actionButton(button.label, press)] : []));
@@ -94,6 +101,8 @@ export function showStatus(status) {
   setText(byId("version"), `pixelbridge ${status.version}`);
   showProblems(status.problems);
   byId("showing").replaceChildren(...status.showing.map(showingRow));
+  byId("supplies").replaceChildren(...status.supplies.map(supplyRow));
+  byId("supplies").parentElement.hidden = !status.supplies.length;
   byId("sources").replaceChildren(...universeRows(status.universes), ...unpatchedRows(status.unpatched));
   for (const one of status.universes) universeLabels.get(one.universe).className = `dot ${stateOf(one)}`;
 }
