@@ -45,7 +45,7 @@ class Change:
     details: str = ""  # for the history
     notes: Sequence[str] = ()  # for the user
     placed: Collection[str] = ()  # the fixtures that were told where to start
-    is_backed_up: bool = False
+    show_file: bytes | None = None  # an uploaded one, which is stored as it is, beside a backup of the old
 
 
 class _NothingToSave(Exception):
@@ -158,7 +158,8 @@ class _Saving:
         new_show = None
         if change.editor:
             confinement.check(new)
-            transaction.put(editor.path, new_show := new.encoded(), change.is_backed_up)
+            new_show = change.show_file or new.encoded()
+            transaction.put(editor.path, new_show, back_up=bool(change.show_file))
         with explained():
             self.step = Step(change.done, editor.path, new_show)
             if change.upload:

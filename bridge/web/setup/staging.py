@@ -39,7 +39,7 @@ def check_room(show: Path, size: int) -> None:
 
 
 def megabytes(size: int) -> str:
-    return f"{size / 1e6:,.1f} MB".replace(".0 ", " ")
+    return "less than 0.1 MB" if 0 < size < 100_000 else f"{size / 1e6:,.1f} MB".replace(".0 ", " ")
 
 
 def new_folder(show: Path) -> Path:

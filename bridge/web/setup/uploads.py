@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import unicodedata
 from http import HTTPStatus
 from pathlib import Path
@@ -175,13 +176,15 @@ def _replace_show(staged: Path, old: Editor) -> Change:
     except ShowError as error:
         # These are mended in a text editor, so they keep their lines and keys.
         text = str(error).replace(f"{old.path}:", f"{staged.name}, line ").replace(f"{old.path.parent}/", "")
+        text = re.sub(r": \w+\[[0-9]+\](\.|: )", ": ", text)  # the line says which table it is
         is_lacking = "No such file" in text
         raise Mistakes(text + "\nUpload the show's maps first." * is_lacking, []) from None
     assert old.before
-    notes = []
+    notes, data = [], staged.read_bytes()
     if new.before.web != old.before.web:
         own = old.tables.keys_of("web")
         unset = [key for key in new.tables.keys_of("web") if key in WebKeys.model_fields and key not in own]
         new.tables.set(("web",), own, unset)
         notes.append("The box keeps the address, the port and the token of its page.")
-    return Change(f"replaced the show with {staged.name}", new, notes=notes, is_backed_up=True)
+        data = new.encoded()
+    return Change(f"replaced the show with {staged.name}", new, notes=notes, show_file=data)

@@ -20,7 +20,12 @@ SHEET = "Fixture,Output,Pixels,Brightness\nBühne,o0,3,0.5\nA,o0,4,\n"
 
 def as_people_save_it(text):
     windows = text.replace("\n", "\r\n")
-    return [text.encode(), windows.encode("utf-8-sig"), windows.encode("utf-16"), windows.encode("cp1252")]
+    return [
+        text.rstrip().encode(),
+        windows.encode("utf-8-sig"),
+        windows.encode("utf-16"),
+        windows.encode("cp1252"),
+    ]
 
 
 def test_a_sheet_gives_the_same_file_as_the_command(box, tmp_path):
@@ -50,7 +55,7 @@ def test_a_show_is_stored_as_it_was_saved_and_the_old_one_is_backed_up(box):
         assert (undo(box)[0], box.file.read_bytes()) == (200, before)
     assert {backup.read_bytes() for backup in box.dir.glob("show.toml.*.bak")} == {before}
     status, text = upload(box, "show", "Mine.toml", before.replace(b"pixels = 2", b"pixels = 0"))
-    assert (status, text.startswith("Mine.toml, line 6: fixture[1].pixels")) == (400, True), text
+    assert (status, text.startswith("Mine.toml, line 6: pixels: found 0")) == (400, True), text
     assert upload(box, "show", "Mine.toml", before + b"# old", version="0")[0] == 409
     assert box.file.read_bytes() == before
 
