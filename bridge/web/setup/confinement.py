@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+from bridge.show.controllers import PORTS
 from bridge.show.editing.editor import Editor
 from bridge.show.model import Show
 from bridge.show.parts import Port
@@ -13,10 +14,15 @@ from bridge.support.files import real_path
 
 # Not /dev/tty1 or /dev/pts/0, which are somebody's terminal.
 _SERIAL_PORT = re.compile(r"/dev/(tty(USB|ACM|AMA|S|SC)[0-9]+|serial[0-9]+|serial/by-(id|path)/[^/]+)")
-_DEVICES = 'an SPI bus such as "/dev/spidev0.0", a serial port such as "/dev/ttyUSB0", "dpi" or "virtual"'
+_DEVICES = (
+    'an SPI bus such as "/dev/spidev0.0", a serial port such as "/dev/ttyUSB0", '
+    'a controller without a port such as "ddp://10.0.0.7", "dpi" or "virtual"'
+)
 
 
 def is_for_lights(port: Port) -> bool:
+    if controller := port.controller:  # on another port, levels could pass for another protocol's packets
+        return controller.port == PORTS[controller.protocol]
     return bool(port.spi or port.is_dpi or port.is_virtual or _SERIAL_PORT.fullmatch(port.device))
 
 

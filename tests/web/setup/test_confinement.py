@@ -63,6 +63,14 @@ def test_no_form_sheet_or_show_names_a_file_outside_or_another_device(box, tmp_p
     assert (box.file.read_text(), outside.read_text()) == (before, "confidential words")
 
 
+def test_a_controller_may_be_named_only_with_its_protocols_own_port(box):
+    run(box, SHOW, TOKEN)
+    status, text = edit(box, "output", "change", "o1", device="ddp://127.0.0.1:53")
+    assert (status, "a controller without a port" in text) == (400, True)
+    assert edit(box, "output", "change", "o1", device="ddp://127.0.0.1", to_channel="4")[0] == 200
+    assert "to_channel = 4" in box.file.read_text()
+
+
 def test_what_a_login_has_put_there_may_stay(box, tmp_path):
     (shape := tmp_path / "map.json").write_text('{"map": [1, 0]}')
     port = box.plug_serial() and box.dir / "ttyUSB0"
