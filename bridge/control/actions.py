@@ -115,7 +115,8 @@ class Dim(Action):
 
     def _carry_out(self, engine: Engine, by: str) -> str:
         engine.layers.dimmer.set(self.level, time.monotonic(), self.fade_seconds or 0)
-        return f"The dimmer is at {self.level * 100:.3g}%."
+        spares = " It leaves plain DMX channels alone." * any(f.is_plain for f in engine.show.fixtures)
+        return f"The dimmer is at {self.level * 100:.3g}%.{spares}"
 
 
 class _Override(Action):
@@ -136,6 +137,10 @@ class _Override(Action):
         fixtures = list(engine.show.by_name.select(target) if target else engine.show.fixtures)
         if target and not fixtures:
             raise not_here(engine.show, target)
+        spared = [fixture.name for fixture in fixtures if fixture.is_plain and layer.spares_plain]
+        spares = f"The {kind} leaves plain DMX channels alone: {some(dict.fromkeys(spared))}." * bool(spared)
+        if spared and len(spared) == len(fixtures):
+            raise UserError(f'{spares} If they are lamps, give them a mode such as "intensity" or "rgb".')
         seconds = self.seconds or self.default_seconds
         started = layer.start(pattern, target, now + (seconds or math.inf), now)
         status = next(status for status in override_statuses(engine.compositor) if status.override is started)
@@ -146,6 +151,7 @@ class _Override(Action):
         ]
         words += [f"But {some(failed)} cannot show it, as the device has failed."] if failed else []
         words += [
+            spares,
             beaten(status),
             f"This lasts {f'{seconds:g} s, or ' if seconds else ''}until {_ended_by(kind, by)}.",
         ]

@@ -56,6 +56,7 @@ def _fixtures(show: Show) -> Iterator[Json]:
                 "name": fixture.name,
                 "output": output.name,
                 "pixels": fixture.pixels,
+                "unit": output.chip.unit,
                 "mode": fixture.mode,
                 "zigzag": fixture.zigzag,
                 "reverse": fixture.reverse,

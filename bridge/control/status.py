@@ -182,6 +182,7 @@ def _output(show: Show, line: Line, output: Output, levels: bytes) -> Json:
         "device": output.port.device,
         "gpio": output.gpio,
         "pixels": output.pixels,
+        "unit": output.chip.unit,
         "state": "failed" if fault else "running" if worker.frames else "waiting",
         "fault": str(explain(output, fault, show, System())) if fault else None,
         "frames": worker.frames,

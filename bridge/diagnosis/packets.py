@@ -87,7 +87,7 @@ def ddp_type_problems(senders: Iterable[DdpSender], show: Show) -> Iterator[Prob
         for fixture in show.originals if pixel else ():
             is_written = start < sender.written.stop and sender.written.start < start + fixture.channels
             start += fixture.channels
-            if pixel and is_written and pixel != (len(fixture.roles), fixture.bits):
+            if pixel and is_written and not fixture.is_dmx and pixel != (len(fixture.roles), fixture.bits):
                 (channels, bits), address = pixel, sender.source.address
                 yield warning(
                     Code.DDP_TYPE,

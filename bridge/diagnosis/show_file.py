@@ -118,6 +118,8 @@ def _of_header(show: Show) -> Iterator[Problem]:
 
 def _of_output(output: Output, fps: float) -> Iterator[Problem]:
     protocol, chip = output.port.protocol, output.chip
+    if chip.is_dmx:
+        return
     if fps < INVISIBLE_DITHER_FPS and any(fixture.settings.dither for fixture in output.fixtures):
         yield warning(
             Code.SLOW_DITHER,

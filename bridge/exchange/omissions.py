@@ -8,6 +8,10 @@ from bridge.show.rules.document import quoted
 from bridge.support.errors import UserError
 from bridge.support.text import some
 
+DMX_LAMPS = (
+    "the box does not know which lamps these DMX channels are. Patch them from the program's own library."
+)
+
 
 class Omissions:
     def __init__(self) -> None:

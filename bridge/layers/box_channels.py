@@ -37,6 +37,7 @@ class Section:
         self.of_channels = slice(first_channel, first_channel + int(self._sizes.sum()))
         footprints = [(f.cells, len(f.roles), f.bits // 8, f.dimmer, "t" in f.roles) for f in fixtures]
         self.footprints = np.array(footprints, _FOOTPRINT)
+        self.is_plain = np.array([fixture.is_plain for fixture in fixtures], bool)
 
     def by_channel(self, of_fixtures: NDArray[T]) -> NDArray[T]:
         return np.repeat(of_fixtures, self._sizes)
@@ -69,8 +70,8 @@ class BoxChannels(Section):
         keys = ((f.mode, f.bits, f.dimmer, f.cells, f.settings) for f in self.fixtures)
         self._kinds = [numbers.setdefault(key, len(numbers)) for key in keys]
         self._examples = list(dict(zip(self._kinds, self.fixtures, strict=True)).values())
-        scenes = {scene.fixtures: scene for scene in (DARK, *show.scenes.values())}
-        self._lit = {names: self._find(scene) for names, scene in scenes.items()}
+        scenes = {_reach(scene): scene for scene in (DARK, *show.scenes.values())}
+        self._lit = {reach: self._find(scene) for reach, scene in scenes.items()}
         moving = {scene.fixtures: scene for scene in show.scenes.values() if scene.effect}
         self._canvas = Canvas(show, self.fixtures if moving else ())
         self._placements = {
@@ -91,7 +92,7 @@ class BoxChannels(Section):
 
     def lit_by(self, scene: Scene) -> Mask:
         """For each fixture."""
-        return self._lit[scene.fixtures] if scene.fixtures in self._lit else self._find(scene)
+        return self._lit[reach] if (reach := _reach(scene)) in self._lit else self._find(scene)
 
     def _find(self, scene: Scene) -> Mask:
         lit = self.show.lit_by(scene)
@@ -107,3 +108,8 @@ class BoxChannels(Section):
         """Without the mirrors, and in the order of a recording."""
         starts = dict(zip((fixture.name for fixture in self.fixtures), self.starts.tolist(), strict=True))
         return b"".join(levels[starts[f.name] :][: f.channels].data for f in self.show.originals)
+
+
+def _reach(scene: Scene) -> tuple[tuple[str, ...], bool]:
+    """All that decides which fixtures it lights."""
+    return scene.fixtures, scene.makes_up_levels

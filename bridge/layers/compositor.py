@@ -97,6 +97,9 @@ class Compositor:
             lengths_s = np.full(len(section.fixtures), math.nan)
             for layer in reversed(self.layers.looks):
                 own_s = np.broadcast_to(layer.fade_s, len(state.fade_s))[section.of_fixtures]
+                if layer is not self.layers.loss:  # whose fade the fixture has asked for itself
+                    # On its way, a plain DMX channel could pass a level such as "lamp off".
+                    own_s = np.where(section.is_plain, 0, own_s)
                 np.copyto(lengths_s, own_s, where=section.fixtures_with(changed & (cause == layer.rank)))
             fader.begin(changed, lengths_s, now)
         fader.cut(is_taken, now)  # a source that comes takes over at once

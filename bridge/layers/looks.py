@@ -57,7 +57,6 @@ def recorded_levels(item: Item, frame: bytes, channels: BoxChannels) -> Levels:
     if isinstance(item, Scene) and item.level < 1:
         # That much of the way up from black, which leaves the temperatures as they are.
         black = np.zeros_like(levels)
-        cross_fade(
-            channels.footprints, np.full(len(channels.fixtures), float(item.level)), black, black, levels
-        )
+        shares = np.where(channels.is_plain, 1.0, float(item.level))  # half a pan is no dimmer pan
+        cross_fade(channels.footprints, shares, black, black, levels)
     return levels

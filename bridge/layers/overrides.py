@@ -14,6 +14,7 @@ from bridge.playback.remap import Remap
 from bridge.render.colour.renderer import CLEAR
 from bridge.show.model import Show
 from bridge.show.names import name_key
+from bridge.show.parts import Fixture
 from bridge.support.log import log, tell
 from bridge.support.text import some
 
@@ -33,12 +34,13 @@ class Override:
 
 
 class OverrideLayer(Layer):
-    def __init__(self, kind: str, on_change: OnChange, adds_up: bool = False) -> None:
-        """Blackouts add up, or a second would light the first's fixtures. Otherwise a new one replaces the last."""
+    def __init__(self, kind: str, on_change: OnChange, is_blackout: bool = False) -> None:
         super().__init__(kind, on_change)
         self.overrides: dict[str, Override] = {}
         self.covers: Mask = np.zeros(0, bool)  # for each fixture
-        self.adds_up = adds_up
+        # Blackouts add up, or a second would light the first's fixtures. Otherwise a new one replaces the last.
+        self.adds_up = is_blackout
+        self.spares_plain = not is_blackout  # a pattern must not fire a smoke machine
         self._pattern, self._began_at, self._step = IDENTIFY, 0.0, 0
 
     def start(self, pattern: Pattern, target: str | None, ends_at: float, now: float) -> Override:
@@ -87,10 +89,12 @@ class OverrideLayer(Layer):
 
     def fixtures_of(self, overrides: Collection[Override]) -> Mask:
         identities = self._channels.identities
+        may_cover: Mask = ~(self._channels.is_plain & self.spares_plain)
         if not overrides or any(override.target is None for override in overrides):
-            return np.full(len(identities), bool(overrides))
+            return may_cover & bool(overrides)
         named = frozenset().union(*(override.identities for override in overrides))
-        return np.fromiter(map(named.__contains__, identities), bool, len(identities))
+        is_named: Mask = np.fromiter(map(named.__contains__, identities), bool, len(identities))
+        return may_cover & is_named
 
     def picture(self, line: Section) -> bytes | None:
         """The levels of a line's strings in wire order, with CLEAR where it covers no fixture."""
@@ -99,13 +103,13 @@ class OverrideLayer(Layer):
             return None
 
         @cache
-        def levels(order: str, skip: int, pixels: int, is_covered: bool) -> bytes:
+        def levels(skipped: int, order: str, pixels: int, is_covered: bool) -> bytes:
             if not is_covered:
-                return bytes([CLEAR]) * len(order) * (skip + pixels)
-            return bytes([CLEAR]) * len(order) * skip + self._pattern.paint(order, pixels, self._step)
+                return bytes([CLEAR]) * (skipped + len(order) * pixels)
+            return bytes([CLEAR]) * skipped + self._pattern.paint(order, pixels, self._step)
 
         pairs = zip(line.fixtures, covers, strict=True)
-        return b"".join([levels(f.settings.order, f.skip, f.pixels, is_covered) for f, is_covered in pairs])
+        return b"".join([levels(*_on_the_wire(fixture), is_covered) for fixture, is_covered in pairs])
 
     def _key(self, target: str | None) -> str:
         return name_key(target or "") if self.adds_up else ""
@@ -152,6 +156,13 @@ class IdentifyLayer(OverrideLayer):
         if not after:
             del self.overrides[_BY_CONSOLES]
         self._update(now)
+
+
+def _on_the_wire(fixture: Fixture) -> tuple[int, str, int]:
+    """The levels that are skipped before it, the order of a pixel or a lamp, and how many of those it has."""
+    if fixture.is_dmx:
+        return fixture.skip, fixture.roles, fixture.cells
+    return fixture.skip * len(fixture.settings.order), fixture.settings.order, fixture.pixels
 
 
 def _identities(show: Show, target: str | None) -> frozenset[str]:

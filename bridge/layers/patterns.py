@@ -16,6 +16,8 @@ class Pattern(NamedTuple):
 
 
 def _lit(order: str, letters: str, level: int = _LEVEL) -> bytes:
+    if len(order) == 1:  # a lamp with one channel has no colours to choose from
+        return bytes([level * bool(letters)])
     return bytes(level * (letter in letters) for letter in order)
 
 

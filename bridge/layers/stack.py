@@ -16,7 +16,7 @@ from bridge.playback.scheduler import Scheduler
 class Stack:
     def __init__(self, state: State, on_change: OnChange) -> None:
         self.scheduler = Scheduler()
-        self.blackout = OverrideLayer("blackout", on_change, adds_up=True)
+        self.blackout = OverrideLayer("blackout", on_change, is_blackout=True)
         self.identify = IdentifyLayer("identify", on_change)
         self.test = OverrideLayer("test", on_change)
         self.curfew = CurfewLayer("curfew", on_change)

@@ -66,9 +66,10 @@ class Canvas:
         return Placement(is_lit, np.array(left, float), max(length, 1))
 
     def apart(self) -> Placement:
-        """Each fixture shows the whole effect by itself."""
+        """Each fixture shows the whole effect by itself, unless it has plain DMX channels."""
         columns = np.repeat([float(_columns(fixture)) for fixture in self.fixtures], self.counts)
-        return Placement(np.ones(len(self.fixtures), bool), np.zeros(len(self.fixtures)), columns)
+        is_lit = np.array([not fixture.is_plain for fixture in self.fixtures], bool)
+        return Placement(is_lit, np.zeros(len(self.fixtures)), columns[np.repeat(is_lit, self.counts)])
 
 
 class Animation:

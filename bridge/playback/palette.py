@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.render.colour.tint import tint, tints
+from bridge.show.modes import SLOT
 from bridge.show.parts import Fixture, Settings
 from bridge.show.schedule import Colour, Scene
 
@@ -86,7 +87,7 @@ def cell_channels(palette: Palette, level: float, fixture: Fixture) -> NDArray[n
         colour = np.minimum(
             colour + white[:, None] * np.where(has_kelvin[:, None], tints(kelvin) ** undone, 1), 1
         )
-    levels = dict(zip("rgb", colour.T, strict=True)) | {"w": white, "l": white}
+    levels = dict(zip("rgb", colour.T, strict=True)) | {"w": white, "l": white, SLOT: white}
     if "c" in roles:
         levels |= {"w": white * (1 - cold) ** undone, "c": white * cold**undone}
     shares = np.column_stack([cold if role == "t" else levels[role] * level for role in roles])

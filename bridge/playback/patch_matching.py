@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bridge.playback.stored_patch import StoredFixture
 from bridge.show.maps import GAP
-from bridge.show.modes import MODES
+from bridge.show.modes import MODES, PLAIN
 from bridge.show.names import Names
 from bridge.show.rules.schema import SLOTS
 
@@ -67,6 +67,9 @@ def _by_name(recorded: Sequence[StoredFixture], today: Sequence[StoredFixture]) 
 
 def _converted(old: StoredFixture, new: StoredFixture) -> RecordedChannels:
     """Pixel by pixel and colour by colour, so that a new size, mode or depth shifts nothing."""
+    if PLAIN in (old.mode, new.mode):  # which has neither pixels nor colours
+        places = np.arange(new.channels)
+        return np.where(places < old.channels, old.offset + places, MISSING).astype(np.int32)
     cells = _cells(old, new)[:, None]
     old_roles, old_bytes, new_bytes = MODES[old.mode], old.bits // 8, new.bits // 8
     # From 8 bits, the fine byte repeats the coarse one, so that full stays full.
@@ -97,6 +100,8 @@ def _cells(old: StoredFixture, new: StoredFixture) -> NDArray[np.intp]:
 
 
 def _has_other_roles(old: StoredFixture, new: StoredFixture) -> bool:
+    if PLAIN in (old.mode, new.mode):
+        return False
     return old.mode != new.mode or (old.dimmer and not new.dimmer)
 
 

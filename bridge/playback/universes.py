@@ -10,7 +10,7 @@ from bridge.inputs.sources.flat_map import FlatMap
 from bridge.playback.animation import Animation, Canvas
 from bridge.playback.palette import Palette
 from bridge.show.model import Show
-from bridge.show.modes import MODES
+from bridge.show.modes import MODES, SLOT
 from bridge.show.schedule import Scene
 
 LEDS = ("red", "green", "blue", "warm white", "cold white")
@@ -43,6 +43,8 @@ class Universes:
         @cache
         def cell(mode: str, bits: int) -> bytes:
             own, roles = dict(zip("rgbwc", levels, strict=True)), MODES[mode]
+            if len(roles) == 1:
+                return bytes([0 if roles == SLOT else round(max(levels) * 255)])
             if colours_as_whites and "r" not in roles and not (own["w"] or own["c"]):
                 own |= {"w": own["r"], "c": own["b"]}
             if "c" not in roles:

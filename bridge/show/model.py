@@ -154,9 +154,17 @@ class Show:
         return next((trigger for trigger in self.triggers if name_key(trigger.name) == name_key(name)), None)
 
     def lit_by(self, scene: Scene) -> set[str]:
-        """The names of a scene's fixtures and of their mirrors, on all boxes."""
+        """The names of a scene's fixtures and of their mirrors, on all boxes.
+
+        A colour or an effect reaches plain DMX channels only by their fixture's own name.
+        """
         whole = self.whole
-        own = {fixture.name for pattern in scene.fixtures for fixture in whole.by_name.select(pattern)}
+        own = {
+            fixture.name
+            for pattern in scene.fixtures
+            for fixture in whole.by_name.select(pattern)
+            if not (fixture.is_plain and scene.makes_up_levels) or fixture.is_called(pattern)
+        }
         return own | {fixture.name for fixture in whole.fixtures if fixture.mirror in own}
 
     @cached_property

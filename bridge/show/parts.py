@@ -10,8 +10,8 @@ from bridge.show.addressing import Span, lay_out
 from bridge.show.chips.profiles import Chip
 from bridge.show.controllers import Controller, Placement
 from bridge.show.maps import Grid
-from bridge.show.modes import MODES
-from bridge.show.names import Names
+from bridge.show.modes import MODES, PLAIN, SLOT
+from bridge.show.names import Names, name_key
 
 VIRTUAL, DPI = "virtual", "dpi"
 
@@ -68,8 +68,20 @@ class Fixture:
         return MODES[self.mode]
 
     @property
+    def is_dmx(self) -> bool:
+        """It is on a DMX line, so `pixels` and `skip` count channels."""
+        return self.settings.order == SLOT
+
+    @property
+    def is_plain(self) -> bool:
+        """Its channels may be a pan or a smoke machine. Unless it is named, the box makes up no level but 0."""
+        return self.mode == PLAIN
+
+    @property
     def cells(self) -> int:
-        """The pixels as the console sees them: a group is one, and so is a gap that takes channels."""
+        """The pixels as the console sees them: a group is one, and so is a gap that takes channels, or a DMX lamp."""
+        if self.is_dmx:
+            return -(-self.pixels // self.width)
         return self.grid.size if self.grid and self.gaps else -(-self.pixels // self.group)
 
     @property
@@ -85,6 +97,10 @@ class Fixture:
     def end(self) -> int:
         """The place after its last channel in a recording."""
         return self.offset + self.channels
+
+    def is_called(self, name: str) -> bool:
+        """By its own name or that of its `count`, and not by its output's or a pattern."""
+        return name_key(name) in (name_key(self.name), name_key(self.family or self.name))
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ class RdmDevices:
         self.tables: dict[int, list[int]] = defaultdict(list)  # the UIDs, by port-address
         self.outputs = {output.name: output for output in show.outputs}
         for identity, fixture in sorted(show.by_identity.items()) if show.artnet.rdm else ():
+            if fixture.is_dmx:  # real lamps are behind it, and the box cannot speak for them
+                continue
             port_address = show.artnet.port_address(fixture.start[0])
             digest = hashlib.sha256(f"{box}\0{show.node}\0{identity}".encode()).digest()
             while (

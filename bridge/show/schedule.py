@@ -37,6 +37,11 @@ class Scene:
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def makes_up_levels(self) -> bool:
+        """A recording has a console's levels, and "black" has none. These two suit plain DMX channels too."""
+        return not (self.play or (self.name == BLACK and self.level == 0))
+
 
 DARK = Scene(BLACK, level=0)
 

@@ -15,6 +15,7 @@ from bridge.control.status import status
 from bridge.daemon.engine import Engine, prepare
 from bridge.daemon.health import Examination, Health
 from bridge.outputs.device import Device
+from bridge.outputs.driver import open_device
 from bridge.outputs.worker import Worker
 from bridge.playback.playlist import Playhead
 from bridge.protocols.route import Route
@@ -214,10 +215,13 @@ class EngineBox:
 
     def _worker(self, pipeline, supplies):
         clock = SimpleNamespace(now=time.monotonic, sleep=lambda seconds: None, wait=lambda *_: False)
-        worker = Worker(pipeline, supplies, clock, lambda output: self.strings[output.port.spi[0]].open())
+        worker = Worker(pipeline, supplies, clock, self._open)
         worker.start = lambda: None
         self._workers.append(worker)
         return worker
+
+    def _open(self, output):
+        return self.strings[output.port.spi[0]].open() if output.port.spi else open_device(output)
 
     def _write_frames(self):
         for worker in self._workers:

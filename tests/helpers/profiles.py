@@ -1,11 +1,11 @@
-"""The shipped chip profiles from their own text, past the product's reader."""
+"""The shipped profiles of pixel chips from their own text, past the product's reader."""
 
 import tomllib
 
 from bridge.show.chips.profiles import shipped
 from tests.helpers import chips
 
-PROFILES = {name: tomllib.loads(path.read_text()) for name, path in shipped("chips").items()}
+PROFILES = {name: tomllib.loads(path.read_text()) for name, path in shipped("chips").items() if name != "dmx"}
 SINGLE_WIRE = [name for name, profile in PROFILES.items() if "single_wire" in profile]
 
 

@@ -11,6 +11,7 @@ from bridge.cli.printing.tables import console, say, table
 from bridge.diagnosis.waveform import Measure, TimingReport, check_capture
 from bridge.exchange.logic_analyser import parse_rate, read_capture
 from bridge.show.chips.profiles import Chip, find_chip, load_chip
+from bridge.support.errors import UserError
 from bridge.support.text import count, either
 
 
@@ -40,6 +41,10 @@ def verify(
     if rate and not parse_rate(rate):
         raise click.BadParameter("give a rate such as 24M or 24000000.", param_hint="--rate")
     chip = load_chip(find_chip(chip_name, Path.cwd().joinpath))
+    if chip.is_dmx:
+        raise UserError(
+            f"{chip.name} has no waveform of ours to verify: the adapter or the far controller makes it."
+        )
     capture = read_capture(path, parse_rate(rate or ""))
     verdicts = check_capture(capture, chip, channels, clock)
     say(f"{path}: one sample is {capture.sample_ns:.3g} ns, and each time may be off by as much.")

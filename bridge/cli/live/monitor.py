@@ -18,7 +18,7 @@ from bridge.cli.live import status
 from bridge.cli.live.status import Json
 from bridge.cli.options import SECONDS, socket_option
 from bridge.cli.printing.strips import strip
-from bridge.cli.printing.tables import console, table
+from bridge.cli.printing.tables import console, heading_of, table
 from bridge.control.socket.client import Client
 from bridge.render.colour.screen import screen_colours
 from bridge.support.errors import UserError
@@ -83,7 +83,8 @@ def _outputs(screen: Console, report: Json, pixels: Json, room: int, turn: int) 
     is_roomy = 1 + len(outputs) + len(pixels["fixtures"]) <= room
     per_turn = max(room - 1, 1)
     turns = -(-len(outputs) // per_turn) or 1
-    last = "" if is_roomy else "Pixels" + f" ({turn % turns + 1} of {turns})" * (turns > 1)
+    units = heading_of(output.get("unit", "pixel") for output in outputs)  # an earlier release gives none
+    last = "" if is_roomy else units + f" ({turn % turns + 1} of {turns})" * (turns > 1)
     lines = [
         Text(f"{'Output':{_NAME_COLUMNS}} {'State':7} {'fps':>4} {'Delay':>8} {'Current':>8}  {last}", "bold")
     ]

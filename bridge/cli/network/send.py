@@ -105,6 +105,10 @@ def send(
     show = load_show(path) if path else _one_string(chip, universe, pixels)
     if not show.fixtures:
         raise UserError(f"{path} has no fixtures to send to.")
+    if plain := [fixture.name for fixture in show.originals if fixture.is_plain]:
+        warn(
+            f'Plain DMX channels are sent as 0: {some(plain)}. Lamps get the pattern with a mode such as "intensity".'
+        )
     port = port or (show.sacn.port if protocol == "sacn" else show.artnet.port)
     destinations = multicast_destinations(show, interface) if multicast else _hosts(show, host)
     sender = Sender(protocol, destinations, port, "pixelbridge send", priority, show.artnet, warn)
@@ -128,7 +132,8 @@ def picture_of(pattern: str, show: Show, colour: list[float] | None) -> Callable
         still = universes.solid(colour or _GREY, True)
         return lambda seconds: still
     if pattern == "channels":
-        width = max(output.chip.channels for output in show.outputs)
+        lamps = [len(fixture.roles) for fixture in show.fixtures if fixture.is_dmx]
+        width = max(3, *lamps, *(output.chip.channels for output in show.outputs))
 
         @lru_cache(maxsize=1)
         def lit(number: int) -> dict[int, bytes]:
@@ -165,9 +170,10 @@ def _hosts(show: Show, host: str | None) -> list[Destination]:
 
 
 def _one_string(chip: str, universe: int, pixels: int) -> Show:
+    mode = ', mode = "intensity"' * (chip.lower() == "dmx")  # to ask for this chip is to ask for levels on it
     text = (
         f'output.string = {{chip = {json.dumps(chip)}, device = "virtual"}}\n'
-        f'fixture = [{{output = "string", universe = {universe}, pixels = {pixels}}}]\n'
+        f'fixture = [{{output = "string", universe = {universe}, pixels = {pixels}{mode}}}]\n'
     )
     try:
         return load_show(Path("send"), file=TextFile(text))

@@ -59,3 +59,8 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> No
             [pad + text if is_number else text + pad for pad, text in zip(pads, texts, strict=True)]
         )
     click.echo("\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)))
+
+
+def heading_of(units: Iterable[str]) -> str:
+    """For a column that counts pixels, or a DMX line's channels, or in some rows the one and in some the other."""
+    return "Channels" if set(units) == {"channel"} else "Pixels"

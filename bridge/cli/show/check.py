@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from bridge.cli.options import show_argument
-from bridge.cli.printing.tables import print_table, say
+from bridge.cli.printing.tables import heading_of, print_table, say
 from bridge.diagnosis.controllers import settings_in_words
 from bridge.diagnosis.recordings import (
     damaged_recordings,
@@ -103,6 +103,8 @@ def _say_bufsiz(show: Show) -> None:
 
 def print_fixtures(show: Show) -> None:
     has_positions = not show.is_in_file_order
+    units = {output.name: output.chip.unit for output in show.outputs}
+    counted = heading_of(units[fixture.output] for fixture in show.fixtures)
 
     def row(fixture: Fixture) -> list[object]:
         first, last = fixture.spans[0], fixture.spans[-1]
@@ -111,18 +113,27 @@ def print_fixtures(show: Show) -> None:
             fixture.name,
             fixture.output,
             *[fixture.position] * has_positions,
-            fixture.pixels,
+            _size(fixture.pixels, units[fixture.output], counted),
             _mode(fixture),
-            fixture.settings.order,
+            "-" if fixture.is_dmx else fixture.settings.order,
             f"{first.universe}/{first.address}",
             f"{last.universe}/{last.last}",
             ranges(number for number in port_addresses if number is not None) or "-",
         ]
 
     headings = ["Fixture", "Output", *[">Position"] * has_positions]
-    headings += [">Pixels", "Mode", "Order", "From", "To", "Art-Net"]
+    headings += [f">{counted}", "Mode", "Order", "From", "To", "Art-Net"]
     print_table(headings, [row(fixture) for fixture in show.fixtures])
     say("From and To give universe/address.")
+    if plain := [fixture.name for fixture in show.fixtures if fixture.is_plain]:
+        say(
+            f"Plain DMX channels: {some(plain)}. The dimmer, identify, test, and scenes that do not name them leave "
+            'them alone. Lamps take part with a mode such as "intensity" or "rgb".'
+        )
+
+
+def _size(number: int, unit: str, heading: str) -> int | str:
+    return f"{number} ch" if (unit, heading) == ("channel", "Pixels") else number
 
 
 def _mode(fixture: Fixture) -> str:
@@ -134,6 +145,8 @@ def _mode(fixture: Fixture) -> str:
 
 
 def print_outputs(show: Show) -> None:
+    counted = heading_of(output.chip.unit for output in show.outputs)
+
     def row(output: Output, frame_s: float | None) -> list[object]:
         port, amps = output.port, full_white_amps(output)
         return [
@@ -141,9 +154,9 @@ def print_outputs(show: Show) -> None:
             output.chip.name,
             f"{output.node}:{port.device}" if output.node else port.device,
             _wire(output),
-            output.pixels,
+            _size(output.pixels, output.chip.unit, counted),
             f"{1 / frame_s:.1f}" if frame_s else "-",
-            ("?" if amps is None else f"{amps:.2f} A")
+            ("-" if output.chip.is_dmx else "?" if amps is None else f"{amps:.2f} A")
             + (f", max {output.max_amps:g}" if output.max_amps else ""),
             output.spi_frame_bytes if port.spi else "-",
         ]
@@ -153,7 +166,9 @@ def print_outputs(show: Show) -> None:
         line_s = encoder_for(line).frame_s()
         frame_s |= {output.name: max(line_s, frame_s.get(output.name, 0)) for output in line}
     rows = [row(output, frame_s.get(output.name)) for output in show.outputs]
-    print_table(["Output", "Chip", "Device", "Wire", ">Pixels", ">Top fps", ">Full white", ">bufsiz"], rows)
+    print_table(
+        ["Output", "Chip", "Device", "Wire", f">{counted}", ">Top fps", ">Full white", ">bufsiz"], rows
+    )
     _print_supplies(show)
     for output in show.outputs:
         if output.port.controller and output.pixels:
@@ -185,4 +200,6 @@ def _wire(output: Output) -> str:
     port = output.port
     if port.controller:
         return PROTOCOL_NAMES[port.controller.protocol]
-    return f"{port.protocol} {port.baud}" if port.protocol else f"{output.speed_hz / 1e6:g} MHz"
+    if port.protocol:
+        return f"{port.protocol} {port.baud}"
+    return "DMX" if output.chip.is_dmx else f"{output.speed_hz / 1e6:g} MHz"

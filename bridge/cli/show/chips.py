@@ -3,7 +3,7 @@
 import click
 
 from bridge.cli.printing.tables import console, table
-from bridge.show.chips.profiles import load_chip, shipped
+from bridge.show.chips.profiles import Chip, load_chip, shipped
 
 
 @click.command()
@@ -14,5 +14,9 @@ def chips(sources: bool) -> None:
     if sources:
         console().print(table(["Chip", "Source"], ([chip.name, chip.source] for chip in found)))
     else:
-        rows = ([c.name, c.order, f"{c.channel_ma:g}" if c.channel_ma else "-", c.description] for c in found)
-        console().print(table(["Chip", "Order", ">mA", "What it is"], rows))
+        console().print(table(["Chip", "Order", ">mA", "What it is"], map(_row, found)))
+
+
+def _row(chip: Chip) -> list[str]:
+    current = f"{chip.channel_ma:g}" if chip.channel_ma else "-"
+    return [chip.name, "-" if chip.is_dmx else chip.order, current, chip.description]

@@ -134,6 +134,10 @@ _FAILSAFES: dict[int, str] = {
 
 
 def _set_failsafe(change: Change, show: Show, look: str) -> None:
+    def fixtures_of(show: Show) -> list[Fixture]:
+        """Full on every plain DMX channel could start a smoke machine whenever the console is away."""
+        return [fixture for fixture in show.fixtures if not (look == "full" and fixture.is_plain)]
+
     def is_so(fixture: Fixture) -> bool:
         now = fixture.settings.on_loss
         return (
@@ -143,10 +147,10 @@ def _set_failsafe(change: Change, show: Show, look: str) -> None:
         )
 
     def edit(editor: Editor, show: Show) -> None:
-        for number, fixture in {fixture.entry: fixture for fixture in show.fixtures}.items():
+        for number, fixture in {fixture.entry: fixture for fixture in fixtures_of(show)}.items():
             editor.change_entry(number, {"on_loss": [255] * len(fixture.roles) if look == "full" else look})
 
-    if not all(map(is_so, show.fixtures)):
+    if not all(map(is_so, fixtures_of(show))):
         change.words.append(f"on_loss = {look}")
         change.edits.append(edit)
 

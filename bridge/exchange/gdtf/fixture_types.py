@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 from functools import cached_property
 
 from bridge.exchange.fixture_parts import is_lit, parts_of, picture_size, place_of
-from bridge.exchange.omissions import Omissions
+from bridge.exchange.omissions import DMX_LAMPS, Omissions
 from bridge.show import rdm_identity
 from bridge.show.model import Show
 from bridge.show.parts import Fixture
@@ -103,6 +103,8 @@ class GdtfPatch:
 
 
 def _why_left_out(fixture: Fixture) -> str | None:
+    if fixture.is_dmx:
+        return DMX_LAMPS
     if len(fixture.spans) > MAX_BREAKS:
         advice = advice_on_gaps([fixture]) or " Make it several fixtures."
         return f"a GDTF fixture has {MAX_BREAKS} universes at most.{advice}"

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from bridge.exchange.fixture_parts import FixturePart, parts_of, place_of
+from bridge.exchange.omissions import DMX_LAMPS, Omissions
 from bridge.exchange.qlcplus import definitions, faders, virtual_console
 from bridge.exchange.qlcplus.qlcxml import as_bytes, new_document
 from bridge.exchange.xmltree import add, add_each
@@ -39,6 +40,10 @@ class Workspace:
                 self._to[universe].append(address)
         if show.faders and not self._to[show.faders.universe]:
             self._to[show.faders.universe] = list(boxes)[:1]
+        omissions = Omissions()
+        for fixture in (fixture for fixture in show.originals if fixture.is_dmx):
+            omissions.add(fixture, DMX_LAMPS)
+        self.notes += omissions.notes()
         self.parts = self._parts_without_overlap()
         numbers = sorted({part.span.universe for part in self.parts}.union(show.received_universes))
         keeps_numbers = numbers[-1] <= _MAX_KEPT_NUMBER
@@ -163,7 +168,7 @@ class Workspace:
     def _fixtures(self) -> list[Fixture]:
         """Mirrors take no channels. One box's part of a site has the originals of its mirrors, wherever they are."""
         wanted = {fixture.offset for fixture in self._show.fixtures}
-        return [f for f in self._show.whole.fixtures if f.offset in wanted and not f.mirror]
+        return [f for f in self._show.whole.fixtures if f.offset in wanted and not (f.mirror or f.is_dmx)]
 
     def _add_fixtures(self) -> None:
         members: dict[str, list[tuple[int, FixturePart]]] = defaultdict(list)

@@ -81,7 +81,9 @@ def figures_of(show: Show, part: FixturePart) -> dict[str, object]:
     }
     if part.first < 0:
         figures["dimmer_address"] = span.address
-    if part.cells:
+    if part.fixture.is_dmx:  # whose pixels are channels
+        figures["first_pixel"], figures["last_pixel"] = part.first + 1, part.first + span.length
+    elif part.cells:
         figures["first_pixel"] = part.cells.start * part.fixture.group + 1
         figures["last_pixel"] = min(part.cells.stop * part.fixture.group, counted_pixels(part.fixture))
     if (number := show.artnet.port_address(span.universe)) is not None:

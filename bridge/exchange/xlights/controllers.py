@@ -8,7 +8,7 @@ from bisect import bisect_left
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby
 
-from bridge.exchange.omissions import Omissions
+from bridge.exchange.omissions import DMX_LAMPS, Omissions
 from bridge.show.model import Show
 from bridge.show.parts import Fixture
 from bridge.support.text import either, ranges
@@ -30,6 +30,8 @@ class Controller:
 
 
 def why_no_model(fixture: Fixture) -> str | None:
+    if fixture.is_dmx:
+        return DMX_LAMPS
     if fixture.mode not in STRING_TYPES:
         return f"xLights has no such pixels. Set mode to {either(STRING_TYPES)}."
     return None if fixture.bits == 8 else "xLights has no 16-bit pixels. Set bits to 8."

@@ -54,6 +54,27 @@ class _Reordering(Renderer):
         return _overlaid(levels.take(self._index), overlay).tobytes()
 
 
+class _Dmx(Renderer):
+    """Level for level. The dimmer takes only the channels that are known to be light."""
+
+    def __init__(self, outputs: Sequence[Output]) -> None:
+        def places(fixture: Fixture, start: int) -> NDArray[np.intp]:
+            lamps = np.arange(start, start + fixture.channels).reshape(-1, fixture.width)
+            return lamps[::-1] if fixture.reverse else lamps
+
+        fixtures, starts = _fixtures_and_starts(outputs)
+        self._index = _wire_index(fixtures, list(map(places, fixtures, starts)))
+        self._is_plain = np.repeat(
+            [f.is_plain for f in fixtures] + [True], [f.channels for f in fixtures] + [1]
+        )
+
+    def render(self, channels: bytes, overlay: bytes | None = None, dimmer: float = 1) -> bytes:
+        levels = np.frombuffer(channels + b"\0", np.uint8)
+        if dimmer != 1:
+            levels = np.where(self._is_plain, levels, np.rint(levels * dimmer).astype(np.uint8))
+        return _overlaid(levels.take(self._index), overlay).tobytes()
+
+
 class _Colouring(Renderer):
     def __init__(self, outputs: Sequence[Output]) -> None:
         channels, first_level, by_recipe = outputs[0].chip.channels, 0, defaultdict(list)
@@ -119,6 +140,8 @@ def kind_of(output: Output) -> tuple[bool, int, int]:
 
 def renderer_for(*outputs: Output) -> Renderer:
     """For outputs of one kind. Their channels, and their levels, lie end to end."""
+    if outputs[0].chip.is_dmx:
+        return _Dmx(outputs)
     if kind_of(outputs[0])[0]:
         return _Colouring(outputs)
     is_straight = all(_is_straight(fixture) for output in outputs for fixture in output.fixtures)
@@ -126,6 +149,8 @@ def renderer_for(*outputs: Output) -> Renderer:
 
 
 def _only_copies(fixture: Fixture, chip: Chip) -> bool:
+    if chip.is_dmx:
+        return True
     settings = fixture.settings
     mixes_white = (
         "t" in fixture.roles or settings.white != "off" or (fixture.mode == "rgbw" and chip.channels != 4)

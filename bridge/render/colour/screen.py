@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.render.colour.tint import tint
+from bridge.show.modes import SLOT
 from bridge.show.parts import Settings
 
 _SCREEN_GAMMA = 2.2  # an LED's light goes with its level, a screen's with this power of it
@@ -19,7 +20,7 @@ def emitters(settings: Settings) -> list[list[float]]:
         "w": tint(settings.warm_kelvin if "c" in settings.order else settings.white_kelvin),
         "c": tint(settings.cold_kelvin),
     }
-    colours = dict(zip("rgb", np.eye(3), strict=True)) | whites
+    colours = dict(zip("rgb", np.eye(3), strict=True)) | whites | {SLOT: np.ones(3)}
     return [colours[letter].round(3).tolist() for letter in settings.order]
 
 

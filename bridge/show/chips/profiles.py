@@ -8,7 +8,9 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
+from bridge.show.chips.serial_protocols import DMX_BAUD
 from bridge.show.chips.spi_symbols import Timing, default_speed_hz, speed_windows_hz, symbols_at
+from bridge.show.modes import SLOT
 from bridge.show.rules.document import Document
 from bridge.show.rules.key_types import Table, Word, flag, nested, number, one_of, text, whole
 from bridge.support.errors import UserError
@@ -51,6 +53,16 @@ class Chip:
     @property
     def channels(self) -> int:
         return len(self.order)
+
+    @property
+    def is_dmx(self) -> bool:
+        """No chip at all, but a DMX line. Each of its "pixels" is one channel."""
+        return self.order == SLOT
+
+    @property
+    def unit(self) -> str:
+        """What the key `pixels` counts."""
+        return "channel" if self.is_dmx else "pixel"
 
     @property
     def has_pixel_header(self) -> bool:
@@ -106,11 +118,15 @@ def _pulse() -> Any:
     return Field([10, 10], min_length=2, max_length=2, description=description)
 
 
-class _ProfileKeys(Table):
-    required = ("order",)
-
+class _CommonKeys(Table):
     description: str = text("", "a line of text", most=200)
     source: str = text("", "a line of text that says where the figures come from", most=500)
+    dmx: bool = flag(False)
+
+
+class _ProfileKeys(_CommonKeys):
+    required = ("order",)
+
     order: Word = text("rgb", "the letters rgb, rgbw or rgbwc, in wire order")
     channel_ma: float | None = number(None, 0.01, 100_000)
     idle_ma: float = number(0, 0, 1000)
@@ -153,6 +169,10 @@ def find_chip(typed: str, resolve: Callable[[str], Path]) -> Path:
 
 def load_chip(path: Path) -> Chip:
     document = Document(path)
+    if any(key.lower() == "dmx" and value is True for key, value in document.data.items()):
+        line = document.table(_CommonKeys, (), document.data)
+        document.finish()
+        return Chip(path.stem, line.description, line.source, SLOT, None, 0, DMX_BAUD, max_speed_hz=DMX_BAUD)
     keys = document.table(_ProfileKeys, (), document.data)
     if len(keys.order) < 3 or sorted(keys.order) != sorted(LETTERS[: len(keys.order)]):
         document.mistake(("order",), f'found "{keys.order}"; allowed: rgb, rgbw or rgbwc, in any order.')

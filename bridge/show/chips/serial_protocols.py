@@ -8,7 +8,7 @@ DMX_BAUD = 250_000
 @dataclass(frozen=True)
 class SerialProtocol:
     baud: int
-    channels: tuple[int, ...] = (3, 4, 5)  # of a pixel
+    channels: tuple[int, ...] = (3, 4, 5)  # of a pixel; 1 is the chip "dmx"
     max_bytes: int = 2**31
     max_pixels: int = 2**31
     boots: bool = False  # opening the port resets an Arduino or ESP board, which is then deaf for a while
@@ -24,6 +24,6 @@ SERIAL_PROTOCOLS = {
     "adalight": SerialProtocol(115_200, (3,), max_pixels=65536, boots=True),
     "awa": SerialProtocol(2_000_000, (3, 4), max_pixels=4096, boots=True),
     "pixelblaze": SerialProtocol(2_000_000, max_bytes=4808, clocked_chips=False, is_shared=True),
-    "enttec": SerialProtocol(115_200, max_bytes=512),
-    "opendmx": SerialProtocol(DMX_BAUD, max_bytes=512),
+    "enttec": SerialProtocol(115_200, (1, 3, 4, 5), max_bytes=512),
+    "opendmx": SerialProtocol(DMX_BAUD, (1, 3, 4, 5), max_bytes=512),
 }

@@ -1,7 +1,7 @@
 """What each key is for, as a command's --help and the page's forms say it before the values that it allows."""
 
 _OF_OUTPUTS_AND_FIXTURES = {
-    "chip": "The string's chip",
+    "chip": "The string's chip, or dmx for ordinary lamps",
     "device": "What it hangs on",
     "speed_hz": "The SPI clock",
     "protocol": "On a serial port",
@@ -22,7 +22,7 @@ _OF_OUTPUTS_AND_FIXTURES = {
     "name": "A new name",
     "output": "Which string it lies on",
     "position": "Its place on that string; the others close up, and no address changes",
-    "pixels": "Chips, not LEDs",
+    "pixels": "Chips, not LEDs. With dmx, channels",
     "label": "In RDM, if not its name",
     "uid_from": "Keeps its RDM UID through a new name",
     "count": "That many alike, numbered",
@@ -34,7 +34,7 @@ _OF_OUTPUTS_AND_FIXTURES = {
     "universe": "Without it, right after the fixture before",
     "address": "Its first channel",
     "universe_size": "The channels used in each universe, which lets pixels be split",
-    "mode": "A pixel's channels",
+    "mode": "A pixel's channels, or a DMX lamp's",
     "bits": "Of each channel",
     "dimmer": "One master channel before the pixels",
     "skip": "Dark pixels before it",

@@ -88,6 +88,11 @@ def _one_fixture(show: Show, name: str) -> Fixture:
 def _mode_to_keep(show: Show, fixture: Fixture, output: str) -> dict[str, str]:
     """Another chip may have another mode by default, which would move the addresses of all that follow."""
     chip = next(each.chip for each in show.outputs if each.name == output)
+    if fixture.is_dmx != chip.is_dmx:
+        raise UserError(
+            f'Of the outputs "{fixture.output}" and "{output}", one has pixels and the other DMX channels, so '
+            f'"{fixture.name}" cannot keep its channels there. {show.path} was not changed.'
+        )
     if fixture.mode not in modes_of(chip.channels):
         raise UserError(
             f'"{fixture.name}" has the mode "{fixture.mode}", which {chip.name} on the output "{output}" cannot '

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from bridge.show.chips.profiles import Chip
 from bridge.show.maps import Grid, MapReader
-from bridge.show.modes import OWN_MODES, modes_of
+from bridge.show.modes import OWN_MODES, PIXEL_MODES, modes_of
 from bridge.show.names import Names
 from bridge.show.parts import Fixture, Output
+from bridge.show.rules import dmx
 from bridge.show.rules.addresses import AddressAssigner
 from bridge.show.rules.document import Document, quoted
 from bridge.show.rules.gaps import warn_of_gaps
@@ -117,6 +118,12 @@ class FixtureReader:
         where, keys, output = entry.where, entry.keys, entry.output
         if output is None:
             return None
+        if original and original.is_dmx != output.chip.is_dmx:
+            text = f'of this fixture and "{original.name}", one has pixels and the other DMX channels.'
+            self._document.mistake(
+                (*where, "mirror"), f"{text} In place of mirror, give both the same address."
+            )
+            return None
         if original and original.mode not in modes_of(output.chip.channels):
             text = f'"{original.name}" has the mode "{original.mode}", which {output.chip.name} cannot show.'
             self._document.mistake((*where, "mirror"), text)
@@ -128,6 +135,8 @@ class FixtureReader:
             )
         pixels, grid = self._shape(where, keys, original.map if original else None)
         mode = self._mode(where, keys, output.chip)
+        if output.chip.is_dmx and mode in modes_of(output.chip.channels):
+            dmx.check_whole_lamps(self._document, where, pixels, mode)
         defaults = (("output", output.name), entry.defaults)
         return Fixture(
             entry.name,
@@ -155,8 +164,10 @@ class FixtureReader:
     def _mode(self, where: Where, keys: FixtureKeys, chip: Chip) -> str:
         allowed = modes_of(chip.channels)
         if keys.mode and keys.mode not in allowed:
-            text = f'"{keys.mode}" needs a warm and a cold white, which {chip.name} lacks. Use {either(allowed)}.'
-            self._document.mistake((*where, "mode"), text)
+            why = f"needs a warm and a cold white, which {chip.name} lacks"
+            if chip.is_dmx or keys.mode not in PIXEL_MODES:
+                why = "is for pixels" if chip.is_dmx else 'is for chip = "dmx"'
+            self._document.mistake((*where, "mode"), f'"{keys.mode}" {why}. Use {either(allowed)}.')
         return keys.mode or OWN_MODES[chip.channels]
 
     def _shape(self, where: Where, keys: FixtureKeys, inherited_map: str | None) -> tuple[int, Grid | None]:
@@ -197,10 +208,10 @@ class FixtureReader:
                 text = f'a mirror has the {key} of its original, and that of "{original.name}" is {quoted(theirs)}.'
                 document.mistake((*where, key), f"{text} Remove the key.")
         if model.cells > original.cells:
-            text = (
-                f'it needs {model.cells} pixels from the console, and "{original.name}" has {original.cells}.'
-            )
-            document.mistake((*where, "pixels"), f"{text} Give it fewer, or stretch them with group.")
+            needs, has = (f.channels if f.is_dmx else f.cells for f in (model, original))
+            units, fix = ("channels", "") if model.is_dmx else ("pixels", ", or stretch them with group")
+            text = f'it needs {needs} {units} from the console, and "{original.name}" has {has}.'
+            document.mistake((*where, "pixels"), f"{text} Give it fewer{fix}.")
         spans = self._assigner.assign_mirror(where, original, model.channels)
         self._fixtures[name.lower()] = _named(
             model, entry, name, offset=original.offset, spans=spans, mirror=original.name, position=position

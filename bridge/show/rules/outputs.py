@@ -9,7 +9,7 @@ from bridge.show.chips.profiles import LETTERS, Chip, find_chip, load_chip
 from bridge.show.chips.serial_protocols import DMX_BAUD, SERIAL_PROTOCOLS
 from bridge.show.controllers import Placement
 from bridge.show.parts import DPI, VIRTUAL, Output, Port
-from bridge.show.rules import controllers
+from bridge.show.rules import controllers, dmx
 from bridge.show.rules.document import Document, ShowError
 from bridge.show.rules.pins import check_keys, check_rows
 from bridge.show.rules.schema import MAX_PIXELS, ArtNetKeys, NetworkKeys, OutputKeys
@@ -67,9 +67,16 @@ class OutputReader:
         self._claim(output)
         if chip is None:
             return None
+        if chip.is_dmx:
+            dmx.check_port(self._document, name, port)
+            if port.spi or port.is_dpi:
+                return None
+        else:
+            self._check_speed(output)
+            self._check_serial_protocol(output)
         check_keys(self._document, output)
-        self._check_speed(output)
-        self._check_serial_protocol(output)
+        if port.protocol == "opendmx" and port.baud != DMX_BAUD:
+            self._mistake(name, "baud", f"DMX always runs at {DMX_BAUD}. Remove the key.")
         return output
 
     def _mistake(self, name: str, key: str, text: str) -> None:
@@ -185,8 +192,6 @@ class OutputReader:
                 "protocol",
                 f"{protocol} cannot carry {chip.name}, which {why}. Use {either(able)}.",
             )
-        if protocol == "opendmx" and output.port.baud != DMX_BAUD:
-            self._mistake(output.name, "baud", f"DMX always runs at {DMX_BAUD}. Remove the key.")
 
 
 def _spi_like(typed: str) -> str:
@@ -196,7 +201,9 @@ def _spi_like(typed: str) -> str:
 
 def check_power(document: Document, output: Output) -> None:
     where = ("output", output.name, "max_amps")
-    if output.max_amps is None or document.has_mistake(("output", output.name, "channel_ma")):
+    if output.max_amps is None or output.chip.is_dmx:
+        return
+    if document.has_mistake(("output", output.name, "channel_ma")):
         return
     if output.channel_ma is None:
         text = f"the current of {output.chip.name} depends on its board. Give channel_ma too: one channel at full."
@@ -210,14 +217,15 @@ def check_power(document: Document, output: Output) -> None:
 def check_length(document: Document, output: Output, bufsiz: int | None) -> None:
     """Does a frame fit? `bufsiz` is that of this box's spidev, if it has one."""
     where, port, pixels = ("output", output.name), output.port, output.pixels
-    split = "Share the pixels among more outputs"
+    units = f"{output.chip.unit}s"
+    split = f"Share the {units} among more outputs"
     if pixels > MAX_PIXELS:
-        document.mistake(where, f"it has {pixels} pixels; the limit is {MAX_PIXELS}. {split}.")
+        document.mistake(where, f"it has {pixels} {units}; the limit is {MAX_PIXELS}. {split}.")
     elif port.protocol:
         most = SERIAL_PROTOCOLS[port.protocol].most_pixels(output.chip.channels)
         if pixels > most:
             document.mistake(
-                where, f"it has {pixels} pixels; {port.protocol} carries {most} of these. {split}."
+                where, f"it has {pixels} {units}; {port.protocol} carries {most} of these. {split}."
             )
     elif port.is_dpi:
         check_rows(document, output)

@@ -6,6 +6,7 @@ from pathlib import Path
 from bridge.show.chips.profiles import Chip
 from bridge.show.modes import MODES
 from bridge.show.parts import Settings
+from bridge.show.rules import dmx
 from bridge.show.rules.document import Document, bad_value
 from bridge.show.rules.line_numbers import Where
 from bridge.show.rules.schema import LOSS_WORDS, SettingKeys
@@ -17,6 +18,9 @@ LocatedKeys = tuple[Where, SettingKeys]
 
 def check_against_chip(document: Document, chip: Chip, located: LocatedKeys) -> None:
     where, keys = located
+    if chip.is_dmx:
+        dmx.check_keys(document, where, keys)
+        return
     if keys.order is not None and sorted(keys.order) != sorted(chip.order):
         document.mistake(
             (*where, "order"),
@@ -49,7 +53,7 @@ def resolve_settings(
             f'in mode "{mode}" the console drives the whites itself. Set mode = "rgb", or remove this.',
         )
     return Settings(
-        order=keys.order or chip.order,
+        order=chip.order if chip.is_dmx else keys.order or chip.order,
         white=keys.white if mode == "rgb" else "off",
         warm_kelvin=keys.warm_kelvin,
         cold_kelvin=keys.cold_kelvin,
@@ -97,5 +101,6 @@ def _on_loss(
     if len(value) == roles:
         return tuple(level for level in value for _ in range(bits // 8))
     if len(value) != roles * bits // 8:
-        mistake("on_loss", f"found {len(value)} levels; give one for each of a pixel's {roles} channels.")
+        each = f"one for each of a pixel's {roles} channels" if roles > 1 else "one, which every channel gets"
+        mistake("on_loss", f"found {len(value)} levels; give {each}.")
     return tuple(value)

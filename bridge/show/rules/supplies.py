@@ -47,7 +47,7 @@ def _check(document: Document, supply: Supply, outputs: Sequence[Output]) -> Non
     if supply.max_amps <= supply.idle_amps:
         text = f"found {supply.max_amps:g}; its chips draw {supply.idle_amps:g} A even when dark."
         document.mistake(("supply", supply.name, "max_amps"), text)
-    for output in outputs:
+    for output in (output for output in outputs if not output.chip.is_dmx):  # which has been refused the key
         where = ("output", output.name, "supply")
         if output.node != outputs[0].node:
             text = f'output "{outputs[0].name}" has this supply and another node, and boxes cannot share a limit.'

@@ -4,8 +4,8 @@ import { openByName } from "./form.js";
 import { toggle } from "./overrides.js";
 import { Picture } from "./pixels.js";
 
-function describe({ pixels, zigzag, mode, bits, spans, mirror, reverse }, grid) {
-  const size = zigzag && pixels % zigzag === 0 ? `${zigzag} × ${pixels / zigzag}` : `${pixels} px`;
+function describe({ pixels, unit, zigzag, mode, bits, spans, mirror, reverse }, grid) {
+  const size = zigzag && pixels % zigzag === 0 ? `${zigzag} × ${pixels / zigzag}` : `${pixels} ${unit === "channel" ? "ch" : "px"}`;
   const [universe, address] = spans[0];
   const facts = [
     size,
@@ -29,7 +29,8 @@ export function fixtureCard(fixture, { grids, can_edit }) {
   const picture = new Picture(fixture, grid);
   const shows = make("p", "quiet shows");
   const title = make("div", "", make("h3", "", fixture.name), make("p", "quiet", describe(fixture, grid)), shows);
-  const head = make("div", "head", title, overrideButton("identify", fixture.name));
+  const head = make("div", "head", title);
+  if (fixture.mode !== "dmx") head.append(overrideButton("identify", fixture.name)); // plain channels never blink
   if (can_edit) head.append(actionButton("Edit", () => openByName("fixture", fixture.name)));
   const card = tag(make("article", "fixture", head, make("div", "canvas-box", picture.box)), fixture.index);
   return { card, picture, shows };

@@ -76,12 +76,12 @@ class Row {
     return button;
   }
 
-  showStatus({ state, rate_hz, delay_seconds, amps, max_amps, chip, device, gpio, pixels }) {
+  showStatus({ state, rate_hz, delay_seconds, amps, max_amps, chip, device, gpio, pixels, unit }) {
     const current = amps === null ? [] : [`${amps.toFixed(2)}${max_amps ? ` of ${max_amps}` : ""} A`];
     const figures = [`${rate_hz.toFixed(0)} fps`, `${(delay_seconds * 1000).toFixed(1)} ms`, ...current];
     this.item.className = state;
     setText(this.figures, state === "running" ? figures.join(" · ") : state);
-    setText(this.wiring, `${pixels} px of ${chip} · ${device}${gpio ? ` GPIO ${gpio}` : ""}`);
+    setText(this.wiring, `${pixels} ${unit === "channel" ? "ch" : "px"} of ${chip} · ${device}${gpio ? ` GPIO ${gpio}` : ""}`);
   }
 }
 

@@ -35,7 +35,7 @@ export class Picture {
     this.glow = make("canvas", "glow");
     this.box = make("div", "pixels", this.glow, this.leds);
     this.box.setAttribute("role", "img");
-    this.box.setAttribute("aria-label", `The pixels of ${fixture.name}`);
+    this.box.setAttribute("aria-label", `The ${fixture.unit}s of ${fixture.name}`);
   }
 
   // A matrix or a map keeps its rows. A string is wrapped like text, with its pixels as large as will fit.

@@ -27,7 +27,7 @@ CURRENTS = {
 
 def test_every_shipped_chip_has_the_currents_of_its_source():
     chips = map(load_chip, shipped("chips").values())
-    assert {chip.name: (chip.channel_ma, chip.idle_ma) for chip in chips} == CURRENTS
+    assert {chip.name: (chip.channel_ma, chip.idle_ma) for chip in chips} == CURRENTS | {"dmx": (None, 0)}
 
 
 @pytest.mark.parametrize("chip", CURRENTS)
