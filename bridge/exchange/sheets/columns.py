@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import pairwise
 
 from bridge.exchange.sheets.csv_rows import Row
+from bridge.exchange.sheets.namesakes import ShowNames, why_the_crews_own
 from bridge.show.editing.entries import START_KEYS
 from bridge.show.rules.document import quoted
 from bridge.show.rules.schema import FixtureKeys, OutputKeys
@@ -64,7 +66,7 @@ def is_heading(cells: list[str]) -> bool:
 
 
 class Columns:
-    def __init__(self, heading: Row, rows: Sequence[Row]) -> None:
+    def __init__(self, heading: Row, rows: Sequence[Row], show: ShowNames) -> None:
         self.heading = heading
         self.keys: dict[int, str] = {}  # by place, from 0. Only the start may stand in several
         self.twins: list[tuple[int, int]] = []  # the places of two that say the same
@@ -72,16 +74,39 @@ class Columns:
         own = {_OWN[title] for title in plain if title in _OWN}
         own |= {"pixels"} if own & {"last_pixel", "map"} else set()
         self._places: dict[str, int] = {}
+        self._namesakes = self._find_namesakes(rows, show)
         for place, title in enumerate(plain):
             key = _key_of(title)
             # Beside our own heading, the trade's means something else: Model the type, and LEDs those of all chips.
             if key is None or (title not in _OWN and key in own and key not in START_KEYS):
                 continue
-            if key == "position" and self._says_where_they_hang(rows, place):
+            if place in self._namesakes or (key == "position" and self._says_where_they_hang(rows, place)):
                 continue
             self.keys[place] = key
             if (first := self._places.setdefault(key, place)) != place and key not in START_KEYS:
                 self.twins.append((first, place))
+
+    def _find_namesakes(self, rows: Sequence[Row], show: ShowNames) -> dict[int, str]:
+        """Why each is left out, by its place."""
+        keys = list(map(_key_of, self._plain))
+
+        @cache
+        def cells_of(key: str) -> list[str]:
+            return [
+                cell
+                for row in rows
+                for each, cell in zip(keys, row.cells, strict=False)
+                if each == key and cell
+            ]
+
+        reason = cache(lambda key: why_the_crews_own(key, cells_of, show))
+        # In an export's own Gaps, beside a map, a word is a slip.
+        has_our_gaps = self.is_export and ("gaps", "position") in pairwise(keys) and cells_of("map")
+        return {
+            place: why
+            for place, key in enumerate(keys)
+            if key and not (key == "gaps" and has_our_gaps) and (why := reason(key))
+        }
 
     def _says_where_they_hang(self, rows: Sequence[Row], place: int) -> bool:
         """In the trade, Position is also such as "FOH" or "LX 1". Among an export's numbers, a word is a slip."""
@@ -107,7 +132,9 @@ class Columns:
     @property
     def is_export_with_positions(self) -> bool:
         """Gaps came with Position. In an export that lacks it, a column Position is the user's own."""
-        return self.is_export and "gaps" in self._plain
+        return self.is_export and any(
+            title == "gaps" and place not in self._namesakes for place, title in enumerate(self._plain)
+        )
 
     @property
     def counts_leds(self) -> bool:
@@ -124,12 +151,20 @@ class Columns:
     def title_at(self, place: int) -> str:
         return self.heading.cells[place] or f"column {place + 1}"
 
-    def left_out(self, rows: Sequence[Row]) -> str | None:
-        """A sentence on the columns that are not read."""
+    def left_out(self, rows: Sequence[Row]) -> list[str]:
+        """Sentences on the columns that are not read."""
+        namesakes = (
+            f"{quoted(self.title_at(n))} was left out, as {why}." for n, why in self._namesakes.items()
+        )
+        return [*dict.fromkeys(namesakes), *filter(None, [self._unknown(rows)])]
+
+    def _unknown(self, rows: Sequence[Row]) -> str | None:
         places = {place for place, title in enumerate(self.heading.cells) if title}
         width = len(self.heading.cells)
         places.update(place for row in rows for place, cell in enumerate(row.cells[:width]) if cell)
-        titles = [self.title_at(place) for place in sorted(places - self.keys.keys())]
+        titles = [
+            self.title_at(place) for place in sorted(places - self.keys.keys() - self._namesakes.keys())
+        ]
         if not titles:
             return None
         meant = (_UNSURE_HEADINGS.get(title.lower(), title) for title in titles)

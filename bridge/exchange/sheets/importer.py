@@ -7,6 +7,7 @@ from typing import Any
 
 from bridge.exchange.sheets.check import SheetCheck
 from bridge.exchange.sheets.comparison import PatchLookup, in_force, is_among
+from bridge.exchange.sheets.namesakes import ShowNames
 from bridge.exchange.sheets.outputs import SheetOutputs
 from bridge.exchange.sheets.positions import positions_of
 from bridge.exchange.sheets.reader import Sheet, SheetFixture
@@ -15,6 +16,7 @@ from bridge.show.editing.editor import Editor, EditRefused
 from bridge.show.editing.entries import START_KEYS, Entry
 from bridge.show.editing.strings import Strings
 from bridge.show.names import name_key
+from bridge.show.rules.controllers import names_a_controller
 from bridge.show.rules.document import ShowError, quoted
 from bridge.show.rules.fixtures import names_of
 from bridge.show.rules.schema import MAX_FIXTURES, ArtNetKeys, FixtureKeys
@@ -43,7 +45,12 @@ class ImportResult:
 
 def import_sheet(editor: Editor, path: Path) -> ImportResult:
     """Leaves the saving to its caller. Raises UserError, with the rows at fault."""
-    return _Import(editor, Sheet(path)).run()
+    outputs = editor.entries("output")
+    names = ShowNames(
+        set(map(name_key, editor.tables.named("supply"))),
+        {name_key(o.name) for o in outputs if names_a_controller(str(o.section.keys.get("device")))},
+    )
+    return _Import(editor, Sheet(path, names)).run()
 
 
 class _Import:

@@ -9,6 +9,7 @@ from typing import Any
 from bridge.exchange.sheets.addresses import read_address
 from bridge.exchange.sheets.columns import DERIVED, FIELDS, FIGURES, OUTPUT_KEYS, Columns, is_heading
 from bridge.exchange.sheets.csv_rows import MAX_TITLE_ROWS, BadRow, Row, rows_from_heading
+from bridge.exchange.sheets.namesakes import ShowNames
 from bridge.exchange.sheets.writer import as_text
 from bridge.show.editing.entries import START_KEYS
 from bridge.show.editing.values import value_of
@@ -68,7 +69,7 @@ class SheetError(UserError):
 
 
 class Sheet:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, show: ShowNames) -> None:
         """Raises UserError."""
         self.path = path
         self.warnings: list[str] = []
@@ -85,7 +86,7 @@ class Sheet:
             missing = "fixtures under its heading" if rows else f"heading in its first {MAX_TITLE_ROWS} rows"
             raise UserError(f"{path}: it has no {missing}. It needs the columns Fixture, Output and Pixels.")
         body = [row for row in rows[1:] if row.cells != rows[0].cells]
-        self.columns, self._is_legacy = Columns(rows[0], body), file.encoding == LEGACY_ENCODING
+        self.columns, self._is_legacy = Columns(rows[0], body, show), file.encoding == LEGACY_ENCODING
         self._dotted_row: int | None = None  # one with an address such as 5.001
         self._bare_row: int | None = None  # one with an address and no universe
         self._read(body)
@@ -113,7 +114,7 @@ class Sheet:
         for first, second in columns.twins:
             text = f"the column {quoted(columns.title_at(first))} says the same. Remove one."
             self.mistake(columns.heading.number, columns.title_at(second), text)
-        self.warnings += filter(None, [columns.left_out(rows)])
+        self.warnings += columns.left_out(rows)
         self.finish()
         for row in rows:
             self._read_row(row)

@@ -5,8 +5,10 @@ import io
 import unicodedata
 
 from bridge.exchange.fixture_parts import FixturePart, parts_of
+from bridge.exchange.sheets.namesakes import PLACEMENT_KEYS
 from bridge.show.model import Show
 from bridge.show.parts import Fixture, Output
+from bridge.show.rules.schema import OutputKeys
 from bridge.support.text import printable
 
 _HEADINGS = {
@@ -36,18 +38,21 @@ _HEADINGS = {
     "gaps": "Gaps",
     "position": "Position",
 }
+# Only in the sheet of a show that has a network output.
+_PLACEMENT_HEADINGS = {key: key.replace("_", " ").capitalize() for key in PLACEMENT_KEYS}
 
 
 def patch_sheet(show: Show) -> str:
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(_HEADINGS.values())
+    headings = _HEADINGS | (_PLACEMENT_HEADINGS if any(output.placement for output in show.outputs) else {})
+    writer.writerow(headings.values())
     outputs = {output.name: output for output in show.outputs}
     for fixture in show.fixtures:
-        keys = _keys(fixture, outputs[fixture.output])
+        keys = _keys(fixture, outputs[fixture.output]) | _placement(outputs[fixture.output])
         for part in parts_of(fixture):
             cells = keys | figures_of(show, part)
-            row = (cells.get(key, "") for key in _HEADINGS)
+            row = (cells.get(key, "") for key in headings)
             writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)
     return text.getvalue()
 
@@ -68,6 +73,15 @@ def _keys(fixture: Fixture, output: Output) -> dict[str, object]:
         "map": fixture.map or "",
         "gaps": ("yes" if fixture.gaps else "no") if fixture.grid else "",
     }
+
+
+def _placement(output: Output) -> dict[str, object]:
+    """Without those at their defaults, since not every protocol takes every key."""
+    if not (place := output.placement):
+        return {}
+    values = (place.universe, place.channel, place.universe_size, place.priority)
+    pairs = zip(PLACEMENT_KEYS, values, strict=True)
+    return {key: value for key, value in pairs if value != OutputKeys.model_fields[key].default}
 
 
 def figures_of(show: Show, part: FixturePart) -> dict[str, object]:
