@@ -177,6 +177,12 @@ def test_and_effects_triggers_and_the_ways_in():
     ]
 
 
+def test_and_time_code_and_delays():
+    show = load_show(SAMPLES / "show-5-timecode.toml")
+    assert [(entry.at, entry.scene.name) for entry in show.timecode] == [((1, 2, 3, 4), "song")]
+    assert (show.artnet.timecode_stream, [part.delay_ms for part in show.parts()]) == (2, [-40, 120])
+
+
 def test_and_a_power_supply():
     (supply,) = load_show(SAMPLES / "show-3-supply.toml").supplies
     assert (supply.name, supply.max_amps) == ("main", 6.5)
@@ -220,7 +226,9 @@ def test_every_key_stands_in_a_stored_show():
 
     shows = [tomllib.loads(path.read_text()) for path in SAMPLES.glob("show-*.toml")]
     for table, model in (
-        schema.TABLES | schema.NAMED | {"schedule": schema.ScheduleKeys, "trigger": schema.TriggerKeys}
+        schema.TABLES
+        | schema.NAMED
+        | {"schedule": schema.ScheduleKeys, "trigger": schema.TriggerKeys, "timecode": schema.TimecodeKeys}
     ).items():
         own = (
             model.model_fields.keys() - schema.SettingKeys.model_fields.keys()

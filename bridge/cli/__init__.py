@@ -43,6 +43,7 @@ _COMMANDS = {
     "record": "live.recordings",
     "play": "live.recordings",
     "schedule": "show.schedule",
+    "timecode": "show.edit_playback",
 }
 
 # These commands also edit the show, when one of those words and a show file follow.

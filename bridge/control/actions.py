@@ -82,7 +82,7 @@ class ShowScene(Action):
             answer = "The scene has ended." if layers.scene.choice else "There was no scene to release."
             layers.triggers.cancel()
             layers.scene.choose(None)
-            return answer
+            return answer + _time_code_goes_on(engine)
         changes = self.model_dump(include={"kelvin", "level"}, exclude_none=True)
         changes |= {"colour": colour_of(self.colour)} if self.colour else {}
         scene = engine.show.scene(self.name) if self.name else CUSTOM
@@ -203,6 +203,7 @@ class Release(Action):
         for layer in layers.overrides:
             layer.release(None, time.monotonic())
         answer = f"Ended: {some(ended)}." if ended else "There was nothing to release."
+        answer += _time_code_goes_on(engine)
         return answer + f" The dimmer stays at {layers.dimmer.level:.0%}." * (layers.dimmer.level < 1)
 
 
@@ -333,6 +334,11 @@ def _what_hides_a_scene(engine: Engine) -> list[str]:
     words = [_CURFEW_WINS] * (layers.curfew.look is not None)
     words += [f"The {layer.kind} wins while it lasts." for layer in layers.overrides if layer.overrides]
     return words + ["But the dimmer is at 0%."] * (layers.dimmer.level == 0)
+
+
+def _time_code_goes_on(engine: Engine) -> str:
+    clip = engine.layers.timecode.clip
+    return f' Time code plays the scene "{clip.entry.scene}" until its sender stops.' if clip else ""
 
 
 def _in_force(engine: Engine) -> list[str]:

@@ -14,6 +14,7 @@ from bridge.diagnosis.layers import planned
 from bridge.diagnosis.problem import Problem
 from bridge.inputs.merge.universe import Universe
 from bridge.inputs.sources.stream import Stream
+from bridge.layers.timecode import TimecodeLayer
 from bridge.layers.visible import OverrideStatus, override_statuses, showing
 from bridge.playback.timetable import Period
 from bridge.protocols.drops import Drop
@@ -72,7 +73,7 @@ def _fill(report: Json, engine: Engine) -> Steps[None]:
         "supplies": [],
     }
     yield
-    report["showing"] += (seen._asdict() for seen in showing(engine.compositor))
+    report["showing"] += (seen.as_json() for seen in showing(engine.compositor))
     unattended = planned(engine.compositor, inputs.receiver.universes)
     for number, universe in inputs.receiver.universes.items():
         yield
@@ -115,6 +116,7 @@ def _override(status: OverrideStatus, now: float) -> Json:
 def _playback(engine: Engine) -> Json:
     layers, master = engine.layers, engine.follower.master
     scheduler, items = layers.scheduler, (*layers.loss.playing, layers.schedule.item, layers.scene.scene)
+    chased = layers.timecode.clip.entry.scene if layers.timecode.clip else None
 
     def told(period: Period | None) -> Json | None:
         if not (period and period.run and scheduler.timetable):
@@ -131,8 +133,24 @@ def _playback(engine: Engine) -> Json:
         "scene": layers.scene.scene and layers.scene.scene.name,
         "now": told(scheduler.now),
         "next": told(scheduler.next),
-        "recordings": sorted({path.name for path in map(recording_of, items) if path}),
+        "recordings": sorted({path.name for path in map(recording_of, (*items, chased)) if path}),
         "master": master.address and {"address": master.address, "sequence": engine.follower.playing},
+        "timecode": _timecode(layers.timecode, time.monotonic()),
+    }
+
+
+def _timecode(layer: TimecodeLayer, now: float) -> Json | None:
+    if (clock := layer.chase.clock) is None:
+        return None
+    clip = layer.clip
+    return {
+        "address": layer.chase.address,
+        "code": str(clock.code.label),
+        "fps": round(clock.code.rate.fps, 2),
+        "paused": clock.is_paused,
+        "silent_seconds": round(max(now - clock.heard_at, 0), 1),
+        "scene": clip and clip.entry.scene.name,
+        "seconds": clip and round(clip.ms_into(layer.place_s(clock, now)) / 1000, 2),
     }
 
 

@@ -37,7 +37,7 @@ class Switch:
         layers, last = self._layers, self._layers.last_lit
         choice, is_lit_beneath = layers.scene.choice, self._is_lit_beneath()
         is_on = is_lit_beneath
-        if choice:
+        if choice and not layers.timecode.is_on_top:
             is_on = is_lit(choice.shown) or (is_lit_beneath and choice.scene.fixtures != ("*",))
         if look:
             self._show(look)
@@ -63,9 +63,9 @@ class Switch:
         self._layers.dimmer.tick(time.monotonic())  # so that the next fade starts from there
 
     def _is_lit_beneath(self) -> bool:
-        """Would a console, the schedule or a held look give light, with no scene chosen?"""
+        """Would a console, time code, the schedule or a held look give light, with no scene chosen?"""
         layers, compositor = self._layers, self._engine.compositor
-        if (compositor.state.is_driven & ~compositor.state.is_awaited).any():
+        if layers.timecode.look or (compositor.state.is_driven & ~compositor.state.is_awaited).any():
             return True
         if layers.schedule.look or layers.curfew.look:
             return is_lit(layers.schedule.item)

@@ -67,6 +67,7 @@ class Engine:
         self.layers = self.compositor.layers
         self.follower = Follower(self.inputs.receiver.stream_table, self._drop_held_look)
         self.health = Health(self.inputs, self.compositor, self.follower)
+        self.inputs.receiver.artnet.on_time_code = self.layers.timecode.hear
         self.inputs.on_change = self._follow_interfaces
         self.inputs.discovery.is_identifying = lambda: bool(self.layers.identify.overrides)
         self.apply(prepared, remembered)

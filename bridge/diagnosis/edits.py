@@ -8,7 +8,7 @@ from bridge.show.editing.side_effects import moved, moved_on_fader, new_warnings
 from bridge.show.model import Show
 
 # Not those of an output, which has no fixtures until the next edit.
-_WARNED_OF = ("fixture", "scene", "schedule", "trigger")
+_WARNED_OF = ("fixture", "scene", "schedule", "trigger", "timecode")
 
 
 def consequences(before: Show | None, after: Show, placed: Collection[str] = ()) -> Iterator[str]:

@@ -10,6 +10,7 @@ import numpy as np
 from bridge.diagnosis import network, schedule
 from bridge.diagnosis.problem import Problem
 from bridge.diagnosis.recordings import failed_recording
+from bridge.diagnosis.timecode import ignored_senders, timecode_notes
 from bridge.inputs.merge.universe import Universe
 from bridge.layers.compositor import Compositor
 from bridge.layers.visible import hiding, seen_on
@@ -22,7 +23,8 @@ def planned(compositor: Compositor, universes: Mapping[int, Universe]) -> set[in
     """The universes that lack a source, and are meant to. One that only the faders read may always."""
     channels, layers, show = compositor.channels, compositor.layers, compositor.channels.show
     silent = {number for number, universe in universes.items() if not universe.streams}
-    if not silent or show.multisync.enabled or any(not entry.over_console for entry in show.schedule):
+    is_led = show.multisync.enabled or (show.timecode and show.artnet.enabled)
+    if not silent or is_led or any(not entry.over_console for entry in show.schedule):
         return silent
     losses, failed = (fixture.settings.on_loss for fixture in channels.fixtures), layers.loss.faults
     is_played = np.array([isinstance(loss, Path) and loss not in failed for loss in losses], bool)
@@ -34,8 +36,9 @@ def planned(compositor: Compositor, universes: Mapping[int, Universe]) -> set[in
 
 def faults(compositor: Compositor, follower: Follower, now: float) -> Iterator[Problem]:
     layers, master = compositor.layers, follower.master
-    failed = layers.loss.faults | layers.schedule.faults | layers.scene.faults
+    failed = layers.loss.faults | layers.schedule.faults | layers.scene.faults | layers.timecode.faults
     yield from (failed_recording(*fault) for fault in failed.items())
+    yield from ignored_senders(layers.timecode.chase, now)
     if not compositor.channels.show.multisync.enabled:
         return
     if follower.listening_fault:
@@ -57,6 +60,7 @@ def notes(compositor: Compositor, follower: Follower, universes: Collection[Univ
     has_console, seen = any(u.streams for u in universes if u.has_fixtures), seen_on(compositor)
     if scene := layers.scene.scene:
         yield schedule.scene_shown(scene, has_console, layers.curfew.look is not None)
+    yield from timecode_notes(compositor, time.monotonic())
     scheduler = layers.scheduler
     if (table := scheduler.timetable) and (now := scheduler.now):
         today, upcoming = table.local(time.time()).date(), scheduler.next

@@ -14,6 +14,7 @@ from bridge.support.text import PROTOCOL_NAMES
 _ODD_NUMBERS = 3  # packets; one is only a sender that has started again
 _DAMAGE_FIXES = {
     Drop.BAD_PRIORITY: "Set its priority to 200 or less.",
+    Drop.BAD_TIME: "Its time code is no time of day at the frame rate that it names.",
     Drop.BAD_UNIVERSE: "Number its universes from 1 to 63999.",
 }
 _PIXELS = {1: "grey", 3: "RGB", 4: "RGBW"}

@@ -104,6 +104,7 @@ class Code(StrEnum):
     PLAYING = auto()
     SCENE = auto()
     MULTISYNC = auto()
+    TIMECODE = auto()
     DIMMED = auto()
     BAD_MESSAGE = auto()
     OSC = auto()

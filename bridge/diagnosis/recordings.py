@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from bridge.diagnosis.problem import Code, Problem, error, note, warning
+from bridge.diagnosis.timecode import overlapping_entries
 from bridge.playback.patch_matching import MISSING
 from bridge.playback.reader import PADDING, Recording, length_s, read_frames
 from bridge.playback.song_files import playable_songs
@@ -54,6 +55,7 @@ def misfit_recordings(show: Show) -> Iterator[Problem]:
         if scene.play and 0 < (whole_s := length_s(scene.play)) <= scene.from_seconds:
             text = f"scene.{scene} starts at {scene.from_seconds:g} s, and {scene.play.name} ends at {whole_s:g} s."
             yield error(Code.RECORDING, text, "Lower from_seconds.")
+    yield from overlapping_entries(show)
 
 
 def song_problems(show: Show, songs: Iterable[Path] | None = None) -> Iterator[Problem]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from bridge.playback.animation import Animation, Canvas
 from bridge.playback.stored_patch import ShowPatch, patch_of
+from bridge.playback.timeline import Timeline
 from bridge.show.channel_index import slices
 from bridge.show.model import Show
 from bridge.show.parts import Fixture
@@ -66,6 +67,7 @@ class BoxChannels(Section):
         }
         self.identities = [show.identities[fixture.name] for fixture in self.fixtures]
         self.patch = patch_of(show) if show.recordings or show.multisync.enabled else ShowPatch()
+        self.timeline = Timeline(show)
         numbers: dict[object, int] = {}
         keys = ((f.mode, f.bits, f.dimmer, f.cells, f.settings) for f in self.fixtures)
         self._kinds = [numbers.setdefault(key, len(numbers)) for key in keys]

@@ -1,7 +1,6 @@
 """Gives each channel to the strongest layer that covers it, and starts a fade where that has changed."""
 
 import math
-import time
 from collections.abc import Callable, Collection
 
 import numpy as np
@@ -10,7 +9,7 @@ from bridge.layers.box_channels import BoxChannels, Levels, Mask, Section
 from bridge.layers.fader import Fader
 from bridge.layers.fixture_state import NOTHING, State
 from bridge.layers.layer import AT_ONCE, Look
-from bridge.layers.looks import EFFECT_FPS, effect_time
+from bridge.layers.looks import EFFECT_FPS, effect_time, own_time
 from bridge.layers.stack import Stack
 from bridge.playback.remap import Remap
 
@@ -110,7 +109,7 @@ class Compositor:
         at, still_s = section.of_channels, math.inf
         levels[:] = self.state.held[at]
         if now != self._painted_at:  # a draw is for all lines, and may take longer than a frame lasts
-            self._painted_at, self._effect_time = now, effect_time()
+            self._painted_at, self._effect_time = now, effect_time(self.channels)
         for rank, look in enumerate(self.looks):
             if (
                 look
@@ -119,7 +118,7 @@ class Compositor:
             ):
                 if look.animation and look.animation.scene.speed:
                     look.draw(self._effect_time)
-                    still_s = look.drawn_at + 1 / EFFECT_FPS - time.time()
+                    still_s = look.drawn_at + 1 / EFFECT_FPS - own_time(self.channels)
                 np.copyto(levels, look.levels[at], where=is_shown)
         return still_s
 

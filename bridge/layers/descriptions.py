@@ -18,7 +18,8 @@ _WORDS = {
 
 
 def look_in_words(seen: Mapping[str, Any]) -> str:
-    return _WORDS.get(seen["layer"], seen["layer"]).format(seen["name"] or "a source")
+    words = _WORDS.get(seen["layer"], seen["layer"]).format(seen["name"] or "a source")
+    return f"{words}, by time code {code}" if (code := seen.get("timecode")) else words
 
 
 def fixtures_in_words(seen: Mapping[str, Any]) -> str:

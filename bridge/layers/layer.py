@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from bridge.layers.box_channels import BoxChannels, Levels, Mask, Section
 from bridge.playback.animation import Animation
+from bridge.playback.playlist import Position
 from bridge.playback.remap import Remap
 
 AT_ONCE = 0.0  # as a time at which something is due
@@ -67,3 +68,7 @@ class Layer:
     def name_on(self, fixtures: Mask) -> str | None:
         """What it shows on these fixtures, for the status."""
         return self.look.name if self.look else None
+
+    def _delayed(self, position: Position) -> Position:
+        """By the box's `delay_ms`, which a reload may change in the middle of a recording."""
+        return lambda step_ms: position(step_ms) - self._channels.show.delay_ms

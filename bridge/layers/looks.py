@@ -16,16 +16,21 @@ from bridge.show.schedule import Item, Scene
 EFFECT_FPS = 40
 
 
-def effect_time() -> float:
+def own_time(channels: BoxChannels) -> float:
+    """The wall clock, as the box's `delay_ms` shifts it."""
+    return time.time() - channels.show.delay_s
+
+
+def effect_time(channels: BoxChannels) -> float:
     """That of an effect's present frame. All boxes count them from the wall clock, and so change together."""
-    return math.floor(time.time() * EFFECT_FPS + 0.1) / EFFECT_FPS  # a timer may ring a little early
+    return math.floor(own_time(channels) * EFFECT_FPS + 0.1) / EFFECT_FPS  # a timer may ring a little early
 
 
 def scene_look(scene: Scene, channels: BoxChannels) -> Look:
     """For one without a recording."""
     covers = covered_by(scene, channels)
     if animation := channels.animation(scene):
-        return Look(scene.name, covers, animation.channels(at := effect_time()), animation, at)
+        return Look(scene.name, covers, animation.channels(at := effect_time(channels)), animation, at)
     return Look(scene.name, covers, channels.join(scene_channels(scene)))
 
 

@@ -86,7 +86,7 @@ class LossLayer(Layer):
             if path not in self._players:
                 # The boxes of a site are in step because each takes its place from the wall clock.
                 position = since(0, time.time) if self._channels.show.site else from_now(time.monotonic)
-                self._players[path] = Player(position, partial(self._take, path))
+                self._players[path] = Player(self._delayed(position), partial(self._take, path))
             self._players[path].play(loop.playlist)
 
     def close(self) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -52,6 +52,8 @@ class SceneLayer(Layer):
     def __init__(self, kind: str, on_change: OnChange, scheduler: Scheduler) -> None:
         super().__init__(kind, on_change)
         self.choice: Choice | None = None
+        self.choices = 0  # how many have been made
+        self.on_look: Callable[[], None] = lambda: None  # it may be another
         self.schedule_changes_at = math.inf  # by the wall clock, for a choice with `until_next`
         self._scheduler = scheduler
         self._player: Player | None = None
@@ -62,11 +64,17 @@ class SceneLayer(Layer):
         return self.choice.scene if self.choice else None
 
     @property
+    def is_opening(self) -> bool:
+        """Its look is still that of the choice before."""
+        return bool(self._player) and not self._is_playing
+
+    @property
     def faults(self) -> dict[Path, str]:
         return self._player.faults if self._player else {}
 
     def choose(self, choice: Choice | None) -> None:
         before, self.choice = self.scene, choice
+        self.choices += choice is not None
         if (self.scene and self.scene.name) != (before and before.name):
             tell("scene", f'The scene "{self.scene or before}" {"is on" if choice else "has ended"}.')
         self.close()
@@ -141,6 +149,7 @@ class SceneLayer(Layer):
                 self._play(choice, scene)  # what was shown stays until its first frame
             else:
                 self.look, self.fade_s = scene_look(scene, self._channels), scene.fade_seconds
+        self.on_look()
         self._on_change(None)
 
     def _play(self, choice: Choice, scene: Scene) -> None:
@@ -152,7 +161,7 @@ class SceneLayer(Layer):
             follows_clock = len(show.site) > 1 and scene.loop
             position = since(0, time.time) if follows_clock else from_now(time.monotonic)
         if show.fixtures:
-            self._player = self._player or Player(position, self._take)
+            self._player = self._player or Player(self._delayed(position), self._take)
             self._player.play(Playlist([scene], [(0, show.end)], scene.loop, patch=self._channels.patch))
 
     def _take(self, cue: Cue | None) -> None:
@@ -172,4 +181,5 @@ class SceneLayer(Layer):
         else:
             self.choose(None)
         self._is_playing = self.look is not None
+        self.on_look()
         self._on_change(None)

@@ -12,7 +12,7 @@ import numpy as np
 from bridge.layers.box_channels import BoxChannels, Mask
 from bridge.layers.fixture_state import State
 from bridge.layers.layer import Layer, Look, OnChange
-from bridge.layers.looks import covered_by, recorded_levels, recorded_look, scene_look
+from bridge.layers.looks import covered_by, own_time, recorded_levels, recorded_look, scene_look
 from bridge.playback.player import Player
 from bridge.playback.playlist import Cue, Playlist, since
 from bridge.playback.remap import Remap
@@ -64,7 +64,7 @@ class ScheduleLayer(Layer):
 
     def tick(self, now: float) -> None:
         """Each second too, since the wall clock may be stepped."""
-        at = time.time()
+        at = own_time(self._channels)
         period = self._scheduler.period_at(at)
         self.due_at = min(next_second(now), now + period.ends_at - at) if period else math.inf
         if (run := period and period.run) != self._run:
@@ -96,7 +96,7 @@ class ScheduleLayer(Layer):
             covers = reduce(np.logical_and, self._covers(entry.items))
             self._show(entry, None, Look(str(entry), covers, levels))
         self._is_first_cue = True
-        self._player = Player(since(run.starts_at, time.time), self._take)
+        self._player = Player(self._delayed(since(run.starts_at, time.time)), self._take)
         self._player.play(self._playlist(entry))
 
     def _playlist(self, entry: ScheduleEntry) -> Playlist:
@@ -107,7 +107,7 @@ class ScheduleLayer(Layer):
         return (covered_by(item, self._channels) for item in items)
 
     def _take(self, cue: Cue | None) -> None:
-        if not self._run or time.time() >= self._run.ends_at:
+        if not self._run or own_time(self._channels) >= self._run.ends_at:
             return  # a loop that ends with its entry would flash its first frame
         if self._player and self._player.has_ended and not self._player.faults:
             return  # a part's whole frames may be over a little before its time, and the last one stays

@@ -106,7 +106,7 @@ class Triggers(Layer):
         self._start(known)
         if self.tell_others:
             self.tell_others(firing)
-        else:
+        elif not self._lag_s:
             self.tick(now)
         return firing
 
@@ -119,7 +119,7 @@ class Triggers(Layer):
     def prolong(self, trigger: Trigger, seconds: float, now: float) -> None:
         """Its scene, wherever that is still on, now ends after so long. For a sensor."""
         if self.is_on(trigger) and not self._is_waiting:
-            self._scenes.end_at(now + seconds)
+            self._scenes.end_at(now + seconds + self._lag_s)
         known = self._latest.get(trigger.name)
         if known and (now < known.ends_at or self.is_on(trigger)):
             edition = (known.firing.edition + 1) % NUMBERS
@@ -175,10 +175,15 @@ class Triggers(Layer):
         if known := self._newest:
             trigger = self._triggers[known.firing.name]
             scene, until_next = trigger.scenes[known.firing.step], known.firing.seconds is None
-            is_in_step = len(self._channels.show.site) > 1
-            keys = known.ends_at, until_next, _by(trigger), known.chosen_at, is_in_step
+            is_in_step = len(self._channels.show.site) > 1 or self._lag_s > 0  # or it would wait twice
+            keys = known.ends_at + self._lag_s, until_next, _by(trigger), known.chosen_at, is_in_step
             tell("trigger", f'The trigger "{trigger.name}" has been fired.')
             self._scenes.choose(Choice(scene, {}, *keys) if scene else None)
+
+    @property
+    def _lag_s(self) -> float:
+        """Nothing can start before it is fired, so a negative `delay_ms` moves only a recording or an effect."""
+        return max(0.0, self._channels.show.delay_s)
 
     @property
     def _is_waiting(self) -> bool:
@@ -200,7 +205,7 @@ class Triggers(Layer):
 
     def _start(self, known: _Known) -> None:
         self._newest, known.is_overruled = known, False
-        self.due_at = max(known.begins_at, self._started_at + _PACE_S)
+        self.due_at = max(known.begins_at + self._lag_s, self._started_at + _PACE_S)
         self._on_change(())
 
     def _hear_again(self, known: _Known, firing: Firing, now: float) -> None:
@@ -218,7 +223,7 @@ class Triggers(Layer):
         if (is_stepped or has_ended_too_soon) and (is_on or not self._scenes.choice):
             self._start(known)
         elif is_on and new > old:
-            self._scenes.end_at(known.ends_at)
+            self._scenes.end_at(known.ends_at + self._lag_s)
 
 
 def _recent_cues(known: _Known, now: float) -> list[float]:

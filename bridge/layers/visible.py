@@ -17,6 +17,10 @@ class Seen(NamedTuple):
     layer: str
     name: str | None
     fixtures: list[str]
+    timecode: str | None = None  # where it stands and who sends it, if it drives this scene
+
+    def as_json(self) -> dict[str, object]:
+        return {key: value for key, value in self._asdict().items() if key != "timecode" or value}
 
 
 class OverrideStatus(NamedTuple):
@@ -28,8 +32,11 @@ class OverrideStatus(NamedTuple):
 
 def showing(compositor: Compositor) -> list[Seen]:
     """The strongest first."""
+    timecode, names = compositor.layers.timecode, compositor.channels.names
+    clock = timecode.chase.clock
+    code = f"{clock.code.label} from {timecode.chase.address}" if clock else None
     return [
-        Seen(layer.kind, layer.name_on(fixtures), compositor.channels.names(fixtures))
+        Seen(layer.kind, layer.name_on(fixtures), names(fixtures), code if layer is timecode else None)
         for layer, fixtures in seen_on(compositor).items()
         if fixtures.any()
     ]
@@ -55,9 +62,8 @@ def hiding(compositor: Compositor, layer: Layer, seen: Mapping[Layer, Mask]) -> 
     if layer.look is None:
         return []
     own = compositor.channels.fixtures_with(layer.look.covers)
-    return [
-        other.kind for other in takewhile(lambda other: other is not layer, seen) if (seen[other] & own).any()
-    ]
+    stronger = takewhile(lambda other: other is not layer, seen)
+    return list(dict.fromkeys(other.kind for other in stronger if (seen[other] & own).any()))
 
 
 def override_statuses(compositor: Compositor) -> Iterator[OverrideStatus]:

@@ -6,6 +6,7 @@ import math
 import socket
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from bridge import __version__
@@ -44,6 +45,7 @@ class Follower:
         self._ended = (math.inf, 0.0)  # when our copy did, and at which of the master's milliseconds
         self._show: Show | None = None  # None while it is switched off
         self._song: Song | None = None
+        self._delay_ms = 0
         self._announce_at = -math.inf
         self._player: Player | None = None
         self._source: FileSource | None = None
@@ -72,7 +74,8 @@ class Follower:
 
     @property
     def is_copy_short(self) -> bool:
-        return self.has_ended and self.master.heard_at > self._ended[0] + _END_LEEWAY_S
+        ahead_s = max(0, -self._delay_ms / 1000)
+        return self.has_ended and self.master.heard_at > self._ended[0] + ahead_s + _END_LEEWAY_S
 
     def configure(
         self, show: Show, flat_map: FlatMap, patch: ShowPatch, held: Callable[[], bytes], now: float
@@ -80,6 +83,7 @@ class Follower:
         """A song plays on. The levels that `held` gives stay while its file opens for a new patch."""
         before, self._show = self._show, show if show.multisync.enabled else None
         self._map, self._patch = flat_map, patch._replace(is_for_master=True)
+        self._delay_ms = show.delay_ms
         if not self._show:
             self.master = Master()
         if not (self._show and show.fixtures):
@@ -148,11 +152,14 @@ class Follower:
         self._song = song
         if show and song and show.fixtures and is_plain(song.name):
             self._stay()
-            self._player = Player(lambda step_ms: song.position_ms(step_ms, time.monotonic()), self._on_cue)
+            self._player = Player(partial(self._position_ms, song), self._on_cue)
             self._play()
         else:
             self.refused_name = song.name if song and not is_plain(song.name) else None
             self._on_cue(None)
+
+    def _position_ms(self, song: Song, step_ms: int) -> float:
+        return song.position_ms(step_ms, time.monotonic()) - self._delay_ms
 
     def _play(self) -> None:
         if self._player and (show := self._show) and self._song:

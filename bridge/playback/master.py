@@ -6,30 +6,15 @@ last few seconds' syncs tells the master's place, and a late one tells nothing.
 
 import math
 from collections import deque
-from typing import NamedTuple
 
+from bridge.playback.timing import JUMP_S, LATEST_S, Timing
 from bridge.protocols.multisync import Action, Sync
 
 SILENT_S = 5.0  # xSchedule's syncs are 16 frames apart
 USUAL_STEP_MS = 50
 _RIVAL_WAIT_S = 2.5
-_LATEST_SYNC_S = 0.5  # the most by which the network holds one up
 _MEMORY_S, _MOST_SYNCS = 10.0, 128
 _BEHIND_FOR_S = 1.0  # then the master has paused, and the network is not to blame
-_JUMP_S = 0.1
-_SLEW = 0.05  # a smaller difference is made up by playing this much faster or slower, so that no frame is left out
-
-
-class _Timing(NamedTuple):
-    """When the song's first frame was due: `origin` at the time `since`, and from then on ever nearer to `target`."""
-
-    origin: float
-    target: float
-    since: float
-
-    def origin_at(self, now: float) -> float:
-        most_s = max(0.0, now - self.since) * _SLEW
-        return self.origin + min(max(self.target - self.origin, -most_s), most_s)
 
 
 class Song:
@@ -37,7 +22,7 @@ class Song:
         """`origin` is when `first_frame` was due. That is 0, unless the master gives no seconds."""
         self.name = name
         self._first_frame, self._step_ms = first_frame, USUAL_STEP_MS
-        self._timing = _Timing(origin, origin, origin)  # one value, as the player's thread reads it
+        self._timing = Timing(origin, origin, origin)  # one value, as the player's thread reads it
         self._syncs: deque[tuple[float, float]] = deque(maxlen=_MOST_SYNCS)  # when each came, and its origin
         self._place_s = 0.0  # that the last one gave
 
@@ -49,21 +34,21 @@ class Song:
     def hear(self, sync: Sync, now: float) -> None:
         syncs, step_s = self._syncs, self._step_ms / 1000
         place_s = (sync.seconds or sync.frame * step_s) - self._first_frame * step_s
-        has_gone_back, self._place_s = place_s < self._place_s - 2 * _LATEST_SYNC_S, place_s
+        has_gone_back, self._place_s = place_s < self._place_s - 2 * LATEST_S, place_s
         if has_gone_back:
             syncs.clear()
         syncs.append((now, now - place_s))
         while syncs[0][0] < now - _MEMORY_S:
             syncs.popleft()
         origin = self._timing.origin_at(now)
-        on_time = [n for n, (_, own) in enumerate(syncs) if own < origin + _LATEST_SYNC_S]
+        on_time = [n for n, (_, own) in enumerate(syncs) if own < origin + LATEST_S]
         first_late = on_time[-1] + 1 if on_time else 0
         has_paused = first_late < len(syncs) and now - syncs[first_late][0] >= _BEHIND_FOR_S
         for _ in range(first_late * has_paused):
             syncs.popleft()
         target = min(own for _, own in syncs)
-        is_jump = has_gone_back or has_paused or target < origin - _JUMP_S
-        self._timing = _Timing(target if is_jump else origin, target, now)
+        is_jump = has_gone_back or has_paused or target < origin - JUMP_S
+        self._timing = Timing(target if is_jump else origin, target, now)
 
 
 class Master:
@@ -82,7 +67,7 @@ class Master:
 
     def hear(self, sync: Sync, now: float) -> None:
         song = self.song if self.song and self.song.name == sync.name else None
-        has_just_stopped = sync.name == self._stopped[0] and now - self._stopped[1] <= _LATEST_SYNC_S
+        has_just_stopped = sync.name == self._stopped[0] and now - self._stopped[1] <= LATEST_S
         if sync.action is Action.STOP and song:
             self.song, self._stopped = None, (sync.name, now)
         elif sync.action is Action.START and not song:

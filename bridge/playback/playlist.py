@@ -31,6 +31,7 @@ class Playlist(NamedTuple):
     patch: ShowPatch = NO_PATCH
     # For a master's song: the names of this box, which may have its own copy.
     hosts: Sequence[str] | None = None
+    is_scrubbed: bool = False  # even a small step back is meant, and is not waited out
 
 
 class Cue(NamedTuple):
@@ -47,6 +48,7 @@ class Playhead:
         """What cannot be played is left out, and stands in `faults`."""
         self.faults: dict[Path, str] = {}
         self.items, self._is_loop, self._scene_ms = playlist.items, playlist.is_loop, playlist.scene_ms
+        self._back_ms = 0 if playlist.is_scrubbed else _LEEWAY_MS
         self._recordings: dict[Path, Recording] = {}
         self._stamps: dict[Path, Stamp | None] = {}
         if playlist.hosts is not None and isinstance(song := self.items[0], Path):
@@ -95,7 +97,7 @@ class Playhead:
                 unchecked_ms = 0
                 if self.has_changed():
                     return
-            if not began_ms - _LEEWAY_MS <= max(0, now_ms) <= upcoming_ms + _LEEWAY_MS:
+            if not began_ms - self._back_ms <= max(0, now_ms) <= upcoming_ms + _LEEWAY_MS:
                 upcoming_ms = began_ms = max(0, math.floor(now_ms))
                 cue = None
             if upcoming_ms >= self._starts_ms[-1] and not self._is_loop:
@@ -124,7 +126,7 @@ class Playhead:
         recording = self._recordings[path]
         number, late_ms = divmod(within_ms, recording.step_ms)
         try:
-            frame = recording.frame(_frames_of(item, recording)[number])
+            frame = recording.frame(frames_of(item, recording)[number])
         except UserError as error:
             self.faults[path] = str(error)
             return Cue(item, b""), at_ms - within_ms + self._length_ms(item)
@@ -133,10 +135,10 @@ class Playhead:
     def _length_ms(self, item: Item) -> int:
         if (path := recording_of(item)) is None:
             return self._scene_ms
-        return len(_frames_of(item, self._recordings[path])) * self._recordings[path].step_ms
+        return len(frames_of(item, self._recordings[path])) * self._recordings[path].step_ms
 
 
-def _frames_of(item: Item, recording: Recording) -> range:
+def frames_of(item: Item, recording: Recording) -> range:
     """A scene plays the frames that begin in its part."""
     frames = range(recording.frames)
     if not isinstance(item, Scene):

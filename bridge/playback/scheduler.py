@@ -49,6 +49,7 @@ class Scheduler:
         """When an entry first begins or ends after that time. One with `every` does so at its `from` and `until`."""
         if self._show is None:
             return math.inf
+        after -= self._show.delay_s
         if not self._unchanged[0] <= after < self._unchanged[1]:
             entries, place = self._show.schedule, self._show.place
             steady = steady_timetable(entries, place)
@@ -57,4 +58,4 @@ class Scheduler:
                 after,
                 min(next(table.periods(after, after)).ends_at for table in (steady, whole)),
             )
-        return self._unchanged[1]
+        return self._unchanged[1] + self._show.delay_s

@@ -1,4 +1,4 @@
-"""Art-Net 4: ArtDmx, ArtSync, ArtPoll, ArtAddress and the packets for RDM. Left out: time code and triggers."""
+"""Art-Net 4: ArtDmx, ArtSync, ArtPoll, ArtAddress, ArtTimeCode and the packets for RDM. Left out: triggers."""
 
 import struct
 from collections.abc import Iterator, Sequence
@@ -6,6 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from bridge.protocols.drops import Drop
+from bridge.protocols.timecode import FrameRate, Label
 
 ID = b"Art-Net\0"
 VERSION = 14
@@ -19,6 +20,7 @@ OP_NZS = 0x5100
 OP_SYNC = 0x5200
 OP_ADDRESS = 0x6000
 OP_TOD_REQUEST, OP_TOD_DATA, OP_TOD_CONTROL, OP_RDM = 0x8000, 0x8100, 0x8200, 0x8300
+OP_TIME_CODE = 0x9700
 
 _MADRIX_ID = b"MadrixN\0"  # older versions' own sync packet, which is no damage
 
@@ -26,6 +28,7 @@ _MADRIX_ID = b"MadrixN\0"  # older versions' own sync packet, which is no damage
 _HEAD = struct.Struct("<8sHBB")  # id, opcode, version
 _DMX = struct.Struct("<BBHBB")  # sequence, physical, port-address, length
 _POLL = struct.Struct(">BxHH")  # flags, top and bottom of the target range
+_TIME_CODE = struct.Struct("x6B")  # stream, frames, seconds, minutes, hours, rate
 SEQUENCE_AT = _HEAD.size
 SLOTS_AT = _HEAD.size + _DMX.size
 SYNC = _HEAD.pack(ID, OP_SYNC, 0, VERSION) + bytes(2)
@@ -48,6 +51,19 @@ class Dmx(NamedTuple):
 
 class Sync(NamedTuple):
     pass
+
+
+class TimeCode(NamedTuple):
+    label: Label
+    rate: FrameRate
+    stream: int  # 0 is the main one
+
+    def __str__(self) -> str:
+        return f"{self.label} ({self.rate.fps:.4g} fps)"
+
+    @property
+    def time_s(self) -> float:
+        return self.label.time_s(self.rate)
 
 
 class Poll(NamedTuple):
@@ -103,7 +119,7 @@ class OlaReply(NamedTuple):
     """An ArtPollReply from OLA, which needs its answers in a form of its own. Other replies are of no use to us."""
 
 
-def parse(datagram: bytes) -> Dmx | Sync | Poll | OlaReply | TodRequest | Rdm | Address | Drop:
+def parse(datagram: bytes) -> Dmx | Sync | TimeCode | Poll | OlaReply | TodRequest | Rdm | Address | Drop:
     if len(datagram) < _SHORTEST:
         return Drop.TOO_SHORT
     identifier, opcode, version_high, version_low = _HEAD.unpack_from(datagram)
@@ -113,7 +129,7 @@ def parse(datagram: bytes) -> Dmx | Sync | Poll | OlaReply | TodRequest | Rdm | 
         return OlaReply()
     if opcode in (OP_ADDRESS, OP_TOD_REQUEST, OP_TOD_CONTROL, OP_RDM):
         return _parse_address(datagram) if opcode == OP_ADDRESS else _parse_rdm(opcode, datagram)
-    if opcode not in (OP_DMX, OP_SYNC, OP_POLL):
+    if opcode not in (OP_DMX, OP_SYNC, OP_POLL, OP_TIME_CODE):
         return Drop.START_CODE if opcode == OP_NZS else Drop.OTHER_KIND
     if version_high == 0 and version_low < VERSION:
         return Drop.BAD_VERSION
@@ -121,6 +137,8 @@ def parse(datagram: bytes) -> Dmx | Sync | Poll | OlaReply | TodRequest | Rdm | 
         return _parse_dmx(datagram)
     if opcode == OP_SYNC:
         return Sync()
+    if opcode == OP_TIME_CODE:
+        return _parse_time_code(datagram)
     # QLC+ and xLights end their polls early; the missing fields are zero.
     flags, top, bottom = _POLL.unpack_from(datagram.ljust(_HEAD.size + _POLL.size, b"\0"), _HEAD.size)
     return Poll(range(bottom, top + 1) if flags & _TARGETED else None, bool(flags & _WANTS_NEWS))
@@ -138,6 +156,16 @@ def _parse_dmx(datagram: bytes) -> Dmx | Drop:
     if port_address >> 8 > MAX_NET:
         return Drop.BAD_UNIVERSE
     return Dmx(port_address, sequence, physical, slots)
+
+
+def _parse_time_code(datagram: bytes) -> TimeCode | Drop:
+    if len(datagram) < _HEAD.size + _TIME_CODE.size:
+        return Drop.TOO_SHORT
+    stream, frames, seconds, minutes, hours, rate = _TIME_CODE.unpack_from(datagram, _HEAD.size)
+    label = Label(hours, minutes, seconds, frames)
+    if rate >= len(FrameRate) or not label.is_within(FrameRate(rate)):
+        return Drop.BAD_TIME
+    return TimeCode(label, FrameRate(rate), stream)
 
 
 def _parse_address(datagram: bytes) -> Address | Drop:

@@ -11,6 +11,7 @@ class Drop(StrEnum):
     BAD_LENGTH = "bad_length"
     BAD_UNIVERSE = "bad_universe"
     BAD_PRIORITY = "bad_priority"
+    BAD_TIME = "bad_time"
     # Sound, but not levels for this box
     OTHER_KIND = "other_kind"
     OTHER_OUTPUT = "other_output"

@@ -18,7 +18,7 @@ from bridge.show.schedule import Trigger
 from bridge.support.text import some
 
 _MOST_NAMES, _MOST_KEYS = 3, 4
-_TOP_KEYS = ("name", "on_exit", "remember")
+_TOP_KEYS = ("name", "on_exit", "remember", "delay_ms")
 _TABLES = ("network", "artnet", "sacn", "ddp", "web", "multisync", "osc", "mqtt", "faders")
 
 _Keys = Mapping[str, object]
@@ -44,8 +44,10 @@ def differences(before: Show, after: Show) -> list[str]:
             told.append(f"[{name}] has a change in {some(keys, _MOST_KEYS)}")
     wholes = {
         "the schedule": _schedule(old) != _schedule(new),
+        "[[timecode]]": list(map(str, old.timecode)) != list(map(str, new.timecode)),
         "[place]": old.place != new.place,
         "the address of a box": old.addresses != new.addresses,
+        "the delay_ms of a box": old.delays_ms != new.delays_ms,
     }
     told += (f"{what} has changed" for what, has_changed in wholes.items() if has_changed)
     return told + [

@@ -21,6 +21,7 @@ from bridge.show.rules.scenes import read_scenes
 from bridge.show.rules.schedule import read_place, read_schedule
 from bridge.show.rules.settings import check_against_chip
 from bridge.show.rules.supplies import with_supplies
+from bridge.show.rules.timecode import read_timecode
 from bridge.show.rules.triggers import read_triggers
 from bridge.support.text import ranges, some, suggestion
 from bridge.support.textfile import TextFile, read_text
@@ -45,7 +46,7 @@ def load_show(
     sacn = document.table(schema.SacnKeys, ("sacn",), top.sacn)
     ddp = document.table(schema.DdpKeys, ("ddp",), top.ddp)
     web = None if top.web is None else document.table(schema.WebKeys, ("web",), top.web)
-    addresses = _read_box_addresses(document, top.node)
+    boxes = _read_boxes(document, top.node)
     tables = _read_outputs(document, top.output, OutputReader(document, network, artnet))
     fixtures = _read_fixtures(document, top.fixture, tables)
     outputs = _with_fixtures([output for _, output in tables.values() if output], fixtures)
@@ -66,11 +67,14 @@ def load_show(
         place=place,
         multisync=multisync,
         remember=top.remember,
+        delay_ms=top.delay_ms,
+        delays_ms={name: keys.delay_ms for name, keys in boxes.items() if keys.delay_ms is not None},
         osc=document.table(schema.OscKeys, ("osc",), top.osc),
         mqtt=None if top.mqtt is None else document.table(schema.MqttKeys, ("mqtt",), top.mqtt),
         faders=None if top.faders is None else document.table(schema.FaderKeys, ("faders",), top.faders),
     )
     show = replace(show, triggers=read_triggers(document, top.trigger, show))
+    show = replace(show, timecode=read_timecode(document, top.timecode, show))
     here = show.which_node(node)
     for output in outputs:
         check_length(document, output, bufsiz if output.is_on(here) else None)
@@ -86,14 +90,14 @@ def load_show(
             document.warn(
                 ("output", output.name), "unused_output", "no fixture is on this output, so it is left alone."
             )
-    for unknown in (name for name in addresses if name not in show.nodes):
+    for unknown in (name for name, keys in boxes.items() if keys.model_fields_set and name not in show.nodes):
         document.warn(
             ("node", unknown), "unknown_node", f"no output is on this box.{suggestion(unknown, show.nodes)}"
         )
     return replace(
         show,
         warnings=tuple(document.condensed_warnings()),
-        addresses=addresses,
+        addresses={name: keys.address for name, keys in boxes.items() if keys.address},
         files=tuple(dict.fromkeys(document.files.values())),
         version=_version(document, show.recordings),
     )
@@ -108,13 +112,12 @@ def _version(document: Document, recordings: set[Path]) -> str:
     return digest.hexdigest()[:8]
 
 
-def _read_box_addresses(document: Document, tables: object) -> dict[str, str]:
+def _read_boxes(document: Document, tables: object) -> dict[str, schema.NodeKeys]:
     named = document.named_tables("node", "left", tables, schema.MAX_OUTPUTS)
-    keys = {
+    return {
         name_key(name): document.table(schema.NodeKeys, ("node", name), table)
         for name, table in named.items()
     }
-    return {name: table.address for name, table in keys.items() if table.address}
 
 
 def _typed(table: object, key: str) -> str:

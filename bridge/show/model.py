@@ -22,7 +22,16 @@ from bridge.show.rules.schema import (
     SacnKeys,
     WebKeys,
 )
-from bridge.show.schedule import BLACK, DARK, Place, Scene, ScheduleEntry, Trigger, recording_of
+from bridge.show.schedule import (
+    BLACK,
+    DARK,
+    Place,
+    Scene,
+    ScheduleEntry,
+    TimecodeEntry,
+    Trigger,
+    recording_of,
+)
 from bridge.support.errors import UserError
 from bridge.support.text import some, suggestion
 
@@ -53,12 +62,19 @@ class Show:
     osc: OscKeys = field(default_factory=OscKeys.model_construct)
     mqtt: MqttKeys | None = None
     faders: FaderKeys | None = None
+    timecode: tuple[TimecodeEntry, ...] = ()
+    delay_ms: int = 0  # of this box
+    delays_ms: Mapping[str, int] = field(default_factory=dict)  # of those boxes that have their own
     part_of: "Show | None" = field(default=None, compare=False, repr=False)
 
     @property
     def whole(self) -> "Show":
         """All boxes' show, also where this is the part of one."""
         return self.part_of or self
+
+    @property
+    def delay_s(self) -> float:
+        return self.delay_ms / 1000
 
     @cached_property
     def universes(self) -> list[int]:
@@ -260,9 +276,8 @@ class Show:
         fixtures = tuple(fixture for fixture in self.fixtures if fixture.output in names)
         warnings = tuple(warning for warning in self.warnings if node in (warning.message.nodes or (node,)))
         name = self.name if name_key(self.name) == node else f"{node}: {self.name}"
-        return replace(
-            self, name=name, outputs=outputs, fixtures=fixtures, warnings=warnings, node=node, part_of=self
-        )
+        part = replace(self, name=name, outputs=outputs, fixtures=fixtures, warnings=warnings, node=node)
+        return replace(part, part_of=self, delay_ms=self.delays_ms.get(node, self.delay_ms))
 
     def parts(self) -> list["Show"]:
         """That of each box."""

@@ -1,10 +1,11 @@
-"""What a show plays without a console: its scenes, its schedule and its triggers, checked."""
+"""What a show plays without a console: its scenes, its schedule, its triggers and its time code, checked."""
 
 import datetime
 import math
 from dataclasses import dataclass
 from pathlib import Path
 
+from bridge.protocols.timecode import Label
 from bridge.show.times import Dates, TimeOfDay
 
 BLACK = "black"
@@ -92,6 +93,17 @@ class Trigger:
     gpio: int | None = None
     node: str | None = None  # that has the pin; None is every box
     kind: str = "button"
+
+
+@dataclass(frozen=True)
+class TimecodeEntry:
+    number: int  # from 1
+    at: Label
+    scene: Scene
+    recording: Path  # the scene's
+
+    def __str__(self) -> str:
+        return f"{self.scene} at {self.at}"
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,7 @@ class _Output(_Report):
 class _Seen(_Report):
     layer: str
     name: str | None = None
+    timecode: str | None = None
 
 
 class _Master(_Report):

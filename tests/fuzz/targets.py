@@ -45,7 +45,7 @@ from tests.helpers.desk import Desk
 from tests.helpers.engine import EngineBox
 from tests.helpers.osc import SITE, bundle, fired, load_as, message
 from tests.helpers.sequences import fseq
-from tests.helpers.shows import load, string
+from tests.helpers.shows import ONE_PIXEL, load, scene, string, timecode
 from tests.helpers.waiting import at_once
 
 _SCRATCH = tempfile.TemporaryDirectory()
@@ -227,6 +227,20 @@ def osc_actions(data):
         assert all(problem["text"].isprintable() for problem in box.wait(0.1).status()["problems"])
 
 
+def time_code(data):
+    """A run of datagrams, down to the light. Each starts with a byte for the pause and the sender."""
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        contextlib.closing(EngineBox(Path(_SCRATCH.name), patch)) as box,
+    ):
+        box.write("a.fseq", *[b"abc"] * 30)
+        box.load(ONE_PIXEL + scene("song", 'play = "a.fseq"') + timecode("01:00:00:00", "song"))
+        for step in filter(None, data.split(_SEPARATOR)[:32]):
+            box.artnet(step[1:], f"192.0.2.{step[0] % 2}").wait(2 * (step[0] / 255) ** 4)
+            box.status()
+        assert box.wait(4).levels == [0, 0, 0]
+
+
 def _tar(*names):
     with tarfile.open(fileobj=(stream := io.BytesIO()), mode="w") as tar:
         for name in names:
@@ -260,7 +274,14 @@ _OSC = [
 TARGETS = {
     osc_packet: _OSC,
     osc_actions: [_SEPARATOR.join(b"\x80" + datagram for datagram in _OSC[n : n + 3]) for n in (0, 3, 6)],
+    time_code: [
+        _SEPARATOR.join(
+            b"\x60" + packets.art_time_code(1, 0, *code, kind) for code in ((0, 1), (0, 2), (0, 2), (2, 0))
+        )
+        for kind in range(4)
+    ],
     network: [
+        _run(1, packets.art_time_code(1, 2, 3, 4), packets.art_time_code(23, 59, 59, 29, 2)),
         _run(0, *_SACN, packets.sacn_sync(1), packets.sacn_data(1, b"", 9, options=packets.TERMINATED)),
         _run(
             1, *(packets.art_dmx(n % 2, b"abcd", n) for n in range(6)), packets.art_sync(), packets.art_poll()

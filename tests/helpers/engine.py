@@ -101,6 +101,9 @@ class Player:
         self.items, self.faults, cue = self._head.items, self._head.faults, None
         if not self._head.is_empty:
             at_ms = int(self._position(0) + 0.001)
+            if at_ms < 0:
+                self._timer = self._box.loop.call_later(-at_ms / 1000, self._next)
+                return
             self.has_ended = not self._playlist.is_loop and at_ms >= self._head._starts_ms[-1]
             if not self.has_ended:
                 cue, ends_ms = self._head._cue_at(at_ms)
@@ -120,7 +123,13 @@ class EngineBox:
         monkeypatch.setattr(Health, "keep_house", lambda *_: None)
         monkeypatch.setattr("bridge.daemon.engine.examine", lambda *_: Examination([], [], [], {}))
         monkeypatch.setattr("bridge.daemon.engine.Worker", self._worker)
-        for module in ("layers.schedule", "layers.scene", "layers.loss", "playback.follower"):
+        for module in (
+            "layers.schedule",
+            "layers.scene",
+            "layers.loss",
+            "layers.timecode",
+            "playback.follower",
+        ):
             monkeypatch.setattr(f"bridge.{module}.Player", partial(Player, self))
         self._keep_sending()
 
@@ -185,6 +194,10 @@ class EngineBox:
     def tell(self, datagram):
         """As a MultiSync master."""
         self.engine.follower._receive(datagram, Route("192.0.2.9"), self.loop.now)
+        return self.wait(0)
+
+    def artnet(self, datagram, address="192.0.2.7"):
+        self.engine.inputs.receiver.artnet.receive(datagram, Route(address), self.loop.now)
         return self.wait(0)
 
     def act(self, command, target=None, **keys):

@@ -19,6 +19,10 @@ def art_sync() -> bytes:
     return _art(0x5200) + b"\0\0"
 
 
+def art_time_code(hours, minutes, seconds, frames, kind=1, stream=0):
+    return _art(0x9700) + bytes([0, stream, frames, seconds, minutes, hours, kind])
+
+
 def art_poll() -> bytes:
     return _art(0x2000) + b"\0\0"
 

@@ -60,5 +60,9 @@ ONE_PIXEL = string("ws2801", "pixels = 1")
 TWO_LAMPS = string("ws2801", 'name = "A"; pixels = 1') + fixture('name = "B"; pixels = 1; universe = 2')
 
 
+def timecode(at, scene):
+    return lines(f'[[timecode]]; at = "{at}"; scene = "{scene}"')
+
+
 def scene(name, settings):
     return lines(f"[scene.{name}]; {settings}")

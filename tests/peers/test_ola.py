@@ -2,6 +2,7 @@
 
 import contextlib
 import subprocess
+from functools import partial
 
 import pytest
 
@@ -9,7 +10,8 @@ from tests.helpers.controllers import sent_to
 from tests.helpers.namespaces import CONSOLE
 from tests.helpers.needs import needs_program
 from tests.helpers.ola import olad_command
-from tests.helpers.shows import pattern, string
+from tests.helpers.sequences import fseq
+from tests.helpers.shows import ONE_PIXEL, pattern, scene, string, timecode
 from tests.helpers.waiting import wait_for
 
 
@@ -89,3 +91,19 @@ def test_it_receives_what_an_output_sends_on(cable, cabled_box, plugin, device, 
         finally:
             recorder.kill()
             recorder.wait()
+
+
+def test_its_time_code_moves_a_recording_at_each_rate(cable, cabled_box):
+    """The recording's frames last 10 ms, and hold their own number."""
+    frames = [n.to_bytes(3) for n in range(1000)]
+    (cabled_box.dir / "a.fseq").write_bytes(fseq(frames, step_ms=10))
+    song = scene("song", 'play = "a.fseq"; fade_seconds = 0') + timecode("01:00:55:00", "song")
+    cabled_box.run(ONE_PIXEL + song)
+    with patched_olad(cable, cabled_box.dir, "artnet", "") as ola:
+        for rate, code, number in (
+            ("EBU", "1:1:2:10", 740),
+            ("FILM", "1:0:57:12", 250),
+            ("DF", "1:1:0:2", 500),  # 150 frames of 1001/30000 s, as two labels are left out
+            ("SMPTE", "1:1:0:2", 506),
+        ):
+            cabled_box.until(frames[number], partial(ola, "ola_timecode", "-f", rate, code))

@@ -101,3 +101,10 @@ def test_a_new_file_is_noticed_while_a_paused_master_keeps_pulling_the_place_bac
         path.write_bytes(fseq([b"b"] * 200))
         cues = playhead.cues(lambda step_ms: next(steps) * 25 % 600, stop)
         assert len(list(itertools.islice(cues, 200))) < 200
+
+
+def test_one_that_is_scrubbed_follows_the_smallest_step_back(play, clock):
+    cues = play("abc", is_scrubbed=True)
+    assert [frame for frame, _ in first(cues, 3)] == [b"a", b"b", b"c"]
+    clock.now = 0.06
+    assert next(cues) == (b"b", 60)

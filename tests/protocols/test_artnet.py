@@ -42,7 +42,7 @@ def test_the_length_is_the_least_of_the_field_the_bytes_and_512(datagram, slots)
         (changed(0, "61"), Drop.BAD_HEADER),
         (changed(10, "000d"), Drop.BAD_VERSION),
         (changed(8, "0051"), Drop.START_CODE),
-        (changed(8, "0097"), Drop.OTHER_KIND),
+        (changed(8, "0099"), Drop.OTHER_KIND),
         (b"MadrixN\0\x01\x51\0\x0e\0\0", Drop.OTHER_KIND),
     ],
 )

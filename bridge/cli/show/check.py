@@ -76,6 +76,12 @@ def _say_scenes_and_triggers(show: Show) -> None:
         say(f"Scenes: {some(map(_scene_in_words, show.scenes.values()), _MOST_LISTED)}.")
     if show.triggers:
         say(f"Triggers: {some(map(_trigger_in_words, show.triggers), _MOST_LISTED)}.")
+    if show.timecode:
+        in_order = sorted(show.timecode, key=lambda entry: entry.at)
+        say(f"Time code: {some(map(str, in_order), _MOST_LISTED)}.")
+    if delayed := [part for part in show.parts() if part.delay_ms]:
+        delays = (f"{part.delay_ms} ms" + f" on {part.node}" * bool(part.node) for part in delayed)
+        say(f"Delay: {some(delays, _MOST_LISTED)}.")
 
 
 def _scene_in_words(scene: Scene) -> str:

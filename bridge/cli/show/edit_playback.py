@@ -1,4 +1,4 @@
-"""`add`, `set`, `remove` and `list` for scenes, the schedule and triggers."""
+"""`add`, `set`, `remove` and `list` for scenes, the schedule, triggers and time code."""
 
 import datetime
 from collections.abc import Iterable, Mapping
@@ -13,7 +13,7 @@ from bridge.cli.show.key_options import completer, editor_of, option_for, unset_
 from bridge.cli.show.saving import save
 from bridge.diagnosis.schedule import schedule_problems
 from bridge.show.editing.editor import Editor, editing
-from bridge.show.editing.playback import Rows, Scenes, Schedule, Triggers
+from bridge.show.editing.playback import Rows, Scenes, Schedule, Timecode, Triggers
 from bridge.show.model import Show
 
 _PATH = click.Argument(["path"], metavar="SHOW", type=SHOW)
@@ -92,10 +92,15 @@ def _named_commands(kind: type[Rows]) -> click.Group:
             (rows := kind(editor.tables)).add(which, _given(kind, options))
             save(editor, f"Added {rows.described([which])}.")
 
-    @group.command(
+    group.add_command(_set_command(kind, f"{kind.kind}s", "NAME", _NEW_NAME))
+    return group
+
+
+def _set_command(kind: type[Rows], plural: str, metavar: str, *more: click.Option) -> click.Command:
+    @click.command(
         "set",
-        params=[_PATH, _known(kind, "NAME"), _NEW_NAME, *_options(kind, is_new=False), unset_option()],
-        help=f"Change the keys of {kind.kind}s. In NAME, * is any text.",
+        params=[_PATH, _known(kind, metavar), *more, *_options(kind, is_new=False), unset_option()],
+        help=f"Change the keys of {plural}. In {metavar}, * is any text.",
     )
     def change(path: Path, which: str, unset: list[str], **options: object) -> None:
         if not ((keys := _given(kind, options)) or unset):
@@ -104,12 +109,23 @@ def _named_commands(kind: type[Rows]) -> click.Group:
             rows = kind(editor.tables)
             save(editor, f"Changed {rows.described(rows.change(which, keys, unset))}.")
 
-    return group
+    return change
 
 
 scene = _named_commands(Scenes)
 trigger = _named_commands(Triggers)
 schedule = _group(Schedule, "schedule entries", "NUMBER")
+timecode = _group(Timecode, "time code entries", "NUMBER")
+timecode.add_command(_set_command(Timecode, "time code entries", "NUMBER"))
+
+
+@timecode.command("add", params=[_PATH, *_options(Timecode, is_new=True)])
+def add_timecode_entry(path: Path, **options: object) -> None:
+    """Let Art-Net time code play a scene's recording."""
+    with editing(path) as editor:
+        entries = Timecode(editor.tables)
+        entries.add(number := str(len(entries.all()) + 1), _given(Timecode, options))
+        save(editor, f"Added {entries.described([number])}.")
 
 
 @schedule.command("add", params=[_PATH, *_options(Schedule, is_new=True), *_POSITION])

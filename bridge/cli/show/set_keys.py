@@ -13,7 +13,7 @@ from bridge.cli.show.key_options import completer
 from bridge.cli.show.saving import save
 from bridge.show.editing.editor import Editor, editing
 from bridge.show.editing.new_show import make_token
-from bridge.show.editing.playback import Schedule, Triggers
+from bridge.show.editing.playback import Schedule, Timecode, Triggers
 from bridge.show.editing.values import find_key, settable_keys, value_of
 from bridge.show.rules.schema import TABLES
 from bridge.support.errors import UserError
@@ -69,7 +69,7 @@ def _set(editor: Editor, names: Sequence[str], texts: Sequence[str]) -> list[str
 def _unset(editor: Editor, names: Sequence[str]) -> None:
     for dotted in names:
         kind, *rest = dotted.lower().split(".")
-        if kind in ("output", "fixture", "scene", "schedule", "trigger") and len(rest) < 2:
+        if kind in ("output", "fixture", "scene", "schedule", "trigger", "timecode") and len(rest) < 2:
             raise UserError(
                 f'"{dotted}" is not a key. To remove all of one, use `pixelbridge {kind} remove`.'
             )
@@ -83,8 +83,8 @@ def _unset(editor: Editor, names: Sequence[str]) -> None:
 def _change(editor: Editor, table: str, name: str, keys: Mapping[str, object], unset: list[str]) -> list[str]:
     if table in ("output", "fixture"):
         return change_keys(editor, table, name, keys, unset)[1]
-    if table in ("schedule", "trigger"):
-        (Schedule if table == "schedule" else Triggers)(editor.tables).change(name, keys, unset)
+    if rows := next((kind for kind in (Schedule, Triggers, Timecode) if kind.kind == table), None):
+        rows(editor.tables).change(name, keys, unset)
     else:
         editor.set(tuple(filter(None, [table, name])), keys, unset)
     return []

@@ -72,7 +72,7 @@ class Streams:
             flat_map = await in_thread(lambda: FlatMap(show.originals))
             layers = engine.layers
             is_overridden = any(layer.overrides for layer in layers.overrides) or bool(
-                layers.curfew.look or layers.scene.look
+                layers.curfew.look or layers.timecode.look or layers.scene.look
             )
             await connection.reply(
                 result={

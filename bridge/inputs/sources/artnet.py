@@ -1,6 +1,6 @@
 """Art-Net's rules for a packet: its source, its sequence number, ArtSync."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from bridge.inputs.sources.intake import UniverseIntake
 from bridge.inputs.sources.sequence import ECHO_S, LATE_STEPS, Verdict, judge
@@ -18,6 +18,7 @@ class ArtNetIntake(UniverseIntake):
     protocol, sequence_at, slots_at = "artnet", artnet.SEQUENCE_AT, artnet.SLOTS_AT
     unnumbered_s = ECHO_S
     _settings = ArtNetKeys()
+    on_time_code: Callable[[artnet.TimeCode, str, float], bool] | None = None  # False if it is of no use
 
     def configure(self, settings: ArtNetKeys) -> None:
         if settings != self._settings:
@@ -31,6 +32,9 @@ class ArtNetIntake(UniverseIntake):
         elif isinstance(packet, artnet.Sync):
             self._steady.previous = None
             self._sync(self._source(route), _ARTSYNC.address, now)
+        elif isinstance(packet, artnet.TimeCode):
+            if not (self.on_time_code and self.on_time_code(packet, route.address, now)):
+                self._reject(Drop.OTHER_KIND, route, now)
         elif isinstance(packet, Drop):
             self._reject(packet, route, now)
         elif isinstance(packet, artnet.TodRequest):

@@ -88,6 +88,9 @@ _OF_OTHER_TABLES = {
         "node": "Which box has that pin",
         "kind": "What is on that pin",
     },
+    "timecode": {"at": "The time code at which it starts", "scene": "What it plays"},
+    "node": {"delay_ms": "How much later the box plays what it plays by itself; below 0, earlier"},
+    "artnet": {"timecode_stream": "Which stream of time code the box follows"},
     "supply": {"max_amps": "The most that its outputs may draw together"},
     "place": {
         "latitude": "Degrees north, for times by the sun",

@@ -1,4 +1,4 @@
-"""Edits what a show plays by itself: its scenes, the entries of its schedule, and its triggers."""
+"""Edits what a show plays by itself: its scenes, its triggers, and the entries of its schedule and its time code."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar
@@ -7,7 +7,7 @@ from bridge.show.editing.sections import Section
 from bridge.show.editing.tables import Tables
 from bridge.show.names import Names
 from bridge.show.rules.key_types import Table
-from bridge.show.rules.schema import SceneKeys, ScheduleKeys, TriggerKeys
+from bridge.show.rules.schema import SceneKeys, ScheduleKeys, TimecodeKeys, TriggerKeys
 from bridge.support.errors import UserError
 from bridge.support.text import count, some, suggestion
 
@@ -16,7 +16,7 @@ Row = tuple[str, Section]
 
 
 class Rows:
-    """The tables of one kind. `which` is a name, in which `*` is any text, or the number of a schedule's entry."""
+    """The tables of one kind. `which` is a name, in which `*` is any text, or the number of an entry."""
 
     kind: ClassVar[str]
     model: ClassVar[type[Table]]
@@ -74,8 +74,8 @@ class Rows:
             raise UserError(f'{self._tables.path} has the {self.kind} "{name}" already. {advice}')
 
 
-class Schedule(Rows):
-    kind, model = "schedule", ScheduleKeys
+class _Numbered(Rows):
+    title: ClassVar[str]
 
     def all(self) -> list[Row]:
         return [(str(n), section) for n, section in enumerate(self._tables.listed(self.kind), 1)]
@@ -85,7 +85,7 @@ class Schedule(Rows):
         self._tables.add(self.kind, None, keys)
 
     def described(self, names: Sequence[str]) -> str:
-        return f"{'entry' if len(names) == 1 else 'entries'} {some(names)} of the schedule"
+        return f"{'entry' if len(names) == 1 else 'entries'} {some(names)} of the {self.title}"
 
     def move(self, which: str, position: int) -> None:
         """`position` counts from 1."""
@@ -93,13 +93,21 @@ class Schedule(Rows):
         if others:
             raise UserError("Move one entry at a time.")
         if position > (last := len(self.all())):
-            raise UserError(f"The schedule has no position {position}: its last is {last}.")
+            raise UserError(f"The {self.title} has no position {position}: its last is {last}.")
         self._tables.move(self.kind, section, position - 1)
 
     def _unknown(self, which: str, known: list[str]) -> UserError:
         path = self._tables.path
-        advice = f"`pixelbridge schedule list {path}` gives their numbers." if known else "It has none."
-        return UserError(f'The schedule of {path} has no entry "{which}". {advice}')
+        advice = f"`pixelbridge {self.kind} list {path}` gives their numbers." if known else "It has none."
+        return UserError(f'The {self.title} of {path} has no entry "{which}". {advice}')
+
+
+class Schedule(_Numbered):
+    kind, model, title = "schedule", ScheduleKeys, "schedule"
+
+
+class Timecode(_Numbered):
+    kind, model, title = "timecode", TimecodeKeys, "time code list"
 
 
 class Triggers(Rows):
@@ -125,7 +133,7 @@ class Scenes(Rows):
         self._tables.add(self.kind, name, keys)
 
     def change(self, which: str, keys: Mapping[str, object], unset: Sequence[str] = ()) -> list[str]:
-        """Among the `keys` may be a new name, which the schedule and the triggers then follow."""
+        """Among the `keys` may be a new name, which all that use the scene then follow."""
         names = super().change(which, {key: value for key, value in keys.items() if key != "name"}, unset)
         for name in names if "name" in keys else ():
             self._rename(name, str(keys["name"]))
@@ -152,8 +160,8 @@ class Scenes(Rows):
     def _uses(self, scene: Section) -> Iterator[tuple[Rows, Row, str, list[int]]]:
         """Each table that names the scene, with the key and the places in its list."""
         by_name = Names(self.all())
-        for rows, key in ((Schedule(self._tables), "play"), (Triggers(self._tables), "scene")):
-            for row in rows.all():
+        for kind, key in ((Schedule, "play"), (Triggers, "scene"), (Timecode, "scene")):
+            for row in (rows := kind(self._tables)).all():
                 items = enumerate(_as_list(row[1].keys.get(key, [])))
                 if places := [n for n, item in items if by_name.first(str(item)) is scene]:
                     yield rows, row, key, places

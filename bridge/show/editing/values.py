@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from bridge.show.rules.document import quoted
 from bridge.show.rules.schedule import SCHEDULE_ADVICE
-from bridge.show.rules.schema import NAMED, TABLES, ScheduleKeys, TopKeys, TriggerKeys
+from bridge.show.rules.schema import NAMED, TABLES, ScheduleKeys, TimecodeKeys, TopKeys, TriggerKeys
 from bridge.support.errors import UserError
 from bridge.support.text import some, suggestion
 
@@ -19,7 +19,7 @@ _FALSE = {"false", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "fals
 
 # The tables of which a file has several, with what tells one from the other.
 _SEVERAL = {table: ("NAME", model) for table, model in (NAMED | {"trigger": TriggerKeys}).items()}
-_SEVERAL["schedule"] = ("NUMBER", ScheduleKeys)
+_SEVERAL |= {"schedule": ("NUMBER", ScheduleKeys), "timecode": ("NUMBER", TimecodeKeys)}
 
 
 def kinds_of(field: FieldInfo) -> set[object]:

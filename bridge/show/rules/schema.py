@@ -24,6 +24,8 @@ MAX_BOX_PIXELS = 3_000_000  # more than MAX_UNIVERSES hold of RGB
 MAX_UNIVERSES = 16384
 MAX_SCENES, MAX_ENTRIES, MAX_ITEMS = 256, 100, 64
 MAX_COLOURS, MAX_TRIGGERS = 16, 256
+MAX_TIMECODE_ENTRIES = 256
+MAX_DELAY_MS = 10_000
 MAX_SECONDS = 31_536_000  # a year
 COLOUR = r"^#?[0-9a-fA-F]{6}$"
 
@@ -34,6 +36,7 @@ class TopKeys(Table):
     name: str | None = text(None)
     on_exit: Word = one_of("black", ["black", "hold"])
     remember: bool = flag(False)
+    delay_ms: int = whole(0, -MAX_DELAY_MS, MAX_DELAY_MS)
     network: Any = nested("the table [network]")
     artnet: Any = nested("the table [artnet]")
     sacn: Any = nested("the table [sacn]")
@@ -47,6 +50,7 @@ class TopKeys(Table):
     scene: Any = nested("tables such as [scene.warm]")
     schedule: Any = nested("tables that start with [[schedule]]")
     trigger: Any = nested("tables that start with [[trigger]]")
+    timecode: Any = nested("tables that start with [[timecode]]")
     node: Any = nested("tables such as [node.left]")
     supply: Any = nested("tables such as [supply.main]")
     output: Any = nested("tables such as [output.truss]")
@@ -69,6 +73,7 @@ class ArtNetKeys(Table):
     rdm: bool = flag(True)
     configurable: bool = flag(False)
     short_name: str | None = text(None, "a name of 1 to 17 characters", most=17)
+    timecode_stream: int = whole(0, 0, 255)
 
     def port_address(self, universe: int) -> int | None:
         """The Art-Net number of a universe, if Art-Net's 15 bits reach that far."""
@@ -228,6 +233,15 @@ class TriggerKeys(Table):
     kind: Word = one_of("button", ["button", "sensor"])
 
 
+class TimecodeKeys(Table):
+    required = ("at", "scene")
+
+    at: str = text(
+        "00:00:00:00", 'hours, minutes, seconds and frames, in quotes, from "00:00:00:00" to "23:59:59:29"'
+    )
+    scene: str = text("", "the name of a scene that plays a recording")
+
+
 class NodeKeys(Table):
     address: str | None = Field(
         None,
@@ -235,6 +249,7 @@ class NodeKeys(Table):
         pattern=r"^([A-Za-z0-9_][A-Za-z0-9_.-]*@)?[A-Za-z0-9_][A-Za-z0-9_.:-]*$",
         description='a host name or an IP address, such as "10.0.0.5" or "pi@left.local"',
     )
+    delay_ms: int | None = whole(None, -MAX_DELAY_MS, MAX_DELAY_MS)
 
 
 class SupplyKeys(Table):
