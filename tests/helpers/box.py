@@ -39,6 +39,19 @@ def read_transfers(raw):
     return found, at
 
 
+def spi_shim(folder):
+    """The environment in which the files in the folder's dev/ are a program's SPI devices."""
+    shim, source = folder / "spidev_shim.so", Path(__file__).with_name("spidev_shim.c")
+    subprocess.run(["cc", "-O2", "-shared", "-fPIC", "-o", shim, source, "-ldl"], check=True)
+    (folder / "dev").mkdir()
+    return {
+        "LD_PRELOAD": str(shim),
+        "SHIM_DIR": str(folder),
+        "SHIM_BUFSIZ": "65536",
+        "SHIM_CORE_HZ": "500000000",
+    }
+
+
 class Box:
     """Outside a namespace it keeps to loopback and to ports of its own."""
 
@@ -55,18 +68,11 @@ class Box:
         self._socket = namespace.socket("127.0.0.1") if namespace else socket.socket(type=socket.SOCK_DGRAM)
         self._sequences = defaultdict(lambda: itertools.count(1))
         self._adapters = []
-        shim = self.dir / "spidev_shim.so"
-        source = Path(__file__).with_name("spidev_shim.c")
-        subprocess.run(["cc", "-O2", "-shared", "-fPIC", "-o", shim, source, "-ldl"], check=True)
-        self.env = os.environ | {
-            "LD_PRELOAD": str(shim),
-            "SHIM_DIR": str(self.dir),
-            "SHIM_BUFSIZ": "65536",
-            "SHIM_CORE_HZ": "500000000",
+        self.env = os.environ | spi_shim(self.dir)
+        self.env |= {
             "PIXELBRIDGE_SOCKET": str(self.control),
             "XDG_STATE_HOME": str(self.dir / "state"),
         }
-        (self.dir / "dev").mkdir()
         for bus in range(buses):
             self.plug_spi(bus)
 

@@ -1,11 +1,8 @@
 import pytest
 from playwright.sync_api import sync_playwright
 
+from tests.helpers.browser import QUIET
 from tests.helpers.needs import needs_program
-
-QUIET = (
-    "--disable-gpu --disable-quic --disable-background-networking --disable-component-update --disable-sync"
-)
 
 
 @pytest.fixture(scope="module")
