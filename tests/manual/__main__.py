@@ -23,6 +23,7 @@ def main():
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET.split())
         with venue.foyer() as box:
             write_output("status", venue.output(box, "status"))
+            venue.output(box, "dim", "80%")
             screenshots.laptop(browser, box)
         screenshots.phone(browser, box)
         screenshots.set_up(browser, box)

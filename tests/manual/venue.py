@@ -55,8 +55,6 @@ class Venue(Site):
         box.start_daemon(file=shutil.copy(Path(__file__).with_name("foyer.toml"), box.home / "show.toml"))
         warm_to_cold = bytes(level for n in range(72) for level in (0, 0, 0, 255 - 3 * n, 3 * n))
         levels = {(box, 1): warm_to_cold, (box, 2): _hues(36, 0.02, 0.12), (box, 3): _hues(108, 0, 1)}
-        box.status()
-        self.output(box, "dim", "80%")
         with self._console(levels):
             yield box
 
