@@ -195,6 +195,10 @@ def test_and_outputs_to_other_controllers():
     assert arch.far_spans == ((7, 4, 509), (8, 1, 91))
 
 
+def test_and_smooth_fades():
+    assert [f.settings.smooth for f in load_show(SAMPLES / "show-5-smooth.toml").fixtures] == [True, False]
+
+
 def test_and_a_patch_sheet():
     editor = Editor(Path("new.toml"), TextFile("[web]\n"))
     import_sheet(editor, SAMPLES / "sheet-2.csv")

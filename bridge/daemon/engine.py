@@ -145,7 +145,7 @@ class Engine:
             was_dimmer, line.worker.dimmer = line.worker.dimmer, self.layers.dimmer.shown
             is_due = painter.due_at <= now or (key in (moved or ()) and not painter.shows_only_sources)
             if moved is None or is_due or was_dimmer != line.worker.dimmer:
-                line.repaint(now, even_if_same=was_dimmer != line.worker.dimmer)
+                line.repaint(now, even_if_same=was_dimmer != line.worker.dimmer, is_cut=moved is None)
             self._paint_at = min(self._paint_at, painter.due_at)
         for observer in self.observers if moved is None else ():
             observer()

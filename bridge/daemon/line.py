@@ -56,16 +56,22 @@ class Line:
             if drive:
                 painter.reassign(now)
             if drive or not painter.hides_sources:
-                self.repaint(now, even_if_same=not drive)
+                self.repaint(now, even_if_same=not drive, is_cut=bool(drive))
         for tap in self._taps:
             tap(self, now)
 
-    def repaint(self, now: float, even_if_same: bool = False) -> None:
-        """A string whose first source is still awaited keeps what it has, so that a restart does not blink."""
+    def repaint(self, now: float, even_if_same: bool = False, is_cut: bool = False) -> None:
+        """A string whose first source is still awaited keeps what it has, so that a restart does not blink.
+
+        `is_cut` says that a layer may have come or gone, which `smooth` must not take for a step of a fade.
+        """
         pipeline, channels, overlay = self.tables.pipeline, self.painter.paint(now), self.painter.overlay
-        was_pipeline, was_channels, _, was_overlay = self.worker.latest or (None, None, 0, None)
+        was_pipeline, was_channels, _, was_overlay, _ = self.worker.latest or (None, None, 0, None, 0)
         is_new = (pipeline, channels, overlay) != (was_pipeline, was_channels, was_overlay)
+        # Without its repeats, a slow fade would be frames with gaps between them, which `smooth` cuts.
+        even_if_same |= pipeline.smoother is not None and not is_cut
         if (is_new or even_if_same) and (was_overlay or not self.painter.is_waiting):
+            self.worker.cuts += is_cut and channels != was_channels
             self.worker.submit(pipeline, channels, now, overlay)
 
     def strings(self) -> list[tuple[Output, bytes]]:

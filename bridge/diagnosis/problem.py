@@ -35,6 +35,7 @@ class Code(StrEnum):
     NOT_ANNOUNCED = auto()
     NO_BRIGHTNESS = auto()
     SLOW_DITHER = auto()
+    SLOW_SMOOTH = auto()
     FIRMWARE = auto()
     DOUBLE_ORDER = auto()
     RECORDING = auto()

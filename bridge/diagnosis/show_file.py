@@ -9,6 +9,7 @@ from bridge.diagnosis.controllers import multicast_problems
 from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.inputs.polls.bindings import announced
 from bridge.render.encoders import encoder_for
+from bridge.render.smoothing import is_smooth
 from bridge.show.model import Show
 from bridge.show.parts import Output
 from bridge.show.rules.document import ShowWarning
@@ -17,6 +18,8 @@ from bridge.support.text import nearest, ranges, some, suggestion
 
 # Half a level then flickers at 100 Hz, which the eye no longer follows.
 INVISIBLE_DITHER_FPS = 200
+# Twice a console's usual 30 frames a second: one blend then fits between two of them.
+USEFUL_SMOOTH_FPS = 60
 _PIXELBLAZE_V1_BYTES, _PIXELBLAZE_V2_BYTES = 720, 2408
 
 
@@ -125,6 +128,13 @@ def _of_output(output: Output, fps: float) -> Iterator[Problem]:
             Code.SLOW_DITHER,
             f"it refreshes at {fps:.0f} fps, and below {INVISIBLE_DITHER_FPS} dither shows as flicker in dim light.",
             "Shorten the string, raise its speed, or turn dither off.",
+        )
+    if fps < USEFUL_SMOOTH_FPS and is_smooth([output]):
+        yield note(
+            Code.SLOW_SMOOTH,
+            f"it refreshes at {fps:.0f} fps, so smooth has room for a blend only between frames that come "
+            f"at {fps / 2:.0f} fps or less. It delays fades all the same.",
+            "Shorten the string, raise its speed, or turn smooth off.",
         )
     if protocol == "awa" and chip.channels == 4:
         yield warning(

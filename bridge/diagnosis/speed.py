@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from bridge.diagnosis.problem import Code, Problem, warning
 from bridge.render.pipeline import Pipeline
+from bridge.render.smoothing import MOST_FPS
 from bridge.show.model import Show
 from bridge.show.parts import Output
 from bridge.support.text import some
@@ -15,17 +16,21 @@ from bridge.support.text import some
 CONSOLE_FPS = 44  # the most that DMX has
 _MOST_OF_A_CORE = 0.8  # the rest is for the packets, and the device
 _TRIES = 5
-_FIX = "Send it fewer frames a second, turn dither off, or move some fixtures to another box."
+_FIX = "Send it fewer frames a second, turn dither or smooth off, or move some fixtures to another box."
 
 
 def line_share(outputs: Sequence[Output]) -> float:
     """The share of a core that this box takes, at best, to render a line at its full rate."""
     pipeline, size, best_s = Pipeline(outputs), sum(output.channels for output in outputs), math.inf
-    for channels in map(random.Random(0).randbytes, [size] * _TRIES):
+    look = random.Random(0).randbytes(size)
+    for n in range(_TRIES):
+        channels = look.translate(bytes(level // 2 + n for level in range(256)))  # a fade
         began = time.thread_time()
+        if pipeline.smoother:
+            pipeline.smooth(channels, n / CONSOLE_FPS, 0, n / CONSOLE_FPS)
         pipeline.encoder.encode(pipeline.strings(channels))
         best_s = min(best_s, time.thread_time() - began)
-    return best_s * min(CONSOLE_FPS, 1 / pipeline.frame_s)
+    return best_s * min(MOST_FPS if pipeline.smoother else CONSOLE_FPS, 1 / pipeline.frame_s)
 
 
 def rendering_share(show: Show) -> float:

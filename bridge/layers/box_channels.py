@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from bridge.playback.animation import Animation, Canvas
 from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.playback.timeline import Timeline
+from bridge.render.geometry import footprints
 from bridge.show.channel_index import slices
 from bridge.show.model import Show
 from bridge.show.parts import Fixture
@@ -22,10 +23,6 @@ Index = NDArray[np.intp]
 T = TypeVar("T", bound=np.generic)
 V = TypeVar("V")
 
-_FOOTPRINT = np.dtype(
-    [(key, np.int32) for key in ("cells", "roles", "size", "has_dimmer", "has_temperature")]
-)
-
 
 class Section:
     """Fixtures that follow one another: those of one line, or all."""
@@ -36,8 +33,7 @@ class Section:
         self.starts = np.cumsum(self._sizes) - self._sizes
         self.of_fixtures = slice(first_fixture, first_fixture + len(fixtures))
         self.of_channels = slice(first_channel, first_channel + int(self._sizes.sum()))
-        footprints = [(f.cells, len(f.roles), f.bits // 8, f.dimmer, "t" in f.roles) for f in fixtures]
-        self.footprints = np.array(footprints, _FOOTPRINT)
+        self.footprints = footprints(fixtures)
         self.is_plain = np.array([fixture.is_plain for fixture in fixtures], bool)
 
     def by_channel(self, of_fixtures: NDArray[T]) -> NDArray[T]:

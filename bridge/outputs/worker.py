@@ -25,7 +25,8 @@ _DELAY_FRAMES = 16
 _STACK_BYTES = 256 * 1024  # the usual 8 MB would reserve 8 GB for 1,024 lines
 
 # It carries its pipeline, so that a reload never pairs old channels with a new patch.
-_Frame = tuple[Pipeline, bytes | None, float, bytes | None]
+# Last comes the number of cuts so far, so that a frame which replaces a cut is one too.
+_Frame = tuple[Pipeline, bytes | None, float, bytes | None, int]
 
 
 class Clock:
@@ -45,6 +46,7 @@ class Worker:
         self.driver = Driver(clock.now, opener)
         self.driver.use(pipeline.outputs[0])
         self.dimmer = 1.0  # for the frames from now on
+        self.cuts = 0  # to be raised before a frame whose changes `smooth` must not blend
         self.frames = 0
         self.replaced = 0
         self.too_slow_at = -math.inf  # when rendering last cost frames that the wire had room for
@@ -58,6 +60,8 @@ class Worker:
         self._waiting: deque[_Frame] = deque(maxlen=1)
         self._current: _Frame | None = None
         self._repeat_s = _IDLE_S
+        self._blend_at = math.inf  # the next step of a smooth fade
+        self._late_blends = 0  # for which rendering is to blame, and not the wire alone
         self._stopping = False
         self._thread: threading.Thread | None = None
         # A bare lock, released to wake the thread: an Event or a Queue costs several times as much.
@@ -81,7 +85,7 @@ class Worker:
         """Never waits. Without channels, the frame is black."""
         if self._waiting:
             self.replaced += 1
-        self.latest = frame = (pipeline, channels, now, overlay)
+        self.latest = frame = (pipeline, channels, now, overlay, self.cuts)
         self._waiting.append(frame)
         if self._signal.locked():
             priority.is_awaited |= not pipeline.is_heavy
@@ -141,13 +145,14 @@ class Worker:
             self.driver.report(Hung())
 
     def _judge_speed(self, now: float) -> None:
-        since, frames, replaced, rendering_s = self._judged
-        self._judged = now, self.frames, self.replaced, self._rendering_s
+        since, frames, lost_before, rendering_s = self._judged
+        lost = self.replaced + self._late_blends
+        self._judged = now, self.frames, lost, self._rendering_s
         frames, wire_s = self.frames - frames, (self.frames - frames) * self._pipeline.frame_s
         never_rests = self._rendering_s - rendering_s + wire_s > _MOSTLY * (now - since)
         # A wire that is always in use is the limit itself, and `check` says so.
         wire_has_room = wire_s < _MOSTLY * (now - since)
-        if self.replaced - replaced > frames * (1 - _MOSTLY) and never_rests and wire_has_room:
+        if lost - lost_before > frames * (1 - _MOSTLY) and never_rests and wire_has_room:
             self.too_slow_at = now
 
     def _run(self) -> None:
@@ -155,7 +160,8 @@ class Worker:
         try:
             while not self._stopping:
                 self.step()
-            if self._waiting and self.driver.device:
+            # A look that is held must be the last that came, and not a step on the way to it.
+            while (self._waiting or self._blend_at < math.inf) and self.driver.device:
                 self.step()
             # A serial frame is still on its way, and closing the port may reset the board.
             self._wait(self._interrupted, True, max(0.0, self.driver.ready_at - self._now()))
@@ -175,6 +181,8 @@ class Worker:
         rest_s = (
             min(self._repeat_s, max(0.0, self._redo_at - now())) if self._has_supplies else self._repeat_s
         )
+        if self._blend_at < math.inf:
+            rest_s = min(rest_s, max(0.0, self._blend_at - now()))
         if not waiting and driver.device and wait(self._signal, True, rest_s) and not waiting:
             return
         priority.is_awaited = False
@@ -201,8 +209,11 @@ class Worker:
 
     def _change_pipeline(self, frame: _Frame) -> None:
         """After a reload. Pixels that it has dropped are turned off with the settings that lit them."""
-        was_heavy, self._pipeline = self._pipeline.is_heavy, (pipeline := frame[0])
-        if pipeline.is_heavy != was_heavy:
+        before, self._pipeline = self._pipeline, (pipeline := frame[0])
+        self._blend_at = math.inf
+        if pipeline.smoother and before.smoother:
+            pipeline.smoother.take_over(before.smoother)
+        if pipeline.is_heavy != before.is_heavy:
             priority.take(pipeline.is_heavy)
         old, new = self._lit_by.outputs[0], pipeline.outputs[0]
         if has_other_settings(old, new) and not (self.driver.device and self._turn_off_dropped_pixels(frame)):
@@ -223,7 +234,9 @@ class Worker:
         return True
 
     def _strings(self, frame: _Frame) -> list[bytes]:
-        (pipeline, channels, _, overlay), dimmer = frame, self.dimmer
+        (pipeline, channels, came_at, overlay, cuts), dimmer = frame, self.dimmer
+        if pipeline.smoother:
+            self._blend_at = pipeline.smooth(channels, came_at, cuts, self._now()) if channels else math.inf
         if pipeline.most_amps:
             self._has_supplies, self._redo_at = True, math.inf
             ask = partial(self._supplies.ask, self._redo, now=self._now())
@@ -234,11 +247,12 @@ class Worker:
         return pipeline.strings(channels, overlay, dimmer)
 
     def _write(self, frame: _Frame, is_new: bool) -> None:
-        pipeline, channels, complete_at, overlay = frame
+        pipeline, channels, complete_at, overlay, _ = frame
         if pipeline is not self._lit_by and not self._turn_off_dropped_pixels(frame):
             self._repeat_s = 0.0
             return
         picked_at = self._now()
+        is_blend = self._blend_at <= picked_at
         is_raw = pipeline.is_raw and not overlay and self.dimmer == 1
         strings = [channels] if is_raw and channels else self._strings(frame)
         device, began = self.driver.device, self.driver.write(strings, pipeline.encoder)
@@ -253,6 +267,9 @@ class Worker:
         self.frames += 1
         self.written = pipeline, strings, self.driver.wire
         self._repeat_s = min(pipeline.repeat_s, device.repeat_s)
+        if is_new or is_blend:
+            self._rendering_s += (took_s := self.driver.handed_over_at - picked_at)
+            if self._blend_at < self.driver.ready_at and took_s > (1 - _MOSTLY) * pipeline.frame_s:
+                self._late_blends += 1
         if is_new:
-            self._rendering_s += self.driver.handed_over_at - picked_at
             self._delays_s.append(began - complete_at)

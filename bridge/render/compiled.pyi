@@ -28,6 +28,25 @@ def cross_fade(
     The fixtures' channels lie end to end. Those with `skips` have arrived.
     """
 
+class Ramps:
+    """Takes each level of some fixtures from one frame to the next, by the rules in smoothing.py."""
+
+    def __init__(
+        self,
+        fixtures: NDArray[np.void],
+        starts: NDArray[np.int32],
+        ramps: NDArray[np.void],
+        between: NDArray[np.int32],
+        gap_s: float,
+    ) -> None:
+        """`starts` has each fixture's first channel. `ramps` and `between` have a place for each channel."""
+
+    def aim(self, channels: bytes, now: float, cuts: bool) -> None:
+        """Takes a new frame. With `cuts`, none of its changes is blended."""
+
+    def move(self, now: float) -> bool:
+        """Fills in `between`, with -1 for a level that has arrived. True if any has not."""
+
 class Blender:
     """From channels to linear light, for fixtures that take the same steps."""
 
@@ -37,14 +56,23 @@ class Blender:
         cells: NDArray[np.int32],
         curve: NDArray[np.float32],
         dimmer_curve: NDArray[np.float32] | None,
+        fine_curve: NDArray[np.float32] | None,
         roles: int,
         white: White,
         chip_channels: int,
     ) -> None:
-        """`cells` has that of each of their pixels, or a negative one for a pixel that stays dark."""
+        """`cells` has that of each of their pixels, or a negative one for a pixel that stays dark.
 
-    def blend(self, channels: bytes, light: NDArray[np.float32], gain: float) -> None:
-        """Puts their levels, from 0 to 255 and in wire order, at their places in `light`. `gain` follows the curve."""
+        Only smooth fixtures have a `fine_curve`, which is for 16 bits.
+        """
+
+    def blend(
+        self, channels: bytes, light: NDArray[np.float32], gain: float, between: NDArray[np.int32] | None
+    ) -> None:
+        """Puts their levels, from 0 to 255 and in wire order, at their places in `light`. `gain` follows the curve.
+
+        For smooth fixtures, what `Ramps` has put in `between` takes the place of the channels.
+        """
 
 class Quantiser:
     """The power limit, and then one rounding or dithering to the chip's levels."""

@@ -6,7 +6,7 @@ compiled.pyi says what each is for. After a change here, run `pip install -e .` 
 """
 
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
-from libc.math cimport rintf
+from libc.math cimport copysignf, fabsf, rintf
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -21,6 +21,11 @@ cdef enum:
     FRACTION = 15
     LANES = 24
     STEPS = 8  # of a data bit, on the display port
+    # A ramp counts in 16 bits.
+    FULL = 65535
+    ONE_STEP = 258  # of an 8-bit level, and a little for rounding
+    JUMP = 64 * 257
+    ARRIVED = -1
 
 
 cdef packed struct Fixture:
@@ -33,6 +38,13 @@ cdef packed struct Fixture:
 
 cdef packed struct Footprint:
     int cells, roles, size, has_dimmer, has_temperature
+
+
+cdef struct Ramp:
+    double changed_at
+    float start, end, length_s
+    float pace_s  # the longest that it has lately waited for a change
+    float direction  # of its latest change: 1 or -1, and 0 before the first
 
 
 def join_runs(dict levels not None, const int[:, ::1] runs not None, Py_ssize_t size):
@@ -95,26 +107,116 @@ def cross_fade(
     return is_fading
 
 
+cdef class Ramps:
+    cdef const Footprint[::1] fixtures
+    cdef const int[::1] starts
+    cdef Ramp[::1] ramps
+    cdef int[::1] between
+    cdef float gap_s
+
+    def __init__(self, fixtures, starts, ramps, between, float gap_s):
+        assert len(fixtures) == len(starts) and len(ramps) == len(between) and fixtures["roles"].max() <= 5
+        self.fixtures, self.starts, self.ramps, self.between, self.gap_s = fixtures, starts, ramps, between, gap_s
+
+    def aim(self, const uint8_t[::1] channels not None, double now, bint cuts):
+        cdef Footprint fixture
+        cdef Py_ssize_t n, cell, role, at, level, lights
+        cdef float dimmer
+        cdef float[5] ends
+        cdef bint jumps
+        cdef Ramp *ramp
+        with nogil:
+            for n in range(self.fixtures.shape[0]):
+                fixture, at = self.fixtures[n], self.starts[n]
+                # Worked into the levels, a dimmer that rises while they fall makes no flash.
+                dimmer = channels[at] / <float>255 if fixture.has_dimmer else 1
+                at += fixture.has_dimmer
+                lights = fixture.roles - fixture.has_temperature
+                for cell in range(fixture.cells):
+                    jumps = False
+                    for role in range(fixture.roles):
+                        level = at + role * fixture.size
+                        # An 8-bit level is its own fine byte.
+                        ends[role] = channels[level] << 8 | channels[level + fixture.size - 1]
+                        ramp = &self.ramps[level]
+                        if role < lights:
+                            ends[role] *= dimmer
+                        # A white that is off has no temperature to fade to, or from.
+                        elif ends[role - 1] == 0:
+                            ends[role] = ramp.end
+                        elif position(ramp - fixture.size, now) == 0:
+                            ramp.end, ramp.length_s = ends[role], 0
+                        jumps |= fabsf(ends[role] - ramp.end) > JUMP
+                    for role in range(fixture.roles):
+                        ramp = &self.ramps[at]
+                        if ends[role] != ramp.end:
+                            aim_ramp(ramp, ends[role], now, self.gap_s, cuts)
+                        if jumps:
+                            ramp.length_s = 0
+                        at += fixture.size
+
+    def move(self, double now):
+        cdef Footprint fixture
+        cdef Py_ssize_t n, cell, role, at
+        cdef bint is_moving, any_moves = False
+        cdef Ramp *ramp
+        with nogil:
+            for n in range(self.fixtures.shape[0]):
+                fixture = self.fixtures[n]
+                at = self.starts[n] + fixture.has_dimmer
+                for cell in range(fixture.cells):
+                    for role in range(fixture.roles):
+                        ramp = &self.ramps[at]
+                        is_moving = now - ramp.changed_at < ramp.length_s and ramp.length_s > 0
+                        any_moves |= is_moving
+                        # While a white goes out, its temperature is not the console's.
+                        if is_moving or (fixture.has_temperature and role == fixture.roles - 1):
+                            self.between[at] = <int>(position(ramp, now) + <float>0.5)
+                        else:
+                            self.between[at] = ARRIVED
+                        at += fixture.size
+        return any_moves
+
+
+cdef inline float position(const Ramp *ramp, double now) noexcept nogil:
+    cdef float gone_s = max(now - ramp.changed_at, 0)
+    if gone_s >= ramp.length_s:
+        return ramp.end
+    return ramp.start + (ramp.end - ramp.start) * (gone_s / ramp.length_s)
+
+
+cdef inline void aim_ramp(Ramp *ramp, float end, double now, float gap_s, bint cuts) noexcept nogil:
+    cdef float step = end - ramp.end, still_s = now - ramp.changed_at
+    cdef bint has_rested = still_s > gap_s
+    cdef bint is_fade = fabsf(step) <= ONE_STEP or (step * ramp.direction > 0 and not has_rested)
+    ramp.start = position(ramp, now)
+    # A long wait is forgotten slowly, since a network that has held one packet up will do so again.
+    ramp.pace_s = 0 if has_rested else max(still_s, ramp.pace_s * <float>0.98)
+    ramp.length_s = 0 if cuts or not is_fade else gap_s if has_rested else ramp.pace_s
+    ramp.end, ramp.changed_at, ramp.direction = end, now, copysignf(1, step)
+
+
 cdef class Blender:
     cdef const Fixture[::1] fixtures
     cdef const int[::1] cells
-    cdef const float[::1] curve, dimmer_curve
+    cdef const float[::1] curve, dimmer_curve, fine_curve
     cdef int roles, chip_channels
     cdef bint is_16_bit, has_dimmer
     cdef White white
 
-    def __init__(self, fixtures, cells, curve, dimmer_curve, int roles, White white, int chip_channels):
+    def __init__(self, fixtures, cells, curve, dimmer_curve, fine_curve, int roles, White white, int chip_channels):
         assert 2 <= roles <= 5 and 3 <= chip_channels <= 5
         self.fixtures, self.cells, self.curve = fixtures, cells, curve
         self.roles, self.white, self.chip_channels = roles, white, chip_channels
         self.is_16_bit, self.has_dimmer = len(curve) > 256, dimmer_curve is not None
-        self.dimmer_curve = dimmer_curve
+        self.dimmer_curve, self.fine_curve = dimmer_curve, fine_curve
 
-    def blend(self, const uint8_t[::1] channels not None, float[::1] light not None, float gain):
+    def blend(self, const uint8_t[::1] channels not None, float[::1] light not None, float gain, const int[::1] between):
+        cdef bint is_smooth = between is not None and self.fine_curve is not None
         cdef Fixture fixture
         cdef Py_ssize_t n, pixel, role, at, done = 0
         cdef int cell, raw = 0, size = 1 + self.is_16_bit
-        cdef float dimmer, full = self.curve.shape[0] - 1
+        cdef float dimmer, top = 1, full = self.curve.shape[0] - 1
         cdef float[5] levels, leds
         with nogil:
             for n in range(self.fixtures.shape[0]):
@@ -127,11 +229,15 @@ cdef class Blender:
                     if cell >= 0:
                         at = fixture.first_channel + self.has_dimmer + cell * self.roles * size
                         for role in range(self.roles):
-                            raw = channels[at] << 8 | channels[at + 1] if self.is_16_bit else channels[at]
-                            levels[role] = self.curve[raw] * dimmer
+                            if is_smooth and between[at] != ARRIVED:
+                                raw, top = between[at], FULL
+                                levels[role] = self.fine_curve[raw] * gain
+                            else:
+                                raw = channels[at] << 8 | channels[at + 1] if self.is_16_bit else channels[at]
+                                levels[role], top = self.curve[raw] * dimmer, full
                             at += size
                         # A temperature is no brightness, so it passes neither the curve nor the dimmer.
-                        self.mix(&fixture, levels, raw / full, leds)
+                        self.mix(&fixture, levels, raw / top, leds)
                     at = fixture.first_level + pixel * self.chip_channels
                     for role in range(self.chip_channels):
                         light[at + fixture.places[role]] = leds[role] * fixture.gains[role]

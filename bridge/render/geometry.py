@@ -1,10 +1,22 @@
-"""How a fixture's pixels lie along the wire."""
+"""How a fixture's pixels lie along the wire, and among its channels."""
+
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bridge.show.maps import GAP
 from bridge.show.parts import Fixture
+
+_FOOTPRINT = np.dtype(
+    [(key, np.int32) for key in ("cells", "roles", "size", "has_dimmer", "has_temperature")]
+)
+
+
+def footprints(fixtures: Iterable[Fixture]) -> NDArray[np.void]:
+    """What the compiled fades need to know of each one's channels."""
+    rows = [(f.cells, len(f.roles), f.bits // 8, f.dimmer, "t" in f.roles) for f in fixtures]
+    return np.array(rows, _FOOTPRINT)
 
 
 def positions(fixture: Fixture) -> NDArray[np.intp]:

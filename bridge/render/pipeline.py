@@ -7,6 +7,7 @@ from bridge.render.colour.power import most_amps, step_amps
 from bridge.render.colour.renderer import Renderer, kind_of, renderer_for
 from bridge.render.encoders import encoder_for
 from bridge.render.encoders.spi import Clocked
+from bridge.render.smoothing import Smoother, is_smooth
 from bridge.show.channel_index import slices
 from bridge.show.parts import Output, Supply
 
@@ -32,6 +33,7 @@ class Pipeline:
             for run, share, overlaid, own in zip(runs, shares, slices(map(sum, sizes)), sizes, strict=True)
         ]
         self._runs = runs
+        self.smoother = Smoother(outputs, self.frame_s) if is_smooth(outputs) else None
         self.most_amps: Amps = {}  # that it can take of each supply, beyond its chips' idle current
         for output in outputs:
             if output.supply:
@@ -42,6 +44,14 @@ class Pipeline:
             type(self._parts[0][0]) is Renderer and type(self.encoder) is Clocked and not outputs[0].invert
         )
         self.is_heavy = not self.is_raw and sum(map(sum, sizes)) >= _HEAVY_LEVELS
+
+    def smooth(self, channels: bytes, came_at: float, cuts: int, now: float) -> float:
+        """Before `share` and `strings`, if it has a smoother: moves its fades on. Gives the time of their next step."""
+        assert self.smoother
+        if self.smoother.follow(channels, came_at, cuts, now):
+            for renderer, share, _, _ in self._parts:
+                renderer.smooth(self.smoother.between[share])
+        return self.smoother.due_at
 
     def strings(self, channels: bytes | None, overlay: bytes | None = None, dimmer: float = 1) -> list[bytes]:
         """The levels of each output. Without channels, black."""

@@ -27,6 +27,7 @@ class Settings:
     brightness: float
     balance: tuple[float, ...]
     dither: bool
+    smooth: bool
     on_loss: str | tuple[int, ...] | Path
     fade_seconds: float
 

@@ -29,3 +29,24 @@ def colour():
             times.append(time.perf_counter() - began)
         share = statistics.median(times) / pipeline.frame_s
         print(f"1,024 WS2805 pixels, {name}: {share:.3%} of their time on the wire")
+    for name, (settings, output) in LOOKS.items():
+        plain_s, smooth_s = (
+            _second_of_a_fade(f"{settings}; smooth = {on}", output) for on in ("false", "true")
+        )
+        print(
+            f"A fade at 25 Hz, {name}: smooth takes {smooth_s / plain_s:.1f} times as long, {smooth_s:.2%} of a core"
+        )
+
+
+def _second_of_a_fade(settings, output):
+    """Every level moves. With `smooth`, each of the console's frames is written four times."""
+    pipeline = Pipeline(load(string("ws2805", f"pixels = 1024; {settings}", output)).outputs)
+    times = []
+    for n in range(250):
+        channels, began = bytes([n]) * pipeline.outputs[0].channels, time.thread_time()
+        for step in range(4 if pipeline.smoother else 1):
+            if pipeline.smoother:
+                pipeline.smooth(channels, n / 25, 0, n / 25 + step / 100)
+            pipeline.encoder.encode(pipeline.strings(channels))
+        times.append(time.thread_time() - began)
+    return 25 * statistics.median(times)

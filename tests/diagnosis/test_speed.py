@@ -17,3 +17,10 @@ def test_the_share_of_the_busiest_core(monkeypatch, frame_s, cores, share):
     )
     assert found == pytest.approx(share)
     assert [problem.code for problem in speed.share_problems(found)] == ["too_slow"] * (share > 0.8)
+
+
+@pytest.mark.parametrize(("pixels", "fps"), [(1, 100), (2000, 1 / (2000 * 24e-6 + 1e-3))])
+def test_a_smooth_line_counts_at_the_rate_of_its_blends(monkeypatch, pixels, fps):
+    monkeypatch.setattr(time, "thread_time", itertools.count(step=0.001).__next__)
+    outputs = load(string("ws2801", f"pixels = {pixels}; smooth = true", "speed_hz = 1_000_000")).outputs
+    assert speed.line_share(outputs) == pytest.approx(fps / 1000)

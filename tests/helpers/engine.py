@@ -6,6 +6,7 @@ import datetime
 import errno
 import heapq
 import itertools
+import math
 import time
 from functools import partial
 from types import SimpleNamespace
@@ -239,6 +240,8 @@ class EngineBox:
     def _write_frames(self):
         for worker in self._workers:
             for _ in range(3):
-                is_due = worker._repeat_s == 0 or worker._redo_at <= self.loop.now
+                is_due = worker._repeat_s == 0 or min(worker._redo_at, worker._blend_at) <= self.loop.now
                 if worker._waiting or (is_due and not worker._stopping):
                     worker.step()
+                    if worker._blend_at < math.inf:
+                        self.loop.call_at(worker._blend_at, lambda: None)

@@ -19,7 +19,7 @@ from tests.helpers.waiting import TIMEOUT_S
 class Bench:
     """The clock, the device and the console. Console frames arrive while the worker sleeps or waits."""
 
-    boot_s = 0.0
+    boot_s, fault, repeat_s = Device.boot_s, Device.fault, Device.repeat_s
     prepare = Device.prepare
 
     def __init__(self, text):

@@ -218,3 +218,55 @@ def cross_fade(fixture, share, old, new):
                 after = before
             mixed += round(before + (after - before) * share).to_bytes(size)
     return mixed
+
+
+class _Ramp:
+    start = end = length_s = pace_s = direction = changed_at = 0
+
+    def at(self, now):
+        share = min((now - self.changed_at) / self.length_s, 1) if self.length_s else 1
+        return self.end if share == 1 else self.start + (self.end - self.start) * share
+
+    def aim(self, end, now, cuts):
+        step, still_s = end - self.end, now - self.changed_at
+        self.start = self.at(now)
+        if still_s > 0.1:
+            self.pace_s, self.length_s = 0, 0.1 * (abs(step) <= 258)
+        else:
+            self.pace_s = max(still_s, 0.98 * self.pace_s)
+            self.length_s = self.pace_s * (abs(step) <= 258 or step * self.direction > 0)
+        self.length_s *= not cuts
+        self.end, self.changed_at, self.direction = end, now, step
+
+
+class Ramps:
+    """One smooth fixture, in plain Python."""
+
+    def __init__(self, fixture):
+        self.fixture, self.size = fixture, fixture.bits // 8
+        self.cells = [{role: _Ramp() for role in fixture.roles} for _ in range(fixture.cells)]
+
+    def aim(self, channels, now, cuts):
+        dimmer = np.float32(channels[0] if self.fixture.dimmer else 255) / np.float32(255)
+        numbers = iter(np.frombuffer(channels[self.fixture.dimmer :], f">u{self.size}").tolist())
+        for cell in self.cells:
+            ends = {role: next(numbers) * (257 if self.size == 1 else 1) for role in cell}
+            ends = {
+                role: float(np.float32(end) * (1 if role == "t" else dimmer)) for role, end in ends.items()
+            }
+            if "t" in cell and not ends["l"]:
+                ends["t"] = cell["t"].end
+            elif "t" in cell and not cell["l"].at(now):
+                cell["t"].end, cell["t"].length_s = ends["t"], 0
+            jumps = any(abs(ends[role] - ramp.end) > 64 * 257 for role, ramp in cell.items())
+            for role, ramp in cell.items():
+                if ends[role] != ramp.end:
+                    ramp.aim(ends[role], now, cuts)
+                ramp.length_s *= not jumps
+
+    def between(self, now):
+        levels = [-1] * self.fixture.dimmer
+        for role, ramp in (pair for cell in self.cells for pair in cell.items()):
+            is_own = role == "t" or now < ramp.changed_at + ramp.length_s
+            levels += [round(ramp.at(now)) if is_own else -1] + [-1] * (self.size - 1)
+        return levels

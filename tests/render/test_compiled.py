@@ -10,6 +10,7 @@ from bridge.render.colour.power import amps
 from bridge.render.colour.renderer import CLEAR, _Colouring
 from bridge.render.compiled import cross_fade
 from bridge.render.encoders.dpi import Parallel
+from bridge.render.smoothing import ARRIVED, Smoother
 from tests.helpers.shows import fixture, lane, load, output
 from tests.render import reference
 
@@ -78,6 +79,51 @@ def test_a_cross_fade_is_within_one_step(seed):
         )
         assert np.abs(np.subtract(*numbers)).max() <= 1
         assert ours[: f.dimmer] == expected[: f.dimmer]
+
+
+def next_look(chance, channels):
+    """Fades in both directions, with rests, single steps, jumps and whites that go out."""
+    steps = chance.choice([[0], [0, 1], [3, 9], [-1, -7], [0, 0, 0, 0, 5, -255, 100]])
+    return bytes(min(max(level + chance.choice(steps), 0), 255) for level in channels)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_smooth_levels_are_those_of_plain_python(seed):
+    chance = random.Random(seed)
+    text = output("ws2805", "smooth = true") + "".join(any_fixture(chance.choice, "ws2805") for _ in range(2))
+    (string,) = outputs = load(text).outputs
+    ours, theirs = Smoother(outputs, 0.001), [reference.Ramps(f) for f in string.fixtures]
+    channels, now, blended = chance.randbytes(string.channels), 1000.0, 0
+    for n in range(25):
+        gap_s = chance.choice([0.011, 0.023, 0.047, 0.047, 0.15]) if n else 1
+        channels, now, at, expected = next_look(chance, channels), now + gap_s, 0, []
+        ours.follow(channels, now, 0, now + 0.007)
+        for ramps, f in zip(theirs, string.fixtures, strict=True):
+            ramps.aim(channels[at : at + f.channels], now, gap_s > 0.1)
+            expected += ramps.between(now + 0.007)
+            at += f.channels
+        assert ours.between.tolist() == pytest.approx(expected, abs=1)
+        blended += sum(level != ARRIVED for level in expected)
+    assert blended
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_blend_is_coloured_as_the_same_levels_in_16_bits_are(seed):
+    chance = random.Random(seed)
+    own = any_fixture(chance.choice, "ws2805")
+    wide = own.replace("bits = 8", "bits = 16").replace("dimmer = true", "dimmer = false")
+    (string,), wide = (
+        load(output("ws2805", "smooth = true") + own).outputs,
+        load(output("ws2805") + wide).outputs,
+    )
+    (f,), ours = string.fixtures, _Colouring([string])
+    levels = np.frombuffer(chance.randbytes(wide[0].channels), ">u2")
+    between = np.full(f.channels, ARRIVED, np.int32)
+    between[f.dimmer :: f.bits // 8] = levels
+    ours.smooth(between)
+    assert ours.render(chance.randbytes(f.channels), None, 0.8) == _Colouring(wide).render(
+        levels.tobytes(), None, 0.8
+    )
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -18,7 +18,8 @@ Light = NDArray[np.float32]
 
 def recipe(fixture: Fixture) -> tuple[object, ...]:
     """Fixtures with the same recipe take the same steps, and are worked out together."""
-    return fixture.mode, fixture.bits, fixture.dimmer, fixture.settings.gamma, fixture.settings.white
+    settings = fixture.settings
+    return fixture.mode, fixture.bits, fixture.dimmer, settings.gamma, settings.white, settings.smooth
 
 
 def cold_share(settings: Settings, kelvin: float | None = None) -> float:
@@ -60,6 +61,7 @@ def blender_for(placed: Sequence[tuple[Fixture, int, int]], chip_channels: int) 
         np.concatenate([cells(fixture) for fixture, _, _ in placed]).astype(np.int32),
         _curve(first.bits, first.settings.gamma),
         (_curve(8, first.settings.gamma) / 255).astype(np.float32) if first.dimmer else None,
+        _curve(16, first.settings.gamma) if first.settings.smooth else None,
         len(first.roles),
         _white(first),
         chip_channels,

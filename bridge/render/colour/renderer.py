@@ -37,6 +37,9 @@ class Renderer:
     def limit(self, steps: Sequence[int | None]) -> None:
         """Lowers those sums, for the next `render`."""
 
+    def smooth(self, between: NDArray[np.int32]) -> None:
+        """A `Smoother` has moved the levels of its smooth fixtures to these. They always have colour work."""
+
 
 class _Reordering(Renderer):
     """Order and geometry are one gather."""
@@ -82,13 +85,16 @@ class _Colouring(Renderer):
             by_recipe[recipe(fixture)].append((fixture, start, first_level + fixture.skip * channels))
             first_level += (fixture.skip + fixture.pixels) * channels
         self._blenders = [
-            (blender_for(placed, channels), placed[0][0].settings.gamma) for placed in by_recipe.values()
+            (blender_for(placed, channels), placed[0][0].settings) for placed in by_recipe.values()
         ]
         self._light = np.zeros(first_level, np.float32)
         self._strings = string_table(outputs)
         self._own_budgets = self._strings[:, BUDGET].copy()
         self._quantiser = quantiser_for(outputs, self._strings)
         self._picture: tuple[bytes, bytes | None, float] | None = None
+        self._is_smooth = any(settings.smooth for _, settings in self._blenders)
+        self._between: NDArray[np.int32] | None = None
+        self._has_moved = False
 
     def render(self, channels: bytes, overlay: bytes | None = None, dimmer: float = 1) -> bytes:
         self._paint(channels, overlay, dimmer)
@@ -107,11 +113,15 @@ class _Colouring(Renderer):
             self._strings[:, BUDGET] = budgets
             self._quantiser.set(self._light, self._picture[1])
 
+    def smooth(self, between: NDArray[np.int32]) -> None:
+        self._between, self._has_moved = between, self._is_smooth
+
     def _paint(self, channels: bytes, overlay: bytes | None, dimmer: float) -> None:
-        if (channels, overlay, dimmer) != self._picture:
-            self._picture = channels, overlay, dimmer
-            for blender, gamma in self._blenders:
-                blender.blend(channels, self._light, dimmer**gamma)
+        if (is_new := (channels, overlay, dimmer) != self._picture) or self._has_moved:
+            self._picture, self._has_moved = (channels, overlay, dimmer), False
+            for blender, settings in self._blenders:
+                if is_new or settings.smooth:
+                    blender.blend(channels, self._light, dimmer**settings.gamma, self._between)
             self._quantiser.set(self._light, overlay)  # a test obeys the power limit too
 
 
@@ -158,7 +168,7 @@ def _only_copies(fixture: Fixture, chip: Chip) -> bool:
     scales = (
         fixture.dimmer or fixture.bits > 8 or {settings.gamma, settings.brightness, *settings.balance} != {1}
     )
-    return not (mixes_white or scales or settings.dither)
+    return not (mixes_white or scales or settings.dither or settings.smooth)
 
 
 def _is_straight(fixture: Fixture) -> bool:

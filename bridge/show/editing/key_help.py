@@ -50,6 +50,7 @@ _OF_OUTPUTS_AND_FIXTURES = {
     "brightness": "A gain for all channels",
     "balance": "A gain for each",
     "dither": "Smooths dim fades",
+    "smooth": "Blends between a console's frames",
     "on_loss": "When the console has gone",
     "fade_seconds": "Of that fade",
 }

@@ -273,6 +273,7 @@ class SettingKeys(Table):
         description="a list of gains from 0 to 1, for red, green, blue and the whites, such as [1, 0.8, 0.9]",
     )
     dither: bool = flag(False)
+    smooth: bool = flag(False)
     on_loss: Annotated[str, Field(max_length=1024)] | list[Annotated[int, Field(ge=0, le=255)]] = Field(
         "hold",
         examples=list(LOSS_WORDS),

@@ -62,6 +62,7 @@ def resolve_settings(
         brightness=keys.brightness,
         balance=tuple(keys.balance or [1] * chip.channels),
         dither=keys.dither,
+        smooth=keys.smooth,
         on_loss=recording_path(document, keys.on_loss)
         or _on_loss(keys.on_loss, len(MODES[mode]), bits, mistake),
         fade_seconds=keys.fade_seconds,

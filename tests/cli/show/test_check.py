@@ -54,6 +54,12 @@ def test_dither_on_a_long_string_is_warned_of(check, pixels, warns):
     assert ("flicker" in check(string("ws2805", f"pixels = {pixels}; dither = true")).stdout) is warns
 
 
+@pytest.mark.parametrize(("pixels", "notes"), [(100, False), (400, True)])
+def test_smooth_on_a_slow_wire_is_noted(check, pixels, notes):
+    result = check(string("ws2805", f"pixels = {pixels}; smooth = true"))
+    assert (result.exit_code, "turn smooth off" in " ".join(result.stdout.split())) == (0, notes)
+
+
 def test_a_controller_that_may_reorder_is_warned_of(check):
     assert 'set order = "rgb"' in check(string("ws2812b", "pixels = 1", serial("adalight"))).stdout
 
