@@ -76,9 +76,9 @@ def settings_in_words(output: Output) -> str:
             f"{'universes' if len(universes) > 1 else 'universe'} {ranges(universes)}, from channel {first.address}, "
             f"with {size} channels in a universe."
         )
-        if universes[0] == 0:
+        if universes[0] == 0 and not output.chip.is_dmx:
             sentences.append("WLED begins at universe 1 until that is changed.")
-        if len(universes) > _WLED_MOST_UNIVERSES:
+        if len(universes) > _WLED_MOST_UNIVERSES and not output.chip.is_dmx:
             sentences.append("That is more universes than WLED takes; it has no such limit with DDP.")
     if width > 1:
         sentences.append(

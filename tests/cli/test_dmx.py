@@ -36,6 +36,11 @@ def test_check_counts_channels_and_names_the_plain_ones(run):
     assert "Par o0 6 ch rgb - 1/3 1/8 0 Strip o1 4 rgb" in run(MIXED, "check", "show.toml")
 
 
+def test_a_gateway_gets_the_rate_of_a_dmx_cable_and_no_advice_for_wled(run):
+    said = run(string("dmx", "pixels = 512", 'device = "artnet://127.0.0.2"'), "check", "show.toml")
+    assert "Art-Net 512 44.0" in said and "with 512 channels in a universe" in said and "WLED" not in said
+
+
 def test_chips_lists_it_and_verify_refuses_it(run):
     assert "dmx - - Ordinary DMX lamps, counted in channels" in run("", "chips")
     assert "no waveform" in run("", "verify", "show.toml", "--chip", "dmx", status=1)

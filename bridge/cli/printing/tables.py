@@ -62,5 +62,5 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[object]]) -> No
 
 
 def heading_of(units: Iterable[str]) -> str:
-    """For a column that counts pixels, or a DMX line's channels, or in some rows the one and in some the other."""
+    """For a column of sizes. It is "Channels" only where every row is of a DMX line."""
     return "Channels" if set(units) == {"channel"} else "Pixels"

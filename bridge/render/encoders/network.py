@@ -11,6 +11,7 @@ from bridge.show.rules.schema import SLOTS
 NETWORK_BYTE_S = 8 / 90e6
 _HEADERS = (SLOTS + 192) / SLOTS
 _SHORTEST_FRAME_S = 0.01  # no controller draws much faster, and dithering must not flood the network
+_DMX_FRAME_S = 1 / 44  # a gateway passes a universe on no faster than a DMX cable carries it
 
 
 class Network(Encoder):
@@ -21,7 +22,8 @@ class Network(Encoder):
     def __init__(self, outputs: Sequence[Output]) -> None:
         self.places = slices(output.pixels * output.chip.channels for output in outputs)
         byte_s = NETWORK_BYTE_S * _HEADERS
-        super().__init__(outputs, byte_s, max(0.0, _SHORTEST_FRAME_S - self.places[-1].stop * byte_s))
+        frame_s = _DMX_FRAME_S if any(output.chip.is_dmx for output in outputs) else _SHORTEST_FRAME_S
+        super().__init__(outputs, byte_s, max(0.0, frame_s - self.places[-1].stop * byte_s))
 
     def frame(self, strings: Sequence[bytes]) -> bytes:
         return b"".join(strings)

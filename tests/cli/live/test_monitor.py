@@ -32,3 +32,10 @@ def test_it_fits_80_by_24_and_reaches_every_output(box, outputs, pixels):
     assert {f"o{n}" for n in range(outputs)} <= {line.split(" ")[0] for lines, _ in pages for line in lines}
     assert "38;2;255;24;24m" in pages[0][1]
     assert "\x1b[2J" not in pages[0][1]
+
+
+def test_a_dmx_line_is_drawn_as_grey_channels(box):
+    box.run(string("dmx", "pixels = 1; count = 30", 'device = "virtual"'))
+    box.sacn(1, b"\xff")
+    wait_for(lambda: "38;2;255;255;255m" in drawn(box)[1])
+    assert any(line.rstrip().endswith("Channels") for line in drawn(box)[0])
