@@ -56,6 +56,7 @@ _SETTINGS = [
     "brightness = 0.5",
     "balance = [1]",
     "dither = true",
+    "smooth = true",
 ]
 _OF_FIXTURES = [*_SETTINGS, "warm_kelvin = 3000", "bits = 16", "dimmer = true", "group = 2", "zigzag = 2"]
 _OF_OUTPUTS = [*_SETTINGS, "invert = true", "max_amps = 1", "channel_ma = 20", "speed_hz = 9", 'supply = "a"']
