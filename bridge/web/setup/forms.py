@@ -117,6 +117,7 @@ def _offers(editor: Editor, files: Offers) -> Offers:
         "fixtures": list(dict.fromkeys([*outputs, *(entry.name for entry in editor.fixtures)])),
         "scene.play": files["recording"],
         "schedule.play": [*scenes, *files["recording"], "black"],
+        "timecode.scene": scenes,
         "trigger.scene": [*scenes, "black", "release"],
         "from": SUN_EVENTS[2:],
         "until": ["midnight", *SUN_EVENTS[:2]],

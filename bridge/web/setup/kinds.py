@@ -160,19 +160,25 @@ class Scenes(_Played):
     first_keys = ("colour", "kelvin", "effect", "play", "level")
 
 
-class Schedule(_Played):
-    kind, model, title, noun, edits = (
-        "schedule",
-        schema.ScheduleKeys,
-        "Schedule",
-        "schedule entry",
-        playback.Schedule,
-    )
-    about = "The schedule plays scenes and recordings at their times. The first entry that is in force wins."
-    first_keys, is_named = ("from", "until", "play", "days"), False
+class _Entries(_Played):
+    is_named = False
 
     def rows(self) -> list[Row]:
         return [row._replace(title=f"Entry {row.name}") for row in super().rows()]
+
+
+class Schedule(_Entries):
+    kind, model, edits = "schedule", schema.ScheduleKeys, playback.Schedule
+    title, noun = "Schedule", "schedule entry"
+    about = "The schedule plays scenes and recordings at their times. The first entry that is in force wins."
+    first_keys = ("from", "until", "play", "days")
+
+
+class Timecode(_Entries):
+    kind, model, edits = "timecode", schema.TimecodeKeys, playback.Timecode
+    title, noun = "Time code", "time code entry"
+    about = "When Art-Net time code reaches an entry, its scene's recording plays in step with the code."
+    first_keys = ("at", "scene")
 
 
 class Triggers(_Played):
@@ -222,4 +228,6 @@ class Place(Kind):
         return "the place"
 
 
-KINDS = {kind.kind: kind for kind in (Outputs, Fixtures, Scenes, Schedule, Triggers, Supplies, Place)}
+KINDS = {
+    kind.kind: kind for kind in (Outputs, Fixtures, Scenes, Schedule, Timecode, Triggers, Supplies, Place)
+}

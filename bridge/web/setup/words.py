@@ -6,15 +6,16 @@ from pathlib import Path
 
 from bridge.show.model import Show
 from bridge.show.rules.key_types import Table
-from bridge.show.rules.schema import NAMED, PlaceKeys, ScheduleKeys, TriggerKeys
+from bridge.show.rules.schema import NAMED, PlaceKeys, ScheduleKeys, TimecodeKeys, TriggerKeys
 from bridge.support.errors import UserError
 
-_MODELS: list[type[Table]] = [*NAMED.values(), PlaceKeys, ScheduleKeys, TriggerKeys]
+_MODELS: list[type[Table]] = [*NAMED.values(), PlaceKeys, ScheduleKeys, TimecodeKeys, TriggerKeys]
 _KEYS = {key for model in _MODELS for key in model.model_fields}
+_ENTRIES = {"schedule": "schedule", "timecode": "time code list"}
 _SPELLINGS = {"hz": "Hz", "ma": "mA", "gpio": "GPIO", "uid": "UID"}
 
 _KEY = rf"(?:\.({'|'.join(sorted(_KEYS))})\b)?"
-_NUMBERED = re.compile(rf"\b(fixture|schedule|trigger)\[([0-9]+)\]{_KEY}", re.IGNORECASE)
+_NUMBERED = re.compile(rf"\b(fixture|schedule|timecode|trigger)\[([0-9]+)\]{_KEY}", re.IGNORECASE)
 _NAMED = re.compile(rf"(?:^|(?<=: ))(?:(output|scene|supply)\.(.+?)|place){_KEY}(?=: | \(on | starts at )")
 _QUOTED_OR_KEY = re.compile(r'"[^"]*"|(?<![\w./-])[a-z]+(?:_[a-z]+)+(?![\w/-]|\.\w)')
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z`])")
@@ -77,8 +78,8 @@ class Words:
 
     def _numbered(self, found: re.Match[str]) -> str:
         kind, number = found[1].lower(), int(found[2])
-        if kind == "schedule":
-            return f"entry {number} of the schedule{self._key(found[3])}"
+        if entries := _ENTRIES.get(kind):
+            return f"entry {number} of the {entries}{self._key(found[3])}"
         name = self._fixtures.get(number - 1) if kind == "fixture" else None
         return (f'the fixture "{name}"' if name else f"the {kind} number {number}") + self._key(found[3])
 

@@ -6,6 +6,7 @@ from click.testing import CliRunner
 
 from bridge.cli import cli
 from tests.helpers.page import ALLOWED, JSON, TOKEN, fetch, run
+from tests.helpers.sequences import fseq
 from tests.helpers.set_up import edit, listing, saved, undo
 from tests.helpers.shows import fixture, string
 
@@ -138,3 +139,12 @@ def test_all_but_the_exports_needs_the_token(box):
         )
     assert [fetch(box, f"/page/setup/{route}")[0] for route in ("tables", "show")] == [401, 401]
     assert fetch(box, "/page/setup/edit", " " * 65_537, ALLOWED)[0] == 413
+
+
+def test_a_time_code_entry_has_a_form_too(box):
+    (box.dir / "a.fseq").write_bytes(fseq([b"abc"] * 4))
+    run(box, string("ws2801", "pixels = 1") + '[scene.song]\nplay = "a.fseq"\n', TOKEN)
+    status, text = edit(box, "timecode", "add", "1", at="soon", scene="song")
+    assert (status, text.startswith("Entry 1 of the time code list, At: ")) == (400, True), text
+    assert edit(box, "timecode", "add", "1", at="01:00:00:00", scene="song")[0] == 200
+    assert tomllib.loads(box.file.read_text())["timecode"] == [{"at": "01:00:00:00", "scene": "song"}]
