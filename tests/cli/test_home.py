@@ -1,29 +1,20 @@
-"""docs/home.md, command by command: `setup` on a made-up Pi, and then the real daemon, with a phone on its network."""
+"""docs/home.md, command by command: `setup` on a made-up Pi, and then the real daemon, with a phone on its network.
+
+Step 2 is not run: tests/packaging installs the package. For the reboot, the test starts the unit's command, and for the
+button it fires the trigger by command.
+"""
 
 import http.client
 import re
-import shlex
 import socket
-import time
-from pathlib import Path
 
-from click.testing import CliRunner
-
-from bridge.cli import cli
-from tests.helpers.box import COMMAND
 from tests.helpers.gpio import Chips
+from tests.helpers.manual import boot, commands, run, where_it_is_evening
 from tests.helpers.namespaces import CONSOLE, NODE
-from tests.helpers.pi import UNIT, Pi
+from tests.helpers.pi import Pi
 from tests.helpers.waiting import TIMEOUT_S, wait_for
 
-MANUAL = (Path(__file__).parents[2] / "docs/home.md").read_text()
-COMMANDS, CHANGES = (block.splitlines() for block in re.findall(r"```sh\n(.*?)```", MANUAL, re.DOTALL))
-
-
-def where_it_is_evening():
-    """A longitude at which it is 21:00 by the sun, and its zone as TZ spells it. The equator's dusk is near 18:30."""
-    hours_ahead = (21 - time.time() / 3600 + 12) % 24 - 12
-    return f"{hours_ahead * 15:.2f}", f"HOME{-round(hours_ahead):+}"
+COMMANDS, CHANGES = commands("home.md", "3. Make the show"), commands("home.md", "Changing it")
 
 
 def post_from_the_phone(cable, action, body, token):
@@ -46,11 +37,6 @@ def test_eight_commands_make_a_light_for_a_home(cable, cabled_box, tmp_path, mon
     monkeypatch.setenv("SUDO_USER", "daemon")
     monkeypatch.setenv("PIXELBRIDGE_SOCKET", str(box.control))
 
-    def run(line):
-        result = CliRunner().invoke(cli, shlex.split(line.removeprefix("sudo ").removeprefix("pixelbridge ")))
-        assert result.exit_code == 0, f"{line}\n{result.output}"
-        return result.output
-
     def until_warm(*levels):
         pixels = {bytes([0, 0, 0, level, 0]) for level in levels}
         wait_for(
@@ -63,9 +49,8 @@ def test_eight_commands_make_a_light_for_a_home(cable, cabled_box, tmp_path, mon
     assert "Now reboot" in said and "Warning" not in said and "Left to you" not in said, said
     token = re.search(r"The token is (\S+),", said)[1]
 
-    service = shlex.split(re.search(r"^ExecStart=(.*)", pi.files()[UNIT].decode(), re.MULTILINE)[1])
     box.env["TZ"] = zone
-    box.start(*COMMAND, *service[service.index("run") :])
+    boot(pi, box)
     until_warm(255)
 
     assert wait_for(lambda: post_from_the_phone(cable, "dim", '{"level": 0}', "wrong")) in (401, 403)
