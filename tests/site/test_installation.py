@@ -1,4 +1,4 @@
-"""docs/installation.md, on three boxes."""
+"""docs/schedule.md, on three boxes."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,7 @@ from tests.helpers.shows import string
 from tests.helpers.site import LAPTOP
 from tests.helpers.waiting import wait_for
 
-MANUAL = (Path(__file__).parents[2] / "docs/installation.md").read_text()
+MANUAL = (Path(__file__).parents[2] / "docs/schedule.md").read_text()
 RECORD, SCHEDULE, COMMANDS, *_ = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
 BOXES = ["a", "b", "c"]
 
