@@ -122,6 +122,9 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, prog_name="pixelbridge")
+@click.version_option(__version__, prog_name="pixelbridge", help="Print the installed release and exit.")
 def cli() -> None:
-    """Turns this box into an Art-Net and sACN pixel controller. Start with `pixelbridge demo`."""
+    """Turns this box into an Art-Net and sACN pixel controller. Start with `pixelbridge demo`.
+
+    A show file, called SHOW in each command's help, describes the outputs, the fixtures and the scenes.
+    """

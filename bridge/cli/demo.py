@@ -36,7 +36,9 @@ _UNATTENDED_S = 3.0
 
 @click.command()
 @click.option(
-    "--seconds", type=SECONDS, help="Stop after this long. Default: at Ctrl-C, or after 3 in a pipe."
+    "--seconds",
+    type=SECONDS,
+    help="Stop after this long. By default it runs until Ctrl-C, or for 3 seconds in a pipe.",
 )
 def demo(seconds: float | None) -> None:
     """Light three virtual strings, with no hardware and no console."""

@@ -39,16 +39,16 @@ class _ShowFile(click.Path):
 SHOW = _ShowFile(path_type=Path, readable=False)
 show_argument = click.argument("path", metavar="SHOW", type=SHOW)
 optional_show_argument = click.argument("path", metavar="[SHOW]", type=SHOW, required=False)
-force_option = click.option("--force", is_flag=True, help="Replace what is there.")
-node_option = click.option("--node", help="Which box of the show file this is. By default the host name.")
+force_option = click.option("--force", is_flag=True, help="Replace existing files.")
+node_option = click.option("--node", help="This box's name in the show file. By default its host name.")
 user_option = click.option(
-    "--user", help="Who runs it. By default you; for root, a user that systemd makes up."
+    "--user", help="The user who runs the service. By default you, or for root a user that systemd creates."
 )
 socket_option = click.option(
     "--socket",
     type=FILE,
     envvar=SOCKET_VARIABLE,
-    help="The daemon's control socket, where several are running.",
+    help="The daemon's control socket. Needed only if several daemons are running.",
 )
 
 
@@ -111,8 +111,10 @@ def together(*options: Decorator) -> Decorator:
 
 
 ending_options = together(
-    click.option("--seconds", type=SECONDS, help="End it by itself after this long."),
-    click.option("--release", "--off", is_flag=True, help="End it, and give the console its fixtures back."),
+    click.option("--seconds", type=SECONDS, help="End it automatically after this many seconds."),
+    click.option(
+        "--release", "--off", is_flag=True, help="End it now, and give the fixtures back to the console."
+    ),
 )
 _fade_option = click.option(
     "--fade-seconds", "--fade", type=Number(0, 3600), help="How many seconds the change takes."
@@ -120,9 +122,17 @@ _fade_option = click.option(
 dim_options = together(click.argument("level", type=LEVEL), _fade_option)
 scene_options = together(
     click.argument("name", metavar="[NAME]", required=False),
-    click.option("--colour", "--color", callback=_colour, metavar="RRGGBB"),
-    click.option("--kelvin", type=Number(1000, 15000), help="Light the whites at this temperature."),
-    click.option("--level", type=LEVEL, help="From 0 to 1, or such as 20%."),
+    click.option(
+        "--colour",
+        "--color",
+        callback=_colour,
+        metavar="RRGGBB",
+        help="A colour, such as ff8000 or 255,128,0.",
+    ),
+    click.option(
+        "--kelvin", type=Number(1000, 15000), help="A white of this colour temperature, such as 2700."
+    ),
+    click.option("--level", type=LEVEL, help="The scene's brightness, such as 0.2 or 20%."),
     _fade_option,
     click.option("--until-next", is_flag=True, help="End it when the schedule next changes."),
     ending_options,

@@ -29,9 +29,9 @@ from bridge.support.text import count
 @node_option
 @click.pass_context
 def doctor(ctx: click.Context, path: Path | None, node: str | None) -> None:
-    """Find what this box lacks for a show, with the fix. Changes nothing.
+    """Find what this box lacks for a show, and say how to fix it. Changes nothing.
 
-    Without SHOW it takes the one that the service runs.
+    Without SHOW, it checks the show that the service runs.
     """
     system = System()
     if not path:

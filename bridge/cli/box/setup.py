@@ -32,12 +32,15 @@ from bridge.support.textfile import TextFile
 @optional_show_argument
 @node_option
 @user_option
-@click.option("--yes", "-y", is_flag=True, help="Do not ask.")
+@click.option("--yes", "-y", is_flag=True, help="Make the changes without asking.")
 @click.option("--dry-run", is_flag=True, help="Only show the changes.")
 def setup(path: Path | None, node: str | None, user: str | None, yes: bool, dry_run: bool) -> None:
-    """Show what this box needs for a show, make the changes, and enable the service. Needs root.
+    """Prepare this box for a show, and start the show at every boot. Needs root.
 
-    Without SHOW it takes the one that the service runs. A blank box gets an empty show, to be filled on its page.
+    It lists the changes that the box needs, asks you, makes them, and enables the service.
+
+    Without SHOW, it uses the show that the service runs. A new box gets an empty show, which you fill in on its
+    web page.
     """
     system = replace(this_box(), may_open=unit.service_may_open)
     file, new_text = path or first_show.show_of_box(system), None

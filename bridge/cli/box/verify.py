@@ -24,10 +24,13 @@ from bridge.support.text import count, either
     "--channel",
     "channels",
     multiple=True,
-    help="The analyser's name for a data line. Default: all that move.",
+    help="The analyser's name for a data wire. By default every signal that changes.",
 )
-@click.option("--clock", help="Its name for the clock line, if the chip has one. Default: the busiest.")
-@click.option("--rate", help="The sample rate, such as 24M, where the file does not say.")
+@click.option(
+    "--clock",
+    help="The analyser's name for the clock wire, if the chip has one. By default the busiest signal.",
+)
+@click.option("--rate", help="The sample rate, such as 24M, if the file does not give it.")
 @click.pass_context
 def verify(
     ctx: click.Context,
@@ -37,7 +40,10 @@ def verify(
     clock: str | None,
     rate: str | None,
 ) -> None:
-    """Hold a captured waveform, as VCD or sigrok CSV, to a chip's datasheet."""
+    """Check a logic analyser's capture against a chip's datasheet.
+
+    CAPTURE is a VCD file or a sigrok CSV file.
+    """
     if rate and not parse_rate(rate):
         raise click.BadParameter("give a rate such as 24M or 24000000.", param_hint="--rate")
     chip = load_chip(find_chip(chip_name, Path.cwd().joinpath))

@@ -19,7 +19,11 @@ _override_options = together(
 @click.argument("pattern", type=click.Choice(list(TESTS), case_sensitive=False), default="order")
 @_override_options
 def test(socket: Path | None, **arguments: Any) -> None:
-    """Show a pattern that finds the colour order, the warm white or the pixel count, for 2 minutes."""
+    """Show a test pattern for 2 minutes.
+
+    `order`, the default, helps you find the colour order. `whites` shows which white is the warm one, and `count`
+    helps you count the pixels.
+    """
     say(Client(socket).ask("test", **arguments))
 
 
@@ -33,7 +37,7 @@ def identify(socket: Path | None, **arguments: Any) -> None:
 @click.command()
 @_override_options
 def blackout(socket: Path | None, **arguments: Any) -> None:
-    """Keep a fixture, an output or the whole box dark, until released. It beats identify and test."""
+    """Keep a fixture, an output or the whole box dark, until released. It wins over identify and test."""
     say(Client(socket).ask("blackout", **arguments))
 
 
@@ -41,7 +45,9 @@ def blackout(socket: Path | None, **arguments: Any) -> None:
 @scene_options
 @socket_option
 def scene(socket: Path | None, **arguments: Any) -> None:
-    """Show a scene, a colour or a white over the console, or edit the scenes.
+    """Show a scene, a colour or a white, or edit the scenes.
+
+    The scene wins over the console until you release it.
 
     `scene add SHOW NAME`, `scene set`, `scene remove` and `scene list` edit the show file. Each has its own --help.
     """
@@ -52,7 +58,7 @@ def scene(socket: Path | None, **arguments: Any) -> None:
 @dim_options
 @socket_option
 def dim(socket: Path | None, **arguments: Any) -> None:
-    """Dim all that is shown, to a LEVEL such as 0.2 or 20%."""
+    """Set the dimmer to a LEVEL, such as 0.2 or 20%."""
     say(Client(socket).ask("dim", **given(arguments)))
 
 
@@ -78,7 +84,7 @@ def trigger(socket: Path | None, name: str) -> None:
 @click.command()
 @socket_option
 def reload(socket: Path | None) -> None:
-    """Take up changes to the show file, without a blink."""
+    """Apply changes to the show file while the daemon keeps running."""
     result = Client(socket).ask("reload")
     for warning in result["warnings"]:
         say(f"Warning: {warning}")

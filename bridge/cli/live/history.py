@@ -50,9 +50,9 @@ since_option = click.option(
     "--since",
     callback=_since,
     metavar="WHEN",
-    help="Leave out what is older: 90m, 12h, 3d, 22:00, today, yesterday, or '2027-01-05 22:00'.",
+    help="List only the events since this time: 90m, 12h, 3d, 22:00, today, yesterday, or '2027-01-05 22:00'.",
 )
-json_option = click.option("--json", "as_json", is_flag=True, help="Print a list for programs.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the events as JSON.")
 
 
 @click.command()
@@ -60,7 +60,10 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print a list
 @json_option
 @socket_option
 def history(since: datetime.datetime | None, as_json: bool, socket: Path | None) -> None:
-    """Tell what has happened, oldest first: problems, sources, links, actions, edits and restarts."""
+    """List what has happened on this box, oldest first.
+
+    The history has problems, sources, network links, actions, edits and restarts.
+    """
     events = whole_story(_lines(socket))
     print_events([e.as_json() for e in events if not since or e.at >= since.timestamp()], as_json)
 

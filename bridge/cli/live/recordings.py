@@ -49,7 +49,11 @@ def _stop_on_signals() -> Iterator[threading.Event]:
 @click.argument("path", metavar="FILE", type=FILE)
 @click.option("--seconds", type=SECONDS, help="Stop after this long, instead of at Ctrl-C.")
 @click.option(
-    "--step-ms", type=click.IntRange(5, 255), default=20, show_default=True, help="The time of one frame."
+    "--step-ms",
+    type=click.IntRange(5, 255),
+    default=20,
+    show_default=True,
+    help="The time between frames, in milliseconds.",
 )
 @click.option(
     "--show", "show_path", type=FILE, help="Listen for all of this show's universes, without a daemon."
@@ -59,7 +63,10 @@ def _stop_on_signals() -> Iterator[threading.Event]:
 def record(
     path: Path, seconds: float | None, step_ms: int, show_path: Path | None, force: bool, socket: Path | None
 ) -> None:
-    """Record what the console sends to the running daemon, or to a whole site, as an FSEQ file."""
+    """Record what the console sends, as an FSEQ file.
+
+    It records what the running daemon receives. With --show, it records a whole site.
+    """
     path = _with_ending(path)
     if path.suffix.lower() == ".toml":
         raise UserError(f"{path} is the name of a show. Name the recording, such as evening.fseq.")
@@ -122,7 +129,11 @@ def _from_network(show_path: Path) -> Iterator[tuple[Sequence[Range], bytes, Fra
 @click.argument("path", metavar="FILE", type=FILE)
 @click.option("--loop", is_flag=True, help="Start again at the end, until Ctrl-C.")
 @click.option(
-    "--priority", type=click.IntRange(0, 200), default=100, show_default=True, help="Against consoles."
+    "--priority",
+    type=click.IntRange(0, 200),
+    default=100,
+    show_default=True,
+    help="The recording's priority as a source. Consoles usually send 100.",
 )
 @socket_option
 def play(path: Path, loop: bool, priority: int, socket: Path | None) -> None:

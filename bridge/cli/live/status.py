@@ -23,10 +23,10 @@ STYLES = {"error": "bold red", "warning": "yellow", "note": "dim", "failed": "bo
 
 
 @click.command()
-@click.option("--json", "as_json", is_flag=True, help="For programs.")
+@click.option("--json", "as_json", is_flag=True, help="Print the status as JSON.")
 @socket_option
 def status(as_json: bool, socket: Path | None) -> None:
-    """Say who sends what, who wins, and how each output is doing."""
+    """Print the running daemon's problems, sources and outputs."""
     report = Client(socket).ask("status")
     if as_json:
         click.echo(json.dumps(report, indent=2))

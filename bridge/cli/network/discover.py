@@ -13,7 +13,7 @@ from bridge.support.text import count, ranges
 @click.command()
 @click.option("--seconds", type=Number(1, 60), default=3, show_default=True, help="How long to listen.")
 def discover(seconds: float) -> None:
-    """List the Art-Net nodes that answer a poll, on every network of this machine."""
+    """List the Art-Net nodes on this machine's networks."""
     heard = ArtNetNodes()
     for address, datagram in poll(seconds):
         heard.hear(address, datagram)

@@ -47,22 +47,51 @@ def _colour(ctx: click.Context, param: click.Parameter, text: str | None) -> lis
 @click.argument("words", metavar="[PATTERN] [SHOW]", nargs=-1)
 @click.option("--show", "path", type=FILE, help="Take the patch and the ports from this show file.")
 @click.option(
-    "--universe", type=click.IntRange(1, MAX_UNIVERSE), default=1, help="Without a show: the first one."
+    "--universe",
+    type=click.IntRange(1, MAX_UNIVERSE),
+    default=1,
+    help="Without a show file: the first universe.",
 )
-@click.option("--pixels", type=click.IntRange(1, MAX_PIXELS), default=170, help="Without a show: how many.")
-@click.option("--chip", default="ws2801", help="Without a show: the chip, for its number of channels.")
+@click.option(
+    "--pixels",
+    type=click.IntRange(1, MAX_PIXELS),
+    default=170,
+    help="Without a show file: the number of pixels.",
+)
+@click.option(
+    "--chip", default="ws2801", help="Without a show file: the chip, which sets the channels per pixel."
+)
 @click.option(
     "--colour",
     callback=_colour,
     help="RRGGBB, R,G,B or R,G,B,WARM,COLD. By default grey, or an effect's own colours at half their level.",
 )
-@click.option("--protocol", type=click.Choice(["sacn", "artnet"], case_sensitive=False), default="sacn")
-@click.option("--to", "host", help="The box's address. By default each box of the show, or else 127.0.0.1.")
-@click.option("--multicast", is_flag=True, help="For sACN: to each universe's group, instead of an address.")
-@click.option("--interface", help="With --multicast: only on this one, instead of all.")
-@click.option("--port", type=click.IntRange(1, 65535), help="If not the protocol's or the show's.")
-@click.option("--priority", type=click.IntRange(0, 200), default=100, show_default=True, help="For sACN.")
-@click.option("--fps", type=Number(1, 200), default=40, show_default=True)
+@click.option(
+    "--protocol",
+    type=click.Choice(["sacn", "artnet"], case_sensitive=False),
+    default="sacn",
+    show_default=True,
+)
+@click.option(
+    "--to",
+    "host",
+    help="The box's IP address or host name. By default each box of the show, or else 127.0.0.1.",
+)
+@click.option(
+    "--multicast",
+    is_flag=True,
+    help="For sACN: send to each universe's multicast group, instead of to one box.",
+)
+@click.option("--interface", help="With --multicast: send only on this network interface.")
+@click.option(
+    "--port",
+    type=click.IntRange(1, 65535),
+    help="The UDP port. By default the show's, or else the protocol's usual port.",
+)
+@click.option(
+    "--priority", type=click.IntRange(0, 200), default=100, show_default=True, help="The sACN priority."
+)
+@click.option("--fps", type=Number(1, 200), default=40, show_default=True, help="Frames a second.")
 @click.option("--seconds", type=SECONDS, help="Stop after this long, instead of at Ctrl-C.")
 def send(
     words: tuple[str, ...],
@@ -83,7 +112,7 @@ def send(
     """Send a test pattern as sACN or Art-Net.
 
     PATTERN is `solid`, `channels`, or an effect: rainbow, gradient, chase, comet, wave, breathe,
-    twinkle, candle, fire or drift. Each fixture shows all of it.
+    twinkle, candle, fire or drift. Each fixture shows the whole pattern.
 
     `channels` lights one channel at a time, and names it. Universes count from 1, as in the
     show file, so universe 1 goes out as Art-Net 0.

@@ -33,9 +33,12 @@ _MOST_LISTED = 20
 
 @click.command()
 @show_argument
-@click.option("--node", help="Print only this box's part of the show, and hold it to this box's spidev.")
+@click.option(
+    "--node",
+    help="Print only the named box's part of the show, and check it against this machine's spidev.bufsiz.",
+)
 def check(path: Path, node: str | None) -> None:
-    """Find every mistake in a show file, or print its patch."""
+    """List the mistakes in a show file, or else print its patch."""
     bufsiz = read_bufsiz()
     show = load_show(path, bufsiz=bufsiz, node=node)
     show = show.for_node(node) if node else show

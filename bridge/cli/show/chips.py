@@ -9,7 +9,7 @@ from bridge.show.chips.profiles import Chip, load_chip, shipped
 @click.command()
 @click.option("--sources", is_flag=True, help="Say where each profile's figures come from.")
 def chips(sources: bool) -> None:
-    """List the chips that an output can name."""
+    """List the chips that an output can drive."""
     found = [load_chip(path) for path in shipped("chips").values()]
     if sources:
         console().print(table(["Chip", "Source"], ([chip.name, chip.source] for chip in found)))

@@ -25,7 +25,9 @@ from bridge.support.text import count, some
 
 @click.command()
 @show_argument
-@click.option("--from", "ready", type=click.Choice(list(shipped("shows"))), help="Start from a ready show.")
+@click.option(
+    "--from", "ready", type=click.Choice(list(shipped("shows"))), help="Start from a ready-made show."
+)
 @click.option("--scenes", is_flag=True, help=f"Add scenes to start with: {some(STARTER_SCENES)}.")
 @force_option
 def init(path: Path, ready: str | None, scenes: bool, force: bool) -> None:
@@ -76,7 +78,7 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
     @group.command(
         "set",
         params=[path, known_name, *any_keys, unset_option()],
-        help=f"Change the keys of {kind}s. In NAME, * is any text.",
+        help=f"Change the keys of {kind}s. In NAME, * matches any text.",
     )
     def change(path: Path, which: str, unset: list[str], **options: object) -> None:
         if not (unset or given(options)):
@@ -85,7 +87,7 @@ def _commands(kind: str, model: type[OutputKeys | FixtureKeys]) -> click.Group:
             described, placed = change_keys(editor, kind, which, given(options), unset)
             save(editor, f"Changed {described}.", placed)
 
-    @group.command(params=[path, known_name], help=f"Remove {kind}s. In NAME, * is any text.")
+    @group.command(params=[path, known_name], help=f"Remove {kind}s. In NAME, * matches any text.")
     def remove(path: Path, which: str) -> None:
         with editing(path) as editor:
             names = (remove_fixtures if kind == "fixture" else remove_outputs)(editor, which)
@@ -107,7 +109,7 @@ fixture = _commands("fixture", FixtureKeys)
 @click.argument("one", metavar="A", shell_complete=completer(table_names("fixture")))
 @click.argument("other", metavar="B", shell_complete=completer(table_names("fixture")))
 def swap(path: Path, one: str, other: str) -> None:
-    """Let two fixtures trade outputs and positions. They keep their addresses."""
+    """Swap the outputs and positions of two fixtures. They keep their addresses."""
     with editing(path) as editor:
         a, b = swap_fixtures(editor, one, other)
         places = (f'"{f.name}" is at position {to.position} of "{to.output}"' for f, to in ((a, b), (b, a)))
@@ -117,7 +119,7 @@ def swap(path: Path, one: str, other: str) -> None:
         say(f"Warning: {sentence}")
 
 
-import_ = click.Group("import", help="Take fixtures from another program's file.")
+import_ = click.Group("import", help="Import fixtures from another program's file.")
 
 
 @import_.command("csv")
@@ -126,8 +128,8 @@ import_ = click.Group("import", help="Take fixtures from another program's file.
 def import_csv(path: Path, sheet: Path) -> None:
     """Add or update fixtures, by name, from a spreadsheet.
 
-    Its columns are those of `export csv`, or Fixture, Output, Pixels and any other key. With Device and Chip, it
-    adds the outputs that the show lacks.
+    The sheet can have the columns that `export csv` writes, or Fixture, Output, Pixels and any other fixture key.
+    If it also has the columns Device and Chip, the outputs that the show lacks are added.
     """
     with editing(path) as editor:
         outcome = import_sheet(editor, sheet)

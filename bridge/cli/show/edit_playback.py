@@ -19,8 +19,8 @@ from bridge.show.model import Show
 _PATH = click.Argument(["path"], metavar="SHOW", type=SHOW)
 _NEW_NAME = click.Option(["--name"], metavar="VALUE", help="A new name.")
 _POSITION = [
-    click.Option(["--first"], is_flag=True, help="Put it first. The first entry that is in force wins."),
-    click.Option(["--position"], type=click.IntRange(1), metavar="N", help="Put it in that place."),
+    click.Option(["--first"], is_flag=True, help="Put the entry first. The first active entry wins."),
+    click.Option(["--position"], type=click.IntRange(1), metavar="N", help="Put the entry at this position."),
 ]
 
 
@@ -59,14 +59,14 @@ def _group(kind: type[Rows], plural: str, metavar: str) -> click.Group:
     group = click.Group(kind.kind, help=f"Add, change, remove or list a show's {plural}.")
 
     @group.command(
-        params=[_PATH, _known(kind, metavar)], help=f"Remove {plural}. In {metavar}, * is any text."
+        params=[_PATH, _known(kind, metavar)], help=f"Remove {plural}. In {metavar}, * matches any text."
     )
     def remove(path: Path, which: str) -> None:
         with editing(path) as editor:
             rows = kind(editor.tables)
             save(editor, f"Removed {rows.described(rows.remove(which))}.")
 
-    @group.command("list", params=[_PATH], help=f"List the {plural}, with the keys that the file gives them.")
+    @group.command("list", params=[_PATH], help=f"List the {plural} and their keys.")
     def show_all(path: Path) -> None:
         if not (rows := kind(Editor(path).tables).all()):
             say(f"{path} has no {plural}. `pixelbridge {kind.kind} add` adds one.")
@@ -100,7 +100,7 @@ def _set_command(kind: type[Rows], plural: str, metavar: str, *more: click.Optio
     @click.command(
         "set",
         params=[_PATH, _known(kind, metavar), *more, *_options(kind, is_new=False), unset_option()],
-        help=f"Change the keys of {plural}. In {metavar}, * is any text.",
+        help=f"Change the keys of {plural}. In {metavar}, * matches any text.",
     )
     def change(path: Path, which: str, unset: list[str], **options: object) -> None:
         if not ((keys := _given(kind, options)) or unset):
@@ -121,7 +121,7 @@ timecode.add_command(_set_command(Timecode, "time code entries", "NUMBER"))
 
 @timecode.command("add", params=[_PATH, *_options(Timecode, is_new=True)])
 def add_timecode_entry(path: Path, **options: object) -> None:
-    """Let Art-Net time code play a scene's recording."""
+    """Add an entry that plays a recording by Art-Net time code."""
     with editing(path) as editor:
         entries = Timecode(editor.tables)
         entries.add(number := str(len(entries.all()) + 1), _given(Timecode, options))
@@ -146,7 +146,7 @@ def add_entry(path: Path, **options: Any) -> None:
     params=[_PATH, _known(Schedule, "NUMBER"), *_options(Schedule, is_new=False), *_POSITION, unset_option()],
 )
 def change_entry(path: Path, which: str, unset: list[str], **options: Any) -> None:
-    """Change the keys of an entry, or its place. `schedule list` gives the numbers."""
+    """Change the keys of an entry, or its position. `schedule list` gives the numbers."""
     keys, position = _given(Schedule, options), _position(options)
     if not (keys or unset or position):
         raise click.UsageError("Give at least one key to change, or a position.")

@@ -28,7 +28,7 @@ from bridge.support.files import refuse_to_overwrite, write_atomically
 from bridge.support.text import count
 
 _folder_argument = click.argument("folder", metavar="DIR", type=FILE)
-_part_option = click.option("--node", help="Only this box's fixtures.")
+_part_option = click.option("--node", help="Export only the fixtures of the named box.")
 
 
 def _ip_address(text: str) -> ipaddress.IPv4Address:
@@ -56,7 +56,7 @@ def _tell(notes: Iterable[str]) -> None:
 
 @click.group()
 def export() -> None:
-    """Hand the patch to a console, a planner or the crew."""
+    """Export the patch for a console, another program or the crew."""
 
 
 @export.command()
@@ -66,9 +66,15 @@ def export() -> None:
     "--to",
     type=_ip_address,
     metavar="IP",
-    help="The box's address. By default each box of the show, or else 127.0.0.1.",
+    help="The box's IP address. By default each box of the show, or else 127.0.0.1.",
 )
-@click.option("--line", type=_ip_address, metavar="IP", default=LOOPBACK, help="The console's own address.")
+@click.option(
+    "--line",
+    type=_ip_address,
+    metavar="IP",
+    default=LOOPBACK,
+    help="The IP address of the computer that runs QLC+.",
+)
 @_part_option
 @force_option
 def qlcplus(
@@ -137,7 +143,7 @@ def mvr(path: Path, file: Path, node: str | None, force: bool) -> None:
 @_part_option
 @force_option
 def xlights(path: Path, folder: Path, protocol: str | None, node: str | None, force: bool) -> None:
-    """Write an xLights model for each fixture, and print the controller's settings."""
+    """Write an xLights model for each fixture. It also prints the controller settings to enter in xLights."""
     layout = Layout(_load_fixtures(path, node), protocol)
     files = layout.files()
     write_into(folder, files, force)
@@ -155,10 +161,12 @@ def xlights(path: Path, folder: Path, protocol: str | None, node: str | None, fo
 @show_argument
 @_part_option
 @click.option(
-    "--bom/--no-bom", default=None, help="Mark it as UTF-8 for Excel. By default in a file, not in a pipe."
+    "--bom/--no-bom",
+    default=None,
+    help="Mark the sheet as UTF-8 for Excel. By default a file gets the mark, and a pipe does not.",
 )
 def csv(path: Path, node: str | None, bom: bool | None) -> None:
-    """Print the patch sheet, with sACN and Art-Net numbers side by side."""
+    """Print the patch sheet. It gives the sACN and Art-Net numbers side by side."""
     sheet = patch_sheet(_load(path, node))
     # Without the mark, Excel reads anything but ASCII in the wrong code page.
     # With it, a program at the end of a pipe does not find the first column.

@@ -118,5 +118,5 @@ def unset_option() -> click.Option:
         metavar="KEY",
         multiple=True,
         callback=lambda ctx, param, keys: [key.lower().replace("-", "_") for key in keys],
-        help="Remove a key, so that its default holds.",
+        help="Remove a key, so that its default applies.",
     )

@@ -26,9 +26,11 @@ _LONGEST_RUN_DAYS = 3  # with its offsets
 @click.command()
 @show_argument
 @click.option("--date", type=click.DateTime(["%Y-%m-%d"]), help="The first day, instead of today.")
-@click.option("--days", type=click.IntRange(1, 366), default=7, show_default=True)
+@click.option(
+    "--days", type=click.IntRange(1, 366), default=7, show_default=True, help="How many days to print."
+)
 def schedule(path: Path, date: datetime.datetime | None, days: int) -> None:
-    """Print what a show will play in the week ahead, or edit its schedule.
+    """Print what will play in the week ahead, or edit the schedule.
 
     `schedule add SHOW`, `schedule set`, `schedule remove` and `schedule list` edit the show file. Each has its own
     --help.

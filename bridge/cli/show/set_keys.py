@@ -1,4 +1,4 @@
-"""`set`: any keys of a show, by their dotted names."""
+"""`set`: the keys of a show, by their dotted names."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -30,12 +30,13 @@ def _keys_to_complete(ctx: click.Context) -> list[str]:
 @click.argument(
     "words", metavar="[TABLE.KEY VALUE]...", nargs=-1, shell_complete=completer(_keys_to_complete)
 )
-@click.option("--unset", is_flag=True, help="Remove the keys, so that their defaults hold, or a whole table.")
-@click.option("--new-token", is_flag=True, help="Make up a web.token, and print it.")
+@click.option("--unset", is_flag=True, help="Remove these keys or tables, so that their defaults apply.")
+@click.option("--new-token", is_flag=True, help="Generate a web.token, and print it.")
 def set_keys(path: Path, words: tuple[str, ...], unset: bool, new_token: bool) -> None:
-    """Change any keys of a show, such as name, web.bind or node.left.address.
+    """Change keys in a show file, such as name or web.bind.
 
-    Several keys, each followed by its value, change together or not at all.
+    A key of a named table includes the name, as in node.left.address. You can give several keys, each followed by
+    its value. They change together or not at all.
     """
     is_whole = (words and not new_token) if unset else (words or new_token) and len(words) % 2 == 0
     if not is_whole:

@@ -24,4 +24,4 @@ from bridge.cli.network.site import actions, history, on_the_box, pull, push, re
     ]
 )
 def site() -> None:
-    """See, update, identify, black out, light or dim all the boxes of a show file, over SSH."""
+    """Manage all the boxes of a show file, over SSH."""

@@ -30,14 +30,14 @@ _override_options = together(
 @click.command()
 @_override_options
 def identify(**arguments: Any) -> None:
-    """Blink a fixture, an output, a box or the whole site, for 10 seconds."""
+    """Blink a fixture, an output, a box or the whole site. It ends after 10 seconds."""
     _override("identify", **arguments)
 
 
 @click.command()
 @_override_options
 def blackout(**arguments: Any) -> None:
-    """Keep a fixture, an output, a box or the whole site dark, until released."""
+    """Keep a fixture, an output, a box or the whole site dark. It stays dark until you release it."""
     _override("blackout", **arguments)
 
 
@@ -45,7 +45,7 @@ def blackout(**arguments: Any) -> None:
 @show_argument
 @scene_options
 def scene(path: Path, name: str | None, **options: object) -> None:
-    """Show a scene, or a colour or a white, on every box."""
+    """Show a scene, a colour or a white on every box."""
     show = load_site(path)
     _run_on(show, show.nodes, "scene", [name] if name else [], **options)
 
@@ -54,7 +54,7 @@ def scene(path: Path, name: str | None, **options: object) -> None:
 @show_argument
 @dim_options
 def dim(path: Path, level: float, **options: object) -> None:
-    """Dim all that every box shows, to a LEVEL such as 0.2 or 20%."""
+    """Set every box's dimmer to a LEVEL, such as 0.2 or 20%."""
     show = load_site(path)
     _run_on(show, show.nodes, "dim", [str(level)], **options)
 
@@ -62,7 +62,7 @@ def dim(path: Path, level: float, **options: object) -> None:
 @click.command()
 @show_argument
 def release(path: Path) -> None:
-    """End the scene, and every blackout, identify and test, on every box."""
+    """End the scene and all overrides on every box. The overrides are blackout, identify and test."""
     show = load_site(path)
     _run_on(show, show.nodes, "release", [])
 

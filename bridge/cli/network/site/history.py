@@ -17,7 +17,7 @@ from bridge.support.errors import UserError
 @since_option
 @json_option
 def history(path: Path, since: datetime.datetime | None, as_json: bool) -> None:
-    """Tell what has happened on all boxes, oldest first. Exits 1 if a box's history is missing."""
+    """List what has happened on all boxes, oldest first. Exits 1 if a box's history is missing."""
     show = load_site(path)
     events, faults = site_history(show, since)
     if as_json or len(faults) < len(show.nodes):

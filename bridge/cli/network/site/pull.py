@@ -20,7 +20,10 @@ _LINES_PER_BOX = 200
 @click.command()
 @show_argument
 def pull(path: Path) -> None:
-    """Merge what was edited on the boxes into this file. Exits 1 after a conflict, or if a box gave nothing."""
+    """Merge the edits that were made on the boxes into this file.
+
+    Exits 1 after a conflict, or if a box's edits cannot be fetched.
+    """
     show = load_site(path)
     comparisons = compare(show, show.nodes)
     with editing(path) as editor:

@@ -23,7 +23,10 @@ from bridge.support.text import some
 @click.command()
 @show_argument
 def push(path: Path) -> None:
-    """Check the show, copy it to every box with the files and songs that have changed, and reload."""
+    """Check the show, copy it to every box, and reload it there.
+
+    The show's other files and its songs are copied too, if they have changed.
+    """
     show = load_site(path)
     print_push(show, boxes := push_to_all(show))
     if failed := [box.node for box in boxes if box.faults]:

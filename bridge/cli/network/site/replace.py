@@ -20,9 +20,10 @@ from bridge.support.text import some, suggestion
 @click.argument("box")
 @click.argument("address", required=False)
 def replace(path: Path, box: str, address: str | None) -> None:
-    """Put the spare at ADDRESS in the place of BOX: note its address, push, and run `setup` on it.
+    """Replace a box with a spare.
 
-    Leave ADDRESS out if the spare answers at the old one.
+    ADDRESS is the spare's IP address or host name. Leave it out if the spare answers at the old one. The command
+    writes it into the show file, pushes the show, and runs `setup` on the spare.
     """
     nodes, node = load_site(path).nodes, name_key(box)
     if node not in nodes:

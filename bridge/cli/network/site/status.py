@@ -25,9 +25,12 @@ _FIGURES = ["Problems", "Sources", ">Live universes", ">fps", "Plays", "Override
 
 @click.command()
 @show_argument
-@click.option("--json", "as_json", is_flag=True, help="For programs.")
+@click.option("--json", "as_json", is_flag=True, help="Print the status as JSON.")
 def status(path: Path, as_json: bool) -> None:
-    """One table of all boxes. Exits 1 unless each runs this very file, without an error or a warning."""
+    """Print the status of all boxes in one table.
+
+    Exits 1 unless every box runs this show file and has no error or warning.
+    """
     show = load_site(path)
     boxes = survey(show)
     troubles = {box.node: [*box.faults, *_problems(box.status)] for box in boxes}

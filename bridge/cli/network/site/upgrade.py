@@ -26,9 +26,12 @@ from bridge.support.text import some
     help="How long to wait for dpkg's lock, and for a box or its service to come back.",
 )
 def upgrade(path: Path, files: tuple[Path, ...], wait_seconds: float) -> None:
-    """Install a Debian package on one box, and on the rest if that one is well. Each service restarts.
+    """Install a Debian package of pixelbridge on every box.
 
-    Give one PACKAGE for each architecture. Boxes that have it are skipped, so run it again to finish.
+    One box gets it first, and the rest follow only if that box runs well. Each box's service restarts.
+
+    Give one PACKAGE for each architecture. Boxes that already have it are skipped, so you can run the command again
+    to finish an upgrade.
     """
     show, packages = load_site(path), read_packages(files)
     rollout = Rollout(packages, wait_seconds, say)
