@@ -1,19 +1,17 @@
 """Each fault is a generator: it does its harm, and yields once for each frame that it lasts."""
 
-import contextlib
-import json
 import select
 import signal
-import socket
 
-from tests.endurance.run import TOKEN
 from tests.endurance.traffic import UNIVERSES
 from tests.helpers import packets
 from tests.helpers.console import ACK
 from tests.helpers.namespaces import NODE
-from tests.helpers.websocket import WebSocket
 
 _SPARE_PORT_ADDRESS = 12
+_ABSENCE_S = (
+    10  # by docs/controllers.md, an absence is noticed after about 4 s, and its problem ends after 5 s
+)
 _DEVICE_INFO, _START_ADDRESS, _SLOT_INFO, _IDENTIFY = 0x0060, 0x00F0, 0x0120, 0x1000
 
 
@@ -91,13 +89,15 @@ def flood(run):
     """Five times the load: as much again at a low priority, and the rest for other nodes."""
     for _ in run.frames():
         for n in range(5 * 2 * len(UNIVERSES)):
-            universe = n + 1 if n < len(UNIVERSES) else run.dice.randrange(100, 60000)
+            universe = UNIVERSES[n] if n < len(UNIVERSES) else run.dice.randrange(100, 60000)
             datagram = packets.sacn_data(universe, b"\xff" * 510, run.frame, source=9, priority=1)
             run.backup.sock.sendto(datagram, (NODE, packets.SACN_PORT))
         yield
 
 
 def link_down(run):
+    for watch in run.controllers:
+        watch.wire.may_lose = True
     run.cable.node.ip("link set eth0 down")
     yield from run.frames(0.5, 5)
     run.cable.node.ip("link set eth0 up")
@@ -127,6 +127,39 @@ def serial_pulled_or_stalled(run):
     yield from run.frames(2, 5)
     run.expect(run.main, but=run.serial)
     wire.adapter, wire.is_reading = run.box.plug_serial() if is_pulled else wire.adapter, True
+
+
+def _controller_is_away(run, go, come_back):
+    watch = run.dice.choice(run.controllers)
+
+    def is_named():
+        return watch.wire.address in run.box.problems()
+
+    yield from run.until(lambda: not is_named(), "an earlier absence is over", _ABSENCE_S, every=10)
+    watch.wire.may_lose = True
+    go(watch.wire)
+    yield from run.until(is_named, "the controller is missed", _ABSENCE_S, every=10)
+    run.expect(run.main, but=watch)
+    come_back(watch.wire)
+    yield from run.until(lambda: not run.behind(run.main), "the controller lights")
+    yield from run.until(lambda: not is_named(), "the problem has ended", _ABSENCE_S, every=10)
+
+
+def controller_restarts(run):
+    """Its port is closed meanwhile."""
+    yield from _controller_is_away(run, lambda wire: wire.stop_listening(), lambda wire: wire.listen())
+
+
+def controller_switched_off(run):
+    """The box's kernel is made to forget it at once, which would otherwise take up to 45 s."""
+
+    def go(wire):
+        run.cable.console.ip(f"address delete {wire.address}/24 dev eth0")
+        run.cable.node.ip(f"neighbour flush to {wire.address}")
+
+    yield from _controller_is_away(
+        run, go, lambda wire: run.cable.console.ip(f"address add {wire.address}/24 dev eth0")
+    )
 
 
 def reloads(run):
@@ -159,37 +192,6 @@ def rdm_bursts(run):
     yield from run.until(lambda: f"address = {address}\n" in run.box.file.read_text(), "the address is saved")
 
 
-def edits_from_the_page(run):
-    for _ in range(3):
-        pixels = run.dice.randint(1, 250)
-        body = json.dumps({"fixture": "Spare", "keys": {"pixels": pixels}})
-        with run.cable.node.socket("127.0.0.1", kind=socket.SOCK_STREAM) as sock:
-            sock.connect(("127.0.0.1", 8080))
-            sock.sendall(
-                f"POST /page/fixture HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {TOKEN}\r\n"
-                f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n{body}".encode()
-            )
-            yield from run.until(lambda: select.select([sock], [], [], 0)[0], "the page answers")
-            assert (answer := sock.recv(2000)).startswith(b"HTTP/1.1 200"), answer
-        assert f'name = "Spare"\npixels = {pixels}\n' in run.box.file.read_text()
-        yield from run.frames(0.2, 1)
-
-
-def page_clients_hang(run):
-    with contextlib.ExitStack() as stack:
-        for n in range(80):
-            sock = stack.enter_context(run.cable.node.socket("127.0.0.1", kind=socket.SOCK_STREAM))
-            sock.connect(("127.0.0.1", 8080))
-            if n % 20:
-                sock.sendall([b"GET /metrics HTTP/1.1\r\nHost: localhost\r\n\r\n", b"GET / HT", b""][n % 3])
-            else:
-                viewer = stack.enter_context(contextlib.closing(WebSocket(sock, "/page/live")))
-                for _ in range(100):
-                    viewer.send("")
-            yield
-        yield from run.frames()
-
-
 FAULTS = [
     loss,
     duplicates_and_shuffling,
@@ -204,8 +206,8 @@ FAULTS = [
     spi_pulled,
     spi_stalled,
     serial_pulled_or_stalled,
+    controller_restarts,
+    controller_switched_off,
     reloads,
     rdm_bursts,
-    edits_from_the_page,
-    page_clients_hang,
 ]

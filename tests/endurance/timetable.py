@@ -1,5 +1,6 @@
 """A schedule that turns over all through the run, and what it should show when."""
 
+import functools
 import time
 
 from tests.endurance.traffic import payload
@@ -35,6 +36,12 @@ class Timetable:
     def recording(universes):
         frames = [b"".join(payload(RECORDING, n, u) for u in universes) for n in range(_FRAMES)]
         return fseq(frames, 1, step_ms=round(_STEP_S * 1000), frames_per_block=20)
+
+    @staticmethod
+    @functools.cache
+    def looks(universe):
+        """All that it ever shows there, but black."""
+        return [SCENE_PIXEL * 170, *(payload(RECORDING, n, universe) for n in range(_FRAMES))]
 
     def due(self, since, until):
         """All that is to be shown between these times: a scene, black, or the numbers of recorded frames."""

@@ -2,14 +2,18 @@
 
 import contextlib
 import hashlib
+import itertools
 import time
 from typing import NamedTuple
 
 from tests.helpers import packets
 
-UNIVERSES = range(1, 14)
+WIRED_UNIVERSES = range(1, 14)
+FORWARDED_UNIVERSES = ((40, 41, 42), (43, 44, 45), (46, 47, 48))  # to each of three controllers
+LAMP_UNIVERSE = 49
+UNIVERSES = (*WIRED_UNIVERSES, *itertools.chain(*FORWARDED_UNIVERSES), LAMP_UNIVERSE)
 _LEAST_WAIT_S, _MOST_WAIT_S = 0.007, 0.1  # for the rest of a frame, by docs/network.md
-_REMEMBERED_FRAMES = 1000
+_REMEMBERED_FRAMES, _RECENT_FRAMES = 1000, 80
 
 
 def payload(source, frame, universe):
@@ -38,6 +42,13 @@ class Console:
 
     def levels(self, frame, universe):
         return payload(self.source, frame, universe)
+
+    def latest_levels(self, universe):
+        """Of its recent frames, the newest first."""
+        return (
+            self.levels(frame, universe)
+            for frame in itertools.islice(reversed(self._left_at), _RECENT_FRAMES)
+        )
 
     def packets(self, frame, **fields):
         fields = {"sequence": frame, "source": self.source, "priority": self.priority} | fields

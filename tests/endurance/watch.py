@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 
+from tests.endurance.dimmer import undimmed
 from tests.endurance.timetable import BLACK, RECORDING, SCENE, SCENE_PIXEL
 from tests.endurance.traffic import payload
 
@@ -18,21 +19,45 @@ class Watch:
         self.latest = (0, 0)  # the source and the frame that a console last had on the string
         self.whole = set()  # those that have been shown whole, until somebody clears it
         self.faults = []
+        self.chosen = set()  # the looks that somebody has asked for, which may show in the place of any other
+        self.chosen_shown = None  # the one of them that shows
+        self.may_be_dimmed, self.level = False, 1.0
         self._data, self._changed_at = None, 0.0
         self._scheduled = None
 
     def look(self):
         for frame in self.wire.read():
             self.counts["frames"] += 1
-            if frame.data != self._data:
-                self._data = frame.data
-                self._check(frame.data, frame.start_ns / 1e9)
+            data = self._at_full(frame.data) if self.may_be_dimmed else frame.data
+            self.chosen_shown = data if data in self.chosen else None
+            if self.chosen_shown:
+                self.counts["chosen"] += 1
+            elif data != self._data:
+                self._data = data
+                self._check(data, frame.start_ns / 1e9)
         if not self.consoles and self._scheduled is not None and not self._is_due(time.monotonic(), _STUCK_S):
             self.faults.append(f"the schedule is stuck on {self._scheduled}")
             self._scheduled = None
 
+    def _parts(self, data):
+        return dict(zip(self.universes, (data[n : n + 510] for n in range(0, len(data), 510)), strict=True))
+
+    def _at_full(self, data):
+        """What the frame was before the dimmer. A universe that is no dimmed look stays as it is, and is a fault."""
+        found = [undimmed(part, self._looks(universe)) for universe, part in self._parts(data).items()]
+        self.level = found[0][1]
+        self.counts["dimmed"] += self.level < 0.99
+        return b"".join(look for look, _ in found)
+
+    def _looks(self, universe):
+        """All that the universe may show now, the likeliest first."""
+        for console in self.consoles.values():
+            yield from console.latest_levels(universe) if console.is_on else ()
+        yield self._parts(self._data)[universe] if self._data else bytes(510)
+        yield from self.timetable.looks(universe)
+
     def _check(self, data, at):
-        parts = dict(zip(self.universes, (data[n : n + 510] for n in range(0, len(data), 510)), strict=True))
+        parts = self._parts(data)
         self._scheduled = _as_scheduled(parts)
         if self._scheduled is None:
             self._check_sent(parts, at)

@@ -1,4 +1,4 @@
-"""A real mosquitto on loopback, with its own clients as the other side."""
+"""A real mosquitto on loopback or in a namespace, with its own clients as the other side."""
 
 import json
 import socket
@@ -10,7 +10,9 @@ from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 
 class Broker:
-    def __init__(self, folder):
+    def __init__(self, folder, namespace=None, address="127.0.0.1"):
+        """The box reaches it at `address`."""
+        self._enter, self._address = namespace.enter if namespace else [], address
         self.program = needs_program("mosquitto", "mosquitto")
         needs_program("mosquitto_sub", "mosquitto-clients")
         self.folder, self.port, self.process, self._watcher = (
@@ -28,19 +30,19 @@ class Broker:
     def start(self, settings="allow_anonymous true"):
         """`settings` are those of the box's port."""
         (self.folder / "mosquitto.conf").write_text(
-            f"user root\nper_listener_settings true\nlistener {self.port} 127.0.0.1\n{settings}\n"
+            f"user root\nper_listener_settings true\nlistener {self.port} {self._address}\n{settings}\n"
             f"listener {self._own_port} 127.0.0.1\nallow_anonymous true\n"
         )
         with open(self.folder / "mosquitto.log", "w") as log:
             self.process = subprocess.Popen(
-                [self.program, "-c", "mosquitto.conf"], cwd=self.folder, stderr=log
+                [*self._enter, self.program, "-c", "mosquitto.conf"], cwd=self.folder, stderr=log
             )
         wait_for(lambda: " running" in self.log(), self.log)
         self.publish("watched", "yes", "-r")
         with open(self.folder / "heard", "w") as heard:
             filters = ["-t", "watched", "-t", "homeassistant/device/#", "-t", "+/+/state/#"]
             self._watcher = subprocess.Popen(
-                ["mosquitto_sub", *self._client, *filters, "-F", "%t %p"], stdout=heard
+                [*self._enter, "mosquitto_sub", *self._client, *filters, "-F", "%t %p"], stdout=heard
             )
         wait_for(self.heard)
         return self
@@ -64,6 +66,7 @@ class Broker:
             else json.dumps(payload)
         )
         command = [
+            *self._enter,
             "mosquitto_pub",
             *self._client,
             "-q",
@@ -103,6 +106,6 @@ class Broker:
     def kept(self):
         """The topics that a client which comes now is given."""
         command = ["mosquitto_sub", *self._client, "-t", "#", "-T", "watched", "--retained-only", "-F", "%t"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as reader:
+        with subprocess.Popen([*self._enter, *command], stdout=subprocess.PIPE, text=True) as reader:
             wait_for(lambda: self.publish("end", "now") or reader.poll() is not None)
             return set(reader.stdout.read().split())

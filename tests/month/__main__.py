@@ -8,7 +8,7 @@ from collections import Counter
 from pathlib import Path
 
 from tests.helpers.namespaces import Cable
-from tests.month import days
+from tests.month import days, history
 from tests.month.box import ZONE, Box
 from tests.month.growth import WARM_UP_DAYS, grown
 from tests.month.strangers import Strangers
@@ -50,6 +50,8 @@ def month(box, strangers, count):
     growth += live(box, strangers, max(count // 3, FEWEST_DAYS), days.TRAFFIC, events)
     print(*(f"{total:,} {kind}" for kind, total in events.items()), sep="; ")
     assert not growth, f"It has grown: {'; '.join(growth)}."
+    print(f"The history has told of each day, in {history.size(box):,} bytes.")
+    history.overfill(box)
     overfill_caches(box, strangers)
     assert "Traceback" not in box.log()
     print("Nothing has grown.")
@@ -64,6 +66,6 @@ sys.stdout.reconfigure(line_buffering=True)
 with (
     Cable() as cable,
     tempfile.TemporaryDirectory() as folder,
-    Box(cable.node, Path(folder), FIRST_NOON) as box,
+    Box(cable, Path(folder), FIRST_NOON) as box,
 ):
     month(box, Strangers(cable), count)

@@ -1,4 +1,4 @@
-"""The daemon in a child process, at one end of a cable."""
+"""The daemon in a child process, at one end of a cable. Its broker and its controllers are at the other."""
 
 import datetime
 import json
@@ -11,37 +11,57 @@ import time
 from zoneinfo import ZoneInfo
 
 from bridge.control.socket.client import Client
+from tests.helpers import receivers
+from tests.helpers.broker import Broker
+from tests.helpers.namespaces import CONSOLE
 from tests.helpers.waiting import TIMEOUT_S, wait_for
 from tests.month import shows
 
 ZONE = ZoneInfo(shows.ZONE)
+_START_S = 180  # importing is slow under tracemalloc
 
 
 class Box:
-    def __init__(self, namespace, folder, started_at):
+    def __init__(self, cable, folder, started_at):
+        self.broker, self.receivers = (
+            Broker(folder, cable.console, CONSOLE),
+            receivers.one_of_each(cable, 510),
+        )
+        for receiver in self.receivers:
+            receiver.may_lose = True
         self.path, self._log = folder / "show.toml", folder / "log"
         self.control = Client(folder / "control.sock")
         shows.write_recordings(folder)
-        self.path.write_text(shows.everyday())
-        python = [sys.executable, "-X", "tracemalloc", "-m", "tests.month.child"]
+        self.path.write_text(shows.everyday(self))
+        python = [sys.executable, "-m", "tests.month.child"]
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [*namespace.enter, *python, str(started_at.timestamp()), "run", self.path],
-                env=os.environ | {"PIXELBRIDGE_SOCKET": str(self.control.path)},
+                [*cable.node.enter, *python, str(started_at.timestamp()), "run", self.path],
+                env=os.environ
+                | {"PIXELBRIDGE_SOCKET": str(self.control.path), "XDG_STATE_HOME": str(folder / "state")},
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,
             )
-        wait_for(lambda: " runs " in self.log(), self.log)
-        self.process.send_signal(signal.SIGUSR1)
 
     def __enter__(self):
+        try:
+            deadline = time.monotonic() + _START_S
+            while " runs " not in self.log():
+                assert self.process.poll() is None and time.monotonic() < deadline, self.log()
+                time.sleep(0.1)
+            self.process.send_signal(signal.SIGUSR1)
+            self.broker.start()
+        except BaseException:
+            self.__exit__(None)
+            raise
         return self
 
     def __exit__(self, failure, *_):
         self.process.kill()
         self.process.wait()
+        self.broker.stop()
         if failure:
             print(self.log()[-2000:])
 

@@ -7,8 +7,9 @@ import socket
 import struct
 
 from tests.helpers.namespaces import NODE
+from tests.helpers.sequences import fseq
 from tests.helpers.websocket import WebSocket
-from tests.month.shows import PAGE_PORT, TOKEN, new_kelvin, new_name
+from tests.month.shows import CHANNELS, PAGE_PORT, TOKEN, new_kelvin, new_name
 
 
 def _connect(strangers):
@@ -19,11 +20,12 @@ def _reset_on_close(sock):
     sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
 
 
-def _fetch(strangers, path, body=None, expected=200):
+def fetch(strangers, path, body=None, expected=200):
     headers = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"}
     connection = http.client.HTTPConnection(NODE, PAGE_PORT)
     with _connect(strangers) as connection.sock:
-        connection.request("GET" if body is None else "POST", path, body and json.dumps(body), headers)
+        data = json.dumps(body) if isinstance(body, dict) else body
+        connection.request("GET" if body is None else "POST", path, data, headers)
         response = connection.getresponse()
         text = response.read().decode()
     assert response.status == expected, text
@@ -32,10 +34,10 @@ def _fetch(strangers, path, body=None, expected=200):
 
 def readers(box, strangers):
     name = box.status()["outputs"][0]["name"]
-    for path, word in (("/", "<html"), ("/api/status", name), ("/metrics", name)):
-        assert word in _fetch(strangers, path)
+    for path, word in (("/", "<html"), ("/api/status", name), ("/metrics", name), ("/page/history", "text")):
+        assert word in fetch(strangers, path)
         yield "page requests"
-    _fetch(strangers, "/nothing", expected=404)
+    fetch(strangers, "/nothing", expected=404)
     yield "page requests"
 
 
@@ -52,17 +54,37 @@ def viewer(box, strangers):
 
 def slider(box, strangers):
     for _ in range(5):
-        _fetch(strangers, "/api/scene", {"kelvin": new_kelvin(), "seconds": 30})
+        fetch(strangers, "/api/scene", {"kelvin": new_kelvin(), "seconds": 30})
         assert box.status()["playback"]["scene"] == "custom"
         yield "overrides and scenes"
 
 
 def editor(box, strangers):
     fixture = re.search(r"fixture-\d+", box.path.read_text())[0]
-    _fetch(strangers, "/page/fixture", {"fixture": new_name("nobody"), "keys": {"pixels": 1}}, expected=400)
-    _fetch(strangers, "/page/fixture", {"fixture": fixture, "keys": {"brightness": 0.625}})
+    fetch(strangers, "/page/fixture", {"fixture": new_name("nobody"), "keys": {"pixels": 1}}, expected=400)
+    fetch(strangers, "/page/fixture", {"fixture": fixture, "keys": {"brightness": 0.625}})
     assert "0.625" in box.path.read_text()
     yield "page edits"
+
+
+def set_up(box, strangers):
+    """A recording is uploaded and a scene plays it. A damaged one is refused, and both changes are undone."""
+    recording, before = box.path.with_name(f"{new_name('upload')}.fseq"), box.path.read_bytes()
+    route, data = f"/page/setup/upload?kind=recording&name={recording.name}", fseq([bytes(CHANNELS)] * 40)
+    fetch(strangers, route, data[:-100], expected=400)
+    fetch(strangers, route, data)
+    assert recording.read_bytes() == data
+    yield from ["uploads"] * 2
+    order = {"version": box.status()["show_version"], "kind": "scene", "do": "add"}
+    fetch(
+        strangers, "/page/setup/edit", order | {"keys": {"name": new_name("scene"), "play": recording.name}}
+    )
+    assert recording.name in box.path.read_text()
+    for _ in range(2):
+        latest = json.loads(fetch(strangers, "/page/setup/tables"))["undo"]
+        fetch(strangers, "/page/setup/undo", {"id": latest["id"]})
+    assert box.path.read_bytes() == before and not recording.exists()
+    yield from ["page edits"] * 3
 
 
 def rude(box, strangers):
@@ -72,7 +94,7 @@ def rude(box, strangers):
     for text in ("GET /met", post, f"GET /metrics HTTP/1.1\r\nHost: {NODE}\r\n\r\n"):
         with _connect(strangers) as sock:
             sock.sendall(text.encode())
-            _fetch(strangers, "/icon.svg")  # so that the daemon has read it
+            fetch(strangers, "/icon.svg")  # so that the daemon has read it
             _reset_on_close(sock)
         yield "rude page clients"
     page = WebSocket(_connect(strangers), "/page/live")

@@ -1,17 +1,42 @@
-"""`pixelbridge run SHOW`, which after SIGUSR1 also takes orders for its clock and its gauges on standard input."""
+"""`pixelbridge run SHOW`, which after SIGUSR1 takes orders for its clock, pins and gauges on standard input."""
 
 import asyncio
 import json
+import logging
 import signal
 import sys
 import time
+import tracemalloc
+from pathlib import Path
 
 from bridge.__main__ import main
+from bridge.support.log import tell
 from tests.month import caches, gauges
 from tests.month.clock import Clock
 
 clock = Clock(wall_time=float(sys.argv.pop(1)))
+
+
+def fake_header(folder):
+    """A Pi's GPIO chip, in the place of any that this machine has."""
+    import pytest  # none of these before the clock has been made
+
+    from bridge.box import gpio
+    from tests.helpers.gpio import Chips
+
+    chip = Chips(folder, pytest.MonkeyPatch()).add(0, "pinctrl-bcm2711")
+    gpio.chip_paths = lambda system: [chip.path]
+    return chip
+
+
+def flood_the_history(words):
+    for number in range(1000):
+        tell("edit", words.ljust(600, "."), logging.DEBUG, topic=f"flood {number % 10}")
+
+
 ORDERS = {
+    "wire": fake_header(Path(sys.argv[-1]).parent).wire,
+    "flood the history": flood_the_history,
     "skip": clock.skip,
     "time": time.time,
     "gauges": gauges.read,
@@ -39,4 +64,5 @@ def take_orders(*_):
 
 
 signal.signal(signal.SIGUSR1, take_orders)
+tracemalloc.start()
 main()

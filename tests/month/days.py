@@ -1,8 +1,8 @@
 """What happens in a day. Each part checks that it has taken effect, and yields a name for each of its events."""
 
-from tests.month import browsers, consoles, crowd, remotes, shows, staff
+from tests.month import browsers, consoles, controllers, crowd, history, remotes, shows, staff, ways_in
 
-CHANGES = (staff.reloads, remotes.rdm_label, browsers.editor)
+CHANGES = (staff.reloads, remotes.rdm_label, browsers.editor, browsers.set_up)
 TRAFFIC = (
     *[consoles.shift] * consoles.SHIFTS,
     consoles.fickle,
@@ -16,6 +16,13 @@ TRAFFIC = (
     staff.overrides,
     staff.streams,
     staff.silent_client,
+    ways_in.by_http,
+    ways_in.by_osc,
+    ways_in.by_mqtt,
+    ways_in.faders,
+    ways_in.time_code,
+    ways_in.pins,
+    controllers.away_and_back,
     crowd.damaged_packets,
     crowd.idle_masters,
 )
@@ -25,6 +32,7 @@ _SCHEDULE = {21: "film", 23: "evening", 2: "black", 12: "day"}
 
 def day(box, strangers, parts):
     """From noon to noon, when nobody is left."""
+    since = box.order("time")
     for part in parts:
         yield from part(box, strangers)
     for hour, item in _SCHEDULE.items():
@@ -32,6 +40,8 @@ def day(box, strangers, parts):
         box.expect(lambda status, item=item: _is_playing(status["playback"], item))
         yield "turns of the schedule"
     box.skip(60)
+    ways_in.is_at_the_broker(box)
+    history.tells_of_the_day(box, since)
 
 
 def skip_weeks(box, weeks):
@@ -42,7 +52,7 @@ def skip_weeks(box, weeks):
 
 def years(box, strangers):
     """Enough days, looks and temperatures to overfill the caches of the sun's times and of colours."""
-    box.load(shows.everyday() + shows.output(*(shows.fixture("pixels = 1") for _ in range(300))))
+    box.load(shows.everyday(box) + shows.output(*(shows.fixture("pixels = 1") for _ in range(300))))
     skip_weeks(box, 175)  # after the reload, which empties the sun's caches
     yield from browsers.viewer(box, strangers)
 

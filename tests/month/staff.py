@@ -51,20 +51,18 @@ def silent_client(box, strangers):
 def reloads(box, strangers):
     """A larger show with a controller that is not plugged in, a broken one, and the everyday one by SIGHUP."""
     unplugged = f"device = '{box.path.with_name(shows.new_name('tty'))}'\nprotocol = 'tpm2'"
-    box.load(shows.everyday(extra_outputs=2) + shows.output(shows.fixture("pixels = 9"), port=unplugged))
-    box.expect(
-        lambda status: [output["state"] == "failed" for output in status["outputs"]] == [0, 0, 0, 0, 1]
-    )
+    box.load(shows.everyday(box, extra_outputs=2) + shows.output(shows.fixture("pixels = 9"), port=unplugged))
+    box.expect(lambda status: [output["state"] == "failed" for output in status["outputs"]] == [0] * 7 + [1])
     yield "good reloads"
     key = shows.new_name("key")
     try:
-        box.load(shows.everyday() + f"{key} = 1\n")
+        box.load(shows.everyday(box) + f"{key} = 1\n")
     except UserError as error:
         assert key in str(error)
         yield "refused reloads"
     else:
         raise AssertionError("a broken show was loaded")
-    box.path.write_text(text := shows.everyday())
+    box.path.write_text(text := shows.everyday(box))
     box.process.send_signal(signal.SIGHUP)
-    box.expect(lambda status: status["name"] in text and len(status["outputs"]) == 2)
+    box.expect(lambda status: status["name"] in text and len(status["outputs"]) == 5)
     yield "good reloads"
