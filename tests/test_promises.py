@@ -1,11 +1,15 @@
 """What users have stored, and what programs rely on, stays as it is."""
 
+import json
+import shutil
 import tomllib
 from dataclasses import asdict
 from pathlib import Path
 
 import click
 import pytest
+from click.testing import CliRunner
+from prometheus_client.parser import text_string_to_metric_families
 
 from bridge.cli import cli
 from bridge.exchange.sheets.importer import import_sheet
@@ -17,7 +21,8 @@ from bridge.show.rules import schema
 from bridge.show.schedule import Scene, Trigger
 from bridge.support.textfile import TextFile
 from bridge.web.metrics import metrics
-from tests.helpers.shows import fixture, load, string
+from tests.helpers import page
+from tests.helpers.shows import entry, fixture, load, pattern, scene, string
 from tests.helpers.waiting import at_once, wait_for
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -95,6 +100,49 @@ def test_no_name_of_the_json_or_the_metrics_has_gone(box):
         if line[0] != "#"
     }
     assert set((SAMPLES / "names-1.txt").read_text().split()) <= names(report) | series
+
+
+def names_of_a_busy_box(box):
+    """The keys of /api/status, each metric with the names of its labels, and the problems' codes."""
+    show = string("ws2805", "pixels = 1") + scene("warm", "kelvin = 2700")
+    page.run(box, show + entry("00:00", "12:00", "warm") + entry("12:00", "00:00", "black"))
+    assert box.cli("blackout").returncode == 0
+
+    def status_with_sources():
+        box.artnet(0, b"abc"), box.artnet(9, b"abc")
+        report = json.loads(page.fetch(box, "/api/status")[1])
+        return report["unpatched"] and report["outputs"][0]["delay_seconds"] and report
+
+    found = names(wait_for(status_with_sources))
+    for family in text_string_to_metric_families(page.fetch(box, "/metrics")[1]):
+        for sample in family.samples:
+            found.add(f"{family.type}:{sample.name}{{{','.join(sorted(sample.labels))}}}")
+            found |= {f"code:{sample.labels['code']}"} if "code" in sample.labels else set()
+    return found
+
+
+def test_nor_has_a_name_a_label_or_a_code_of_the_second_release(box):
+    assert set((SAMPLES / "names-2.txt").read_text().split()) - names_of_a_busy_box(box) == set()
+
+
+def test_every_chip_and_mode_of_the_second_release_has_the_same_wire(box):
+    """The sample is what that release wrote. A colour may be a step apart, and a chip's own mode not a bit."""
+    colour, *raw = [line.split() for line in (SAMPLES / "wire-2.txt").read_text().splitlines()]
+    for bus in range(1 + len(raw)):
+        box.plug_spi(bus)
+    box.run((SAMPLES / "show-2-chips.toml").read_text())
+    wait_for(lambda: box.sacn(1, pattern(512)) or any(box.showing("ws2805") or b""))
+    assert max(abs(a - b) for a, b in zip(box.showing("ws2805"), bytes.fromhex(colour[1]), strict=True)) <= 1
+
+    def changed():
+        box.sacn(1, pattern(512))
+        return [
+            chip
+            for bus, (chip, *stored) in enumerate(raw, 1)
+            if [[str(t.hz), str(t.mode), t.data.hex()] for t in box.transfers(bus)[-1:]] != [stored]
+        ]
+
+    wait_for(lambda: not changed(), changed)
 
 
 def test_a_show_of_the_second_version_opens_whole():
@@ -250,3 +298,30 @@ def test_no_command_or_option_has_gone():
         while isinstance(command, click.Group):
             command = command.get_command(click.Context(command), words.pop(0))
         assert set(words) <= {name for p in command.params for name in (*p.opts, *p.secondary_opts)}
+
+
+def test_nor_has_a_choice():
+    for line in (SAMPLES / "choices-2.txt").read_text().splitlines():
+        words, name, choices = line.split(": ")
+        command = cli
+        for word in words.split():
+            command = command.get_command(click.Context(command), word)
+        (parameter,) = [p for p in command.params if name in p.opts]
+        assert set(choices.split()) <= set(parameter.type.choices), line
+
+
+def test_the_second_releases_edits_still_make_the_show_that_they_made(tmp_path, monkeypatch):
+    """So its arguments and options keep their order and their meaning."""
+    monkeypatch.chdir(tmp_path)
+    for name in ("ledmap-2.json", "model-2.xmodel"):
+        shutil.copy(SAMPLES / name, name)
+    for line in (SAMPLES / "edits-2.txt").read_text().splitlines():
+        result = CliRunner().invoke(cli, line)
+        assert result.exit_code == 0, (line, result.output)
+    made, stored = load_show(Path("show.toml")), load_show(SAMPLES / "show-2-edits.toml")
+    assert [(f.name, f.spans, f.settings) for f in made.fixtures] == [
+        (f.name, f.spans, f.settings) for f in stored.fixtures
+    ]
+    made, stored = (tomllib.loads(show.path.read_text()) for show in (made, stored))
+    for table in ("name", "output", "scene", "place", "ddp"):
+        assert made[table] == stored[table]
