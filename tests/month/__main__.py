@@ -8,7 +8,7 @@ from collections import Counter
 from pathlib import Path
 
 from tests.helpers.namespaces import Cable
-from tests.month import days, history
+from tests.month import browsers, days, history
 from tests.month.box import ZONE, Box
 from tests.month.growth import WARM_UP_DAYS, grown
 from tests.month.strangers import Strangers
@@ -42,6 +42,7 @@ def overfill_caches(box, strangers):
 
 def month(box, strangers, count):
     events = Counter()
+    browsers.fill_the_undo_list(box, strangers)
     print("With reloads:")
     growth = live(box, strangers, count, days.CHANGES + days.TRAFFIC, events)
     assert box.status()["uptime_seconds"] > count * 86400 - 3600

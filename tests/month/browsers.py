@@ -67,6 +67,13 @@ def editor(box, strangers):
     yield "page edits"
 
 
+def fill_the_undo_list(box, strangers):
+    """It keeps the last 50 changes, and would look like a leak until it has them."""
+    fixture = re.search(r"fixture-\d+", box.path.read_text())[0]
+    for number in range(50):
+        fetch(strangers, "/page/fixture", {"fixture": fixture, "keys": {"brightness": (number + 1) / 100}})
+
+
 def set_up(box, strangers):
     """A recording is uploaded and a scene plays it. A damaged one is refused, and both changes are undone."""
     recording, before = box.path.with_name(f"{new_name('upload')}.fseq"), box.path.read_bytes()
