@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from bridge import __version__
 from bridge.control.mqtt.topics import LIGHT, ONLINE, PROBLEMS, STATES, Topics, digest
@@ -97,6 +97,8 @@ def removal(topics: Topics) -> list[Retained]:
 
 
 class _Earlier(BaseModel):
+    model_config = ConfigDict(cache_strings=False)
+
     availability_topic: str
     components: dict[str, Any]
 

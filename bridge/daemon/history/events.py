@@ -20,7 +20,7 @@ WallTime = Annotated[float, Field(ge=0, le=1e11)]  # seconds since 1970, and a y
 
 @dataclass(slots=True)
 class Event:
-    __pydantic_config__ = ConfigDict(allow_inf_nan=False, cache_strings=False)
+    __pydantic_config__ = ConfigDict(allow_inf_nan=False)
 
     at: WallTime
     code: str
@@ -45,8 +45,9 @@ def local_time(at: float) -> datetime.datetime:
 
 
 @cache
-def _parser() -> TypeAdapter[Event]:
-    return TypeAdapter(Event)
+def _parser() -> TypeAdapter[Event | None]:
+    """pydantic would keep every short text. That is turned off only here, and never for a bare dataclass."""
+    return TypeAdapter(Event | None, config=ConfigDict(cache_strings=False))
 
 
 def story(lines: bytes) -> Steps[list[Event]]:
@@ -59,7 +60,8 @@ def story(lines: bytes) -> Steps[list[Event]]:
             event = _parser().validate_json(line[max(line.rfind(b'{"at":'), 0) :])
         except ValidationError:
             continue
-        runs.setdefault(event.run, {})[event.number] = event
+        if event:
+            runs.setdefault(event.run, {})[event.number] = event
     told: list[Event] = []
     for run in runs.values():
         events = sorted(run.values(), key=lambda event: (event.up_s, event.number))
