@@ -52,7 +52,7 @@ def month(box, strangers, count):
     print(*(f"{total:,} {kind}" for kind, total in events.items()), sep="; ")
     assert not growth, f"It has grown: {'; '.join(growth)}."
     print(f"The history has told of each day, in {history.size(box):,} bytes.")
-    history.overfill(box)
+    history.overfill(box, strangers)
     overfill_caches(box, strangers)
     assert "Traceback" not in box.log()
     print("Nothing has grown.")

@@ -34,7 +34,7 @@ def fetch(strangers, path, body=None, expected=200):
 
 def readers(box, strangers):
     name = box.status()["outputs"][0]["name"]
-    for path, word in (("/", "<html"), ("/api/status", name), ("/metrics", name), ("/page/history", "text")):
+    for path, word in (("/", "<html"), ("/api/status", name), ("/metrics", name)):
         assert word in fetch(strangers, path)
         yield "page requests"
     fetch(strangers, "/nothing", expected=404)

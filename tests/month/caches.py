@@ -9,7 +9,7 @@ def _limited():
         name: function
         for module_name, module in sorted(sys.modules.items())
         for name, function in vars(module).items()
-        if module_name.startswith("bridge.")
+        if module_name.startswith(("bridge.", "yarl."))  # yarl keeps the page's latest URLs
         and hasattr(function, "cache_info")
         and function.cache_info().maxsize
     }

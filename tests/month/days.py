@@ -19,7 +19,7 @@ TRAFFIC = (
     ways_in.by_http,
     ways_in.by_osc,
     ways_in.by_mqtt,
-    ways_in.faders,
+    *[ways_in.faders] * 4,  # a universe remembers 8 departed desks, and has them within the warm-up
     ways_in.time_code,
     ways_in.pins,
     controllers.away_and_back,

@@ -3,6 +3,7 @@
 import json
 
 from tests.helpers.waiting import wait_for
+from tests.month.browsers import fetch
 
 _MOST_FILES, _FILE_BYTES = 4, 1_000_000
 # The codes that each day must leave, and words of their texts.
@@ -41,7 +42,7 @@ def tells_of_the_day(box, since):
     size(box)
 
 
-def overfill(box):
+def overfill(box, strangers):
     """A month's events would not fill the files, so each further day brings a flood."""
     (first, *_), days = _files(box), 0
     while first.exists():
@@ -50,6 +51,7 @@ def overfill(box):
         box.skip(86400)
         box.order("flood the history", words := f"Flood {days}.")
         wait_for(lambda words=words: any(words in event["text"] for event in _events(box)))
+    assert words in fetch(strangers, "/page/history")
     print(
         f"After {days} days of floods the history has dropped its oldest file, and holds {size(box):,} bytes."
     )

@@ -53,6 +53,8 @@ def by_osc(box, strangers):
             sock.send(os.urandom(40))
             sock.send(osc.message(f"/pixelbridge/{action}", *keys.values()))
 
+    for _ in range(20):  # the box remembers the latest 64 datagrams, and has them within the warm-up
+        send("dim", level=1)
     send("kelvin", kelvin=new_kelvin())
     _shows(box, "custom")
     for _ in _operate(box, send):
