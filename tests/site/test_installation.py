@@ -9,7 +9,7 @@ from tests.helpers.site import LAPTOP
 from tests.helpers.waiting import wait_for
 
 MANUAL = (Path(__file__).parents[2] / "docs/schedule.md").read_text()
-RECORD, SCHEDULE, COMMANDS, *_ = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
+_, SCHEDULE, RECORD, COMMANDS, *_ = re.findall(r"```\w+\n(.*?)```", MANUAL, re.DOTALL)
 BOXES = ["a", "b", "c"]
 
 
