@@ -54,13 +54,13 @@ def endure(run, minutes, faults):
     print(f"{done.total()} faults of {len(done)} kinds; the slowest return took {slowest_s:.1f} s")
     print("on the wires:", dict(sum((watch.counts for watch in run.watches), Counter())))
     print(f"{lines} log lines; MB and descriptors after each round:", *samples)
-    assert not on_the_wire, f"{on_the_wire} frames were wrong or mixed"
     assert "Traceback" not in box.log(), box.log()
     settled = [max(column) for column in zip(*samples[: len(samples) // 4 + 1], strict=True)]
     assert samples[-1][0] <= settled[0] + MAX_GROWTH_MB and samples[-1][1] <= settled[1], "it leaks"
     assert box.stop() == 0
     records.check_log(box.log(), time.monotonic() - began_at)
     records.check_history(box, first_made, time.monotonic() - began_at)
+    assert not on_the_wire, f"{on_the_wire} frames were wrong or mixed"
     print("It has held.")
 
 

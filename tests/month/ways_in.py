@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from pathlib import Path
 
 from tests.helpers import osc, packets
 from tests.helpers.gpio import HIGH, LOW, OPEN
@@ -65,6 +66,8 @@ def by_osc(box, strangers):
 def is_at_the_broker(box):
     """It may have left, as a skip of the clock looks like a broker that does not answer."""
     box.expect(lambda status: "mqtt" not in [problem["code"] for problem in status["problems"]])
+    established = f":{box.broker.port:04X} 01 "
+    wait_for(lambda: established in Path(f"/proc/{box.process.pid}/net/tcp").read_text())
     box.broker.until("/online", "online")
 
 
