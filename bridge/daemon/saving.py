@@ -25,7 +25,7 @@ Edit = Callable[[Editor, Transaction], None]
 """Is given the file as it is on the disk, and puts what is to be written into the transaction."""
 
 NOT_RELOADED = (
-    "The show file has been edited but not reloaded, and saving would take that up too. "
+    "The show file has been edited but not reloaded, and saving would apply that edit too. "
     "Reload first. Nothing was changed."
 )
 
@@ -89,5 +89,8 @@ def check_writable(path: Path) -> None:
         raise UserError(f"The daemon's user may not write {target} and its folder. Nothing was changed.")
     why = "The disk is read-only."
     if this_box().is_service:
-        why = "The disk is read-only, or the service's unit predates the key for edits: set the box up again."
+        why = (
+            "The disk is read-only, or the service's unit was written before the show allowed edits: "
+            "run setup on the box again."
+        )
     raise UserError(f"The daemon cannot write {target}. {why}")

@@ -80,7 +80,7 @@ class Daemon:
             except UserError as error:
                 first, *more = str(error).split("\n")
                 mistake = first + f" And {len(more)} more." * bool(more)  # it may quote the token's line
-                text = f"The reload is refused, and the show runs on. It was asked for by {by}."
+                text = f"The reload is refused, and the show keeps running. It was requested by {by}."
                 tell("reload", text, logging.ERROR, "refused reload", private=mistake)
                 self.engine.health.report(reload_refused())
                 raise UserError(f"{error}\nThe running show was kept.") from None
@@ -198,7 +198,7 @@ def _summary(show: Show) -> str:
         (f"{PROTOCOL_NAMES[protocol]} on port {port}" for protocol, port in show.ports.items()), "and"
     )
     outputs, universes = count(len(show.outputs), "output"), ranges(show.universes) or "none"
-    return f"version {show.version}, {outputs}, universes {universes}, {ports}"
+    return f"checksum {show.version}, {outputs}, universes {universes}, {ports}"
 
 
 def _in_a_sentence(changes: Sequence[str]) -> str:

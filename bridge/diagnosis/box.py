@@ -26,4 +26,4 @@ def box_problems(show: Show, system: System, own_ports: Collection[int] = ()) ->
 
 
 def needs_reboot() -> Problem:
-    return warning(Code.REBOOT, "The boot settings have been put right since this box started.", "Reboot it.")
+    return warning(Code.REBOOT, "The boot settings have been corrected since this box started.", "Reboot it.")

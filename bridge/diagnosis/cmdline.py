@@ -1,4 +1,4 @@
-"""What the words of the kernel's command line mean for the display port."""
+"""What the words of the kernel's command line mean for DPI."""
 
 import re
 from collections.abc import Sequence

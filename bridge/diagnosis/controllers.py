@@ -19,7 +19,7 @@ def explain(controller: Controller, fault: OSError) -> Problem:
     host, protocol = controller.host, PROTOCOL_NAMES[controller.protocol]
     if isinstance(fault, Unresolved):
         text, fix = (
-            f'No address is known for "{host}".',
+            f'No IP address is known for "{host}".',
             "Check that it is on, or give its IP address in device.",
         )
     elif controller.is_multicast and fault.errno == errno.ENETUNREACH:
@@ -33,12 +33,12 @@ def explain(controller: Controller, fault: OSError) -> Problem:
         text = f"The controller at {host} is there, but does not listen on port {controller.port}."
         fix = f"Set it to receive {protocol}."
     elif fault.errno in (errno.EAGAIN, errno.ENOBUFS):
-        text = f"Frames for {controller.device} pile up, and some are left out."
+        text = f"Frames for {controller.device} pile up, and some are dropped."
         fix = "Check that the controller is on, and that the network is fast enough."
     elif fault.errno == errno.EHOSTUNREACH:
         text, fix = (
             f"The controller at {host} does not answer.",
-            "Check its power, its cable and its address.",
+            "Check its power, its cable and its IP address.",
         )
     else:
         text, fix = f"Nothing can be sent to {controller.device} ({reason(fault)}).", "Check the firewall."
@@ -53,7 +53,7 @@ def multicast_problems(show: Show) -> Iterator[Problem]:
                 yield warning(
                     Code.SAME_UNIVERSES,
                     f'Output "{output.name}" sends universes {ranges(sorted(shared))} by multicast, which this show '
-                    "also takes from consoles. Every other receiver of them would merge the two.",
+                    "also receives from consoles. Every other receiver of them would merge the two.",
                     "Give it a to_universe that no console sends.",
                 )
 
@@ -77,7 +77,7 @@ def settings_in_words(output: Output) -> str:
             f"with {size} channels in a universe."
         )
         if universes[0] == 0 and not output.chip.is_dmx:
-            sentences.append("WLED begins at universe 1 until that is changed.")
+            sentences.append("WLED begins at universe 1 unless you change that in its settings.")
         if len(universes) > _WLED_MOST_UNIVERSES and not output.chip.is_dmx:
             sentences.append("That is more universes than WLED takes; it has no such limit with DDP.")
     if width > 1:
@@ -87,6 +87,7 @@ def settings_in_words(output: Output) -> str:
         )
     if width == 5:
         sentences.append(
-            "WLED has no fifth channel, so it cannot show these pixels: for it, name an RGBW chip here."
+            "WLED has no fifth channel, so it cannot show these pixels: for WLED, "
+            "set this output's chip to an RGBW one."
         )
     return " ".join(sentences)

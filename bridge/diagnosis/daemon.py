@@ -32,7 +32,7 @@ def beaten(status: OverrideStatus) -> str:
 
 def dimmed(level: float, is_by_desk: bool) -> Problem:
     fix = (
-        "A desk has set it, by the first channel of [faders]."
+        "A console has set it, with the first channel of [faders]."
         if is_by_desk
         else "`pixelbridge dim 100%` raises it."
     )
@@ -46,18 +46,16 @@ def bad_message(by: str, why: str) -> Problem:
 
 
 def damaged_state(path: Path, why: str) -> Problem:
-    text = f"The last scene and dimmer were not brought back from {path}: {why}."
-    return warning(Code.NOT_REMEMBERED, text, "The next change writes that file anew.")
+    text = f"The last scene and dimmer could not be restored from {path}: {why}."
+    return warning(Code.NOT_REMEMBERED, text, "The next change replaces that file.")
 
 
 def not_remembered(show: Show, path: Path, fault: Exception, is_service: bool) -> Problem:
     why = reason(fault) if isinstance(fault, OSError) else str(fault).rpartition(": ")[2].partition(".")[0]
-    text = (
-        f"The scene and the dimmer cannot be saved in {path.parent}, and will not outlast a restart: {why}."
-    )
+    text = f"The scene and the dimmer cannot be saved in {path.parent}, and will be lost at a restart: {why}."
     is_old_unit = is_service and "STATE_DIRECTORY" not in os.environ
     return warning(
-        Code.NOT_REMEMBERED, text, renew_unit(show) if is_old_unit else "Let the daemon write that folder."
+        Code.NOT_REMEMBERED, text, renew_unit(show) if is_old_unit else "Let the daemon write in that folder."
     )
 
 
@@ -66,7 +64,7 @@ def not_reloaded(has_mistakes: bool) -> Problem:
         text = "The show file has changed and cannot be loaded, so the show would not start again."
         return warning(Code.NOT_RELOADED, text, "`pixelbridge reload` says why.")
     text = "The show file, or a file that it names, has been edited but not reloaded."
-    return warning(Code.NOT_RELOADED, text, "`pixelbridge reload` takes it up.")
+    return warning(Code.NOT_RELOADED, text, "`pixelbridge reload` applies the change.")
 
 
 def reload_refused() -> Problem:
@@ -84,7 +82,10 @@ def no_control_socket(fault: OSError) -> Problem:
 
 
 def overloaded() -> Problem:
-    text = "The daemon takes most of the processor, and has given up its real-time priority so that you can get in."
+    text = (
+        "The daemon takes most of the processor, "
+        "and has given up its real-time priority so that you can still log in."
+    )
     return warning(Code.OVERLOADED, text, "Send this box fewer universes or frames, or turn dither off.")
 
 
@@ -92,7 +93,7 @@ def no_page(show: Show, settings: WebKeys, fault: OSError, is_service: bool) -> 
     why, key = {
         errno.EADDRINUSE: ("the port is in use by another program", "port"),
         errno.EACCES: ("a port below 1024 needs root, or the service that `setup` installs", "port"),
-    }.get(fault.errno or 0, ("this box has no such address", "bind"))
+    }.get(fault.errno or 0, ("this box has no such IP address", "bind"))
     text = f"The page cannot be served at {settings.url} because {why}."
     if fault.errno == errno.EACCES and is_service:
         return warning(
@@ -104,6 +105,6 @@ def no_page(show: Show, settings: WebKeys, fault: OSError, is_service: bool) -> 
 def internal_fault() -> Problem:
     return error(
         Code.INTERNAL,
-        "pixelbridge has met a fault of its own, and runs on.",
+        "pixelbridge has had an internal error, and is still running.",
         "Please report it, with the log.",
     )

@@ -49,14 +49,16 @@ def output_problem(output: Output, fault: Exception, show: Show, system: System)
 
 def explain(output: Output, fault: Exception, show: Show, system: System) -> Problem:
     port = output.port
-    device = "The display port" if port.is_dpi else port.device
+    device = "DPI" if port.is_dpi else port.device
     match fault:
         case Stalled():
             fix = "Reset the controller, or plug it in again."
             return error(Code.DEVICE_STALLED, f"{device} has stalled: it takes no data.", fix)
         case Hung():
             return error(
-                Code.DEVICE_STALLED, f"{device} has stalled: a write does not return.", "If it lasts, reboot."
+                Code.DEVICE_STALLED,
+                f"{device} has stalled: a write does not return.",
+                "If this continues, reboot.",
             )
         case OSError() if port.controller:
             return controllers.explain(port.controller, fault)
@@ -68,7 +70,7 @@ def explain(output: Output, fault: Exception, show: Show, system: System) -> Pro
                 Code.DEVICE_UNSUITABLE, f"{device} needs the Python package spidev.", "Install it with pip."
             )
         case BootEeprom():
-            text = f"{device} is this Pi's boot EEPROM, and no pin of its header."
+            text = f"{device} is this Pi's boot EEPROM, and is not on its header."
             return error(Code.DEVICE_UNSUITABLE, text, spi.better_place(output, show, system))
         case NoDisplayPort():
             return dpi.no_display_port(show, system)
@@ -77,7 +79,7 @@ def explain(output: Output, fault: Exception, show: Show, system: System) -> Pro
         case CardHeld():
             return error(
                 Code.DEVICE_BUSY,
-                f"{fault.card} has the display port, and is held by another program, such as a desktop.",
+                f"{fault.card} drives DPI, and is held by another program, such as a desktop.",
                 f"`sudo fuser -v {fault.card}` names it. To boot without a desktop: `sudo {' '.join(dpi.NO_DESKTOP)}`.",
             )
         case OSError(errno=errno.ENOENT) if not port.is_dpi:
@@ -85,7 +87,7 @@ def explain(output: Output, fault: Exception, show: Show, system: System) -> Pro
         case OSError(errno=errno.EACCES | errno.EPERM):
             return _forbidden(port, show, system)
         case OSError(errno=errno.EBUSY | errno.EAGAIN) if not port.is_dpi:
-            fix = f"Stop that one; `sudo fuser -v {device}` names it."
+            fix = f"Stop that program; `sudo fuser -v {device}` names it."
             return error(Code.DEVICE_BUSY, f"{device} is in use by another program.", fix)
         case OSError(errno=errno.EMSGSIZE):
             fix = f"To raise its limit, {bufsiz_fix(system.boot.folder)}."
@@ -93,7 +95,7 @@ def explain(output: Output, fault: Exception, show: Show, system: System) -> Pro
         case OSError():
             fix = "`dmesg` may say why." if port.is_dpi else "Check its cable, its power and its name."
             return error(Code.DEVICE_FAILED, f"{device} has failed ({reason(fault)}).", fix)
-    text = f"its worker has died of a fault in pixelbridge itself ({fault!r})."
+    text = f"its worker has stopped after an internal error in pixelbridge ({fault!r})."
     return error(Code.INTERNAL, text, "Please report it, with the log.")
 
 

@@ -1,4 +1,4 @@
-"""What the display port needs of a Raspberry Pi, and what stands in its way."""
+"""What DPI needs of a Raspberry Pi, and what stands in its way."""
 
 import os
 import re
@@ -62,11 +62,14 @@ def dpi_problems(show: Show, system: System) -> Iterator[Problem]:
 
 
 def no_display_port(show: Show, system: System) -> Problem:
-    boot, text = system.boot, "No graphics card has a display port (DPI)."
+    boot, text = system.boot, "DPI is not enabled: no graphics card offers it."
     lines: tuple[str, ...] = () if boot.overlays_like(f"{_KMS}.*") else (f"dtoverlay={_KMS}",)
     lines += () if boot.overlays_like(_ANY_OVERLAY) else _overlay_lines(show)
     if not lines:
-        fix = f"{boot.config} has its overlay: reboot. If it stays away, `dmesg | grep -i -e dpi -e pinctrl` says why."
+        fix = (
+            f"{boot.config} has its overlay already: reboot. If DPI is still missing, "
+            "`dmesg | grep -i -e dpi -e pinctrl` says why."
+        )
         return error(Code.DEVICE_MISSING, text, fix, remedy=Remedy())
     older = boot.overlays_like("vc4-fkms-v3d.*")
     fix = f"On a Raspberry Pi, {'remove dtoverlay=vc4-fkms-v3d, ' * bool(older)}{_add(lines, boot)}"
@@ -78,14 +81,16 @@ def no_display_port(show: Show, system: System) -> Problem:
 def no_bus_format(system: System) -> Problem:
     """The command line that this boot has had may no longer be that of the file."""
     boot, planned = system.boot, cmdline.forcing_off(system.boot.words)
-    text = "The display port is not driven: it has no bus format, so strings would get each other's levels."
+    text = "DPI is not used: it has no bus format, so strings would get each other's levels."
     if words := _forcing_off_now(system) or planned:
         text += f" The cause is {either(words, 'and')} on the kernel's command line."
-        fix = _undo_forcing(planned, boot) if planned else f"{boot.cmdline} has been put right: reboot."
+        fix = (
+            _undo_forcing(planned, boot) if planned else f"{boot.cmdline} has been corrected already: reboot."
+        )
         return error(Code.DEVICE_UNSUITABLE, text, fix, remedy=Remedy())
     fix = (
-        "Its connector is forced off, or its overlay gives no mode. Reboot, which ends any forcing by way of "
-        "/sys/class/drm. If it stays so, `dmesg | grep -i -e dpi -e panel` may say why."
+        "Its connector is forced off, or its overlay gives no mode. Reboot, which undoes any forcing through "
+        "/sys/class/drm. If that does not help, `dmesg | grep -i -e dpi -e panel` may say why."
     )
     return error(Code.DEVICE_UNSUITABLE, text, fix)
 
@@ -108,7 +113,7 @@ def _format(overlays: Sequence[Overlay], highest_gpio: int, show: Show, boot: Bo
             fault = f"{need}. As it is," if overlay.name == _OVERLAY else "is made for one display, and"
             fault += " it leaves out some pins or moves them"
         elif watched_triggers(show) and _gpios_of(overlay) == DPI_GPIOS:
-            fault = "takes every pin with rgb888, those of the buttons and sensors too"
+            fault = "takes every pin with rgb888, including those of the buttons and sensors"
         else:
             continue
         yield error(
@@ -141,7 +146,7 @@ def _forced_off(system: System) -> Iterator[Problem]:
     if words := cmdline.forcing_off(system.boot.words):
         yield error(
             Code.DPI_FORCED_OFF,
-            f"{either(words, 'and')} forces the display port off at boot, which cancels its 24 bits.",
+            f"{either(words, 'and')} forces DPI off at boot, which drops it from 24 bits to 18.",
             _undo_forcing(words, system.boot),
             remedy=Remedy(unwanted_words=tuple(words)),
         )
@@ -155,11 +160,11 @@ def _forcing_off_now(system: System) -> list[str]:
 
 
 def _undo_forcing(words: Sequence[str], boot: Boot) -> str:
-    return f"In {boot.cmdline}, put {cmdline.NO_TEXT_CONSOLE} in the place of {either(words, 'and')}, and reboot."
+    return f"In {boot.cmdline}, replace {either(words, 'and')} with {cmdline.NO_TEXT_CONSOLE}, and reboot."
 
 
 def _text_console(boot: Boot) -> Iterator[Problem]:
-    harm = "draws on the display port. The strings take that for levels, past any power limit."
+    harm = "draws on the DPI pins. The strings show that as light, and no power limit applies."
     if cmdline.has_text_console(boot.words):
         yield warning(
             Code.TEXT_CONSOLE,
@@ -188,8 +193,8 @@ def _long_frames(outputs: Sequence[Output]) -> Iterator[Problem]:
             most = bisect_right(range(1, output.pixels), _PI_5_LONGEST_SCAN_S, key=partial(scan_s, output))
             yield warning(
                 Code.DPI_LONG_FRAME,
-                f'A frame of "{output.name}" takes {frame_s * 1000:.1f} ms. A Pi 5 waits 100 ms for a frame on the '
-                "display port, and logs a kernel warning for each that is later.",
+                f'A frame of "{output.name}" takes {frame_s * 1000:.1f} ms. A Pi 5 waits 100 ms for a DPI frame, '
+                "and logs a kernel warning for each one that takes longer.",
                 f"Keep it to {most} pixels, and give the rest to other outputs.",
             )
 

@@ -31,7 +31,7 @@ def first_string_problems(show: Show, system: System) -> Iterator[Problem]:
     has_bus = system.path(_DEVICE).exists()
     if show.outputs or not unit.has_token(show) or not (system.pi or has_bus):
         return
-    if system.boot.overlays_like(".*dpi.*"):  # the display port has the bus's pins
+    if system.boot.overlays_like(".*dpi.*"):  # DPI has the bus's pins
         return
     hardest = load_show(show.path, file=TextFile(_HARDEST))
     found = [*device_problems(hardest.outputs, hardest, system), *spi_problems(hardest, system)]

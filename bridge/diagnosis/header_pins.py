@@ -1,6 +1,6 @@
 """All that the boot files put on the header's pins.
 
-The kernel gives the display port all of its pins, or none. It gives a button its pin even if that breaks a bus.
+The kernel gives DPI all of its pins, or none. It gives a button its pin even if that breaks a bus.
 """
 
 import re
@@ -49,7 +49,7 @@ class Claim(NamedTuple):
 
 
 def header_problems(system: System, gpios: range, own: Collection[Overlay]) -> Iterator[Problem]:
-    """`gpios` are the display port's, and `own` its overlays."""
+    """`gpios` are the DPI pins, and `own` DPI's overlays."""
     yield from map(_taken, _params(system, gpios))
     yield from _overlays(system, gpios, own)
     yield from map(_taken, _settings(system, gpios))
@@ -106,7 +106,7 @@ def _overlays(system: System, gpios: range, own: Collection[Overlay]) -> Iterato
             yield warning(
                 Code.PINS_TAKEN,
                 f"pixelbridge cannot tell which pins are used by {what}.",
-                f"If one is among GPIO {gpios[0]} to {gpios[-1]}, the display port will not start: remove it then.",
+                f"If one is among GPIO {gpios[0]} to {gpios[-1]}, DPI will not start. In that case, remove it.",
             )
 
 
@@ -144,5 +144,5 @@ def _pins_of(line: ConfigLine) -> set[int]:
 
 def _taken(claim: Claim) -> Problem:
     rival, step, remedy = claim
-    text = f"{rival} claims pins that the display port needs."
+    text = f"{rival} claims pins that DPI needs."
     return warning(Code.PINS_TAKEN, text, f"{step}, and reboot.", subject=f"{rival} {step}", remedy=remedy)

@@ -40,11 +40,11 @@ def unknown_host(broker: Broker) -> Problem:
 
 def silent(broker: Broker) -> Problem:
     fix = (
-        "Check port under [mqtt], which is usually 8883. The box cannot show a certificate of its own."
+        "Check port under [mqtt], which is usually 8883. The box cannot present a client certificate."
         if broker.tls
         else "Check port under [mqtt], which is usually 1883. If the broker uses TLS there, set tls = true."
     )
-    return _problem(broker, "takes the connection, but does not answer in MQTT", fix)
+    return _problem(broker, "accepts the connection, but does not answer in MQTT", fix)
 
 
 def bad_login(broker: Broker, has_both: bool) -> Problem:
@@ -65,8 +65,8 @@ def refused(broker: Broker, why: str) -> Problem:
 
 def untrusted(broker: Broker, why: str) -> Problem:
     fix = (
-        "Give host as the certificate has it, and check this box's clock. Put the certificate of an authority of "
-        "your own into /usr/local/share/ca-certificates, and run `sudo update-ca-certificates`."
+        "Set host to the name in the certificate, and check this box's clock. If you have your own authority, "
+        "put its certificate into /usr/local/share/ca-certificates, and run `sudo update-ca-certificates`."
     )
     return _problem(broker, f"has a certificate that this box does not trust: {why.rstrip('.')}", fix)
 

@@ -25,7 +25,10 @@ def network_problems(show: Show, system: System, own_ports: Collection[int]) -> 
     held = system.udp_ports() - Counter(own_ports)
     for table, port in show.ports.items():
         if port in held:
-            fix = f"{free_the_port(table, port)} If it shares the port, as QLC+ does, unicast reaches one of the two."
+            fix = (
+                f"{free_the_port(table, port)} If it shares the port, as QLC+ does, "
+                "unicast packets reach only one of the two programs."
+            )
             yield warning(Code.PORT_IN_USE, f"UDP port {port} is in use by another program.", fix)
     yield from _interfaces(show, system.addresses())
     yield from _wifi(show, system)
@@ -59,7 +62,7 @@ def _wifi(show: Show, system: System) -> Iterator[Problem]:
             yield warning(
                 Code.WIFI_POWER_SAVING,
                 f"Wi-Fi power saving is on for {name}, so packets come in bunches, up to 300 ms late.",
-                f"`sudo iw dev {name} set power_save off` ends that until the next boot. For good, put "
+                f"`sudo iw dev {name} set power_save off` ends that until the next boot. To make it permanent, put "
                 f"wifi.powersave = 2 under [connection] in {_WIFI}.",
                 remedy=Remedy(file=(_WIFI, "[connection]\nwifi.powersave = 2")),
             )
@@ -131,7 +134,7 @@ def poller_problems(pollers: Mapping[str, Poller], now: float) -> Iterator[Probl
                 Code.POLLER_UNREACHABLE,
                 f"The console at {address} asks for Art-Net nodes, and our reply cannot reach it: this box has "
                 "no address in its subnet. It will not list the box, and may then send it nothing.",
-                "Give the box an address there, with `sudo nmtui`, or move the console.",
+                "Give the box an IP address in that subnet, with `sudo nmtui`, or change the console's.",
             )
 
 

@@ -10,10 +10,13 @@ from bridge.support.errors import reason
 def no_port(port: int, interface: str | None, fault: OSError) -> Problem:
     why, fix = {
         errno.EADDRINUSE: ("another program has it", free_the_port("osc", port)),
-        errno.EACCES: ("it needs root, or `setup`'s service", "Set a port of 1024 or more under [osc]."),
+        errno.EACCES: (
+            "it needs root, or the service that `setup` installs",
+            "Set a port of 1024 or more under [osc].",
+        ),
     }.get(fault.errno or 0, (reason(fault), ""))
     where = f" of {interface}" if interface else ""
-    return warning(Code.OSC, f"OSC is not heard on UDP port {port}{where}: {why}.", fix)
+    return warning(Code.OSC, f"OSC cannot be received on UDP port {port}{where}: {why}.", fix)
 
 
 def clocks_apart(node: str, ahead_s: float) -> Problem:

@@ -14,7 +14,7 @@ from bridge.support.text import PROTOCOL_NAMES
 _ODD_NUMBERS = 3  # packets; one is only a sender that has started again
 _DAMAGE_FIXES = {
     Drop.BAD_PRIORITY: "Set its priority to 200 or less.",
-    Drop.BAD_TIME: "Its time code is no time of day at the frame rate that it names.",
+    Drop.BAD_TIME: "Its time code is not a valid time at the frame rate that it names.",
     Drop.BAD_UNIVERSE: "Number its universes from 1 to 63999.",
 }
 _PIXELS = {1: "grey", 3: "RGB", 4: "RGBW"}
@@ -36,7 +36,10 @@ def _explain(refusal: Refusal, show: Show, streams: Mapping[int, Sized]) -> Prob
             return warning(Code.DAMAGED_PACKETS, f"{who} is damaged ({reason}), and is ignored.", fix)
         case Drop.OUT_OF_ORDER if refusal.packets >= _ODD_NUMBERS:
             text = f"The sequence numbers of {who} are stuck or run backwards in universe {detail}."
-            fix = "Its packets are shown as they come, late ones too. If it can, let it count each universe."
+            fix = (
+                "Its packets are shown as they come, late ones too. If you can, "
+                "set the sender to number each universe's packets separately."
+            )
             return note(Code.SEQUENCE, text, fix, who)
         case Drop.TOO_MANY_SOURCES:
             full = (
@@ -69,7 +72,7 @@ def _explain(refusal: Refusal, show: Show, streams: Mapping[int, Sized]) -> Prob
             return warning(
                 Code.DDP_CHANNEL,
                 f"{who} is for channel {detail}, but the fixtures have {first} to {last}.",
-                "If they stay dark, set first_channel under [ddp], or untick Keep Channel Numbers in xLights.",
+                "If the fixtures stay dark, set first_channel under [ddp], or untick Keep Channel Numbers in xLights.",
                 who,
             )
     return None

@@ -84,7 +84,7 @@ def _claimed(trigger: Trigger, number: int, show: Show, system: System) -> Probl
 
 def _of_line(trigger: Trigger, number: int, chip: gpio.Chip) -> Iterator[Problem]:
     if number >= chip.lines:
-        text = f"{_the(trigger)} is not read, as the chip {printable(chip.label)} has no such line."
+        text = f"{_the(trigger)} is not read, as the chip {printable(chip.label)} has no such pin."
         yield error(Code.PIN, text, f"Choose one from 0 to {chip.lines - 1}.")
     elif (holder := gpio.holder_of(chip, number)) not in (None, gpio.CONSUMER):
         who = f'"{printable(holder)}"' if holder else "a driver"
@@ -99,7 +99,7 @@ def _of_chip(fault: Exception, show: Show, system: System) -> Problem:
             fix += " with the pip that has installed pixelbridge."
         case gpio.NoHeader(labels=[]):
             text = "this box has no GPIO chip (/dev/gpiochip*)"
-            fix = "Take gpio out of the triggers, or name the box that has their pins with node."
+            fix = "Remove gpio from the triggers, or set their node to the box that has the pins."
         case gpio.NoHeader():
             text = f"none of this box's GPIO chips ({some(map(printable, fault.labels))}) is a Raspberry Pi's"
             fix = "On such a board, let another program read the pin and run `pixelbridge trigger NAME`."

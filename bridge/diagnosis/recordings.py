@@ -21,9 +21,9 @@ from bridge.support.text import some
 
 COPY_SONG = (
     "Copy the whole sequence from xLights' show folder into this box's folder. "
-    "The master's own copy may hold only its own channels."
+    "The MultiSync master's own copy may hold only its own channels."
 )
-_MAKE_ANEW = "Make it anew for this patch (`pixelbridge record --show` takes all boxes)."
+_MAKE_ANEW = "Make it again for this patch (`pixelbridge record --show` records all boxes)."
 _SAMPLED_FRAMES = 8
 
 
@@ -88,12 +88,15 @@ def shifted_by_edit(before: Show, after: Show) -> Iterator[Problem]:
     for path, _, fixtures, patch in _uses(after) if moved else ():
         with contextlib.suppress(UserError), _opened(path, patch) as found:
             if not found.header.patch_at and (names := [f.name for f in fixtures if f.name in moved]):
-                text = f"{path.name} goes by the order of the fixtures, so {_listed(names)} now get other channels."
+                text = f"{path.name} depends on the order of the fixtures, so {_listed(names)} now get other channels."
                 yield warning(Code.RECORDING_MISFIT, text, _MAKE_ANEW)
     if moved and after.multisync.enabled:
-        text = f"The master's songs go by the fixtures' order, so {_listed(sorted(moved))} now get other channels."
+        text = (
+            "The MultiSync master's songs depend on the fixtures' order, "
+            f"so {_listed(sorted(moved))} now get other channels."
+        )
         yield warning(
-            Code.RECORDING_MISFIT, text, "Change the models in xLights to match, and render the songs anew."
+            Code.RECORDING_MISFIT, text, "Change the models in xLights to match, and render the songs again."
         )
 
 
@@ -107,7 +110,9 @@ def edit_problems(before: Show | None, after: Show) -> Iterator[Problem]:
 
 def failed_recording(path: Path, fault: str) -> Problem:
     return error(
-        Code.RECORDING, f"{fault} A good copy in its place is taken up at once.", subject=f"playing {path}"
+        Code.RECORDING,
+        f"{fault} Replace it with a good copy, which the daemon then uses at once.",
+        subject=f"playing {path}",
     )
 
 
@@ -129,12 +134,13 @@ def _of_channels(recording: Recording, fixtures: Mapping[str, Range], patch: Sho
         text = f"{path.name} lacks channels of {_listed(lacking)}, which stay dark."
         yield warning(Code.RECORDING_MISFIT, text, fix, str(path))
     elif last := _surplus(recording, patch):
-        text = (
-            f"{path.name} has {last} channels and the patch {patch.channels}, so it may be for another patch."
-        )
+        text = f"{path.name} has {last} channels and the patch has {patch.channels}, so it may be for another patch."
         yield warning(Code.RECORDING_MISFIT, text, fix, str(path))
     if match and (changed := [name for name in match.other_mode if name in fixtures]):
-        text = f"{path.name} has {_listed(changed)} in another mode, so only the channels that both modes have play."
+        text = (
+            f"{path.name} has {_listed(changed)} in another mode, "
+            "so it plays only the channels that the two modes share."
+        )
         yield warning(Code.RECORDING_MISFIT, text, fix, f"modes {path}")
     if match and match.unused:
         text = f"{path.name} has pixels of {_listed(match.unused)} that the show no longer has."

@@ -86,12 +86,12 @@ def refused_song(name: str) -> Problem:
 
 
 def short_song(name: str) -> Problem:
-    text = f"The MultiSync master plays on, and our copy of {printable(name)} has ended."
+    text = f"The MultiSync master is still playing, but this box's copy of {printable(name)} has ended."
     return warning(Code.MULTISYNC, text, COPY_SONG, "file")
 
 
 def missing_song(fault: str) -> Problem:
-    fix = f"{COPY_SONG} A link is not followed."
+    fix = f"{COPY_SONG} A symbolic link does not work there."
     return warning(Code.MULTISYNC, f"The MultiSync master is not followed. {fault}", fix, "file")
 
 
@@ -135,7 +135,9 @@ def schedule_problems(show: Show, today: datetime.date) -> Iterator[Problem]:
             why = "an entry before it always wins" if own else "its days, dates or times do not occur"
             yield warning(Code.SCHEDULE, f"{lead} will not play within a year: {why}.")
         elif entry.over_console and (rival := _rival(entry, own, periods)):
-            text = f"{lead} is over the console, but at times schedule[{rival.number}] stands before it, and wins."
+            text = (
+                f"{lead} has over_console, but at times schedule[{rival.number}] wins, as it is listed first."
+            )
             yield warning(
                 Code.SCHEDULE, text, f"Move it up: `pixelbridge schedule set SHOW {entry.number} --first`."
             )

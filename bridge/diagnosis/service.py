@@ -75,7 +75,9 @@ def saving_problems(show: Show, user: str | None, reader: Account | None = None)
         fault = f"may not write {real} and its folder, so the page or a console cannot save an edit"
     else:
         return
-    who = f"The service's user, {user}," if user else "The user that systemd makes up for the service"
+    who = (
+        f"The service's user, {user}," if user else "The temporary user that systemd creates for the service"
+    )
     yield warning(Code.SERVICE, f"{who} {fault}.", f"Run `{setup_command(show)}`.", remedy=_BY_SETUP)
 
 
@@ -84,7 +86,8 @@ def shared_folder(show: Show) -> Iterator[Problem]:
     if unit.saves(show) and unit.is_shared(folder):
         yield warning(
             Code.SERVICE,
-            f"The unit does not open all of {folder} to the daemon, so the page or a console cannot save an edit.",
+            f"The service's unit does not let the daemon write in all of {folder}, "
+            "so the page or a console cannot save an edit.",
             f"Give the show a folder of its own, as `{setup_command(show)}` does.",
         )
 
@@ -93,8 +96,8 @@ def readable_token(show: Show) -> Iterator[Problem]:
     if (secrets := secrets_of(show)) and show.path.stat().st_mode & stat.S_IROTH:
         yield warning(
             Code.TOKEN_READABLE,
-            f"Every user of this box may read {show.path}, and so its {either(secrets, 'and')}.",
-            f"`{setup_command(show)}` ends that, and keeps it readable for the service.",
+            f"Every user of this box may read {show.path}, including its {either(secrets, 'and')}.",
+            f"`{setup_command(show)}` closes the file to other users, and keeps it readable for the service.",
             remedy=_BY_SETUP,
         )
 

@@ -46,7 +46,7 @@ def of_host_name(show: Show) -> Iterator[Problem]:
         effect = " It drives only the outputs that have no node." * bool(show.node)
         yield warning(
             Code.UNKNOWN_NODE,
-            f'The host name here, "{name}", is none of the file\'s boxes, {some(show.site, 20)}.{effect}'
+            f'The host name here, "{name}", is not among the file\'s boxes: {some(show.site, 20)}.{effect}'
             + suggestion(name, show.site),
             "If this is one of the boxes, rename it, or give --node.",
         )
@@ -101,7 +101,7 @@ def _of_faders(show: Show) -> Iterator[Problem]:
     if not (faders := show.faders):
         return
     if not (show.sacn.enabled or show.artnet.enabled):
-        text = "sACN and Art-Net are switched off, so no desk can reach the faders."
+        text = "sACN and Art-Net are switched off, so no console can reach the faders."
         yield warning(Code.NO_PROTOCOL, text, "Switch one of them on, or remove [faders].")
     elif not show.sacn.enabled and show.artnet.port_address(faders.universe) is None:
         text = f"Art-Net ends at 32767, so it cannot reach the faders in universe {faders.universe}."
@@ -113,9 +113,9 @@ def _of_header(show: Show) -> Iterator[Problem]:
         for output in (output for output in show.outputs if is_on_header(output.port)):
             yield warning(
                 Code.PINS_TAKEN,
-                f"Raspberry Pi OS's overlay for the display port takes all GPIOs, so {output.port.device} of output "
+                f"Raspberry Pi OS's overlay for DPI takes all GPIOs, so {output.port.device} of output "
                 f'"{output.name}" cannot run beside it.',
-                "Move that string to the display port or to USB, or use an overlay of your own that leaves its pins.",
+                "Move that string to DPI or to USB, or use an overlay of your own that leaves its pins free.",
             )
 
 
@@ -126,21 +126,23 @@ def _of_output(output: Output, fps: float) -> Iterator[Problem]:
     if fps < INVISIBLE_DITHER_FPS and any(fixture.settings.dither for fixture in output.fixtures):
         yield warning(
             Code.SLOW_DITHER,
-            f"it refreshes at {fps:.0f} fps, and below {INVISIBLE_DITHER_FPS} dither shows as flicker in dim light.",
+            f"it refreshes at {fps:.0f} fps, and below {INVISIBLE_DITHER_FPS} fps, "
+            "dither shows as flicker in dim light.",
             "Shorten the string, raise its speed, or turn dither off.",
         )
     if fps < USEFUL_SMOOTH_FPS and is_smooth([output]):
         yield note(
             Code.SLOW_SMOOTH,
-            f"it refreshes at {fps:.0f} fps, so smooth has room for a blend only between frames that come "
-            f"at {fps / 2:.0f} fps or less. It delays fades all the same.",
+            f"it refreshes at {fps:.0f} fps, so smooth can blend only frames that arrive "
+            f"at {fps / 2:.0f} fps or less. It still delays fades.",
             "Shorten the string, raise its speed, or turn smooth off.",
         )
     if protocol == "awa" and chip.channels == 4:
         yield warning(
             Code.FIRMWARE,
             'RGBW over awa has the header "AWa", which needs the firmware HyperSerialPico in an RGBW build.',
-            "HyperSerial for ESP32 ignores it: for that, name an RGB chip here, and the firmware makes the white.",
+            "HyperSerial for ESP32 ignores it: with that firmware, set chip to an RGB one, "
+            "and the firmware makes the white.",
         )
     if protocol == "pixelblaze":
         size = output.pixels * chip.channels
@@ -152,6 +154,6 @@ def _of_output(output: Output, fps: float) -> Iterator[Problem]:
     ):
         yield note(
             Code.DOUBLE_ORDER,
-            f"its levels leave in the chip's order, {chip.order}.",
+            f"its levels are sent in the chip's order, {chip.order}.",
             f'If the controller reorders them itself, as WLED does, set order = "{"rgbwc"[: chip.channels]}".',
         )

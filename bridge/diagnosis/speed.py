@@ -46,7 +46,7 @@ def share_problems(share: float) -> Iterator[Problem]:
 
 
 def skipped_packets() -> Problem:
-    text = "This box is too slow for the packets that it gets, and leaves frames out to show the newest."
+    text = "This box is too slow for the packets that it gets, and skips frames to show the newest."
     return warning(Code.TOO_SLOW, text, "Send it fewer universes, or fewer frames a second.", "packets")
 
 

@@ -47,9 +47,7 @@ def better_place(output: Output, show: Show, system: System) -> str:
     free = [bus for bus in buses if not taken & {bus, _SAME_PINS.get(bus)}]
     if free:
         return f"Use /dev/spidev{free[0]}.0."
-    return (
-        'No bus that is fit for it is free. Chain it to another string, or put the strings on device = "dpi".'
-    )
+    return 'No suitable bus is free. Chain it to another string, or put the strings on device = "dpi".'
 
 
 def _bufsiz(outputs: list[Output], system: System) -> Iterator[Problem]:
@@ -122,7 +120,7 @@ def _pi_5_dma(outputs: list[Output], system: System) -> Iterator[Problem]:
         spare = either(map(str, sorted(enabled - used)), "and")
         fix = 'Chain two strings, or put them all on device = "dpi".'
         if len(used) <= _PI_5_DMA_BUSES:
-            fix = f"This show does not use bus {spare}: turn off enough in {system.boot.config}, and reboot."
+            fix = f"This show does not use bus {spare}: turn unused buses off in {system.boot.config}, and reboot."
         text = (
             f"{len(enabled)} SPI buses are enabled, and this Pi has DMA for {_PI_5_DMA_BUSES}. On the others a pause "
             "can latch a single-wire string in the middle of a frame."

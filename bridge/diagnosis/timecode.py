@@ -16,7 +16,7 @@ def overlapping_entries(show: Show) -> Iterator[Problem]:
     pairs = (pair for part in show.parts() for pair in Timeline(part).overlaps()) if show.timecode else ()
     for entry, hidden in dict.fromkeys((clip.entry, other.entry) for clip, other in pairs):
         first, second = (f"timecode[{each.number}], {each.scene}," for each in (entry, hidden))
-        text = f"{first} starts at {entry.at}, inside {second} and hides that while it lasts."
+        text = f"{first} starts at {entry.at}, inside {second} and hides that entry while it plays."
         yield (warning if entry.at == hidden.at else note)(Code.TIMECODE, text)
 
 
@@ -24,7 +24,7 @@ def ignored_senders(chase: Chase, now: float) -> Iterator[Problem]:
     if not (other := chase.ignored) or now - other.at > RUN_ON_S:
         return
     if other.stream == chase.stream and chase.clock and other.address != chase.address:
-        text = f"Time code from {other.address} is ignored, as that from {chase.address} came first."
+        text = f"Time code from {other.address} is ignored, as {chase.address} was sending first."
         yield warning(Code.TIMECODE, text, "Unless it is a backup, stop one of them.", "second sender")
     elif other.stream != chase.stream and not chase.clock:
         text = f"Time code from {other.address} is on stream {other.stream}, and this box follows {chase.stream}."
@@ -41,14 +41,16 @@ def timecode_notes(compositor: Compositor, now: float) -> Iterator[Problem]:
 def _in_words(compositor: Compositor, now: float) -> str:
     layer, channels = compositor.layers.timecode, compositor.channels
     if (clock := layer.chase.clock) is None:
-        return f"No time code arrives. It is awaited by Art-Net, on port {channels.show.artnet.port}."
-    lead = f"Time code from {layer.chase.address} {'stands' if clock.is_paused else 'is'} at {clock.code}"
+        return (
+            f"No time code arrives. The box listens for it by Art-Net, on port {channels.show.artnet.port}."
+        )
+    lead = f"Time code from {layer.chase.address} {'is paused' if clock.is_paused else 'is'} at {clock.code}"
     place_s, rate = layer.place_s(clock, now), clock.code.rate
     if clip := layer.clip:
         stronger = hiding(compositor, layer, seen_on(compositor))
         others = [f"the {kind}" for kind in stronger]
-        others += ["a scene that was chosen since"] * bool(layer.look and not layer.is_on_top)
-        hidden = f", under {either(others, 'and')}" if others else ""
+        others += ["a scene that was chosen later"] * bool(layer.look and not layer.is_on_top)
+        hidden = f", hidden by {either(others, 'and')}" if others else ""
         return f'{lead}, and plays the scene "{clip.entry.scene}"{hidden}.'
     last = next((clip for clip in channels.timeline.clips(rate) if clip.starts_s <= place_s), None)
     if last and not last.frames:

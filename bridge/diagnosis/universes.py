@@ -47,8 +47,8 @@ def universe_problems(
         )
         yield warning(Code.NOTHING_ARRIVED, text, _silence_fix(show, unheard, strays))
     if undriven:
-        text = f"Per-address priorities (0xDD) arrive for {_named(undriven)}, but no levels that they let through."
-        fix = "Patch those addresses on the console, or turn its per-address priority off."
+        text = f"Per-address priorities (0xDD) arrive for {_named(undriven)}, but no levels arrive that they apply to."
+        fix = "Patch those channels on the console, or turn its per-address priority off."
         yield warning(Code.NOT_LEVELS, text, fix)
     if short:
         text = f"The packets of {_named(short)} are short: they end before the patch does."
@@ -65,8 +65,8 @@ def _short_of_faders(universe: Universe, address: int) -> Iterator[Problem]:
         which = "the scene's fader" if length == address else "the faders"
         yield (note if universe.has_fixtures else warning)(
             Code.SHORT_PACKETS,
-            f"The packets of universe {universe.number} end at address {length}, before {which}.",
-            f"Let the desk send {address + 1} channels or more, or lower address under [faders].",
+            f"The packets of universe {universe.number} end at channel {length}, before {which}.",
+            f"Let the console send {address + 1} channels or more, or lower address under [faders].",
             "faders",
         )
 
@@ -79,7 +79,8 @@ def _silence_fix(show: Show, silent: list[int], strays: Collection[Stray]) -> st
         )
         sent = f"{PROTOCOL_NAMES[latest.protocol]} {ranges(numbers)}"
         return (
-            f"{latest.address} sends {sent}, which this box does not read. If that is meant for it, renumber."
+            f"{latest.address} sends {sent}, which this box does not read. If that is meant for this box, "
+            "renumber the console or the fixtures."
         )
     if len(show.universes) > 1 and silent in (show.universes[:1], show.universes[-1:]):
         return f"{fix} Its numbers may also be one too {'high' if silent == show.universes[:1] else 'low'}."
@@ -115,7 +116,7 @@ def _merges(universes: Iterable[Universe]) -> Iterator[Problem]:
     for (sources, is_ltp), numbers in merged.items():
         rule = "the latest packet" if is_ltp else "the highest level"
         text = f"{sources} are merged in {_named(numbers)}: {rule} wins."
-        yield note(Code.MERGING, text, "If one is to rule, give it a higher priority.")
+        yield note(Code.MERGING, text, "If one of them should win, give it a higher priority.")
 
 
 def takeover_problems(universes: Iterable[Universe]) -> Iterator[Problem]:

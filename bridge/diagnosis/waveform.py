@@ -86,7 +86,8 @@ def check_capture(
     }
     if not traces:
         raise UserError(
-            f"{chip.name} has a clock and a data line, and only {clock} moves. Capture both, while it is lit."
+            f"{chip.name} has a clock wire and a data wire, and only {clock} changes. "
+            "Capture both while the string is lit."
         )
     return {f"{name} by {clock}": _clocked(t, ticks, chip, capture.sample_ns) for name, t in traces.items()}
 
@@ -167,6 +168,6 @@ def _broken_pixels(frames: Frames, chip: Chip) -> list[str]:
     if not len(broken):
         return []
     return [
-        f"{len(broken)} of {len(frames.lengths)} frames are no whole pixels of {bits} bits; "
+        f"{len(broken)} of {len(frames.lengths)} frames do not hold whole pixels of {bits} bits; "
         f"the first has {broken[0]} bits."
     ]

@@ -38,5 +38,5 @@ class Takeovers:
 
 
 def _words(role: str, priority: int, is_by_address: bool, numbers: list[int]) -> str:
-    rank = f"at priority {priority}" + " with priorities by address" * is_by_address
+    rank = f"at priority {priority}" + " with per-address priorities" * is_by_address
     return f"{role} universe{'s' * (len(numbers) > 1)} {ranges(numbers)} {rank}"

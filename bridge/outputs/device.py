@@ -62,7 +62,7 @@ class NoDisplayPort(OSError):
 
 
 class NoBusFormat(OSError):
-    """The display port would fall back to 18 bits, and give strings each other's levels."""
+    """DPI would fall back to 18 bits, and give strings each other's levels."""
 
 
 class CardHeld(OSError):

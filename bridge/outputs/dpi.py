@@ -1,4 +1,4 @@
-"""The display port. It replays a picture for ever; a frame is a flip to the other of two buffers."""
+"""DPI, the Pi's parallel output. It replays a picture for ever; a frame is a flip to the other of two buffers."""
 
 import contextlib
 import ctypes

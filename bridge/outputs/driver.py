@@ -103,7 +103,7 @@ class Driver:
         self.wire, sent = wire, began + len(wire) * encoder.byte_s
         self.ready_at = (sent if sent > returned else returned) + encoder.rest_s
         if encoder.scan_s:
-            began = returned  # the display port's write returns as the frame begins
+            began = returned  # a DPI write returns as the frame begins
             if self._output.port.is_virtual:
                 self.ready_at = (returned // encoder.scan_s + 1) * encoder.scan_s
         if self.device.fault:

@@ -1,4 +1,4 @@
-"""Finds the graphics card that has the display port, and takes it."""
+"""Finds the graphics card that has DPI, and takes it."""
 
 import contextlib
 import ctypes

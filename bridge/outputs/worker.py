@@ -260,7 +260,7 @@ class Worker:
             self._repeat_s = 0.0
             return
         if self._has_supplies:
-            # A picture on the display port has only begun when its write returns.
+            # A DPI picture has only begun when its write returns.
             latched_at = self.driver.ready_at + (pipeline.encoder.scan_s or 0)
             self._has_supplies = bool(pipeline.most_amps)
             self._supplies.written(self._redo, pipeline.most_amps, latched_at, self._now())

@@ -91,7 +91,7 @@ class Recording:
         first, last = min(start for start, _ in header.ranges) + 1, max(map(sum, header.ranges))
         hint = f". If the show's first fixture starts at {first} there, set multisync.first_channel to that"
         raise ValueError(
-            f"its channels start at {first} and end at {last}, and these fixtures have others"
+            f"its channels start at {first} and end at {last}, and these fixtures use other channels"
             + hint * (first > 1 and not header.is_ours)
         )
 

@@ -88,7 +88,7 @@ def load_show(
     for output in outputs:
         if not output.fixtures:
             document.warn(
-                ("output", output.name), "unused_output", "no fixture is on this output, so it is left alone."
+                ("output", output.name), "unused_output", "no fixture is on this output, so it is not used."
             )
     for unknown in (name for name, keys in boxes.items() if keys.model_fields_set and name not in show.nodes):
         document.warn(

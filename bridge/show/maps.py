@@ -89,7 +89,7 @@ class MapReader:
                 if self._bytes > MAX_SHOW_MAP_BYTES:
                     raise UserError(
                         f"the show's maps together are larger than the limit of {MAX_SHOW_MAP_BYTES:,} bytes. "
-                        "Let like fixtures name one file."
+                        "Let fixtures of the same shape share one file."
                     )
                 self._maps[path] = read_map(path)
             except UserError as error:

@@ -154,7 +154,7 @@ class Output:
     channel_ma: float | None
     node: str | None  # None is every box
     gather: bool = True
-    gpio: int | None = None  # on the display port, also when that is made virtual
+    gpio: int | None = None  # with DPI, also when that is made virtual
     clock_gpio: int | None = None
     fixtures: tuple[Fixture, ...] = ()  # along the string, which need not be the order of the file
     supply: Supply | None = None

@@ -49,7 +49,7 @@ async def to_its_end(work: Coroutine[None, None, T], tasks: Tasks) -> T:
     outcome: asyncio.Future[T | UserError] = asyncio.get_running_loop().create_future()
 
     async def run() -> None:
-        result: T | UserError = UserError("pixelbridge has met a fault of its own. Its log has more.")
+        result: T | UserError = UserError("pixelbridge has had an internal error. Its log has more.")
         try:
             result = await work
         except UserError as error:

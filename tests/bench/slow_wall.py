@@ -52,7 +52,7 @@ def _running(*command):
 
 @contextlib.contextmanager
 def _slowed(box, slowdown):
-    """The consoles and the display port are other hardware, and so keep their speed."""
+    """The consoles and DPI are other hardware, and so keep their speed."""
     tasks = Path(f"/proc/{box.process.pid}/task").iterdir()
     scan = [int(task.name) for task in tasks if (task / "comm").read_text() == "scan\n"]
     with contextlib.ExitStack() as stack:

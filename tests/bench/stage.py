@@ -84,7 +84,7 @@ def start_ola(box, load):
 
 
 def cpu_s(box):
-    """Without the emulated display port's thread, which on a Pi is hardware."""
+    """Without the thread that emulates DPI, which on a Pi is hardware."""
     tasks = (
         task for task in Path(f"/proc/{box.process.pid}/task").iterdir() if _read(task / "comm") != "scan"
     )

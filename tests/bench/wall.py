@@ -1,4 +1,4 @@
-"""A whole real show: 24 strings of 470 WS2805 on the display port, with colour work and a power limit, at 40 fps."""
+"""A whole real show: 24 strings of 470 WS2805 on DPI, with colour work and a power limit, at 40 fps."""
 
 import contextlib
 import random

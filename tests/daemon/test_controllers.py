@@ -63,7 +63,7 @@ def test_absent_controllers_are_named_hold_up_no_other_and_light_when_they_come(
     for words in (
         "192.0.2.50 does not answer",
         "no route to 198.51.100.1",
-        'No address is known for "nowhere.invalid"',
+        'No IP address is known for "nowhere.invalid"',
     ):
         wait_for(lambda words=words: words in cabled_box.problems(), cabled_box.problems)
     assert [output["state"] for output in cabled_box.status()["outputs"]] == ["running", *["failed"] * 3]

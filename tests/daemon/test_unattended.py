@@ -115,7 +115,10 @@ def test_it_follows_a_master_and_opens_only_plain_files(cable, cabled_box):
     def send(datagram):
         master.sendto(datagram, ("239.70.80.80", 32320))
 
-    for name, words in [(b"../private.fseq", "not the plain name"), (b"link.fseq", "A link is not followed")]:
+    for name, words in [
+        (b"../private.fseq", "not the plain name"),
+        (b"link.fseq", "A symbolic link does not work"),
+    ]:
         wait_for(lambda name=name, words=words: send(packets.multisync(name, 0)) or words in box.problems())
     assert box.frames() == []
     send(packets.multisync(b"a.fseq", 2, 30))
@@ -123,7 +126,10 @@ def test_it_follows_a_master_and_opens_only_plain_files(cable, cabled_box):
     assert 1200 < int.from_bytes(box.frames()[0]) < 1200 + 40 * TIMEOUT_S
     assert "Playing a.fseq with the MultiSync master at 192.0.2.2" in box.problems()
     wait_for(
-        lambda: send(packets.multisync(b"a.fseq", 2, 500)) or "our copy of a.fseq has ended" in box.problems()
+        lambda: (
+            send(packets.multisync(b"a.fseq", 2, 500))
+            or "this box's copy of a.fseq has ended" in box.problems()
+        )
     )
     assert "Playing" not in box.problems()
     send(packets.multisync(b"a.fseq", 2, 10))

@@ -199,8 +199,8 @@ def test_every_enabled_bus_of_a_pi_5_takes_dma_channels(examine):
         (5, "ws2805", [4], "no SPI bus 4. Use /dev/spidev0.0."),
         (5, "ws2805", [4, 0], "no SPI bus 4. Use /dev/spidev1.0."),
         (4, "ws2801", [2, 0, 6], "no SPI bus 2. Use /dev/spidev3.0."),
-        (4, "ws2805", [2, 0], "No bus that is fit for it is free"),
-        (4, "ws2805", [1, 0], "No bus that is fit for it is free"),
+        (4, "ws2805", [2, 0], "No suitable bus is free"),
+        (4, "ws2805", [1, 0], "No suitable bus is free"),
     ],
 )
 def test_no_bus_is_advised_that_the_header_lacks_or_that_is_taken(examine, pi, chip, buses, advice):
@@ -279,7 +279,7 @@ def test_the_overlays_exact_lines(examine, pi):
         "dtparam=hactive=959,hfp=0,hsync=1,hbp=0",
         "dtparam=vactive=159,vfp=1,vsync=1,vbp=1",
     ]
-    assert "has its overlay: reboot" in examine(pi, DPI, READY)[0]
+    assert "has its overlay already: reboot" in examine(pi, DPI, READY)[0]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What stands in the display port's way, and that `setup` ends it.
+"""What stands in DPI's way, and that `setup` ends it.
 
 The pins are those of the overlays' README, and the words those of the kernel's modedb and fbcon documents.
 """

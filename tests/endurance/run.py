@@ -61,7 +61,7 @@ class Run:
         self._due, self.longest_pause_s = time.monotonic(), 0.0
 
     def show(self, on_loss="hold", spare_skip=0):
-        """Reloads, the page and RDM change the fixture "Spare", which shares the display port with three others.
+        """Reloads, the page and RDM change the fixture "Spare", which shares DPI with three others.
 
         Scenes, triggers, time code and blackouts are for the fixture "Lamp".
         """

@@ -10,7 +10,7 @@ _PUNCH_HOLE = 3  # FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE
 
 
 class _Tail:
-    """What has been read is freed: the display port alone writes 20 GB an hour."""
+    """What has been read is freed: DPI alone writes 20 GB an hour."""
 
     def __init__(self, path):
         self._file, self._unread = path.open("r+b", buffering=0), b""

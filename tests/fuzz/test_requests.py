@@ -113,6 +113,6 @@ def test_each_edit_is_saved_as_it_was_given_or_changes_nothing(box):
             saved = tomllib.loads(box.file.read_text())["fixture"]
             assert any(given.items() <= entry.items() for entry in saved), edit
         else:
-            assert (status, box.file.read_text(), "fault of its own" in text) == (400, before, False), edit
+            assert (status, box.file.read_text(), "internal error" in text) == (400, before, False), edit
         assert not box.codes() & {"reload_refused", "not_reloaded"}, edit
     assert statuses[200] > REQUESTS / 20

@@ -1,4 +1,4 @@
-"""The display port's 24 pins as waveforms, and what strings latch from them."""
+"""The 24 DPI pins as waveforms, and what strings latch from them."""
 
 import struct
 import subprocess

@@ -29,7 +29,7 @@ def string(chip, fixture_settings, output_settings="", bus=0):
 
 
 def lane(chip, gpio, fixture_settings, output_settings=""):
-    """One output of the display port, with one fixture."""
+    """One DPI output, with one fixture."""
     return string(chip, fixture_settings, f'device = "dpi"; gpio = {gpio}; {output_settings}', bus=100 + gpio)
 
 

@@ -66,7 +66,7 @@ def test_a_pause_holds_the_frame(box):
     run(box.start(SHOW), 2, 3)
     for _ in range(100):
         run(box, 3, 3.04)
-    assert box.levels == frame(1, 3) and "stands at 01:00:03:00" in said(box)
+    assert box.levels == frame(1, 3) and "is paused at 01:00:03:00" in said(box)
 
 
 def test_it_runs_on_and_then_gives_way_to_the_console(box):
@@ -91,7 +91,7 @@ def test_of_an_entry_and_a_chosen_scene_the_later_is_on_top(box):
     assert is_near(run(box, 2, 3).levels, 1, 3) and box.status()["light"]["scene"] == "one"
     assert run(box, 25, 26).levels == BLUE
     run(box, 2, 3).act("scene", "blue")
-    assert run(box, 3, 4).levels == BLUE and "under a scene that was chosen since" in said(box)
+    assert run(box, 3, 4).levels == BLUE and "hidden by a scene that was chosen later" in said(box)
     assert is_near(run(box, 30, 31).levels, 2, 5)
     box.act("scene", "blue")
     assert 'Time code plays the scene "two"' in box.act("release")

@@ -83,7 +83,7 @@ def test_a_captures_edges(tmp_path):
 def test_a_capture_in_which_each_pulse_is_a_frame(tmp_path):
     write_vcd(tmp_path, 10_000_000, period_ns=300_000)
     status, said = command(tmp_path, *VERIFY)
-    assert (status, "5000000 of 5000000 frames are no whole pixels" in said) == (1, True), said
+    assert (status, "5000000 of 5000000 frames do not hold whole pixels" in said) == (1, True), said
 
 
 @slow

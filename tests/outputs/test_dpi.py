@@ -1,4 +1,4 @@
-"""The real daemon on an emulated display port."""
+"""The real daemon on emulated DPI."""
 
 import base64
 import fcntl
@@ -84,7 +84,7 @@ def test_doctor_finds_a_desktop_and_does_not_blame_our_own_daemon(pi):
     pi.write_show(ONE)
     with open(pi.dir / "dpi.wire") as desktop:
         fcntl.flock(desktop, fcntl.LOCK_EX)
-        assert "card1 has the display port, and is held" in pi.cli("doctor", pi.file).stdout
+        assert "card1 drives DPI, and is held" in pi.cli("doctor", pi.file).stdout
     pi.run(ONE)
     until(pi, bytes(5))
     assert pi.cli("doctor", pi.file).returncode == 0

@@ -162,4 +162,6 @@ def test_an_edit_that_shifts_fixtures_in_a_file_without_a_patch_is_pointed_out(t
     (tmp_path / "a.fseq").write_bytes(fseq([b"bbbccc"]))
     b, c = (f'{each}; on_loss = "{tmp_path}/a.fseq"' for each in (B, C))
     (problem,) = edit_problems(show(b, c), show(c, b))
-    assert problem.text == 'a.fseq goes by the order of the fixtures, so "C" and "B" now get other channels.'
+    assert (
+        problem.text == 'a.fseq depends on the order of the fixtures, so "C" and "B" now get other channels.'
+    )

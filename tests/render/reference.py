@@ -1,4 +1,4 @@
-"""The colour work and the display port's picture in numpy, to which the compiled loops are held."""
+"""The colour work and the DPI picture in numpy, to which the compiled loops are held."""
 
 import math
 from collections import defaultdict

@@ -80,7 +80,7 @@ address = 513
         (string("ws2801", "pixels = 1; universe = 0"), "1 to 63999"),
         (string("ws2801", "pixels = 171; universe = 63999"), "runs on to universe 64000"),
         (string("ws2801", "pixels = 1; universe_size = 510; address = 511"), "1 to 510"),
-        (string("ws2801", "pixels = 1; PIXELS = 2"), "stands twice"),
+        (string("ws2801", "pixels = 1; PIXELS = 2"), "appears twice"),
         (string("ws2801", 'pixels = 1; name = "a\\u001b[2J"'), r'"a\u001b[2J"'),
         (string("ws2801", 'pixels = 1; name = "A"') + fixture('pixels = 1; name = "a"'), "another fixture"),
         (string("./none.toml", "pixels = 1"), "none.toml: cannot read it"),

@@ -106,5 +106,5 @@ def test_under_a_unit_that_allows_no_writing_it_names_the_unit(monkeypatch):
     monkeypatch.setattr(os, "access", lambda path, mode: False)
     monkeypatch.setattr(os, "statvfs", lambda path: SimpleNamespace(f_flag=os.ST_RDONLY))
     monkeypatch.setattr(saving, "this_box", lambda: SimpleNamespace(is_service=True))
-    with pytest.raises(UserError, match="unit predates the key"):
+    with pytest.raises(UserError, match="unit was written before the show allowed edits"):
         saving.check_writable(Path(__file__))

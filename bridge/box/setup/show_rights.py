@@ -54,7 +54,7 @@ class Move:
                 f"Cannot move {self.old}: {reason(error)}. Put it and the files that it names into a folder of "
                 "their own, such as /etc/pixelbridge, and run setup on it there."
             ) from None
-        return f"Moved {self.old} into {self.new.parent}. Go on using the old name, which is a link."
+        return f"Moved {self.old} into {self.new.parent}. The old path still works, as it is now a link."
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class SetRights:
         except (OSError, KeyError) as error:
             fault = (
                 f"Cannot set the rights of {self.path}: {reason(error)}. Keep the show on a disk that can be "
-                "written and has owners and modes, which FAT has not, and run setup on it there."
+                "written and has owners and modes, which FAT does not, and run setup on it there."
             )
             if self.owner:
                 raise UserError(fault) from None

@@ -142,7 +142,7 @@ class History:
 
 def _unclean_stop(last: files.Marker, boot_id: str) -> str:
     if not (boot_id and last.boot_id):
-        what = "pixelbridge ended without a stop"
+        what = "pixelbridge did not stop cleanly"
     elif boot_id == last.boot_id:
         what = "pixelbridge crashed or was killed, while the box stayed on"
     else:

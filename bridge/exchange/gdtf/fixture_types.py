@@ -83,13 +83,14 @@ class GdtfPatch:
         if (cells := sum(len(kind.lit) for kind in self.types)) > MAX_CELLS:
             raise UserError(
                 f"The fixture types of {show.path} have {cells:,} cells; the limit is {MAX_CELLS:,}. "
-                "Export one box with --node, or set keep_together, so that like fixtures share a type."
+                "Export one box with --node, or set keep_together, so that identical fixtures share a type."
                 + advice_on_gaps(list(self.types.values()))
             )
         self.notes = omissions.notes()
         if any("t" in fixture.roles for fixture in self.types.values()):
             self.notes.append(
-                "GDTF takes a temperature channel to be even in kelvin, and ours is even in mired: "
+                "GDTF assumes that a temperature channel has even steps in kelvin, "
+                "but ours has even steps in 1/kelvin: "
                 "between its ends, the light is warmer than the console says."
             )
 

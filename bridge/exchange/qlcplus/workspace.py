@@ -87,7 +87,7 @@ class Workspace:
         for fixture_id, (name, universe_id) in enumerate(homes.items(), len(self.parts)):
             self._patch(fixture_id, name, model, faders.MODE, universe_id, span)
         if beyond := [f'"{scene}"' for scene in self._show.scenes.values()][MAX_SCENES:]:
-            self.notes.append(f"The fader reaches {MAX_SCENES} scenes, and so not {some(beyond)}.")
+            self.notes.append(f"The fader reaches only {MAX_SCENES} scenes, which leaves out {some(beyond)}.")
         return list(range(len(self.parts), len(self.parts) + len(homes)))
 
     def _note_outputs(self) -> None:
@@ -161,7 +161,7 @@ class Workspace:
         if split:
             self.notes.append(
                 f"A pixel is split at the end of {some(split)}. Its channels are patched, but a head cannot span "
-                "universes, so RGB matrices pass it over."
+                "universes, so RGB matrices skip it."
             )
         return kept
 
@@ -192,7 +192,9 @@ class Workspace:
                 f'Fixtures with a dimmer stay dark until it is raised: press "{virtual_console.DIMMERS_UP}".'
             )
         if lines := [f'"{f.name}"' for f in self._fixtures() if f.zigzag % f.group]:
-            self.notes.append(f"Groups run over the ends of rows, so each is given as a line: {some(lines)}.")
+            self.notes.append(
+                f"Groups run over the ends of rows, so each of these fixtures is exported as one row: {some(lines)}."
+            )
 
     def _patch(self, fixture_id: int, name: str, model: str, mode: str, universe_id: int, span: Span) -> None:
         fixture = add(self._engine, "Fixture")

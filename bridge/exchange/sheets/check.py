@@ -43,7 +43,7 @@ class SheetCheck:
             titles = dict.fromkeys(quoted(self._sheet.columns.title(key)) for _, key in self._unread)
             self._sheet.warnings.append(
                 f"In row {ranges(row for row, _ in self._unread)}, the show differs from {some(titles)}. Such cells "
-                "only follow from others, and are not read. Export the sheet again to bring them up to date."
+                "are computed from others, and are not read. Export the sheet again to bring them up to date."
             )
 
     def _column(self, key: str) -> str:
@@ -98,7 +98,7 @@ def _explanation(fixture: Fixture, mismatch: Mismatch, first_row: int | None) ->
     has = "none" if mismatch.found is None else quoted(mismatch.found)
     if first_row:
         return (
-            f"found {quoted(mismatch.cell)}, and by its first row, {first_row}, {name} has {has} here. A fixture runs "
+            f"found {quoted(mismatch.cell)}, but its first row, {first_row}, gives {name} {has} here. A fixture runs "
             "on from its start with the same keys. Make the rows agree, or export the sheet again."
         )
     if key in START_KEYS and fixture.mirror:
@@ -113,6 +113,6 @@ def _explanation(fixture: Fixture, mismatch: Mismatch, first_row: int | None) ->
     if key == "last_pixel" and fixture.grid:
         return f"found {quoted(mismatch.cell)}, and the map gives {name} its pixels. Give another number as Pixels."
     return (
-        f"found {quoted(mismatch.cell)}, and by its other cells {name} has {has}, as {fixture.pixels} pixels of "
+        f"found {quoted(mismatch.cell)}, but by its other cells {name} has {has}, as {fixture.pixels} pixels of "
         f"{fixture.mode} from {start}. Make them agree, or empty this cell."
     )

@@ -89,7 +89,10 @@ class _Import:
         for wanted in self._listed.values():
             check.check(wanted, self._names(wanted.name))
             for key, value in self._changes(wanted.name, after).items():
-                text = f"found {quoted(value)}, and another row gives {quoted(wanted.name)} another. Make them agree."
+                text = (
+                    f"found {quoted(value)}, and another row gives {quoted(wanted.name)} another value. "
+                    "Make them agree."
+                )
                 self._sheet.mistake(wanted.first.number, self._sheet.columns.title(key), text)
         check.finish()
         self._warn()
@@ -234,7 +237,7 @@ class _Import:
         show, mistakes = self._editor.result()
         if show is None:
             raise UserError(
-                f"{ShowError(mistakes)}\nA sheet cannot be held against a show with mistakes. Mend these first. "
+                f"{ShowError(mistakes)}\nA sheet cannot be checked against a show with mistakes. Correct these first. "
                 "The show was not changed."
             )
         return PatchLookup(show)
@@ -265,11 +268,12 @@ class _Import:
         if columns.counts_leds and self._outcome.is_change:
             self._sheet.warnings.append(
                 f"{quoted(columns.title('pixels'))} was read as pixels. Where one chip drives several LEDs, as at "
-                "12 V or 24 V, give the chips, in a column Pixels."
+                "12 V or 24 V, give the number of chips in a column called Pixels."
             )
         if self._kept:
             self._sheet.warnings.append(
-                f"An empty cell leaves its key, so the show's start stays for {some(map(quoted, self._kept))}. "
+                "An empty cell changes nothing, "
+                f"so the show keeps its universe and address for {some(map(quoted, self._kept))}. "
                 "To let a fixture follow the one before, use `fixture set --unset` on its universe and address."
             )
 

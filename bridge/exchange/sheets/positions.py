@@ -32,7 +32,7 @@ def positions_of(sheet: Sheet, listed: Iterable[SheetFixture], members: Members)
                 f"{quoted(name)} and {quoted(holder)}, in row {cells[holder][0]}, both have position {place} on "
                 "their output."
             )
-            faults.append((number, text, " Give one another, or empty its cell."))
+            faults.append((number, text, " Give one of them another position, or empty its cell."))
     if faults and not sheet.columns.is_export_with_positions:
         # The crew's own numbers, such as one for each row, of which a row with Count has only one.
         number, text, _ = faults[0]

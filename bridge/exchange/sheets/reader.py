@@ -218,7 +218,7 @@ class Sheet:
                 row.keys.get(k) != first.keys.get(k) for k in START_KEYS
             )
             if "first_pixel" not in self.columns or (row.first_pixel == first.first_pixel and not is_split):
-                self.mistake(row.number, "", f"{name} stands in row {first.number} too. Rename one.")
+                self.mistake(row.number, "", f"{name} is in row {first.number} too. Rename one.")
             elif row.keys.get("output") != first.keys.get("output"):
                 self.mistake(
                     row.number, "", f"{name} is on another output in row {first.number}. Make them agree."

@@ -27,10 +27,13 @@ def order_note(show: Show, protocol: str) -> str | None:
         switch = f"`pixelbridge set {show.path} ddp.enabled true`, and " * (not show.ddp.enabled)
         fix = f"With DDP they agree: {switch}export with --protocol ddp."
     elif len(shifts) == 1 and min(shifts) > 1 and len(misplaced) == len(_channels(show, protocol)):
-        fix = f"All lie that much later, so a master's songs need multisync.first_channel = {shifts.pop()}."
+        fix = (
+            "All are shifted by the same amount, "
+            f"so a MultiSync master's songs need multisync.first_channel = {shifts.pop()}."
+        )
     else:
         fix = (
-            "They agree with DDP, if each box's fixtures stand together in the show file and none is on two boxes "
+            "They agree with DDP, if each box's fixtures are listed together in the show file and none is on two boxes "
             "or mirrors one on another."
         )
     return (

@@ -86,7 +86,7 @@ def _enlarge_receive_buffer(sock: socket.socket) -> None:
 
 def free_the_port(table: str, port: int) -> str:
     finder = f"sudo ss -ulpn 'sport = :{port}'"
-    return f"Stop that one (`{finder}` names it), or set port or enabled = false under [{table}]."
+    return f"Stop that program (`{finder}` names it), or set port or enabled = false under [{table}]."
 
 
 def _cannot_listen(table: str, port: int, interface: str | None, error: OSError) -> str:
@@ -94,6 +94,7 @@ def _cannot_listen(table: str, port: int, interface: str | None, error: OSError)
         return f"UDP port {port} is in use by another program. {free_the_port(table, port)}"
     if error.errno == errno.EACCES:
         return (
-            f"UDP port {port} needs root, or `setup`'s service. Or set one of 1024 or more under [{table}]."
+            f"UDP port {port} needs root, or the service that `setup` installs. "
+            f"Or set a port of 1024 or more under [{table}]."
         )
     return f"Cannot listen on UDP port {port} of {interface or 'this box'}: {reason(error)}."

@@ -1,4 +1,4 @@
-"""The picture for the display port: bit n of each pixel is GPIO n + 4. `show/chips/dpi_scan.py` has its layout."""
+"""The picture for DPI: bit n of each pixel is GPIO n + 4. `show/chips/dpi_scan.py` has its layout."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The picture that turns the display port into 24 data lines, and the pulses that fit in it.
+"""The picture that turns DPI into 24 data pins, and the pulses that fit in it.
 
 A pixel lasts 160 ns, and a data bit takes 8 of them, called steps. Bit k of a row starts at its pixel
 8k + 1, so that the row's one blank pixel, and the first of the next, are the two low steps that end every

@@ -17,7 +17,7 @@ _BLANK_SHOW = """\
 
 # name = "Stage left"    # shown in consoles; by default the host name
 # on_exit = "black"      # or "hold"
-remember = true          # the scene and the dimmer outlast a power cut
+remember = true          # the scene and the dimmer survive a power cut
 
 # [network]
 # interfaces = ["eth0"]  # by default all

@@ -58,10 +58,12 @@ def remove_fixtures(editor: Editor, name: str) -> list[str]:
 def swap_fixtures(editor: Editor, one_name: str, other_name: str) -> tuple[Fixture, Fixture]:
     """They trade outputs and positions, and keep their channels. Returns them as they were."""
     if (show := editor.before) is None:
-        raise UserError(f"{ShowError(editor.result()[1])}\nMend these first. {editor.path} was not changed.")
+        raise UserError(
+            f"{ShowError(editor.result()[1])}\nCorrect these first. {editor.path} was not changed."
+        )
     one, other = _one_fixture(show, one_name), _one_fixture(show, other_name)
     if one is other:
-        raise UserError(f'Both names stand for "{one.name}". Name two fixtures.')
+        raise UserError(f'Both names refer to "{one.name}". Name two fixtures.')
     strings = Strings(editor)
     for fixture, output in ((one, other.output), (other, one.output)) if one.output != other.output else ():
         entry = editor.member(fixture.name)
@@ -80,7 +82,7 @@ def _one_fixture(show: Show, name: str) -> Fixture:
     if len(found) == 1:
         return found[0]
     if found:
-        raise UserError(f'"{name}" stands for {some((f.name for f in found), last="and")}. Name one of them.')
+        raise UserError(f'"{name}" matches {some((f.name for f in found), last="and")}. Name one of them.')
     hint = suggestion(name, [fixture.name for fixture in show.fixtures])
     raise UserError(f'{show.path} has no fixture "{name}".{hint}')
 

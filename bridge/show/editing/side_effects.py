@@ -37,7 +37,7 @@ def rerigged(before: Show, after: Show) -> list[str]:
     for output in after.outputs if is_told else ():
         if output.fixtures and olds.get(output.name) != [after.identities[f.name] for f in output.fixtures]:
             told.append(
-                f'Along "{output.name}" now lie {some((f.name for f in output.fixtures), 12, "then")}.'
+                f'The order along "{output.name}" is now {some((f.name for f in output.fixtures), 12, "then")}.'
             )
     told[_MOST_STRINGS:] = ["`pixelbridge fixture list` has the other strings."] * (len(told) > _MOST_STRINGS)
     skips = [

@@ -62,7 +62,7 @@ def _fault_of(protocol: str, host: str, port: int) -> str | None:
         try:
             address = ipaddress.IPv4Address(host)
         except ValueError:
-            return "an IPv4 address is four numbers from 0 to 255, without zeros in front."
+            return "an IPv4 address is four numbers from 0 to 255, without leading zeros."
         if address.is_multicast or address.is_unspecified:
             return (
                 "give the controller's own address" + ', or "sacn://multicast"' * (protocol == "sacn") + "."
@@ -81,7 +81,7 @@ def check_keys(document: Document, name: str, keys: OutputKeys, controller: Cont
     if not controller:
         return
     for key in sorted(keys.model_fields_set & {"speed_hz", "protocol", "baud"}):
-        document.mistake(("output", name, key), "the far controller decides this. Remove the key.")
+        document.mistake(("output", name, key), "the other controller decides this. Remove the key.")
     if controller.protocol != "ddp" and keys.to_channel > (size := keys.to_universe_size or SLOTS):
         document.mistake(
             ("output", name, "to_channel"), f"found {keys.to_channel}; a universe there has {size} channels."

@@ -34,11 +34,11 @@ def check_port(document: Document, name: str, port: Port) -> None:
     if port.spi or port.is_dpi:
         document.mistake(
             (*where, "device"),
-            f"{'SPI' if port.spi else 'the display port'} cannot send DMX. Name the port of a DMX adapter, with "
+            f"{'SPI' if port.spi else 'DPI'} cannot send DMX. Name the port of a DMX adapter, with "
             f'protocol = {adapters}, or a network output such as "artnet://HOST".',
         )
     elif port.protocol and port.protocol not in _ADAPTERS:
-        document.mistake((*where, "protocol"), f"{port.protocol} carries pixels, and no DMX. Use {adapters}.")
+        document.mistake((*where, "protocol"), f"{port.protocol} carries pixels, not DMX. Use {adapters}.")
 
 
 def check_whole_lamps(document: Document, where: Where, channels: int, mode: str) -> None:

@@ -20,7 +20,7 @@ from bridge.support.text import either, nearest, suggestion
 from bridge.support.textfile import LEGACY_ENCODING, TextFile, read_text
 
 MAX_MISTAKES = 200  # unlike each other
-_CUT = f"The check stopped after {MAX_MISTAKES} mistakes. Mend these to see the rest."
+_CUT = f"The check stopped after {MAX_MISTAKES} mistakes. Correct these to see the rest."
 MAX_LINE_CHARACTERS = 20_000  # tomllib's time grows with the square of a dotted key's length
 
 T = TypeVar("T", bound=Table)
@@ -178,7 +178,7 @@ class Document:
         for typed, value in data.items():
             key = typed.lower()
             if key in values:
-                self.mistake((*where, key), "this key stands twice, in different letter case. Remove one.")
+                self.mistake((*where, key), "this key appears twice, in different letter case. Remove one.")
             elif key in known:
                 values[key] = value
             else:
@@ -237,7 +237,7 @@ def bad_value(model: type[Table], key: str, value: object) -> str:
         )
         return f"{text} It has {what}: remove that."
     if re.fullmatch(r"[\d_.]+|true|false", value):
-        return f"{text} Numbers, true and false stand without quotes."
+        return f"{text} Write numbers, true and false without quotes."
     return text + suggestion(value, choices_of(field))
 
 
@@ -248,11 +248,11 @@ def _syntax_hint(line: str) -> str:
     if re.search(r"=\s*\d+,\d", line):
         return "Write numbers as 2.2 or 2_000_000, without commas."
     if re.search(r"=\s*\d+:\d", line):
-        return 'Times stand in quotes, as in from = "18:00".'
+        return 'Put times in quotes, as in from = "18:00".'
     if re.search(r"=\s*(true|false)\b", line, re.IGNORECASE):
         return "Write true and false in lower case."
     if re.search(r"=\s*[A-Za-z/]", line):
-        return 'Text stands in quotes, as in chip = "ws2805".'
+        return 'Put text in quotes, as in chip = "ws2805".'
     if any(key in line.lower() for key in _SECRETS):
-        return "Check its quotes. A text with a backslash stands in single ones."
+        return "Check its quotes. Put text with a backslash in single quotes."
     return f"The line reads: {line.strip()[:80]}"

@@ -188,7 +188,7 @@ class FixtureReader:
                 effect = "its other places are gaps" if pixels < found.pixels else f"{unplaced} stay dark"
                 text = f"found {pixels}, and the map has {count(found.pixels, 'pixel')}, so {effect}."
                 document.warn(
-                    (*where, "pixels"), "map_length", text, "Remove the key to take the map's number."
+                    (*where, "pixels"), "map_length", text, "Remove the key to use the map's number."
                 )
         return pixels, self._grids[typed, pixels]
 

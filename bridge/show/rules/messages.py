@@ -50,7 +50,7 @@ def condensed(messages: Iterable[Message], unit: str = "lines") -> list[tuple[Me
             continue
         lines = some(dict.fromkeys(str(other.line) for other in others), last="and")
         nodes = tuple(dict.fromkeys(node for message in (first, *others) for node in message.nodes))
-        text = f"{first.text} This stands {len(others) + 1} times: also in {unit} {lines}."
+        text = f"{first.text} This appears {len(others) + 1} times: also in {unit} {lines}."
         told.append(
             (first, replace(first, text=text, nodes=nodes if all(r.nodes for r in (first, *others)) else ()))
         )

@@ -117,9 +117,7 @@ class OutputReader:
         self._check_channel(name, keys)
         if bare.is_dpi:
             for key in sorted(keys.model_fields_set & {"speed_hz", "protocol", "baud"}):
-                self._mistake(
-                    name, key, "the display port has one fixed speed, and no protocol. Remove the key."
-                )
+                self._mistake(name, key, "DPI has one fixed speed, and no protocol. Remove the key.")
             return bare
         if keys.protocol and not bare.spi:
             if keys.speed_hz:
@@ -186,7 +184,7 @@ class OutputReader:
         ]
         if protocol and protocol not in able:
             is_clocked = chip.channels in SERIAL_PROTOCOLS[protocol].channels
-            why = "needs a clock line" if is_clocked else f"has {chip.channels} channels a pixel"
+            why = "needs a clock wire" if is_clocked else f"has {chip.channels} channels a pixel"
             self._mistake(
                 output.name,
                 "protocol",

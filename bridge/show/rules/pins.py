@@ -1,4 +1,4 @@
-"""A Raspberry Pi's header, which pins each output takes, and the rules for the outputs on its display port."""
+"""A Raspberry Pi's header, which pins each output takes, and the rules for the DPI outputs."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
@@ -11,7 +11,7 @@ _HEADER = "27 28 3 5 7 29 31 26 24 21 19 23 32 33 8 10 36 11 12 35 38 40 15 16 1
 HEADER_PINS = dict(enumerate(map(int, _HEADER.split())))
 HEADER_UARTS = ("/dev/serial0", "/dev/ttyS0", "/dev/ttyAMA0")
 UART_GPIOS = (14, 15)
-# What the display port's overlay takes, with or without strings on them: for 24 strings, and for 18.
+# What the DPI overlay takes, with or without strings on them: for 24 strings, and for 18.
 DPI_GPIOS, FEWER_DPI_GPIOS = range(28), range(22)
 
 # Each bus's data and clock, and then its selects.
@@ -66,16 +66,14 @@ def check_keys(document: Document, output: Output) -> None:
                 document.mistake((*where, key), 'this key is for device = "dpi". Remove it.')
         return
     if output.gpio is None:
-        document.mistake(
-            (*where, "gpio"), "an output on the display port needs this key: its pin, from 4 to 27."
-        )
+        document.mistake((*where, "gpio"), "a DPI output needs this key: its pin, from 4 to 27.")
     if not chip.timing:
         if output.clock_gpio is None:
             document.mistake(
                 (*where, "clock_gpio"), f"{chip.name} needs a clock: give its pin, from 4 to 27."
             )
         if chip.max_speed_hz < dpi_scan.BIT_HZ:
-            text = f"{chip.name} takes {chip.max_speed_hz} Hz, and the display port sends {dpi_scan.BIT_HZ}. Use SPI."
+            text = f"{chip.name} takes {chip.max_speed_hz} Hz, and DPI sends {dpi_scan.BIT_HZ}. Use SPI."
             document.mistake((*where, "chip"), text)
         return
     if output.clock_gpio is not None:
@@ -83,7 +81,7 @@ def check_keys(document: Document, output: Output) -> None:
     if dpi_scan.pulses_for(chip.timing) is None:
         document.mistake(
             (*where, "chip"),
-            f"no pulse of the display port fits the limits of {chip.name}: its bits last 1280 ns, and are high "
+            f"no DPI pulse fits the limits of {chip.name}: DPI's bits last 1280 ns, and are high "
             "for 160 to 960 ns in steps of 160, give or take 52. Use SPI for this chip.",
         )
 
@@ -92,7 +90,7 @@ def check_clashes(document: Document, outputs: Sequence[Output]) -> None:
     on_header = [output for output in outputs if output.port.is_dpi or is_on_header(output.port)]
     for n, output in enumerate(on_header):
         if output.port.is_dpi:
-            # Of two on the display port, the later one is at fault.
+            # Of two DPI outputs, the later one is at fault.
             others = [*on_header[:n], *(other for other in on_header[n:] if not other.port.is_dpi)]
             rivals = [other for other in others if other.is_on(output.node) or output.node is None]
             for key, text in _clashes(output, rivals):
@@ -103,7 +101,7 @@ def check_rows(document: Document, output: Output) -> None:
     if (rows := dpi_scan.rows_for([(output.chip, output.pixels)])) > dpi_scan.MAX_ROWS:
         document.mistake(
             ("output", output.name),
-            f"its {output.pixels} pixels take {rows} rows of the display port's picture; the limit is "
+            f"its {output.pixels} pixels take {rows} rows of the DPI picture; the limit is "
             f"{dpi_scan.MAX_ROWS}. Share the pixels among more outputs.",
         )
 

@@ -25,12 +25,12 @@ def read_place(document: Document, table: object, schedule: Sequence[ScheduleEnt
         for key in ("latitude", "longitude"):
             if getattr(keys, key) is None:
                 where = ("place", key) if table else ("schedule", by_sun.number - 1)
-                document.mistake(where, "times by the sun need latitude and longitude under [place].")
+                document.mistake(where, "times such as sunset need latitude and longitude under [place].")
     if schedule and is_site and not keys.timezone:
         document.warn(
             ("schedule", 0),
             "no_timezone",
-            "each box goes by its own time zone, and they may differ.",
+            "each box uses its own time zone, and they may differ.",
             'Give them one, such as timezone = "Europe/Berlin" under [place].',
         )
     return Place(

@@ -17,7 +17,7 @@ SLOTS = 512
 MAX_UNIVERSE = e131.MAX_UNIVERSE
 MAX_PORT_ADDRESS = 32767  # Art-Net's
 MAX_PIXELS = 65536  # on one output
-FIRST_GPIO, LAST_GPIO = 4, 27  # the display port's data pins
+FIRST_GPIO, LAST_GPIO = 4, 27  # the DPI data pins
 MAX_OUTPUTS = 1024
 MAX_FIXTURES = 20_000
 MAX_BOX_PIXELS = 3_000_000  # more than MAX_UNIVERSES hold of RGB
@@ -105,7 +105,7 @@ def _ip_address(text: str) -> str:
 
 class WebKeys(Table):
     bind: Annotated[str, AfterValidator(_ip_address)] = Field(
-        default="127.0.0.1", description='an address of this box, or "0.0.0.0" for all'
+        default="127.0.0.1", description='an IP address of this box, or "0.0.0.0" for all'
     )
     port: int = whole(8080, 1, 65535)
     token: str | None = Field(
@@ -121,7 +121,9 @@ class WebKeys(Table):
 
 class MultiSyncKeys(Table):
     enabled: bool = flag(False)
-    folder: str | None = text(None, "the path of the folder that has the master's sequences", most=1024)
+    folder: str | None = text(
+        None, "the path of the folder that has the MultiSync master's sequences", most=1024
+    )
     first_channel: int = whole(1, 1, 2**24)
     priority: int = whole(100, 0, 200)
 

@@ -50,7 +50,7 @@ def _check(document: Document, supply: Supply, outputs: Sequence[Output]) -> Non
     for output in (output for output in outputs if not output.chip.is_dmx):  # which has been refused the key
         where = ("output", output.name, "supply")
         if output.node != outputs[0].node:
-            text = f'output "{outputs[0].name}" has this supply and another node, and boxes cannot share a limit.'
+            text = f'output "{outputs[0].name}" is on this supply but on another box, and boxes cannot share a limit.'
             document.mistake(where, f"{text} Divide it into one supply for each box.")
         elif output.channel_ma is None and not document.has_mistake(("output", output.name, "channel_ma")):
             text = f"the current of {output.chip.name} depends on its board. Give channel_ma too: one channel at full."

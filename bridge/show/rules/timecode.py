@@ -32,7 +32,7 @@ def _unfit_scene(show: Show, typed: str) -> str:
     names = [scene.name for scene in show.scenes.values() if scene.play]
     fault = f"there is no scene {quoted(typed)}.{suggestion(typed, names)}"
     if show.scene(typed):
-        fault = f"the scene {quoted(typed)} has no recording for time code to move."
+        fault = f"the scene {quoted(typed)} has no recording, so it cannot follow time code."
     if names:
         return f"{fault} Allowed: {some(map(quoted, names), 20, 'or')}."
     return f"{fault} Add one with `pixelbridge scene add SHOW NAME --play FILE`."

@@ -83,7 +83,7 @@ def _check_clashes(document: Document, wired: Mapping[Where, Trigger], outputs: 
 
 def _owner(output: Output) -> _Owner:
     gpios = gpios_taken_by(output)
-    device = "the display port" if output.port.is_dpi else output.port.device
+    device = "DPI" if output.port.is_dpi else output.port.device
     return _Owner(output.node, gpios, f'{device} of output "{output.name}", which has {gpio_names(gpios)}')
 
 

@@ -38,7 +38,7 @@ def may(test, path, uid, *gids):
 def test_setup_leaves_it_to_be_read_by_the_service_alone(pi, user, mode):
     pi.make(SHOW + PASSWORD)
     pi.show.chmod(mode)
-    assert ("and so its MQTT password" in pi.doctor()) == (mode == 0o644)
+    assert ("including its MQTT password" in pi.doctor()) == (mode == 0o644)
     assert "Left to you" not in pi.setup("--yes", *["--user", user] * bool(user)).stdout
     ids = *(pwd.getpwnam(user)[2:4] if user else (MADE_UP, MADE_UP)), grp.getgrnam("dialout").gr_gid
     assert (may("-r", pi.show, *ids), may("-w", pi.show, *ids)) == (True, False)

@@ -68,7 +68,7 @@ def test_the_display_port_gets_its_way_cleared(pi, model):
 
 def test_spi_that_the_show_uses_is_not_turned_off_for_the_display_port(pi):
     pi.make(DPI + string("ws2801", "pixels = 1"))
-    assert "Left to you: No graphics card" in pi.setup("--yes").stdout
+    assert "Left to you: DPI is not enabled" in pi.setup("--yes").stdout
     assert pi.system().boot.is_on("spi") and not pi.system().boot.overlays_like(".*dpi.*")
 
 
@@ -138,7 +138,7 @@ def test_a_box_whose_port_was_forced_off_by_an_earlier_setup_is_mended(pi):
     pi.setup("--yes")
     config, forced = pi.files()[CONFIG], "console=tty1 rootwait video=DPI-1:d\n"
     pi.make(DPI, {CMDLINE: forced, "proc/cmdline": forced})
-    assert "video=DPI-1:d forces the display port off" in pi.doctor()
+    assert "video=DPI-1:d forces DPI off" in pi.doctor()
     assert "Now reboot" in pi.setup("--yes").stdout
     assert (pi.files()[CMDLINE], pi.files()[CONFIG]) == (b"console=tty1 rootwait fbcon=map:9\n", config)
 

@@ -104,7 +104,7 @@ def test_a_capture_may_begin_and_end_inside_a_pulse_but_a_frame_is_whole_pixels(
     levels = sampled(edges_of(), 24e6)[7300:-8000]
     (tmp_path / "c.csv").write_text("".join(f"{level}\n" for level in levels))
     assert "1 whole frame;" in verify(tmp_path / "c.csv", "--rate", "24 MHz")[1]
-    assert "no whole pixels" in verify(as_vcd(tmp_path / "c.vcd", edges_of(b"abcdef")))[1]
+    assert "do not hold whole pixels" in verify(as_vcd(tmp_path / "c.vcd", edges_of(b"abcdef")))[1]
 
 
 def test_a_list_of_changes_with_times_in_seconds(tmp_path):

@@ -97,7 +97,7 @@ def test_an_entry_with_a_position_is_split_and_grown_in_place(rig):
 
 def test_only_what_moves_gets_the_key_and_a_way_back_removes_it(rig):
     rig = rig()
-    assert 'Along "o0" now lie T 4, T 1, T 2 then T 3.' in rig.run("set 'T 4' --position 1")
+    assert 'The order along "o0" is now T 4, T 1, T 2 then T 3.' in rig.run("set 'T 4' --position 1")
     assert rig.path.read_text().count("position") == 1
     assert "T 4 o0 1 2" in rig.run("list")
     rig.run("set 'T 4' --position 4")
@@ -153,7 +153,7 @@ def test_a_refusal_changes_nothing(rig, line, words):
 def test_a_clash_is_mended_by_a_position_and_by_nothing_else(rig):
     both = "".join(fixture(f'name = "{name}"; pixels = 1; position = 1') for name in "AB")
     rig = rig(output("ws2801") + output("ws2801", bus=1) + both)
-    assert "Mend these first" in rig.run("swap A B", 1)
+    assert "Correct these first" in rig.run("swap A B", 1)
     assert "Still wrong" in rig.run("add N --output o1 --pixels 1")
     rig.run("set B --position 2")
     assert rig.strings == "A,B | N"

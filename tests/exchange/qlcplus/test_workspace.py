@@ -63,7 +63,7 @@ def test_a_matrix_is_a_grid():
         (string("ws2801", "pixels = 2") + fixture("pixels = 1; universe = 1; address = 4"), "overlaps"),
         (string("ws2801", "pixels = 1; universe = 300"), "counts these universes from 1"),
         (string("ws2801", "pixels = 1; universe = 40000"), "--line"),
-        (string("ws2801", "pixels = 6; zigzag = 3; group = 2"), "given as a line"),
+        (string("ws2801", "pixels = 6; zigzag = 3; group = 2"), "exported as one row"),
     ],
 )
 def test_what_qlcplus_cannot_express_is_said(text, words):

@@ -33,7 +33,7 @@ def starts(desk):
     [
         ("Pixels,Universe,Address,Keep together\nA,o0,100,5,301,yes", '"A" would start at 6/1'),
         ("Mirror,Universe\nA,o0,T 2,9", '"A" mirrors "T 2", so it starts at 1/31'),
-        ("Pixels,Channels\nA,o1,30,90", 'Channels: found "90", and by its other cells "A" has 150'),
+        ("Pixels,Channels\nA,o1,30,90", 'Channels: found "90", but by its other cells "A" has 150'),
         ("Pixels,Universe,Last address\nA,o0,30,5,120", 'Last address: found "120"'),
         ("Pixels,Universe,Art-Net universe\nA,o0,30,5,5", "Art-Net universe: found 5"),
         ("Pixels,Art-Net Sub-Net,Art-Net Uni\nA,o0,30,2,3", 'Art-Net Sub-Net: found "2"'),
@@ -86,7 +86,7 @@ def test_a_counts_row_holds_for_all_but_those_with_a_cell_of_their_own(desk, ord
 def test_a_show_with_mistakes_takes_only_a_sheet_that_mends_them(desk):
     desk.path.write_text(OUTPUTS + fixture('name = "Twin"; mirror = "A"'))
     said = desk.take("Fixture,Output,Pixels\nB,o0,1\n", status=1)
-    assert said.index('there is no fixture "A"') < said.index("Mend these first")
+    assert said.index('there is no fixture "A"') < said.index("Correct these first")
     desk.take("Fixture,Output,Pixels,Patch\nA,o0,1,5/7\n")
     assert starts(desk) == [(5, 7), (5, 7)]
 
@@ -102,7 +102,9 @@ def test_emptying_an_exported_start_lets_a_pinned_fixture_follow(desk, emptied):
 
 def test_in_another_sheet_an_empty_start_is_left_and_that_is_said(desk):
     desk.path.write_text(LINE + "universe = 9\n")
-    assert 'start stays for "Long"' in desk.take("Fixture,Pixels,Universe,Address\nLong,5,,\n")
+    assert 'keeps its universe and address for "Long"' in desk.take(
+        "Fixture,Pixels,Universe,Address\nLong,5,,\n"
+    )
     assert starts(desk) == [(1, 1), (9, 1)]
 
 

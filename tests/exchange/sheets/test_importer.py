@@ -53,7 +53,7 @@ def test_a_sheet_as_it_is_really_saved(desk, content):
         ("C,o0,", "row 4: pixels: this key is missing"),
         ("C,o9,1", 'row 4: output: there is no output "o9"'),
         ("C,o0,60000", 'row 4: output "o0": a frame'),
-        ("bar,o0,1", 'row 4: "Bar" stands in row 3 too'),
+        ("bar,o0,1", 'row 4: "Bar" is in row 3 too'),
         (",o0,1", "row 4: Fixture: this cell is empty"),
         ("C,o0,1,1,0,5,true", "row 4: it has more cells"),
         ('"C\nD",o0,1', "It has a line break"),

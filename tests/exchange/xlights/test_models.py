@@ -110,7 +110,7 @@ def test_the_controllers_come_in_the_order_of_the_show_file(tmp_path):
         (two("pixels = 10", "pixels = 1; address = 101"), "B", 101, 31, "--protocol ddp"),
         (two("pixels = 1; bits = 16", "pixels = 1; universe = 9"), "B", 1, 7, "--protocol ddp"),
         (two("pixels = 10", "pixels = 1") + DDP + "first_channel = 31", "A", 31, 1, "first_channel = 31"),
-        (boxes("left", "right", "left") + DDP, "F2", 13, 7, "stand together"),
+        (boxes("left", "right", "left") + DDP, "F2", 13, 7, "listed together"),
     ],
 )
 def test_where_live_and_file_order_differ_both_channels_are_given(tmp_path, text, name, live, played, fix):

@@ -87,7 +87,7 @@ def test_an_expanders_outputs_are_one_line_with_one_draw_and_ws2805_is_repacked(
     [
         (expander("", ""), 'output "o0" has channel 0'),
         (expander("", "channel = 1; baud = 9600"), "same device and baud"),
-        (string("ws2801", "pixels = 1", serial("pixelblaze")), "needs a clock line"),
+        (string("ws2801", "pixels = 1", serial("pixelblaze")), "needs a clock wire"),
         (string("ws2805", "pixels = 962", serial("pixelblaze")), "carries 961"),
         (string("ws2805", "pixels = 1", serial("awa")), "5 channels"),
         (string("ws2801", "pixels = 4097", serial("awa")), "carries 4096"),

@@ -35,8 +35,8 @@ def test_the_stored_sample_opens():
     ("settings", "device", "words"),
     [
         ("pixels = 1", "", "SPI cannot send DMX"),
-        ("pixels = 1", 'device = "dpi"; gpio = 4', "the display port cannot send DMX"),
-        ("pixels = 1", serial("tpm2"), 'tpm2 carries pixels, and no DMX. Use "enttec" or "opendmx"'),
+        ("pixels = 1", 'device = "dpi"; gpio = 4', "DPI cannot send DMX"),
+        ("pixels = 1", serial("tpm2"), 'tpm2 carries pixels, not DMX. Use "enttec" or "opendmx"'),
         ("pixels = 1", serial("opendmx") + "; baud = 9600", "always runs at 250000"),
         ("pixels = 512; skip = 1", ADAPTER, "it has 513 channels; enttec carries 512"),
         ('pixels = 4; mode = "rgb"', ADAPTER, "Give a multiple of 3"),

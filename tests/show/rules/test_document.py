@@ -43,7 +43,7 @@ def test_a_guessed_code_page_is_owned_up_to(tmp_path):
     [
         ("name = \u201cStage\u201d", "typographic quotes"),
         ("name\u00a0= 'Stage'", "non-breaking"),
-        ("name = Stage", "Text stands in quotes"),
+        ("name = Stage", "Put text in quotes"),
         ("gamma = 2,2", "without commas"),
         ("invert = True", "lower case"),
         ('name = "Stage', "not valid TOML"),

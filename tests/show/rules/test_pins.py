@@ -12,7 +12,7 @@ CLOCKED = lane("ws2801", 5, ONE, "clock_gpio = 6")
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (string("ws2805", ONE, 'device = "DPI"'), "gpio: an output on the display port needs this key"),
+        (string("ws2805", ONE, 'device = "DPI"'), "gpio: a DPI output needs this key"),
         (lane("ws2805", 3, ONE), "4 to 27"),
         (lane("ws2805", 28, ONE), "4 to 27"),
         (lane("ws2801", 4, ONE), "clock_gpio: ws2801 needs a clock"),
@@ -65,7 +65,7 @@ def test_a_profile_that_no_pulse_fits_is_refused_though_spi_can_drive_it(tmp_pat
     (tmp_path / "odd.toml").write_text(f'order = "rgb"\n[single_wire]\nreset_us = 50\n{limits}\n')
     load(string(tmp_path / "odd.toml", ONE))
     (mistake,) = mistakes(lane(tmp_path / "odd.toml", 4, ONE))
-    assert "no pulse of the display port fits" in mistake
+    assert "no DPI pulse fits" in mistake
 
 
 def test_check_prints_each_header_pin_and_the_lines_frame_rate():
