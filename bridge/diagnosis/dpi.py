@@ -81,7 +81,7 @@ def no_display_port(show: Show, system: System) -> Problem:
 def no_bus_format(system: System) -> Problem:
     """The command line that this boot has had may no longer be that of the file."""
     boot, planned = system.boot, cmdline.forcing_off(system.boot.words)
-    text = "DPI is not used: it has no bus format, so strings would get each other's levels."
+    text = "DPI cannot be used: it has no bus format, so strings would get each other's levels."
     if words := _forcing_off_now(system) or planned:
         text += f" The cause is {either(words, 'and')} on the kernel's command line."
         fix = (
