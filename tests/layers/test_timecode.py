@@ -77,7 +77,7 @@ def test_it_runs_on_and_then_gives_way_to_the_console(box):
 
 def test_a_curfew_wins(box):
     box.start(SHOW + between(0, 60, "blue", "over_console = true"))
-    assert run(box, 2, 3).levels == BLUE and "under the curfew" in said(box)
+    assert run(box, 2, 3).levels == BLUE and "hidden by the curfew" in said(box)
 
 
 def test_of_two_entries_the_later_plays_and_the_other_goes_on_after_it(box):

@@ -135,8 +135,8 @@ def test_a_damaged_patch_is_named(replay):
     [
         (b"aaaAAAbbb", ""),
         (b"aaaAAAbbb\0\0\0", ""),  # rounded up to four channels
-        (b"aaaAAAbbbccc", "has 12 channels and the patch 9"),
-        (b"aaaAAAbbb\0", "has 10 channels and the patch 9"),
+        (b"aaaAAAbbbccc", "has 12 channels and the patch has 9"),
+        (b"aaaAAAbbb\0", "has 10 channels and the patch has 9"),
         (b"aaaAAA", 'lacks channels of "B"'),
     ],
 )

@@ -132,7 +132,7 @@ def test_the_second_fader_names_each_scene_that_it_reaches():
     choices = [(c.text, c.get("Min"), c.get("Max")) for c in definition.findall("{*}Channel")[1][1:]]
     assert choices[:2] == [("No scene", "0", "4"), ("<1>", "5", "9")]
     assert choices[-2:] == [("<50>", "250", "254"), ("<51>", "255", "255")]
-    assert 'not "<52>"' in notes
+    assert 'leaves out "<52>"' in notes
 
 
 def test_the_faders_win_an_overlap():
