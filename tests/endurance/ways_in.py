@@ -1,6 +1,6 @@
 """People and programs who run the light while the consoles send. They are faults, as in `faults.py`.
 
-There is no button, since the display port takes every pin. The simulated month has one.
+There is no button, since DPI takes every pin. The simulated month has one.
 """
 
 import contextlib

@@ -165,7 +165,7 @@ def test_check_reads_to_the_end_and_holds_the_channels_to_each_box(box):
         (whole[:-24] + bytes(24), 1, "damaged"),
         (fseq([b"abc"]), 1, "On right: on_loss"),
         (fseq([b"abcdef"]), 0, 'Warning: On right: a.fseq lacks channels of "Far"'),
-        (fseq([bytes(30)]), 0, "a.fseq has 30 channels and the patch 9"),
+        (fseq([bytes(30)]), 0, "a.fseq has 30 channels and the patch has 9"),
     ]:
         (box.dir / "a.fseq").write_bytes(data)
         result = box.cli("check", box.file)
@@ -259,7 +259,7 @@ def test_play_warns_of_a_recording_for_another_patch(box):
     for frame, warnings in [
         (b"abcdef", []),
         (b"abc", ['a.fseq lacks channels of "Fixture 2", which stay dark']),
-        (bytes(30), ["a.fseq has 30 channels and the patch 6, so it may be for another patch"]),
+        (bytes(30), ["a.fseq has 30 channels and the patch has 6, so it may be for another patch"]),
     ]:
         (box.dir / "a.fseq").write_bytes(fseq([frame]))
         result = box.cli("play", "a.fseq")

@@ -139,7 +139,7 @@ def test_a_swap_keeps_the_mode_and_names_the_settings_that_change(rig):
     ("line", "words"),
     [
         ("swap Far far", "Name two fixtures"),
-        ("swap T Far", "stands for T 1, T 2, T 3 and T 4"),
+        ("swap T Far", "matches T 1, T 2, T 3 and T 4"),
         ("swap 'T 1' o1", 'no fixture "o1"'),
         ("swap 'T 1' Fra", 'no fixture "Fra"'),
         ("set Far --position 0", "position: found 0"),
