@@ -88,7 +88,7 @@ def test_every_box_is_checked_and_named(check, monkeypatch):
     assert 'Warning: On left: Output "o0": it refreshes' in result.stdout
     assert "fixture[2] (on right)" in result.stdout
     assert "On left: the box needs a spidev.bufsiz" in result.stdout
-    assert 'Warning: The host name here, "lefft", is none' in result.stdout
+    assert 'Warning: The host name here, "lefft", is not among' in result.stdout
 
 
 def test_a_long_patch_has_every_row_in_columns(check):
