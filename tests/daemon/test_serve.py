@@ -181,6 +181,8 @@ def test_overrides_beat_the_console_until_released_or_timed_out(box):
     assert bytes([96] * 3) in box.frames()
     assert "wire order" in box.cli("test").stdout
     box.until(bytes([96, 0, 0]))
+    assert "fixture set SHOW FIXTURE --order LETTERS" in box.cli("test", "order").stdout
+    assert "--order" not in box.cli("test", "count").stdout + box.cli("test", "--release").stdout
     assert 'Did you mean "o0"' in box.cli("identify", "o00").stderr
 
 

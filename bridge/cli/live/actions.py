@@ -25,6 +25,11 @@ def test(socket: Path | None, **arguments: Any) -> None:
     helps you count the pixels.
     """
     say(Client(socket).ask("test", **arguments))
+    if arguments["pattern"] == "order" and not arguments["release"]:
+        say(
+            "To apply the letters, run `pixelbridge fixture set SHOW FIXTURE --order LETTERS`, and then "
+            "`pixelbridge reload`. The test itself looks the same afterwards."
+        )
 
 
 @click.command()
