@@ -1,6 +1,7 @@
 """`schedule`: what will play when."""
 
 import datetime
+import shlex
 import time
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from bridge.show.load import load_show
 from bridge.show.model import Show
 from bridge.show.rules.schedule import SCHEDULE_ADVICE
 from bridge.support.errors import UserError
+from bridge.support.text import some
 
 _YEARS = range(1971, 3000)
 _LONGEST_RUN_DAYS = 3  # with its offsets
@@ -47,11 +49,8 @@ def schedule(path: Path, date: datetime.datetime | None, days: int) -> None:
         print_table(["Day", "From", "Until", "Zone", "Plays", ""], rows)
     elif upcoming := timetable.now_and_next(timetable.start_of(first))[1]:
         say(f"Nothing plays until {timetable.local(upcoming.starts_at):%a %Y-%m-%d %H:%M}.")
-    looks = {fixture.settings.on_loss for fixture in show.fixtures}
-    if looks - {"black", "fade"}:
-        say(
-            "At other times the fixtures follow on_loss, which may leave them lit. For darkness, set it to black."
-        )
+    for sentence in _at_other_times(show, path):
+        say(sentence)
     for problem in (
         *map(as_problem, show.warnings),
         *unplayable_recordings(show),
@@ -59,6 +58,21 @@ def schedule(path: Path, date: datetime.datetime | None, days: int) -> None:
         *schedule_problems(show, first),
     ):
         say(problem.as_advice)
+
+
+def _at_other_times(show: Show, path: Path) -> Iterator[str]:
+    """What can be lit while no entry plays, and the command that keeps it dark."""
+    unsure = [fixture for fixture in show.fixtures if fixture.settings.on_loss not in ("black", "fade")]
+    if not unsure:
+        return
+    lit = [fixture.name for fixture in unsure if fixture.settings.on_loss != "hold"]
+    which = "'*'" if len(unsure) == len(show.fixtures) else "FIXTURE"
+    command = f"`pixelbridge fixture set {shlex.quote(str(path))} {which} --on-loss black`"
+    if lit:
+        yield f"At other times, on_loss lights {some(dict.fromkeys(lit))}. For darkness, run {command}."
+    else:
+        yield "At other times the fixtures are dark, unless a console has lit them."
+        yield f"A console's last look stays when it stops sending. To end that look too, run {command}."
 
 
 def _times(show: Show, first: datetime.date, days: int) -> Iterator[Run]:
