@@ -7,7 +7,15 @@ import tracemalloc
 from pathlib import Path
 
 
+def drop_cancelled_timers():
+    """asyncio keeps up to 100 of them until they would have been due, so their number is only chance."""
+    loop = asyncio.get_running_loop()
+    loop._scheduled[:] = sorted(timer for timer in loop._scheduled if not timer.cancelled())
+    loop._timer_cancelled_count = 0
+
+
 def read():
+    drop_cancelled_timers()
     while gc.collect():
         pass
     return {
