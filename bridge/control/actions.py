@@ -108,7 +108,7 @@ class ShowScene(Action):
 
 
 class Dim(Action):
-    """Dim all that is shown, but for identify and test."""
+    """Dim everything that is shown, except identify and test."""
 
     level: float = Field(ge=0, le=1, description="From 0, which is dark, to 1.")
     fade_seconds: float | None = _FADE
@@ -120,7 +120,9 @@ class Dim(Action):
 
 
 class _Override(Action):
-    target: str | None = _name("A fixture or an output, in which * is any text. Without it, all fixtures.")
+    target: str | None = _name(
+        "A fixture or an output, in which * matches any text. Without it, all fixtures."
+    )
     seconds: float | None = _SECONDS
     release: bool = _RELEASE
 
@@ -161,7 +163,7 @@ class _Override(Action):
         which = f'{layer.kind} of "{self.target}"' if self.target and layer.adds_up else layer.kind
         has_ended = layer.release(self.target, time.monotonic())
         answer = f"The {which} has ended." if has_ended else f"There was no {which} to release."
-        return f"{answer} Still in force: {some(left)}." if (left := _in_force(engine)) else answer
+        return f"{answer} Still active: {some(left)}." if (left := _in_force(engine)) else answer
 
 
 class Blackout(_Override):
@@ -243,9 +245,11 @@ class Turn(Action):
     colour: str | None = _COLOUR
     kelvin: float | None = _kelvin("The temperature of a white to turn on.")
     default_kelvin: float | None = _kelvin(
-        "That of the white which comes on if there is no look to bring back."
+        "The temperature of the white that comes on if there is no earlier look to restore."
     )
-    level: float | None = Field(None, gt=0, le=1, description="For the dimmer, when it is turned on.")
+    level: float | None = Field(
+        None, gt=0, le=1, description="The dimmer's level when the light is turned on."
+    )
     fade_seconds: float | None = _FADE
 
     @property

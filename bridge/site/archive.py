@@ -111,7 +111,7 @@ def _read_kept(source: IO[bytes]) -> dict[Path, str]:
     try:
         kept = TypeAdapter(dict[Path, str]).validate_json(source.read())
     except ValidationError:
-        raise UserError("The files did not arrive whole: their list makes no sense.") from None
+        raise UserError("The files did not arrive whole: their list cannot be read.") from None
     for name in kept:
         if name.is_absolute() or ".." in name.parts:
             raise UserError(f'"{name}" is not a file in the show\'s folder.')

@@ -34,7 +34,9 @@ class Comparison:
         if names := self.different_elsewhere:
             said.append(f"Its copy of {listed(names)} differs from the one here. Copy that by hand.")
         if names := self.hiding:
-            said.append(f"It plays {listed(names)} in the place of the song that is here. Remove that there.")
+            said.append(
+                f"It plays {listed(names)} instead of the song that is here. Remove that file from the box."
+            )
         return said
 
 

@@ -34,7 +34,7 @@ class BoxReport:
         if not self.status:
             return
         if self.status.show_version != show.version:
-            self.faults.append(f"It runs another version of the show. {advice}")
+            self.faults.append(f"It runs a different show file. {advice}")
         elif mistaken := self.status.mistaken_identity(show, self.node):
             self.faults.append(mistaken)
 

@@ -47,4 +47,4 @@ def _events(answer: Answer) -> list[_Event]:
     try:
         return TypeAdapter(list[_Event]).validate_json(answer.output[start.start() if start else 0 :])
     except ValidationError:
-        raise UserError("Its answer is no history. Install the same release on every box.") from None
+        raise UserError("Its answer is not a history. Install the same release on every box.") from None

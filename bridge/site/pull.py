@@ -33,7 +33,7 @@ def pull_into(editor: Editor, found: Comparison) -> Pulled:
             pulled.left += ["Nothing was merged, as its edits do not fit this file:", *reasons]
     if files := [name for name in found.different if str(name) in inventory.edited_files]:
         pulled.left.append(
-            f"Its {listed(files)} came from no push, and differs. Copy that by hand to keep it."
+            f"Its copy of {listed(files)} differs, and did not come from a push. Copy it by hand to keep it."
         )
     return pulled
 
@@ -42,7 +42,7 @@ def _merge_show(editor: Editor, edited: str, pushed: str | None) -> Pulled:
     own = editor.tables.text()
     if pushed is None:
         differences = merge(editor.path, own, edited, own).merged
-        return Pulled(left=[f"It differs, and has no pushed version to go by: {d}." for d in differences])
+        return Pulled(left=[f"It differs, and has no pushed copy to compare with: {d}." for d in differences])
     result = merge(editor.path, pushed, edited, own)
     if result.merged:
         load_show(editor.path, file=(file := TextFile(result.text)))

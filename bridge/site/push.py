@@ -75,7 +75,7 @@ def _read_receipt(box: BoxReport, show: Show, found: Comparison) -> None:
     box.notes += found.beyond_a_push()
     if receipt.status:
         box.check_version(
-            show, "A file that is named by an absolute path differs, or the box's release does."
+            show, "Either a file with an absolute path differs, or the box has another release."
         )
     else:
         setup = shlex.join(["pixelbridge", "setup", receipt.show, "--node", box.node])
@@ -85,5 +85,7 @@ def _read_receipt(box: BoxReport, show: Show, found: Comparison) -> None:
 
 def _of_edits(show: Show, found: Comparison, backups: Sequence[str]) -> list[str]:
     edits = unfetched_edits(show, found.inventory) if found.inventory else []
-    lost = f"This push has undone what was edited there: {some(edits, 4)}. `site pull` before a push keeps edits."
+    lost = (
+        f"This push has undone what was edited there: {some(edits, 4)}. To keep edits, run `site pull` first."
+    )
     return [lost] * bool(edits) + [f"A file had been edited on the box. It is kept as {b}." for b in backups]

@@ -144,7 +144,7 @@ def _answer(target: str, status: int, output: str, errors: str) -> Answer:
         fault = f"{last.rstrip('.')}. The box is dead, or cut off from this machine."
         return Answer(False, fault=fault, is_dead=True)
     if status == _SSH_FAILED:
-        return Answer(False, fault=f"{last.rstrip('.')}. `ssh {target}` must work without a question.")
+        return Answer(False, fault=f"{last.rstrip('.')}. `ssh {target}` must log in without asking anything.")
     if status == _NO_SUCH_PROGRAM:
         return Answer(True, fault="pixelbridge is not installed there, or not linked into /usr/local/bin.")
     if status == _WRONG_CALL:

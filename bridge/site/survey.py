@@ -19,7 +19,7 @@ def survey(show: Show) -> list[BoxReport]:
         except UserError as error:
             box.faults.append(str(error))
         box.check_version(
-            show, "`pixelbridge site push` sends this one, in the place of any edit made there."
+            show, "`pixelbridge site push` sends this one, and undoes any edit made on the box."
         )
     doubtful = [
         box
@@ -40,7 +40,7 @@ def _tell_differences(box: BoxReport, show: Show, found: Comparison) -> None:
         return
     if edits := unfetched_edits(show, found.inventory):
         box.faults.insert(
-            0, f"It was edited: {some(edits, 4)}. Before a push, `pixelbridge site pull` fetches that."
+            0, f"It was edited: {some(edits, 4)}. To keep that, run `pixelbridge site pull` before a push."
         )
     old = [name for name in found.different if str(name) in found.inventory.files]
     if old:

@@ -45,7 +45,8 @@ def check_acting(settings: WebKeys, headers: Mapping[str, str]) -> None:
     """For a request that may read."""
     if is_read_only(settings):
         raise Refusal(
-            HTTPStatus.FORBIDDEN, f"On a network address nobody may act without a token. {_SET_A_TOKEN}"
+            HTTPStatus.FORBIDDEN,
+            f"This page is open to the network, so it changes nothing without a token. {_SET_A_TOKEN}",
         )
     if settings.token and not _has_token(settings, headers):
         raise Refusal(

@@ -26,11 +26,9 @@ from bridge.web.setup.words import Mistakes, Words
 from bridge.web.wording import without_commands
 
 _MOST_NOTES = 6
-_STALE = (
-    "Somebody has changed the show since this page read it. Nothing was changed: look at it, and try again."
-)
+_STALE = "Somebody has changed the show since this page read it. Nothing was changed. Check the show, and try again."
 _ONLY_HERE = (
-    "Only this box's copy of the show file has changed. The other boxes run on as they were, "
+    "Only this box's copy of the show file has changed. The other boxes are unchanged, "
     "and a push of another copy would undo this edit."
 )
 

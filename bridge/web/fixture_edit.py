@@ -39,7 +39,7 @@ async def edit_fixture(changes: PageChanges, running: Show, body: bytes, by: str
 
     def edit(editor: Editor) -> Change:
         if len(editor.change("fixture", name, keys, [])) > 1:
-            raise UserError(f'"{name}" also stands for other fixtures. Give it a name of its own first.')
+            raise UserError(f'"{name}" also matches other fixtures. Give it a name of its own first.')
         return Change(f'changed the fixture "{name}"', editor, details=details_of(keys, []))
 
     return await changes.save(edit, by)
@@ -64,5 +64,5 @@ def _own_fixture(show: Show, name: str) -> str:
     if any(name_key(output.name) == name_key(name) for output in show.outputs):
         raise UserError(f'"{name}" is an output, and the page edits only fixtures.')
     if show.by_name.find(name):
-        raise UserError(f'"{name}" stands for several fixtures, and the page edits one at a time.')
+        raise UserError(f'"{name}" matches several fixtures, and the page edits one at a time.')
     raise UserError(without_commands(str(not_here(show, name))))

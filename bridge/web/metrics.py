@@ -63,14 +63,22 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
     working = [({"output": output["name"]}, output["state"] != "failed") for output in report["outputs"]]
 
     info = {"name": report["name"], "version": report["version"]}
-    yield "info", "The show's name and the version.", [(info, 1)]
-    yield "uptime_seconds", "Since the daemon started.", [({}, report["uptime_seconds"])]
-    yield "problems", "As in status.", [({"severity": s}, severities[s]) for s in Severity]
-    yield "problem", "How many there are now of each code.", [({"code": code}, codes[code]) for code in Code]
-    yield "overrides", "Blackouts, tests and identifies in force.", [({}, len(report["overrides"]))]
-    yield "dimmer_ratio", "The dimmer over all that is shown, from 0 to 1.", [({}, report["light"]["dimmer"])]
+    yield "info", "The show's name and the release.", [(info, 1)]
+    yield "uptime_seconds", "The time since the daemon started.", [({}, report["uptime_seconds"])]
+    yield (
+        "problems",
+        "The number of problems of each severity.",
+        [({"severity": s}, severities[s]) for s in Severity],
+    )
+    yield (
+        "problem",
+        "The number of problems with each code.",
+        [({"code": code}, codes[code]) for code in Code],
+    )
+    yield "overrides", "Active blackouts, tests and identifies.", [({}, len(report["overrides"]))]
+    yield "dimmer_ratio", "The dimmer's level, from 0 to 1.", [({}, report["light"]["dimmer"])]
     failures, unpatched = report["network"]["multicast_failures"], len(report["unpatched"])
-    yield "multicast_failures", "Groups that could not be joined.", [({}, failures)]
+    yield "multicast_failures", "Multicast groups that could not be joined.", [({}, failures)]
     yield "unpatched_universes", "Universes that arrive but are not patched.", [({}, unpatched)]
     yield from _of_playback(report["playback"])
     yield "packets_total", "Packets read.", of_protocols("packets")
@@ -95,9 +103,21 @@ def _families(report: Json) -> Iterator[tuple[str, str, Samples]]:
         of_outputs("replaced_frames"),
     )
     yield "output_errors_total", "Failed opens and writes.", of_outputs("errors")
-    yield "output_delay_seconds", "From a frame's last packet to its transfer.", of_outputs("delay_seconds")
-    yield "output_current_amperes", "Estimated from the latest frame.", of_outputs("amps")
-    yield "supply_current_amperes", "Of all outputs on a shared power supply.", of_supplies("amps")
+    yield (
+        "output_delay_seconds",
+        "The time from a frame's last packet to its transfer.",
+        of_outputs("delay_seconds"),
+    )
+    yield (
+        "output_current_amperes",
+        "The output's current, estimated from the latest frame.",
+        of_outputs("amps"),
+    )
+    yield (
+        "supply_current_amperes",
+        "The current of all outputs on a shared power supply.",
+        of_supplies("amps"),
+    )
     yield "supply_limit_amperes", "The supply's max_amps.", of_supplies("max_amps")
 
 

@@ -14,7 +14,7 @@ _OWN_FIXES: dict[str, tuple[str, Json | None]] = {
         _RELOAD,
     ),
     Code.NO_FIXTURES: ("Add them under Set up, or to the show file.", None),
-    Code.KERNEL_DROPS: ("Send it only its own universes.", None),
+    Code.KERNEL_DROPS: ("Send this box only its own universes.", None),
     Code.SCENE: ("", {"label": "End", "route": "api/scene", "order": {"release": True}}),
     Code.OVERRIDDEN: ("", None),
 }

@@ -107,4 +107,4 @@ def test_the_nodes_that_discover_lists(cable, tmp_path, nodes):
     wait_for(has_ended)
     text = (tmp_path / "said").read_text()
     assert (process.returncode, "1024 nodes answered" in text.replace(",", "")) == (0, True), text[-500:]
-    assert ("The list holds 1024." in text) == (nodes > 1024)
+    assert ("The list is limited to 1024 nodes." in text) == (nodes > 1024)

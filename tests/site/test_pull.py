@@ -13,7 +13,11 @@ from tests.helpers.shows import ONE_PIXEL
 @pytest.mark.parametrize(
     ("edited", "pushed", "words"),
     [
-        (ONE_PIXEL + "gamma = 2\n", None, 'no pushed version to go by: fixture "Fixture 1" has gamma = 2'),
+        (
+            ONE_PIXEL + "gamma = 2\n",
+            None,
+            'no pushed copy to compare with: fixture "Fixture 1" has gamma = 2',
+        ),
         (ONE_PIXEL + "gamma = \n", ONE_PIXEL, "Nothing was merged"),
         (ONE_PIXEL + "map = 'only there.json'\n", ONE_PIXEL, "only there.json"),
     ],

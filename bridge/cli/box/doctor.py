@@ -51,8 +51,8 @@ def doctor(ctx: click.Context, path: Path | None, node: str | None) -> None:
         say(f"- {problem}")
     if problems:
         if any(problem.remedy for problem in problems):
-            say(f"`{setup_command(show, node)}` makes those changes that it can.")
-        say(f"{count(len(problems), 'thing')} to put right.")
+            say(f"`{setup_command(show, node)}` fixes some or all of this.")
+        say(f"{count(len(problems), 'thing')} to fix.")
         ctx.exit(1)
     say(f"Rendering at up to {CONSOLE_FPS} fps takes {max(share, 0.01):.0%} of a core.")
     say(f"This box{f', a {system.model},' if system.model else ''} has all that {path} needs.")

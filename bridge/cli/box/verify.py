@@ -49,7 +49,7 @@ def verify(
     chip = load_chip(find_chip(chip_name, Path.cwd().joinpath))
     if chip.is_dmx:
         raise UserError(
-            f"{chip.name} has no waveform of ours to verify: the adapter or the far controller makes it."
+            f"{chip.name} has no waveform to verify: the DMX adapter or the controller makes it, not this box."
         )
     capture = read_capture(path, parse_rate(rate or ""))
     verdicts = check_capture(capture, chip, channels, clock)
@@ -68,7 +68,7 @@ def verify(
 
 def _report(name: str, verdict: TimingReport, chip: Chip) -> None:
     lengths = verdict.frames.lengths
-    seen = "no frame from rest to rest, so its length is not checked"
+    seen = "no whole frame between two pauses, so the frame length is not checked"
     if len(lengths):
         first = np.packbits(verdict.frames.first[: 8 * chip.channels]).tolist()
         seen = f"{count(len(lengths), 'whole frame')}; the first has {lengths[0]} bits, and begins {first}"
@@ -86,7 +86,7 @@ def _row(measure: Measure) -> list[object]:
     limits = f"{_time(low)} or more" if high == math.inf else f"{_time(low)} to {_time(high)}"
     if not len(times):
         return [measure.name, 0, "-", "-", limits, "not in the capture"]
-    verdict = "holds" if measure.is_certain else "holds, within a sample of the limit"
+    verdict = "passes" if measure.is_certain else "passes, within one sample of the limit"
     if len(faults):
         first = faults[0]
         verdict = (

@@ -98,7 +98,7 @@ def _lines(socket: Path | None) -> bytes:
         raise UserError(
             f"{why} The history in {error.filename} cannot be read: {reason(error)}.{advice}"
         ) from None
-    click.echo(printable(f"{why} This is from {folder}."), err=True)
+    click.echo(printable(f"{why} This history is read from {folder}."), err=True)
     return lines
 
 

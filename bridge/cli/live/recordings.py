@@ -79,7 +79,9 @@ def record(
         _from_network(show_path) if show_path else _from_daemon(socket) as (ranges, patch, heard),
     ):
         if len(ranges) > MAX_RANGES:
-            raise UserError(f"FSEQ holds {MAX_RANGES} channel ranges. Record the whole site, with --show.")
+            raise UserError(
+                f"An FSEQ file holds at most {MAX_RANGES} channel ranges. Record the whole site, with --show."
+            )
         first = next(heard)  # by now it listens
         say("Recording from the console's first frame. Ctrl-C stops.")
         start = partial(Writer, ranges=ranges, step_ms=step_ms, seconds=seconds, patch=patch)
@@ -103,7 +105,7 @@ def _from_daemon(socket: Path | None) -> Iterator[tuple[Sequence[Range], bytes, 
     with (client := Client(socket)).talk("record") as (result, stream):
         if result.get("is_part"):
             say(
-                "Warning: this takes only this box's channels. For a file that every box can play, give --show."
+                "Warning: this records only this box's channels. For a file that every box can play, give --show."
             )
         patch = base64.b64decode(result.get("patch", ""))  # a daemon of an older release sends none
         yield result["ranges"], patch, received(sum(length for _, length in result["ranges"]))
@@ -119,7 +121,8 @@ def _from_network(show_path: Path) -> Iterator[tuple[Sequence[Range], bytes, Fra
         raise UserError(f"{show_path} has no fixtures.")
     if is_any_claimed(System()):
         say(
-            "Warning: a daemon runs here. While this records, it gets what is sent by multicast or broadcast only."
+            "Warning: a daemon runs here. During the recording, the daemon receives only "
+            "what is sent by multicast or broadcast."
         )
     with contextlib.closing(heard_frames(show)) as frames:
         yield show.ranges, pack(patch_of(show).fixtures), frames
@@ -141,7 +144,7 @@ def play(path: Path, loop: bool, priority: int, socket: Path | None) -> None:
     path = path if path.is_file() else _with_ending(path)
     with _stop_on_signals() as stop, Client(socket).talk("play", priority=priority) as (result, stream):
         if result.get("is_overridden"):
-            say("Warning: a scene or an override may hide it. `pixelbridge status` says which.")
+            say("Warning: a scene or an override may hide the recording. `pixelbridge status` says which.")
         packed = base64.b64decode(result.get("patch", ""))
         patch = ShowPatch(unpack(packed) if packed else (), result.get("first_channel", 1))
         for problem in misfits(path, result["fixtures"], patch) if packed else ():

@@ -19,11 +19,11 @@ def discover(seconds: float) -> None:
         heard.hear(address, datagram)
     if not (nodes := heard.nodes()):
         raise UserError(
-            "No Art-Net node has answered. Check the cable, that this machine has an address in the nodes' "
+            "No Art-Net node has answered. Check the cable, that this machine has an IP address in the nodes' "
             "subnet, and that its firewall lets UDP port 6454 in."
         )
     rows = ([node.name or "-", node.address, ranges(node.outputs, 16) or "none"] for node in nodes)
     console().print(table(["Name", "Address", "Art-Net universes (from 0)"], rows), "")
     say(f"{count(len(nodes), 'node')} answered.")
     if heard.replies_left_out:
-        say(f"The list holds {MAX_NODES}. Replies from further nodes: {heard.replies_left_out}.")
+        say(f"The list is limited to {MAX_NODES} nodes. Replies left out: {heard.replies_left_out}.")

@@ -182,7 +182,7 @@ def _pattern_and_show(words: tuple[str, ...], path: Path | None) -> tuple[str, P
     paths = [Path(word) for word in words if word.lower() not in named]
     for odd in (str(other) for other in paths if not (other.suffix or other.is_file())):
         hint = suggestion(odd, PATTERNS)
-        raise click.UsageError(f'"{printable(odd)}" is no show file, and not {either(PATTERNS)}.{hint}')
+        raise click.UsageError(f'"{printable(odd)}" is not a show file, and not {either(PATTERNS)}.{hint}')
     paths += [path] if path else []
     if len(named) > 1 or len(paths) > 1:
         raise click.UsageError("Give one pattern and one show file at most.")

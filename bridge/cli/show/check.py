@@ -136,8 +136,8 @@ def print_fixtures(show: Show) -> None:
     say("From and To give universe/address.")
     if plain := [fixture.name for fixture in show.fixtures if fixture.is_plain]:
         say(
-            f"Plain DMX channels: {some(plain)}. The dimmer, identify, test, and scenes that do not name them leave "
-            'them alone. Lamps take part with a mode such as "intensity" or "rgb".'
+            f"Plain DMX channels: {some(plain)}. The dimmer, identify and test leave them alone, and so does any "
+            'scene that does not name them. If they are lamps, give them a mode such as "intensity" or "rgb".'
         )
 
 

@@ -138,4 +138,4 @@ def import_csv(path: Path, sheet: Path) -> None:
         if outcome.is_change:
             save(editor, f"{outcome}.")
         else:
-            say(f"{path} has all that {sheet} says. Nothing was changed.")
+            say(f"{path} already matches {sheet}. Nothing was changed.")

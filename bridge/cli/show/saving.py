@@ -25,10 +25,10 @@ def save(editor: Editor, done: str, placed: Collection[str] = ()) -> Show | None
         raise UserError(f"{refusal}\nSay where the lights are, as in `{example}`.") from None
     is_closed = not show or close_to_others(editor.path, show, System())
     editor.save()
-    say(f"{done} A daemon that runs this show takes it up with `pixelbridge reload`.")
+    say(f"{done} If the show is running, apply the change with `pixelbridge reload`.")
     if show and show.nodes and LastPush(editor.path).digests:
         say(
-            "Only this box's copy has changed. Where you push from, `pixelbridge site pull` fetches the edit."
+            "Only this box's copy has changed. To keep the edit, run `pixelbridge site pull` where you push from."
         )
     elif show and show.nodes:
         say(f"Only this copy has changed: `pixelbridge site push {editor.path}` gives it to every box.")

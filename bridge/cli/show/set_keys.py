@@ -72,7 +72,7 @@ def _unset(editor: Editor, names: Sequence[str]) -> None:
         kind, *rest = dotted.lower().split(".")
         if kind in ("output", "fixture", "scene", "schedule", "trigger", "timecode") and len(rest) < 2:
             raise UserError(
-                f'"{dotted}" is not a key. To remove all of one, use `pixelbridge {kind} remove`.'
+                f'"{dotted}" is not a key. To remove a whole table, use `pixelbridge {kind} remove`.'
             )
         if dotted.lower() in TABLES:
             editor.tables.unset_table(dotted.lower())

@@ -167,7 +167,7 @@ def _move_universes(change: Change, show: Show, moves: Mapping[int, int]) -> Non
         for number in (span.universe for span in fixture.spans):
             if moves.get(number, number + shift) != number + shift:
                 raise UserError(
-                    f'"{fixture.name}" runs on into universe {number}. Move its first, {universe}.'
+                    f'"{fixture.name}" continues into universe {number}. Move its first universe, {universe}.'
                 )
         (arriving if shift else staying).update(span.universe + shift for span in fixture.spans)
         if shift:
@@ -176,6 +176,6 @@ def _move_universes(change: Change, show: Show, moves: Mapping[int, int]) -> Non
         raise UserError("That Art-Net number is below first_universe.")
     if shared := (arriving & staying):
         raise UserError(
-            f"This box has universe {min(shared)} already, and the two could not be parted again."
+            f"This box has universe {min(shared)} already, and the two could not be separated again."
         )
     change.words += [f"universe {old} to {new}" for old, new in moves.items()]

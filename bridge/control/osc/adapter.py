@@ -62,7 +62,7 @@ class Adapter:
             return
         if (trigger := show.trigger(firing.name)) is None or firing.step >= len(trigger.scenes):
             raise UserError(
-                f'The box "{node}" has another show file, as its trigger "{firing.name[:64]}" shows. '
+                f'The box "{node}" has another show file: its trigger "{firing.name[:64]}" does not match. '
                 "Run `pixelbridge site push`."
             )
         ahead_s = firing.starts_at + firing.age_s - time.time()

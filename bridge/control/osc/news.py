@@ -39,4 +39,6 @@ def parse(arguments: list[osc.Argument]) -> tuple[str, Firing]:
             and (seconds is None or seconds == math.inf or 0 <= seconds < _LONGEST_S)
         ):
             return node, Firing(name, step, number, starts_at, age_s, seconds, held_s, edition)
-    raise osc.Damaged(f"it is not as a box sends it. To fire a trigger, send {PREFIX}trigger/NAME")
+    raise osc.Damaged(
+        f"it is not in the form that boxes send to each other. To fire a trigger, send {PREFIX}trigger/NAME"
+    )

@@ -39,7 +39,7 @@ class Server:
         else:
             health.withdraw(Code.OSC)
             if show.osc.port != self._port:
-                log.info("OSC is heard on port %d.", show.osc.port)
+                log.info("Listening for OSC on port %d.", show.osc.port)
         self._port = None if problem else show.osc.port
         if len(show.site) > 1 and show.triggers:
             self._others.configure(show)

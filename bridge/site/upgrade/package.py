@@ -73,7 +73,7 @@ def read_package(path: Path) -> Package:
     except OSError as error:
         raise UserError(f"Cannot read {path}: {reason(error)}.") from None
     if not data.startswith(_MAGIC + b"debian-binary"):
-        raise UserError(f"{path} is no Debian package. Give a file such as pixelbridge_RELEASE_arm64.deb.")
+        raise UserError(f"{path} is not a Debian package. Give a file such as pixelbridge_RELEASE_arm64.deb.")
     if len(data) > MAX_BYTES:
         raise UserError(f"{path} is larger than the limit of {MAX_BYTES:,} bytes.")
     try:

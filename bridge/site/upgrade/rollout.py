@@ -145,8 +145,8 @@ class Rollout:
             fault = verdicts.fault_of(reply, self._wait_s)
             if backups := reply.every("backup"):
                 box.notes.append(
-                    f"An older install hid the package, and no longer does. Kept: {some(backups)}. "
-                    "Run `sudo pixelbridge setup` there, which renews the rest of its unit."
+                    f"The package now runs instead of an older install. Backups: {some(backups)}. "
+                    "Run `sudo pixelbridge setup` there, which updates the rest of its systemd unit."
                 )
             if fault and verdicts.was_not_reached(reply):
                 box.end(Result.DEAD, fault)

@@ -19,7 +19,7 @@ def obstacles(look: Look, package: Package) -> Iterator[str]:
     if look["overlay"]:
         yield "Its root is a read-only overlay, so a reboot would undo the upgrade. Turn that off first."
     if "You may not use the daemon's socket" in look["status"]:
-        yield "Your user there may not ask the daemon how it is. Log in as the one who runs the service."
+        yield "Your user there may not read the daemon's status. Log in as the one who runs the service."
     if lacking := [need for need in look.every("lacks") if need in package.depends]:
         yield f"It lacks what the package needs: {', '.join(lacking)}."
     # The old files stay until the new ones are all there.
@@ -61,7 +61,7 @@ def fault_of(reply: Reply, wait_s: float) -> str | None:
     """Of a call that was to change something, or to try sudo."""
     said = " ".join(reply["said"].split()).rstrip(".")
     if reply["outcome"] == "refused" and is_wrong_password(reply):
-        return "Its sudo does not take that password."
+        return "Its sudo does not accept that password."
     return {
         "done": None,
         "refused": f"It does not let your user be root: {said}.",

@@ -94,7 +94,7 @@ def _folder(
     """What the command prints goes into a file of its own."""
     notes = _for_page(notes)
     text = "".join(f"{line}\r\n" for line in (*notes, *lists))
-    hint = [f'"{NOTES_FILE}" in it has the addresses.'] * bool(lists)
+    hint = [f'"{NOTES_FILE}" in the download lists the addresses.'] * bool(lists)
     return Download(f"{ending}.zip", zipped({**files, NOTES_FILE: text.encode()}), [*notes, *hint])
 
 

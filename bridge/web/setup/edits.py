@@ -38,7 +38,7 @@ class Edit(BaseModel):
         if row is None:
             raise UserError(f"The show no longer has {kind.described(self.name)}.")
         if row.name == "*":
-            raise UserError('To an edit, the name "*" means all. Give it another name in the show file.')
+            raise UserError('In an edit, the name "*" matches every name. Rename this one in the show file.')
         if self.do == "change":
             return self._change(kind, row, editor)
         if self.do == "remove":

@@ -170,7 +170,7 @@ class _Entries(_Played):
 class Schedule(_Entries):
     kind, model, edits = "schedule", schema.ScheduleKeys, playback.Schedule
     title, noun = "Schedule", "schedule entry"
-    about = "The schedule plays scenes and recordings at their times. The first entry that is in force wins."
+    about = "The schedule plays scenes and recordings at their times. The first active entry wins."
     first_keys = ("from", "until", "play", "days")
 
 

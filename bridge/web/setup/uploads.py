@@ -102,7 +102,9 @@ class Upload(BaseModel):
     def check_content(self, staged: Path, show: Show) -> list[str]:
         """Before the show is locked, as a long recording takes a while. Returns what to say of it."""
         if self.kind == "map":
-            return [f"It has {count(read_map(staged).pixels, 'pixel')}. A fixture takes it as its Map."]
+            return [
+                f"It has {count(read_map(staged).pixels, 'pixel')}. To use it, choose it as a fixture's Map."
+            ]
         return _check_recording(staged, show) if self.kind == "recording" else []
 
     def apply(self, staged: Path, editor: Editor, notes: list[str]) -> Change:
@@ -162,7 +164,7 @@ def _import(sheet: Path, editor: Editor) -> Change:
     outcome = import_sheet(editor, sheet)
     notes = [f"Warning: {warning}" for warning in outcome.warnings]
     if not outcome.is_change:
-        return Change("", notes=[f"The show has all that {sheet.name} says.", *notes])
+        return Change("", notes=[f"The show already matches {sheet.name}.", *notes])
     summary = str(outcome)
     return Change(f"imported {sheet.name}", editor, details=summary.lower(), notes=[f"{summary}.", *notes])
 

@@ -45,7 +45,7 @@ async function askForToken(wasWrong) {
   asking = null;
 }
 
-const NO_ANSWER = { ok: false, text: "The box did not answer. Look whether it has made the change." };
+const NO_ANSWER = { ok: false, text: "The box did not answer. Check whether it has made the change." };
 
 const bearer = (token) => token && { Authorization: `Bearer ${token}` };
 

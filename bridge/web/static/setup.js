@@ -54,7 +54,7 @@ function sectionOf(kind) {
 }
 
 function showUndo(undo) {
-  const done = undo ? `Last change: ${undo.done}.` : "Each change is saved and taken up at once.";
+  const done = undo ? `Last change: ${undo.done}.` : "Each change is saved and applied at once.";
   setText(byId("last-change"), undo?.obstacle ? `Somebody has changed ${undo.obstacle} since the page did, so there is no undo.` : done);
   byId("undo").hidden = !undo || Boolean(undo.obstacle);
   byId("undo").onclick = async () => report(await change(() => post("page/setup/undo", { id: undo.id }, { isSlow: true })), false);

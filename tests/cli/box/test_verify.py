@@ -90,7 +90,7 @@ def test_each_limit_is_held(tmp_path, changed, row):
 def test_the_sample_rate_is_allowed_for_and_no_more(tmp_path):
     on_the_limit = edges_of(t0h=380, t0l=1000, t1h=670, t1l=580)
     status, said = verify(as_csv(tmp_path / "c.csv", on_the_limit))
-    assert (status, "within a sample of the limit" in said) == (0, True)
+    assert (status, "within one sample of the limit" in said) == (0, True)
     assert verify(as_csv(tmp_path / "c.csv", edges_of(t0h=430)))[0] == 1
     coarse = np.ceil(on_the_limit / 41.67) * 41.67
     assert [verify(as_vcd(tmp_path / "c.vcd", coarse), *rate)[0] for rate in ([], ["--rate", "24M"])] == [

@@ -63,7 +63,7 @@ def test_songs_and_new_renders_go_where_they_are_lacking(running):
         and 'the scene "clip" and clip.fseq' in text
     )
 
-    assert "left: It plays songs/a-Left.fseq in the place of the song" in text
+    assert "left: It plays songs/a-Left.fseq instead of the song" in text
 
     # An earlier release has no inventory.
     program = right.programs / "pixelbridge"

@@ -115,7 +115,7 @@ def test_a_box_with_another_password_or_no_sudo_is_named(site):
     set_sudo(a, WITH_PASSWORD, "another"), set_sudo(b, "root ALL=(ALL) ALL"), set_sudo(c, WITH_PASSWORD)
     status, said = site.upgrade(build(site.dir, "2"), password=PASSWORD)
     assert (status, site.installs()) == (1, [[], [], ["2"]])
-    assert "a: Its sudo does not take that password." in said
+    assert "a: Its sudo does not accept that password." in said
     assert "b: It does not let your user be root: pi is not in the sudoers file" in said
 
 

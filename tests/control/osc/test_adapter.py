@@ -117,7 +117,7 @@ def test_a_scene_outlasts_a_change_of_the_schedule(box):
         ("colour", [255, 0, 0], "from 0 to 1, not 255"),
         ("kelvin", [0], "from 1000 to 15000"),
         ("dimmer", [1], "After /pixelbridge/ comes blackout, colour, dim,"),
-        ("fired", ["right"], "not as a box sends it"),
+        ("fired", ["right"], "not in the form that boxes send"),
     ],
 )
 def test_a_wrong_message_changes_nothing_and_shows_for_a_minute(box, path, values, words):
@@ -182,7 +182,7 @@ def test_a_box_with_another_file_is_named(box, name, step):
 )
 def test_news_that_no_box_would_send(box, keys):
     assert box.receive(fired("right", "cycle", **keys)).wait(0.1).levels == DARK
-    assert "not as a box sends it" in box.problem()
+    assert "not in the form that boxes send" in box.problem()
 
 
 def test_a_clock_that_is_off_is_named_and_the_trigger_works(box):

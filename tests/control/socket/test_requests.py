@@ -18,7 +18,7 @@ def test_nothing_lights_under_a_blackout_and_the_answers_say_so(box):
         ("test", False, ["blackout"]),
     ]
     assert "by test on all fixtures. It is not shown" in box.problems()
-    assert "Still in force: blackout on all" in box.ask("identify", release=True)
+    assert "Still active: blackout on all" in box.ask("identify", release=True)
     assert set(box.frames()) == {bytes(6)}
     box.ask("blackout", release=True)
     box.until(bytes([96] * 6))
@@ -29,7 +29,7 @@ def test_blackouts_add_up_and_one_whose_fixture_has_gone_ends(box):
     box.until(b"abcdef", lambda: box.sacn(1, b"abcdef"))
     box.ask("blackout", target="A"), box.ask("blackout", target="B")
     box.until(bytes(6))
-    assert 'Still in force: blackout on "B"' in box.ask("blackout", target="a", release=True)
+    assert 'Still active: blackout on "B"' in box.ask("blackout", target="a", release=True)
     box.until(b"abc\0\0\0", lambda: box.sacn(1, b"abcdef"))
     box.write_show(TWO.replace('"B"', '"C"'))
     box.ask("reload")

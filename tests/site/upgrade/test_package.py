@@ -39,7 +39,7 @@ def test_other_files_are_refused(tmp_path):
     (tmp_path / "page.deb").write_text("<html>")
     one = build(tmp_path, "2")
     for files, words in [
-        ([tmp_path / "page.deb"], "no Debian package"),
+        ([tmp_path / "page.deb"], "not a Debian package"),
         ([tmp_path / "none.deb"], "Cannot read"),
         ([tmp_path], "Cannot read"),
         ([build(tmp_path, "2", fields={"Package": "other"})], 'the package "other"'),

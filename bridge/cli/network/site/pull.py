@@ -36,7 +36,7 @@ def pull(path: Path) -> None:
     say_by_box({node: each.left for node, each in pulled.items()}, _LINES_PER_BOX)
     if unfinished := [node for node, each in pulled.items() if each.left]:
         raise UserError(
-            f"Not all was fetched from {some(unfinished)}. No box was changed. Put what you want to keep "
+            f"Some edits were not fetched from {some(unfinished)}. No box was changed. Put what you want to keep "
             "in this file before you push."
         )
     if not edits:

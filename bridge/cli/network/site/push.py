@@ -32,9 +32,9 @@ def push(path: Path) -> None:
     if failed := [box.node for box in boxes if box.faults]:
         raise UserError(
             f"The push has failed on {some(failed)} ({len(failed)} of {len(boxes)}). "
-            "A box that refused keeps its old files. Put that right, and push again."
+            "A box that refused keeps its old files. Fix the cause, and push again."
         )
-    say(f"Every box has {path}, version {show.version}.")
+    say(f"Every box has {path}, checksum {show.version}.")
 
 
 def print_push(show: Show, boxes: Sequence[BoxReport]) -> None:

@@ -44,7 +44,7 @@ def replace(path: Path, box: str, address: str | None) -> None:
     if edited:
         say(f"Left alone, to keep the edits there: {some(edited)}. Run `site pull`, and then `site push`.")
     if new.faults or not new.receipt:
-        raise UserError("The spare has not taken the show. Put that right, and run this command again.")
+        raise UserError("The spare has not accepted the show. Fix the cause, and run this command again.")
     say_by_box({node: spare.set_up(show, node, new.receipt.show)})
     if failed := [each.node for each in boxes if each.faults]:
         raise UserError(f"The spare is set up, but the push has failed on {some(failed)}. Push again.")

@@ -44,9 +44,11 @@ def status(path: Path, as_json: bool) -> None:
     if unwell := [node for node, lines in troubles.items() if lines]:
         dead = [box.node for box in boxes if box.state == "dead"]
         spare = f" Dead: {some(dead)}. `pixelbridge site replace` puts a spare in a box's place."
-        raise UserError(f"Not well: {some(unwell)} ({len(unwell)} of {len(boxes)}).{spare * bool(dead)}")
+        raise UserError(
+            f"Something is wrong on {some(unwell)} ({len(unwell)} of {len(boxes)}).{spare * bool(dead)}"
+        )
     if not as_json:
-        say(f"All is well: every box runs {path}, version {show.version}.")
+        say(f"All is well: every box runs {path}, checksum {show.version}.")
 
 
 def _as_json(box: BoxReport) -> dict[str, object]:

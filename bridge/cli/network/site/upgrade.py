@@ -58,7 +58,7 @@ def _ask_password(nodes: list[str]) -> str:
     except OSError:
         raise UserError(
             f"sudo wants a password on {some(nodes, 32)}, and there is no terminal to ask for it. Run this in "
-            "one, or let sudo work without a password there. Nothing was changed."
+            "a terminal, or let sudo work without a password there. Nothing was changed."
         ) from None
     try:
         password = getpass.getpass(f"The password for sudo on {some(nodes)}: ")
@@ -77,9 +77,9 @@ def _release(look: Look) -> str:
 
 
 def _advice(boxes: list[Box]) -> str:
-    again = "Put that right, and run this again: it skips the boxes that are done."
+    again = "Fix the cause, and run this command again: it skips the boxes that are done."
     if not (unwell := [box.node for box in boxes if box.result is Result.UNWELL]):
         return again
     is_stopped = any(box.result is Result.HELD_BACK for box in boxes)
-    stopped = f"The upgrade has stopped, as all is not well on {some(unwell)}. " * is_stopped
+    stopped = f"The upgrade has stopped, because something is wrong on {some(unwell)}. " * is_stopped
     return f"{stopped}{again} To go back, run it with the earlier package."
