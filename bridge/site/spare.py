@@ -29,7 +29,7 @@ def check_spare(show: Show, node: str) -> None:
     if (status := read(Status, answer)).outputs and status.mistaken_identity(show, node):
         raise UserError(
             f'{target} runs {status.show}, and not as "{node}". Nothing was changed. If it is the spare, stop that '
-            f"first: {shlex.join(['ssh', '-t', target])} sudo systemctl stop pixelbridge"
+            f"daemon first: {shlex.join(['ssh', '-t', target])} sudo systemctl stop pixelbridge"
         )
 
 
