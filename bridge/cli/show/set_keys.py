@@ -15,7 +15,9 @@ from bridge.show.editing.editor import Editor, editing
 from bridge.show.editing.new_show import make_token
 from bridge.show.editing.playback import Schedule, Timecode, Triggers
 from bridge.show.editing.values import find_key, settable_keys, value_of
+from bridge.show.model import Show
 from bridge.show.rules.schema import TABLES
+from bridge.site.last_push import LastPush
 from bridge.support.errors import UserError
 from bridge.support.text import some
 
@@ -50,7 +52,17 @@ def set_keys(path: Path, words: tuple[str, ...], unset: bool, new_token: bool) -
         placed = [] if unset else _set(editor, names, words[1::2])
         show = save(editor, f"{'Removed' if unset else 'Set'} {some(names)}.", placed)
     if new_token:
-        say(f"The token is {token}" + (f", for the page at {show.web.url}" if show and show.web else ""))
+        say(f"The token is {token}{_which_page(show)}")
+
+
+def _which_page(show: Show | None) -> str:
+    """A site's laptop has no page of its own."""
+    if not show or not show.web:
+        return ""
+    if not show.nodes or show.which_node(None) in show.nodes or LastPush(show.path).digests:
+        return f", for the page at {show.web.url}"
+    box = show.nodes[0]
+    return f", for every box's page after a push. On {box}, that is {show.web.url_on(show.address_of(box))}"
 
 
 def _set(editor: Editor, names: Sequence[str], texts: Sequence[str]) -> list[str]:

@@ -114,8 +114,11 @@ class WebKeys(Table):
 
     @property
     def url(self) -> str:
+        return self.url_on(socket.gethostname())
+
+    def url_on(self, box: str) -> str:
         """For all addresses, it has the box's name: no browser can open 0.0.0.0."""
-        host = socket.gethostname() if ipaddress.ip_address(self.bind).is_unspecified else self.bind
+        host = box if ipaddress.ip_address(self.bind).is_unspecified else self.bind
         return f"http://{f'[{host}]' if ':' in host else host}:{self.port}/"
 
 

@@ -224,6 +224,22 @@ def test_each_new_token_differs_and_is_closed_to_other_users():
     assert tokens[0] != tokens[1]
 
 
+@pytest.mark.parametrize(
+    ("host", "keys", "ending"),
+    [
+        ("laptop", "", "On gate, that is http://gate:8080/"),
+        ("laptop", "node.gate.address pi@192.0.2.5 web.port 81", "On gate, that is http://192.0.2.5:81/"),
+        ("pond", "", "for the page at http://pond:8080/"),
+    ],
+)
+def test_a_new_token_of_a_site_comes_with_the_page_of_a_box(monkeypatch, host, keys, ending):
+    monkeypatch.setattr("socket.gethostname", lambda: host)
+    run("init site.toml")
+    for box in ("gate", "pond"):
+        run(f"output add site.toml {box}-string --chip ws2801 --device virtual --node {box}")
+    assert run(f"set site.toml web.bind 0.0.0.0 {keys} --new-token").rstrip().endswith(ending)
+
+
 @pytest.mark.parametrize("ready", ["", *shipped("shows")])
 def test_init_writes_scenes_when_asked(ready):
     run(f"init new.toml --scenes {f'--from {ready}' * bool(ready)}")
