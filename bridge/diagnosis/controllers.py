@@ -45,7 +45,14 @@ def explain(controller: Controller, fault: OSError) -> Problem:
     return error(Code.CONTROLLER_UNREACHABLE, text, fix)
 
 
-def multicast_problems(show: Show) -> Iterator[Problem]:
+def controller_problems(show: Show) -> Iterator[Problem]:
+    for output in show.whole.outputs if len(show.site) > 1 else ():
+        if output.port.controller and output.node is None:
+            yield warning(
+                Code.SENT_BY_EVERY_BOX,
+                f'Output "{output.name}" has no node, so every box sends to {output.port.device}, which may flicker.',
+                "Name the one box that should send, with the key node.",
+            )
     for output in show.outputs:
         if (controller := output.port.controller) and controller.is_multicast:
             shared = show.site_universes.intersection(span.universe for span in output.far_spans)

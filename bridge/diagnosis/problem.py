@@ -22,6 +22,7 @@ class Code(StrEnum):
     LEGACY_ENCODING = auto()
     OVERLAP = auto()
     SAME_UNIVERSES = auto()
+    SENT_BY_EVERY_BOX = auto()
     ALIKE_NAMES = auto()
     ADDRESS_MOVED = auto()
     UNUSED_OUTPUT = auto()

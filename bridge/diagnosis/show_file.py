@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from bridge.box import unit
 from bridge.box.system import System
-from bridge.diagnosis.controllers import multicast_problems
+from bridge.diagnosis.controllers import controller_problems
 from bridge.diagnosis.problem import Code, Problem, note, warning
 from bridge.inputs.polls.bindings import announced
 from bridge.render.encoders import encoder_for
@@ -61,7 +61,7 @@ def _of_box(show: Show) -> Iterator[Problem]:
     yield from _of_announcement(show)
     yield from _of_faders(show)
     yield from _of_header(show)
-    yield from multicast_problems(show)
+    yield from controller_problems(show)
     if dark := [
         f'"{f.name}"' for f in show.fixtures if not (f.settings.brightness and any(f.settings.balance))
     ]:

@@ -3,7 +3,7 @@ import pytest
 from bridge.diagnosis.controllers import settings_in_words
 from bridge.diagnosis.show_file import show_problems
 from tests.helpers.controllers import sent_to
-from tests.helpers.shows import load
+from tests.helpers.shows import load, string
 
 
 @pytest.mark.parametrize(
@@ -33,4 +33,13 @@ def test_what_the_controller_must_be_set_to(device, chip, pixels, words):
 @pytest.mark.parametrize(("to_universe", "codes"), [(1, ["same_universes"]), (2, [])])
 def test_multicast_into_the_shows_own_universes_is_warned_of(to_universe, codes):
     show = load(sent_to("sacn://multicast", "pixels = 1", f"to_universe = {to_universe}"))
+    assert [problem.code for problem in show_problems(show)] == codes
+
+
+@pytest.mark.parametrize(("node", "codes"), [("", ["sent_by_every_box"]), ('node = "left"', [])])
+def test_so_is_a_controller_that_every_box_of_a_site_sends_to(node, codes):
+    boxes = (
+        string("ws2801", "pixels = 1", f'node = "{name}"', n) for n, name in enumerate(["left", "right"], 1)
+    )
+    show = load(sent_to("ddp://a", "pixels = 1", node) + "".join(boxes))
     assert [problem.code for problem in show_problems(show)] == codes

@@ -25,13 +25,16 @@ def save(editor: Editor, done: str, placed: Collection[str] = ()) -> Show | None
         raise UserError(f"{refusal}\nSay where the lights are, as in `{example}`.") from None
     is_closed = not show or close_to_others(editor.path, show, System())
     editor.save()
-    say(f"{done} If the show is running, apply the change with `pixelbridge reload`.")
-    if show and show.nodes and LastPush(editor.path).digests:
+    if show and show.nodes and not LastPush(editor.path).digests:
         say(
-            "Only this box's copy has changed. To keep the edit, run `pixelbridge site pull` where you push from."
+            f"{done} Only this copy has changed: `pixelbridge site push {editor.path}` gives it to every box."
         )
-    elif show and show.nodes:
-        say(f"Only this copy has changed: `pixelbridge site push {editor.path}` gives it to every box.")
+    else:
+        say(f"{done} If the show is running, apply the change with `pixelbridge reload`.")
+        if show and show.nodes:
+            say(
+                "Only this box's copy has changed. To keep the edit, run `pixelbridge site pull` where you push from."
+            )
     for problem in readable_token(show) if show and not is_closed else ():
         say(problem.as_advice)
     for _, mistake in condensed(mistakes):
