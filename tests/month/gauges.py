@@ -18,11 +18,13 @@ def read():
     drop_cancelled_timers()
     while gc.collect():
         pass
+    # Without the pages of files, such as libraries, which the kernel drops and reads again as it likes.
+    _, resident, of_files, *_ = map(int, Path("/proc/self/statm").read_text().split())
     return {
         "bytes": tracemalloc.get_traced_memory()[0],
         "objects": len(gc.get_objects()) + gc.get_freeze_count(),
         "threads": len(os.listdir("/proc/self/task")),
         "tasks": len(asyncio.all_tasks()),
         "descriptors": len(os.listdir("/proc/self/fd")),
-        "RSS": int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE"),
+        "RSS": (resident - of_files) * os.sysconf("SC_PAGESIZE"),
     }
