@@ -115,7 +115,7 @@ class Dim(Action):
 
     def _carry_out(self, engine: Engine, by: str) -> str:
         engine.layers.dimmer.set(self.level, time.monotonic(), self.fade_seconds or 0)
-        spares = " It leaves plain DMX channels alone." * any(f.is_plain for f in engine.show.fixtures)
+        spares = " It leaves plain DMX channels alone." * engine.show.has_plain_channels
         return f"The dimmer is at {self.level * 100:.3g}%.{spares}"
 
 

@@ -81,6 +81,10 @@ class Show:
         """Those of the fixtures."""
         return sorted({span.universe for span in self.spans})
 
+    @cached_property
+    def has_plain_channels(self) -> bool:
+        return any(fixture.is_plain for fixture in self.fixtures)
+
     @property
     def fader_span(self) -> Span | None:
         return Span(self.faders.universe, self.faders.address, 2) if self.faders else None

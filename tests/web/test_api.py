@@ -101,6 +101,7 @@ def test_of_the_levels_that_wait_only_the_newest_is_set():
     api = Api(
         SimpleNamespace(
             action_log=ActionLog(),
+            show=SimpleNamespace(has_plain_channels=False),
             layers=SimpleNamespace(dimmer=SimpleNamespace(set=lambda *a: levels.append(a[0]))),
         )
     )

@@ -119,7 +119,7 @@ def test_an_open_form_outlasts_other_changes_but_never_hits_another_entry(new_pa
     expect(page.locator("#refusal")).to_contain_text("Somebody has changed or moved this")
     press(page, "Cancel")
     press(page, "Move Entry 1 down")
-    expect(page.locator("#last-change")).to_contain_text("moved entry 1")
+    expect(page.locator("#last-change")).to_contain_text("from place 1 to 2")
     assert [entry["until"] for entry in saved(box)["schedule"]] == ["03:30", "02:45"]
 
 
