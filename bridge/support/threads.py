@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Coroutine, Generator, Iterator
 from typing import TypeVar, cast
 
+from bridge.support import stopwatch
 from bridge.support.errors import UserError
 from bridge.support.realtime import use_any_core
 
@@ -37,9 +38,10 @@ async def in_thread(work: Callable[[], T]) -> T:
     """Unlike asyncio.to_thread's, this thread is not waited for at exit: a dying SD card must not hold up SIGTERM."""
     future: concurrent.futures.Future[T] = concurrent.futures.Future()
     future.set_running_or_notify_cancel()
-    threading.Thread(target=_settle, args=(future, work), daemon=True).start()
     try:
-        return await asyncio.wrap_future(future)
+        with stopwatch.paused() as own:
+            threading.Thread(target=_settle, args=(future, work, own), daemon=True).start()
+            return await asyncio.wrap_future(future)
     finally:
         del future  # it holds the error, whose traceback holds this frame
 
@@ -72,14 +74,19 @@ async def in_steps(steps: Steps[T]) -> T:
         except StopIteration as end:
             return cast(T, end.value)
         if (taken_s := time.monotonic() - began) > _LONGEST_RUN_S:
-            await asyncio.sleep(taken_s)
+            with stopwatch.paused():
+                await asyncio.sleep(taken_s)
             began = time.monotonic()
 
 
-def _settle(future: concurrent.futures.Future[T], work: Callable[[], T]) -> None:
+def _settle(future: concurrent.futures.Future[T], work: Callable[[], T], own: stopwatch.Stopwatch) -> None:
     use_any_core()
     try:
-        future.set_result(work())
+        try:
+            result = work()
+        finally:
+            own.add(time.thread_time())
+        future.set_result(result)
     except Exception as error:
         future.set_exception(error)
         del future  # likewise

@@ -6,6 +6,7 @@ import time
 from collections.abc import AsyncIterator, Callable
 from typing import TypeVar
 
+from bridge.support import stopwatch
 from bridge.support.libc import return_free_memory
 from bridge.support.threads import in_thread
 
@@ -24,11 +25,12 @@ class Throttle:
         async with self._lock:
             if (pause_s := self._next_at - time.monotonic()) > 0:
                 await asyncio.sleep(pause_s)
-            began = time.process_time()
-            try:
-                yield
-            finally:
-                self.rest((time.process_time() - began) * (1 / MAX_SHARE_OF_TIME - 1))
+            # Not the process's time: on a slow box with a full load, the frames' share would silence the page.
+            with stopwatch.started() as turn:
+                try:
+                    yield
+                finally:
+                    self.rest(turn.used_s * (1 / MAX_SHARE_OF_TIME - 1))
 
     async def in_thread(self, work: Callable[[], T]) -> T:
         """For long work. A thread cannot be cancelled, so it keeps the turn of an asker who has left."""

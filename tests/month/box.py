@@ -93,6 +93,7 @@ class Box:
     def measure(self):
         """The least of a few readings, since the daemon looks at the box now and then, in a thread."""
         readings = []
+        self.order("settle names")
         for _ in range(4):
             time.sleep(0.04)
             self.order("empty caches")

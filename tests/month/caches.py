@@ -29,6 +29,9 @@ def empty():
 
 
 def settle_interned_names():
-    """Their table doubles once, when enough names have come and gone, as those of paths do."""
+    """Their table is made anew whenever enough names have come and gone, as those of paths do.
+
+    The old one then leaves a hole of 1.9 MB in the heap, until the next reload. So every reading gets that hole.
+    """
     for number in range(200_000):
         sys.intern(f"name {number}")

@@ -40,6 +40,7 @@ ORDERS = {
     "skip": clock.skip,
     "time": time.time,
     "gauges": gauges.read,
+    "settle names": caches.settle_interned_names,
     "caches": caches.usage,
     "empty caches": caches.empty,
 }
@@ -58,7 +59,6 @@ def take_orders(*_):
     from bridge.daemon.history import writer  # not before the clock has been made
 
     writer.BATCH_S = 0.04  # real seconds, or the unsaved events of a whole day would be in a reading
-    caches.settle_interned_names()
     loop = asyncio.get_running_loop()
     loop.call_soon_threadsafe(loop.add_reader, sys.stdin, obey)
 
