@@ -20,7 +20,7 @@ cdef enum:
     WHOLE = 16
     FRACTION = 15
     LANES = 24
-    STEPS = 8  # of a data bit, on the display port
+    STEPS = 8  # of a data bit, on DPI
     # A ramp counts in 16 bits.
     FULL = 65535
     ONE_STEP = 258  # of an 8-bit level, and a little for rounding
@@ -196,81 +196,132 @@ cdef inline void aim_ramp(Ramp *ramp, float end, double now, float gap_s, bint c
     ramp.end, ramp.changed_at, ramp.direction = end, now, copysignf(1, step)
 
 
+cdef struct Recipe:
+    int roles, size, chip_channels, white  # `size` is the bytes of a level
+
+
+cdef struct Picture:
+    const uint8_t *channels
+    const int *between  # or NULL
+    Py_ssize_t size
+    const float *curve
+    const float *fine_curve
+    float gain
+    float *light
+
+
 cdef class Blender:
     cdef const Fixture[::1] fixtures
     cdef const int[::1] cells
     cdef const float[::1] curve, dimmer_curve, fine_curve
-    cdef int roles, chip_channels
-    cdef bint is_16_bit, has_dimmer
-    cdef White white
+    cdef Recipe recipe
+    cdef Py_ssize_t light_size
 
     def __init__(self, fixtures, cells, curve, dimmer_curve, fine_curve, int roles, White white, int chip_channels):
-        assert 2 <= roles <= 5 and 3 <= chip_channels <= 5
+        # `blend_pixels` relies on these, and checks only what a cell makes of an index.
+        assert 2 <= roles <= 5 and 3 <= chip_channels <= 5 and len(curve) in (256, FULL + 1)
+        assert fine_curve is None or len(fine_curve) > FULL
+        assert len(cells) >= fixtures["pixels"].sum() and min(fixtures["pixels"].min(), fixtures["first_level"].min()) >= 0
+        places = fixtures["places"][:, :chip_channels]
+        assert 0 <= places.min() and places.max() < chip_channels
+        self.light_size = (fixtures["first_level"] + fixtures["pixels"] * chip_channels).max()
         self.fixtures, self.cells, self.curve = fixtures, cells, curve
-        self.roles, self.white, self.chip_channels = roles, white, chip_channels
-        self.is_16_bit, self.has_dimmer = len(curve) > 256, dimmer_curve is not None
+        self.recipe = Recipe(roles, 1 + (len(curve) > 256), chip_channels, white)
         self.dimmer_curve, self.fine_curve = dimmer_curve, fine_curve
 
     def blend(self, const uint8_t[::1] channels not None, float[::1] light not None, float gain, const int[::1] between):
-        cdef bint is_smooth = between is not None and self.fine_curve is not None
+        cdef Picture picture = Picture(&channels[0], NULL, channels.shape[0], &self.curve[0], NULL, gain, &light[0])
+        cdef Recipe recipe = self.recipe
         cdef Fixture fixture
-        cdef Py_ssize_t n, pixel, role, at, done = 0
-        cdef int cell, raw = 0, size = 1 + self.is_16_bit
-        cdef float dimmer, top = 1, full = self.curve.shape[0] - 1
-        cdef float[5] levels, leds
+        cdef const int *cells = &self.cells[0]
+        cdef bint has_dimmer = self.dimmer_curve is not None, fits = light.shape[0] >= self.light_size
+        cdef float dimmer
+        cdef Py_ssize_t n
+        if between is not None and self.fine_curve is not None:
+            picture.between, picture.fine_curve = &between[0], &self.fine_curve[0]
+            fits &= between.shape[0] >= picture.size
+        cdef bint is_usual = recipe.size == 1 and recipe.roles == recipe.chip_channels and not picture.between
         with nogil:
-            for n in range(self.fixtures.shape[0]):
+            for n in range(self.fixtures.shape[0] if fits else 0):
                 fixture = self.fixtures[n]
                 # Dimming before the curve is the same as multiplying by the dimmer's own place on it.
-                dimmer = gain * (self.dimmer_curve[channels[fixture.first_channel]] if self.has_dimmer else 1)
-                for pixel in range(fixture.pixels):
-                    cell = self.cells[done + pixel]
-                    leds[0] = leds[1] = leds[2] = leds[3] = leds[4] = 0
-                    if cell >= 0:
-                        at = fixture.first_channel + self.has_dimmer + cell * self.roles * size
-                        for role in range(self.roles):
-                            if is_smooth and between[at] != ARRIVED:
-                                raw, top = between[at], FULL
-                                levels[role] = self.fine_curve[raw] * gain
-                            else:
-                                raw = channels[at] << 8 | channels[at + 1] if self.is_16_bit else channels[at]
-                                levels[role], top = self.curve[raw] * dimmer, full
-                            at += size
-                        # A temperature is no brightness, so it passes neither the curve nor the dimmer.
-                        self.mix(&fixture, levels, raw / top, leds)
-                    at = fixture.first_level + pixel * self.chip_channels
-                    for role in range(self.chip_channels):
-                        light[at + fixture.places[role]] = leds[role] * fixture.gains[role]
-                done += fixture.pixels
+                dimmer = gain * (self.dimmer_curve[channels[fixture.first_channel]] if has_dimmer else 1)
+                fixture.first_channel += has_dimmer
+                # The same three times, but with constants the compiler unrolls it, and takes a third of the time.
+                if is_usual and recipe.roles == 5:
+                    fits &= blend_pixels(picture, fixture, cells, dimmer, Recipe(5, 1, 5, recipe.white), False)
+                elif is_usual and recipe.roles == 3:
+                    fits &= blend_pixels(picture, fixture, cells, dimmer, Recipe(3, 1, 3, recipe.white), False)
+                else:
+                    fits &= blend_pixels(picture, fixture, cells, dimmer, recipe, picture.between != NULL)
+                cells += fixture.pixels
+        if not fits:
+            raise IndexError("a fixture reaches beyond the frame")
 
-    cdef inline void mix(self, const Fixture *fixture, float *levels, float temperature, float *leds) noexcept nogil:
-        """From a cell's levels to those of the red, green, blue, warm and cold LEDs."""
-        cdef float white, cold_share = fixture.cold_share
-        cdef int n
-        if self.roles > 2:
-            leds[0], leds[1], leds[2] = levels[0], levels[1], levels[2]
-        if self.white == NONE:
-            return
-        if self.white == DIRECT:
-            leds[3], leds[4] = levels[self.roles - 2], levels[self.roles - 1]
-            return
-        if self.white == TEMPERATURE:
-            white, cold_share = levels[self.roles - 2], temperature
-        elif self.white == SINGLE:
-            white = levels[self.roles - 1]
-        else:
-            # The most white that fits under all three colours. A saturated colour has none.
-            white = min(leds[0] / fixture.tint[0], leds[1] / fixture.tint[1], leds[2] / fixture.tint[2], 255)
-            for n in range(3 if self.white == EXTRACT else 0):
-                leds[n] = max(leds[n] - white * fixture.tint[n], 0)
-        if self.chip_channels == 5:
-            leds[4] = white * cold_share
-            leds[3] = white - leds[4]
-        elif self.chip_channels == 4:
-            leds[3] = white
-        else:
-            for n in range(3):
-                leds[n] = min(leds[n] + white * fixture.tint[n], 255)
+
+cdef inline bint blend_pixels(
+    Picture picture, Fixture fixture, const int *cells, float dimmer, Recipe recipe, bint is_smooth
+) noexcept nogil:
+    """False if a cell lies outside the channels."""
+    cdef Py_ssize_t pixel, role, at, width = recipe.roles * recipe.size
+    cdef int raw = 0
+    cdef float top = 1
+    cdef float[5] levels, leds
+    cdef float *light = picture.light + fixture.first_level
+    for pixel in range(fixture.pixels):
+        leds[0] = leds[1] = leds[2] = leds[3] = leds[4] = 0
+        if cells[pixel] >= 0:
+            at = fixture.first_channel + cells[pixel] * width
+            if not 0 <= at <= picture.size - width:
+                return False
+            for role in range(recipe.roles):
+                if is_smooth and picture.between[at] != ARRIVED:
+                    raw, top = picture.between[at] & FULL, FULL
+                    levels[role] = picture.fine_curve[raw] * picture.gain
+                else:
+                    raw, top = picture.channels[at], 255
+                    if recipe.size == 2:
+                        raw, top = raw << 8 | picture.channels[at + 1], FULL
+                    levels[role] = picture.curve[raw] * dimmer
+                at += recipe.size
+            # A temperature is no brightness, so it passes neither the curve nor the dimmer.
+            mix(&fixture, recipe, levels, raw / top, leds)
+        for role in range(recipe.chip_channels):
+            light[fixture.places[role]] = leds[role] * fixture.gains[role]
+        light += recipe.chip_channels
+    return True
+
+
+cdef inline void mix(
+    const Fixture *fixture, Recipe recipe, float *levels, float temperature, float *leds
+) noexcept nogil:
+    """From a cell's levels to those of the red, green, blue, warm and cold LEDs."""
+    cdef float white, cold_share = fixture.cold_share
+    cdef int n
+    if recipe.roles > 2:
+        leds[0], leds[1], leds[2] = levels[0], levels[1], levels[2]
+    if recipe.white == NONE:
+        return
+    if recipe.white == DIRECT:
+        leds[3], leds[4] = levels[recipe.roles - 2], levels[recipe.roles - 1]
+        return
+    if recipe.white == TEMPERATURE:
+        white, cold_share = levels[recipe.roles - 2], temperature
+    elif recipe.white == SINGLE:
+        white = levels[recipe.roles - 1]
+    else:
+        # The most white that fits under all three colours. A saturated colour has none.
+        white = min(leds[0] / fixture.tint[0], leds[1] / fixture.tint[1], leds[2] / fixture.tint[2], 255)
+        for n in range(3 if recipe.white == EXTRACT else 0):
+            leds[n] = max(leds[n] - white * fixture.tint[n], 0)
+    if recipe.chip_channels == 5:
+        leds[4] = white * cold_share
+        leds[3] = white - leds[4]
+    elif recipe.chip_channels == 4:
+        leds[3] = white
+    else:
+        for n in range(3):
+            leds[n] = min(leds[n] + white * fixture.tint[n], 255)
 
 
 cdef class Quantiser:

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 from bridge.layers.box_channels import Section
+from bridge.render.colour.light import blender_for
 from bridge.render.colour.power import amps
 from bridge.render.colour.renderer import CLEAR, _Colouring
 from bridge.render.compiled import cross_fade
 from bridge.render.encoders.dpi import Parallel
 from bridge.render.smoothing import ARRIVED, Smoother
-from tests.helpers.shows import fixture, lane, load, output
+from tests.helpers.shows import fixture, lane, load, output, string
 from tests.render import reference
 
 MODES = {
@@ -138,3 +139,10 @@ def test_the_display_ports_picture_is_the_same_also_in_a_larger_buffer(seed):
     assert encoder.encode(strings) == (expected := reference.picture(outputs, strings))
     encoder.draw(strings, buffer := np.full((encoder.rows + 3, 1024), 7, np.uint32))
     assert buffer[:, :960].tobytes() == expected + bytes(3 * 960 * 4)
+
+
+@pytest.mark.parametrize(("channels", "levels"), [(29, 30), (30, 29)])
+def test_the_blender_refuses_buffers_that_are_too_short(channels, levels):
+    (fixture,) = load(string("ws2801", "pixels = 10; gamma = 2.2")).fixtures
+    with pytest.raises(IndexError):
+        blender_for([(fixture, 0, 0)], 3).blend(bytes(channels), np.zeros(levels, np.float32), 1, None)
