@@ -1,5 +1,6 @@
 """The engine's state as plain data: the JSON of `status --json`. docs/commands.md describes it."""
 
+import json
 import math
 import time
 from typing import Any
@@ -39,6 +40,18 @@ def status(engine: Engine) -> Steps[Json]:
             return report
 
 
+def as_text(report: Json) -> Steps[str]:
+    """As `json.dumps`, which would keep the interpreter's lock for all of a wall's status."""
+    parts = []
+    for key, value in report.items():
+        items = []
+        for item in value if isinstance(value, list) else ():
+            yield
+            items.append(json.dumps(item))
+        parts.append(f"{json.dumps(key)}: " + (f"[{', '.join(items)}]" if items else json.dumps(value)))
+    return f"{{{', '.join(parts)}}}"
+
+
 def _fill(report: Json, engine: Engine) -> Steps[None]:
     now, inputs = time.monotonic(), engine.inputs
     report |= {
@@ -48,6 +61,9 @@ def _fill(report: Json, engine: Engine) -> Steps[None]:
         "show_version": engine.show.version,
         "uptime_seconds": round(now - engine.started_at, 1),
         "problems": [_problem(problem) for problem in engine.health.problems(now)],
+    }
+    yield
+    report |= {
         "showing": [],
         "light": light_of(engine)._asdict(),
         "overrides": [_override(override, now) for override in override_statuses(engine.compositor)],

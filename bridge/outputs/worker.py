@@ -60,6 +60,7 @@ class Worker:
         self._waiting: deque[_Frame] = deque(maxlen=1)
         self._current: _Frame | None = None
         self._repeat_s = _IDLE_S
+        self._took_s = 0.0  # to render the latest frame
         self._blend_at = math.inf  # the next step of a smooth fade
         self._late_blends = 0  # for which rendering is to blame, and not the wire alone
         self._stopping = False
@@ -252,6 +253,8 @@ class Worker:
             self._repeat_s = 0.0
             return
         picked_at = self._now()
+        if pipeline.is_heavy:
+            priority.rendering_until = max(priority.rendering_until, picked_at + self._took_s)
         is_blend = self._blend_at <= picked_at
         is_raw = pipeline.is_raw and not overlay and self.dimmer == 1
         strings = [channels] if is_raw and channels else self._strings(frame)
@@ -268,8 +271,9 @@ class Worker:
         self.written = pipeline, strings, self.driver.wire
         self._repeat_s = min(pipeline.repeat_s, device.repeat_s)
         if is_new or is_blend:
-            self._rendering_s += (took_s := self.driver.handed_over_at - picked_at)
-            if self._blend_at < self.driver.ready_at and took_s > (1 - _MOSTLY) * pipeline.frame_s:
+            self._took_s = self.driver.handed_over_at - picked_at
+            self._rendering_s += self._took_s
+            if self._blend_at < self.driver.ready_at and self._took_s > (1 - _MOSTLY) * pipeline.frame_s:
                 self._late_blends += 1
         if is_new:
             self._delays_s.append(began - complete_at)

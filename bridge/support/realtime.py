@@ -24,6 +24,8 @@ _SWITCH_INTERVAL_S = 0.0002
 
 # Past these shares the priority is given up, until the load has been a fifth lower for a while.
 _MOST_OF_THE_ONLY_CORE, _MOST_OF_A_CORE = 0.5, 0.9
+# Beside other cores SSH gets through meanwhile, and a console's first second takes a slow box all of one core.
+_PATIENCE_S = 2.5
 _CALM, _CALM_S = 0.8, 30.0
 _SHORTEST_WINDOW_S = 0.5
 
@@ -44,16 +46,17 @@ class Priority:
         self.is_real_time = False
         self.is_given_up = False
         self.is_awaited = False  # a worker has been woken, and none has run since
+        self.rendering_until = -math.inf  # as far as can be foreseen, by a worker on another core
         self._threads: dict[int, _Thread] = {}
         self._own_core = _ALL_CORES  # the loop's
         self._used_s = 0.0
         self._watched = (time.monotonic(), 0.0)
-        self._busy_at = -math.inf
+        self._busy_at, self._calm_at = -math.inf, time.monotonic()
 
     def put_frames_first(self) -> None:
         """For the loop's thread, before it starts the workers."""
         sys.setswitchinterval(_SWITCH_INTERVAL_S)
-        self._watched = (time.monotonic(), time.thread_time())
+        self._watched, self._calm_at = (time.monotonic(), time.thread_time()), time.monotonic()
         self.is_real_time = _set_priority(0, real_time=True)
         if self.is_real_time:
             self._own_core = {sched_getcpu()} & _ALL_CORES or _ALL_CORES
@@ -99,7 +102,9 @@ class Priority:
             return
         self._watched, share = (now, used_s), (used_s - used_before_s) / (now - since)
         limit = _MOST_OF_THE_ONLY_CORE if len(_ALL_CORES) == 1 else _MOST_OF_A_CORE
-        if share > limit * (1 if self.is_real_time else _CALM):
+        if share <= limit * (1 if self.is_real_time else _CALM):
+            self._calm_at = now
+        elif len(_ALL_CORES) == 1 or not self.is_real_time or now - self._calm_at > _PATIENCE_S:
             self._busy_at = now
         is_busy = now - self._busy_at < _CALM_S
         if (self.is_real_time and self._busy_at == now) or (self.is_given_up and not is_busy):

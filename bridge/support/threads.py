@@ -11,14 +11,14 @@ from typing import TypeVar, cast
 
 from bridge.support import stopwatch
 from bridge.support.errors import UserError
-from bridge.support.realtime import use_any_core
+from bridge.support.realtime import priority, use_any_core
 
 T = TypeVar("T")
 
 Steps = Generator[None, None, T]
 """Work that yields wherever a frame may come between, and returns its result."""
 
-_LONGEST_RUN_S = 0.002
+_LONGEST_RUN_S, _LONGEST_RENDERING_S = 0.002, 0.025
 _NUDGE = signal.SIGURG  # which does nothing until `allow_interruptions`
 
 
@@ -66,17 +66,23 @@ async def to_its_end(work: Coroutine[None, None, T], tasks: Tasks) -> T:
 
 
 async def in_steps(steps: Steps[T]) -> T:
-    """For long work that must be done on the loop. It rests as long as it has run, so that frames come first."""
-    began = time.monotonic()
+    """For long work that must be done on the loop. It rests as long as it has run, so that frames come first.
+
+    It also rests while a heavy line renders, whose worker needs the interpreter's lock back many times for a frame.
+    """
+    began, may_give_way = time.monotonic(), True
     while True:
+        now = time.monotonic()
+        rendering_s = min(priority.rendering_until - now, _LONGEST_RENDERING_S)
+        if now - began > _LONGEST_RUN_S or (rendering_s > 0 and may_give_way):
+            with stopwatch.paused():
+                await asyncio.sleep(max(now - began, rendering_s))
+            began = time.monotonic()
+            may_give_way = priority.rendering_until < began  # a worker that never rests must not starve us
         try:
             next(steps)
         except StopIteration as end:
             return cast(T, end.value)
-        if (taken_s := time.monotonic() - began) > _LONGEST_RUN_S:
-            with stopwatch.paused():
-                await asyncio.sleep(taken_s)
-            began = time.monotonic()
 
 
 def _settle(future: concurrent.futures.Future[T], work: Callable[[], T], own: stopwatch.Stopwatch) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from aiohttp import web
 
 from bridge.control.actions import ACTIONS
-from bridge.control.status import status
+from bridge.control.status import as_text, status
 from bridge.daemon.serve import Daemon
 from bridge.show.rules.schema import WebKeys
 from bridge.support.errors import UserError
@@ -86,7 +86,7 @@ class WebApp:
 
     async def _status(self, request: web.Request) -> web.Response:
         async with self._throttle.turn():
-            return web.json_response(await in_steps(status(self._engine)))
+            return web.json_response(text=await in_steps(as_text(await in_steps(status(self._engine)))))
 
     async def _openapi(self, request: web.Request) -> web.Response:
         async with self._throttle.turn():

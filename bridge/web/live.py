@@ -10,7 +10,7 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from bridge.control.light import light_of
 from bridge.control.pixels import Layout, levels
-from bridge.control.status import status
+from bridge.control.status import as_text, status
 from bridge.daemon.engine import Engine
 from bridge.show.rules.schema import WebKeys
 from bridge.support.threads import in_steps
@@ -90,7 +90,8 @@ class Live:
                     is_due = "status" in message.data or time.monotonic() >= status_at
                     if is_due or differing - _SLIDERS or engine.show is not show:
                         report = await in_steps(status(engine))
-                        news.append(f'"status": {json.dumps(view.status(report, self._words()))}')
+                        text = await in_steps(as_text(view.status(report, self._words())))
+                        news.append(f'"status": {text}')
                         status_at, light = time.monotonic() + _STATUS_S, report["light"]
                     elif differing:
                         news.append(f'"light": {json.dumps(light)}')

@@ -13,20 +13,23 @@ from bridge.diagnosis.problem import Code, Severity
 from bridge.support.threads import Steps
 
 Samples = Iterable[tuple[Mapping[str, object], float | None]]
+_SAMPLES_IN_A_STEP = 24
 
 
 def metrics(report: Json) -> Steps[bytes]:
     text = b""
     for name, description, samples in _families(report):
         kind = "counter" if name.endswith("_total") else "gauge"
-        metric = Metric(f"pixelbridge_{name.removesuffix('_total')}", description, kind)
-        for labels, value in samples:
-            if value is not None:
+        known = [(labels, value) for labels, value in samples if value is not None]
+        for first in range(0, len(known) or 1, _SAMPLES_IN_A_STEP):
+            metric = Metric(f"pixelbridge_{name.removesuffix('_total')}", description, kind)
+            for labels, value in known[first : first + _SAMPLES_IN_A_STEP]:
                 metric.add_sample(
                     f"pixelbridge_{name}", {key: str(word) for key, word in labels.items()}, value
                 )
-        yield
-        text += generate_latest(_OneMetric(metric))
+            yield
+            lines = generate_latest(_OneMetric(metric))
+            text += lines.split(b"\n", 2)[2] if first else lines  # HELP and TYPE come only once
     return text
 
 

@@ -32,8 +32,8 @@ def test_on_the_only_core_it_leaves_half_to_the_admin(run):
     assert run(1, [0.45] * 5 + [0.6] + [0.45] * 100 + [0.3] * 30) == [True] * 5 + [False] * 130 + [True]
 
 
-def test_beside_other_cores_it_gives_up_only_when_it_saturates_its_own(run):
-    assert run(4, [0.85] * 5 + [0.95]) == [True] * 5 + [False]
+def test_beside_other_cores_it_gives_up_only_when_it_saturates_its_own_for_three_seconds(run):
+    assert run(4, [0.85] * 5 + [0.95] * 2 + [0.85] + [0.95] * 3) == [True] * 10 + [False]
 
 
 def test_slow_work_in_another_thread_is_not_counted():

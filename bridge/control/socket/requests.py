@@ -12,7 +12,7 @@ from bridge.control.actions import BY_COMMAND, action_of, not_a_request
 from bridge.control.pixels import Layout, fixtures, levels
 from bridge.control.socket.server import Connection, control_server
 from bridge.control.socket.streams import Streams
-from bridge.control.status import status
+from bridge.control.status import as_text, status
 from bridge.daemon.serve import Daemon
 from bridge.diagnosis.daemon import no_control_socket
 from bridge.support.threads import in_steps
@@ -43,7 +43,8 @@ class Requests:
         match request.command:
             case "status":
                 await engine.health.file.catch_up()
-                await connection.reply(result=await in_steps(status(engine)))
+                text = await in_steps(as_text(await in_steps(status(engine))))
+                await connection.send(f'{{"result": {text}}}')
             case "pixels":
                 layout, now = await self._layout.of(engine), base64.b64encode(levels(engine)).decode()
                 await connection.send(f'{{"result": {{"fixtures": {layout}, "levels": "{now}"}}}}')
