@@ -28,7 +28,7 @@ _DISCOVERY_VECTORS = ((8, 2), (4, 4))  # the standard's, and the 2014 draft that
 _ROOT = struct.Struct(">16s2xI16s2xI")  # preamble, root vector, CID, framing vector
 _DATA = struct.Struct(">64sBHBBH2x6sHB")
 _SYNC = struct.Struct(">BH2x")
-SEQUENCE_AT = 111
+SEQUENCE_AT, _OPTIONS_AT, SYNC_SEQUENCE_AT = 111, 112, _ROOT.size
 SLOTS_AT = _ROOT.size + _DATA.size
 
 
@@ -95,21 +95,19 @@ class Identity(NamedTuple):
         return self.name.encode(errors="replace")[:63].decode(errors="ignore").encode().ljust(64, b"\0")
 
 
-class DataHeader:
-    """Of a universe's packets with all 512 slots."""
-
-    def __init__(self, source: Identity, universe: int, priority: int, sync_address: int) -> None:
-        dmp = _layer(_DMP_LAYER + struct.pack(">HB", 513, LEVELS) + bytes(512))
-        framing = source.name_field + struct.pack(">BHxxH", priority, sync_address, universe) + dmp
-        packet = _packet(source, _DATA_VECTORS, framing)
-        self._before, self._after = packet[:SEQUENCE_AT], packet[SEQUENCE_AT + 2 : SLOTS_AT]
-
-    def build(self, sequence: int, options: int, slots: bytes) -> bytes:
-        return b"%b%c%c%b%b" % (self._before, sequence, options, self._after, slots)
+def build_data(source: Identity, universe: int, priority: int, sync_address: int) -> bytes:
+    """With all 512 slots. They, and the sequence number, are 0."""
+    dmp = _layer(_DMP_LAYER + struct.pack(">HB", 513, LEVELS) + bytes(512))
+    framing = source.name_field + struct.pack(">BHxxH", priority, sync_address, universe) + dmp
+    return _packet(source, _DATA_VECTORS, framing)
 
 
-def build_sync(source: Identity, sequence: int, address: int) -> bytes:
-    return _packet(source, _SYNC_VECTORS, _SYNC.pack(sequence, address))
+def terminated(data: bytes | bytearray) -> bytes:
+    return b"".join([data[:_OPTIONS_AT], bytes([TERMINATED]), data[_OPTIONS_AT + 1 :]])
+
+
+def build_sync(source: Identity, address: int) -> bytes:
+    return _packet(source, _SYNC_VECTORS, _SYNC.pack(0, address))
 
 
 def build_discovery(source: Identity, universes: Sequence[int]) -> list[bytes]:

@@ -6,6 +6,7 @@ from itertools import groupby
 from bridge.render.colour.power import most_amps, step_amps
 from bridge.render.colour.renderer import Renderer, kind_of, renderer_for
 from bridge.render.encoders import encoder_for
+from bridge.render.encoders.network import Network
 from bridge.render.encoders.spi import Clocked
 from bridge.render.smoothing import Smoother, is_smooth
 from bridge.show.channel_index import slices
@@ -39,10 +40,9 @@ class Pipeline:
             if output.supply:
                 before = self.most_amps.get(output.supply, 0)
                 self.most_amps[output.supply] = before + most_amps(output) - output.idle_amps
-        # A WS2801 without settings: the console's bytes are the wire's.
-        self.is_raw = (
-            type(self._parts[0][0]) is Renderer and type(self.encoder) is Clocked and not outputs[0].invert
-        )
+        # A WS2801 or another controller, without settings: the console's bytes are the wire's.
+        is_plain = type(self.encoder) in (Clocked, Network) and len(outputs) == 1 and not outputs[0].invert
+        self.is_raw = is_plain and type(self._parts[0][0]) is Renderer
         self.is_heavy = not self.is_raw and sum(map(sum, sizes)) >= _HEAVY_LEVELS
 
     def smooth(self, channels: bytes, came_at: float, cuts: int, now: float) -> float:

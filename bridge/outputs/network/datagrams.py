@@ -3,16 +3,15 @@
 import itertools
 import math
 from abc import ABC, abstractmethod
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Sequence
 
 from bridge.protocols import artnet, ddp, e131
+from bridge.show.channel_index import slices
 from bridge.show.controllers import Controller
 from bridge.show.parts import Output
-from bridge.show.rules.schema import SLOTS
 
-Datagram = tuple[int, bytes]
-"""With its universe, which gives the group for multicast."""
+Datagram = tuple[int, bytes | bytearray]
+"""With its universe, which gives the group for multicast. The next frame may overwrite it."""
 
 
 class Cutter(ABC):
@@ -58,83 +57,81 @@ class DdpCutter(Cutter):
 
 
 class _UniverseCutter(Cutter):
-    def place(self, outputs: Sequence[Output]) -> None:
-        # Of each universe: the runs of a frame's levels, each after so many unused slots.
-        runs: dict[int, list[tuple[bytes, slice]]] = defaultdict(list)
-        self._lengths: dict[int, int] = {}
-        spans = [span for output in outputs for span in output.far_spans]
-        for span, at in sorted(
-            zip(spans, itertools.accumulate((s.length for s in spans), initial=0), strict=False)
-        ):
-            unused = bytes(span.address - 1 - self._lengths.get(span.universe, 0))
-            runs[span.universe].append((unused, slice(at, at + span.length)))
-            self._lengths[span.universe] = span.last
-        self._runs = dict(runs)
-        # A lone universe needs no sync, and so stays within reach of the oldest receivers.
-        self._has_sync = len(runs) > 1
+    """Each universe keeps its datagram, and a frame only writes its levels and its number there."""
 
-    def _slots(self, levels: bytes) -> Iterator[tuple[int, bytes]]:
-        for universe, runs in self._runs.items():
-            slots = b""
-            for unused, place in runs:
-                slots += unused + levels[place]
-            yield universe, slots
+    sequence_at: int
+    slots_at: int
+
+    @abstractmethod
+    def _empty(self, universe: int, slots: int, output: Output) -> bytes:
+        """A datagram with room for so many."""
+
+    def place(self, outputs: Sequence[Output]) -> None:
+        spans = [(span, output) for output in outputs for span in output.far_spans]
+        last = {
+            span.universe: (span.last, output) for span, output in sorted(spans, key=lambda pair: pair[0])
+        }
+        # A lone universe needs no sync, and so stays within reach of the oldest receivers.
+        self._sync_address = min(last) if len(last) > 1 else 0
+        self._buffers = {n: bytearray(self._empty(n, slots, output)) for n, (slots, output) in last.items()}
+        self._runs = [
+            (memoryview(self._buffers[span.universe])[self.slots_at :][span.slots], place)
+            for (span, _), place in zip(spans, slices(span.length for span, _ in spans), strict=True)
+        ]
+
+    def _data(self, levels: bytes, sequence: int) -> list[Datagram]:
+        for slots, place in self._runs:
+            slots[:] = levels[place]
+        for buffer in self._buffers.values():
+            buffer[self.sequence_at] = sequence
+        return list(self._buffers.items())
 
 
 class ArtNetCutter(_UniverseCutter):
+    sequence_at, slots_at = artnet.SEQUENCE_AT, artnet.SLOTS_AT
+
+    def _empty(self, universe: int, slots: int, output: Output) -> bytes:
+        return artnet.build_dmx(self._controller.port_address(universe), 0, bytes(slots))
+
     def frame(self, levels: bytes, now: float) -> list[Datagram]:
-        sequence, port_address = (
-            next(self._frames) % 255 + 1,
-            self._controller.port_address,
-        )  # 0 would mean none
-        datagrams = [
-            (n, artnet.build_dmx(port_address(n), sequence, slots)) for n, slots in self._slots(levels)
-        ]
-        return datagrams + [(0, artnet.SYNC)] * self._has_sync
+        datagrams = self._data(levels, next(self._frames) % 255 + 1)  # 0 would mean none
+        if self._sync_address:
+            datagrams.append((0, artnet.SYNC))
+        return datagrams
 
 
 class SacnCutter(_UniverseCutter):
+    sequence_at, slots_at = e131.SEQUENCE_AT, e131.SLOTS_AT
     _DISCOVERY_S = 10.0  # E1.31 12.2
+    _sequence = 0  # of the latest frame
 
-    def __init__(self, controller: Controller, source: e131.Identity) -> None:
-        super().__init__(controller, source)
-        self._sequences: dict[int, int] = defaultdict(int)  # the next of each universe
-        self._discovery_at = -math.inf
+    def _empty(self, universe: int, slots: int, output: Output) -> bytes:
+        assert output.placement
+        return e131.build_data(self._source, universe, output.placement.priority, self._sync_address)
 
     def place(self, outputs: Sequence[Output]) -> None:
         super().place(outputs)
-        self._sync_address = min(self._runs) * self._has_sync
-        priorities = {s.universe: o.placement.priority for o in outputs if o.placement for s in o.far_spans}
-        self._headers = {
-            n: e131.DataHeader(self._source, n, priorities[n], self._sync_address) for n in self._runs
-        }
-        self._discovery_at = -math.inf
+        self._sync = bytearray(e131.build_sync(self._source, self._sync_address))
+        self._discovery_at, self._goodbyes = -math.inf, 0
 
     def frame(self, levels: bytes, now: float) -> list[Datagram]:
-        datagrams = self._data(levels, self._runs, 0)
-        if address := self._sync_address:
-            datagrams.append((address, e131.build_sync(self._source, next(self._frames) % 256, address)))
-        if self._controller.is_multicast and now >= self._discovery_at:
+        self._sequence = next(self._frames) % 256
+        datagrams = self._data(levels, self._sequence)
+        if self._sync_address:
+            self._sync[e131.SYNC_SEQUENCE_AT] = self._sequence
+            datagrams.append((self._sync_address, self._sync))
+        if now >= self._discovery_at and self._controller.is_multicast:
             self._discovery_at = now + self._DISCOVERY_S
-            pages = e131.build_discovery(self._source, list(self._runs))
+            pages = e131.build_discovery(self._source, list(self._buffers))
             datagrams += [(e131.DISCOVERY_UNIVERSE, page) for page in pages]
         return datagrams
 
     def goodbye(self, levels: bytes, successors: Sequence[Output] = ()) -> list[Datagram]:
         """It carries the levels, since WLED shows them whatever the options say."""
         kept = {span.universe for output in successors for span in output.far_spans}
-        return self._data(levels, self._runs.keys() - kept, e131.TERMINATED)
-
-    def _data(self, levels: bytes, universes: Collection[int], options: int) -> list[Datagram]:
-        datagrams = []
-        for universe, slots in self._slots(levels):
-            if universe in universes:
-                sequence = self._sequences[universe]
-                self._sequences[universe] = (sequence + 1) % 256
-                datagrams.append(
-                    (universe, self._headers[universe].build(sequence, options, slots.ljust(SLOTS, b"\0")))
-                )
-        return datagrams
+        self._goodbyes += 1
+        datagrams = self._data(levels, (self._sequence + self._goodbyes) % 256)
+        return [(universe, e131.terminated(data)) for universe, data in datagrams if universe not in kept]
 
 
 CUTTERS: dict[str, type[DdpCutter | ArtNetCutter | SacnCutter]] = {

@@ -68,11 +68,9 @@ class NetworkDevice(Device):
             self._send(self._cutter.goodbye(self._levels, successors))
 
     def _send(self, datagrams: Sequence[Datagram]) -> None:
-        host, port, now = self._host, self._controller.port, self._clock()
-        addressed = [(data, (host or e131.multicast_group(universe), port)) for universe, data in datagrams]
         self.fault = None if self._links else OSError(errno.ENETUNREACH, "")
         for link in self._links.values():
-            link.send(addressed, now)
+            link.send(datagrams, self._host, self._controller.port, self._clock())
             self.fault = self.fault or link.fault
 
     def _review(self) -> None:

@@ -10,12 +10,12 @@ import math
 import socket
 import termios
 import time
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from bridge.box import own_ports
+from bridge.outputs.network.datagrams import Datagram
+from bridge.protocols.e131 import multicast_group
 from bridge.render.encoders.network import NETWORK_BYTE_S
-
-Address = tuple[str, int]
 
 _IP_RECVERR = 11  # without it, an unconnected socket hears of no absence
 _MULTICAST_HOPS = 16
@@ -43,40 +43,39 @@ class Link:
             raise
         own_ports.add(sock.getsockname()[1])
 
-    def send(self, datagrams: Iterable[tuple[bytes, Address]], now: float) -> None:
-        """One frame. It is sent also during a fault, so that the controller lights as soon as it is back."""
+    def send(self, datagrams: Sequence[Datagram], host: str, port: int, now: float) -> None:
+        """One frame, also during a fault, so that the controller lights as soon as it is back. No host is multicast."""
         if self.fault and now - self._fault_at > _QUIET_S:
             self.fault = None
         if self.fault and self._is_backed_up() and now - self._sent_at < _LONGEST_PASS_S:
             return  # or the controller would begin with a burst of old frames
-        self._sent_at, burst_bytes = now, 0
-        for datagram, address in datagrams:
+        self._sent_at, burst_bytes, unicast, sendto = now, 0, host and (host, port), self._socket.sendto
+        for universe, datagram in datagrams:
             if burst_bytes >= _BURST_BYTES:
                 time.sleep(burst_bytes * NETWORK_BYTE_S)
                 burst_bytes = 0
-            burst_bytes += len(datagram)
-            # The first try may only bring the news of an earlier datagram.
-            if not (self._try(datagram, address, now) or self._try(datagram, address, now)):
-                return
+            address = unicast or (multicast_group(universe), port)
+            try:
+                burst_bytes += sendto(datagram, address)
+            except OSError as news:  # which may only be that of an earlier datagram
+                self._note(news, now)
+                try:
+                    burst_bytes += sendto(datagram, address)
+                except OSError as error:
+                    self._note(error, now)
+                    return
 
     def close(self) -> None:
         own_ports.remove(self._socket.getsockname()[1])
         self._socket.close()
 
-    def _try(self, datagram: bytes, address: Address, now: float) -> bool:
-        try:
-            self._socket.sendto(datagram, address)
-        except OSError as error:
-            if not (
-                self.fault and isinstance(error, BlockingIOError)
-            ):  # an absence is why the socket is full
-                self.fault = error.with_traceback(None)
-            self._fault_at = now
-            with contextlib.suppress(OSError):
-                while True:
-                    self._socket.recvmsg(1, 0, socket.MSG_ERRQUEUE)
-            return False
-        return True
+    def _note(self, error: OSError, now: float) -> None:
+        if not (self.fault and isinstance(error, BlockingIOError)):  # an absence is why the socket is full
+            self.fault = error.with_traceback(None)
+        self._fault_at = now
+        with contextlib.suppress(OSError):
+            while True:
+                self._socket.recvmsg(1, 0, socket.MSG_ERRQUEUE)
 
     def _is_backed_up(self) -> bool:
         return any(fcntl.ioctl(self._socket, termios.TIOCOUTQ, bytes(4)))
