@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from bridge.control.remarks import CURFEW_WINS, active_requests, time_code_goes_on, what_hides_a_scene
 from bridge.control.switch import Switch
 from bridge.daemon.engine import Engine
 from bridge.diagnosis.daemon import beaten
@@ -23,7 +24,6 @@ from bridge.support.text import either, some, suggestion
 
 MAX_NAME = 72  # 64, and the number that `count` adds
 BY_COMMAND = "a command"
-_CURFEW_WINS = "The schedule wins while its entry has over_console."
 
 
 def _name(description: str, default: Any = None) -> Any:
@@ -82,7 +82,7 @@ class ShowScene(Action):
             answer = "The scene has ended." if layers.scene.choice else "There was no scene to release."
             layers.triggers.cancel()
             layers.scene.choose(None)
-            return answer + _time_code_goes_on(engine)
+            return answer + time_code_goes_on(layers)
         changes = self.model_dump(include={"kelvin", "level"}, exclude_none=True)
         changes |= {"colour": colour_of(self.colour)} if self.colour else {}
         scene = engine.show.scene(self.name) if self.name else CUSTOM
@@ -104,7 +104,7 @@ class ShowScene(Action):
         ends += ["the schedule next changes"] * (layers.scene.schedule_changes_at < math.inf)
         until = either([*ends, _ended_by("scene", by)])
         lasts = f"for {self.seconds:g} s or " if self.seconds else ""
-        return " ".join([f'The scene "{scene}" is on, {lasts}until {until}.', *_what_hides_a_scene(engine)])
+        return " ".join([f'The scene "{scene}" is on, {lasts}until {until}.', *what_hides_a_scene(layers)])
 
 
 class Dim(Action):
@@ -163,7 +163,8 @@ class _Override(Action):
         which = f'{layer.kind} of "{self.target}"' if self.target and layer.adds_up else layer.kind
         has_ended = layer.release(self.target, time.monotonic())
         answer = f"The {which} has ended." if has_ended else f"There was no {which} to release."
-        return f"{answer} Still active: {some(left)}." if (left := _in_force(engine)) else answer
+        left = active_requests(engine.layers)
+        return f"{answer} Still active: {some(left)}." if left else answer
 
 
 class Blackout(_Override):
@@ -199,13 +200,14 @@ class Release(Action):
     """End the scene, and every blackout, identify and test. The dimmer stays as it is."""
 
     def _carry_out(self, engine: Engine, by: str) -> str:
-        ended, layers = _in_force(engine), engine.layers
+        layers = engine.layers
+        ended = active_requests(layers)
         layers.triggers.cancel()
         layers.scene.choose(None)
         for layer in layers.overrides:
             layer.release(None, time.monotonic())
         answer = f"Ended: {some(ended)}." if ended else "There was nothing to release."
-        answer += _time_code_goes_on(engine)
+        answer += time_code_goes_on(layers)
         return answer + f" The dimmer stays at {layers.dimmer.level:.0%}." * (layers.dimmer.level < 1)
 
 
@@ -232,7 +234,7 @@ class Fire(Action):
         words = [
             f'The trigger "{trigger.name}" has started the scene "{scene}".',
             fault,
-            *_what_hides_a_scene(engine),
+            *what_hides_a_scene(engine.layers),
         ]
         return " ".join(filter(None, words))
 
@@ -268,7 +270,7 @@ class Turn(Action):
             return "The light is off."
         switch.on(self.look, self.level, last_resort={"kelvin": self.default_kelvin, "level": 1.0})
         if engine.layers.curfew.look and not is_lit(engine.layers.schedule.item):
-            return f"The light is turned on. {_CURFEW_WINS}"
+            return f"The light is turned on. {CURFEW_WINS}"
         return "The light is on."
 
 
@@ -331,21 +333,3 @@ def _check_playable(engine: Engine, scene: Scene) -> None:
 
 def _ended_by(kind: str, by: str) -> str:
     return f"`{kind} --release`" if by.startswith(BY_COMMAND) else "you end it"
-
-
-def _what_hides_a_scene(engine: Engine) -> list[str]:
-    layers = engine.layers
-    words = [_CURFEW_WINS] * (layers.curfew.look is not None)
-    words += [f"The {layer.kind} wins while it lasts." for layer in layers.overrides if layer.overrides]
-    return words + ["But the dimmer is at 0%."] * (layers.dimmer.level == 0)
-
-
-def _time_code_goes_on(engine: Engine) -> str:
-    clip = engine.layers.timecode.clip
-    return f' Time code plays the scene "{clip.entry.scene}" until its sender stops.' if clip else ""
-
-
-def _in_force(engine: Engine) -> list[str]:
-    layers = engine.layers
-    left = [f"{layer.kind} on {o.where}" for layer in layers.overrides for o in layer.overrides.values()]
-    return left + [f'the scene "{layers.scene.scene}"'] * bool(layers.scene.scene)
