@@ -9,7 +9,6 @@ from bridge.box.system import this_box
 from bridge.outputs.device import BootEeprom, Device, Stalled, Unresolved, VirtualDevice, is_boot_eeprom
 from bridge.outputs.dpi import DpiDevice
 from bridge.outputs.graphics_card import open_card
-from bridge.outputs.network.device import NetworkDevice
 from bridge.outputs.spi import SpiDevice
 from bridge.render.encoders.base import Encoder
 from bridge.show.parts import Output
@@ -33,7 +32,10 @@ def open_device(output: Output) -> Device:
         return DpiDevice(open_card())
     if port.is_virtual:
         return VirtualDevice()
+    # These are imported here, so that a box without such an output does not load them.
     if port.controller:
+        from bridge.outputs.network.device import NetworkDevice
+
         return NetworkDevice(port.controller)
     from bridge.outputs.serial import SerialDevice
 
