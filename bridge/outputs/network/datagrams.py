@@ -1,6 +1,5 @@
 """Cuts a line's frames into the datagrams of each protocol. It touches no socket, and time is an argument."""
 
-import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -19,7 +18,7 @@ class Cutter(ABC):
 
     def __init__(self, controller: Controller, source: e131.Identity) -> None:
         self._controller, self._source = controller, source
-        self._frames = itertools.count()
+        self._frame_number = -1  # of the latest frame; the first is 0
 
     @abstractmethod
     def place(self, outputs: Sequence[Output]) -> None:
@@ -48,8 +47,9 @@ class DdpCutter(Cutter):
         self._parts.sort(key=lambda part: part[1])
 
     def frame(self, levels: bytes, now: float) -> list[Datagram]:
+        self._frame_number += 1
         # One number for the whole frame, as WLED's check of the order expects. 0 would mean none.
-        sequence, last = next(self._frames) % 15 + 1, self._parts[-1][2]
+        sequence, last = self._frame_number % 15 + 1, self._parts[-1][2]
         return [
             (0, ddp.build_data(sequence, data_type, offset, levels[place], push=place is last))
             for data_type, offset, place in self._parts
@@ -94,7 +94,8 @@ class ArtNetCutter(_UniverseCutter):
         return artnet.build_dmx(self._controller.port_address(universe), 0, bytes(slots))
 
     def frame(self, levels: bytes, now: float) -> list[Datagram]:
-        datagrams = self._data(levels, next(self._frames) % 255 + 1)  # 0 would mean none
+        self._frame_number += 1
+        datagrams = self._data(levels, self._frame_number % 255 + 1)  # 0 would mean none
         if self._sync_address:
             datagrams.append((0, artnet.SYNC))
         return datagrams
@@ -103,7 +104,6 @@ class ArtNetCutter(_UniverseCutter):
 class SacnCutter(_UniverseCutter):
     sequence_at, slots_at = e131.SEQUENCE_AT, e131.SLOTS_AT
     _DISCOVERY_S = 10.0  # E1.31 12.2
-    _sequence = 0  # of the latest frame
 
     def _empty(self, universe: int, slots: int, output: Output) -> bytes:
         assert output.placement
@@ -115,10 +115,11 @@ class SacnCutter(_UniverseCutter):
         self._discovery_at, self._goodbyes = -math.inf, 0
 
     def frame(self, levels: bytes, now: float) -> list[Datagram]:
-        self._sequence = next(self._frames) % 256
-        datagrams = self._data(levels, self._sequence)
+        self._frame_number += 1
+        sequence = self._frame_number % 256
+        datagrams = self._data(levels, sequence)
         if self._sync_address:
-            self._sync[e131.SYNC_SEQUENCE_AT] = self._sequence
+            self._sync[e131.SYNC_SEQUENCE_AT] = sequence
             datagrams.append((self._sync_address, self._sync))
         if now >= self._discovery_at and self._controller.is_multicast:
             self._discovery_at = now + self._DISCOVERY_S
@@ -129,8 +130,8 @@ class SacnCutter(_UniverseCutter):
     def goodbye(self, levels: bytes, successors: Sequence[Output] = ()) -> list[Datagram]:
         """It carries the levels, since WLED shows them whatever the options say."""
         kept = {span.universe for output in successors for span in output.far_spans}
-        self._goodbyes += 1
-        datagrams = self._data(levels, (self._sequence + self._goodbyes) % 256)
+        self._goodbyes += 1  # counted apart, so that the kept universes skip no number
+        datagrams = self._data(levels, (self._frame_number + self._goodbyes) % 256)
         return [(universe, e131.terminated(data)) for universe, data in datagrams if universe not in kept]
 
 
