@@ -96,7 +96,11 @@ class Identity(NamedTuple):
 
 
 def build_data(source: Identity, universe: int, priority: int, sync_address: int) -> bytes:
-    """With all 512 slots. They, and the sequence number, are 0."""
+    """With all 512 slots. They, and the sequence number, are 0.
+
+    `send` has the `sacn` package build the same bytes. The outputs do not, as it takes six times as long, and
+    a reload builds a packet for each universe while frames are running.
+    """
     dmp = _layer(_DMP_LAYER + struct.pack(">HB", 513, LEVELS) + bytes(512))
     framing = source.name_field + struct.pack(">BHxxH", priority, sync_address, universe) + dmp
     return _packet(source, _DATA_VECTORS, framing)

@@ -26,6 +26,7 @@ class Controller:
         return self.host == MULTICAST
 
     def port_address(self, universe: int) -> int:
+        """Unlike `ArtNetKeys.port_address`, it counts on past Art-Net's end, so that the rules can say how far."""
         return universe - 1 + self.first_port_address
 
 
