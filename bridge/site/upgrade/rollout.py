@@ -10,6 +10,7 @@ from bridge.site.ssh import AT_ONCE, TIMEOUT_S, call_all
 from bridge.site.upgrade import remote, verdicts
 from bridge.site.upgrade.package import Package
 from bridge.site.upgrade.remote import Look, Reply
+from bridge.site.upgrade.trials import Trials
 from bridge.support.errors import UserError
 from bridge.support.text import either, some
 
@@ -46,8 +47,10 @@ class Box:
 class Rollout:
     """`wait_s` is for a lock to be freed, and for a box or its service to come back."""
 
-    def __init__(self, packages: Mapping[str, Package], wait_s: float, tell: Callable[[str], None]) -> None:
-        self._packages, self._wait_s, self._tell = packages, wait_s, tell
+    def __init__(
+        self, packages: Mapping[str, Package], trials: Trials, wait_s: float, tell: Callable[[str], None]
+    ) -> None:
+        self._packages, self._trials, self._wait_s, self._tell = packages, trials, wait_s, tell
         self._depends = list(dict.fromkeys(need for each in packages.values() for need in each.depends))
         self._password = ""
         self.boxes: list[Box] = []
@@ -90,6 +93,7 @@ class Rollout:
 
     def install(self) -> None:
         """Boxes that are still held back afterwards were spared a release which has done harm."""
+        self._trials.close([box.node for box in self._with(Result.HAD_IT)])
         is_proven = any(box.now.daemon for box in self._with(Result.HAD_IT))
         if self._with(Result.UNWELL) and not is_proven:
             return
@@ -101,7 +105,7 @@ class Rollout:
 
         for first in sorted(self._with(Result.HELD_BACK), key=rank):
             self._tell(f"Installing on {first.node}{' first' * (len(self._with(Result.HELD_BACK)) > 1)}.")
-            self._install([first])
+            self._try_on(first)
             if first.result is Result.UNWELL:
                 return
             if first.result is Result.UPGRADED:
@@ -110,9 +114,19 @@ class Rollout:
                     self._install(rest)
                 return
 
+    def _try_on(self, box: Box) -> None:
+        """The note comes first, as this run may be stopped at any moment."""
+        was_tried = self._trials.is_open(box.node)
+        self._trials.open(box.node)
+        self._install([box])
+        if box.result in (Result.DEAD, Result.UNCHANGED) and not was_tried:
+            self._trials.cancel(box.node)
+
     def _sort_out(self, box: Box) -> None:
         look = box.now
-        if look.answer.fault:
+        if look.answer.fault and self._trials.is_open(box.node):
+            box.end(Result.UNWELL, look.answer.fault, verdicts.silent_since_trial(self._trials.path))
+        elif look.answer.fault:
             box.end(Result.DEAD if look.answer.is_dead else Result.UNCHANGED, look.answer.fault)
         elif not look["architecture"]:
             box.end(Result.UNCHANGED, "It has no dpkg, so it cannot take a Debian package.")
@@ -160,9 +174,9 @@ class Rollout:
         self._watch([box for box in boxes if box.result is Result.UNWELL], lambda box: True)
         for box in watched:
             self._judge(box)
-        call_all(
-            {box.node: remote.forget_errors(box.target) for box in boxes if box.result is Result.UPGRADED}
-        )
+        well = [box for box in boxes if box.result is Result.UPGRADED]
+        self._trials.close([box.node for box in well])
+        call_all({box.node: remote.forget_errors(box.target) for box in well})
 
     def _is_settled(self, box: Box) -> bool:
         is_old = box.now.daemon and box.now.daemon.version != self._package(box).release

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from bridge.site.upgrade.package import Package
 from bridge.site.upgrade.remote import Look, Reply
@@ -90,6 +91,13 @@ def not_back(look: Look, package: Package, should_run: bool) -> str | None:
     if daemon.uptime_seconds < SETTLE_S:
         return f"Its service has not stayed up for {SETTLE_S} s. {_JOURNAL}"
     return None
+
+
+def silent_since_trial(note: Path) -> str:
+    return (
+        "An earlier run gave it this release first, and it has not been seen well since. "
+        f"If you know that the release is not the cause, delete {note} here."
+    )
 
 
 def new_errors(look: Look, codes_before: list[str] | None) -> list[str]:

@@ -127,6 +127,7 @@ def test_a_held_lock_and_a_full_card_hold_up_no_other_box(site):
         fcntl.lockf(lock, fcntl.LOCK_EX)
         status, said = site.upgrade(package, NO_WAIT)
         assert (status, results(said)) == (1, ["not changed", "not changed", "upgraded"])
+        assert not list(site.laptop.home.glob("*.upgrading"))
         assert "a: Another program, such as apt, has held dpkg's lock" in said
         assert "b: Its card is too full: /var/tmp has 0 MB free, and the upgrade needs 1 MB." in said
         (a.dir / "bin/sleep").write_text("#!/bin/sh\ntouch /var/waits\n")
@@ -186,3 +187,19 @@ def test_the_package_takes_over_from_a_venv_and_other_daemons_are_left_as_they_a
     assert (in_venv.etc / UNIT).read_text() == unit.format("/usr/bin/pixelbridge")
     assert [path.read_text() for path in in_venv.etc.glob(f"{UNIT}.*")] == [unit.format(old)]
     assert [path.suffix for path in (in_venv.usr / "local/bin").iterdir()] == [".bak"]
+
+
+@two_boxes
+def test_a_first_box_that_has_stopped_answering_still_holds_the_others_back(site):
+    a, note = site.boxes[0], site.laptop.home / ".site.toml.upgrading"
+    bad = build(site.dir, "3", starts=False)
+    site.upgrade(bad, NO_WAIT)
+    a.stop("sshd")
+    for _ in range(2):
+        status, said = site.upgrade(bad, NO_WAIT)
+        assert (status, results(said), site.installs()[1]) == (1, ["not well", "held back"], [])
+        assert f"delete {note.name} here" in said
+    assert results(site.upgrade(good := build(site.dir, "2"))[1]) == ["dead", "upgraded"]
+    assert results(site.upgrade(bad, NO_WAIT)[1]) == ["not well", "held back"]
+    a.start_sshd(site.key)
+    assert (site.upgrade(good)[0], note.exists()) == (0, False)

@@ -11,6 +11,7 @@ from bridge.cli.printing.tables import print_table, say
 from bridge.site.upgrade.package import read_packages
 from bridge.site.upgrade.remote import Look
 from bridge.site.upgrade.rollout import Box, Result, Rollout
+from bridge.site.upgrade.trials import Trials
 from bridge.support.errors import UserError
 from bridge.support.text import some
 
@@ -34,7 +35,8 @@ def upgrade(path: Path, files: tuple[Path, ...], wait_seconds: float) -> None:
     to finish an upgrade.
     """
     show, packages = load_site(path), read_packages(files)
-    rollout = Rollout(packages, wait_seconds, say)
+    release = next(iter(packages.values())).release
+    rollout = Rollout(packages, Trials(path, release), wait_seconds, say)
     rollout.look(show)
     rollout.get_root(_ask_password)
     try:
@@ -49,7 +51,7 @@ def upgrade(path: Path, files: tuple[Path, ...], wait_seconds: float) -> None:
         raise UserError(
             f"Not done: {some(unfinished, 32)} ({len(unfinished)} of {len(boxes)}). {_advice(boxes)}"
         )
-    say(f"Every box has release {next(iter(packages.values())).release}.")
+    say(f"Every box has release {release}.")
 
 
 def _ask_password(nodes: list[str]) -> str:
