@@ -33,7 +33,7 @@ from bridge.support.textfile import TextFile
 @node_option
 @user_option
 @click.option("--yes", "-y", is_flag=True, help="Make the changes without asking.")
-@click.option("--dry-run", is_flag=True, help="Only show the changes.")
+@click.option("--dry-run", is_flag=True, help="Only show the changes, with every line of the service's file.")
 def setup(path: Path | None, node: str | None, user: str | None, yes: bool, dry_run: bool) -> None:
     """Prepare this box for a show, and start the show at every boot. Needs root.
 
@@ -50,7 +50,7 @@ def setup(path: Path | None, node: str | None, user: str | None, yes: bool, dry_
     else:
         show, node = load_part(file, node, system)
     plan = _plan(show, node, user, new_text, system)
-    _print(plan)
+    _print(plan, None if dry_run else system.path(unit.PATH))
     if not plan.changes_anything:
         say("There is nothing to change.")
     elif not dry_run:
@@ -108,18 +108,29 @@ def _print_way_in(show: Show, is_new: bool, system: System) -> None:
     if show.web.token:
         look = shlex.join(["sudo", "grep", "-w", "token", str(show.path)])
         say(f"The token is {show.web.token}" if is_new else "The token is unchanged.")
-        say(f"To see it again: {look}")
+        say(f"It is the page's password. To see it again: {look}")
 
 
-def _print(plan: Plan) -> None:
+def _print(plan: Plan, unit_in_brief: Path | None) -> None:
+    """A new unit is long, and would bury the rest. Changes to an old one may undo somebody's edits."""
     if plan.new_user:
         say(f"Run: {shlex.join(plan.new_user)}")
     for step in plan.show_steps:
         say(f"{step}.")
     for edit in plan.edits:
-        _print_edit(edit)
+        if edit.path == unit_in_brief and edit.before is None:
+            _print_new_unit(edit)
+        else:
+            _print_edit(edit)
     for command in plan.commands:
         say(f"Run: {shlex.join(command)}")
+
+
+def _print_new_unit(edit: FileEdit) -> None:
+    say(f"Create {edit.path}, which starts the show at boot. Its main lines (--dry-run prints all):")
+    for line in edit.after.decode(errors="replace").splitlines():
+        if line.startswith(("ExecStart=", "User=", "ReadWritePaths=")):
+            say(f"  + {line}")
 
 
 def _print_edit(edit: FileEdit) -> None:

@@ -155,6 +155,7 @@ def _mode(fixture: Fixture) -> str:
 
 def print_outputs(show: Show) -> None:
     counted = heading_of(output.chip.unit for output in show.outputs)
+    has_spi = any(output.port.spi for output in show.outputs)
 
     def row(output: Output, frame_s: float | None) -> list[object]:
         port, amps = output.port, full_white_amps(output)
@@ -167,7 +168,7 @@ def print_outputs(show: Show) -> None:
             f"{1 / frame_s:.1f}" if frame_s else "-",
             ("-" if output.chip.is_dmx else "?" if amps is None else f"{amps:.2f} A")
             + (f", max {output.max_amps:g}" if output.max_amps else ""),
-            output.spi_frame_bytes if port.spi else "-",
+            *[output.spi_frame_bytes if port.spi else "-"] * has_spi,
         ]
 
     frame_s: dict[str, float] = {}
@@ -175,9 +176,12 @@ def print_outputs(show: Show) -> None:
         line_s = encoder_for(line).frame_s()
         frame_s |= {output.name: max(line_s, frame_s.get(output.name, 0)) for output in line}
     rows = [row(output, frame_s.get(output.name)) for output in show.outputs]
-    print_table(
-        ["Output", "Chip", "Device", "Wire", f">{counted}", ">Top fps", ">Full white", ">bufsiz"], rows
-    )
+    headings = ["Output", "Chip", "Device", "Wire", f">{counted}", ">Top fps", ">Full white"]
+    print_table(headings + [">SPI bytes"] * has_spi, rows)
+    say("Top fps is the most frames that the output can send in a second.")
+    say("Full white is the current that it draws when every LED is fully on.")
+    if has_spi:
+        say("SPI bytes is the size of one frame, which must fit into Linux's SPI buffer (spidev.bufsiz).")
     _print_supplies(show)
     for output in show.outputs:
         if output.port.controller and output.pixels:

@@ -33,7 +33,7 @@ def _keys_to_complete(ctx: click.Context) -> list[str]:
     "words", metavar="[TABLE.KEY VALUE]...", nargs=-1, shell_complete=completer(_keys_to_complete)
 )
 @click.option("--unset", is_flag=True, help="Remove these keys or tables, so that their defaults apply.")
-@click.option("--new-token", is_flag=True, help="Generate a web.token, and print it.")
+@click.option("--new-token", is_flag=True, help="Generate web.token, the page's password, and print it.")
 def set_keys(path: Path, words: tuple[str, ...], unset: bool, new_token: bool) -> None:
     """Change keys in a show file, such as name or web.bind.
 

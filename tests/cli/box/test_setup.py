@@ -202,3 +202,12 @@ def test_all_advice_keeps_the_node(pi, monkeypatch):
     pi.make(SITE)
     monkeypatch.setattr(os, "geteuid", lambda: 1000)
     assert pi.setup("--node", "left", "--user", "daemon").stderr.strip().endswith(f"{command} --user daemon")
+
+
+def test_a_new_unit_is_printed_whole_only_in_a_dry_run_and_a_change_to_one_always(pi):
+    pi.make(SPI)
+    assert "  + [Install]" in pi.setup("--dry-run").stdout
+    said = pi.setup("--yes", "--user", "daemon").stdout
+    assert "[Install]" not in said and "  + User=daemon\n" in said and "  + dtparam=spi=on\n" in said
+    (pi.root / UNIT).write_bytes(pi.files()[UNIT] + b"Nice=3\n")
+    assert "  - Nice=3\n" in pi.setup("--yes").stdout

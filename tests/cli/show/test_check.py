@@ -114,3 +114,10 @@ def test_each_supplys_worst_case(check):
     strings = (string("ws2818b", "pixels = 100", 'supply = "main"; channel_ma = 20', bus) for bus in range(2))
     said = " ".join(check("[supply.main]\nmax_amps = 3\n" + "".join(strings)).stdout.split())
     assert "main o0 and o1 12.00 A 3 A dims to 25%" in said
+
+
+@pytest.mark.parametrize(("device", "has_spi"), [("", True), (serial("tpm2"), False)])
+def test_the_columns_of_the_outputs_are_explained(check, device, has_spi):
+    said = check(string("ws2801", "pixels = 1", device)).stdout
+    assert "\nTop fps is " in said and "\nFull white is " in said
+    assert (said.count("SPI bytes"), "bufsiz" in said) == (2 * has_spi, has_spi)
