@@ -112,9 +112,7 @@ def together(*options: Decorator) -> Decorator:
 
 ending_options = together(
     click.option("--seconds", type=SECONDS, help="End it automatically after this many seconds."),
-    click.option(
-        "--release", "--off", is_flag=True, help="End it now, and give the fixtures back to the console."
-    ),
+    click.option("--release", "--off", is_flag=True, help="End it now."),
 )
 _fade_option = click.option(
     "--fade-seconds", "--fade", type=Number(0, 3600), help="How many seconds the change takes."

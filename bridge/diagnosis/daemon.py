@@ -16,7 +16,7 @@ from bridge.support.text import either, printable
 
 def overridden(status: OverrideStatus) -> Problem:
     kind, override, *_ = status
-    text = f"The console is overridden by {kind} on {override.where}. {beaten(status)}".rstrip()
+    text = f"The {kind} is active on {override.where}. {beaten(status)}".rstrip()
     name = f" {shlex.quote(override.target)}" if override.target and kind == "blackout" else ""
     return warning(Code.OVERRIDDEN, text, f"`pixelbridge {kind}{name} --release` ends that.")
 

@@ -47,7 +47,7 @@ class OverrideLayer(Layer):
         override = Override(target, _identities(self._channels.show, target), ends_at)
         self.overrides[self._key(target)] = override
         self._pattern, self._began_at = pattern, now
-        log.info("The console is overridden: %s on %s.", self.kind, override.where)
+        log.info("The %s has started on %s.", self.kind, override.where)
         self._update(now)
         return override
 

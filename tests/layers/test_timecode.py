@@ -162,7 +162,7 @@ def test_the_status_and_the_history_say_who_drives(box):
     }
     (seen,) = report["showing"]
     assert (seen["layer"], report["playback"]["recordings"]) == ("scene", ["1.fseq"])
-    assert look_in_words(seen) == 'the scene "one", by time code 01:00:02:24 from 192.0.2.7'
+    assert look_in_words(seen) == 'the scene "one", following time code (01:00:02:24 from 192.0.2.7)'
     assert [each.text for each in told] == [
         "Time code comes from 192.0.2.7, at 01:00:02:00 (25 fps).",
         'Time code from 192.0.2.7, at 01:00:02:00 (25 fps), plays the scene "one".',

@@ -200,6 +200,7 @@ def test_the_token_is_asked_once_and_again_when_it_is_wrong(page, box):
     page.locator("#dimmer").fill("20")
     unlock("wrong")
     expect(page.get_by_text("That token is wrong.")).to_be_visible()
+    expect(page.locator("#unlock")).to_contain_text("The token is this page's password.")
     unlock("s3cret ")
     box.until(b"\x33\0\0")
     page.evaluate("sessionStorage.clear()")

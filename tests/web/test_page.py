@@ -142,12 +142,13 @@ def test_buttons_stand_where_the_commands_would(page, box):
     box.file.write_text(box.file.read_text().replace("pixels = 6", "pixels = 9"))
     problems = page.locator("#problems")
     expect(problems).to_contain_text("edited but not reloaded")
+    expect(problems).to_contain_text('The blackout is active on "Wall".')
     expect(problems).not_to_contain_text("pixelbridge")
     expect(page.locator("#blackout")).to_have_text("Blackout")
     problems.get_by_role("button", name="Reload").click()
     expect(page.locator(".fixture").last).to_contain_text("3 \u00d7 3")
     problems.get_by_role("button", name="End").click()
-    expect(problems).not_to_contain_text("overridden")
+    expect(problems).not_to_contain_text("blackout")
 
 
 def test_a_large_show_is_folded_searched_and_tested_by_output(page, box):
@@ -201,3 +202,15 @@ def test_it_draws_a_fine_grid_in_larger_steps(page, box):
     page.locator(".fixture").first.scroll_into_view_if_needed()
     wait_for(is_drawn)
     expect(page.locator(".fixture")).to_contain_text("map 640 \u00d7 640")
+
+
+def test_a_narrow_phone_cuts_nothing_off_beside_the_alarm(new_page, box):
+    open_page(page := new_page({"viewport": {"width": 320, "height": 700}}), box)
+    expect(page.locator("#alarm")).to_be_visible()
+    expect(page.locator("#uptime")).to_have_text("Running for 0 min")
+    fits = """(e, text) => {
+        e.textContent = text;
+        return e.scrollWidth <= e.clientWidth && e.scrollHeight <= e.clientHeight + 1;
+    }"""
+    for part, longest in (("#link", "Live · read-only"), ("#uptime", "Running for 23 h 59 min")):
+        assert page.locator(part).evaluate(fits, longest)

@@ -99,7 +99,7 @@ def universe_rows(report: Json) -> Iterator[list[object]]:
         numbers = ranges((universe["universe"] for universe in universes), most=3)
         if not universes[0]["sources"]:
             none = (
-                "none, as planned"
+                "none needed"
                 if universes[0].get("planned")
                 else Text(f"none: {universes[0]['state']}", "yellow")
             )

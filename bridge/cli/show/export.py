@@ -25,7 +25,7 @@ from bridge.show.model import Show
 from bridge.site.destinations import Destinations, destinations_of
 from bridge.support.errors import UserError
 from bridge.support.files import refuse_to_overwrite, write_atomically
-from bridge.support.text import count
+from bridge.support.text import count, some
 
 _folder_argument = click.argument("folder", metavar="DIR", type=FILE)
 _part_option = click.option("--node", help="Export only the fixtures of the named box.")
@@ -97,7 +97,9 @@ def qlcplus(
     if found.advice:
         workspace.notes.append(f"{found.advice} Then export again.")
     _tell(workspace.notes)
-    say(f"Open {folder / FILE_NAME} in QLC+, and keep the {count(len(files) - 1, '.qxf file')} beside it.")
+    say(f"Open {folder / FILE_NAME} in QLC+.")
+    if definitions := [name for name in files if name != FILE_NAME]:
+        say(f"QLC+ also needs {some(definitions, 3)} in the same folder.")
 
 
 @export.command()

@@ -73,10 +73,10 @@ function inWords({ showing, playback }) {
   if (seen?.layer in OVERRIDES) return [OVERRIDES[seen.layer], `On ${seen.where}`];
   if (!light.dimmer) return ["Off", "The dimmer is at 0%"];
   if (!light.on) return ["Off", next ?? (byChoice ? "Switched off" : "Nothing is playing")];
-  if (seen?.timecode) return [seen.name, `By time code ${seen.timecode}`];
+  if (seen?.timecode) return [seen.name, `Following time code (${seen.timecode})`];
   if (byChoice) return [light.scene ?? (light.colour ? "Colour" : "White"), hasSchedule ? "Chosen, over the schedule" : "Chosen"];
   if (seen?.layer === "sources") return [seen.name ?? "Console", "Sent by a console or a program"];
-  if (seen?.layer === "loss") return ["No source", "The fixtures follow on_loss"];
+  if (seen?.layer === "loss") return ["No source", "The fixtures show their loss look"];
   return [seen?.name ?? "On", playback.now ? `By the schedule, until ${when(playback.now.until)}` : ""];
 }
 

@@ -19,12 +19,6 @@ let heardAt = 0;
 let readOnly = false;
 let latestLight = null;
 
-function uptime(seconds) {
-  const minutes = Math.floor(seconds / 60);
-  const [days, hours] = [Math.floor(minutes / 1440), Math.floor(minutes / 60) % 24];
-  return days ? `${days} d ${hours} h` : hours ? `${hours} h ${minutes % 60} min` : `${minutes} min`;
-}
-
 function takeLayout(layout, status) {
   readOnly = layout.read_only;
   byId("read-only").hidden = !readOnly;
@@ -48,7 +42,7 @@ function takeNews({ layout, status, light }) {
   showLightStatus(status);
   showOverrides(status.overrides);
   document.body.className = "online";
-  setText(byId("link"), readOnly ? "Live · read-only" : `Live · up ${uptime(status.uptime_seconds)}`);
+  setText(byId("link"), readOnly ? "Live · read-only" : "Live");
 }
 
 function connect() {

@@ -23,6 +23,12 @@ function ranges(numbers) {
   return words.slice(0, MOST_RANGES).join(", ") + (more ? ` and ${more} more` : "");
 }
 
+function uptime(seconds) {
+  const minutes = Math.floor(seconds / 60);
+  const [days, hours] = [Math.floor(minutes / 1440), Math.floor(minutes / 60) % 24];
+  return days ? `${days} d ${hours} h` : hours ? `${hours} h ${minutes % 60} min` : `${minutes} min`;
+}
+
 function groupBy(items, keyOf) {
   const groups = new Map();
   for (const item of items) {
@@ -53,7 +59,7 @@ function universeRows(universes) {
     const [state, sources] = [stateOf(alike[0]), alike[0].sources];
     const title = `Universe${alike.length > 1 ? "s" : ""} ${ranges(alike.map((universe) => universe.universe))}`;
     const rows = sources.map((source, n) => sourceRow(source, Math.min(...alike.map((u) => u.sources[n].rate_hz))));
-    return make("li", state, line(make("span", "dot", title), quiet(state)), ...rows);
+    return make("li", state, line(make("span", "dot", title), quiet(alike[0].planned ? "no source needed" : state)), ...rows);
   });
 }
 
@@ -99,6 +105,7 @@ export function showStatus(status) {
   document.title = `${status.name} · pixelbridge`;
   setText(byId("name"), status.name);
   setText(byId("version"), `pixelbridge ${status.version}`);
+  setText(byId("uptime"), `Running for ${uptime(status.uptime_seconds)}`);
   showProblems(status.problems);
   byId("showing").replaceChildren(...status.showing.map(showingRow));
   byId("supplies").replaceChildren(...status.supplies.map(supplyRow));

@@ -50,3 +50,11 @@ def test_a_missing_percent_sign_is_not_guessed():
 
 def test_a_daemon_of_an_earlier_release_has_no_dimmer():
     assert heading({"name": "a", "uptime_seconds": 61, "show": "b"}).plain == "a  up 0:01:01, b"
+
+
+def test_a_box_without_a_console_is_not_said_to_have_one(box):
+    box.run(entry("00:00", "00:00", "black") + ONE_PIXEL)
+    box.cli("blackout")
+    said = box.cli("status").stdout
+    assert "The blackout is active on all fixtures." in said and "none needed" in said
+    assert "console" not in said

@@ -139,3 +139,9 @@ def test_the_faders_win_an_overlap():
     workspace, _, notes = export("[faders]\nuniverse = 1\n" + string("ws2801", 'name = "A"; pixels = 1'))
     assert [name for name, *_ in patched(workspace)] == ["Faders"]
     assert '"A" (on "Faders")' in notes
+
+
+def test_the_command_names_the_definition_that_goes_with_the_workspace(tmp_path):
+    (tmp_path / "show.toml").write_text(string("ws2801", "pixels = 50"))
+    said = CliRunner().invoke(cli, ["export", "qlcplus", str(tmp_path / "show.toml"), str(tmp_path)]).stdout
+    assert "QLC+ also needs pixelbridge-rgb-50px.qxf in the same folder" in said
