@@ -14,7 +14,9 @@ from typing import Any, NamedTuple
 from bridge.show.editing.sections import Section
 from bridge.show.editing.tables import Tables
 from bridge.show.rules.document import Document
+from bridge.show.rules.line_numbers import comments
 from bridge.site.matching import Matched, Table, match_listed, match_named
+from bridge.support.errors import UserError
 from bridge.support.textfile import TextFile
 
 _SECRETS = ("token", "password")
@@ -55,6 +57,16 @@ def merge(path: Path, pushed: str, edited: str, own: str) -> Merge:
             merger.single(kind, *(_lower(value) if isinstance(value, dict) else None for value in values))
     merger.result.text = merger.own.text()
     return merger.result
+
+
+def has_every_edit(path: Path, pushed: str, edited: str, own: str) -> bool:
+    """Whether `edited` can go without a loss. Its new comments count too, as a merge leaves them behind."""
+    try:
+        result = merge(path, pushed, edited, own)
+    except UserError:
+        return False
+    lost_comments = set(comments(edited)).difference(comments(pushed), comments(own))
+    return not (result.merged or result.conflicts or lost_comments)
 
 
 class _Merger:

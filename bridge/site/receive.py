@@ -18,9 +18,11 @@ from bridge.show.model import Show
 from bridge.site.archive import Contents, unpack
 from bridge.site.digests import Digests, read_digest
 from bridge.site.last_push import LastPush
+from bridge.site.merging import has_every_edit
 from bridge.site.reports import Receipt, Status
 from bridge.support.errors import UserError, reason
 from bridge.support.files import real_path
+from bridge.support.textfile import read_text
 from bridge.support.transaction import Transaction, transaction
 
 
@@ -109,20 +111,32 @@ def _link_kept(change: Transaction, staging: Path, kept: dict[Path, str], digest
 def _install(
     change: Transaction, staging: Path, contents: Contents, digests: Digests, daemon: Client | None
 ) -> list[str]:
-    """Returns the backups of the files that no push had brought, which somebody has edited here."""
+    """Returns the backups of the files with edits that were made here, and would otherwise be lost."""
     last, show = LastPush(change.show), (staging / change.show.name).read_bytes()
     new = {}
     for name in contents.sent:
         change.watch(target := change.show.parent / name)
         new[target] = read_digest(staging / name)
         if (old := digests.of(target)) != new[target]:
-            change.put(target, staging / name, back_up=old not in last.digests)
+            is_known = old in last.digests or (
+                target == change.show and _was_pulled(target, last, staging / name)
+            )
+            change.put(target, staging / name, back_up=not is_known)
     with change.committed() as backups:
         if daemon:
             daemon.ask("reload")
     digests.remember(new)
     last.save([*new.values(), *contents.kept.values()], show)
     return list(map(str, backups))
+
+
+def _was_pulled(show: Path, last: LastPush, new: Path) -> bool:
+    """Whether the new show has all that was edited here since the last push."""
+    pushed = last.show_text()
+    try:
+        return pushed is not None and has_every_edit(show, pushed, read_text(show).text, read_text(new).text)
+    except UserError:
+        return False
 
 
 def _has_reloaded(socket: Path | None) -> bool:

@@ -144,3 +144,22 @@ def test_the_archive_of_an_earlier_release_is_taken(tmp_path, home, push):
             (tmp_path / "member").write_text(text)
             tar.add(tmp_path / "member", name)
     assert (push(data.getvalue()).refusal, contents(home)) == (None, {"map.json": MAP, "site.toml": show()})
+
+
+@pytest.mark.parametrize(
+    ("on_the_box", "on_the_laptop", "is_kept"),
+    [
+        ("reverse = true\n", "gamma = 2\nreverse = true  # pulled\n", False),
+        ("reverse = true  # hung upside down\n", "reverse = true\n", True),
+        ("reverse = true\ngamma = 2\n", "reverse = true\n", True),
+        ("gamma = 2\n", "gamma = 1.8\n", True),
+        ("gamma = \n", "gamma = 2\n", True),
+    ],
+)
+def test_an_edited_show_is_backed_up_unless_the_push_has_all_its_edits(
+    home, archive, push, on_the_box, on_the_laptop, is_kept
+):
+    push(archive("# first\n" + show()))
+    (home / "site.toml").write_text("# first\n" + show() + on_the_box)
+    receipt = push(archive(show() + on_the_laptop))
+    assert (receipt.refusal, len(receipt.backups), len(list(home.glob("*.bak")))) == (None, is_kept, is_kept)

@@ -124,6 +124,10 @@ def test_identify_and_blackout_reach_the_boxes_that_have_the_name(site):
     assert overrides_after("blackout", "--release") == [[]] * 3
     assert overrides_after("identify", "--seconds", 900, "--", ODD_NAME) == [[], [], [("identify", ODD_NAME)]]
     assert overrides_after("blackout", "Left")[:2] == [[("blackout", None)], []]
+    said = site.laptop.cli("site", "status", "site.toml").stdout
+    assert "on all fixtures. `pixelbridge site blackout site.toml left --release` ends that." in said
+    said = site.laptop.cli("site", "blackout", "site.toml", "middle").stdout
+    assert "until `pixelbridge site blackout site.toml middle --release`." in said
     assert list(site.dir.rglob("ran")) == []
     assert 'Did you mean "middle"' in site.laptop.cli("site", "identify", "site.toml", "midle").stderr
 
@@ -138,13 +142,16 @@ def test_a_push_carries_a_scenes_recording_and_the_actions_reach_every_box(site)
     def after(command, *words):
         result = laptop.cli("site", command, "site.toml", *words)
         assert result.returncode == 0, result.stdout + result.stderr
+        return result.stdout
 
     def lights():
         return {(light["scene"], light["dimmer"]) for light in (box.status()["light"] for box in site.boxes)}
 
     after("push")
     assert [(box.home / "clips/a.fseq").read_bytes() for box in site.boxes] == [recording] * 3
-    after("scene", "clip", "--until-next", "--fade", 0)
+    assert "`pixelbridge site scene site.toml --release`" in after(
+        "scene", "clip", "--until-next", "--fade", 0
+    )
     after("dim", "20%")
     assert lights() == {("clip", 0.2)}
     assert [row[-2] for row in rows(laptop.cli("site", "status", "site.toml")).values()] == [
@@ -234,7 +241,7 @@ def answering(tmp_path, monkeypatch):
         tmp_path / "ssh", f'while [ "$1" != -- ]; do shift; done; cd {tmp_path}; touch "$2.called"; cat "$2"'
     )
 
-    def run(command, text, problems=()):
+    def run(command, text, problems=(), **more):
         (path := tmp_path / "site.toml").write_text(text)
         for n, node in enumerate(NODES):
             source = {"name": "Desk\x1b[2J", "address": "192.0.2.9", "winning": True}
@@ -247,7 +254,7 @@ def answering(tmp_path, monkeypatch):
                 "universes": [{"sources": [source]}, {"sources": []}],
                 "outputs": [{"name": f"o{n}", "rate_hz": 39.8}],
             }
-            (tmp_path / node).write_text(json.dumps(report))
+            (tmp_path / node).write_text(json.dumps(report | more))
         result = CliRunner().invoke(cli, ["site", command, str(path)])
         return result, sorted(path.stem for path in tmp_path.glob("*.called"))
 
@@ -274,3 +281,16 @@ def test_what_all_boxes_say_is_said_once_and_the_rest_is_counted(answering):
 def test_no_box_is_called_if_the_file_will_not_do_for_one(answering):
     result, called = answering("push", show() + 'on_loss = "missing.fseq"\n')
     assert (result.exit_code, called, result.stderr.startswith("right: ")) == (1, [], True)
+
+
+def test_what_time_code_plays_is_told_whole_and_apart_from_the_other_looks(answering):
+    showing = [
+        {"layer": "scene", "name": "the second act", "timecode": "01:00:02:24 from 192.168.100.200"},
+        {"layer": "loss", "name": "black"},
+    ]
+    result, _ = answering("status", show(), showing=showing, playback={"recordings": ["act2.fseq"]})
+    assert rows(result)["left"][6].split("; ") == [
+        'the scene "the second act", following time code (01:00:02:24 from 192.168.100.200)',
+        "darkness, because no source is sending (on_loss is black)",
+        "playing act2.fseq",
+    ]

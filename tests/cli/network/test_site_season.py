@@ -60,7 +60,7 @@ def test_songs_and_new_renders_go_where_they_are_lacking(running):
     text = said(laptop, 1, "site", "status", "site.toml")
     assert (
         "left and right: Its copy of songs/a.fseq differs" in text
-        and 'the scene "clip" and clip.fseq' in text
+        and 'the scene "clip"; playing clip.fseq' in text
     )
 
     assert "left: It plays songs/a-Left.fseq instead of the song" in text
@@ -91,6 +91,7 @@ def test_edits_are_pulled_and_a_push_names_the_one_that_it_undoes(running):
     text = said(laptop, 0, "site", "push", "site.toml")
     assert '\nright: This push has undone what was edited there: fixture "B" has gamma = 1.8.' in text
     assert text.count("undone") == 1
+    assert "right: A file had been edited" in text and "left: A file" not in text
 
 
 def test_the_history_has_every_box_also_one_whose_daemon_is_down(running):

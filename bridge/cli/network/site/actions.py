@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from bridge.cli.network.site.advice import for_the_laptop
 from bridge.cli.network.site.common import load_site, say_by_box
 from bridge.cli.options import (
     dim_options,
@@ -81,7 +82,7 @@ def trigger(path: Path, name: str) -> None:
         _run_on(show, show.nodes, "trigger", [name])
         return
     answers = each_box.run_on_one(show, ["trigger", "--", name])
-    _say_answers(answers)
+    _say_answers(answers, path)
     node, last = answers.popitem()
     if last.is_late:
         raise UserError(f"{node} may have fired the trigger, so no further box was asked.")
@@ -94,20 +95,32 @@ def trigger(path: Path, name: str) -> None:
 def _override(kind: str, path: Path, target: str | None, **options: object) -> None:
     show = load_site(path)
     nodes, name = (show.nodes, []) if target is None else each_box.find_target(show, target)
-    _run_on(show, nodes, kind, name, **options)
+    _run_on(show, nodes, kind, name, target, **options)
 
 
-def _run_on(show: Show, nodes: Sequence[str], command: str, arguments: list[str], **options: object) -> None:
+def _run_on(
+    show: Show,
+    nodes: Sequence[str],
+    command: str,
+    arguments: list[str],
+    target: str | None = None,
+    /,
+    **options: object,
+) -> None:
     words = (
         f"--{key.replace('_', '-')}" + f"={value}" * (value is not True)
         for key, value in given(options).items()
     )
     answers = each_box.run_on(show, nodes, [command, *words, "--", *arguments])
-    _say_answers(answers)
+    _say_answers(answers, show.path, target)
     if failed := [node for node, answer in answers.items() if answer.fault]:
         what = "dimmer's level" if command == "dim" else command
         raise UserError(f"The {what} has not reached {some(failed)} ({len(failed)} of {len(nodes)}).")
 
 
-def _say_answers(answers: Mapping[str, Answer]) -> None:
-    say_by_box({node: [a.fault] if a.fault else a.output.splitlines()[-1:] for node, a in answers.items()})
+def _say_answers(answers: Mapping[str, Answer], path: Path, target: str | None = None) -> None:
+    def lines(answer: Answer) -> list[str]:
+        last = answer.output.splitlines()[-1:]
+        return [answer.fault] if answer.fault else [for_the_laptop(line, path, target) for line in last]
+
+    say_by_box({node: lines(answer) for node, answer in answers.items()})

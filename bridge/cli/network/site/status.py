@@ -2,13 +2,14 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import click
 from rich.text import Text
 
 from bridge.cli.live.status import percent
+from bridge.cli.network.site.advice import for_the_laptop
 from bridge.cli.network.site.common import cut, load_site, runs, say_by_box
 from bridge.cli.options import show_argument
 from bridge.cli.printing.tables import console, say, table
@@ -21,6 +22,8 @@ from bridge.support.errors import UserError
 from bridge.support.text import count, either, some
 
 _FIGURES = ["Problems", "Sources", ">Live universes", ">fps", "Plays", "Overrides", "Release"]
+_MOST_LOOKS = 3
+_LOOK_CHARACTERS = 140  # a scene's longest name, with a time code and its sender
 
 
 @click.command()
@@ -33,7 +36,8 @@ def status(path: Path, as_json: bool) -> None:
     """
     show = load_site(path)
     boxes = survey(show)
-    troubles = {box.node: [*box.faults, *_problems(box.status)] for box in boxes}
+    problems = _advised({box.node: _problems(box.status) for box in boxes}, path)
+    troubles = {box.node: [*box.faults, *problems[box.node]] for box in boxes}
     if as_json:
         click.echo(json.dumps(list(map(_as_json, boxes)), indent=2))
     else:
@@ -68,12 +72,15 @@ def _runs(box: BoxReport, show: Show) -> str:
     return runs(box, show) + f", but for {count(different, 'file')}" * bool(different)
 
 
-def _plays(status: Status) -> list[str]:
+def _plays(status: Status) -> str:
     """The layers that are seen, and the files behind them that their words do not name."""
-    looks = [look_in_words(seen.model_dump()) for seen in status.showing or ()]
+    looks = [cut(look_in_words(seen.model_dump()), _LOOK_CHARACTERS) for seen in status.showing or ()]
     song = status.playback.master.sequence if status.playback.master else None
     files = filter(None, [*status.playback.recordings, song])
-    return [*looks, *(file for file in files if not any(file in look for look in looks))]
+    unnamed = [file for file in files if not any(file in look for look in looks)]
+    parts = looks[:_MOST_LOOKS] + [f"{len(looks) - _MOST_LOOKS} more"] * (len(looks) > _MOST_LOOKS)
+    # Not "and", as a look's own words have commas and lists.
+    return "; ".join(parts + [f"playing {_few(unnamed)}"] * bool(unnamed))
 
 
 def _reached(box: BoxReport) -> Text:
@@ -83,6 +90,17 @@ def _reached(box: BoxReport) -> Text:
 def _problems(status: Status | None) -> list[str]:
     problems = status.problems if status else []
     return [f"{p.severity.capitalize()}: {p.text}" for p in problems if p.severity != "note"]
+
+
+def _advised(problems: Mapping[str, list[str]], path: Path) -> dict[str, list[str]]:
+    """The advice names the box, unless every box has that problem."""
+    boxes_with = Counter(line for lines in problems.values() for line in set(lines))
+    return {
+        node: [
+            for_the_laptop(line, path, node if boxes_with[line] < len(problems) else None) for line in lines
+        ]
+        for node, lines in problems.items()
+    }
 
 
 def _figures(status: Status | None) -> list[str]:
@@ -96,7 +114,7 @@ def _figures(status: Status | None) -> list[str]:
         _few(sources),
         f"{sum(bool(universe.sources) for universe in status.universes)} of {len(status.universes)}",
         str(rates[0]) if rates[0] == rates[-1] else f"{rates[0]}-{rates[-1]}",
-        _few(plays) if (plays := _plays(status)) else "?" if status.showing is None else "nothing",
+        _plays(status) or ("?" if status.showing is None else "nothing"),
         _few(_overrides(status)),
         cut(status.version or "?"),
     ]
