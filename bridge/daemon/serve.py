@@ -73,8 +73,9 @@ class Daemon:
         """Returns what `check` and `doctor` would say. Raises UserError, and then the old show runs on."""
         async with self._one_reload:
             try:
-                prepared, changes = await self._prepare_unless_stopped()
-                self.engine.apply(prepared)
+                with self.engine.health.file.reloading():
+                    prepared, changes = await self._prepare_unless_stopped()
+                    self.engine.apply(prepared)
             except Stopping:
                 raise
             except UserError as error:

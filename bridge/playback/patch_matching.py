@@ -31,8 +31,8 @@ def match(recorded: Sequence[StoredFixture], today: Sequence[StoredFixture]) -> 
     pairs = _by_name(recorded, today)
     parts = {n: _converted(recorded[was], today[n]) for n, was in pairs.items()}
     is_taken = np.zeros(sum(fixture.channels for fixture in recorded), bool)
-    for part in parts.values():
-        is_taken[part[part >= 0]] = True
+    by_name = np.concatenate([np.zeros(0, np.int32), *parts.values()])
+    is_taken[by_name[by_name >= 0]] = True
     slots = _free_slots(recorded, is_taken) if len(parts) < len(today) else {}
     nothing = np.full(SLOTS, MISSING, np.int32)
     for n in (n for n in range(len(today)) if n not in parts):
@@ -41,10 +41,12 @@ def match(recorded: Sequence[StoredFixture], today: Sequence[StoredFixture]) -> 
             [slots.get(u, nothing)[a - 1 : a - 1 + size] for u, a, size in spans]
         )
         is_taken[part[part >= 0]] = True
+    played_whole = {was for n, was in pairs.items() if _layout(recorded[was]) == _layout(today[n])}
+    left = (fixture for was, fixture in enumerate(recorded) if was not in played_whole)
     return Match(
         np.concatenate([parts[n] for n in range(len(today))]),
         [today[n].name for n, was in pairs.items() if _has_other_roles(recorded[was], today[n])],
-        [fixture.name for fixture in recorded if not is_taken[_coarse_channels(fixture)].all()],
+        [fixture.name for fixture in left if not is_taken[_coarse_channels(fixture)].all()],
     )
 
 
@@ -67,6 +69,8 @@ def _by_name(recorded: Sequence[StoredFixture], today: Sequence[StoredFixture]) 
 
 def _converted(old: StoredFixture, new: StoredFixture) -> RecordedChannels:
     """Pixel by pixel and colour by colour, so that a new size, mode or depth shifts nothing."""
+    if _layout(old) == _layout(new):
+        return np.arange(old.offset, old.offset + old.channels, dtype=np.int32)
     if PLAIN in (old.mode, new.mode):  # which has neither pixels nor colours
         places = np.arange(new.channels)
         return np.where(places < old.channels, old.offset + places, MISSING).astype(np.int32)
@@ -83,6 +87,10 @@ def _converted(old: StoredFixture, new: StoredFixture) -> RecordedChannels:
     found = np.where(places < 0, ZERO, old.offset + old.dimmer + cells * old.width + places)
     dimmer = [old.offset if old.dimmer else FULL] * new.dimmer
     return np.concatenate([dimmer, np.where(cells < 0, cells, found).ravel()]).astype(np.int32)
+
+
+def _layout(fixture: StoredFixture) -> tuple[object, ...]:
+    return fixture.cells, fixture.mode, fixture.bits, fixture.dimmer, fixture.pixel_cells
 
 
 def _cells(old: StoredFixture, new: StoredFixture) -> NDArray[np.intp]:

@@ -63,6 +63,8 @@ def _of_parts(
         list
     )  # by the verb's two forms and the rest
     for known_by, part in new.items():
+        if known_by in old and vars(old[known_by]) == vars(part):
+            continue  # as most of 3,000 fixtures are, whose keys take long to list
         has = keys_of(part)
         if known_by not in old:
             names["is", "are", "added"].append(has["name"])

@@ -1,7 +1,9 @@
 """Notices that the show on the disk is no longer the one that runs."""
 
 import asyncio
+import contextlib
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from bridge.show.load import load_show
@@ -21,6 +23,7 @@ class FileWatch:
         self._paths: list[Path] = []
         self._stamps: list[Stamp | None] = []
         self._reading: asyncio.Task[None] | None = None
+        self._is_reloading = False
 
     def configure(self, show: Show) -> None:
         is_start = not self._paths
@@ -40,8 +43,20 @@ class FileWatch:
     def has_mistakes(self) -> bool:
         return self._version_on_disk is None
 
+    @contextlib.contextmanager
+    def reloading(self) -> Iterator[None]:
+        """Around a reload, which reads the files itself. On a small Pi a second reading takes seconds from the frames."""
+        stamps, self._is_reloading = list(map(stamp_of, self._paths)), True
+        try:
+            yield
+            self._stamps = stamps
+        finally:
+            self._is_reloading = False
+
     def check(self) -> None:
-        if self._reading is None and (stamps := list(map(stamp_of, self._paths))) != self._stamps:
+        if self._reading or self._is_reloading:
+            return
+        if (stamps := list(map(stamp_of, self._paths))) != self._stamps:
             self._stamps = stamps
             self._reading = asyncio.create_task(self._read(self._show))
 
@@ -59,8 +74,6 @@ class FileWatch:
             self._reading = None
         if show is self._show:
             self._version_on_disk = version
-        else:
-            self._stamps = []
 
 
 def _version_of(path: Path) -> str | None:

@@ -7,6 +7,7 @@ bit. No pulse then changes at a row's end.
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ class Pulses(NamedTuple):
     one_high: int
 
 
+@lru_cache(maxsize=16)  # each of 24 strings asks, three times in a reload
 def pulses_for(timing: Timing) -> Pulses | None:
     """Of those that meet the limits on every Pi, the pair with the most room."""
 
