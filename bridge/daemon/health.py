@@ -183,7 +183,9 @@ class Health:
             yield daemon.not_reloaded(self.file.has_mistakes)
         if now - inputs.skipped_at < _TOO_SLOW_LATELY_S:
             yield speed.skipped_packets()
-        if slow := [line for line in self._lines if now - line.worker.too_slow_at < _TOO_SLOW_LATELY_S]:
+        if slow := [
+            line for line in self._lines if now - line.worker.workload.too_slow_at < _TOO_SLOW_LATELY_S
+        ]:
             yield speed.slow_rendering([output.name for line in slow for output in line.outputs])
         if self.history and self.history.folder and (fault := self.history.fault):
             yield not_written(self.history.folder, fault)

@@ -10,23 +10,28 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from bridge.outputs.device import Hung
 from bridge.outputs.driver import Driver, Opener, has_other_settings, open_device
 from bridge.outputs.supplies import Supplies
+from bridge.outputs.workload import Workload
 from bridge.render.pipeline import Pipeline
 from bridge.support.rate import Rate
 from bridge.support.realtime import priority
 
 STUCK_S = 2.0
-_MOSTLY = 0.8
 _IDLE_S = 60.0
 _DELAY_FRAMES = 16
 _STACK_BYTES = 256 * 1024  # the usual 8 MB would reserve 8 GB for 1,024 lines
 
-# It carries its pipeline, so that a reload never pairs old channels with a new patch.
-# Last comes the number of cuts so far, so that a frame which replaces a cut is one too.
-_Frame = tuple[Pipeline, bytes | None, float, bytes | None, int]
+
+class Frame(NamedTuple):
+    pipeline: Pipeline  # so that a reload never pairs old channels with a new patch
+    channels: bytes | None  # or black
+    came_at: float
+    overlay: bytes | None
+    cuts: int  # so far, so that a frame which replaces a cut is one too
 
 
 class Clock:
@@ -49,20 +54,17 @@ class Worker:
         self.cuts = 0  # to be raised before a frame whose changes `smooth` must not blend
         self.frames = 0
         self.replaced = 0
-        self.too_slow_at = -math.inf  # when rendering last cost frames that the wire had room for
-        self._rendering_s, self._judged = 0.0, (clock.now(), 0, 0, 0.0)
+        self.workload = Workload(clock.now())
         self.rate = Rate(clock.now())
         # The pipeline last written, with its strings and its wire bytes.
         self.written: tuple[Pipeline, Sequence[bytes], bytes] | None = None
-        self.latest: _Frame | None = None  # that was submitted
+        self.latest: Frame | None = None  # that was submitted
         self._pipeline = self._lit_by = pipeline  # the second is the one whose pixels may still be lit
         self._delays_s: deque[float] = deque(maxlen=_DELAY_FRAMES)
-        self._waiting: deque[_Frame] = deque(maxlen=1)
-        self._current: _Frame | None = None
+        self._waiting: deque[Frame] = deque(maxlen=1)
+        self._current: Frame | None = None
         self._repeat_s = _IDLE_S
-        self._took_s = 0.0  # to render the latest frame
         self._blend_at = math.inf  # the next step of a smooth fade
-        self._late_blends = 0  # for which rendering is to blame, and not the wire alone
         self._stopping = False
         self._thread: threading.Thread | None = None
         # A bare lock, released to wake the thread: an Event or a Queue costs several times as much.
@@ -86,7 +88,7 @@ class Worker:
         """Never waits. Without channels, the frame is black."""
         if self._waiting:
             self.replaced += 1
-        self.latest = frame = (pipeline, channels, now, overlay, self.cuts)
+        self.latest = frame = Frame(pipeline, channels, now, overlay, self.cuts)
         self._waiting.append(frame)
         if self._signal.locked():
             priority.is_awaited |= not pipeline.is_heavy
@@ -138,23 +140,12 @@ class Worker:
     def keep_house(self, now: float) -> None:
         """To be called about once a second, from outside: a thread that is dead or stuck cannot say so."""
         self.rate.measure(self.frames, now)
-        self._judge_speed(now)
+        self.workload.judge(self.frames, self.replaced, self._pipeline.frame_s, now)
         since = self.driver.writing_since
         if not self.is_alive:
             self.start()
         elif since is not None and now - since > STUCK_S + self._pipeline.frame_s and not self.driver.fault:
             self.driver.report(Hung())
-
-    def _judge_speed(self, now: float) -> None:
-        since, frames, lost_before, rendering_s = self._judged
-        lost = self.replaced + self._late_blends
-        self._judged = now, self.frames, lost, self._rendering_s
-        frames, wire_s = self.frames - frames, (self.frames - frames) * self._pipeline.frame_s
-        never_rests = self._rendering_s - rendering_s + wire_s > _MOSTLY * (now - since)
-        # A wire that is always in use is the limit itself, and `check` says so.
-        wire_has_room = wire_s < _MOSTLY * (now - since)
-        if lost - lost_before > frames * (1 - _MOSTLY) and never_rests and wire_has_room:
-            self.too_slow_at = now
 
     def _run(self) -> None:
         priority.take(self._pipeline.is_heavy)
@@ -194,7 +185,7 @@ class Worker:
         newest = waiting.pop() if waiting else None
         if newest:
             self._current = newest
-            if newest[0] is not self._pipeline:
+            if newest.pipeline is not self._pipeline:
                 self._change_pipeline(newest)
         if not driver.device:
             driver.open()
@@ -208,9 +199,9 @@ class Worker:
         elif self._current:
             self._write(self._current, newest is not None)
 
-    def _change_pipeline(self, frame: _Frame) -> None:
+    def _change_pipeline(self, frame: Frame) -> None:
         """After a reload. Pixels that it has dropped are turned off with the settings that lit them."""
-        before, self._pipeline = self._pipeline, (pipeline := frame[0])
+        before, self._pipeline = self._pipeline, (pipeline := frame.pipeline)
         self._blend_at = math.inf
         if pipeline.smoother and before.smoother:
             pipeline.smoother.take_over(before.smoother)
@@ -224,9 +215,9 @@ class Worker:
             self._lit_by = Pipeline(lit) if is_alike else pipeline
         self.driver.use(new)
 
-    def _turn_off_dropped_pixels(self, frame: _Frame) -> bool:
+    def _turn_off_dropped_pixels(self, frame: Frame) -> bool:
         """False if the device has failed. It is then tried again when that is back."""
-        before, pipeline = self._lit_by, frame[0]
+        before, pipeline = self._lit_by, frame.pipeline
         if strings := before.last_strings(pipeline, self._strings(frame)):
             if self.driver.write(strings, before.encoder) is None:
                 return False
@@ -234,7 +225,7 @@ class Worker:
         self._lit_by = pipeline
         return True
 
-    def _strings(self, frame: _Frame) -> list[bytes]:
+    def _strings(self, frame: Frame) -> list[bytes]:
         (pipeline, channels, came_at, overlay, cuts), dimmer = frame, self.dimmer
         if pipeline.smoother:
             self._blend_at = pipeline.smooth(channels, came_at, cuts, self._now()) if channels else math.inf
@@ -247,14 +238,14 @@ class Worker:
                 pipeline.share(channels, overlay, dimmer, ask)
         return pipeline.strings(channels, overlay, dimmer)
 
-    def _write(self, frame: _Frame, is_new: bool) -> None:
-        pipeline, channels, complete_at, overlay, _ = frame
+    def _write(self, frame: Frame, is_new: bool) -> None:
+        pipeline, channels, came_at, overlay, _ = frame
         if pipeline is not self._lit_by and not self._turn_off_dropped_pixels(frame):
             self._repeat_s = 0.0
             return
         picked_at = self._now()
         if pipeline.is_heavy:
-            priority.rendering_until = max(priority.rendering_until, picked_at + self._took_s)
+            priority.rendering_until = max(priority.rendering_until, picked_at + self.workload.took_s)
         is_blend = self._blend_at <= picked_at
         is_raw = pipeline.is_raw and not overlay and self.dimmer == 1
         strings = [channels] if is_raw and channels else self._strings(frame)
@@ -271,9 +262,7 @@ class Worker:
         self.written = pipeline, strings, self.driver.wire
         self._repeat_s = min(pipeline.repeat_s, device.repeat_s)
         if is_new or is_blend:
-            self._took_s = self.driver.handed_over_at - picked_at
-            self._rendering_s += self._took_s
-            if self._blend_at < self.driver.ready_at and self._took_s > (1 - _MOSTLY) * pipeline.frame_s:
-                self._late_blends += 1
+            took_s, is_late = self.driver.handed_over_at - picked_at, self._blend_at < self.driver.ready_at
+            self.workload.note_rendering(took_s, pipeline.frame_s, is_late)
         if is_new:
-            self._delays_s.append(began - complete_at)
+            self._delays_s.append(began - came_at)

@@ -236,5 +236,7 @@ def test_it_tells_slow_rendering_from_a_slow_wire(pixels, rendering_s, is_too_sl
     bench.arrivals = [(n / 44, bytes([n]) * 3 * pixels) for n in range(50)]
     while bench.time < 1:
         bench.worker.step()
-    bench.worker._judge_speed(bench.time)
-    assert (bench.worker.too_slow_at > 0) is is_too_slow
+    bench.worker.workload.judge(
+        bench.worker.frames, bench.worker.replaced, bench.worker._pipeline.frame_s, bench.time
+    )
+    assert (bench.worker.workload.too_slow_at > 0) is is_too_slow

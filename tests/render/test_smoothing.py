@@ -184,5 +184,7 @@ def test_blends_that_rendering_loses_count_as_too_slow(pixels, rendering_s, is_t
     bench.prepare = lambda strings, encoder: bench.sleep(rendering_s) or encoder.encode(strings)
     bench.arrivals = [(n / 20, bytes([5 * n]) * 3 * pixels) for n in range(30)]
     bench.run_until(1)
-    bench.worker._judge_speed(bench.time)
-    assert (bench.worker.too_slow_at > 0, bench.worker.replaced) == (is_too_slow, 0)
+    bench.worker.workload.judge(
+        bench.worker.frames, bench.worker.replaced, bench.worker._pipeline.frame_s, bench.time
+    )
+    assert (bench.worker.workload.too_slow_at > 0, bench.worker.replaced) == (is_too_slow, 0)
