@@ -14,6 +14,7 @@ from bridge.daemon.history.action_log import ActionLog
 from bridge.daemon.line import Line, LineTables, Tap
 from bridge.diagnosis.devices import output_problem
 from bridge.inputs.listening import Inputs
+from bridge.inputs.reading import Readings
 from bridge.inputs.sources.flat_map import FlatMap
 from bridge.layers.box_channels import BoxChannels
 from bridge.layers.compositor import Compositor
@@ -41,6 +42,7 @@ class Prepared(NamedTuple):
 
     show: Show
     tables: Mapping[str, LineTables]
+    readings: Readings
     channels: BoxChannels
     remap: Remap  # from the running show's channels
     flat_map: FlatMap
@@ -80,8 +82,7 @@ class Engine:
         self.devices, now = prepared.devices, time.monotonic()
         for line in self.lines.values():
             line.retire()
-        readings = {key: tables.reading for key, tables in prepared.tables.items()}
-        receiver.patch(readings, show.network.merge == "ltp", show.last_addresses, now, show.fader_span)
+        receiver.patch(prepared.readings, now)
         self.layers.sources.universes = receiver.universes
         self.compositor.configure(channels, prepared.remap, now)
         held = partial(channels.of_originals, self.compositor.state.held)
@@ -200,10 +201,14 @@ def prepare(show: Show, running: Engine | None = None) -> Prepared:
     """Changes nothing, so it may run in another thread. A line that stays as it is keeps its tables."""
     before, lines = (running.show, running.lines) if running else (None, {})
     kept = {key: line.tables for key, line in lines.items() if line.outputs == show.lines.get(key)}
-    _ = show.by_name, show.last_addresses  # now, or their first user would hold the loop up
+    # Now, or their first user would hold the loop up.
+    _ = show.by_name, show.universes, show.loss_looks, show.recordings
+    tables = {key: kept.get(key) or LineTables(outputs) for key, outputs in show.lines.items()}
+    readings = {key: each.reading for key, each in tables.items()}
     return Prepared(
         show,
-        {key: kept.get(key) or LineTables(outputs) for key, outputs in show.lines.items()},
+        tables,
+        Readings(readings, show.network.merge == "ltp", show.last_addresses, show.fader_span),
         BoxChannels(show),
         Remap(before, show),
         FlatMap.if_needed(show),

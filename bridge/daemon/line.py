@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from bridge.inputs.merge.mixer import Mixer
-from bridge.inputs.receiver import Reading
+from bridge.inputs.reading import Reading
 from bridge.layers.painter import Painter
-from bridge.outputs.worker import Worker
+from bridge.outputs.worker import Frame, Worker
 from bridge.render.patch import Patch
 from bridge.render.pipeline import Pipeline
 from bridge.show.parts import Output
@@ -56,22 +56,25 @@ class Line:
             if drive:
                 painter.reassign(now)
             if drive or not painter.hides_sources:
-                self.repaint(now, even_if_same=not drive, is_cut=bool(drive))
+                self.repaint(now, even_if_same=not drive, is_cut=bool(drive), is_for_sources=not drive)
         for tap in self._taps:
             tap(self, now)
 
-    def repaint(self, now: float, even_if_same: bool = False, is_cut: bool = False) -> None:
+    def repaint(
+        self, now: float, even_if_same: bool = False, is_cut: bool = False, is_for_sources: bool = False
+    ) -> None:
         """A string whose first source is still awaited keeps what it has, so that a restart does not blink.
 
         `is_cut` says that a layer may have come or gone, which `smooth` must not take for a step of a fade.
         """
-        pipeline, channels, overlay = self.tables.pipeline, self.painter.paint(now), self.painter.overlay
-        was_pipeline, was_channels, _, was_overlay, _ = self.worker.latest or (None, None, 0, None, 0)
-        is_new = (pipeline, channels, overlay) != (was_pipeline, was_channels, was_overlay)
+        channels = self.painter.paint(now, is_for_sources)
+        pipeline, overlay = self.tables.pipeline, self.painter.overlay
+        last = self.worker.latest or Frame(pipeline, None, now, None, 0)
+        is_new = (pipeline, channels, overlay) != (last.pipeline, last.channels, last.overlay)
         # Without its repeats, a slow fade would be frames with gaps between them, which `smooth` cuts.
         even_if_same |= pipeline.smoother is not None and not is_cut
-        if (is_new or even_if_same) and (was_overlay or not self.painter.is_waiting):
-            self.worker.cuts += is_cut and channels != was_channels
+        if (is_new or even_if_same) and (last.overlay or not self.painter.is_waiting):
+            self.worker.cuts += is_cut and channels != last.channels
             self.worker.submit(pipeline, channels, now, overlay)
 
     def strings(self) -> list[tuple[Output, bytes]]:

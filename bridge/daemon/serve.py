@@ -32,7 +32,7 @@ from bridge.support.libc import return_free_memory
 from bridge.support.log import tell
 from bridge.support.realtime import priority
 from bridge.support.text import PROTOCOL_NAMES, count, either, ranges
-from bridge.support.threads import Tasks, allow_interruptions, in_thread
+from bridge.support.threads import Pace, Tasks, allow_interruptions, in_thread
 
 _MOST_CHANGES = 6
 
@@ -72,9 +72,11 @@ class Daemon:
     async def reload(self, by: str = "a signal") -> list[Problem]:
         """Returns what `check` and `doctor` would say. Raises UserError, and then the old show runs on."""
         async with self._one_reload:
+            old_show = self.engine.show  # freeing 3,000 fixtures is a step of its own
             try:
                 with self.engine.health.file.reloading():
                     prepared, changes = await self._prepare_unless_stopped()
+                    pace = Pace()
                     self.engine.apply(prepared)
             except Stopping:
                 raise
@@ -87,9 +89,15 @@ class Daemon:
                 raise UserError(f"{error}\nThe running show was kept.") from None
         self.engine.health.withdraw(Code.RELOAD_REFUSED)
         for follow in self.after_reload:
-            await follow()
+            await pace.give_way()
+            if not self.stopping.is_set():
+                await follow()
+        await pace.give_way()
+        del old_show
+        await pace.give_way()
         tell("reload", f"Reloaded by {by}: {_summary(prepared.show)}. {changes}")
         self.engine.health.keep_house(time.monotonic())
+        await pace.give_way()
         return_free_memory()
         return prepared.examination.problems
 

@@ -3,7 +3,6 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping
-from typing import NamedTuple
 
 from bridge.inputs.frames.assembler import Frame
 from bridge.inputs.frames.senders import LineInput, Senders
@@ -11,6 +10,7 @@ from bridge.inputs.frames.timeout import LONE_WAIT_S
 from bridge.inputs.merge.mixer import Mixer
 from bridge.inputs.merge.universe import Universe
 from bridge.inputs.merge.watch import Watch
+from bridge.inputs.reading import Reading, Readings, Terms
 from bridge.inputs.sources.artnet import ArtNetIntake, ignores_sync
 from bridge.inputs.sources.ddp import DdpIntake
 from bridge.inputs.sources.intake import Intake
@@ -19,44 +19,11 @@ from bridge.inputs.sources.sacn import SacnIntake
 from bridge.inputs.sources.stream import Ending, Source, Stream
 from bridge.inputs.sources.stream_table import StreamTable
 from bridge.inputs.sources.unpatched import Unpatched
-from bridge.show.addressing import Span
-from bridge.show.rules.schema import SLOTS
 
 START_WAIT_S = 2.5  # for a new universe's first source, before it counts as lost
 _REMIX_WAIT_S = 0.002
 
 SourceEvent = Callable[[Stream], None]
-
-
-class Reading(NamedTuple):
-    """The universes of a line."""
-
-    universes: Collection[int]
-    ungathered: Collection[int] = ()
-
-
-class _Terms(NamedTuple):
-    """All that a patch says of one universe."""
-
-    lines: tuple[tuple[str, bool], ...]  # that read it, each with whether it shows its packets at once
-    reach: int
-    ltp: bool
-    watched: Span | None
-
-
-def _terms_of(
-    lines: Mapping[str, Reading], ltp: bool, reaches: Mapping[int, int], watched: Span | None
-) -> dict[int, _Terms]:
-    readers = defaultdict(list)
-    for name, line in lines.items():
-        for number in line.universes:
-            readers[number].append((name, number in line.ungathered))
-    terms = {n: _Terms(tuple(each), reaches.get(n, SLOTS), ltp, None) for n, each in readers.items()}
-    if watched:
-        # The fixtures' reach stays as it is, or packets that end with them would leave the compiled merge.
-        own = terms.get(watched.universe) or _Terms((), watched.last, ltp, None)
-        terms[watched.universe] = own._replace(watched=watched)
-    return terms
 
 
 class Receiver:
@@ -81,19 +48,13 @@ class Receiver:
         self._line_inputs: dict[Mixer, LineInput] = {}
         self._mixers_of: dict[int, list[Mixer]] = {}
         self._universes_of: Counter[Source] = Counter()
-        self._terms: dict[int, _Terms] = {}
+        self._terms: dict[int, Terms] = {}
         self._remix_at = self._awaited_until = math.inf
 
-    def patch(
-        self,
-        lines: Mapping[str, Reading],
-        ltp: bool,
-        reaches: Mapping[int, int],
-        now: float,
-        watched: Span | None = None,
-    ) -> None:
+    def patch(self, readings: Readings, now: float) -> None:
         """Say which universes each line reads. Those that stay keep their sources, their levels and their frames."""
-        before, self._terms = self._terms, _terms_of(lines, ltp, reaches, watched)
+        lines, watched = readings.lines, readings.watched
+        before, self._terms = self._terms, readings.terms
         # Only these are connected anew, which saves a slow box frames in a reload.
         changed = {number for number, terms in self._terms.items() if terms != before.get(number)}
         self.has_news |= self._terms != before
@@ -110,7 +71,7 @@ class Receiver:
         universes = [self.universes[number] for number in sorted(changed)]
         for universe in universes:
             terms = self._terms[universe.number]
-            universe.ltp, universe.reach, universe.has_fixtures = ltp, terms.reach, bool(terms.lines)
+            universe.ltp, universe.reach, universe.has_fixtures = terms.ltp, terms.reach, bool(terms.lines)
             universe.review()
         self.watch.patch(self.universes[watched.universe] if watched else None, watched)
         numbers = frozenset([watched.universe] if watched else [])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import compress
+from itertools import chain, compress, groupby
 from typing import TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from bridge.playback.animation import Animation, Canvas
 from bridge.playback.stored_patch import ShowPatch, patch_of
 from bridge.playback.timeline import Timeline
+from bridge.render.compiled import gather_flags, repeat_flags
 from bridge.render.geometry import footprints
 from bridge.show.channel_index import slices
 from bridge.show.model import Show
@@ -20,7 +21,6 @@ from bridge.show.schedule import DARK, Scene
 Levels = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]
-T = TypeVar("T", bound=np.generic)
 V = TypeVar("V")
 
 
@@ -36,15 +36,16 @@ class Section:
         self.footprints = footprints(fixtures)
         self.is_plain = np.array([fixture.is_plain for fixture in fixtures], bool)
 
-    def by_channel(self, of_fixtures: NDArray[T]) -> NDArray[T]:
-        return np.repeat(of_fixtures, self._sizes)
-
     def channels_of(self, fixtures: Mask | Sequence[bool]) -> Mask:
-        return np.repeat(np.asarray(fixtures, bool), self._sizes)
+        channels = np.empty(self.of_channels.stop - self.of_channels.start, bool)
+        repeat_flags(_flags(fixtures), self._sizes, channels.view(np.uint8))
+        return channels
 
     def fixtures_with(self, channels: Mask) -> Mask:
         """Those that have any of these."""
-        return np.logical_or.reduceat(channels, self.starts) if self.fixtures else channels
+        fixtures = np.empty(len(self.fixtures), bool)
+        gather_flags(_flags(channels), self._sizes, fixtures.view(np.uint8))
+        return fixtures
 
     def names(self, fixtures: Mask) -> list[str]:
         return [fixture.name for fixture in compress(self.fixtures, fixtures.tolist())]
@@ -66,8 +67,9 @@ class BoxChannels(Section):
         self.timeline = Timeline(show)
         numbers: dict[object, int] = {}
         keys = ((f.mode, f.bits, f.dimmer, f.cells, f.settings) for f in self.fixtures)
-        self._kinds = [numbers.setdefault(key, len(numbers)) for key in keys]
-        self._examples = list(dict(zip(self._kinds, self.fixtures, strict=True)).values())
+        kinds = [numbers.setdefault(key, len(numbers)) for key in keys]
+        self._examples = list(dict(zip(kinds, self.fixtures, strict=True)).values())
+        self._alike = [(kind, len(list(run))) for kind, run in groupby(kinds)]  # and how many in a row
         scenes = {_reach(scene): scene for scene in (DARK, *show.scenes.values())}
         self._lit = {reach: self._find(scene) for reach, scene in scenes.items()}
         moving = {scene.fixtures: scene for scene in show.scenes.values() if scene.effect}
@@ -83,10 +85,12 @@ class BoxChannels(Section):
 
     def for_each(self, value_of: Callable[[Fixture], V]) -> list[V]:
         """For each fixture. `value_of` is asked only once for those that are alike."""
-        return list(map(list(map(value_of, self._examples)).__getitem__, self._kinds))
+        values = list(map(value_of, self._examples))
+        return list(chain.from_iterable([values[kind]] * count for kind, count in self._alike))
 
     def join(self, channels_of: Callable[[Fixture], bytes]) -> Levels:
-        return np.frombuffer(b"".join(self.for_each(channels_of)), np.uint8)
+        levels = list(map(channels_of, self._examples))
+        return np.frombuffer(b"".join([levels[kind] * count for kind, count in self._alike]), np.uint8)
 
     def lit_by(self, scene: Scene) -> Mask:
         """For each fixture."""
@@ -100,12 +104,16 @@ class BoxChannels(Section):
     def in_recording(self) -> Index:
         """Where each channel stands in a recording's frame."""
         shifts = np.array([fixture.offset for fixture in self.fixtures], np.intp) - self.starts
-        return np.asarray(np.arange(self.of_channels.stop) + self.by_channel(shifts))
+        return np.asarray(np.arange(self.of_channels.stop) + np.repeat(shifts, self._sizes))
 
     def of_originals(self, levels: Levels) -> bytes:
         """Without the mirrors, and in the order of a recording."""
         starts = dict(zip((fixture.name for fixture in self.fixtures), self.starts.tolist(), strict=True))
         return b"".join(levels[starts[f.name] :][: f.channels].data for f in self.show.originals)
+
+
+def _flags(mask: Mask | Sequence[bool]) -> Levels:
+    return np.ascontiguousarray(mask, bool).view(np.uint8)
 
 
 def _reach(scene: Scene) -> tuple[tuple[str, ...], bool]:

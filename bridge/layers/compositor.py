@@ -78,7 +78,7 @@ class Compositor:
         old, new = state.owner[at], np.empty_like(state.owner[at])
         for layer in reversed(self.layers.looks):
             if look := self.looks[layer.rank]:
-                new[look.covers[at]] = layer.rank
+                np.copyto(new, layer.rank, where=look.covers[at])
                 if layer.replaces_held_look:
                     state.held[at][look.covers[at] & ~state.is_driven[at]] = 0
         for layer in self.layers.looks:
@@ -94,32 +94,33 @@ class Compositor:
             # The change is the stronger layer's. Where the sources leave, the layer that follows says how fast.
             cause = np.where(old == sources, new, np.minimum(old, new))
             lengths_s = np.full(len(section.fixtures), math.nan)
-            for layer in reversed(self.layers.looks):
+            for rank in sorted(self.ranks_in(cause[changed]), reverse=True):
+                layer = self.layers.looks[rank]
                 own_s = np.broadcast_to(layer.fade_s, len(state.fade_s))[section.of_fixtures]
                 if layer is not self.layers.loss:  # whose fade the fixture has asked for itself
                     # On its way, a plain DMX channel could pass a level such as "lamp off".
                     own_s = np.where(section.is_plain, 0, own_s)
-                np.copyto(lengths_s, own_s, where=section.fixtures_with(changed & (cause == layer.rank)))
+                np.copyto(lengths_s, own_s, where=section.fixtures_with(changed & (cause == rank)))
             fader.begin(changed, lengths_s, now)
         fader.cut(is_taken, now)  # a source that comes takes over at once
         state.owner[at] = new
 
-    def copy_levels(self, section: Section, levels: Levels, now: float) -> float:
+    def ranks_in(self, owners: Levels) -> set[int]:
+        """It runs for every frame, and searching bytes takes a tenth of the time that numpy needs."""
+        return set(filter(owners.tobytes().__contains__, (*range(len(self.looks)), NOTHING)))
+
+    def copy_levels(self, section: Section, ranks: Collection[int], levels: Levels, now: float) -> float:
         """Of the layer that each channel shows, before any fade. Gives the seconds until an effect's next frame."""
         at, still_s = section.of_channels, math.inf
         levels[:] = self.state.held[at]
         if now != self._painted_at:  # a draw is for all lines, and may take longer than a frame lasts
             self._painted_at, self._effect_time = now, effect_time(self.channels)
         for rank, look in enumerate(self.looks):
-            if (
-                look
-                and look.levels is not self.state.held
-                and (is_shown := self.state.owner[at] == rank).any()
-            ):
+            if look and look.levels is not self.state.held and rank in ranks:
                 if look.animation and look.animation.scene.speed:
                     look.draw(self._effect_time)
                     still_s = look.drawn_at + 1 / EFFECT_FPS - own_time(self.channels)
-                np.copyto(levels, look.levels[at], where=is_shown)
+                np.copyto(levels, look.levels[at], where=self.state.owner[at] == rank)
         return still_s
 
     def holds_light(self, fixtures: Mask) -> bool:

@@ -26,15 +26,16 @@ class Fader:
         skips |= changed & section.channels_of(lengths_s == 0)
         state.fade_began_at[section.of_fixtures][fades] = now
         state.fade_s[section.of_fixtures][fades] = lengths_s[fades]
+        state.fades_end_at = max(state.fades_end_at, now + lengths_s.max(initial=0, where=fades))
 
     def cut(self, channels: Mask, now: float) -> None:
-        if self._is_running(now).any():
+        if now < self._state.fades_end_at and self._is_running(now).any():
             self._state.skips_fade[self._section.of_channels] |= channels
 
     def mix(self, levels: Levels, now: float) -> bool:
         """Takes the levels at which the fades end back to where they are now. False if nothing fades."""
         state, at = self._state, self._section.of_channels
-        if not (running := self._is_running(now)).any():
+        if now >= state.fades_end_at or not (running := self._is_running(now)).any():
             return False
         began_at, fade_s = (each[self._section.of_fixtures] for each in (state.fade_began_at, state.fade_s))
         shares = np.divide(np.maximum(now - began_at, 0), fade_s, out=np.ones(len(fade_s)), where=running)

@@ -1,5 +1,7 @@
 """All that is remembered of the fixtures, once for the box. A reload moves it with them."""
 
+import math
+
 import numpy as np
 
 from bridge.layers.box_channels import Levels, Mask
@@ -21,6 +23,7 @@ class State:
         # For each fixture:
         self.fade_began_at = np.zeros(0)
         self.fade_s = np.zeros(0)
+        self.fades_end_at = -math.inf  # at the latest
 
     def move(self, remap: Remap) -> None:
         self.shown, self.held, self.fade_from = map(remap.levels, (self.shown, self.held, self.fade_from))

@@ -12,6 +12,9 @@ from bridge.layers.fader import STEP_S, Fader
 from bridge.layers.fixture_state import NOTHING
 from bridge.render.colour.renderer import CLEAR
 
+# A console's frames carry a fade along. Steps between them would double the work, and take their place on the wire.
+_CONSOLE_FRAME_S = 0.035
+
 
 class Painter:
     def __init__(self, compositor: Compositor, line: Section) -> None:
@@ -42,7 +45,7 @@ class Painter:
             codes = np.frombuffer(drive, np.uint8)
             self._is_live = self._compositor.layers.sources.take_drive(self._line, codes)
             # The levels of a universe that has just been lost are those to be held.
-            is_taken = self._is_live | (is_taken & (codes == Drive.LOST))
+            is_taken = self._is_live | (is_taken & (codes == Drive.LOST.value))
         np.copyto(self._held, np.frombuffer(channels, np.uint8), where=is_taken)
 
     def reassign(self, now: float) -> None:
@@ -57,15 +60,18 @@ class Painter:
             over, under = (np.frombuffer(each, np.uint8) for each in (self.overlay or picture, picture))
             self.overlay = np.where(over == CLEAR, under, over).tobytes()
 
-    def paint(self, now: float) -> bytes:
-        compositor, owner = self._compositor, self._compositor.state.owner[self._line.of_channels]
-        still_s = compositor.copy_levels(self._line, self._shown, now)
+    def paint(self, now: float, is_for_sources: bool = False) -> bytes:
+        compositor, sources = self._compositor, self._compositor.layers.sources.rank
+        ranks = compositor.ranks_in(compositor.state.owner[self._line.of_channels])
+        still_s = compositor.copy_levels(self._line, ranks, self._shown, now)
         self.due_at = time.monotonic() + still_s
         if (is_fading := self._fader.mix(self._shown, now)) and still_s == math.inf:
-            self.due_at = now + STEP_S
+            self.due_at = now + (_CONSOLE_FRAME_S if is_for_sources else STEP_S)
         compositor.on_due(self.due_at)
-        is_sources = owner == compositor.layers.sources.rank
-        self.hides_sources, is_all_sources = not is_sources.any(), np.all(is_sources & self._is_live)
-        self.shows_only_sources = bool(is_all_sources) and not is_fading and self.overlay is None
-        self.is_waiting = self.overlay is None and bool((owner == NOTHING).all())
+        self.hides_sources, is_all_sources = (
+            sources not in ranks,
+            ranks == {sources} and self._is_live is True,
+        )
+        self.shows_only_sources = is_all_sources and not is_fading and self.overlay is None
+        self.is_waiting = self.overlay is None and ranks == {NOTHING}
         return self._shown.tobytes()

@@ -35,10 +35,10 @@ class SourcesLayer(Layer):
 
         While a new universe is awaited its channels stay as they were, so that neither a start nor a reload blinks.
         """
-        is_lost = drive == Drive.LOST
+        is_lost = drive == Drive.LOST.value  # numpy would widen every byte to compare it with an enum
         if is_lost.any() and not is_lost.all():
             _lose_whole_pixels(section, is_lost)
-        is_live, is_awaited = ((drive == code) & ~is_lost for code in (Drive.DRIVEN, Drive.AWAITED))
+        is_live, is_awaited = ((drive == code.value) & ~is_lost for code in (Drive.DRIVEN, Drive.AWAITED))
         self._state.is_awaited[section.of_channels] = is_awaited
         np.copyto(self._state.is_driven[section.of_channels], is_live, where=~is_awaited)
         return bool(is_live.all()) or np.asarray(is_live)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator
 
 from bridge.inputs.listening import Inputs
 from bridge.inputs.network.loop import run
-from bridge.inputs.receiver import Reading
+from bridge.inputs.reading import Reading, Readings
 from bridge.inputs.sources.flat_map import FlatMap
 from bridge.render.patch import Patch
 from bridge.show.model import Show
@@ -53,7 +53,7 @@ async def _listen(show: Show, put: Callable[[float, bytes], None], done: threadi
     try:
         inputs.configure(show, FlatMap.if_needed(show))
         reading = {"all": Reading(patch.universes)}
-        receiver.patch(reading, show.network.merge == "ltp", show.last_addresses, time.monotonic())
+        receiver.patch(Readings(reading, show.network.merge == "ltp", show.last_addresses), time.monotonic())
         mixer, last_at = receiver.mixers["all"], math.nan
 
         def on_frame(now: float) -> None:

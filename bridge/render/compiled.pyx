@@ -1,14 +1,16 @@
 # cython: language_level=3, wraparound=False, auto_pickle=False, cdivision=True, initializedcheck=False
 # cython: show_performance_hints=False
-"""The loops that run for every level of a frame. They release the interpreter's lock.
+"""The loops that run for every level of a frame.
+
+The long ones release the interpreter's lock. The short ones keep it, since getting it back may take longer than they do.
 
 compiled.pyi says what each is for. After a change here, run `pip install -e .` again.
 """
 
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
-from libc.math cimport copysignf, fabsf, rintf
+from libc.math cimport copysignf, fabsf
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memchr, memcpy, memset
 
 cpdef enum White:
     NONE, DIRECT, TEMPERATURE, SINGLE, ADD, EXTRACT
@@ -63,6 +65,22 @@ def join_runs(dict levels not None, const int[:, ::1] runs not None, Py_ssize_t 
     return channels
 
 
+def repeat_flags(const uint8_t[::1] flags not None, const Py_ssize_t[::1] sizes not None, uint8_t[::1] result not None):
+    cdef Py_ssize_t n, at = 0
+    for n in range(sizes.shape[0]):
+        assert 0 < sizes[n] <= result.shape[0] - at
+        memset(&result[at], flags[n], sizes[n])
+        at += sizes[n]
+
+
+def gather_flags(const uint8_t[::1] flags not None, const Py_ssize_t[::1] sizes not None, uint8_t[::1] result not None):
+    cdef Py_ssize_t n, at = 0
+    for n in range(sizes.shape[0]):
+        assert 0 < sizes[n] <= flags.shape[0] - at
+        result[n] = memchr(&flags[at], True, sizes[n]) != NULL
+        at += sizes[n]
+
+
 def cross_fade(
     const Footprint[::1] fixtures not None,
     const double[::1] shares not None,
@@ -71,39 +89,52 @@ def cross_fade(
     uint8_t[::1] levels not None,
 ):
     cdef Footprint fixture
-    cdef Py_ssize_t n, cell, role, byte, at = 0
-    cdef float before, after, old_dimmer, new_dimmer, old_white = 0, new_white = 0
-    cdef int mixed
+    cdef Py_ssize_t n, channels, at = 0
     cdef bint is_fading = False
+    assert old.shape[0] == skips.shape[0] == levels.shape[0]
     with nogil:
         for n in range(fixtures.shape[0]):
-            fixture, old_dimmer, new_dimmer = fixtures[n], 1, 1
-            if not shares[n] < 1:
-                at += fixture.has_dimmer + fixture.cells * fixture.roles * fixture.size
-                continue
-            if fixture.has_dimmer:
-                # A dimmer that rises while its levels fall would flash between two dark looks, so it is worked into them.
-                if not skips[at] and old[at] != levels[at]:
-                    old_dimmer, new_dimmer, levels[at], is_fading = old[at] / 255.0, levels[at] / 255.0, 255, True
-                at += 1
-            for cell in range(fixture.cells):
-                for role in range(fixture.roles):
-                    before = after = 0
-                    for byte in range(at, at + fixture.size):  # as one number, or the fine byte would jump about
-                        before = before * 256 + (levels[byte] if skips[byte] else old[byte])
-                        after = after * 256 + levels[byte]
-                        is_fading |= not skips[byte]
-                    if fixture.has_temperature and role == fixture.roles - 1:
-                        # A white that is off has no temperature to fade from, or to.
-                        before = before if old_white else after
-                        after = after if new_white else before
-                    else:
-                        old_white = before = before * old_dimmer
-                        new_white = after = after * new_dimmer
-                    mixed = <int>rintf(before + (after - before) * <float>shares[n])
-                    for byte in range(fixture.size):
-                        levels[at + byte] = mixed >> 8 * (fixture.size - 1 - byte)
-                    at += fixture.size
+            fixture = fixtures[n]
+            channels = fixture.has_dimmer + fixture.cells * fixture.roles * fixture.size
+            assert 0 < channels <= levels.shape[0] - at
+            if shares[n] < 1 and memchr(&skips[at], False, channels):
+                # The same twice, but with a constant the compiler drops the loops over a level's bytes.
+                if fixture.size == 1:
+                    is_fading |= fade_fixture(fixture, 1, shares[n], &old[at], &skips[at], &levels[at])
+                else:
+                    is_fading |= fade_fixture(fixture, fixture.size, shares[n], &old[at], &skips[at], &levels[at])
+            at += channels
+    return is_fading
+
+
+cdef inline bint fade_fixture(
+    Footprint fixture, int size, float share, const uint8_t *old, const uint8_t *skips, uint8_t *levels
+) noexcept nogil:
+    cdef Py_ssize_t cell, role, byte, at = fixture.has_dimmer
+    cdef float before, after, old_dimmer = 1, new_dimmer = 1, old_white = 0, new_white = 0
+    cdef int first, last, mixed
+    cdef bint is_fading = False
+    # A dimmer that rises while its levels fall would flash between two dark looks, so it is worked into them.
+    if fixture.has_dimmer and not skips[0] and old[0] != levels[0]:
+        old_dimmer, new_dimmer, levels[0], is_fading = old[0] / 255.0, levels[0] / 255.0, 255, True
+    for cell in range(fixture.cells):
+        for role in range(fixture.roles):
+            first = last = 0
+            for byte in range(at, at + size):  # as one number, or the fine byte would jump about
+                first = first << 8 | (levels[byte] if skips[byte] else old[byte])
+                last = last << 8 | levels[byte]
+                is_fading |= not skips[byte]
+            if fixture.has_temperature and role == fixture.roles - 1:
+                # A white that is off has no temperature to fade from, or to.
+                before = first if old_white else last
+                after = last if new_white else before
+            else:
+                old_white = before = first * old_dimmer
+                new_white = after = last * new_dimmer
+            mixed = <int>(before + (after - before) * share + <float>0.5)
+            for byte in range(size):
+                levels[at + byte] = mixed >> 8 * (size - 1 - byte)
+            at += size
     return is_fading
 
 
@@ -361,10 +392,9 @@ cdef class Quantiser:
         cdef uint16_t *fine = &self.fine[0]
         cdef uint16_t *carry = &self.carry[0]
         cdef uint16_t total, shift = self.unused_bits
-        with nogil:
-            for n in range(size):  # without a fraction the carry stays as it is, and adds nothing
-                total = fine[n] + carry[n]
-                carry[n], levels[n] = total & FRACTION, total >> FRACTION_BITS << shift
+        for n in range(size):  # without a fraction the carry stays as it is, and adds nothing
+            total = fine[n] + carry[n]
+            carry[n], levels[n] = total & FRACTION, total >> FRACTION_BITS << shift
         return result
 
 

@@ -45,7 +45,7 @@ class FileWatch:
 
     @contextlib.contextmanager
     def reloading(self) -> Iterator[None]:
-        """Around a reload, which reads the files itself. On a small Pi a second reading takes seconds from the frames."""
+        """Around a reload, which reads the files itself. Reading them twice takes a small Pi seconds."""
         stamps, self._is_reloading = list(map(stamp_of, self._paths)), True
         try:
             yield

@@ -2,6 +2,7 @@
 
 import os
 import socket
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -79,7 +80,16 @@ class Show:
     @cached_property
     def universes(self) -> list[int]:
         """Those of the fixtures."""
-        return sorted({span.universe for span in self.spans})
+        return sorted(self.universes_in_file_order)
+
+    @cached_property
+    def universes_in_file_order(self) -> list[int]:
+        return list(dict.fromkeys(span.universe for span in self.spans))
+
+    @cached_property
+    def loss_looks(self) -> Counter[str | tuple[int, ...] | Path]:
+        """How many fixtures have each `on_loss`."""
+        return Counter(fixture.settings.on_loss for fixture in self.fixtures)
 
     @cached_property
     def has_plain_channels(self) -> bool:
@@ -217,7 +227,7 @@ class Show:
     @cached_property
     def recordings(self) -> set[Path]:
         """Those that the file names."""
-        looks = (fixture.settings.on_loss for fixture in self.whole.fixtures)
+        looks = self.whole.loss_looks
         items = (*self.scenes.values(), *(item for entry in self.schedule for item in entry.items))
         return {look for look in (*looks, *map(recording_of, items)) if isinstance(look, Path)}
 

@@ -127,6 +127,6 @@ def _set_priority(thread: int, real_time: bool) -> bool:
 
 
 def use_any_core() -> None:
-    """For a thread that the loop has started for slow work."""
+    """For a thread that the loop has started, and that must not wait for the loop to rest."""
     with contextlib.suppress(OSError):
         os.sched_setaffinity(0, _ALL_CORES)

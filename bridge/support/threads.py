@@ -11,7 +11,7 @@ from typing import TypeVar, cast
 
 from bridge.support import stopwatch
 from bridge.support.errors import UserError
-from bridge.support.realtime import priority, use_any_core
+from bridge.support.realtime import priority
 
 T = TypeVar("T")
 
@@ -35,7 +35,11 @@ class Tasks(set[asyncio.Task[None]]):
 
 
 async def in_thread(work: Callable[[], T]) -> T:
-    """Unlike asyncio.to_thread's, this thread is not waited for at exit: a dying SD card must not hold up SIGTERM."""
+    """Unlike asyncio.to_thread's, this thread is not waited for at exit: a dying SD card must not hold up SIGTERM.
+
+    It inherits the loop's core but not its priority, and so runs only while the loop waits. On another core it would
+    seize the interpreter each time that the loop reads packets.
+    """
     future: concurrent.futures.Future[T] = concurrent.futures.Future()
     future.set_running_or_notify_cancel()
     try:
@@ -65,20 +69,31 @@ async def to_its_end(work: Coroutine[None, None, T], tasks: Tasks) -> T:
     return result
 
 
-async def in_steps(steps: Steps[T]) -> T:
+class Pace:
     """For long work that must be done on the loop. It rests as long as it has run, so that frames come first.
 
     It also rests while a heavy line renders, whose worker needs the interpreter's lock back many times for a frame.
     """
-    began, may_give_way = time.monotonic(), True
-    while True:
+
+    def __init__(self) -> None:
+        self._began, self._may_give_way = time.monotonic(), True
+
+    async def give_way(self) -> None:
+        """Before each step."""
         now = time.monotonic()
         rendering_s = min(priority.rendering_until - now, _LONGEST_RENDERING_S)
-        if now - began > _LONGEST_RUN_S or (rendering_s > 0 and may_give_way):
+        if now - self._began > _LONGEST_RUN_S or (rendering_s > 0 and self._may_give_way):
             with stopwatch.paused():
-                await asyncio.sleep(max(now - began, rendering_s))
-            began = time.monotonic()
-            may_give_way = priority.rendering_until < began  # a worker that never rests must not starve us
+                await asyncio.sleep(max(now - self._began, rendering_s))
+            self._began = time.monotonic()
+            # A worker that never rests must not starve us.
+            self._may_give_way = priority.rendering_until < self._began
+
+
+async def in_steps(steps: Steps[T]) -> T:
+    pace = Pace()
+    while True:
+        await pace.give_way()
         try:
             next(steps)
         except StopIteration as end:
@@ -86,7 +101,6 @@ async def in_steps(steps: Steps[T]) -> T:
 
 
 def _settle(future: concurrent.futures.Future[T], work: Callable[[], T], own: stopwatch.Stopwatch) -> None:
-    use_any_core()
     try:
         try:
             result = work()

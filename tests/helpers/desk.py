@@ -5,7 +5,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from bridge.inputs.merge.priority import Drive
-from bridge.inputs.receiver import Reading, Receiver
+from bridge.inputs.reading import Reading, Readings
+from bridge.inputs.receiver import Receiver
 from bridge.protocols.route import Route
 from tests.helpers import packets
 
@@ -49,7 +50,7 @@ class Desk:
 
     def patch(self, *lines, ltp=False, ungathered=(), reaches=None):
         readings = {str(n): Reading(universes, ungathered) for n, universes in enumerate(lines)}
-        self.receiver.patch(readings, ltp, reaches or {}, self.now)
+        self.receiver.patch(Readings(readings, ltp, reaches or {}), self.now)
         for n, mixer in enumerate(self.receiver.mixers.values()):
             mixer.on_frame = lambda now, n=n, m=mixer: self.shown[n].append(Shown(now, padded(m.levels)))
 

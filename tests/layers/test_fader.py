@@ -88,3 +88,17 @@ def test_nor_does_it_when_only_the_dimmers_part_of_a_fixture_fades(box):
     with box.send(1, [0] + [255] * 511).send(2, [255] * 512).watching() as frames:
         box.leave(2).wait(3).leave(1).wait(3)
     assert set(frames) == {bytes(600)}
+
+
+def test_a_consoles_frames_carry_a_fade_along(box):
+    """With steps of its own between them, a slow box would drop the console's frames for them."""
+    box.start(scene("sun", 'colour = "#f00000"; fade_seconds = 2; fixtures = ["B"]') + TWO_LAMPS)
+    box.send(1, [1, 1, 1]).act("scene", "sun")
+    box.wait(1)
+    with box.watching() as frames:
+        box.send(1, [2, 2, 2]).wait(0.005).send(1, [3, 3, 3]).wait(0.005).send(1, [4, 4, 4])
+    assert [frame[0] for frame in frames[1:]] == [2, 3, 4]
+    assert frames[1][3] < frames[2][3] < frames[3][3]
+    with box.watching() as frames:
+        box.wait(0.1)
+    assert len({frame[3] for frame in frames}) >= 5  # it goes on when the console pauses

@@ -9,7 +9,7 @@ from bridge.layers.box_channels import Section
 from bridge.render.colour.light import blender_for
 from bridge.render.colour.power import amps
 from bridge.render.colour.renderer import CLEAR, _Colouring
-from bridge.render.compiled import cross_fade
+from bridge.render.compiled import cross_fade, repeat_flags
 from bridge.render.encoders.dpi import Parallel
 from bridge.render.smoothing import ARRIVED, Smoother
 from tests.helpers.shows import fixture, lane, load, output, string
@@ -80,6 +80,33 @@ def test_a_cross_fade_is_within_one_step(seed):
         )
         assert np.abs(np.subtract(*numbers)).max() <= 1
         assert ours[: f.dimmer] == expected[: f.dimmer]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_flags_go_from_fixtures_to_channels_and_back_as_by_numpy(seed):
+    chance = random.Random(seed)
+    fixtures = load(
+        output("ws2805") + "".join(any_fixture(chance.choice, "ws2805") for _ in range(6))
+    ).fixtures
+    section, sizes = Section(fixtures), [fixture.channels for fixture in fixtures]
+    chosen = [chance.random() < 0.5 for _ in fixtures]
+    assert section.channels_of(chosen).tolist() == np.repeat(chosen, sizes).tolist()
+    for channel in range(sum(sizes)):
+        mask = np.arange(sum(sizes)) == channel
+        assert section.fixtures_with(mask).tolist() == np.logical_or.reduceat(mask, section.starts).tolist()
+
+
+def test_too_few_channels_are_refused_and_not_overrun():
+    section, short = (
+        Section(load(output("ws2805") + any_fixture(min, "ws2805")).fixtures),
+        np.zeros(1, np.uint8),
+    )
+    with pytest.raises(AssertionError):
+        section.fixtures_with(short.view(bool))
+    with pytest.raises(AssertionError):
+        repeat_flags(short, np.array([2], np.intp), short)
+    with pytest.raises(AssertionError):
+        cross_fade(section.footprints, np.zeros(1), short, short, short)
 
 
 def next_look(chance, channels):

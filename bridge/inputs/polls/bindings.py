@@ -12,8 +12,8 @@ def announced(show: Show, before: Sequence[Sequence[int]] = ()) -> tuple[list[li
     They go by the fixtures' order in the file, and not by number, so that a port keeps its bind index when a console
     gives it another universe. That of the faders comes last.
     """
-    spans = filter(None, [*show.spans, show.fader_span])
-    port_addresses = map(show.artnet.port_address, dict.fromkeys(span.universe for span in spans))
+    of_faders = [show.faders.universe] if show.faders else []
+    port_addresses = map(show.artnet.port_address, dict.fromkeys([*show.universes_in_file_order, *of_faders]))
     bindings, left_out = pollreply.bind_ports(
         [number for number in port_addresses if number is not None], before
     )

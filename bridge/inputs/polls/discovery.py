@@ -41,7 +41,7 @@ def _failsafe(show: Show) -> Failsafe:
     """Art-Net has one setting for the whole node, so the commonest of the fixtures' is given."""
     kinds = {"hold": Failsafe.HOLD, "black": Failsafe.ZERO, "fade": Failsafe.ZERO}
     counts = Counter[Failsafe]()
-    for look, fixtures in Counter(fixture.settings.on_loss for fixture in show.fixtures).items():
+    for look, fixtures in show.loss_looks.items():
         is_full = isinstance(look, tuple) and min(look) == 255
         counts[Failsafe.FULL if is_full else kinds.get(str(look), Failsafe.SCENE)] += fixtures
     return max(Failsafe, key=counts.__getitem__)

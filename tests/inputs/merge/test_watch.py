@@ -1,6 +1,6 @@
 import pytest
 
-from bridge.inputs.receiver import Reading
+from bridge.inputs.reading import Reading, Readings
 from bridge.show.addressing import Span
 from tests.helpers import packets
 from tests.helpers.desk import BACKUP, MAIN, Desk
@@ -9,7 +9,7 @@ from tests.helpers.desk import BACKUP, MAIN, Desk
 def watching(lit, ltp=False):
     """Addresses 4 and 5 of universe 9, beside one pixel. `desk.seen` has each change."""
     desk = Desk([lit])
-    desk.receiver.patch({"0": Reading([lit])}, ltp, {lit: 3}, desk.now, Span(9, 4, 2))
+    desk.receiver.patch(Readings({"0": Reading([lit])}, ltp, {lit: 3}, Span(9, 4, 2)), desk.now)
     desk.seen, watch = [], desk.receiver.watch
     watch.on_change = lambda: desk.seen.append(watch.levels())
     return desk
