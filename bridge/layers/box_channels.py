@@ -65,6 +65,8 @@ class BoxChannels(Section):
         self.identities = [show.identities[fixture.name] for fixture in self.fixtures]
         self.patch = patch_of(show) if show.recordings or show.multisync.enabled else ShowPatch()
         self.timeline = Timeline(show)
+        spans = [(n, span.universe) for n, fixture in enumerate(self.fixtures) for span in fixture.spans]
+        self._span_fixtures, self._span_universes = np.array(spans, np.intp).reshape(-1, 2).T
         numbers: dict[object, int] = {}
         keys = ((f.mode, f.bits, f.dimmer, f.cells, f.settings) for f in self.fixtures)
         kinds = [numbers.setdefault(key, len(numbers)) for key in keys]
@@ -91,6 +93,9 @@ class BoxChannels(Section):
     def join(self, channels_of: Callable[[Fixture], bytes]) -> Levels:
         levels = list(map(channels_of, self._examples))
         return np.frombuffer(b"".join([levels[kind] * count for kind, count in self._alike]), np.uint8)
+
+    def universes_of(self, fixtures: Mask) -> list[int]:
+        return sorted(set(self._span_universes[fixtures[self._span_fixtures]].tolist()))
 
     def lit_by(self, scene: Scene) -> Mask:
         """For each fixture."""

@@ -24,8 +24,7 @@ class SourcesLayer(Layer):
         self.look = Look("", self._state.is_driven, self._state.held)
 
     def name_on(self, fixtures: Mask) -> str | None:
-        own = (self._channels.fixtures[n] for n in np.flatnonzero(fixtures).tolist())
-        numbers = sorted({span.universe for fixture in own for span in fixture.spans})
+        numbers = self._channels.universes_of(fixtures)
         winners = (stream for number in numbers for stream in self.universes[number].winners())
         names = (s.name or f"{PROTOCOL_NAMES[s.source.protocol]} from {s.source.address}" for s in winners)
         return some(dict.fromkeys(names), 3) or None

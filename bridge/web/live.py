@@ -80,25 +80,28 @@ class Live:
         while True:
             async with asyncio.timeout(TIMEOUT_S):
                 message = await socket.receive()
-                if message.type is not WSMsgType.TEXT:
-                    return
-                only = re.search(r"only=([0-9a-f]+)", message.data)
-                async with self._throttle.turn():
-                    news, light = [], light_of(engine)._asdict() if changed.is_set() else told
-                    changed.clear()
-                    differing = {key for key in light if light[key] != told.get(key)}
-                    is_due = "status" in message.data or time.monotonic() >= status_at
-                    if is_due or differing - _SLIDERS or engine.show is not show:
-                        report = await in_steps(status(engine))
-                        text = await in_steps(as_text(view.status(report, self._words())))
-                        news.append(f'"status": {text}')
-                        status_at, light = time.monotonic() + _STATUS_S, report["light"]
-                    elif differing:
-                        news.append(f'"light": {json.dumps(light)}')
-                    if engine.show is not show:
-                        news.append(f'"layout": {await self._layout.of(engine)}')
-                        show = engine.show
-                    pixels, told = levels(engine, int(only[1], 16) if only else -1), light
+            if message.type is not WSMsgType.TEXT:
+                return
+            only = re.search(r"only=([0-9a-f]+)", message.data)
+            # It is made only once for a show. In a turn, its seconds on a small Pi would stop every page for 20 more.
+            await self._layout.of(engine)
+            async with self._throttle.turn():
+                news, light = [], light_of(engine)._asdict() if changed.is_set() else told
+                changed.clear()
+                differing = {key for key in light if light[key] != told.get(key)}
+                is_due = "status" in message.data or time.monotonic() >= status_at
+                if is_due or differing - _SLIDERS or engine.show is not show:
+                    report = await in_steps(status(engine))
+                    text = await in_steps(as_text(view.status(report, self._words())))
+                    news.append(f'"status": {text}')
+                    status_at, light = time.monotonic() + _STATUS_S, report["light"]
+                elif differing:
+                    news.append(f'"light": {json.dumps(light)}')
+                if engine.show is not show:
+                    news.append(f'"layout": {await self._layout.of(engine)}')
+                    show = engine.show
+                pixels, told = levels(engine, int(only[1], 16) if only else -1), light
+            async with asyncio.timeout(TIMEOUT_S):
                 if news:
                     await socket.send_str(f"{{{', '.join(news)}}}")
                 await socket.send_bytes(pixels)

@@ -1,3 +1,7 @@
+import threading
+import time
+from collections import Counter
+
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -28,3 +32,12 @@ def new_page(browser, box):
         page.close()
     assert errors == []
     assert all(url.startswith(f"http://127.0.0.1:{box.web_port}/") for url in urls)
+
+
+@pytest.fixture
+def use(monkeypatch):
+    """Lets the calling thread use so many seconds of the processor."""
+    used_s = Counter()
+    monkeypatch.setattr(time, "thread_time", lambda: used_s[threading.get_ident()])
+    monkeypatch.setattr(time, "process_time", used_s.total)
+    return lambda seconds: used_s.update({threading.get_ident(): seconds})

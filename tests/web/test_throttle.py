@@ -1,21 +1,9 @@
 import asyncio
-import threading
-import time
-from collections import Counter
 
 import pytest
 
 from bridge.support.threads import in_steps, in_thread
 from bridge.web.throttle import Throttle
-
-
-@pytest.fixture
-def use(monkeypatch):
-    """Lets the calling thread use so many seconds of the processor."""
-    used_s = Counter()
-    monkeypatch.setattr(time, "thread_time", lambda: used_s[threading.get_ident()])
-    monkeypatch.setattr(time, "process_time", used_s.total)
-    return lambda seconds: used_s.update({threading.get_ident(): seconds})
 
 
 def rest_after(work):
