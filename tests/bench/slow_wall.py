@@ -3,18 +3,26 @@
 import contextlib
 import os
 import signal
+import statistics
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 from tests.bench.stage import standby
-from tests.bench.wall import FPS, SHOW, UNIVERSES
+from tests.bench.wall import FPS, PIXELS, SHOW, UNIVERSES
 from tests.helpers import dpi, packets
 from tests.helpers.box import Box
+from tests.helpers.shows import scene
 
-SLOWDOWNS, SECONDS = (5, 12), 6
+SLOWDOWNS, SECONDS, ROUNDS = (5, 12), 6, 3
 ABOVE_IT = os.sched_param(60)
+DOINGS = ("nothing", "metrics", "scenes", "a reload")
+# 2,808 fixtures, since the work of a reload and of a scene grows with their number.
+MANY_FIXTURES = SHOW.replace(f"pixels = {PIXELS}", "pixels = 4\ncount = 117") + "".join(
+    scene(name, f'{look}; fade_seconds = 0.5; fixtures = ["out104", "out105"]')
+    for name, look in (("warm", "kelvin = 3000"), ("red", 'colour = "#ff0000"'))
+)
 
 # Takes all but one part in so many of a core, in slices far shorter than a frame, and ends by itself.
 TAKER = """
@@ -30,13 +38,19 @@ while (slept_at := time.monotonic()) < ends_at:
     while time.monotonic() < until:
         pass
 """
-SCRAPER = """
-import os, time, urllib.request
+# Each second. A browser or a phone is other hardware, so it runs above the slowdown.
+PERSON = """
+import itertools, os, sys, time, urllib.request
+from bridge.control.socket.client import Client
+doing, control = sys.argv[1:]
 os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(55))
 print(flush=True)
-for _ in range(20):
+for scene in itertools.islice(itertools.cycle(["warm", "red"]), 20):
     time.sleep(1)
-    urllib.request.build_opener(urllib.request.ProxyHandler({})).open("http://127.0.0.1:8080/metrics").read()
+    if doing == "metrics":
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open("http://127.0.0.1:8080/metrics").read()
+    else:
+        Client(control).ask("scene", name=scene)
 """
 
 
@@ -46,6 +60,7 @@ def _running(*command):
         try:
             assert process.stdout.readline(), "no real-time priority here"
             yield
+            assert not process.poll(), "it has failed"
         finally:
             process.kill()
 
@@ -82,27 +97,34 @@ def _measure(namespace, slowdown, doing):
         halves += [standby(UNIVERSES, number)]
     with Box(namespace) as box, contextlib.ExitStack() as stack:
         dpi.install(box), dpi.plug(box)
-        box.run(SHOW + "[web]\n")
+        box.run(MANY_FIXTURES + "[web]\n")
         box.logs("The page is at")
-        if doing == "metrics":
-            stack.enter_context(_running(*namespace.enter, sys.executable, "-c", SCRAPER))
+        if doing in ("metrics", "scenes"):
+            stack.enter_context(_running(*namespace.enter, sys.executable, "-c", PERSON, doing, box.control))
         _play(box, halves[: 2 * FPS])
         with _slowed(box, slowdown):
             _play(box, halves[2 * FPS : 4 * FPS])
             if doing == "a reload":
-                box.file.write_text(box.file.read_text().replace("gamma = 2.2", "gamma = 2.1", 1))
+                box.file.write_text(box.file.read_text().replace("count = 117", "count = 116", 1))
                 box.process.send_signal(signal.SIGHUP)
             began = time.monotonic()
             _play(box, halves[4 * FPS :])
             ended = time.monotonic()
+            has_reloaded = "Reloaded" in box.log()
         times = [at for scan in dpi.scans(box) if began < (at := scan.start_ns / 1e9) < ended]
     still_s = max(later - earlier for earlier, later in zip([began, *times], [*times, ended], strict=True))
-    return (
-        f"{min(len(times) / (SECONDS * FPS), 1):.1%} of the frames, still for up to {still_s * 1000:.0f} ms"
-    )
+    return min(len(times) / (SECONDS * FPS), 1), still_s, has_reloaded
 
 
 def slow_wall(namespace):
     for slowdown in SLOWDOWNS:
-        for doing in ("nothing", "metrics", "a reload"):
-            print(f"wall, {slowdown} times slower, {doing}: {_measure(namespace, slowdown, doing)}")
+        for doing in DOINGS:
+            shares, stills_s, reloads = zip(
+                *(_measure(namespace, slowdown, doing) for _ in range(ROUNDS)), strict=True
+            )
+            print(
+                f"wall, {slowdown} times slower, {doing}: {statistics.median(shares):.1%} of the frames "
+                f"({min(shares):.1%} to {max(shares):.1%}), still for {statistics.median(stills_s) * 1000:.0f} ms"
+                + f"; {sum(reloads)} of {ROUNDS} reloads ended in the time"
+                * (doing == "a reload")
+            )
