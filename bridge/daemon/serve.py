@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import gc
 import logging
 import resource
 import signal
@@ -27,6 +26,7 @@ from bridge.outputs.spi import read_bufsiz
 from bridge.show.differences import differences
 from bridge.show.load import load_show
 from bridge.show.model import Show
+from bridge.support.collector import collect_when_grown
 from bridge.support.errors import UserError
 from bridge.support.libc import return_free_memory
 from bridge.support.log import tell
@@ -187,8 +187,8 @@ async def _running(
 def serve(show: Show, load: Loader, services: Sequence[Service]) -> None:
     async def until_stopped() -> None:
         async with running(prepared, load, services, history_folder(show)) as daemon:
-            gc.freeze()  # or a full collection would go through every module, in the middle of some frame
             return_free_memory()
+            daemon.tasks.start(collect_when_grown())
             await daemon.stopping.wait()
 
     prepared = prepare(show)  # at ordinary priority, as it may take seconds
