@@ -312,7 +312,9 @@ def not_here(show: Show, name: str) -> UserError:
         return UserError(f'"{name}" is on the box "{box}", and this is "{show.node}".')
     if any(name_key(output.name) == name_key(name) and not output.fixtures for output in show.outputs):
         return UserError(f'The output "{name}" has no fixtures.')
-    names = [known for fixture in show.fixtures for known in (fixture.name, fixture.output)]
+    # Comparing it with 3,000 names would cost a small Pi ten frames, each time that a wrong cue is fired.
+    near = [fixture.name for fixture in show.by_name.around(name, most=64)]
+    names = [*near, *(output.name for output in show.outputs if output.fixtures)]
     return UserError(f'This box has no fixture or output "{name}".{suggestion(name, names)}')
 
 

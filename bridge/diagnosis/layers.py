@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Collection, Iterator, Mapping
-from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -26,11 +25,11 @@ def planned(compositor: Compositor, universes: Mapping[int, Universe]) -> set[in
     is_led = show.multisync.enabled or (show.timecode and show.artnet.enabled)
     if not silent or is_led or any(not entry.over_console for entry in show.schedule):
         return silent
-    losses, failed = (fixture.settings.on_loss for fixture in channels.fixtures), layers.loss.faults
-    is_played = np.array([isinstance(loss, Path) and loss not in failed for loss in losses], bool)
+    playing = {loss for loss in show.loss_looks if isinstance(loss, Path)} - layers.loss.faults.keys()
+    is_played = np.array(channels.for_each(lambda fixture: fixture.settings.on_loss in playing), bool)
     for look in filter(None, (layers.curfew.look, layers.scene.look)):
         is_played |= channels.fixtures_with(look.covers)
-    idle = {span.universe for fixture in compress(channels.fixtures, ~is_played) for span in fixture.spans}
+    idle = set(channels.universes_of(~is_played))
     return {n for n in silent if n not in idle or (show.schedule and not universes[n].was_heard)}
 
 

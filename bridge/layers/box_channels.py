@@ -1,8 +1,8 @@
 """The channels of all the box's fixtures, laid end to end, line by line. Every layer counts in these."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain, compress, groupby
+from itertools import chain, compress, pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -35,6 +35,7 @@ class Section:
         self.of_channels = slice(first_channel, first_channel + int(self._sizes.sum()))
         self.footprints = footprints(fixtures)
         self.is_plain = np.array([fixture.is_plain for fixture in fixtures], bool)
+        self._differs_from_next = np.array([a != b for a, b in pairwise(map(_kind, fixtures))], bool)
 
     def channels_of(self, fixtures: Mask | Sequence[bool]) -> Mask:
         channels = np.empty(self.of_channels.stop - self.of_channels.start, bool)
@@ -46,6 +47,12 @@ class Section:
         fixtures = np.empty(len(self.fixtures), bool)
         gather_flags(_flags(channels), self._sizes, fixtures.view(np.uint8))
         return fixtures
+
+    def runs(self, flags: Mask) -> Iterator[tuple[Fixture, bool, int]]:
+        """Of like fixtures in a row that have the same flag: the first, the flag, and how many there are."""
+        ends = np.flatnonzero(self._differs_from_next | (flags[:-1] != flags[1:])) + 1
+        for start, end in pairwise([0, *ends.tolist(), len(flags)] if len(flags) else []):
+            yield self.fixtures[start], bool(flags[start]), end - start
 
     def names(self, fixtures: Mask) -> list[str]:
         return [fixture.name for fixture in compress(self.fixtures, fixtures.tolist())]
@@ -68,10 +75,9 @@ class BoxChannels(Section):
         spans = [(n, span.universe) for n, fixture in enumerate(self.fixtures) for span in fixture.spans]
         self._span_fixtures, self._span_universes = np.array(spans, np.intp).reshape(-1, 2).T
         numbers: dict[object, int] = {}
-        keys = ((f.mode, f.bits, f.dimmer, f.cells, f.settings) for f in self.fixtures)
-        kinds = [numbers.setdefault(key, len(numbers)) for key in keys]
-        self._examples = list(dict(zip(kinds, self.fixtures, strict=True)).values())
-        self._alike = [(kind, len(list(run))) for kind, run in groupby(kinds)]  # and how many in a row
+        runs = list(self.runs(np.ones(len(self.fixtures), bool)))
+        self._alike = [(numbers.setdefault(_kind(first), len(numbers)), count) for first, _, count in runs]
+        self._examples = list({_kind(first): first for first, _, _ in runs}.values())
         scenes = {_reach(scene): scene for scene in (DARK, *show.scenes.values())}
         self._lit = {reach: self._find(scene) for reach, scene in scenes.items()}
         moving = {scene.fixtures: scene for scene in show.scenes.values() if scene.effect}
@@ -115,6 +121,19 @@ class BoxChannels(Section):
         """Without the mirrors, and in the order of a recording."""
         starts = dict(zip((fixture.name for fixture in self.fixtures), self.starts.tolist(), strict=True))
         return b"".join(levels[starts[f.name] :][: f.channels].data for f in self.show.originals)
+
+
+def _kind(fixture: Fixture) -> Hashable:
+    """All that decides which levels a look or a pattern gives it."""
+    return (
+        fixture.mode,
+        fixture.bits,
+        fixture.dimmer,
+        fixture.cells,
+        fixture.pixels,
+        fixture.skip,
+        fixture.settings,
+    )
 
 
 def _flags(mask: Mask | Sequence[bool]) -> Levels:

@@ -94,7 +94,7 @@ class LossLayer(Layer):
             player.stop()
 
     def name_on(self, fixtures: Mask) -> str | None:
-        looks = (self._channels.fixtures[n].settings.on_loss for n in np.flatnonzero(fixtures).tolist())
+        looks = (first.settings.on_loss for first, is_ours, _ in self._channels.runs(fixtures) if is_ours)
         words = (look.name if isinstance(look, Path) else look for look in dict.fromkeys(looks))
         return some((word if isinstance(word, str) else str(list(word)) for word in words), 3)
 

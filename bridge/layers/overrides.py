@@ -98,8 +98,7 @@ class OverrideLayer(Layer):
 
     def picture(self, line: Section) -> bytes | None:
         """The levels of a line's strings in wire order, with CLEAR where it covers no fixture."""
-        covers = self.covers[line.of_fixtures].tolist() if self.overrides else []
-        if not any(covers):
+        if not (self.overrides and (covers := self.covers[line.of_fixtures]).any()):
             return None
 
         @cache
@@ -108,8 +107,10 @@ class OverrideLayer(Layer):
                 return bytes([CLEAR]) * (skipped + len(order) * pixels)
             return bytes([CLEAR]) * skipped + self._pattern.paint(order, pixels, self._step)
 
-        pairs = zip(line.fixtures, covers, strict=True)
-        return b"".join([levels(*_on_the_wire(fixture), is_covered) for fixture, is_covered in pairs])
+        runs = line.runs(covers)
+        return b"".join(
+            [levels(*_on_the_wire(first), is_covered) * count for first, is_covered, count in runs]
+        )
 
     def _key(self, target: str | None) -> str:
         return name_key(target or "") if self.adds_up else ""

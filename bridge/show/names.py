@@ -3,6 +3,7 @@
 import fnmatch
 import re
 import unicodedata
+from bisect import bisect
 from collections.abc import Iterable, Iterator
 from typing import Generic, TypeVar
 
@@ -66,6 +67,12 @@ class Names(Generic[T]):
                 for key in filter(matches, names):
                     for things in names[key].values():
                         yield from things
+
+    def around(self, name: str, most: int) -> list[T]:
+        """The first thing of each of the names that are nearest to this one in the alphabet."""
+        keys = sorted(self._own)
+        first = max(0, min(bisect(keys, name_key(name)) - most // 2, len(keys) - most))
+        return [things[0] for key in keys[first : first + most] for things in self._own[key].values()]
 
     def alike(self) -> Iterator[list[T]]:
         """Where several spellings look alike, the first thing of each."""

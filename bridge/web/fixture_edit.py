@@ -59,7 +59,7 @@ def _parse(body: bytes) -> tuple[str, dict[str, object]]:
 
 
 def _own_fixture(show: Show, name: str) -> str:
-    if found := Names((fixture.name, fixture) for fixture in show.fixtures).first(name):
+    if found := Names((fixture.name, fixture) for fixture in show.by_name.find(name)).first(name):
         return found.name
     if any(name_key(output.name) == name_key(name) for output in show.outputs):
         raise UserError(f'"{name}" is an output, and the page edits only fixtures.')

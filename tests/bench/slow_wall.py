@@ -20,7 +20,7 @@ ABOVE_IT = os.sched_param(60)
 DOINGS = ("nothing", "metrics", "scenes", "a reload")
 # 2,808 fixtures, since the work of a reload and of a scene grows with their number.
 MANY_FIXTURES = SHOW.replace(f"pixels = {PIXELS}", "pixels = 4\ncount = 117") + "".join(
-    scene(name, f'{look}; fade_seconds = 0.5; fixtures = ["out104", "out105"]')
+    scene(name, f'{look}; fade_seconds = 0.5; fixtures = ["o104", "o105"]')
     for name, look in (("warm", "kelvin = 3000"), ("red", 'colour = "#ff0000"'))
 )
 
@@ -111,6 +111,7 @@ def _measure(namespace, slowdown, doing):
             _play(box, halves[4 * FPS :])
             ended = time.monotonic()
             has_reloaded = "Reloaded" in box.log()
+        assert len(box.ask("status")["showing"]) == 1 + (doing == "scenes"), "the scenes light nothing"
         times = [at for scan in dpi.scans(box) if began < (at := scan.start_ns / 1e9) < ended]
     still_s = max(later - earlier for earlier, later in zip([began, *times], [*times, ended], strict=True))
     return min(len(times) / (SECONDS * FPS), 1), still_s, has_reloaded

@@ -3,6 +3,7 @@ import pytest
 from bridge.exchange.sheets.importer import import_sheet
 from bridge.show.editing.editor import Editor
 from bridge.show.editing.side_effects import newly_lit
+from bridge.show.names import Names
 from bridge.support.errors import UserError
 from bridge.support.textfile import TextFile
 from tests.helpers.shows import entry, fixture, load, string
@@ -115,3 +116,10 @@ def test_a_sheet_finds_a_fixture_and_an_output_that_look_alike(tmp_path, cell):
     (tmp_path / "a.csv").write_text(f"Fixture,Output,Pixels\n{cell},!{cell},5\n")
     import_sheet(editor, tmp_path / "a.csv")
     assert [(f.name, f.pixels) for f in editor.result()[0].fixtures] == [(TYPED, 5)]
+
+
+@pytest.mark.parametrize(
+    ("typed", "near"), [("a", [0, 1, 2, 3]), ("TUBE 050x", [49, 50, 51, 52]), ("z", [96, 97, 98, 99])]
+)
+def test_the_names_around_a_mistyped_one(typed, near):
+    assert Names((f"Tube {n:03}", n) for n in reversed(range(100))).around(typed, most=4) == near
