@@ -94,6 +94,7 @@ class Rollout:
     def install(self) -> None:
         """Boxes that are still held back afterwards were spared a release which has done harm."""
         self._trials.close([box.node for box in self._with(Result.HAD_IT)])
+        self._keep_trials_open()
         is_proven = any(box.now.daemon for box in self._with(Result.HAD_IT))
         if self._with(Result.UNWELL) and not is_proven:
             return
@@ -121,12 +122,17 @@ class Rollout:
         self._install([box])
         if box.result in (Result.DEAD, Result.UNCHANGED) and not was_tried:
             self._trials.cancel(box.node)
+        self._keep_trials_open()
+
+    def _keep_trials_open(self) -> None:
+        """A box that an earlier run has left unwell is no better for being out of reach, or for refusing an install."""
+        for box in (*self._with(Result.DEAD), *self._with(Result.UNCHANGED)):
+            if self._trials.is_open(box.node):
+                box.end(Result.UNWELL, verdicts.unseen_since_trial(self._trials.path))
 
     def _sort_out(self, box: Box) -> None:
         look = box.now
-        if look.answer.fault and self._trials.is_open(box.node):
-            box.end(Result.UNWELL, look.answer.fault, verdicts.silent_since_trial(self._trials.path))
-        elif look.answer.fault:
+        if look.answer.fault:
             box.end(Result.DEAD if look.answer.is_dead else Result.UNCHANGED, look.answer.fault)
         elif not look["architecture"]:
             box.end(Result.UNCHANGED, "It has no dpkg, so it cannot take a Debian package.")

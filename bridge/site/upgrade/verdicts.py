@@ -93,7 +93,7 @@ def not_back(look: Look, package: Package, should_run: bool) -> str | None:
     return None
 
 
-def silent_since_trial(note: Path) -> str:
+def unseen_since_trial(note: Path) -> str:
     return (
         "An earlier run gave it this release first, and it has not been seen well since. "
         f"If you know that the release is not the cause, delete {note} here."

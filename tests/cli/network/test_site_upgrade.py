@@ -203,3 +203,13 @@ def test_a_first_box_that_has_stopped_answering_still_holds_the_others_back(site
     assert results(site.upgrade(bad, NO_WAIT)[1]) == ["not well", "held back"]
     a.start_sshd(site.key)
     assert (site.upgrade(good)[0], note.exists()) == (0, False)
+
+
+@two_boxes
+def test_and_so_does_one_that_cannot_take_the_package_again(site):
+    bad = build(site.dir, "3", starts=False)
+    site.upgrade(bad, NO_WAIT)
+    with open(site.boxes[0].var / "lib/dpkg/lock-frontend", "w") as lock:
+        fcntl.lockf(lock, fcntl.LOCK_EX)
+        status, said = site.upgrade(bad, NO_WAIT)
+    assert (status, results(said), site.installs()[1]) == (1, ["not well", "held back"], [])
