@@ -20,10 +20,11 @@ from bridge.show.load import load_show
 from bridge.show.rules import schema
 from bridge.show.schedule import Scene, Trigger
 from bridge.support.textfile import TextFile
+from bridge.support.threads import at_once
 from bridge.web.metrics import metrics
 from tests.helpers import page
 from tests.helpers.shows import entry, fixture, load, pattern, scene, string
-from tests.helpers.waiting import at_once, wait_for
+from tests.helpers.waiting import wait_for
 
 SAMPLES = Path(__file__).with_name("samples")
 

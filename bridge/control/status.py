@@ -54,19 +54,22 @@ def as_text(report: Json) -> Steps[str]:
 
 def _fill(report: Json, engine: Engine) -> Steps[None]:
     now, inputs = time.monotonic(), engine.inputs
+    problems = yield from engine.health.problems(now)
+    # In the same step, since the page pairs each with its problem.
+    overrides = [_override(override, now) for override in override_statuses(engine.compositor)]
     report |= {
         "name": engine.show.name,
         "version": __version__,
         "show": str(engine.show.path),
         "show_version": engine.show.version,
         "uptime_seconds": round(now - engine.started_at, 1),
-        "problems": [_problem(problem) for problem in engine.health.problems(now)],
+        "problems": [_problem(problem) for problem in problems],
     }
     yield
     report |= {
         "showing": [],
         "light": light_of(engine)._asdict(),
-        "overrides": [_override(override, now) for override in override_statuses(engine.compositor)],
+        "overrides": overrides,
         "playback": _playback(engine),
         "network": {
             "interfaces": list(inputs.listeners.interfaces),

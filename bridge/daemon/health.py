@@ -24,7 +24,7 @@ from bridge.show.file_watch import FileWatch
 from bridge.show.model import Show
 from bridge.support.files import Stamp, stamp_of
 from bridge.support.realtime import priority
-from bridge.support.threads import in_thread
+from bridge.support.threads import Steps, in_thread
 
 _EXAMINE_S, _EXAMINE_AGAIN_S = 30.0, 5.0  # when nothing was found, and when something was
 _INTERNAL_FAULT_S = 3600.0
@@ -126,32 +126,28 @@ class Health:
             self._examine_at = now + _EXAMINE_S
             self._examining = asyncio.create_task(self._examine_again(now))
 
-    def problems(self, now: float) -> list[Problem]:
+    def problems(self, now: float) -> Steps[list[Problem]]:
         """The log has lines of its own for these: an output that fails, an override, a source that goes."""
+        receiver, dimmer = self._inputs.receiver, self._compositor.layers.dimmer
+        rest = [
+            *self._logged(now),
+            *layers.notes(self._compositor, self._follower, receiver.universes.values()),
+        ]
+        yield
+        planned = layers.planned(self._compositor, receiver.universes)
+        awaited = (universe for universe in receiver.universes.values() if universe.number not in planned)
+        rest += universes.universe_problems(
+            self._show, awaited, receiver.stream_table.universes, receiver.unpatched.strays.values()
+        )
+        yield
         outputs = (
             devices.output_problem(line.outputs[0], fault, self._show, System())
             for line in self._lines
             if (fault := line.fault)
         )
-        receiver, dimmer = self._inputs.receiver, self._compositor.layers.dimmer
-        planned = layers.planned(self._compositor, receiver.universes)
-        awaited = (universe for universe in receiver.universes.values() if universe.number not in planned)
-        found = worst_first(
-            [
-                *outputs,
-                *map(daemon.overridden, override_statuses(self._compositor)),
-                *(
-                    [daemon.dimmed(dimmer.level, dimmer.level != dimmer.own_level)]
-                    if dimmer.level < 1
-                    else []
-                ),
-                *self._logged(now),
-                *layers.notes(self._compositor, self._follower, receiver.universes.values()),
-                *universes.universe_problems(
-                    self._show, awaited, receiver.stream_table.universes, receiver.unpatched.strays.values()
-                ),
-            ]
-        )
+        overrides = map(daemon.overridden, override_statuses(self._compositor))
+        dimmed = [daemon.dimmed(dimmer.level, dimmer.level != dimmer.own_level)] if dimmer.level < 1 else []
+        found = worst_first([*outputs, *overrides, *dimmed, *rest])
         return [*found, *(setup_is_due(found) if this_box().is_service else ())]
 
     def _logged(self, now: float) -> Iterator[Problem]:

@@ -51,9 +51,12 @@ def seen_on(compositor: Compositor) -> dict[Layer, Mask]:
         seen[override_layer], is_free = override_layer.covers & is_free, is_free & ~override_layer.covers
     # Until its universe arrives, a fixture holds what it has.
     is_waiting = (state.owner == NOTHING) | ((state.owner == layers.sources.rank) & state.is_awaited)
-    owner = np.where(is_waiting, layers.loss.rank, state.owner)
+    owner = np.where(is_waiting, layers.loss.rank, state.owner) if is_waiting.any() else state.owner
+    ranks, nowhere = compositor.ranks_in(owner), np.zeros_like(is_free)
     for layer in layers.looks:
-        seen[layer] = channels.fixtures_with(owner == layer.rank) & is_free
+        seen[layer] = (
+            channels.fixtures_with(owner == layer.rank) & is_free if layer.rank in ranks else nowhere
+        )
     return seen
 
 

@@ -100,6 +100,14 @@ async def in_steps(steps: Steps[T]) -> T:
             return cast(T, end.value)
 
 
+def at_once(steps: Steps[T]) -> T:
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return cast(T, end.value)
+
+
 def _settle(future: concurrent.futures.Future[T], work: Callable[[], T], own: stopwatch.Stopwatch) -> None:
     try:
         try:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from bridge.support.threads import at_once
 from bridge.web.metrics import metrics
 from tests.helpers import packets
 from tests.helpers.box import COMMAND
@@ -13,7 +14,7 @@ from tests.helpers.namespaces import CONSOLE, NODE
 from tests.helpers.needs import needs_root
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import ONE_PIXEL, entry, string
-from tests.helpers.waiting import TIMEOUT_S, at_once, wait_for
+from tests.helpers.waiting import TIMEOUT_S, wait_for
 
 SCENES = '[scene.red]\ncolour = "#ff0000"\nfade_seconds = 0.1\n'
 COUNTING = [(n + 1).to_bytes(3) for n in range(4000)]

@@ -40,13 +40,13 @@ from bridge.site.archive import unpack
 from bridge.site.art_net_nodes import ArtNetNodes
 from bridge.support.errors import UserError
 from bridge.support.textfile import TextFile
+from bridge.support.threads import at_once
 from tests.helpers import packets
 from tests.helpers.desk import Desk
 from tests.helpers.engine import EngineBox
 from tests.helpers.osc import SITE, bundle, fired, load_as, message
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import ONE_PIXEL, load, scene, string, timecode
-from tests.helpers.waiting import at_once
 
 _SCRATCH = tempfile.TemporaryDirectory()
 _SHOWS = [

@@ -21,10 +21,10 @@ from bridge.outputs.worker import Worker
 from bridge.playback.playlist import Playhead
 from bridge.protocols.route import Route
 from bridge.show.load import load_show
+from bridge.support.threads import at_once
 from tests.helpers import packets
 from tests.helpers.sequences import fseq
 from tests.helpers.shows import entry
-from tests.helpers.waiting import at_once
 
 NOON = datetime.datetime(2027, 1, 5, 12, tzinfo=datetime.UTC).timestamp()
 _BOOTED_S = 1000.0

@@ -10,12 +10,3 @@ def wait_for(condition, describe=lambda: ""):
         assert time.monotonic() < deadline, f"it never happened: {describe()}"
         time.sleep(0.02)
     return value
-
-
-def at_once(steps):
-    """The result of work that is meant for `in_steps`."""
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value

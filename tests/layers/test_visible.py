@@ -1,7 +1,7 @@
 from bridge.control.status import status
+from bridge.support.threads import at_once
 from tests.helpers.engine import between
 from tests.helpers.shows import TWO_LAMPS, fixture, scene
-from tests.helpers.waiting import at_once
 
 SCENES = scene("red", 'colour = "#ff0000"') + scene("work", 'fixtures = ["C"]')
 FOUR = (

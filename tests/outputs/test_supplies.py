@@ -11,10 +11,10 @@ from bridge.control.status import status as status_steps
 from bridge.outputs.supplies import Supplies
 from bridge.render.pipeline import Pipeline
 from bridge.show.parts import Supply
+from bridge.support.threads import at_once
 from bridge.web.metrics import metrics
 from tests.helpers.engine import EngineBox
 from tests.helpers.shows import lane, lines, load, mistakes, string
-from tests.helpers.waiting import at_once
 
 MAIN = Supply("main", 10, 1)
 

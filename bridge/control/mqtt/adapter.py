@@ -20,7 +20,7 @@ from bridge.daemon.serve import Daemon
 from bridge.diagnosis.problem import Code, Problem
 from bridge.support.errors import UserError
 from bridge.support.rate import next_second
-from bridge.support.threads import in_thread
+from bridge.support.threads import at_once, in_thread
 
 BY_MQTT = "MQTT"
 _MAX_HANDED_OVER = 8
@@ -115,7 +115,7 @@ class Adapter:
         states = self._shared.states | {LIGHT: light_state(light_of(engine))}
         if now >= self._problems_at:
             self._problems_at = now // 1 + _PROBLEMS_S
-            states[PROBLEMS] = problems_state(engine.health.problems(now))
+            states[PROBLEMS] = problems_state(at_once(engine.health.problems(now)))
         if states != self._shared.states:
             self._shared.states = states
             self._link.wake()

@@ -39,6 +39,7 @@ class StreamTable:
         self.listener = listener
         self.universes: dict[int, dict[Source, Stream]] = {}
         self.sweep_at = next_second(now)
+        self._admitted_at = now  # the latest stream
         self._departed: dict[int, deque[Stream]] = defaultdict(
             lambda: deque(maxlen=MAX_DEPARTED)
         )  # the latest first
@@ -60,6 +61,7 @@ class StreamTable:
         streams = self.universes[universe]
         if source not in streams and len(streams) < MAX_SOURCES:
             streams[source] = Stream(source, universe, now)
+            self._admitted_at = max(self._admitted_at, now)
             _introduce(streams.values())
         return streams.get(source)
 
@@ -127,15 +129,26 @@ class StreamTable:
         self.listener.stream_ended(stream, now)
 
     def sweep(self, now: float) -> None:
-        self.sweep_at, in_mid_frame = next_second(now), self._in_mid_frame(now)
-        for streams in self.universes.values():
-            for stream in sorted(streams.values(), key=_expiry) if len(streams) > 1 else [*streams.values()]:
-                if not stream.ending:
-                    stream.rate.measure(stream.packets, now)
-                    if _expiry(stream) <= now and stream.source in in_mid_frame:
-                        self._sweep_by(_expiry(stream) + _LATEST_TIMEOUT_S)
-                    else:
-                        self._age(stream, now)
+        self.sweep_at = next_second(now)
+        # Going through the rules for each of a wall's 240 streams would cost a small Pi a frame every second.
+        unsettled = []
+        for stream in self.streams():
+            stream.rate.measure(stream.packets, now)
+            if (
+                stream.heard_at + stream.loss_s < self.sweep_at
+                or stream.heard_at < self._admitted_at  # the new one may be its successor
+                or stream.slot_priorities is not None
+                or stream.copying
+            ):
+                unsettled.append(stream)
+        in_mid_frame = self._in_mid_frame(now) if unsettled else set()
+        for stream in sorted(unsettled, key=lambda stream: (stream.universe, _expiry(stream))):
+            if stream.ending:
+                continue
+            if _expiry(stream) <= now and stream.source in in_mid_frame:
+                self._sweep_by(_expiry(stream) + _LATEST_TIMEOUT_S)
+            else:
+                self._age(stream, now)
 
     def _in_mid_frame(self, now: float) -> set[Source]:
         """The sources whose timeouts had better wait, or only a part of a line would get its loss look.

@@ -8,9 +8,9 @@ import pytest
 
 from bridge.control.osc.adapter import Adapter
 from bridge.protocols.route import Route
+from bridge.support.threads import at_once
 from tests.helpers.engine import EngineBox, between
 from tests.helpers.osc import SITE, bundle, fired, load_as, message
-from tests.helpers.waiting import at_once
 
 RED, GREEN, BLUE, GREY, DARK = [255, 0, 0], [0, 255, 0], [0, 0, 255], [12, 12, 12], [0, 0, 0]
 

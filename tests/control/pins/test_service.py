@@ -14,6 +14,7 @@ from bridge.control.pins import service
 from bridge.daemon.engine import prepare
 from bridge.daemon.serve import load_for_box, running
 from bridge.inputs.network.loop import run
+from bridge.support.threads import at_once
 from tests.helpers.gpio import HIGH, LOW, OPEN, Chips, trigger
 from tests.helpers.pi import made_up
 from tests.helpers.shows import scene, string
@@ -61,7 +62,7 @@ class Rig:
 
     def problems(self):
         return " ".join(
-            str(p) for p in self.daemon.engine.health.problems(time.monotonic()) if p.code == "pin"
+            str(p) for p in at_once(self.daemon.engine.health.problems(time.monotonic())) if p.code == "pin"
         )
 
 

@@ -17,7 +17,7 @@ def test_nothing_lights_under_a_blackout_and_the_answers_say_so(box):
         ("identify", False, ["blackout"]),
         ("test", False, ["blackout"]),
     ]
-    assert "by test on all fixtures. It is not shown" in box.problems()
+    assert "The test is active on all fixtures. It is not shown" in box.problems()
     assert "Still active: blackout on all" in box.ask("identify", release=True)
     assert set(box.frames()) == {bytes(6)}
     box.ask("blackout", release=True)
