@@ -15,7 +15,7 @@ from tests.helpers import dpi, packets
 from tests.helpers.box import Box
 from tests.helpers.shows import scene
 
-SLOWDOWNS, SECONDS, ROUNDS = (5, 12), 6, 3
+SLOWDOWNS, SECONDS, ROUNDS = (5, 12), 10, 3
 ABOVE_IT = os.sched_param(60)
 DOINGS = ("nothing", "metrics", "scenes", "a reload")
 # 2,808 fixtures, since the work of a reload and of a scene grows with their number.
@@ -67,15 +67,16 @@ def _running(*command):
 
 @contextlib.contextmanager
 def _slowed(box, slowdown):
-    """The consoles and DPI are other hardware, and so keep their speed."""
+    """The consoles and DPI are other hardware, so they keep their speed, and keep off the loop's core."""
     tasks = Path(f"/proc/{box.process.pid}/task").iterdir()
     scan = [int(task.name) for task in tasks if (task / "comm").read_text() == "scan\n"]
     with contextlib.ExitStack() as stack:
         stack.callback(os.sched_setscheduler, 0, os.SCHED_OTHER, os.sched_param(0))
+        stack.callback(os.sched_setaffinity, 0, cores := os.sched_getaffinity(0))
         for thread in (0, *scan):
-            os.sched_setaffinity(thread, os.sched_getaffinity(0))
+            os.sched_setaffinity(thread, cores - os.sched_getaffinity(box.process.pid) or cores)
             os.sched_setscheduler(thread, os.SCHED_FIFO, ABOVE_IT)
-        for core in os.sched_getaffinity(0):
+        for core in cores:
             stack.enter_context(
                 _running(sys.executable, "-Sc", TAKER, *map(str, (core, slowdown, SECONDS + 4)))
             )
