@@ -94,7 +94,7 @@ class Compositor:
             # The change is the stronger layer's. Where the sources leave, the layer that follows says how fast.
             cause = np.where(old == sources, new, np.minimum(old, new))
             lengths_s = np.full(len(section.fixtures), math.nan)
-            for rank in sorted(self.ranks_in(cause[changed]), reverse=True):
+            for rank in sorted(self.ranks_in(cause[changed]) - {NOTHING}, reverse=True):
                 layer = self.layers.looks[rank]
                 own_s = np.broadcast_to(layer.fade_s, len(state.fade_s))[section.of_fixtures]
                 if layer is not self.layers.loss:  # whose fade the fixture has asked for itself
@@ -106,7 +106,7 @@ class Compositor:
         state.owner[at] = new
 
     def ranks_in(self, owners: Levels) -> set[int]:
-        """It runs for every frame, and searching bytes takes a tenth of the time that numpy needs."""
+        """Those that occur. It runs for every frame, so it searches bytes, and makes no array for each rank."""
         return set(filter(owners.tobytes().__contains__, (*range(len(self.looks)), NOTHING)))
 
     def copy_levels(self, section: Section, ranks: Collection[int], levels: Levels, now: float) -> float:

@@ -17,7 +17,7 @@ def join_runs(levels: dict[int, bytes], runs: memoryview, size: int) -> bytes:
     """Each run is a universe, a first slot from 0, and a count. A slot that its universe lacks is 0."""
 
 def repeat_flags(flags: NDArray[np.uint8], sizes: NDArray[np.intp], result: NDArray[np.uint8]) -> None:
-    """Gives each fixture's flag to all its channels. `np.repeat` takes ten times as long."""
+    """Gives each fixture's flag to all its channels. `np.repeat` would copy them one by one."""
 
 def gather_flags(flags: NDArray[np.uint8], sizes: NDArray[np.intp], result: NDArray[np.uint8]) -> None:
     """Sets a fixture's flag if that of any of its channels is set."""

@@ -99,3 +99,9 @@ def test_a_held_look_moves_with_its_fixture_to_another_output(box):
     lost(box, first + fixture('name = "A"; pixels = 1') + second, b"abcdef")
     box.load(first + second + fixture('name = "A"; pixels = 1', bus=1))
     assert [string.levels for string in box.strings] == [b"abc\0\0\0", b"\0\0\0def"]
+
+
+def test_a_fixture_loses_its_first_universe_while_its_second_is_still_awaited(box):
+    box.load(string("ws2801", 'pixels = 2; address = 510; on_loss = "black"')).send(1, [9] * 512).wait(0.5)
+    assert box.levels == [9, 9, 9, 0, 0, 0]
+    assert box.leave(1).wait(0.1).levels == [0] * 6
